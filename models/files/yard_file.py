@@ -1,0 +1,57 @@
+"""Read a yard file, however an editor saved it."""
+
+import json
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from models.yard.errors import InputError
+from models.yard.parsing import parse_yard
+from models.yard.spec import WholeYard, Yard
+
+MAX_BYTES = 20_000_000
+
+
+def load_yard(source: str | PathLike[str] | Mapping[str, Any]) -> Yard | WholeYard:
+    """Read and validate a yard file, or the same content as a dictionary."""
+    if isinstance(source, Mapping):
+        return parse_yard(source)
+    path = Path(source)
+    return parse_yard(read_json(path), name=path.stem)
+
+
+def read_json(path: Path) -> Any:
+    try:
+        with path.open("rb") as file:
+            raw = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+    if len(raw) > MAX_BYTES:
+        raise InputError(f"{path} is over {MAX_BYTES // 10**6} MB, too large for a yard file. For a log, use `fit`.")
+    try:
+        text = raw.decode(json.detect_encoding(raw))
+    except UnicodeDecodeError as error:
+        raise InputError(f"{path} is not UTF-8 or UTF-16 text (byte {error.start}): save it as UTF-8.") from None
+    if not text.strip():
+        raise InputError(f'{path} is empty: a yard file needs "capacity", "arrivals" and "costs".')
+    try:
+        return json.loads(text, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{path} is not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}. "
+            "Look there for a stray or missing comma, quote or bracket."
+        ) from None
+    except InputError:
+        raise
+    except (RecursionError, ValueError):
+        raise InputError(f"{path} nests too deeply or holds too long a number to be a yard file.") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in found:
+            raise InputError(f'The key "{key}" appears twice in one object: keep one.')
+        found[key] = value
+    return found

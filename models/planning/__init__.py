@@ -1,0 +1,1 @@
+"""The methods: each builds a problem, calls a solver and returns a Result."""

@@ -1,0 +1,80 @@
+"""The terminal: tables and prose on standard output, warnings and progress on standard error."""
+
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+from rich import box
+from rich.console import Console
+from rich.live import Live
+from rich.table import Table
+from rich.text import Text
+
+from models.report.text import printable
+from models.yard.errors import Notice
+
+_WIDEST = 100
+_QUIET_SECONDS = 2.0  # a run shorter than this shows no progress
+_PIPED_PROGRESS_SECONDS = 5.0
+
+
+def new_console(*, stderr: bool = False) -> Console:
+    """Markup is off, so that a name such as `[bold]` stays text."""
+    console = Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+    console.width = min(console.width, _WIDEST)
+    return console
+
+
+def say(console: Console, text: str = "", style: str = "") -> None:
+    """Print a paragraph, wrapped at words, with no trailing spaces."""
+    for line in Text(printable(text), style=style).wrap(console, console.width) or [Text()]:
+        line.rstrip()
+        console.print(line)
+
+
+def show_table(
+    console: Console, title: str, headers: Sequence[str], rows: Iterable[Sequence[str]], left: Sequence[int] = (0,)
+) -> None:
+    """`left` lists the columns of words; the rest are numbers and align right."""
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+    for index, header in enumerate(headers):
+        table.add_column(Text(printable(header)), justify="left" if index in left else "right", overflow="fold")
+    for row in rows:
+        table.add_row(*(Text(printable(cell)) for cell in row))
+    console.print()
+    say(console, title, "bold")
+    console.print(table)
+
+
+def show_warnings(notices: Iterable[Notice]) -> None:
+    console = new_console(stderr=True)
+    for notice in notices:
+        say(console, f"warning: {notice.message}", "yellow")
+
+
+@contextmanager
+def progress() -> Iterator[Callable[[str], None]]:
+    """Yield a listener that keeps one line up to date on a terminal, and writes an occasional one to a pipe."""
+    console = new_console(stderr=True)
+    # No refresh thread: Pyomo redirects the standard streams while HiGHS runs.
+    live = Live(console=console, auto_refresh=False, transient=True, redirect_stdout=False, redirect_stderr=False)
+    started = time.monotonic()
+    due = started + _QUIET_SECONDS
+
+    def listen(text: str) -> None:
+        nonlocal due
+        now = time.monotonic()
+        if now < due:
+            return
+        line = Text(printable(f"[{now - started:.0f} s] {text}"), style="dim")
+        if console.is_terminal:
+            live.start()
+            live.update(line, refresh=True)
+        else:
+            console.print(line, soft_wrap=True)
+        due = now + (0.1 if console.is_terminal else _PIPED_PROGRESS_SECONDS)
+
+    try:
+        yield listen
+    finally:
+        live.stop()

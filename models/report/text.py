@@ -1,0 +1,27 @@
+"""Plain wording shared by the terminal and the report."""
+
+import re
+
+_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
+
+
+def printable(text: str) -> str:
+    """Users' text with control characters made visible, so that it cannot drive a terminal."""
+    return _CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
+
+
+def count(number: int, noun: str) -> str:
+    """
+    >>> count(1, "train"), count(1200, "car")
+    ('1 train', '1,200 cars')
+    """
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def figure(value: float | None, digits: int = 1) -> str:
+    """A number for a table, with a dash for none and no negative zero."""
+    return "-" if value is None else f"{round(value, digits) + 0.0:,.{digits}f}"
+
+
+def percent(share: float | None, digits: int = 1) -> str:
+    return "-" if share is None else f"{figure(100 * share, digits)}%"

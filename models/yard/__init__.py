@@ -1,0 +1,1 @@
+"""The validated input: clock, arrivals and limits."""

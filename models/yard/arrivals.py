@@ -1,0 +1,194 @@
+"""When cars become ready. Times are seconds after the origin, and an interval is (start, end]."""
+
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from models.yard import counts
+from models.yard.clock import DAY, HOUR, after, parse_clock, to_seconds
+from models.yard.spec import ArrivalsSection, RateSpan
+from solvers.arrays import Floats, Ints, Spectra, convolve, resize, trim
+
+
+class Arrivals:
+    """The daily flow and inbound trains, delayed by the processing time and repeated without end.
+
+    The methods that return moments take arrays of intervals. No interval may be longer than `days` days.
+    """
+
+    def __init__(self, section: ArrivalsSection, origin: int = 0, days: int = 1) -> None:
+        delay = to_seconds(section.processing_minutes)
+        self.dispersion = section.dispersion
+        trains = sorted(
+            (after(origin, parse_clock(train.time) + delay), train.cars, train.variance)
+            if train.variance is not None
+            else (after(origin, parse_clock(train.time) + delay), train.cars, train.cars)
+            for train in section.inbound
+            if train.cars
+        )
+        self.inbound_times: Floats = np.array([time for time, _, _ in trains], dtype=float)
+        self.inbound_means: Floats = np.array([mean for _, mean, _ in trains], dtype=float)
+        self.inbound_variances: Floats = np.array([max(v, counts.least_variance(m)) for _, m, v in trains], dtype=float)
+        # The rate is `rates[i]` cars an hour from `edges[i]` to `edges[i + 1]`. Inbound trains fall on edges.
+        self.edges, self.rates = _rate_pieces(section, delay - origin, self.inbound_times)
+        self._days = days + 1
+        self._tabulate()
+        self.cars_per_day = float(self.mean(0, DAY))
+        self._law = lru_cache(maxsize=512)(self._build_law)
+        self.inbound_law = lru_cache(maxsize=2048)(self._build_inbound_law)
+        self._inbound_spectrum = lru_cache(maxsize=4096)(self._build_inbound_spectrum)
+        self._exponent = lru_cache(maxsize=16)(lambda size: counts.flow_exponent(self.dispersion, size))
+
+    def _tabulate(self) -> None:
+        """The mean count since the origin, and its first two integrals, at each edge."""
+        offsets = np.arange(self._days)[:, None] * DAY
+        self._edges = np.append((self.edges[:-1] + offsets).ravel(), self._days * DAY)
+        self._rates = np.append(np.tile(self.rates, self._days), self.rates[0])
+        self._ready = (self.inbound_times + offsets).ravel()
+        self._ready_means = np.append(0, np.cumsum(np.tile(self.inbound_means, self._days)))
+        self._ready_variances = np.append(0, np.cumsum(np.tile(self.inbound_variances, self._days)))
+        hours, rates = np.diff(self._edges) / HOUR, self._rates[:-1]
+        self._flow = np.append(0, np.cumsum(rates * hours))
+        self._count = self._flow + self._ready_means[self._ready_by(self._edges)]
+        count = self._count[:-1]
+        self._first = np.append(0, np.cumsum(hours * (count + hours * rates / 2)))
+        self._second = np.append(0, np.cumsum(hours * (self._first[:-1] + hours * (count / 2 + hours * rates / 6))))
+
+    def _ready_by(self, time: ArrayLike) -> Any:
+        return np.searchsorted(self._ready, np.asarray(time), side="right")
+
+    def _locate(self, time: Floats) -> tuple[Any, Floats, Floats]:
+        piece = np.searchsorted(self._edges, time, side="right") - 1
+        return piece, (time - self._edges[piece]) / HOUR, self._rates[piece]
+
+    def _integrals(self, time: Floats) -> tuple[Floats, Floats, Floats]:
+        piece, hours, rate = self._locate(time)
+        count, first = self._count[piece], self._first[piece]
+        second = self._second[piece] + hours * (first + hours * (count / 2 + hours * rate / 6))
+        return count + hours * rate, first + hours * (count + hours * rate / 2), second
+
+    def rate(self, time: ArrayLike) -> Floats:
+        """The flow just after each time, in cars an hour."""
+        return self._locate(np.asarray(time, dtype=float) % DAY)[2]
+
+    def split(self, start: ArrayLike, end: ArrayLike) -> tuple[Floats, Ints, Ints]:
+        """The flow's mean, and the inbound trains as a range of indices that runs on from day to day."""
+        start, end = _from_first_day(start, end)
+        (early, early_hours, early_rate), (late, late_hours, late_rate) = self._locate(start), self._locate(end)
+        flow = (self._flow[late] - self._flow[early]) + (late_hours * late_rate - early_hours * early_rate)
+        return np.maximum(flow, 0), self._ready_by(start), self._ready_by(end)
+
+    def mean(self, start: ArrayLike, end: ArrayLike) -> Floats:
+        return self.moments(start, end)[0]
+
+    def moments(self, start: ArrayLike, end: ArrayLike) -> tuple[Floats, Floats]:
+        """The mean and variance of the count."""
+        flow, first, last = self.split(start, end)
+        return (
+            flow + (self._ready_means[last] - self._ready_means[first]),
+            flow * self.dispersion + (self._ready_variances[last] - self._ready_variances[first]),
+        )
+
+    def wait(self, start: ArrayLike, end: ArrayLike) -> Floats:
+        """W: the expected car-hours that the interval's cars wait until its end."""
+        start, end = _from_first_day(start, end)
+        count, first, _ = self._integrals(start)
+        return np.maximum(self._integrals(end)[1] - first - count * (end - start) / HOUR, 0)
+
+    def squared_wait(self, start: ArrayLike, end: ArrayLike) -> Floats:
+        """The expected sum, over the interval's cars, of (hours until its end)²."""
+        start, end = _from_first_day(start, end)
+        count, first, second = self._integrals(start)
+        hours = (end - start) / HOUR
+        return np.maximum(2 * (self._integrals(end)[2] - second - hours * (first + hours * count / 2)), 0)
+
+    def laws(self, starts: ArrayLike, ends: ArrayLike) -> list[Floats]:
+        """The law of each interval's count. The arrays are shared: do not write to them."""
+        return [self._law(*key) for key in zip(*(part.tolist() for part in self.split(starts, ends)), strict=True)]
+
+    def law(self, start: float, end: float) -> Floats:
+        return self.laws([start], [end])[0]
+
+    def reach(self, starts: Floats, ends: Floats) -> int:
+        """A count that none of these intervals exceeds with a measurable probability."""
+        flow, first, last = self.split(starts, ends)
+        inbound = max(self.inbound_law(*trains).size - 1 for trains in _distinct_ranges(first, last)[0])
+        return counts.reach(float(flow.max()), self.dispersion) + inbound
+
+    def spectra(self, starts: Floats, ends: Floats, size: int) -> Spectra:
+        """The real FFT of each interval's law, folded to `size` entries."""
+        flow, first, last = self.split(starts, ends)
+        means, rows = np.unique(flow.round(11), return_inverse=True)
+        spectra: Spectra = np.exp(means[:, None] * self._exponent(size))[rows]
+        if self.inbound_times.size:
+            ranges, rows = _distinct_ranges(first, last)
+            spectra *= np.array([self._inbound_spectrum(*trains, size) for trains in ranges])[rows]
+        return spectra
+
+    def occupation(self, starts: Floats, ends: Floats, size: int) -> Floats:
+        """The expected hours of each interval during which its count so far is n, modulo `size`."""
+        starts, ends = _from_first_day(starts, ends)
+        total = np.zeros((starts.size, size // 2 + 1), dtype=complex)
+        rows, now = np.arange(starts.size), starts
+        while rows.size:
+            piece, _, rate = self._locate(now)
+            until = np.minimum(self._edges[piece + 1], ends[rows])
+            hours = (until - now)[:, None] / HOUR
+            growth = rate[:, None] * hours * self._exponent(size)
+            average = np.divide(np.expm1(growth), growth, out=np.ones_like(growth), where=np.abs(growth) > 1e-30)
+            total[rows] += self.spectra(starts[rows], now, size) * hours * average
+            unfinished = until < ends[rows]
+            rows, now = rows[unfinished], until[unfinished]
+        return np.fft.irfft(total, size)
+
+    @cached_property
+    def _train_laws(self) -> list[Floats]:
+        return list(map(counts.inbound_law, self.inbound_means, self.inbound_variances))
+
+    def _build_law(self, flow: float, first: int, last: int) -> Floats:
+        law = counts.flow_law(flow, self.dispersion)
+        return trim(convolve(law, self.inbound_law(first, last))) if last > first else law
+
+    def _build_inbound_law(self, first: int, last: int) -> Floats:
+        if last - first <= 1:
+            return self._train_laws[first % len(self._train_laws)] if last > first else np.ones(1)
+        # Splitting at a round index lets overlapping ranges share their halves.
+        block = 1 << ((first ^ (last - 1)).bit_length() - 1)
+        middle = (last - 1) // block * block
+        return trim(convolve(self.inbound_law(first, middle), self.inbound_law(middle, last)))
+
+    def _build_inbound_spectrum(self, first: int, last: int, size: int) -> Spectra:
+        law = self.inbound_law(first, last)
+        return np.fft.rfft(resize(law, -(-law.size // size) * size).reshape(-1, size).sum(axis=0))
+
+
+def _from_first_day(start: ArrayLike, end: ArrayLike) -> tuple[Floats, Floats]:
+    start, end = np.asarray(start, dtype=float), np.asarray(end, dtype=float)
+    whole_days = start // DAY * DAY
+    return start - whole_days, (end - whole_days if whole_days.any() else end)
+
+
+def _distinct_ranges(first: Ints, last: Ints) -> tuple[list[tuple[int, int]], Ints]:
+    base = int(last.max()) + 1
+    codes, rows = np.unique(first * base + last, return_inverse=True)
+    return [divmod(code, base) for code in codes.tolist()], rows
+
+
+def _rate_pieces(section: ArrivalsSection, shift: int, extra_edges: Floats) -> tuple[Floats, Floats]:
+    parts = len(section.rates)
+    spans = np.array(
+        [
+            (rate.seconds[0], sum(rate.seconds), rate.cars_per_hour)
+            if isinstance(rate, RateSpan)
+            else (index * DAY / parts, (index + 1) * DAY / parts, rate)
+            for index, rate in enumerate(section.rates)
+        ]
+    ).reshape(-1, 3)
+    starts, lengths = (spans[:, 0] + shift) % DAY, spans[:, 1] - spans[:, 0]
+    edges = np.unique(np.concatenate([[0, DAY], (spans[:, :2].ravel() + shift) % DAY, extra_edges]))
+    middles = (edges[:-1] + edges[1:]) / 2
+    rates = ((middles[:, None] - starts) % DAY < lengths) @ spans[:, 2]
+    needed = np.append(True, rates[1:] != rates[:-1]) | np.isin(edges[:-1], extra_edges)
+    return np.append(edges[:-1][needed], DAY), rates[needed]

@@ -1,0 +1,154 @@
+"""One destination with every automatic choice made: what the evaluator, the methods and the simulator take."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from models.yard import automatic, counts
+from models.yard.arrivals import Arrivals
+from models.yard.clock import DAY, after, format_clock, parse_clock, to_seconds
+from models.yard.current import read_current
+from models.yard.errors import InputError, Notice
+from models.yard.limits import Limits
+from models.yard.spec import MAX_CARS_PER_DAY, MAX_TRAINS, Cycle, Yard
+from models.yard.timetable import Timetable
+
+HorizonKind = Literal["day", "cycle", "steady"]
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Times are seconds after `origin`, which is seconds after midnight."""
+
+    yard: Yard
+    origin: int
+    arrivals: Arrivals
+    limits: Limits
+    horizon: HorizonKind
+    days: int
+    """N in a cycle, else 1."""
+    trains: int
+    """s, the daily slots. For "cheapest", the least count to try."""
+    cancellations: int
+    """sN − M in a cycle, else 0."""
+    current: Timetable | None
+    notices: tuple[Notice, ...]
+
+    @property
+    def capacity(self) -> int:
+        return self.yard.capacity
+
+    @property
+    def slot_cost(self) -> float:
+        """α₁·a, the loss from one empty slot."""
+        return self.yard.weights.shortfall * self.yard.costs.empty_slot
+
+    @property
+    def lead(self) -> int:
+        """δ, the seconds from a dispatch decision to its slot."""
+        return to_seconds(self.yard.dispatch.lead_minutes) if self.yard.dispatch else 0
+
+    @property
+    def fees(self) -> tuple[float, float, float, float]:
+        """The fee for sending 0, 1, 2 and 3 trains at a slot."""
+        rule = self.yard.dispatch
+        return (rule.cancel_cost, 0, rule.extra_costs[0], sum(rule.extra_costs)) if rule else (0, 0, 0, 0)
+
+    @property
+    def runs(self) -> int:
+        """The trains planned over the horizon."""
+        return self.trains * self.days - self.cancellations
+
+    @property
+    def cars(self) -> float:
+        """The cars expected over the horizon."""
+        return self.arrivals.cars_per_day * self.days
+
+    def clock(self, time: float) -> str:
+        return format_clock(self.origin + time)
+
+
+def resolve(yard: Yard, origin: int | None = None) -> Problem:
+    """Make a yard's automatic choices. `origin`, in seconds after midnight, overrides the file's."""
+    _refuse_meaningless(yard)
+    horizon: HorizonKind = "cycle" if isinstance(yard.horizon, Cycle) else yard.horizon
+    from_midnight = Arrivals(yard.arrivals)
+    cars = from_midnight.cars_per_day
+    if cars > MAX_CARS_PER_DAY:
+        raise InputError(f"arrivals come to {cars:,.0f} cars a day: the limit is {MAX_CARS_PER_DAY:,}. Reduce them.")
+    clocks = [parse_clock(time) % DAY for time in yard.timetable or ()]
+    if origin is None and yard.origin == "auto":
+        origin = automatic.automatic_origin(from_midnight, Limits.of(yard, 0), () if horizon == "steady" else clocks)
+    elif origin is None:
+        origin = parse_clock(yard.origin) % DAY
+
+    days, cancellations = 1, 0
+    if isinstance(yard.horizon, Cycle):
+        days, trains, cancellations = _cycle(yard, yard.horizon, cars)
+    else:
+        trains = _train_count(yard, from_midnight)
+    if trains > MAX_TRAINS:
+        raise InputError(
+            f"{cars:,.0f} cars a day at capacity {yard.capacity} need {trains:,} trains a day: "
+            f"the limit is {MAX_TRAINS}. Raise the capacity or reduce the arrivals."
+        )
+    limits = Limits.of(yard, origin)
+    times = sorted(after(origin, clock) for clock in clocks)
+    current, notices = read_current(yard, limits, times, days, cancellations)
+    arrivals = Arrivals(yard.arrivals, origin, days=cancellations + 1 if trains == 1 else 2)
+    notices = [*_arrival_notices(yard, cars), *notices]
+    return Problem(yard, origin, arrivals, limits, horizon, days, trains, cancellations, current, tuple(notices))
+
+
+def _refuse_meaningless(yard: Yard) -> None:
+    if yard.dispatch and yard.waiting == "quadratic":
+        raise InputError(
+            'dispatch with waiting "quadratic" has no meaning: the rules see only how many cars are on hand, and '
+            'that measure prices each by how long it has waited. Remove dispatch, or use waiting "left_behind".'
+        )
+    for key in ("cancelled", "opening_stock"):
+        if getattr(yard, key) and not (isinstance(yard.horizon, Cycle) and yard.timetable):
+            raise InputError(
+                f'{key} describes a timetable in a cycle: set "timetable" and a horizon of days, or remove it.'
+            )
+
+
+def _train_count(yard: Yard, arrivals: Arrivals) -> int:
+    if isinstance(yard.trains, int):
+        return yard.trains
+    if yard.timetable and "trains" not in yard.model_fields_set:
+        return len(yard.timetable)
+    for_risk = automatic.trains_for_risk(arrivals, yard.capacity, yard.overflow_risk)
+    if yard.horizon == "day":
+        return for_risk
+    if yard.trains == "cheapest":
+        return automatic.stable_trains(arrivals.cars_per_day, yard.capacity * (3 if yard.dispatch else 1))
+    return max(for_risk, automatic.stable_trains(arrivals.cars_per_day, yard.capacity))
+
+
+def _cycle(yard: Yard, cycle: Cycle, cars: float) -> tuple[int, int, int]:
+    if not cars:
+        raise InputError("arrivals come to no cars, so a cycle has no trains: give a rate above 0.")
+    days = automatic.cycle_days(cars, yard.capacity) if cycle.days == "auto" else cycle.days
+    runs = automatic.cycle_runs(cars, yard.capacity, days)
+    trains = -(-runs // days)
+    derived = f"a cycle derives its own count, here {trains} a day ({runs} runs in {days} days)"
+    if yard.trains not in ("auto", trains):
+        raise InputError(f"trains is {yard.trains}: {derived}. Remove the key.")
+    if yard.timetable and len(yard.timetable) != trains:
+        raise InputError(f"timetable has {len(yard.timetable)} times: {derived}. Give {trains} times.")
+    return days, trains, trains * days - runs
+
+
+def _arrival_notices(yard: Yard, cars: float) -> list[Notice]:
+    notices = [
+        Notice(
+            "variance_raised",
+            f"arrivals.inbound[{index}].variance is {train.variance:g}, but no count with a mean of {train.cars:g} "
+            f"varies less than {counts.least_variance(train.cars):.4g}, so that is used.",
+        )
+        for index, train in enumerate(yard.arrivals.inbound)
+        if train.variance is not None and train.variance < counts.least_variance(train.cars) - 1e-9
+    ]
+    if not cars:
+        notices.append(Notice("no_cars", "No cars arrive, so there is no wait to report. Check arrivals.rates."))
+    return notices

@@ -1,0 +1,1 @@
+"""Optimisation over arrays. Nothing here knows about trains."""

@@ -1,0 +1,68 @@
+"""A deadline, Ctrl-C and progress reports, shared by everything that one command runs."""
+
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from math import inf
+
+
+class OutOfBudget(Exception):
+    """Unwinds a search to the place that holds its best answer."""
+
+
+@dataclass(frozen=True)
+class Budget:
+    deadline: float = inf
+    listener: Callable[[str], None] | None = None
+    label: str = ""
+    interrupt: threading.Event = field(default_factory=threading.Event)
+
+    @classmethod
+    def of(cls, seconds: float, listener: Callable[[str], None] | None = None) -> "Budget":
+        return cls(time.monotonic() + seconds, listener)
+
+    @property
+    def remaining(self) -> float:
+        return max(self.deadline - time.monotonic(), 0.0)
+
+    @property
+    def interrupted(self) -> bool:
+        return self.interrupt.is_set()
+
+    @property
+    def spent(self) -> bool:
+        return self.interrupted or time.monotonic() >= self.deadline
+
+    def check(self) -> None:
+        if self.spent:
+            raise OutOfBudget
+
+    def share(self, fraction: float, label: str = "") -> "Budget":
+        """A part of the time that is left, under the same Ctrl-C."""
+        deadline = time.monotonic() + self.remaining * fraction
+        return replace(self, deadline=deadline, label=", ".join(filter(None, (self.label, label))))
+
+    def report(self, text: str) -> None:
+        if self.listener:
+            self.listener(f"{self.label}: {text}" if self.label else text)
+
+    @contextmanager
+    def catching_interrupts(self) -> Iterator[None]:
+        """Turn the first Ctrl-C into a request to stop. A second one raises as usual."""
+        if threading.current_thread() is not threading.main_thread():
+            yield
+            return
+
+        def request_stop(*_: object) -> None:
+            if self.interrupted:
+                raise KeyboardInterrupt
+            self.interrupt.set()
+
+        previous = signal.signal(signal.SIGINT, request_stop)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, previous)
