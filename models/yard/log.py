@@ -1,0 +1,82 @@
+"""An arrival log as plain data: when cars came, and what was read to learn it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
+from typing import Any, Self
+
+import numpy as np
+
+from models.yard.clock import DAY
+from models.yard.errors import Notice
+from solvers.arrays import Bools, Ints
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What was read, so that the user can check it."""
+
+    name: str = "log"
+    """The file's name without its suffix."""
+    form: str = ""
+    """The encoding and separator, or the sheet, in words."""
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """The column used in each role: "time", "day", "count", "by"."""
+    times: str = ""
+    """How the times were understood, in words."""
+    rows: int = 0
+    """The rows under the header that are not empty."""
+    skipped: Mapping[str, int] = field(default_factory=dict)
+    """The rows left out, by reason."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**vars(self), "columns": dict(self.columns), "skipped": dict(self.skipped)}
+
+
+@dataclass(frozen=True, eq=False)
+class ArrivalLog:
+    """One entry for each row kept, in time order, on the yard's local clock."""
+
+    day: Ints
+    """Counted from 0, the file's earliest day."""
+    second: Ints
+    """After midnight, in [0, DAY)."""
+    cars: Ints
+    group: Ints | None = None
+    """Each row's index in `group_names`, where the log is split by destination."""
+    group_names: tuple[str, ...] = ()
+    first_date: date | None = None
+    """The calendar date of day 0, where the log has dates."""
+    first_day_number: int = 1
+    """What the log calls day 0, where it numbers its days."""
+    recorded: Ints | None = None
+    """The distinct `times` of all rows, filtered out or not: they show when a record was being kept."""
+    reading: Reading = field(default_factory=Reading)
+    notices: tuple[Notice, ...] = ()
+
+    @property
+    def times(self) -> Ints:
+        """Seconds after the start of day 0."""
+        return self.day * DAY + self.second
+
+    @property
+    def record(self) -> Ints:
+        """The distinct times at which anything at all was logged."""
+        return np.unique(self.times) if self.recorded is None else self.recorded
+
+    def select(self, rows: Bools) -> Self:
+        """Some of the rows, within the same record."""
+        group = None if self.group is None else self.group[rows]
+        return replace(
+            self, day=self.day[rows], second=self.second[rows], cars=self.cars[rows], group=group, recorded=self.record
+        )
+
+    def of_group(self, name: str) -> Self:
+        """One destination's rows."""
+        return replace(self.select(np.asarray(self.group == self.group_names.index(name))), group=None, group_names=())
+
+    def day_name(self, day: int) -> str:
+        """The day as the log calls it."""
+        if self.first_date is None:
+            return f"day {self.first_day_number + day}"
+        return (self.first_date + timedelta(days=int(day))).isoformat()
