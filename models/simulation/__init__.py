@@ -1,0 +1,1 @@
+"""Timetables run car by car. Nothing here comes from models.loss, so each can check the other."""

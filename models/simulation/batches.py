@@ -1,0 +1,64 @@
+"""Ledgers summed over batches of days, and the confidence intervals that the batches give."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import stdtrit
+
+from models.simulation.siding import Entry
+from solvers.arrays import Floats, run_starts
+
+_MOST_BATCHES = 2048
+
+
+@dataclass(frozen=True)
+class Estimate:
+    value: float
+    margin: float | None = None
+    """Half the width of the 95% interval, where there is one."""
+
+    @property
+    def interval(self) -> tuple[float, float] | None:
+        return None if self.margin is None else (self.value - self.margin, self.value + self.margin)
+
+
+class Batches:
+    """Batches start one horizon long and double whenever there are too many, so memory stays bounded."""
+
+    def __init__(self, horizon_days: int) -> None:
+        self._rows = np.zeros((_MOST_BATCHES, len(Entry)))
+        self._length = horizon_days
+        self._days = 0
+
+    def add(self, ledger: Floats) -> None:
+        days = np.arange(self._days, self._days + len(ledger))
+        self._days += len(ledger)
+        while self._days > _MOST_BATCHES * self._length:
+            self._rows = np.vstack([self._rows[::2] + self._rows[1::2], np.zeros_like(self._rows[::2])])
+            self._length *= 2
+        batches = days // self._length
+        starts = run_starts(batches)
+        self._rows[batches[starts]] += np.add.reduceat(ledger, starts)
+
+    def ledger(self, most_rows: int = _MOST_BATCHES) -> Floats:
+        """One row a batch, neighbours joined until there are no more rows than asked for."""
+        rows = self._rows[: -(-self._days // self._length)]
+        groups = min(most_rows, len(rows))
+        return np.add.reduceat(rows, np.arange(groups) * len(rows) // groups)
+
+
+def ratio(amounts: Floats, bases: Floats) -> Estimate:
+    """Σ amounts / Σ bases, with Student's interval for a ratio of independent batches."""
+    value, batches = float(amounts.sum() / bases.sum()), amounts.size
+    if batches < 2:
+        return Estimate(value)
+    error = np.sqrt(np.sum((amounts - value * bases) ** 2) * batches / (batches - 1)) / bases.sum()
+    return Estimate(value, float(stdtrit(batches - 1, 0.975) * error))
+
+
+def serial_correlation(amounts: Floats, bases: Floats) -> float:
+    """How much each batch resembles the one before it."""
+    residuals = amounts - amounts.sum() / bases.sum() * bases
+    spread = float(residuals @ residuals)
+    is_constant = spread <= 1e-18 * float(amounts @ amounts)
+    return 0.0 if is_constant else float(residuals[1:] @ residuals[:-1]) / spread

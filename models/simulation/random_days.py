@@ -1,0 +1,139 @@
+"""Run timetables on the same random cars, for long enough to give honest intervals."""
+
+from collections.abc import Iterator, Mapping
+from math import ceil, floor, log10
+
+from models.simulation.batches import Batches, serial_correlation
+from models.simulation.cars import RandomCars
+from models.simulation.dispatcher import Policy
+from models.simulation.observation import Trial, losses, observe
+from models.simulation.schedule import Schedule
+from models.simulation.siding import BLOCK, Entry, Siding
+from models.simulation.waits import WaitCounts
+from models.yard.clock import DAY
+from models.yard.errors import InputError, Notice
+from models.yard.problem import Problem
+from models.yard.timetable import Timetable
+from solvers.budget import Budget
+
+_USUAL_WORK, _MOST_WORK = 10**7, 10**8  # cars, in a run whose length was not given
+_USUAL_DAYS = 100_000
+_FEWEST_HORIZONS = 100  # losses are skewed, so Student's interval is too narrow for fewer
+
+# A steady state is one long run. Its lengths are in memories: see `_memory`.
+_STEADY_BATCHES = 20
+_WARM_UP_MEMORIES = 20
+_FEWEST_MEMORIES = 1_000
+_SUB_BATCHES, _MOST_CORRELATION = 160, 0.4
+
+
+def simulate_days(
+    problem: Problem,
+    timetables: Mapping[str, Timetable],
+    *,
+    days: int | None = None,
+    seed: int = 0,
+    policies: Mapping[str, Policy] | None = None,
+    budget: Budget | None = None,
+) -> Trial:
+    """Observe each timetable over the problem's horizon. `optimal` dispatch needs each timetable's policy.
+
+    `days` is rounded up to whole cycles. A spent budget ends the run early, but never before it has a result.
+    """
+    steady, budget = problem.horizon == "steady", budget or Budget()
+    is_optimal = problem.yard.dispatch and problem.yard.dispatch.rule == "optimal"
+    schedules = {
+        name: Schedule.of(problem, timetable, (policies or {})[name] if is_optimal else None, closes=not steady)
+        for name, timetable in timetables.items()
+    }
+    memory = max(_memory(problem, name, schedule) for name, schedule in schedules.items()) if steady else 0.0
+    needed = max(_FEWEST_HORIZONS * problem.days, ceil(_FEWEST_MEMORIES * memory))
+    work = max(_daily_work(problem, schedule) for schedule in schedules.values())
+    days = ceil((days or _usual_days(work, needed)) / problem.days) * problem.days
+    block = max(int(BLOCK / work), 1)
+
+    cars = RandomCars(problem.arrivals, seed)
+    sidings = {name: Siding(problem, schedule) for name, schedule in schedules.items()}
+    # The floor is for dispatch rules, which can let a stock build up for longer than the memory suggests.
+    warm_up = ceil(max(min(_WARM_UP_MEMORIES * memory, days), min(days / 50, 2_000), 20)) if steady else 0
+    warmed = 0
+    for length in _blocks(warm_up, block, 1, budget.share(0.5, "warming up")):
+        ready, warmed = cars.draw(length), warmed + length
+        for siding in sidings.values():
+            siding.run(ready, length)
+    for siding in sidings.values():
+        siding.waits = WaitCounts()
+
+    batches, done = {name: Batches(problem.days) for name in sidings}, 0
+    for length in _blocks(days, block, problem.days, budget):
+        ready, done = cars.draw(length), done + length
+        for name, siding in sidings.items():
+            batches[name].add(siding.run(ready, length))
+
+    notices = [_stopped_early(done, days, budget)] if done < days else []
+    if steady and any(_drifts(problem, batch) for batch in batches.values()):
+        needed = max(needed, 10 * done)
+    if done < needed:
+        notices.append(_too_short(done, needed, steady))
+    ledgers = {name: batch.ledger(_STEADY_BATCHES) if steady else batch.ledger() for name, batch in batches.items()}
+    waits = {name: siding.waits for name, siding in sidings.items()}
+    return Trial(observe(problem, ledgers, waits, problem.days), done, warmed, tuple(notices))
+
+
+def _memory(problem: Problem, name: str, schedule: Schedule) -> float:
+    """The days over which a backlog forgets its past: a day's variance over the square of its spare room."""
+    mean, variance = problem.arrivals.moments(0, DAY)
+    spare = schedule.most_trains_a_day() * problem.capacity - float(mean)
+    if spare <= 0 and mean:
+        raise InputError(f"The {name} timetable has too little room for a steady state to exist: add trains.")
+    return float(variance) / spare**2 if mean else 0.0
+
+
+def _daily_work(problem: Problem, schedule: Schedule) -> float:
+    """A day's share of the arrays: its cars, runs and pieces of the rate."""
+    per_period = schedule.opening_stock + schedule.days.size
+    return problem.arrivals.cars_per_day + problem.arrivals.edges.size + per_period / schedule.period
+
+
+def _usual_days(work: float, needed: int) -> int:
+    return _round_up(max(min(_USUAL_WORK / work, _USUAL_DAYS), min(needed, _MOST_WORK / work)))
+
+
+def _round_up(days: float) -> int:
+    """To one significant figure."""
+    unit: int = 10 ** floor(log10(days))
+    return ceil(days / unit) * unit
+
+
+def _blocks(days: int, block: int, horizon: int, budget: Budget) -> Iterator[int]:
+    """The lengths of successive blocks. They stop early only where a horizon ends."""
+    stride, done = max(block // horizon, 1) * horizon, 0
+    while done < days:
+        length = min(block, stride - done % stride, days - done)
+        yield length
+        done += length
+        budget.report(f"{done:,} of {days:,} days simulated")
+        if budget.spent and done % horizon == 0:
+            return
+
+
+def _drifts(problem: Problem, batches: Batches) -> bool:
+    """Whether even short batches resemble their neighbours, so that the long ones may not be independent."""
+    ledger = batches.ledger(_SUB_BATCHES)
+    return serial_correlation(losses(problem, ledger), ledger[:, Entry.DAYS]) > _MOST_CORRELATION
+
+
+def _stopped_early(done: int, days: int, budget: Budget) -> Notice:
+    progress = f"after {done:,} of {days:,} simulated days, and the figures are for those"
+    if budget.interrupted:
+        return Notice("simulation_stopped", f"Interrupted {progress}.")
+    return Notice("simulation_stopped", f"Time ran out {progress}. Raise --time-limit to run them all.")
+
+
+def _too_short(done: int, needed: int, steady: bool) -> Notice:
+    cause = "a backlog carries on from day to day" if steady else "a rare bad day weighs heavily"
+    return Notice(
+        "short_run",
+        f"The run is too short for its intervals to be trusted, because {cause}. "
+        f"Use --days {_round_up(needed)} or more, in place of {done}.",
+    )

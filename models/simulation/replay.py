@@ -1,0 +1,102 @@
+"""Run timetables on recorded cars."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from math import ceil
+
+import numpy as np
+
+from models.simulation.dispatcher import Policy
+from models.simulation.observation import Trial, observe
+from models.simulation.schedule import Schedule
+from models.simulation.siding import BLOCK, Entry, Siding
+from models.yard.clock import DAY, to_seconds
+from models.yard.errors import InputError, Notice
+from models.yard.log import ArrivalLog
+from models.yard.problem import Problem
+from models.yard.timetable import Timetable
+from solvers.arrays import Floats, Ints
+from solvers.budget import Budget
+
+MAX_CARS_ON_HAND = 10_000_000
+_ALWAYS_REPLAYED = 10_000_000  # cars; so few take a moment, and are run even when the time is spent
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """Arrivals over whole days that follow one another."""
+
+    times: Ints
+    """Ascending seconds after the first midnight."""
+    cars: Ints
+    """How many arrived at each time."""
+    days: int
+
+    @classmethod
+    def of(cls, log: ArrivalLog, days: Ints) -> "Record":
+        """These days of a log, ascending, with any gaps between them closed up."""
+        kept = np.isin(log.day, days)
+        return cls(np.searchsorted(days, log.day[kept]) * DAY + log.second[kept], log.cars[kept], days.size)
+
+
+def replay_record(
+    problem: Problem,
+    timetables: Mapping[str, Timetable],
+    record: Record,
+    *,
+    policies: Mapping[str, Policy] | None = None,
+    budget: Budget | None = None,
+) -> Trial:
+    """Observe each timetable's loss per day. The yard starts empty and is never emptied again.
+
+    Under dispatch, a timetable with no policy follows the myopic table.
+    """
+    budget = budget or Budget()
+    # The record's clock shows arrivals. On it, trains leave earlier by the processing time.
+    shift = problem.origin - to_seconds(problem.yard.arrivals.processing_minutes)
+    sidings = {
+        name: Siding(problem, Schedule.of(problem, timetable, (policies or {}).get(name), closes=False).delayed(shift))
+        for name, timetable in timetables.items()
+    }
+    ledgers = {name: np.zeros((1, len(Entry))) for name in sidings}
+    first_rows = np.searchsorted(record.times, np.arange(record.days + 1) * DAY)
+    cars_before = np.append(0, np.cumsum(record.cars))[first_rows]
+    work_before = cars_before + np.arange(record.days + 1) * max(len(t.times) for t in timetables.values())
+
+    day, notices = 0, []
+    while day < record.days:
+        backlog = max(siding.on_hand for siding in sidings.values())
+        end = max(int(np.searchsorted(work_before, work_before[day] + BLOCK + backlog, side="right")) - 1, day + 1)
+        if backlog + cars_before[day + 1] - cars_before[day] > MAX_CARS_ON_HAND:
+            raise InputError(
+                f"The replay would have over {MAX_CARS_ON_HAND:,} cars on hand. Check --count-column, and keep only "
+                "this destination's rows with --where."
+            )
+        rows = slice(first_rows[day], first_rows[end])
+        ready = np.repeat(record.times[rows] - float(day * DAY), record.cars[rows])
+        for name, siding in sidings.items():
+            ledgers[name] += siding.run(ready, end - day).sum(axis=0)
+        day = end
+        budget.report(f"{day:,} of {record.days:,} days replayed")
+        if budget.spent and day < record.days and cars_before[day] > _ALWAYS_REPLAYED:
+            message = f"The replay stopped after {day:,} of {record.days:,} days, and the figures are for those."
+            notices.append(Notice("simulation_stopped", message))
+            break
+
+    left = {name: siding.on_hand for name, siding in sidings.items()}
+    for name, siding in sidings.items():
+        ledgers[name] += _clear(problem, siding)
+    observed = observe(problem, ledgers, {name: siding.waits for name, siding in sidings.items()}, loss_days=1)
+    observations = {name: replace(observation, left_at_end=left[name]) for name, observation in observed.items()}
+    return Trial(observations, day, notices=tuple(notices))
+
+
+def _clear(problem: Problem, siding: Siding) -> Floats:
+    """Let the cars left at the end take the next timetabled trains. Their waits count; those trains' costs do not."""
+    schedule = siding.schedule = replace(siding.schedule, rule=None)
+    ledger = np.zeros(len(Entry))
+    while siding.on_hand:
+        runs = min(siding.on_hand / problem.capacity, 16 * BLOCK)
+        ledger += siding.run(np.empty(0), ceil(runs * schedule.period / schedule.days.size)).sum(axis=0)
+    ledger[[Entry.DAYS, Entry.EMPTY_SLOTS]] = 0
+    return ledger

@@ -1,0 +1,33 @@
+"""The observed law of a car's wait, in bounded memory."""
+
+import numpy as np
+
+from models.yard.clock import HOUR
+from solvers.arrays import Floats, Ints
+
+_MOST_BINS = 1 << 18
+
+
+class WaitCounts:
+    """Cars by wait: to the second up to three days, and in coarser steps once a longer wait is seen."""
+
+    def __init__(self) -> None:
+        self._cars: Ints = np.zeros(_MOST_BINS, dtype=np.intp)
+        self._step = 1
+
+    def add(self, seconds: Floats) -> None:
+        if not seconds.size:
+            return
+        while seconds.max() / self._step >= _MOST_BINS - 1:
+            self._cars = np.append(self._cars[::2] + self._cars[1::2], np.zeros(_MOST_BINS // 2, dtype=np.intp))
+            self._step *= 2
+        found = np.bincount(((seconds + 0.5) * (1 / self._step)).astype(np.intp))
+        self._cars[: found.size] += found
+
+    def quantile(self, share: float) -> float | None:
+        """The least wait, in hours, that this share of the cars did not exceed."""
+        cumulative = np.cumsum(self._cars)
+        if not cumulative[-1]:
+            return None
+        place = int(np.searchsorted(cumulative, share * cumulative[-1]))
+        return (place * self._step + (self._step - 1) / 2) / HOUR
