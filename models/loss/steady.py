@@ -1,0 +1,53 @@
+"""The steady state: the law of the carry-over when one day's stages repeat for ever."""
+
+from collections.abc import Sequence
+from functools import reduce
+
+from models.loss.chain import Stage
+from models.yard.automatic import stable_trains
+from models.yard.errors import InfeasibleError, InputError
+from models.yard.problem import Problem
+from solvers.arrays import Floats, convolve, trim
+from solvers.stationary import NoStationaryLaw, stationary_law
+
+
+class OverloadError(InfeasibleError):
+    """The trains cannot keep up with the cars, so there is no steady state."""
+
+
+def keeps_up(problem: Problem, trains: int) -> bool:
+    return trains >= stable_trains(problem.arrivals.cars_per_day, problem.capacity)
+
+
+def require_keeping_up(problem: Problem, trains: int) -> None:
+    """`trains` is how many leave in a day when the yard is very full."""
+    if not keeps_up(problem, trains):
+        cars = problem.arrivals.cars_per_day
+        raise OverloadError(
+            f"The yard is overloaded: {cars:,.1f} cars arrive a day and the trains take at most "
+            f"{trains * problem.capacity:,}, so the backlog would grow without end. A steady state needs at least "
+            f"{stable_trains(cars, problem.capacity)} trains a day."
+        )
+
+
+def stationary_carry_over(stages: Sequence[Stage]) -> Floats:
+    """The law after the day's last run. The trains must keep up."""
+
+    def one_day(law: Floats) -> Floats:
+        for stage in stages:
+            law = stage.leave(stage.on_hand(law))
+        return law
+
+    def net_gain() -> tuple[Floats, int]:
+        laws = [law for stage in stages for law in (stage.early, stage.late) if law is not None]
+        return reduce(lambda total, law: trim(convolve(total, law)), laws), -room
+
+    room = sum(stage.room(stage.trains_when_full) for stage in stages)
+    longest_table = max(1 if stage.table is None else stage.table.size for stage in stages)
+    try:
+        return stationary_law(one_day, net_gain, head=room + longest_table)
+    except NoStationaryLaw:
+        raise InputError(
+            "The steady state cannot be computed: the trains have so little room to spare that the backlog runs to "
+            'millions of cars, or never forgets how it began. Add a train, or use the horizon "day".'
+        ) from None

@@ -1,0 +1,92 @@
+"""The stationary law of a chain on 0, 1, 2, … that is a plain random walk once it is far enough from 0.
+
+Under heavy load the law has a long tail and repeating the chain's step converges far too slowly. The
+Wiener–Hopf factors of the walk describe that tail exactly, which leaves a small linear system for the head.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from solvers.arrays import Floats, convolve, expect, fft_size, resize, trim
+
+_LARGEST_FFT = 1 << 23
+_SETTLED = 1e-12  # in total variation, from one step to the next
+_ACCEPTED = 1e-9
+
+
+class NoStationaryLaw(Exception):
+    """The law is too wide to hold, or is not unique."""
+
+
+def stationary_law(step: Callable[[Floats], Floats], walk: Callable[[], tuple[Floats, int]], head: int) -> Floats:
+    """The fixed point of the linear map `step`.
+
+    From any state of `head` or more, `step` adds a number whose law and lowest value `walk` returns.
+    That number's mean must be negative.
+    """
+    law, change = np.ones(1), np.inf
+    while True:  # at light load the plain repetition gains several digits a step
+        before, law = law, trim(step(law))
+        last_change, change = change, _distance(before, law)
+        if change < _SETTLED:
+            return law / float(law.sum())
+        if change > last_change / 8:
+            break
+    law = _by_factors(step, *walk(), head)
+    if not _distance(law, step(law)) < _ACCEPTED or law.min() < -_ACCEPTED:
+        raise NoStationaryLaw
+    return np.maximum(law, 0)
+
+
+def reflected_walk(law: Floats, lowest: int) -> Floats:
+    """The stationary law of H → (H + X)⁺, where X − lowest has the given law."""
+    rise = _ladders(law, lowest)[0]
+    return np.maximum(trim(rise / float(rise.sum())), 0)
+
+
+def _by_factors(step: Callable[[Floats], Floats], law: Floats, lowest: int, head: int) -> Floats:
+    from scipy.sparse.linalg import LinearOperator, gmres
+
+    rise, fall = _ladders(law, lowest)
+
+    def source(start: Floats) -> Floats:
+        """What the boundary adds to the plain walk, carried down by the descending ladder."""
+        bounded, plain = step(start), convolve(start, law)[-lowest:]
+        width = max(bounded.size, plain.size)
+        added = resize(bounded, width) - resize(plain, width)
+        return expect(resize(added, 2 * width), resize(fall, width))[:width]
+
+    guess = resize(rise, head) / rise[:head].sum()
+
+    def residual(start: Floats) -> Floats:
+        return start - resize(convolve(source(start)[:head], rise[:head]), head) + guess * float(start.sum())
+
+    operator = LinearOperator((head, head), matvec=residual, dtype=np.float64)
+    start, _ = gmres(operator, guess, x0=guess, rtol=1e-13, restart=80, maxiter=4)
+    whole = convolve(source(start), rise)
+    return trim(whole / float(whole.sum()))
+
+
+def _ladders(law: Floats, lowest: int) -> tuple[Floats, Floats]:
+    """The renewal measures of the walk's strict ascents and of its weak descents, by Spitzer's identity."""
+    values = np.arange(law.size) + lowest
+    decay = 8 / max(law.size, -lowest)
+    while law @ np.expm1(decay * values) > 0:  # find a rate no faster than the tail's own
+        decay *= 0.8
+        if 150 / decay > _LARGEST_FFT:
+            raise NoStationaryLaw
+    # Halfway to that rate the generating function is under 1 all round the circle, so its logarithm is safe.
+    size, tilt = fft_size(int(150 / decay)), decay / 2
+    tilted = np.zeros(size)
+    tilted[values] = law * np.exp(tilt * values)
+    cepstrum = np.fft.irfft(-np.log(1 - np.fft.rfft(tilted)), size)
+    ascents = np.where((np.arange(size) > 0) & (np.arange(size) < size // 2), cepstrum, 0)
+    rise, fall = (np.fft.irfft(np.exp(np.fft.rfft(part)), size) for part in (ascents, cepstrum - ascents))
+    up, down = np.arange(size // 4), np.arange(min(2 * law.size, size // 4))
+    return rise[up] * np.exp(-tilt * up), fall[-down] * np.exp(tilt * down)
+
+
+def _distance(first: Floats, second: Floats) -> float:
+    width = max(first.size, second.size)
+    return float(np.abs(resize(first, width) - resize(second, width)).sum())
