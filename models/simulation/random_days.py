@@ -18,12 +18,12 @@ from solvers.budget import Budget
 
 _USUAL_WORK, _MOST_WORK = 10**7, 10**8  # cars, in a run whose length was not given
 _USUAL_DAYS = 100_000
-_FEWEST_HORIZONS = 100  # losses are skewed, so Student's interval is too narrow for fewer
+_FEWEST_HORIZONS = 200  # losses are skewed, so Student's interval is too narrow for fewer
 
 # A steady state is one long run. Its lengths are in memories: see `_memory`.
 _STEADY_BATCHES = 20
 _WARM_UP_MEMORIES = 20
-_FEWEST_MEMORIES = 1_000
+_FEWEST_MEMORIES = 4_000
 _SUB_BATCHES, _MOST_CORRELATION = 160, 0.4
 
 

@@ -26,7 +26,7 @@ _ALWAYS_REPLAYED = 10_000_000  # cars; so few take a moment, and are run even wh
 class Record:
     """Arrivals over whole days that follow one another."""
 
-    times: Ints
+    times: Floats | Ints
     """Ascending seconds after the first midnight."""
     cars: Ints
     """How many arrived at each time."""
@@ -73,7 +73,7 @@ def replay_record(
                 "this destination's rows with --where."
             )
         rows = slice(first_rows[day], first_rows[end])
-        ready = np.repeat(record.times[rows] - float(day * DAY), record.cars[rows])
+        ready = np.repeat(record.times[rows].astype(np.float64) - day * DAY, record.cars[rows])
         for name, siding in sidings.items():
             ledgers[name] += siding.run(ready, end - day).sum(axis=0)
         day = end

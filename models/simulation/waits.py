@@ -12,17 +12,18 @@ class WaitCounts:
     """Cars by wait: to the second up to three days, and in coarser steps once a longer wait is seen."""
 
     def __init__(self) -> None:
-        self._cars: Ints = np.zeros(_MOST_BINS, dtype=np.intp)
+        self._cars: Ints = np.zeros(1, dtype=np.intp)
         self._step = 1
 
     def add(self, seconds: Floats) -> None:
         if not seconds.size:
             return
-        while seconds.max() / self._step >= _MOST_BINS - 1:
-            self._cars = np.append(self._cars[::2] + self._cars[1::2], np.zeros(_MOST_BINS // 2, dtype=np.intp))
+        while seconds.max() / self._step >= _MOST_BINS:
+            self._cars = np.add.reduceat(self._cars, np.arange(0, self._cars.size, 2))
             self._step *= 2
-        found = np.bincount(((seconds + 0.5) * (1 / self._step)).astype(np.intp))
-        self._cars[: found.size] += found
+        cars = np.bincount(((seconds + 0.5) * (1 / self._step)).astype(np.intp), minlength=self._cars.size)
+        cars[: self._cars.size] += self._cars
+        self._cars = cars
 
     def quantile(self, share: float) -> float | None:
         """The least wait, in hours, that this share of the cars did not exceed."""

@@ -1,0 +1,69 @@
+"""How far a replay can stray by chance: the same replay, on many records drawn from the model."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from models.simulation.batches import Estimate
+from models.simulation.cars import RandomCars
+from models.simulation.dispatcher import Policy
+from models.simulation.replay import Record, replay_record
+from models.yard.arrivals import Arrivals
+from models.yard.clock import DAY
+from models.yard.problem import Problem
+from models.yard.timetable import Timetable
+from solvers.budget import Budget
+
+_FEWEST_RECORDS, _MOST_RECORDS = 39, 199  # the extremes of 39 draws hold the next with a chance of 95%
+_MOST_WORK = 20_000_000  # cars and runs
+
+
+@dataclass(frozen=True)
+class ChanceRanges:
+    """Where 95% of such replays fall, if that is known."""
+
+    loss: tuple[float, float] | None = None
+    mean_wait: tuple[float, float] | None = None
+    difference: tuple[float, float] | None = None
+
+
+def chance_ranges(
+    problem: Problem,
+    timetables: Mapping[str, Timetable],
+    days: int,
+    *,
+    seed: int,
+    policies: Mapping[str, Policy],
+    budget: Budget,
+) -> dict[str, ChanceRanges]:
+    """Each timetable's ranges for records of so many days. Unknown where it takes too long to draw enough."""
+    work = days * (problem.arrivals.cars_per_day + problem.arrivals.edges.size + problem.trains)
+    records = min(int(_MOST_WORK / work), _MOST_RECORDS)
+    if records < _FEWEST_RECORDS:
+        return dict.fromkeys(timetables, ChanceRanges())
+    # A record shows arrivals, from midnight; the replay adds the processing time.
+    cars = RandomCars(Arrivals(problem.yard.arrivals.model_copy(update={"processing_minutes": 0})), seed)
+    trials = []
+    for _ in range(records):
+        if budget.spent:
+            return dict.fromkeys(timetables, ChanceRanges())
+        times = np.sort(cars.draw(days) % (days * DAY), kind="stable")
+        record = Record(times, np.ones(times.size, dtype=np.intp), days)
+        trials.append(replay_record(problem, timetables, record, policies=policies).observations)
+    return {
+        name: ChanceRanges(
+            loss=_middle([trial[name].loss for trial in trials]),
+            mean_wait=_middle([trial[name].mean_wait for trial in trials]),
+            difference=_middle([trial[name].difference for trial in trials]),
+        )
+        for name in timetables
+    }
+
+
+def _middle(estimates: list[Estimate | None]) -> tuple[float, float] | None:
+    values = [estimate.value for estimate in estimates if estimate]
+    if len(values) < _FEWEST_RECORDS:
+        return None
+    low, high = np.quantile(values, [0.025, 0.975], method="weibull")
+    return float(low), float(high)
