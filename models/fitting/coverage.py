@@ -31,7 +31,7 @@ def covered_days(log: ArrivalLog, weekdays: Collection[int] = ()) -> Coverage:
     """Leave out stray dates, long gaps and partial days. `weekdays`, with Monday as 0, keeps only those."""
     record = log.record
     busy, events = np.unique(record // DAY, return_counts=True)
-    spells = np.split(np.arange(busy.size), _holes(busy) + 1)
+    spells = np.split(np.arange(busy.size), holes(busy) + 1)
     stray = _strays([busy[spell] for spell in spells], [int(events[spell].sum()) for spell in spells])
     spans = [(int(busy[spell[0]]), int(busy[spell[-1]])) for spell in spells]
     kept = [span for span, is_stray in zip(spans, stray, strict=True) if not is_stray]
@@ -48,11 +48,34 @@ def covered_days(log: ArrivalLog, weekdays: Collection[int] = ()) -> Coverage:
         )
         notices.append(Notice("record_gap", message))
     days, edge_notices = _without_partial_days(log, record, days, kept)
+    if log.unwanted_days:  # an empty day goes with the logged days on either side of it
+        wanted = ~np.isin(busy, list(log.unwanted_days))
+        days = days[wanted[np.searchsorted(busy, days)] & wanted[np.searchsorted(busy, days, "right") - 1]]
     if weekdays:
         days = days[np.isin(weekdays_of(log, days), list(weekdays))]
-        if not days.size:
-            raise InputError("The log has no whole day among those weekdays: widen --weekdays.")
+    if not days.size:
+        raise InputError("The log has no whole day among those asked for: widen --weekdays or --where.")
     return Coverage(days, (*notices, *edge_notices))
+
+
+def parse_weekdays(text: str) -> frozenset[int]:
+    """Names and ranges of weekdays, with Monday as 0.
+
+    >>> sorted(parse_weekdays("sat-mon,Wednesday"))
+    [0, 2, 5, 6]
+    """
+    chosen: set[int] = set()
+    for item in text.split(","):
+        ends = [_weekday(name.strip()) for name in item.split("-", 1)]
+        chosen.update((ends[0] + step) % 7 for step in range((ends[-1] - ends[0]) % 7 + 1))
+    return frozenset(chosen)
+
+
+def _weekday(name: str) -> int:
+    for index, weekday in enumerate(WEEKDAYS):
+        if len(name) >= 2 and weekday.startswith(name.capitalize()):
+            return index
+    raise InputError(f'--weekdays has "{name}": write names or ranges, such as mon-fri or sat,sun.')
 
 
 def weekdays_of(log: ArrivalLog, days: Ints) -> Ints:
@@ -62,18 +85,23 @@ def weekdays_of(log: ArrivalLog, days: Ints) -> Ints:
     return (days + log.first_date.weekday()) % 7
 
 
-def _holes(busy: Ints) -> Ints:
+def holes(busy: Ints) -> Ints:
     """The busy days after which comes a run of empty days that the log's ordinary runs do not explain."""
     runs = np.diff(busy) - 1
-    if not runs.size:
-        return runs
+    found = np.zeros(runs.size, dtype=bool)
+    while not found.all() and (more := ~found & (runs > _longest_ordinary(runs[~found]))).any():
+        found |= more
+    return np.flatnonzero(found)
+
+
+def _longest_ordinary(runs: Ints) -> float:
     # Empty days come with chance p, judged from runs capped so that a hole cannot vouch for itself.
     empty = float(np.minimum(runs, 3 * np.median(runs) + _LONGEST_REST).sum())
     chance = (empty + 0.5) / (empty + runs.size + 1)
     # A log kept on some weekdays only is silent for the same long run every week.
     habit = np.quantile(runs, 0.75, method="lower") if runs.size >= 4 else 0
     longest = max(ln(_CHANCE / runs.size) / ln(chance), _LONGEST_REST, min(habit, 6))
-    return np.flatnonzero(runs > min(longest, max(_FAR_DAYS, 10 * habit)))
+    return float(min(longest, max(_FAR_DAYS, 10 * habit)))
 
 
 def _strays(spells: Sequence[Ints], events: Sequence[int]) -> Bools:

@@ -51,6 +51,8 @@ class ArrivalLog:
     """What the log calls day 0, where it numbers its days."""
     recorded: Ints | None = None
     """The distinct `times` of all rows, filtered out or not: they show when a record was being kept."""
+    unwanted_days: frozenset[int] = frozenset()
+    """Days that a filter on the day itself, such as on the month, has removed. They are not empty days."""
     reading: Reading = field(default_factory=Reading)
     notices: tuple[Notice, ...] = ()
 

@@ -14,6 +14,6 @@ __all__ = ["LogOptions", "read_log"]
 
 def read_log(path: str | PathLike[str], options: LogOptions | None = None) -> "ArrivalLog":
     """Read a CSV, text or spreadsheet log. Raises `InputError`, naming the flag that helps, rather than guess."""
-    from models.files.logs.reader import read  # pandas loads here, so that --help need not wait for it
+    from models.files.logs.reader import read  # NumPy loads here, so that --help need not wait for it
 
     return read(Path(path), options or LogOptions())

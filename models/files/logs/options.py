@@ -4,8 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
-TIME_UNITS = ("hours", "minutes", "seconds", "days", "hhmm", "hhmmss", "unix")
+TIME_UNITS = ("hours", "minutes", "seconds", "days", "hhmm", "hhmmss", "hh.mm", "excel", "unix")
 NO_COLUMN = "none"
+MAX_ROWS = 5_000_000
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,125 @@
+"""`daiya fit`: a yard file from an arrival log."""
+
+import argparse
+import json
+import sys
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from models import command
+from models.log_flags import add_log_flags, log_options
+from models.yard.errors import InputError
+
+if TYPE_CHECKING:
+    from models.fitting.fit import FitOptions
+    from models.fitting.holdout import Holdout
+    from models.yard.log import ArrivalLog
+
+_PASSED_ON = ("name", "trains", "grid_minutes", "min_headway_minutes", "origin", "timetable", "horizon", "shared")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = command.new_parser("fit", "Turn a log of arrivals into a yard file that solve accepts.")
+    add = parser.add_argument
+    add("log", metavar="LOG", type=Path, help="CSV, text or a workbook, with a row for each car or cut of cars")
+    add("--capacity", required=True, metavar="K", help="cars per train")
+    add("--empty-slot", required=True, metavar="A", help="the worth of an empty slot, in car-hours")
+    add("--out", type=Path, metavar="YARD", help="write the yard file here")
+    add("--weekdays", metavar="DAYS", help="fit on these weekdays only, such as mon-fri or sat,sun")
+    add("--poisson", action="store_true", help="fit the paper's law: no dispersion and no inbound trains")
+    add = parser.add_mutually_exclusive_group().add_argument
+    add("--last", type=int, metavar="DAYS", help="fit on the latest days only")
+    add("--holdout", type=int, metavar="DAYS", help="fit on the days before the last DAYS, solve, and replay those")
+    command.add_time_limit(parser, "solving and replaying under --holdout")
+    add_log_flags(parser)
+    add = parser.add_argument_group("passed on to the yard file").add_argument
+    add("--name", help="its title (default: the log's name)")
+    add("--trains", metavar="S", help="departures a day, auto or cheapest")
+    add("--grid", dest="grid_minutes", metavar="MIN", help="the step between candidate departure times")
+    add("--min-headway", dest="min_headway_minutes", metavar="MIN", help="the least time between departures")
+    add("--processing", default=0, metavar="MIN", help="from a car's arrival to its readiness")
+    add("--origin", metavar="HH:MM", help="the closing train's time")
+    add("--timetable", type=command.comma_list, metavar="T,T", help="the times run today")
+    add("--horizon", choices=("day", "steady"), help="one day from an empty yard, or the long run")
+    add(
+        "--shared",
+        type=_resource,
+        action="append",
+        metavar="NAME=COUNT,MIN",
+        help="with --by, a resource of COUNT units, one held for MIN minutes by each departure; may repeat",
+    )
+    return command.run(parser, _fit, argv)
+
+
+def _resource(text: str) -> dict[str, str]:
+    name, _, numbers = text.partition("=")
+    if len(values := command.comma_list(numbers)) != 2:
+        raise argparse.ArgumentTypeError(f"{text!r} needs a name, a count and minutes, such as line=1,10")
+    return {"name": name.strip(), "count": values[0], "minutes": values[1]}
+
+
+def _fit(arguments: argparse.Namespace) -> int:
+    from models.files.logs import read_log
+    from models.files.writing import refuse_overwrite, write_text
+    from models.fitting.fit import fit_log
+    from models.report.console import new_console, show_warnings
+    from models.report.fit_view import show_fit
+
+    options = _fit_options(arguments)
+    if arguments.out:
+        refuse_overwrite(arguments.out, [arguments.log])
+    log = read_log(arguments.log, log_options(arguments))
+    holdout, interrupted = (None, False) if arguments.holdout is None else _hold_out(log, options, arguments)
+    fit = holdout.fit if holdout else fit_log(log, options)
+    if arguments.out:
+        write_text(arguments.out, json.dumps(fit.yard.to_dict(), indent=2, ensure_ascii=False) + "\n", [arguments.log])
+    if arguments.json:
+        command.print_json(fit.to_dict() | ({"holdout": holdout.to_dict()} if holdout else {}))
+    else:
+        show_fit(console := new_console(), fit, arguments.out)
+        if holdout:
+            from models.report.holdout_view import show_holdout
+
+            show_holdout(console, holdout)
+    show_warnings(fit.notices)
+    return command.INTERRUPTED if interrupted else 0
+
+
+def _fit_options(arguments: argparse.Namespace) -> "FitOptions":
+    """Numbers stay as typed, so that the yard file's own checks and messages apply to them."""
+    from models.fitting.coverage import parse_weekdays
+    from models.fitting.fit import FitOptions, check_options
+
+    if arguments.shared and not arguments.by:
+        raise InputError("--shared is for a whole yard: add --by COLUMN, or remove it.")
+    keys: dict[str, Any] = {key: value for key in _PASSED_ON if (value := getattr(arguments, key)) is not None}
+    options = FitOptions(
+        arguments.capacity,
+        arguments.empty_slot,
+        poisson=arguments.poisson,
+        weekdays=() if arguments.weekdays is None else parse_weekdays(arguments.weekdays),
+        last=arguments.last,
+        processing_minutes=arguments.processing,
+        keys=keys,
+    )
+    check_options(options)
+    return options
+
+
+def _hold_out(log: "ArrivalLog", options: "FitOptions", arguments: argparse.Namespace) -> tuple["Holdout", bool]:
+    """The test, with every warning gathered in its fit, and whether Ctrl-C cut it short."""
+    from models.fitting.coverage import covered_days
+    from models.fitting.holdout import hold_out
+    from models.report.console import progress
+    from solvers.budget import Budget
+
+    with progress() as listener, (budget := Budget.of(arguments.time_limit, listener)).catching_interrupts():
+        holdout = hold_out(log, options, arguments.holdout, budget)
+    notices = dict.fromkeys([*covered_days(log, options.weekdays).notices, *holdout.fit.notices, *holdout.warnings])
+    return replace(holdout, fit=replace(holdout.fit, notices=tuple(notices))), budget.interrupted
+
+
+if __name__ == "__main__":
+    sys.exit(main())

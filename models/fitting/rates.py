@@ -1,0 +1,53 @@
+"""The daily flow as a few spans of constant rate: as many as held-out days can confirm."""
+
+import numpy as np
+
+from solvers.arrays import Floats, Ints
+
+MOST_SPANS = 48
+_FOLDS = 10
+_FLOOR = 0.02  # of the mean rate, so that a held-out car in a span that looked empty has a finite price
+
+
+def choose_spans(counts: Floats) -> Ints:
+    """The edges of the spans, as columns of `counts`, which has a row for each day and equal slots from midnight.
+
+    For each number of spans, the likeliest edges are found on some days and scored on the others. The fewest
+    spans that score within one standard error of the best are chosen.
+    """
+    days, slots = counts.shape
+    total = counts.sum(axis=0)
+    if days < 2 or not total.any():
+        return np.array([0, slots])
+    folds, most = min(days, _FOLDS), min(slots, MOST_SPANS)
+    scores = np.empty((folds, most))
+    for fold in range(folds):
+        held = counts[fold::folds]
+        seen, unseen = (total - held.sum(axis=0)) / (days - len(held)), held.sum(axis=0)
+        for index, edges in enumerate(best_partitions(seen, most)):
+            expected = np.repeat(span_means(seen, edges), np.diff(edges)) + _FLOOR * total.mean() / days
+            scores[fold, index] = unseen @ np.log(expected) - len(held) * expected.sum()
+    behind = scores[:, [np.argmax(scores.mean(axis=0))]] - scores
+    close = behind.mean(axis=0) <= behind.std(axis=0, ddof=1) / np.sqrt(folds) + 1e-9 * total.sum()
+    return best_partitions(total, most)[int(np.argmax(close))]
+
+
+def span_means(profile: Floats, edges: Ints) -> Floats:
+    means: Floats = np.add.reduceat(profile, edges[:-1]) / np.diff(edges)
+    return means
+
+
+def best_partitions(profile: Floats, most: int) -> list[Ints]:
+    """For 1, 2, … `most` spans, the edges with the greatest Poisson likelihood, by dynamic programming."""
+    ends, running = np.arange(profile.size + 1), np.append(0, np.cumsum(profile))
+    widths, cars = ends - ends[:, None], running - running[:, None]
+    gain = np.where(widths > 0, cars * np.log(np.maximum(cars, 1e-300) / np.maximum(widths, 1)), -np.inf)
+    best, starts, partitions = np.where(ends == 0, 0, -np.inf), [], []
+    for _ in range(most):
+        options = best[:, None] + gain
+        starts.append(options.argmax(axis=0).tolist())
+        best, edges = options.max(axis=0), [profile.size]
+        for start in reversed(starts):
+            edges.append(start[edges[-1]])
+        partitions.append(np.array(edges[::-1]))
+    return partitions
