@@ -13,6 +13,7 @@ Spectra = NDArray[np.complex128]
 NEGLIGIBLE = 1e-13
 """The most probability that one trim of a law's tail may drop."""
 
+_DUST = 3e-16
 _DIRECT_WORK = 400_000  # multiplications, above which an FFT is the faster convolution
 
 
@@ -43,9 +44,14 @@ def survival(laws: Floats) -> Floats:
     return tails
 
 
-def trim(laws: Floats) -> Floats:
-    """Drop the trailing columns that hold a negligible share of every law."""
+def trim(laws: Floats, *, dust: bool = False) -> Floats:
+    """Drop the trailing columns that hold a negligible share of every law.
+
+    With `dust`, entries no larger than an FFT's rounding count as 0: over many laws they would add up.
+    """
     heaviest = laws if laws.ndim == 1 else laws.reshape(-1, laws.shape[-1]).max(axis=0)
+    if dust:
+        heaviest = heaviest * (heaviest > _DUST)
     spare = int(np.argmax(np.append(np.cumsum(heaviest[:0:-1]) > NEGLIGIBLE, True)))
     return laws[..., : heaviest.size - spare]
 

@@ -19,14 +19,15 @@ def keeps_up(problem: Problem, trains: int) -> bool:
     return trains >= stable_trains(problem.arrivals.cars_per_day, problem.capacity)
 
 
-def require_keeping_up(problem: Problem, trains: int) -> None:
-    """`trains` is how many leave in a day when the yard is very full."""
-    if not keeps_up(problem, trains):
+def require_keeping_up(problem: Problem, slots: int, trains_each: int = 1) -> None:
+    """`slots` times `trains_each` trains leave in a day when the yard is very full."""
+    if not keeps_up(problem, trains := slots * trains_each):
         cars = problem.arrivals.cars_per_day
+        at_slots = f", at {stable_trains(cars, problem.capacity * trains_each)} slots" if trains_each > 1 else ""
         raise OverloadError(
             f"The yard is overloaded: {cars:,.1f} cars arrive a day and the trains take at most "
             f"{trains * problem.capacity:,}, so the backlog would grow without end. A steady state needs at least "
-            f"{stable_trains(cars, problem.capacity)} trains a day."
+            f"{stable_trains(cars, problem.capacity)} trains a day{at_slots}."
         )
 
 

@@ -1,16 +1,16 @@
 """What `simulate` returns: for each timetable, what was observed beside what the model predicted."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
+from models.planning.result import RESULT_FORMAT, Status
 from models.simulation.batches import Estimate
 from models.simulation.chance import ChanceRanges
 from models.simulation.observation import Observation
 from models.yard.clock import HOUR
 from models.yard.errors import Notice
 from models.yard.problem import Problem
-from models.yard.spec import FORMAT
 from models.yard.timetable import Timetable
 
 
@@ -46,14 +46,14 @@ class Checked:
     """One timetable. A side that does not exist, as for an overloaded yard, is None and has a warning."""
 
     timetable: Timetable
-    status: str
     observed: Observation | None
     predicted: Prediction | None
+    status: Status = Status.GIVEN
 
     def to_dict(self, problem: Problem) -> dict[str, Any]:
         seen, times = self.observed, self.timetable.times
         document = {
-            "status": self.status,
+            "status": self.status.value,
             "departures": [problem.clock(time) for time in times],
             "hours": [time / HOUR for time in times],
             **_estimate("loss", "loss_interval", seen.loss if seen else None),
@@ -86,11 +86,17 @@ class Evidence:
     warm_up_days: int
     seed: int
     warnings: tuple[Notice, ...]
+    interrupted: bool = False
+
+    def with_statuses(self, statuses: Mapping[str, Status]) -> Self:
+        """Note how the timetables were found."""
+        results = {name: replace(old, status=statuses.get(name, old.status)) for name, old in self.results.items()}
+        return replace(self, results=results)
 
     def to_dict(self) -> dict[str, Any]:
         problem = self.problem
         return {
-            "format": FORMAT,
+            "format": RESULT_FORMAT,
             "name": problem.yard.name,
             "trains": problem.trains,
             "origin": problem.clock(0),

@@ -1,0 +1,85 @@
+"""`"trains": "cheapest"`: the count with the least loss plus running cost."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from models.planning.floors import waiting_weights
+from models.planning.optimising import checked_grid, optimise
+from models.planning.relaxations import spare_room_floor
+from models.planning.result import CountCost, Plan, Status
+from models.yard.clock import DAY
+from models.yard.errors import InfeasibleError
+from models.yard.grid import Grid
+from models.yard.problem import Problem
+from models.yard.spec import MAX_TRAINS
+from solvers.budget import Budget
+from solvers.layers import distances_to_end
+
+
+@dataclass(frozen=True)
+class Choice:
+    problem: Problem
+    plan: Plan
+    tried: tuple[CountCost, ...]
+
+
+def cheapest_count(problem: Problem, budget: Budget) -> Choice:
+    """Counts are tried in order of a lower bound on their total, until the bound rules out the rest."""
+    run_cost, floors = problem.yard.costs.train_run, _least_totals(problem)
+    plans: dict[int, Plan] = {}
+    totals: dict[int, float] = {}
+    refusals: dict[int, InfeasibleError] = {}
+
+    def attempt(trains: int) -> None:
+        counted = replace(problem, trains=trains)
+        try:
+            plans[trains] = optimise(counted, checked_grid(counted), "exact", budget.share(0.4, f"{trains} trains"))
+        except InfeasibleError as refusal:
+            refusals[trains] = refusal
+        else:
+            totals[trains] = (plans[trains].objective or 0) + trains * run_cost
+
+    unsettled = False
+    for trains in sorted(floors, key=floors.__getitem__):
+        if totals and floors[trains] >= min(totals.values()):
+            break
+        if unsettled := bool(totals) and budget.spent:
+            break
+        attempt(trains)
+    if not totals:
+        raise refusals[min(refusals)]
+    best = min(sorted(totals), key=totals.__getitem__)
+    for neighbour in (best - 1, best + 1):  # already ruled out, but they show how flat the choice is
+        if neighbour in floors and neighbour not in plans and not budget.spent:
+            attempt(neighbour)
+
+    plan = plans[best]
+    rivals = [
+        max(floors[n], (other.bound or 0) + n * run_cost) for n, other in plans.items() if other.status != "optimal"
+    ]
+    if plan.status == Status.OPTIMAL and (unsettled or min(rivals, default=np.inf) < totals[best]):
+        cut_short = Status.INTERRUPTED if budget.interrupted else Status.TIME_LIMIT
+        plan = replace(plan, status=cut_short if budget.spent else Status.FEASIBLE)
+    tried = (CountCost(n, totals[n] - n * run_cost, n * run_cost, totals[n], plans[n].status) for n in sorted(plans))
+    return Choice(replace(problem, trains=best), plan, tuple(tried))
+
+
+def _least_totals(problem: Problem) -> dict[int, float]:
+    """Running cost, spare slots, and the wait for the next train with no limits at all."""
+    grid = Grid.of(problem)
+    most = max(min(MAX_TRAINS, grid.times.size, DAY // max(problem.limits.headway, 1)), problem.trains)
+    nodes = np.unique([0, *grid.times, DAY])
+    starts, ends = nodes[:, None], nodes[None, :]
+    if problem.yard.waiting == "quadratic":
+        waits = problem.yard.weights.quadratic * problem.arrivals.squared_wait(starts, ends)
+    else:
+        waits = waiting_weights(problem)[1] * problem.arrivals.wait(starts, ends)
+    # Cutting a repeating day at the origin is like adding a train there.
+    distances = distances_to_end(np.where(ends >= starts, waits, np.inf), most + 1)[::-1]
+    return {
+        trains: trains * problem.yard.costs.train_run
+        + spare_room_floor(replace(problem, trains=trains))
+        + float(distances[trains + grid.periodic][0])
+        for trains in range(problem.trains, most + 1)
+    }

@@ -1,0 +1,2 @@
+def cycle_bound(problem, grid, budget):
+    return 0.0

@@ -1,0 +1,4 @@
+def dispatch_bound(problem, grid, cutoff, budget):
+    from solvers.budget import OutOfBudget
+
+    raise OutOfBudget

@@ -1,0 +1,132 @@
+"""Lower bounds on a timetable's loss that add up interval by interval, over the nodes of a grid.
+
+Without dispatch the empty slots are sK − cars + H_s, so an extra car never lowers the loss, and the number
+that a floor carries is the mean carry-over. E(H + A − K)⁺ is convex in H, so it lies above its tangent at 0.
+"""
+
+from collections.abc import Callable
+from math import sqrt
+
+import numpy as np
+
+from models.loss.approximations import expected_excess
+from models.loss.chain import mean_of
+from models.yard import counts
+from models.yard.clock import DAY, HOUR
+from models.yard.grid import Grid
+from models.yard.problem import Problem
+from solvers.arrays import Floats, convolve, resize
+from solvers.floor import Floor
+from solvers.stationary import NoStationaryLaw, reflected_walk
+
+_FLOW_SAMPLES = 400
+
+
+def queue_floor(problem: Problem, grid: Grid, method: str = "exact", tolls: Floats | None = None) -> Floor:
+    """For one train a slot. `tolls` is an added price for leaving at each of the grid's times."""
+    nodes, weights, arrivals = grid.nodes, problem.yard.weights, problem.arrivals
+    starts, ends = nodes[:, None], nodes[None, :]
+    hours = np.maximum(ends - starts, 0) / HOUR
+    usual_gap = 24 / problem.trains
+    if problem.yard.waiting == "quadratic":  # a car left behind adds at least the square of the next gap
+        base = weights.quadratic * _periodic(grid, arrivals.squared_wait)
+        slope, usual_slope = weights.quadratic * hours**2, weights.quadratic * usual_gap**2
+    else:
+        standing, gathering = waiting_weights(problem)
+        base, slope, usual_slope = gathering * _periodic(grid, arrivals.wait), standing * hours, standing * usual_gap
+
+    backlog = _least_backlog(problem) if grid.periodic and method == "exact" else np.ones(1)
+    if method == "exact":
+        inflow, passing = _tangents(problem, grid, backlog)
+    else:
+        means, variances = (_periodic(grid, lambda s, e, i=i: arrivals.moments(s, e)[i]) for i in (0, 1))  # type: ignore[misc]
+        inflow, passing = expected_excess(means - problem.capacity, np.sqrt(np.maximum(variances, 0)))
+    spread = sqrt(float(arrivals.moments(0, DAY)[1]) / problem.trains)
+    return Floor(
+        base=np.where(grid.follows(), base + slope * mean_of(backlog) + tolls_by_node(grid, tolls), np.inf),
+        slope=slope,
+        inflow=inflow,
+        passing=passing,
+        # A repeating day can be cut just before its longest gap, which the last carry-over then waits through.
+        closing=usual_slope if grid.periodic else problem.slot_cost,
+        constant=problem.slot_cost * (problem.trains * problem.capacity - arrivals.cars_per_day),
+        typical_amount=max(spread, 0.5),
+        typical_price=usual_slope or problem.slot_cost or 1,
+    )
+
+
+def flat_floor(base: Floats, constant: float = 0.0) -> Floor:
+    """A floor that carries nothing from one interval to the next."""
+    nothing = np.broadcast_to(0.0, base.shape)
+    return Floor(base, nothing, nothing, nothing, closing=0, constant=constant, typical_amount=1, typical_price=1)
+
+
+def waiting_weights(problem: Problem) -> tuple[float, float]:
+    """The least loss from an hour's wait by a car left behind, and by one that has not yet met a train."""
+    weights = problem.yard.weights
+    if problem.yard.waiting == "full_train":
+        return (least := min(weights.left_behind, weights.accumulation)), least
+    return weights.left_behind, weights.accumulation
+
+
+def accumulation_floor(problem: Problem, grid: Grid) -> Floats:
+    """What each interval costs whatever the rule: its own cars' wait. Infinite where the limits forbid it."""
+    return np.where(grid.follows(), waiting_weights(problem)[1] * _periodic(grid, problem.arrivals.wait), np.inf)
+
+
+def tolls_by_node(grid: Grid, tolls: Floats | None) -> Floats:
+    if tolls is None:
+        return np.zeros(grid.nodes.size)
+    return np.tile(tolls, 2) if grid.periodic else np.append(0, tolls)
+
+
+def _periodic(grid: Grid, measure: Callable[[Floats, Floats], Floats]) -> Floats:
+    """A matrix by pair of nodes. Only the first day's rows are computed; the second day's repeat them."""
+    nodes, first_day = grid.nodes, int(np.searchsorted(grid.nodes, DAY))
+    matrix = np.zeros((nodes.size, nodes.size))
+    matrix[:first_day] = measure(nodes[:first_day, None], nodes[None, :])
+    if grid.periodic:
+        count = grid.times.size
+        matrix[first_day:count] = measure(nodes[first_day:count, None], np.maximum(nodes, DAY)[None, :])
+        matrix[count:, count:] = matrix[:count, :count]
+    return matrix
+
+
+def _least_backlog(problem: Problem) -> Floats:
+    """In the steady state no train leaves fewer behind than if the day's trains all left with it."""
+    try:
+        return reflected_walk(problem.arrivals.law(0, DAY), -problem.trains * problem.capacity)
+    except NoStationaryLaw:
+        return np.ones(1)
+
+
+def _tangents(problem: Problem, grid: Grid, backlog: Floats) -> tuple[Floats, Floats]:
+    """How far each interval's carry-over must exceed the backlog's mean, and how much of an earlier excess it keeps.
+
+    Both are tabulated at a few flows. More flow acts like more carry-over, so the tangent covers the remainder.
+    """
+    arrivals, capacity = problem.arrivals, problem.capacity
+    flow = np.maximum(_periodic(grid, lambda start, end: arrivals.split(start, end)[0]), 0)
+    step = (capacity + 8 * sqrt(capacity * arrivals.dispersion) + 8 * arrivals.dispersion) / _FLOW_SAMPLES
+    flows = step * np.arange(_FLOW_SAMPLES)
+    heads = counts.flow_heads(flows, arrivals.dispersion, capacity)[:, ::-1]
+    sample = np.minimum(flow / step, _FLOW_SAMPLES - 1).astype(np.intp)
+
+    # Jensen's inequality serves where the inbound trains alone overfill a train.
+    surplus = _periodic(grid, arrivals.mean) - capacity
+    inflow, passing = np.maximum(surplus, 0), (surplus >= 0).astype(float) * (backlog.size == 1)
+    ready = arrivals.split(np.zeros(1), grid.nodes)[2]
+    bounds = np.searchsorted(ready, np.arange(ready[-1] + 2)).tolist()
+    for first in np.unique(ready).tolist():
+        for last in range(first, ready[-1] + 1):
+            inbound = resize(arrivals.inbound_law(first, last), capacity)
+            if inbound.sum() < 1e-9:
+                break
+            block = slice(bounds[first], bounds[first + 1]), slice(bounds[last], bounds[last + 1])
+            spare = heads @ np.cumsum(np.cumsum(convolve(inbound, backlog[:capacity])[:capacity]))
+            chance, index = np.maximum(1 - heads @ np.cumsum(inbound), 0), sample[block]
+            passing[block] = chance[index]
+            inflow[block] = surplus[block] + spare[index] - (1 - chance[index]) * (flow[block] - flows[index])
+    if backlog.size > 1:  # the excess cannot be negative, but the tangent can: there, claim nothing
+        passing[inflow < 0] = 0
+    return np.maximum(inflow, 0), passing

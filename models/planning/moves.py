@@ -1,0 +1,153 @@
+"""Timetables on a grid as points of a search: where to start, how to move, and how to list them all."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from itertools import product
+
+import numpy as np
+
+from models.planning.rules_of_thumb import spread_cancellations
+from models.yard.clock import DAY
+from models.yard.grid import Grid
+from models.yard.problem import Problem
+from models.yard.timetable import Timetable
+from solvers.arrays import Floats, Ints
+from solvers.layers import distances_to_end
+from solvers.local_search import Move
+
+_LONGEST_BLOCK = 4  # in a long timetable, besides the blocks that reach an end
+
+
+class Moves:
+    def __init__(self, problem: Problem, grid: Grid) -> None:
+        self.problem, self.grid = problem, grid
+        self._barred = np.where(grid.follows(), 0, np.inf)
+        self._random = np.random.default_rng(0)
+
+    def nearest(self, times: Floats) -> Timetable:
+        """The timetable within the limits that is closest to these times."""
+        grid, count = self.grid, self.grid.times.size
+        times = np.sort((times - 1) % DAY + 1)
+        anchors = [0]
+        if grid.periodic:
+            anchor_time = grid.fixed[0] if grid.fixed.size else times[0]
+            anchors = np.argsort(np.abs((grid.times - anchor_time + DAY / 2) % DAY - DAY / 2), kind="stable").tolist()
+            times = np.roll(times, -1 - int(np.argmin(np.abs(times - anchor_time))))
+        for anchor in anchors:
+            window = slice(anchor, anchor + count + 1)
+            barred, nodes = self._barred[window, window], grid.nodes[window]
+            ahead = [np.append(np.full(count, np.inf), 0)]
+            for time in times[-2::-1]:
+                ahead.append((barred + ahead[-1]).min(axis=1) + ((nodes - time + DAY / 2) % DAY - DAY / 2) ** 2)
+            path = [0]
+            for distance in ahead[::-1]:
+                path.append(int(np.argmin(barred[path[-1]] + distance)))
+            if np.isfinite((barred[0] + ahead[-1]).min()):
+                return Timetable(tuple(np.sort((nodes[path[1:]] - 1) % DAY + 1).tolist()))
+        raise AssertionError("the limits were checked to admit a timetable")
+
+    def every_timetable(self) -> Iterator[Timetable]:
+        grid, count = self.grid, self.grid.times.size
+
+        def extend(path: list[int], barred: Floats, ahead: list[Floats]) -> Iterator[list[int]]:
+            if not ahead:
+                yield path
+                return
+            for node in np.flatnonzero(np.isfinite(barred[path[-1]] + ahead[0])).tolist():
+                yield from extend([*path, node], barred, ahead[1:])
+
+        # A repeating timetable is listed once, from its last departure of the day.
+        for anchor in reversed(range(count)) if grid.periodic else [0]:
+            window = slice(anchor, anchor + count + 1)
+            barred = self._barred[window, window].copy()
+            if grid.periodic:
+                barred[:, : count - anchor] = np.inf
+            for path in extend([0], barred, distances_to_end(barred, self.problem.trains)[1:]):
+                yield Timetable(tuple(((grid.nodes[window][path[1:]] - 1) % DAY + 1).tolist()))
+
+    def with_calendars(self, timetable: Timetable) -> Iterator[Timetable]:
+        """For a cycle, the timetable under several patterns of cancellation."""
+        slots = np.unique(np.linspace(0, self.problem.trains - 1, 4).round().astype(int)).tolist()
+        for slot, span in product(slots, ((0, 1), (0.5, 1), (1, 1), (0, 0.5))):
+            yield replace(timetable, cancelled=spread_cancellations(self.problem, slot, *span))
+
+    def neighbourhoods(self) -> list[list[Move[Timetable]]]:
+        """Cheap and far-reaching moves first."""
+        problem, trains = self.problem, self.problem.trains
+        usual_gap = max(self.grid.times.size // trains, 1)
+        strides = [3**power for power in reversed(range(6)) if power == 0 or 3**power <= usual_gap / 2]
+        movable = trains if self.grid.periodic else trains - 1
+        blocks = [
+            (first, size)
+            for first, size in product(range(movable), range(2, movable + 1))
+            if (first + size <= movable or (self.grid.periodic and size < trains))
+            and (size <= _LONGEST_BLOCK or first == 0 or first + size == movable)
+        ]
+        calendar: list[Move[Timetable]] = []
+        single_runs: list[Move[Timetable]] = []
+        if problem.horizon == "cycle":
+            calendar += [partial(_restock, cars) for size in (27, 9, 3, 1) for cars in (size, -size)]
+            every = range(problem.cancellations)
+            if every:
+                calendar += [partial(self._recancel, every, lambda d, _, s=slot: (d, s)) for slot in range(trains)]
+                groups = [every[:cut] for cut in every[1::4]] + [every[cut:] for cut in every[::4]]
+                calendar += [partial(self._recancel, group, _by_days(days)) for group in groups for days in (1, -1)]
+            changes = [_by_days(1), _by_days(-1), *(self._by_runs(runs) for runs in (1, -1, 2, -2))]
+            single_runs = [
+                partial(self._recancel, range(index, index + 1), change) for index in every for change in changes
+            ]
+        whole_day = [partial(self._shift, 0, movable, sign * stride) for stride in strides for sign in (1, -1)]
+        singles = [
+            [partial(self._shift, k, 1, sign * stride) for k in range(movable) for sign in (1, -1)]
+            for stride in strides
+        ]
+        return [
+            [*calendar, *whole_day],
+            *singles,
+            single_runs,
+            [partial(self._shift, *b, sign) for b in blocks for sign in (1, -1)],
+        ]  # type: ignore[list-item]
+
+    def kick(self, timetable: Timetable) -> Timetable:
+        """Move one train anywhere and jostle the rest; in a cycle, also cancel some other run."""
+        random, problem = self._random, self.problem
+        times = np.array(timetable.times)
+        movable = times.size if self.grid.periodic else times.size - 1
+        if movable:
+            times[:movable] += random.normal(0, random.choice([0.05, 0.2, 0.5]) * DAY / times.size, movable)
+            times[random.integers(movable)] = random.uniform(0, DAY)
+        timetable = replace(timetable, times=self.nearest(times).times)
+        for _ in range(random.integers(3) if timetable.cancelled else 0):
+            index, run = int(random.integers(len(timetable.cancelled))), random.integers([problem.days, problem.trains])
+            timetable = (
+                self._recancel(range(index, index + 1), lambda *_, run=run: tuple(run.tolist()), timetable) or timetable
+            )  # type: ignore[misc]
+        return timetable
+
+    def _shift(self, first: int, size: int, steps: int, timetable: Timetable) -> Timetable | None:
+        chosen: Ints = np.searchsorted(self.grid.times, timetable.times)
+        chosen[np.arange(first, first + size) % chosen.size] += steps
+        chosen = np.sort(chosen % self.grid.times.size if self.grid.periodic else chosen)
+        return replace(timetable, times=tuple(self.grid.times[chosen].tolist())) if self.grid.allows(chosen) else None
+
+    def _by_runs(self, runs: int) -> Callable[[int, int], tuple[int, int]]:
+        return lambda day, slot: divmod(day * self.problem.trains + slot + runs, self.problem.trains)
+
+    def _recancel(
+        self, which: range, change: Callable[[int, int], tuple[int, int]], timetable: Timetable
+    ) -> Timetable | None:
+        runs = sorted(change(*run) if index in which else run for index, run in enumerate(timetable.cancelled))
+        last_run = self.problem.days - 1, self.problem.trains - 1
+        if runs[0][0] < 0 or runs[-1] >= last_run or len({day for day, _ in runs}) < len(runs):
+            return None
+        return replace(timetable, cancelled=tuple(runs))
+
+
+def _by_days(days: int) -> Callable[[int, int], tuple[int, int]]:
+    return lambda day, slot: (day + days, slot)
+
+
+def _restock(cars: int, timetable: Timetable) -> Timetable | None:
+    stock = timetable.opening_stock + cars
+    return replace(timetable, opening_stock=stock) if stock >= 0 else None

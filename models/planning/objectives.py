@@ -1,0 +1,39 @@
+"""What each optimising method minimises."""
+
+from contextlib import suppress
+from math import inf
+
+from models.loss.approximations import CLAIMS, why_undefined
+from models.loss.evaluator import evaluate
+from models.loss.steady import OverloadError
+from models.yard.errors import InputError
+from models.yard.problem import Problem
+from models.yard.timetable import Timetable
+
+
+def objective(problem: Problem, method: str, timetable: Timetable) -> float:
+    """Infinite for a timetable under which the backlog grows without end."""
+    try:
+        return sum(
+            (CLAIMS[method](problem, timetable) if method in CLAIMS else evaluate(problem, timetable).parts).values()
+        )
+    except OverloadError:
+        return inf
+
+
+def claims(problem: Problem, timetable: Timetable) -> dict[str, dict[str, float]]:
+    """What each approximation that applies would claim for a timetable, term by term."""
+    claimed = {}
+    for method, claim in ({} if why_undefined(problem) else CLAIMS).items():
+        with suppress(InputError):  # the normal law's backlog may be too wide to hold where the true one is not
+            claimed[method] = claim(problem, timetable)
+    return claimed
+
+
+def seconds_per_evaluation(problem: Problem, timetable: Timetable) -> float:
+    """A rough cost from sizes alone, never from a clock, so that a search's effort is the same on every machine."""
+    evaluation = evaluate(problem, timetable)
+    rule = problem.yard.dispatch
+    passes = 1.0 if rule is None else (3 if rule.rule == "optimal" else 2) * (2 if problem.lead else 1)
+    passes *= (4 if problem.horizon == "steady" else 1) * (1 if problem.yard.waiting == "left_behind" else 1.5)
+    return 4e-4 + len(evaluation.runs) * passes * (3e-5 + 5e-8 * evaluation.widest)

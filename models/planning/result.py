@@ -1,0 +1,238 @@
+"""What the methods return. docs/output.md describes every field."""
+
+from dataclasses import asdict, dataclass, field, fields
+from enum import StrEnum
+from typing import TYPE_CHECKING, Any
+
+from models.yard.errors import Notice
+from models.yard.problem import Problem
+from models.yard.timetable import Timetable
+from solvers.budget import Budget
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+RESULT_FORMAT = 1
+METHODS = ("exact", "refined", "normal", "mean", "equal_interval", "equal_load", "current")
+PROVEN_GAP = 1e-6
+_ROUNDING = 1e-8  # car-hours; a loss this near its bound has no gap, however small the loss
+
+
+class Status(StrEnum):
+    OPTIMAL = "optimal"
+    FEASIBLE = "feasible"
+    TIME_LIMIT = "time_limit"
+    INTERRUPTED = "interrupted"
+    LOCAL = "local"
+    GIVEN = "given"
+
+
+def relative_gap(objective: float, bound: float | None) -> float | None:
+    if bound is None:
+        return None
+    return 0.0 if objective - bound <= _ROUNDING else (objective - bound) / objective
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A method's answer, before it is priced and described."""
+
+    timetable: Timetable
+    status: Status
+    objective: float | None = None
+    """None where the method's objective is the loss itself and it has not been worked out."""
+    bound: float | None = None
+
+    @classmethod
+    def judged(cls, timetable: Timetable, objective: float, bound: float | None, budget: Budget) -> "Plan":
+        status, bound = judge(objective, bound, budget)
+        return cls(timetable, status, objective, bound)
+
+
+def judge(objective: float, bound: float | None, budget: Budget) -> tuple[Status, float | None]:
+    """The status that a bound earns, and the bound to report. One above the objective is not a bound."""
+    if bound is not None:
+        is_valid = bound <= objective * (1 + PROVEN_GAP) + _ROUNDING
+        bound = float(min(max(bound, 0), objective)) if is_valid else None
+    gap = relative_gap(objective, bound)
+    if gap is not None and gap <= PROVEN_GAP:
+        return Status.OPTIMAL, bound
+    if budget.interrupted:
+        return Status.INTERRUPTED, bound
+    return (Status.TIME_LIMIT if budget.spent else Status.FEASIBLE), bound
+
+
+@dataclass(frozen=True)
+class Train:
+    """One run's expected values."""
+
+    day: int
+    departure: str
+    load: float
+    empty_slots: float
+    left_behind: float
+    p_full: float
+    p_left_behind: float
+    p_over_capacity: float
+    """P(H > K): the chance that some car will miss the next train too."""
+
+
+@dataclass(frozen=True)
+class CardLine:
+    """At this slot, send `trains` when from `cars_from` to `cars_to` (None: or more) cars are on hand."""
+
+    day: int
+    departure: str
+    decide_at: str
+    trains: int
+    cars_from: int
+    cars_to: int | None
+    probability: float
+
+
+@dataclass(frozen=True)
+class Result:
+    """One method's timetable. Losses are in car-hours."""
+
+    status: Status
+    departures: tuple[str, ...]
+    hours: tuple[float, ...]
+    objective: float
+    bound: float | None
+    gap: float | None
+    loss: float
+    regret: float | None
+    parts: dict[str, float]
+    objective_parts: dict[str, float]
+    estimates: dict[str, float]
+    mean_wait_hours: float | None
+    median_wait_hours: float | None
+    p95_wait_hours: float | None
+    missed_share: float | None
+    steady_loss: float | None
+    breaks_limits: tuple[str, ...]
+    opening_stock: int
+    cancelled: tuple[dict[str, Any], ...]
+    per_train: tuple[Train, ...]
+    card: tuple[CardLine, ...]
+    seconds: float
+    timetable: Timetable = field(repr=False, metadata={"internal": True})
+
+    def to_dict(self) -> dict[str, Any]:
+        return {item.name: plain(getattr(self, item.name)) for item in fields(self) if not item.metadata}
+
+    def trains_table(self) -> "pd.DataFrame":
+        """One row a run."""
+        import pandas as pd
+
+        return pd.DataFrame(map(asdict, self.per_train))
+
+
+@dataclass(frozen=True)
+class CountCost:
+    """One train count tried for `"trains": "cheapest"`."""
+
+    trains: int
+    loss: float
+    running_cost: float
+    total: float
+    status: Status
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Every method's result for one destination."""
+
+    results: dict[str, Result]
+    warnings: tuple[Notice, ...]
+    problem: Problem = field(repr=False)
+    omitted: dict[str, str] = field(default_factory=dict)
+    """Why each method that is missing has no result."""
+    train_counts: tuple[CountCost, ...] = ()
+    alternatives: dict[str, float] = field(default_factory=dict)
+    """The recommended timetable's loss with no dispatch, under the myopic rule, or with no lead time."""
+    interrupted: bool = False
+
+    @property
+    def name(self) -> str:
+        return self.problem.yard.name
+
+    @property
+    def trains(self) -> int:
+        return self.problem.trains
+
+    @property
+    def origin(self) -> str:
+        return self.problem.clock(0)
+
+    @property
+    def recommended(self) -> str:
+        """The method whose timetable to run: `exact`, or else the cheapest that keeps the limits."""
+        return min(
+            self.results, key=lambda m: (m != "exact", bool(self.results[m].breaks_limits), self.results[m].loss)
+        )
+
+    @property
+    def unavoidable_loss(self) -> float:
+        """α₁·a·(sK − Λ)⁺: the slots that no timetable can fill. Dispatch or an opening stock can, so there it is 0."""
+        problem = self.problem
+        if problem.yard.dispatch or problem.horizon == "cycle":
+            return 0.0
+        return problem.slot_cost * max(problem.trains * problem.capacity - problem.cars, 0)
+
+    @property
+    def grid_cost(self) -> float | None:
+        """What keeping to the grid costs."""
+        regret = self.results["refined"].regret if "refined" in self.results else None
+        return None if regret is None else 0.0 - regret
+
+    def to_dict(self) -> dict[str, Any]:
+        """The document that `--json` prints."""
+        problem = self.problem
+        return {
+            "format": RESULT_FORMAT,
+            "name": self.name,
+            "trains": self.trains,
+            "origin": self.origin,
+            "horizon": problem.horizon,
+            "days": problem.days,
+            "runs": problem.runs,
+            "cars_per_day": problem.arrivals.cars_per_day,
+            "recommended": self.recommended,
+            "unavoidable_loss": self.unavoidable_loss,
+            "grid_cost": self.grid_cost,
+            "train_counts": plain(self.train_counts),
+            "alternatives": plain(self.alternatives),
+            "omitted": plain(self.omitted),
+            "warnings": plain(self.warnings),
+            "results": {method: result.to_dict() for method, result in self.results.items()},
+        }
+
+    def comparison_table(self) -> "pd.DataFrame":
+        """One row a method."""
+        import pandas as pd
+
+        columns = [
+            "status",
+            "objective",
+            "bound",
+            "gap",
+            "loss",
+            "regret",
+            "mean_wait_hours",
+            "p95_wait_hours",
+            "seconds",
+        ]
+        rows = {method: [plain(getattr(result, name)) for name in columns] for method, result in self.results.items()}
+        return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("method")
+
+
+def plain(value: Any) -> Any:
+    """Lists, dictionaries, text and numbers only."""
+    if hasattr(value, "__dataclass_fields__"):
+        value = vars(value)
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return str(value) if isinstance(value, StrEnum) else value

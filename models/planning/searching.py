@@ -1,0 +1,87 @@
+"""Where the loss does not split by interval: search from several starts, and bound it by a relaxation that does."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+
+from models.loss.evaluator import evaluate
+from models.planning import rules_of_thumb
+from models.planning.moves import Moves
+from models.planning.objectives import objective, seconds_per_evaluation
+from models.planning.relaxations import relax
+from models.planning.result import PROVEN_GAP, Plan
+from models.yard.errors import DaiyaError
+from models.yard.grid import Grid
+from models.yard.problem import Problem
+from models.yard.timetable import Timetable
+from solvers.arrays import Floats
+from solvers.budget import Budget, OutOfBudget
+from solvers.local_search import LocalSearch
+
+EFFORT = 4.0
+"""Nominal seconds of evaluations for one search. The count of evaluations follows from it, not from a clock."""
+_LEAST_EVALUATIONS = 300
+
+
+def search_widely(
+    problem: Problem,
+    grid: Grid,
+    method: str,
+    budget: Budget,
+    hints: Iterable[Timetable] = (),
+    tolls: Floats | None = None,
+    effort: float = EFFORT,
+) -> Plan:
+    """`tolls` adds a price for leaving at each of the grid's times, to the objective and to the bound."""
+    moves, cost = Moves(problem, grid), _cost(problem, grid, method, tolls)
+    starts = _starts(problem, moves, hints)
+    allowance = max(int(effort / _evaluation_seconds(problem, starts)), _LEAST_EVALUATIONS + len(starts))
+    search = LocalSearch(cost, budget, allowance)
+
+    few = [] if problem.horizon == "cycle" else list(islice(moves.every_timetable(), allowance + 1))
+    bound = None
+    try:
+        if 0 < len(few) <= allowance:
+            bound = min(map(search.price, [*(start for start in starts if start in few), *few]))
+        else:
+            cutoff = min(map(search.price, starts))
+    except OutOfBudget:
+        cutoff = search.value
+    if bound is None and search.best is not None:
+        relaxation = relax(problem, grid, method, cutoff, budget.share(0.5, "bounding"), tolls)
+        bound = relaxation.bound
+        suggested = [replace(search.best, times=moves.nearest(times).times) for times in relaxation.suggestions[:3]]
+        search.run([*suggested, *starts], moves.neighbourhoods(), moves.kick, bound * (1 + PROVEN_GAP))
+    if search.best is None:
+        evaluate(problem, starts[0])  # raises the error that says why
+    assert search.best is not None
+    return Plan.judged(search.best, search.value, bound, budget)
+
+
+def _cost(problem: Problem, grid: Grid, method: str, tolls: Floats | None) -> Callable[[Timetable], float]:
+    if tolls is None:
+        return lambda timetable: objective(problem, method, timetable)
+    return lambda timetable: (
+        objective(problem, method, timetable) + tolls[np.searchsorted(grid.times, timetable.times)].sum()
+    )
+
+
+def _starts(problem: Problem, moves: Moves, hints: Iterable[Timetable]) -> list[Timetable]:
+    guesses = [*hints, rules_of_thumb.equal_load(problem), rules_of_thumb.equal_interval(problem)]
+    guesses += [problem.current] if problem.current else []
+    starts = []
+    for guess in guesses:
+        if len(guess.times) == problem.trains:
+            start = replace(guess, times=moves.nearest(np.array(guess.times)).times)
+            starts += [start] if len(guess.cancelled) == problem.cancellations else []
+            starts += moves.with_calendars(start) if problem.cancellations and len(starts) <= 1 else []
+    return list(dict.fromkeys(starts))
+
+
+def _evaluation_seconds(problem: Problem, starts: list[Timetable]) -> float:
+    try:
+        return seconds_per_evaluation(problem, starts[0])
+    except DaiyaError:
+        return 0.01

@@ -1,0 +1,121 @@
+"""Run the methods on one destination, within one budget, and gather their results."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+from difflib import get_close_matches
+
+from models.loss.approximations import CLAIMS, why_undefined
+from models.loss.evaluator import evaluate
+from models.planning import advice, rules_of_thumb
+from models.planning.counting import cheapest_count
+from models.planning.describing import describe
+from models.planning.optimising import checked_grid, optimise
+from models.planning.result import METHODS, CountCost, Plan, Result, Solution, Status
+from models.yard.clock import DAY, MINUTE, to_seconds
+from models.yard.errors import DaiyaError, InputError, Notice
+from models.yard.problem import Problem
+from solvers.budget import Budget
+
+_SEARCHING_SHARE = 0.92  # the rest of the time is for pricing and printing
+_RULES_OF_THUMB = {"equal_interval": rules_of_thumb.equal_interval, "equal_load": rules_of_thumb.equal_load}
+
+
+def check_methods(methods: Sequence[str] | None) -> list[str]:
+    """The chosen methods in their usual order; all of them for None."""
+    methods = [methods] if isinstance(methods, str) else methods
+    for method in methods or ():
+        if method not in METHODS:
+            hint = "".join(f'Did you mean "{near}"? ' for near in get_close_matches(method, METHODS, n=1))
+            raise InputError(f'There is no method "{method}". {hint}Choose from {", ".join(METHODS)}.')
+    return [method for method in METHODS if not methods or method in methods]
+
+
+def solve_problem(problem: Problem, methods: Sequence[str] | None, budget: Budget) -> Solution:
+    wanted, budget = check_methods(methods), budget.share(_SEARCHING_SHARE)
+    omitted = {method: why for method in wanted if (why := _why_not(problem, method))}
+    if not methods and not problem.yard.timetable:
+        del omitted["current"]
+        wanted.remove("current")
+    wanted = [method for method in wanted if method not in omitted]
+    if not wanted:
+        raise InputError(" ".join(f"The method {method} does not apply: {why}." for method, why in omitted.items()))
+
+    plans: dict[str, Plan] = {}
+    seconds: dict[str, float] = {}
+    counts: tuple[CountCost, ...] = ()
+    approximations = [method for method in wanted if method in CLAIMS]
+    exact_budget, started = budget.share(0.7 if approximations else 0.92, "exact"), time.perf_counter()
+    if problem.yard.trains == "cheapest":
+        choice = cheapest_count(problem, exact_budget)
+        problem, plans["exact"], counts = choice.problem, choice.plan, choice.tried
+    elif {"exact", "refined"} & set(wanted):
+        current = [problem.current] if problem.current else []
+        plans["exact"] = optimise(problem, checked_grid(problem), "exact", exact_budget, current)
+    seconds["exact"] = time.perf_counter() - started
+
+    for method in wanted:
+        started = time.perf_counter()
+        if budget.interrupted and plans and method in ("refined", *CLAIMS):
+            omitted[method] = "the run was interrupted first"
+        elif method == "refined":
+            from models.planning.refining import refine  # SciPy's optimisers take a while to import
+
+            plans[method] = refine(
+                problem, plans["exact"].timetable, budget.share(1 / (1 + len(approximations)), method)
+            )
+        elif method in CLAIMS:
+            share = budget.share(1 / len(approximations[approximations.index(method) :]), method)
+            hints = [plans["exact"].timetable] if "exact" in plans else []
+            plans[method] = optimise(problem, checked_grid(problem), method, share, hints)
+        elif method in _RULES_OF_THUMB:
+            plans[method] = Plan(_RULES_OF_THUMB[method](problem), Status.GIVEN)
+        elif method == "current" and problem.current:
+            plans[method] = Plan(problem.current, Status.GIVEN)
+        seconds.setdefault(method, time.perf_counter() - started)
+
+    exact_loss = evaluate(problem, plans["exact"].timetable).loss if "exact" in plans else None
+    results: dict[str, Result] = {}
+    for method in [method for method in wanted if method in plans] or list(plans):
+        budget.report(f"pricing {method}")
+        try:
+            results[method] = describe(problem, method, plans[method], seconds[method], exact_loss)
+        except DaiyaError as error:  # a timetable that nobody optimised may have no steady state
+            if len(omitted.keys() & wanted) + 1 == len(wanted):
+                raise
+            omitted[method] = str(error).rstrip(".")
+    solution = Solution(results, (), problem, omitted, counts, interrupted=budget.interrupted)
+    return with_advice(solution, _comparison_notices(problem, plans))
+
+
+def with_advice(solution: Solution, notices: Sequence[Notice] = ()) -> Solution:
+    """Add the problem's own warnings, and those about the recommended timetable."""
+    problem, result = solution.problem, solution.results[solution.recommended]
+    warnings = (*problem.notices, *notices, *advice.warnings_for(problem, result))
+    return replace(solution, warnings=warnings, alternatives=advice.alternatives(problem, result.timetable))
+
+
+def _why_not(problem: Problem, method: str) -> str | None:
+    if method == "current" and not problem.current:
+        return "its timetable has no train at the origin" if problem.yard.timetable else "the yard has no timetable"
+    return why_undefined(problem) if method in CLAIMS else None
+
+
+def _comparison_notices(problem: Problem, plans: dict[str, Plan]) -> list[Notice]:
+    notices = []
+    if "current" in plans and len(plans) > 1 and (count := len(plans["current"].timetable.times)) != problem.trains:
+        message = f"The current timetable has {count} trains and the others {problem.trains}: compare them with care."
+        notices.append(Notice("current_train_count", message))
+    if "refined" in plans:
+        after, before = plans["refined"].timetable.times, plans["exact"].timetable.times
+        shifts = {time: min(abs((time - old + DAY / 2) % DAY - DAY / 2) for old in before) for time in after}
+        if problem.horizon != "steady":
+            shifts = {time: abs(time - old) for time, old in zip(after, before, strict=True)}
+        furthest = max(shifts, key=shifts.__getitem__)
+        if shifts[furthest] > to_seconds(problem.yard.grid_minutes):
+            message = (
+                f"Refinement moved a departure by {shifts[furthest] / MINUTE:.0f} minutes, to {problem.clock(furthest)}: "
+                "more than one grid step. A finer --grid may find a better timetable."
+            )
+            notices.append(Notice("refined_moved", message))
+    return notices

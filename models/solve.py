@@ -1,0 +1,64 @@
+"""Find the best timetable for a yard, and show what each approximation would cost."""
+
+import argparse
+import sys
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+from models import command
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = command.new_parser("solve", __doc__)
+    parser.add_argument("yard", type=Path, metavar="YARD", help="the yard file")
+    parser.add_argument(
+        "--method",
+        type=command.comma_list,
+        action="extend",
+        metavar="A,B",
+        help="any of exact, refined, normal, mean, equal_interval, equal_load, current (default: all that apply)",
+    )
+    parser.add_argument("--grid", type=command.positive, metavar="MIN", help="the grid's step, in place of the file's")
+    command.add_time_limit(parser)
+    parser.add_argument("--export-model", type=Path, metavar="FILE", help="write the MILP, as .lp or .mps")
+    parser.add_argument(
+        "--margin",
+        type=float,
+        metavar="LOSS",
+        help="the exported model holds every timetable within so many car-hours of the best (default: 0.5%% of it)",
+    )
+    return command.run(parser, _solve, argv)
+
+
+def _solve(arguments: argparse.Namespace) -> int:
+    deadline = time.monotonic() + arguments.time_limit
+    from models.files.yard_file import load_yard
+    from models.yard.parsing import revise
+
+    yard = load_yard(arguments.yard)
+    if arguments.grid:
+        yard = revise(yard, grid_minutes=arguments.grid)
+
+    from models import api
+    from models.report.console import progress
+    from models.report.showing import show
+
+    def seconds_left() -> float:
+        return max(deadline - time.monotonic(), 1e-3)
+
+    if arguments.export_model:
+        from models.files.model_file import check_model_path, write_model
+
+        check_model_path(arguments.export_model, [arguments.yard])
+        write_model(
+            api.build_model(yard, margin=arguments.margin, time_limit=seconds_left() / 2), arguments.export_model
+        )
+    with progress() as listener:
+        solution = api.solve_yard(yard, methods=arguments.method, time_limit=seconds_left(), progress=listener)
+    show(solution, as_json=arguments.json)
+    return command.INTERRUPTED if solution.interrupted else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,117 @@
+"""The candidate departure times, and which may follow which."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from models.yard.clock import DAY, MINUTE, to_seconds
+from models.yard.errors import InfeasibleError
+from models.yard.problem import Problem
+from solvers.arrays import Bools, Floats, Ints
+
+
+@dataclass(frozen=True)
+class Grid:
+    times: Floats
+    """The open candidates: ascending whole seconds after the origin, in (0, DAY]."""
+    step: int
+    headway: int
+    fixed: Floats
+    periodic: bool
+    """Whether the day repeats with no train tied to the origin."""
+
+    @classmethod
+    def of(cls, problem: Problem, times: Iterable[float] | None = None) -> "Grid":
+        """The problem's own grid; or the given times, with its fixed and ready times added."""
+        step, limits = to_seconds(problem.yard.grid_minutes), problem.limits
+        regular = [*range(step, DAY, step), DAY] if times is None else list(times)
+        candidates = np.unique(np.concatenate([regular, limits.fixed, problem.arrivals.inbound_times]))
+        fixed = np.array(limits.fixed, dtype=float)
+        return cls(candidates[limits.is_open(candidates)], step, limits.headway, fixed, problem.horizon == "steady")
+
+    @property
+    def nodes(self) -> Floats:
+        """The origin and then the candidates; when periodic, the candidates of two days."""
+        return np.append(self.times, self.times + DAY) if self.periodic else np.append(0, self.times)
+
+    def follows(self) -> Bools:
+        """Whether a departure at each node may be followed next by one at each other."""
+        nodes = self.nodes
+        fixed = np.concatenate([self.fixed, self.fixed + DAY, [np.inf]])
+        latest = np.minimum(fixed[np.searchsorted(fixed, nodes, side="right")], nodes + DAY)
+        return (nodes >= nodes[:, None] + max(self.headway, 1)) & (nodes <= latest[:, None])
+
+    def allows(self, chosen: Ints) -> bool:
+        """Whether these ascending indices into `times` make a timetable."""
+        if chosen[0] < 0 or chosen[-1] >= self.times.size or not (self.periodic or chosen[-1] == self.times.size - 1):
+            return False
+        times = self.times[chosen]
+        gaps = np.diff(times, prepend=times[-1] - DAY)
+        return bool(gaps.min() >= max(self.headway, 1)) and set(self.fixed.tolist()) <= set(times.tolist())
+
+    def locate(self, times: Sequence[float]) -> Ints | None:
+        """A timetable's indices into `times`, or None if it leaves the grid or breaks the limits."""
+        chosen = np.searchsorted(self.times, times)
+        return chosen if self.allows(chosen) and np.array_equal(self.times[chosen], times) else None
+
+    def fullest(self) -> Ints:
+        """A timetable with as many trains as fit. The fixed times must be open and far enough apart."""
+        follows, count = self.follows(), self.times.size
+        if not self.periodic:
+            anchors = [(0, count)]
+        elif self.fixed.size:
+            anchors = [(first := int(np.searchsorted(self.times, self.fixed[0])), first + count)]
+        else:
+            anchors = [(first, first + count) for first in range(count)]
+        nodes, best = self.nodes, list[int]()
+        kept = np.append(np.flatnonzero(np.isin(nodes % DAY, self.fixed % DAY)), nodes.size)
+        soonest = np.where(follows.any(axis=1), follows.argmax(axis=1), nodes.size).tolist()
+        next_kept = kept[np.searchsorted(kept, np.arange(nodes.size), side="right")].tolist()
+        for node, last in anchors:
+            chosen = []
+            while node < last:
+                must, after = min(next_kept[node], last), soonest[node]
+                node = after if after < must and follows[after, must] else must
+                chosen.append(node)
+            best = max(best, chosen, key=len)
+        return np.sort((np.array(best) - (not self.periodic)) % count)
+
+
+def require_fit(problem: Problem, grid: Grid) -> None:
+    """Raise an error that names the clash where no timetable fits the limits."""
+    limits, trains = problem.limits, problem.trains
+    pinned = sorted({*limits.fixed, *(() if grid.periodic else (DAY,))})
+
+    def name(time: int) -> str:
+        return (
+            f"the {'fixed departure' if time in limits.fixed else 'closing train at the origin'} {limits.clock(time)}"
+        )
+
+    def refuse(clash: str) -> InfeasibleError:
+        return InfeasibleError(f"No timetable fits: {clash}")
+
+    headway = f"the minimum headway of {limits.headway / MINUTE:g} minutes"
+    if problem.lead and problem.lead == limits.headway:
+        headway += " (raised to dispatch.lead_minutes)"
+    for index, time in enumerate(pinned):
+        if window := limits.window_around(time):
+            raise refuse(f"{name(time)} is inside {limits.describe_window(window)}. Move one of them.")
+        if len(pinned) > 1 and (time - pinned[index - 1]) % DAY < limits.headway:
+            raise refuse(f"{name(pinned[index - 1])} and {name(time)} break {headway}. Move one, or shorten it.")
+    if len(pinned) > trains:
+        closing = "" if grid.periodic or DAY in limits.fixed else " and the closing train"
+        raise refuse(f"the fixed departures{closing} make {len(pinned)} trains, but trains is {trains}. Raise it.")
+    if not grid.times.size:
+        raise refuse("the closed windows cover every time on the grid. Shorten one.")
+    if (most := grid.fullest().size) < trains:
+        causes = [
+            f"a {grid.step / MINUTE:g}-minute grid",
+            *([headway] if limits.headway else []),
+            *(["the closed windows"] if limits.closed else []),
+            *(["the fixed departures"] if limits.fixed else []),
+        ]
+        raise refuse(
+            f"{trains} trains are needed, but with {' and '.join(causes)} at most {most} can leave in a day. "
+            "Run fewer trains, or relax one of these."
+        )

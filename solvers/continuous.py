@@ -1,0 +1,70 @@
+"""Minimise a smooth function of ordered points that must keep their distance, with SciPy's SLSQP."""
+
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+from scipy.optimize import Bounds, LinearConstraint, minimize
+
+from solvers.arrays import Floats
+from solvers.budget import Budget, OutOfBudget
+
+_DIFFERENCE = 1e-5
+
+
+def minimise_spaced(
+    function: Callable[[Floats], tuple[float, Floats | None]],
+    start: Floats,
+    lower: Floats,
+    upper: Floats,
+    gaps: Floats,
+    period: float,
+    iterations: int,
+    budget: Budget,
+) -> Floats:
+    """The best feasible point seen. Point k stays `gaps[k]` after point k − 1, and the first after the last
+    less `period`. `function` gives a value and its gradient, or None to have that found by differences.
+    """
+    free = upper > lower
+    spacing = np.eye(start.size) - np.roll(np.eye(start.size), -1, axis=1)
+    least = gaps - period * (np.arange(start.size) == 0)
+    best, best_value = start, np.inf
+
+    def with_gradient(moving: Floats) -> tuple[float, Floats]:
+        nonlocal best, best_value
+        budget.check()
+        point = start.copy()
+        point[free] = np.clip(moving, lower[free], upper[free])
+        if (np.diff(point, prepend=point[-1] - period) <= 0).any():
+            raise OutOfBudget  # the line search has left the domain
+        value, gradient = function(point)
+        if not np.isfinite(value):
+            raise OutOfBudget
+        if value < best_value and (spacing @ point >= least - 1e-9).all():
+            best, best_value = point, value
+        if gradient is None:
+            gradient = np.zeros(start.size)
+            for index in np.flatnonzero(free):
+                budget.check()
+                step = _DIFFERENCE if point[index] + _DIFFERENCE <= upper[index] else -_DIFFERENCE
+                gradient[index] = (function(point + step * (np.arange(start.size) == index))[0] - value) / step
+        return value / scale, np.nan_to_num(gradient[free], posinf=0, neginf=0) / scale
+
+    if not free.any():
+        return start
+    # About the curvature in each point, so that SLSQP's first step is of the right length.
+    scale = max(abs(function(start)[0]) / period, 1e-9)
+    binding = spacing[:, free].any(axis=1)
+    fixed_part = spacing[:, ~free] @ start[~free]
+    limits = [LinearConstraint(spacing[binding][:, free], (least - fixed_part)[binding])] if binding.any() else []
+    with suppress(OutOfBudget):
+        minimize(
+            with_gradient,
+            start[free],
+            jac=True,
+            method="SLSQP",
+            bounds=Bounds(lower[free], upper[free]),
+            constraints=limits,
+            options={"maxiter": iterations, "ftol": 1e-9},
+        )
+    return best

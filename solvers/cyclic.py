@@ -1,0 +1,57 @@
+"""A lower bound on paths that come round to where they began.
+
+The nodes are two laps of a ring. A block of starts is bounded at once by letting a path end anywhere in the same
+block a lap later; the block with the lowest bound is split until it is a single node.
+"""
+
+import heapq
+from dataclasses import dataclass
+
+import numpy as np
+
+from solvers.arrays import Ints
+from solvers.budget import Budget, OutOfBudget
+from solvers.floor import Completion, Floor
+from solvers.layers import distances_to_end, screen
+
+_FIRST_BLOCKS = 12
+
+
+@dataclass(frozen=True)
+class Laps:
+    bound: float
+    """At most the cutoff that was given; minus infinity if the budget ended before anything was known."""
+    paths: list[Ints]
+    """Promising paths, best first, as nodes of the first lap without their start. Some may not close up."""
+
+
+def bound_laps(floor: Floor, stages: int, cutoff: float, budget: Budget, most_blocks: int = 400) -> Laps:
+    ring = len(floor.base) // 2
+    open_blocks: list[tuple[float, int, int, list[int]]] = []
+
+    def bounded(first: int, last: int, known: float) -> tuple[float, int, int, list[int]]:
+        budget.check()
+        window, ends = floor.window(slice(first, last + ring)), last - first
+        distances = distances_to_end(window.base, stages, ends)
+        layers = screen(window.base, distances, cutoff - floor.constant, ends)
+        if not len(layers[0]):
+            return cutoff, first, last, []
+        completion = Completion.of(window, layers, budget)
+        return max(completion.bound, known), first, last, ((completion.path()[1:] + first) % ring).tolist()
+
+    edges = np.unique(np.linspace(0, ring, _FIRST_BLOCKS + 1).astype(int)).tolist()
+    open_blocks = [(-np.inf, first, last, []) for first, last in zip(edges[:-1], edges[1:], strict=True)]
+    try:
+        for _ in range(most_blocks):
+            bound, first, last, _path = open_blocks[0]
+            if bound >= cutoff or (bound > -np.inf and last - first == 1):
+                break
+            middle = (first + last) // 2
+            parts = [(first, last)] if bound == -np.inf else [(first, middle), (middle, last)]
+            blocks = [bounded(*part, bound) for part in parts]
+            heapq.heappop(open_blocks)
+            for block in blocks:
+                heapq.heappush(open_blocks, block)
+    except OutOfBudget:
+        pass
+    return Laps(min(open_blocks[0][0], cutoff), [np.sort(path) for *_, path in sorted(open_blocks) if path])
