@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from math import inf, sqrt
+from math import sqrt
 
 from models.loss.evaluator import Evaluation, evaluate
 from models.loss.steady import OverloadError
 from models.loss.wait_law import wait_law
 from models.planning.evidence import Checked, Evidence, Prediction
+from models.planning.result import Solution
+from models.planning.solving import check_methods, solve_problem
 from models.simulation.chance import chance_ranges
 from models.simulation.dispatcher import Policy
 from models.simulation.random_days import simulate_days
@@ -29,45 +31,54 @@ def simulate_yard(
     *,
     days: int | None = None,
     seed: int = 0,
+    record: Record | None = None,
     methods: Sequence[str] | None = None,
-    time_limit: float = inf,
+    time_limit: float = 60,
     progress: Callable[[str], None] | None = None,
 ) -> Evidence:
-    """Run a yard's timetables on random cars: by default `exact` and, where the yard has one, `current`.
+    """Run a yard's timetables car by car: by default `exact` and, where the yard has one, `current`.
 
-    With no `days`, the run is as long as its intervals need. The same seed gives the same cars.
+    The cars are those of `record`, or else random ones that `seed` fixes. With no `days`, the run is as long as
+    its intervals need. The time limit and Ctrl-C both return what has been seen so far.
     """
-    return check_yard(yard, methods, Budget.of(time_limit, progress), days=days, seed=seed)
-
-
-def check_yard(
-    yard: Yard | WholeYard,
-    methods: Sequence[str] | None,
-    budget: Budget,
-    *,
-    days: int | None = None,
-    seed: int = 0,
-    record: Record | None = None,
-) -> Evidence:
-    """Solve, then run the timetables on the recorded cars or, with no record, on random ones."""
-    from models.planning.solving import solve_problem
-
     if isinstance(yard, WholeYard):
-        raise InputError('This yard has "destinations": simulate one destination at a time, from a file of its own.')
+        raise InputError("simulate is for one destination, and this yard has several: give one on its own.")
+    if days is not None and record:
+        raise InputError("days is for random cars, and a replay runs the days of its record: remove one of the two.")
     if days is not None and not 1 <= days <= MAX_SIMULATED_DAYS:
         raise InputError(f"days is {days}: choose a whole number from 1 to {MAX_SIMULATED_DAYS:,}.")
     if seed < 0:
         raise InputError(f"seed is {seed}: choose a whole number from 0 up.")
-    problem = resolve(yard)
-    methods = methods or ("exact", *(["current"] if problem.current else []))
-    solution = solve_problem(problem, methods, budget.share(SOLVING_SHARE))
-    timetables = {name: solution.results[name].timetable for name in methods if name in solution.results}
-    if record:
-        evidence = check_on_record(solution.problem, timetables, record, seed=seed, budget=budget)
-    else:
-        evidence = check_on_random_cars(solution.problem, timetables, days=days, seed=seed, budget=budget)
-    results = {name: replace(result, status=solution.results[name].status) for name, result in evidence.results.items()}
-    return replace(evidence, results=results, warnings=(*solution.warnings, *evidence.warnings))
+    if not time_limit > 0:
+        raise InputError(f"time_limit is {time_limit}: give a number of seconds above 0.")
+    budget = Budget.of(time_limit, progress)
+    with budget.catching_interrupts():
+        problem = resolve(yard)
+        methods = check_methods(methods or ["exact", *(["current"] if problem.current else [])])
+        solution = solve_problem(problem, methods, budget.share(SOLVING_SHARE))
+        problem, timetables = solution.problem, timetables_of(solution, methods)
+        if record:
+            evidence = check_on_record(problem, timetables, record, seed=seed, budget=budget)
+        else:
+            evidence = check_on_random_cars(problem, timetables, days=days, seed=seed, budget=budget)
+    left_out = [
+        Notice("method_omitted", f"The method {method} is left out: {why}.")
+        for method, why in solution.omitted.items()
+        if method not in timetables
+    ]
+    return replace(
+        evidence.with_statuses({method: result.status for method, result in solution.results.items()}),
+        warnings=(*solution.warnings, *left_out, *evidence.warnings),
+        interrupted=budget.interrupted,
+    )
+
+
+def timetables_of(solution: Solution, methods: Sequence[str]) -> dict[str, Timetable]:
+    """A current timetable with no steady state has no result, yet it can still be replayed."""
+    timetables = {method: result.timetable for method, result in solution.results.items()}
+    if "current" in methods and solution.problem.current:
+        timetables["current"] = solution.problem.current
+    return timetables
 
 
 def check_on_random_cars(
@@ -87,10 +98,12 @@ def check_on_random_cars(
     stable = {name: timetables[name] for name in evaluations}
     trial = simulate_days(problem, stable, days=days, seed=seed, policies=policies, budget=budget)
     results = {
-        name: Checked(timetable, "given", trial.observations.get(name), predictions.get(name))
+        name: Checked(timetable, trial.observations.get(name), predictions.get(name))
         for name, timetable in timetables.items()
     }
-    notices = [Notice("no_steady_state", f"{name} is not simulated. {error}") for name, error in overloads.items()]
+    notices = [
+        Notice("no_steady_state", f"The {name} timetable is not run. {error}") for name, error in overloads.items()
+    ]
     return Evidence(problem, results, False, trial.days, trial.warm_up_days, seed, (*notices, *trial.notices))
 
 
@@ -101,7 +114,7 @@ def check_on_record(
     predictions, policies, notices = predict_replay(problem, timetables, record.days, seed=seed, budget=budget)
     trial = replay_record(problem, timetables, record, policies=policies, budget=budget)
     results = {
-        name: Checked(timetable, "given", trial.observations[name], predictions.get(name))
+        name: Checked(timetable, trial.observations[name], predictions.get(name))
         for name, timetable in timetables.items()
     }
     return Evidence(problem, results, True, trial.days, 0, seed, (*_volume(problem, record), *notices, *trial.notices))

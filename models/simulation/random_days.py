@@ -131,7 +131,7 @@ def _stopped_early(done: int, days: int, budget: Budget) -> Notice:
 
 
 def _too_short(done: int, needed: int, steady: bool) -> Notice:
-    cause = "a backlog carries on from day to day" if steady else "a rare bad day weighs heavily"
+    cause = "a backlog carries on from day to day" if steady else "a rare bad spell weighs heavily"
     return Notice(
         "short_run",
         f"The run is too short for its intervals to be trusted, because {cause}. "
