@@ -32,7 +32,9 @@ def read_json(path: Path) -> Any:
     try:
         text = raw.decode(json.detect_encoding(raw))
     except UnicodeDecodeError as error:
-        raise InputError(f"{path} is not UTF-8 or UTF-16 text (byte {error.start}): save it as UTF-8.") from None
+        # A code page cannot be told from a name or two, and a wrong guess would garble them in silence.
+        line = raw.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{path} is not UTF-8 or UTF-16 text at line {line}: save it as UTF-8.") from None
     if not text.strip():
         raise InputError(f'{path} is empty: a yard file needs "capacity", "arrivals" and "costs".')
     try:

@@ -70,15 +70,14 @@ def _verdict(yard: Yard, estimate: Estimate) -> str:
     if not (measured := estimate.dispersion):
         return "The log is too short to show whether the flow is Poisson, so it is taken to be."
     low, high = measured.interval
-    found = (
-        f"over {measured.hours:g} hours, the time between trains, the flow's counts have {measured.ratio:,.2f} times "
-        f"the Poisson variance (95% interval {low:,.2f} to {high:,.2f}). The dispersion written is {yard.arrivals.dispersion:g}"
-    )
+    verdict = "Poisson is credible" if measured.poisson_credible else "Poisson is not credible"
     if measured.below_poisson:
-        return (
-            f"The flow is steadier than Poisson: {found}, the least allowed, so predicted waits err on the long side."
-        )
-    return f"Poisson is {'credible' if measured.poisson_credible else 'not credible'}: {found}."
+        verdict = "The flow is steadier than Poisson, so predicted waits err on the long side"
+    return (
+        f"{verdict}. Over {measured.hours:g} hours, the time between trains, the flow's counts have "
+        f"{measured.ratio:,.2f} times the Poisson variance (95% interval {low:,.2f} to {high:,.2f}). "
+        f"The dispersion written is {yard.arrivals.dispersion:g}."
+    )
 
 
 def _show_destinations(console: Console, yard: WholeYard, estimates: tuple[Estimate, ...]) -> None:

@@ -200,17 +200,18 @@ def _find_calendar(day: _Profile, profiles: Sequence[_Profile], roles: Roles, in
 
 def _find_count(table: Table, profiles: Sequence[_Profile], roles: Roles, filters: Sequence[int]) -> None:
     small = [p for p in profiles if p.kind == "number" and np.median(p.numbers) <= _LONGEST_TRAIN]
-    named = [p for p in profiles if p.says({"cars", "count"}, {"car", "number"}) and any(p.texts)]
-    # "Wagen" may head a column of car numbers, but a column named as a count is one whatever it holds.
-    plain = [p for p in named if p in small or "count" in p.words or _begins_with_counts(p)]
+    named = [p for p in profiles if p.says({"cars", "count"}, {"car", "number"})]
+    # "Wagen" may head car numbers, which are long. Anything else under such a name is read as a count or refused.
+    plain = [p for p in named if p in small or "count" in p.words or not _are_car_numbers(p)]
+    plain = [profile for profile in plain if profile in small] or plain
     plain = [profile for profile in plain if profile.words & {"car", "cars"}] or plain
     if plain:
         roles.places["count"] = _best(plain, "the number of cars", "--count-column").place
         return
-    unexplained = {"id", "measure", "week", "month", "year", "date", "day", "time", *_UNITS}
+    explained = {"id", "car", "measure", "week", "month", "year", "date", "day", "time", *_UNITS}
     for profile in small:
         whole = bool((profile.numbers % 1 == 0).all()) and profile.numbers.min() >= 0 and profile.numbers.max() > 1
-        if not whole or profile.place in filters or ("cars" not in profile.words and profile.words & unexplained):
+        if not whole or profile.place in filters or ("cars" not in profile.words and profile.words & explained):
             continue
         if profile.numbers.size > 20 and np.unique(profile.numbers).size == profile.numbers.size:
             continue  # a serial number
@@ -222,10 +223,9 @@ def _find_count(table: Table, profiles: Sequence[_Profile], roles: Roles, filter
         roles.notices.append(Notice("count_column", message))
 
 
-def _begins_with_counts(profile: _Profile) -> bool:
-    """Such as "12 cars", which must be reported as unreadable and not taken for one car."""
-    starts = [text.split()[0] for text in profile.texts if text]
-    return sum(start.isdecimal() and len(start) < 4 for start in starts) > len(starts) / 2 and profile.kind == "other"
+def _are_car_numbers(profile: _Profile) -> bool:
+    digits = [sum(map(str.isdigit, text)) for text in profile.texts if text]
+    return bool(digits) and bool(np.median(digits) >= 4)
 
 
 def _best(candidates: Sequence[_Profile], what: str, flag: str) -> _Profile:

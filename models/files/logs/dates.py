@@ -33,7 +33,7 @@ def calendar_days(column: Column, packed: Floats, order: str | None) -> tuple[Fl
 
 def ordinal(year: float, month: float, day: float) -> float:
     try:
-        return date(int(year), int(month), int(day)).toordinal()
+        return float(date(int(year), int(month), int(day)).toordinal())
     except (ValueError, OverflowError):
         return np.nan
 

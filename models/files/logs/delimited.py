@@ -63,13 +63,16 @@ def _check_whole_text(path: Path, encoding: Encoding) -> None:
 def _fit(split: Splitter, lines: list[str], expected: Sequence[str]) -> int:
     """How well a separator explains the first lines. Ties go to the earlier separator."""
     rows: list[Row] = []
+    broken = False
     try:
         for row in split(lines):
             rows.append(row)
     except InputError:  # the sample may end inside quotes; a real fault comes up again in the full reading
-        pass
+        broken = True
     table = find_table(partial(iter, rows), "", expected)
-    if table is None or (len(table.names) == 1) != (split is _whole_lines):
+    if table is None:
+        return int(broken)
+    if (len(table.names) == 1) != (split is _whole_lines):
         return 0
     data = [row for row in table.sample if any(map(is_value, row))]
     if len(data) < len(table.sample) / 4:

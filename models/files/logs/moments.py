@@ -56,7 +56,7 @@ def read_moments(columns: Mapping[str, Column], totals: Bools, options: LogOptio
     latest = _LONGEST_RUN if moments.day is None else LATEST_HOUR * HOUR
     moments.second = np.where((moments.second >= 0) & (moments.second <= latest), moments.second.round(), np.nan)
     if moments.dated and moments.day is not None:
-        moments.day[(moments.day < 1) | (moments.day > date.max.toordinal() - 3)] = np.nan
+        moments.day = np.where((moments.day >= 1) & (moments.day < date.max.toordinal() - 2), moments.day, np.nan)
     return moments
 
 
@@ -134,8 +134,8 @@ def _add_days(moments: Moments, columns: Mapping[str, Column], options: LogOptio
             and np.nanmedian(values.number) > 10_000
         ):
             raise InputError(
-                f'"{column.name}" holds numbers such as {np.nanmax(values.number):.10g}, which are not dates in a known '
-                "form. Write them as YYYY-MM-DD or, if they count days, name the column with --day-column."
+                f'"{column.name}" holds numbers such as {np.nanmax(values.number):.10g}, which are not dates. '
+                "Write them as YYYY-MM-DD or, if they count days, name the column with --day-column."
             )
         moments.words.append("with dates" if moments.dated else "with day numbers")
     else:

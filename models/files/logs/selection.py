@@ -62,9 +62,19 @@ def destinations(
             f'--by "{column.name}" gives {len(ordered):,} destinations: the limit is {MAX_DESTINATIONS}. '
             "Merge them with --group, or keep some with --where."
         )
+    notices += _lookalikes(column.name, ordered)
     index = np.zeros(len(column.texts), dtype=np.intp)
     index[used] = [ordered.index(of_code[code]) for code in used]
     return index[column.codes[rows]], tuple(ordered), notices
+
+
+def _lookalikes(column: str, names: Sequence[str]) -> list[Notice]:
+    seen: dict[str, str] = {}
+    for name in names:
+        if (other := seen.setdefault("".join(filter(str.isalnum, name.casefold())), name)) != name:
+            message = f'"{column}" has both "{other}" and "{name}". If they are one, merge them with --group.'
+            return [Notice("similar_names", message)]
+    return []
 
 
 def _value_key(text: str) -> str:
