@@ -13,6 +13,7 @@ import pytest
 from models.files.yard_file import load_yard
 from models.fit import main
 from models.fit_api import fit_yard
+from models.solve import main as solve
 from models.yard.errors import InputError
 
 ROOT = Path(__file__).parents[1]
@@ -66,6 +67,15 @@ def test_a_filter_on_the_day_removes_days_and_not_just_cars(fit, tmp_path):
     (log := tmp_path / "log.csv").write_text("arrived,cars,period\n" + text)
     filtered, latest = fit("--where", "period=late", log=log), fit("--last", 7, log=log)
     assert (filtered["days"], filtered["yard"]) == (7, latest["yard"])
+
+
+def test_solve_accepts_the_fit_and_holdout_keeps_days_from_it(fit, capsys, tmp_path):
+    result = fit("--holdout", 7, "--grid", 60, "--out", tmp_path / "yard.json")
+    held = sum(int(row["cars"]) for row in ROWS if row["arrived"] > "2025-03-24")
+    assert (result["days"], result["holdout"]["days"]) == (21, 7)
+    assert result["cars"] == result["read"]["cars"] - held
+    assert solve([str(tmp_path / "yard.json"), "--method", "exact", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["results"]["exact"]["status"] == "optimal"
 
 
 def test_keys_are_passed_on(fit):

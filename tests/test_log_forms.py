@@ -76,6 +76,7 @@ FORMS: dict[str, tuple[list[str], Callable[[datetime], list]]] = {
     "french": (["jour", "heure"], lambda t: [f"{t:%d/%m/%Y}", f"{t:%Hh%M}"]),
     "decimal hours": (["date", "time"], lambda t: [f"{t:%Y-%m-%d}", round(hours(t), 5)]),
     "serials apart": (["Datum", "Ankunftszeit"], lambda t: [int(serial(t)), hours(t) / 24]),
+    "am and pm apart": (["date", "time", "half"], lambda t: [f"{t:%Y-%m-%d}", f"{t:%I:%M}", f"{t:%p}"]),
     "past 24:00": (["date", "time"], operating_day),
     "parts": (["year", "month", "day", "hour", "minute"], lambda t: [t.year, t.month, t.day, t.hour, t.minute]),
 }
@@ -215,6 +216,7 @@ def test_a_date_written_once_holds_for_the_rows_below(tmp_path):
     ("header", "row", "expected"),
     [
         ("day,hour", "{day},{hour}", None),
+        ("day,time", "Day {day},{hour}:00-{later:02}:00", None),
         ("Tag;Zeit", "{day};{hour},0", None),
         ("day,minutes", "{day},{minutes}", None),
         ("hour,note", "{elapsed},x", None),
@@ -225,7 +227,10 @@ def test_a_date_written_once_holds_for_the_rows_below(tmp_path):
 )
 def test_logs_with_no_dates(tmp_path, header, row, expected):
     cells = [(day, hour) for day in range(4) for hour in (0, 5, 13, 23)]
-    lines = [row.format(day=day + 1, hour=hour, minutes=60 * hour, elapsed=24 * day + hour) for day, hour in cells]
+    lines = [
+        row.format(day=day + 1, hour=hour, later=hour + 1, minutes=60 * hour, elapsed=24 * day + hour)
+        for day, hour in cells
+    ]
     path = save(tmp_path, "\n".join([header, *lines]))
     if expected:
         with pytest.raises(InputError, match=expected):

@@ -15,7 +15,7 @@ from models.yard.automatic import trains_for_risk
 from models.yard.clock import DAY, HOUR, MINUTE, format_clock
 from models.yard.counts import least_variance
 from models.yard.errors import InputError
-from models.yard.log import ArrivalLog
+from models.yard.log import ArrivalLog, distinct
 from models.yard.spec import MAX_CARS_PER_DAY, MAX_DISPERSION, MAX_INBOUND, ArrivalsSection, Yard
 from solvers.arrays import Floats, Ints
 
@@ -68,7 +68,7 @@ def estimate(name: str, log: ArrivalLog, days: Ints, setting: Yard, poisson: boo
         trains, on_trains = find_trains(day, log.second, log.cars, days.size, step)
         flow = ~on_trains if len(trains) <= MAX_INBOUND else flow
     arrivals: dict[str, Any] = {}
-    rounding = _rounding(log.second[flow]) if np.unique(log.times[flow]).size >= _FEWEST_TIMES else 1
+    rounding = _rounding(log.second[flow]) if distinct(log.times[flow]).size >= _FEWEST_TIMES else 1
     slot = lcm(rounding, _SLOT) if rounding >= 10 * MINUTE else _SLOT
     slots = DAY // slot
     cells = day[flow] * slots + log.second[flow] // slot

@@ -6,6 +6,7 @@ from solvers.arrays import Floats, Ints
 
 MOST_SPANS = 48
 _FOLDS = 10
+_ERRORS = 2  # one standard error lets noise split a flat day too often
 _FLOOR = 0.02  # of the mean rate, so that a held-out car in a span that looked empty has a finite price
 
 
@@ -13,7 +14,7 @@ def choose_spans(counts: Floats) -> Ints:
     """The edges of the spans, as columns of `counts`, which has a row for each day and equal slots from midnight.
 
     For each number of spans, the likeliest edges are found on some days and scored on the others. The fewest
-    spans that score within one standard error of the best are chosen.
+    spans that score within two standard errors of the best are chosen.
     """
     days, slots = counts.shape
     total = counts.sum(axis=0)
@@ -28,7 +29,7 @@ def choose_spans(counts: Floats) -> Ints:
             expected = np.repeat(span_means(seen, edges), np.diff(edges)) + _FLOOR * total.mean() / days
             scores[fold, index] = unseen @ np.log(expected) - len(held) * expected.sum()
     behind = scores[:, [np.argmax(scores.mean(axis=0))]] - scores
-    close = behind.mean(axis=0) <= behind.std(axis=0, ddof=1) / np.sqrt(folds) + 1e-9 * total.sum()
+    close = behind.mean(axis=0) <= _ERRORS * behind.std(axis=0, ddof=1) / np.sqrt(folds) + 1e-9 * total.sum()
     return best_partitions(total, most)[int(np.argmax(close))]
 
 

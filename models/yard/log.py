@@ -9,7 +9,13 @@ import numpy as np
 
 from models.yard.clock import DAY
 from models.yard.errors import Notice
-from solvers.arrays import Bools, Ints
+from solvers.arrays import Bools, Ints, run_starts
+
+
+def distinct(times: Ints) -> Ints:
+    """As `np.unique`, whose hashing is many times slower on millions of different values."""
+    ordered = np.sort(times)
+    return ordered[run_starts(ordered)]
 
 
 @dataclass(frozen=True)
@@ -64,7 +70,7 @@ class ArrivalLog:
     @property
     def record(self) -> Ints:
         """The distinct times at which anything at all was logged."""
-        return np.unique(self.times) if self.recorded is None else self.recorded
+        return distinct(self.times) if self.recorded is None else self.recorded
 
     def select(self, rows: Bools) -> Self:
         """Some of the rows, within the same record."""

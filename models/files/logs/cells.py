@@ -17,6 +17,8 @@ from solvers.arrays import Floats, Ints
 # what is already known, as the decimal digits of one float: columns have millions of cells.
 YEAR_FIRST, DOTTED, ANY_ORDER = 1, 2, 3
 FIELD = 10_000
+AFTERNOON = frozenset({"PM", "P.M.", "午後", "下午"})
+HALVES = AFTERNOON | {"AM", "A.M.", "午前", "上午"}
 
 _INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00\x1a\u200b\u200e\u200f\u2060\ufeff]")
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.I | re.A)
@@ -43,6 +45,7 @@ _CLOCK = re.compile(
     re.A,
 )
 _DAYS = re.compile(r"(\d+) days?", re.A)
+_NUMBERED_DAY = re.compile(r"(?:day|tag|jour) ?(\d+)|第?(\d+)(?:日目|天)", re.A)
 _NOTHING = (nan, nan, nan, nan)
 # Spreadsheets show a bare time, or one past 24:00, as a moment on one of these days.
 _EPOCH_DAYS = {(1899, 12, 30): 0, (1899, 12, 31): 0, (1900, 1, 0): 0, (1900, 1, 1): 1, (1900, 1, 2): 2}
@@ -88,6 +91,8 @@ def parse_cell(text: str) -> tuple[float, float, float, float]:
     if not isnan(number := parse_number(text)):
         return nan, nan, nan, number
     text = text.lower()
+    if numbered := _NUMBERED_DAY.fullmatch(text):
+        return nan, nan, nan, float(numbered[1] or numbered[2])
     if not (start := _CLOCK_START.search(text)):
         day = _date(text)
         return (day, nan, nan, nan) if day > _LAST_EPOCH_DAY else _NOTHING
@@ -146,7 +151,7 @@ def _clock(text: str) -> tuple[float, float]:
     if half:
         if hour > 12:
             return nan, nan
-        hour = hour % 12 + (12 if half[0] == "p" or half in ("午後", "下午") else 0)
+        hour = hour % 12 + (12 if half[0] == "p" or half in AFTERNOON else 0)
     seconds = hour * HOUR + int(match["minute"] or 0) * MINUTE + float((match["second"] or "0").replace(",", "."))
     if offset := match["offset"]:
         digits = offset.replace(":", "")

@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from models.files.logs.cells import Values
+from models.files.logs.cells import HALVES, Values
 from models.files.logs.numeric_times import holds_dates, holds_moments
 from models.files.logs.options import NO_COLUMN, LogOptions
 from models.files.logs.table import Table
@@ -45,7 +45,7 @@ class _Profile:
 @dataclass
 class Roles:
     places: dict[str, int] = field(default_factory=dict)
-    """The column for "time", and for any of "day", "count", "minute", "month" and "year"."""
+    """The column for "time", and for any of "day", "count", "minute", "half" (AM or PM), "month" and "year"."""
     notices: list[Notice] = field(default_factory=list)
 
 
@@ -90,8 +90,14 @@ def find_roles(table: Table, options: LogOptions) -> Roles:
         _find_part("minute", "minutes", free(), roles)
     if "day" in roles.places and (day := profiles[roles.places["day"]]).kind == "number" and day.numbers.max() <= 31:
         _find_calendar(day, free(), roles, insist=options.day_column is None)
+    filters = [locate(table, name, "--where") for name in options.where]
+    for profile in free():
+        labels = {text.upper() for text in profile.texts if text}
+        if labels and labels <= HALVES and time.kind != "stamp":
+            roles.places["half"] = profile.place
+        elif profile.place not in filters and len(labels) < 10:
+            roles.notices += _mixed_events(profile)
     if options.count_column is None:
-        filters = [locate(table, name, "--where") for name in options.where]
         _find_count(table, free(), roles, filters)
     return roles
 
@@ -174,6 +180,16 @@ def _find_day(time: _Profile, profiles: Sequence[_Profile], roles: Roles) -> Non
             roles.notices.append(Notice("day_column", message))
 
 
+def _mixed_events(profile: _Profile) -> list[Notice]:
+    labels = {meanings(text): text for text in profile.texts}
+    arrival, other = labels.get(frozenset({"arrival"})), labels.get(frozenset({"other event"}))
+    message = (
+        f'"{profile.name}" has both "{arrival}" and "{other}", and every row is counted as an arrival. '
+        f'To keep only arrivals, pass --where "{profile.name}={arrival}".'
+    )
+    return [Notice("mixed_events", message)] if arrival and other else []
+
+
 def _find_part(role: str, word: str, profiles: Sequence[_Profile], roles: Roles) -> None:
     for profile in profiles:
         if profile.kind == "number" and profile.says({word}, set()):
@@ -208,10 +224,12 @@ def _find_count(table: Table, profiles: Sequence[_Profile], roles: Roles, filter
     if plain:
         roles.places["count"] = _best(plain, "the number of cars", "--count-column").place
         return
-    explained = {"id", "car", "measure", "week", "month", "year", "date", "day", "time", *_UNITS}
+    explained = {"id", "measure", "week", "month", "year", "date", "day", "time", *_UNITS}
     for profile in small:
         whole = bool((profile.numbers % 1 == 0).all()) and profile.numbers.min() >= 0 and profile.numbers.max() > 1
-        if not whole or profile.place in filters or ("cars" not in profile.words and profile.words & explained):
+        other = profile.words & explained or profile.words == {"car", "number"}
+        suspect = "cars" in profile.words or profile.words == {"id", "length"}  # a train's length may be in cars
+        if not whole or profile.place in filters or (other and not suspect):
             continue
         if profile.numbers.size > 20 and np.unique(profile.numbers).size == profile.numbers.size:
             continue  # a serial number

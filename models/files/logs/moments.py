@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 
 from models.files.logs import numeric_times
-from models.files.logs.cells import Column, Values
+from models.files.logs.cells import AFTERNOON, HALVES, Column, Values
 from models.files.logs.dates import calendar_days, ordinal
 from models.files.logs.numeric_times import LATEST_HOUR
 from models.files.logs.options import LogOptions
@@ -17,6 +17,7 @@ from models.yard.errors import InputError, Notice
 from solvers.arrays import Bools, Floats
 
 _LONGEST_RUN = 1e6 * DAY
+_ENOUGH_ROWS = 20
 
 
 @dataclass(eq=False)
@@ -43,6 +44,7 @@ def read_moments(columns: Mapping[str, Column], totals: Bools, options: LogOptio
             moments.second += np.where((minutes >= 0) & (minutes < 60), minutes * MINUTE, np.nan)
     else:
         moments = _from_text(time, values, totals, options)
+    _settle_halves(moments, time, columns.get("half"))
     own_days = 0 if moments.day is None else np.unique(moments.day[~np.isnan(moments.day)]).size
     if beside_day and own_days <= 1:
         _add_days(moments, columns, options)
@@ -50,14 +52,27 @@ def read_moments(columns: Mapping[str, Column], totals: Bools, options: LogOptio
         moments.day is None and options.day_column is None and not (moments.second[~totals] > LATEST_HOUR * HOUR).any()
     ):
         raise InputError(
-            f'"{time.name}" has times of day, but no column clearly gives the day. Name it with --day-column or, if '
-            "the times run on from one start, pass --day-column none."
+            f'"{time.name}" has times of day, but no column clearly gives a day number or a date with its year. '
+            "Name it with --day-column or, if the times run on from one start, pass --day-column none."
         )
     latest = _LONGEST_RUN if moments.day is None else LATEST_HOUR * HOUR
     moments.second = np.where((moments.second >= 0) & (moments.second <= latest), moments.second.round(), np.nan)
     if moments.dated and moments.day is not None:
         moments.day = np.where((moments.day >= 1) & (moments.day < date.max.toordinal() - 2), moments.day, np.nan)
     return moments
+
+
+def _settle_halves(moments: Moments, time: Column, half: Column | None) -> None:
+    hours = moments.second[~np.isnan(moments.second)] // HOUR
+    if not hours.size or np.quantile(hours, 0.99, method="lower") > 12:
+        return
+    if half:
+        labels = map(str.upper, half.texts)
+        shifts = np.array([12 * HOUR * (label in AFTERNOON) if label in HALVES else np.nan for label in labels])
+        moments.second = moments.second % (12 * HOUR) + shifts[half.codes]
+    elif hours.size >= _ENOUGH_ROWS and (hours.min(), hours.max()) == (1, 12):
+        message = f'"{time.name}" runs from 1:00 to 12:59 only. If that is a 12-hour clock, the log needs AM and PM.'
+        moments.notices.append(Notice("twelve_hours", message))
 
 
 def _rows(column: Column, values: Floats) -> int:
@@ -100,7 +115,9 @@ def _from_text(time: Column, values: Values, totals: Bools, options: LogOptions)
     else:
         moments.words.append("clock times")
     offsets = np.unique(values.offset[~np.isnan(values.offset)])
-    if offsets.size:
+    if offsets.size > 2 and np.nanstd((values.offset * HOUR + values.clock) % DAY) == 0:
+        moments.words.append("the starts of spans")  # 07:00-08:00 only looks like an offset
+    elif offsets.size:
         moments.words.append("UTC offsets dropped")
         if np.ptp(offsets) > 1:
             message = (
@@ -144,6 +161,18 @@ def _add_days(moments: Moments, columns: Mapping[str, Column], options: LogOptio
         moments.words += ["with dates", order]
     moments.day = days[column.codes]
     _fill_down(moments, moments.day, column)
+    if not moments.dated and options.day_column is None and _wraps_monthly(moments.day):
+        message = (
+            f'"{column.name}" starts again after reaching 28 or more. If it is the day of the month, the months are '
+            "being added together: give the log whole dates. If not, confirm it with --day-column."
+        )
+        moments.notices.append(Notice("day_column", message))
+
+
+def _wraps_monthly(days: Floats) -> bool:
+    known = days[~np.isnan(days)]
+    falls = np.flatnonzero(np.diff(known) < 0)
+    return bool(falls.size and known.max() <= 31 and (known[falls] >= 28).all())
 
 
 def _fill_down(moments: Moments, days: Floats, column: Column) -> None:

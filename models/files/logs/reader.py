@@ -20,7 +20,7 @@ from models.files.logs.table import Body, Table, gather
 from models.files.logs.vocabulary import TOTAL_LABELS
 from models.yard.clock import DAY
 from models.yard.errors import InputError, Notice
-from models.yard.log import ArrivalLog, Reading
+from models.yard.log import ArrivalLog, Reading, distinct
 from solvers.arrays import Bools
 
 MAX_BYTES = 2_000_000_000
@@ -128,7 +128,7 @@ def _assemble(
         group_names=names,
         first_date=date.fromordinal(first_day) if moments.dated else None,
         first_day_number=1 if moments.dated else first_day + (moments.day is None),
-        recorded=np.unique(record),
+        recorded=distinct(record),
         unwanted_days=frozenset(day for days in dropped for day in days.tolist()),
         reading=Reading(
             columns=used, times=", ".join(filter(None, moments.words)), rows=days.size, skipped=sieve.skipped

@@ -7,6 +7,7 @@ import numpy as np
 from models.files.logs.cells import Column, cell_text
 from models.files.logs.vocabulary import key
 from models.yard.errors import InputError, Notice
+from models.yard.log import distinct
 from models.yard.spec import MAX_DESTINATIONS
 from solvers.arrays import Bools, Ints
 
@@ -31,7 +32,7 @@ def whole_days_dropped(column: Column, kept: Bools, day: Ints, times: Ints, rows
     """Where a filter's column describes the day, as a month or weekday does, the days it removes are not empty days."""
     days, first, index = np.unique(day, return_index=True, return_inverse=True)
     codes = column.codes[rows]
-    if (codes != codes[first][index]).any() or np.unique(times).size < 2 * days.size:
+    if (codes != codes[first][index]).any() or distinct(times).size < 2 * days.size:
         return days[:0]
     return days[~kept[rows][first]]
 

@@ -31,7 +31,8 @@ _WORDS = {
     "台数 辆数 件数 両 辆",
     "number": "number num no nr nummer numero",
     "id": "id code seq sequence index position pos track gleis train zug block 番号 番線 列車 编号 车次 序号",
-    "measure": "length weight tons tonnes gewicht lange laenge longueur poids speed axles 重量 長さ 长度",
+    "length": "length lange laenge longueur 長さ 长度",
+    "measure": "weight tons tonnes gewicht poids speed axles m metres meters ft feet 重量",
     "filler": "of the at in per de d der des du di del local utc decimal serial excel total size cut elapsed sim "
     "service operating unix epoch",
 }
