@@ -1,0 +1,1 @@
+"""Solve a yard over ranges of inputs: the combinations, the workers that run them, and the journal."""
