@@ -16,6 +16,7 @@ from solvers.budget import Budget
 
 if TYPE_CHECKING:
     from models.planning.formulation import TimetableModel
+    from models.planning.whole_yard.result import WholeYardSolution
 
 YardSource = Yard | WholeYard | str | PathLike[str] | Mapping[str, Any]
 """A loaded yard, a yard file's path, or its content as a dictionary."""
@@ -27,19 +28,31 @@ def solve_yard(
     methods: Sequence[str] | None = None,
     time_limit: float = 60,
     progress: Callable[[str], None] | None = None,
-) -> Solution:
-    """Find and compare timetables. The time limit and Ctrl-C both return the best so far."""
+) -> "Solution | WholeYardSolution":
+    """Find and compare timetables. The time limit and Ctrl-C both return the best so far.
+
+    A yard with `destinations` gives a `WholeYardSolution`, here and from `evaluate_yard`.
+    """
     budget = _budget(time_limit, progress)
     with budget.catching_interrupts():
-        return solve_problem(resolve(_one_destination(as_yard(yard), "solve")), methods, budget)
+        yard = as_yard(yard)
+        if isinstance(yard, WholeYard):
+            from models.planning.whole_yard.solving import solve_whole_yard
+
+            return solve_whole_yard(yard, methods, budget)
+        return solve_problem(resolve(yard), methods, budget)
 
 
-def evaluate_yard(yard: YardSource, timetable: Sequence[str] | None = None) -> Solution:
+def evaluate_yard(yard: YardSource, timetable: Sequence[str] | None = None) -> "Solution | WholeYardSolution":
     """The expected loss of the given clock times, or of the yard's own timetable."""
     yard = as_yard(yard)
     if timetable is not None:
         yard = revise(_one_destination(yard, "A list of times"), timetable=timetable)
-    return evaluate_problem(resolve(_one_destination(yard, "evaluate")))
+    if isinstance(yard, WholeYard):
+        from models.planning.whole_yard.evaluating import evaluate_whole_yard
+
+        return evaluate_whole_yard(yard)
+    return evaluate_problem(resolve(yard))
 
 
 def build_model(yard: YardSource, *, margin: float | None = None, time_limit: float = 60) -> "TimetableModel":

@@ -1,0 +1,43 @@
+"""Each destination as a problem of its own, and the one grid that they all use."""
+
+import numpy as np
+
+from models.planning.whole_yard.describing import naming
+from models.yard.clock import DAY, parse_clock, to_seconds
+from models.yard.errors import InputError
+from models.yard.problem import Problem, resolve
+from models.yard.spec import Cycle, WholeYard
+from solvers.arrays import Ints
+
+
+def own_problems(yard: WholeYard) -> list[Problem]:
+    """Under the horizon "day" each has the origin that it would have alone."""
+    if isinstance(yard.horizon, Cycle):
+        raise InputError(
+            'horizon is a cycle of days, which a whole yard cannot have: use "steady" or "day", or solve one '
+            "destination on its own."
+        )
+    problems = []
+    for destination in yard.destinations:
+        with naming(destination.name):
+            if destination.dispatch:
+                raise InputError(
+                    "dispatch is set, which a whole yard cannot have: an extra train would hold resources that no "
+                    "plan has kept for it. Remove dispatch, or solve this destination on its own."
+                )
+            problems.append(resolve(destination, _anchor(yard) if yard.horizon == "steady" else None))
+    return problems
+
+
+def common_clocks(yard: WholeYard, problems: list[Problem]) -> Ints:
+    """The grid, as ascending seconds after midnight. An origin that the file gives counts as a fixed time."""
+    clocks = [_anchor(yard) + np.arange(0, DAY, to_seconds(yard.grid_minutes))]
+    for problem in problems:
+        is_given = problem.yard.origin != "auto" or problem.yard.timetable
+        times = [*problem.limits.fixed, *problem.arrivals.inbound_times, *([0] if is_given else [])]
+        clocks.append(problem.origin + np.array(times, dtype=np.intp))
+    return np.unique(np.concatenate(clocks) % DAY)
+
+
+def _anchor(yard: WholeYard) -> int:
+    return 0 if yard.origin == "auto" else parse_clock(yard.origin) % DAY

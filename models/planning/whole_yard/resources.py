@@ -1,0 +1,124 @@
+"""How a daily plan uses a shared resource, to the second. The plan repeats, so holds run on across midnight."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from models.yard.clock import DAY, format_clock, to_seconds
+from models.yard.spec import Resource
+from solvers.arrays import Ints, run_starts
+
+
+@dataclass(frozen=True)
+class Departure:
+    """One line of the board, with its expected cars."""
+
+    time: str
+    destination: str
+    load: float
+    empty_slots: float
+    left_behind: float
+    clock: int = field(repr=False)
+    """Seconds after midnight."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key != "clock"}
+
+
+@dataclass(frozen=True)
+class Conflict:
+    """A stretch in which a resource is over its count. One that never ends runs from 00:00 to 24:00."""
+
+    resource: str
+    start: str
+    end: str
+    needed: int
+    count: int
+    holders: tuple[Departure, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "resource": self.resource,
+            "from": self.start,
+            "to": self.end,
+            "needed": self.needed,
+            "count": self.count,
+            "holders": [{"time": train.time, "destination": train.destination} for train in self.holders],
+        }
+
+
+@dataclass(frozen=True)
+class ResourceUse:
+    name: str
+    count: int
+    minutes: float
+    busy_share: float
+    """The mean number in use, over `count`."""
+    steps: tuple[tuple[int, int], ...]
+    """(seconds after midnight, units in use from then until the next step). The first is at 0."""
+    conflicts: tuple[Conflict, ...]
+
+    @property
+    def peak(self) -> int:
+        return max(units for _, units in self.steps)
+
+    @property
+    def peak_at(self) -> str:
+        return format_clock(max(self.steps, key=lambda step: step[1])[0])
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            "count": self.count,
+            "minutes": self.minutes,
+            "peak": self.peak,
+            "peak_at": self.peak_at,
+            "busy_share": self.busy_share,
+            "use": [{"from": format_clock(clock), "units": units} for clock, units in self.steps],
+        }
+
+
+def is_user(resource: Resource, destination: str) -> bool:
+    return resource.destinations is None or destination in resource.destinations
+
+
+def units_held(resource: Resource, instants: ArrayLike, departures: ArrayLike) -> Ints:
+    """For each instant and each daily departure, the units that its runs of today and earlier days hold."""
+    whole_days, rest = divmod(to_seconds(resource.minutes), DAY)
+    held: Ints = whole_days + (np.subtract.outer(instants, departures) % DAY < rest)
+    return held
+
+
+def use_of(resource: Resource, board: Sequence[Departure]) -> ResourceUse:
+    users = [train for train in board if is_user(resource, train.destination)]
+    clocks, hold = np.array([train.clock for train in users], dtype=np.intp), to_seconds(resource.minutes)
+    instants = np.unique(np.concatenate([[0], clocks, (clocks + hold) % DAY]))
+    held = units_held(resource, instants, clocks)
+    units = held.sum(axis=1)
+    conflicts = tuple(
+        Conflict(
+            resource.name,
+            format_clock(instants[span[0]]),
+            "24:00" if span.size == units.size else format_clock(instants[(span[-1] + 1) % units.size]),
+            int(units[span].max()),
+            resource.count,
+            tuple(train for train, holds in zip(users, held[span].any(axis=0), strict=True) if holds),
+        )
+        for span in _stretches(np.flatnonzero(units > resource.count), units.size)
+    )
+    steps = tuple((int(instants[index]), int(units[index])) for index in run_starts(units))
+    busy_share = len(users) * hold / (resource.count * DAY)
+    return ResourceUse(resource.name, resource.count, resource.minutes, busy_share, steps, conflicts)
+
+
+def _stretches(indices: Ints, size: int) -> list[Ints]:
+    """Runs of consecutive indices on a ring of this size."""
+    if not indices.size:
+        return []
+    runs = np.split(indices, np.flatnonzero(np.diff(indices) > 1) + 1)
+    if len(runs) > 1 and indices[0] == 0 and indices[-1] == size - 1:
+        return [*runs[1:-1], np.append(runs[-1], runs[0])]
+    return runs
