@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from models import command
+from models import command, out_flag
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -14,6 +14,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser.add_argument(
         "--timetable", type=command.comma_list, metavar="T,T", help="clock times, in place of the file's timetable"
     )
+    out_flag.add_out(parser)
     return command.run(parser, _evaluate, argv)
 
 
@@ -21,12 +22,12 @@ def _evaluate(arguments: argparse.Namespace) -> int:
     from models.files.yard_file import load_yard
 
     yard = load_yard(arguments.yard)
+    out_flag.check_out(arguments)
 
     from models import api
-    from models.report.showing import show
 
-    show(api.evaluate_yard(yard, arguments.timetable), as_json=arguments.json)
-    return 0
+    solution = api.evaluate_yard(yard, arguments.timetable)
+    return out_flag.deliver(solution, arguments, "evaluate", {"timetable": arguments.timetable})
 
 
 if __name__ == "__main__":

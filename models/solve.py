@@ -6,7 +6,7 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 
-from models import command
+from models import command, out_flag
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -21,6 +21,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--grid", type=command.positive, metavar="MIN", help="the grid's step, in place of the file's")
     command.add_time_limit(parser)
+    out_flag.add_out(parser)
     parser.add_argument("--export-model", type=Path, metavar="FILE", help="write the MILP, as .lp or .mps")
     parser.add_argument(
         "--margin",
@@ -39,10 +40,10 @@ def _solve(arguments: argparse.Namespace) -> int:
     yard = load_yard(arguments.yard)
     if arguments.grid:
         yard = revise(yard, grid_minutes=arguments.grid)
+    out_flag.check_out(arguments)
 
     from models import api
     from models.report.console import progress
-    from models.report.showing import show
 
     def seconds_left() -> float:
         return max(deadline - time.monotonic(), 1e-3)
@@ -56,8 +57,8 @@ def _solve(arguments: argparse.Namespace) -> int:
         )
     with progress() as listener:
         solution = api.solve_yard(yard, methods=arguments.method, time_limit=seconds_left(), progress=listener)
-    show(solution, as_json=arguments.json)
-    return command.INTERRUPTED if solution.interrupted else 0
+    flags = {"method": arguments.method, "grid": arguments.grid, "time_limit": arguments.time_limit}
+    return out_flag.deliver(solution, arguments, "solve", flags)
 
 
 if __name__ == "__main__":

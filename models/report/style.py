@@ -7,6 +7,7 @@ from typing import Any
 
 BLUE, SKY, GREEN, YELLOW = "#0072B2", "#56B4E9", "#009E73", "#F0E442"
 ORANGE, VERMILION, PURPLE = "#E69F00", "#D55E00", "#CC79A7"
+SAND = "#DDCC77"
 INK, GREY, PALE = "#1c2530", "#5b6673", "#e3e7ec"
 
 METHOD_COLOURS = {

@@ -1,0 +1,78 @@
+"""The cars on hand between departures: the carry-over plus the arrivals since, whatever the rule and horizon."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from models.loss.chain import mean_of, walk
+from models.loss.evaluator import Evaluation
+from models.yard.clock import DAY, MINUTE
+from models.yard.problem import Problem
+from models.yard.timetable import Timetable
+from solvers.arrays import Floats, convolve, resize
+
+_STEP = 5 * MINUTE
+_INSTANT = 1e-3  # seconds
+_BAND = np.array([0.05, 0.95])
+
+
+@dataclass(frozen=True)
+class Stock:
+    """The mean, 5th and 95th percentile of the cars on hand at each time, in seconds after the origin."""
+
+    times: Floats
+    mean: Floats
+    low: Floats
+    high: Floats
+
+
+def through_the_day(problem: Problem, timetable: Timetable, evaluation: Evaluation) -> Stock:
+    """A departure's time appears twice: before it leaves, then after. In a cycle, the day is one drawn at random."""
+    cuts, arrivals = np.unique(np.array([0, *timetable.times, DAY], dtype=float)), problem.arrivals
+    pooled = [np.zeros(1)] * (cuts.size - 1)
+    for span, law in _opening_laws(problem, evaluation, cuts):
+        width = max(law.size, pooled[span].size)
+        pooled[span] = resize(pooled[span], width) + resize(law, width) / problem.days
+    marks = np.concatenate([np.arange(0, DAY, _STEP), arrivals.edges, arrivals.inbound_times - _INSTANT])
+
+    def laws() -> Iterator[tuple[float, Floats]]:
+        for opening, (start, end) in zip(pooled, pairwise(cuts), strict=True):
+            for instant in np.unique([start, *marks[(marks > start) & (marks < end)], end]):
+                yield instant, convolve(opening, arrivals.law(start, instant))
+
+    return _summarise(laws())
+
+
+def day_by_day(problem: Problem, evaluation: Evaluation) -> Stock:
+    """Over a finite horizon: the opening stock, then the cars left as each day ends."""
+    return _summarise((day * DAY, law) for day, law in enumerate(_day_boundaries(problem, evaluation)))
+
+
+def _opening_laws(problem: Problem, evaluation: Evaluation, cuts: Floats) -> Iterator[tuple[int, Floats]]:
+    """Day after day, each span between two cuts and the law of the cars on hand as it opens."""
+    runs = evaluation.runs
+    # The steady state's first run began the day before.
+    opens = (DAY * np.arange(-1, problem.days)[:, None] + cuts[:-1]).ravel()
+    firsts, lasts = np.searchsorted(opens, runs.starts), np.searchsorted(opens, runs.ends)
+    for run, (before, _, _) in enumerate(walk(evaluation.opening, evaluation.stages)):
+        start = runs.starts[run]
+        for index in range(firsts[run], lasts[run]):
+            since = problem.arrivals.law(start, opens[index]) if opens[index] > start else np.ones(1)
+            yield index % (cuts.size - 1), convolve(before, since)
+
+
+def _day_boundaries(problem: Problem, evaluation: Evaluation) -> Iterator[Floats]:
+    runs = evaluation.runs
+    for run, (before, _, after) in enumerate(walk(evaluation.opening, evaluation.stages)):
+        start, end = runs.starts[run], runs.ends[run]
+        for boundary in DAY * np.arange(np.ceil(start / DAY), np.ceil(end / DAY)):
+            yield convolve(before, problem.arrivals.law(start, boundary))
+        if run == len(runs) - 1:
+            yield after
+
+
+def _summarise(laws: Iterable[tuple[float, Floats]]) -> Stock:
+    rows = [(time, max(mean_of(law), 0), *np.searchsorted(np.cumsum(law), _BAND - 1e-9)) for time, law in laws]
+    return Stock(*np.array(rows, dtype=float).T)

@@ -1,0 +1,124 @@
+"""How the loss changes as one departure moves and the others stay, and how far it may move for 1% more.
+
+Every point is a run of the exact evaluator. Their number follows from the problem's size, never from a clock.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from math import ceil, inf, isfinite, sqrt
+
+import numpy as np
+
+from models.loss.evaluator import evaluate
+from models.planning.objectives import seconds_per_evaluation
+from models.yard.clock import DAY, MINUTE
+from models.yard.errors import DaiyaError
+from models.yard.problem import Problem
+from models.yard.timetable import Timetable
+
+TOLERANCE = 0.01
+STEEPEST = 0.04
+"""A departure is moved no further once the loss has risen by this share."""
+EFFORT = 10.0
+"""Nominal seconds for one timetable."""
+
+_FEWEST_POINTS, _MOST_POINTS = 4, 24  # on each side of a departure
+
+
+@dataclass(frozen=True)
+class Leeway:
+    """One departure's room to move. Shifts are whole minutes, negative for earlier."""
+
+    rises: dict[int, float]
+    """For each shift tried, in order, the rise in the loss as a share of the timetable's own."""
+    earliest: int
+    latest: int
+    doubt: int
+    """The minutes by which either end may fall short, where the points ran out before it was pinned down."""
+
+
+def movable_slots(problem: Problem, timetable: Timetable) -> list[int]:
+    """All but the fixed departures and the closing train."""
+    held = {*problem.limits.fixed, *(() if problem.horizon == "steady" else (DAY,))}
+    return [slot for slot, time in enumerate(timetable.times) if time not in held]
+
+
+def leeways(problem: Problem, timetable: Timetable, effort: float = EFFORT) -> dict[int, Leeway]:
+    """By slot. Where the effort does not stretch to every movable departure, an evenly spread few."""
+    slots, loss = movable_slots(problem, timetable), evaluate(problem, timetable).loss
+    if not slots or not loss:
+        return {}
+    each_way = int(effort / seconds_per_evaluation(problem, timetable) / 2)
+    points = min(max(each_way // len(slots), _FEWEST_POINTS), _MOST_POINTS)
+    count = min(each_way // points, len(slots))
+    chosen = [slots[(2 * index + 1) * len(slots) // (2 * count)] for index in range(count)]
+    return {slot: _leeway(problem, timetable, loss, slot, points) for slot in chosen}
+
+
+def _leeway(problem: Problem, timetable: Timetable, loss: float, slot: int, points: int) -> Leeway:
+    rises: dict[int, float] = {}
+    ends, doubt = [], 0
+    for sign in (-1, 1):
+        rise = partial(_rise, problem, timetable, loss, slot, sign)
+        reach = _reach(problem, timetable, slot, sign)
+        found = _explore(rise, reach, _jumps(problem, timetable.times[slot], sign, reach), points)
+        within, beyond = _bracket(found)
+        rises |= {sign * minutes: value for minutes, value in found.items()}
+        ends.append(sign * within)
+        doubt = max(doubt, 0 if beyond is None else beyond - within - 1)
+    return Leeway(dict(sorted(rises.items())), ends[0], ends[1], doubt)
+
+
+def _rise(problem: Problem, timetable: Timetable, loss: float, slot: int, sign: int, minutes: int) -> float:
+    times = list(timetable.times)
+    times[slot] = (times[slot] + sign * minutes * MINUTE) % DAY or DAY  # the steady state may cross the origin
+    try:
+        return evaluate(problem, replace(timetable, times=tuple(sorted(times)))).loss / loss - 1
+    except DaiyaError:  # under the myopic rule a move can leave the yard with no steady state
+        return inf
+
+
+def _reach(problem: Problem, timetable: Timetable, slot: int, sign: int) -> int:
+    """The minutes until the departure comes within a headway of its neighbour, or meets a closed window."""
+    times, limits = timetable.times, problem.limits
+    neighbour = sign * (times[(slot + sign) % len(times)] - times[slot]) % DAY
+    room = [neighbour - max(limits.headway, MINUTE) if len(times) > 1 else DAY / 2]
+    room += [sign * (start + length * (sign < 0) - times[slot]) % DAY for start, length in limits.closed]
+    return max(int(min(room) / MINUTE + 1e-6), 0)
+
+
+def _jumps(problem: Problem, time: float, sign: int, reach: int) -> list[int]:
+    """The shifts on both sides of each instant at which the departure, or its decision, passes an inbound train."""
+    ready = problem.arrivals.inbound_times
+    away = sign * (np.concatenate([ready, ready + problem.lead]) - time) % DAY / MINUTE
+    past = np.ceil(away) if sign > 0 else np.floor(away) + 1
+    return sorted({int(minutes) for minutes in np.append(past - 1, past) if 0 < minutes <= reach})
+
+
+def _explore(rise: Callable[[int], float], reach: int, jumps: list[int], points: int) -> dict[int, float]:
+    """Step outwards in growing strides, then close in on the minute at which the rise passes the tolerance."""
+    strides = points // 2
+    outwards = {ceil(reach * (step / strides) ** 2) for step in range(1, strides + 1)} - {0}
+    found = {0: 0.0}
+    for minutes in sorted(outwards.union(jumps[: points // 3])):
+        found[minutes] = rise(minutes)
+        if found[minutes] > STEEPEST:
+            break
+    for attempt in range(points + 1 - len(found)):
+        within, beyond = _bracket(found)
+        if beyond is None or beyond == within + 1:
+            break
+        share = 0.5
+        if attempt < 3 and isfinite(found[beyond]):  # near a minimum, the root of the rise is almost linear
+            low, high = sqrt(max(found[within], 0)), sqrt(found[beyond])
+            share = (sqrt(TOLERANCE) - low) / (high - low)
+        minutes = min(max(within + int(share * (beyond - within)), within + 1), beyond - 1)
+        found[minutes] = rise(minutes)
+    return found
+
+
+def _bracket(found: dict[int, float]) -> tuple[int, int | None]:
+    """The last shift within the tolerance, and the first beyond it."""
+    beyond = min((minutes for minutes, rise in found.items() if rise > TOLERANCE), default=None)
+    return max(minutes for minutes in found if beyond is None or minutes < beyond), beyond
