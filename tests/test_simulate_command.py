@@ -138,6 +138,12 @@ def test_the_time_limit_keeps_the_days_run_so_far(simulate):
     assert "simulation_stopped" in codes(document)
 
 
+def test_with_no_time_left_a_replay_is_still_whole(simulate, log):
+    document = simulate("--json", "--replay", log, "--time-limit=0.001", "--method=current")[1]
+    assert (document["days"], document["results"]["current"]["predicted"]["loss_range"]) == (7, None)
+    assert "prediction_incomplete" in codes(document)
+
+
 def test_ctrl_c_keeps_the_days_run_so_far():
     def press_once_the_cars_run(text):
         if "days simulated" in text:

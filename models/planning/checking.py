@@ -68,7 +68,7 @@ def simulate_yard(
     ]
     return replace(
         evidence.with_statuses({method: result.status for method, result in solution.results.items()}),
-        warnings=(*solution.warnings, *left_out, *evidence.warnings),
+        warnings=(*solution.warnings, *left_out, *evidence.warnings, *_gaps_in_predictions(evidence)),
         interrupted=budget.interrupted,
     )
 
@@ -156,6 +156,17 @@ def _predict(problem: Problem, timetable: Timetable, evaluation: Evaluation, bud
     law = None if budget.spent else wait_law(problem, timetable, evaluation)
     waits = (law.median, law.p95, float(law.missed_share)) if law else (None, None, None)
     return Prediction(evaluation.loss, evaluation.parts, evaluation.mean_wait, *waits)
+
+
+def _gaps_in_predictions(evidence: Evidence) -> list[Notice]:
+    predictions = [result.predicted for result in evidence.results.values() if result.predicted]
+    missing = []
+    if any(found.mean_wait is not None and found.median_wait is None for found in predictions):
+        missing.append("the spread of the wait")
+    if evidence.is_replay and any(found.chance.loss is None for found in predictions):
+        missing.append("the range by chance")
+    message = f"The prediction leaves out {' and '.join(missing)}: the job is too large, or the time ran out."
+    return [Notice("prediction_incomplete", message)] if missing else []
 
 
 def _volume(problem: Problem, record: Record) -> list[Notice]:

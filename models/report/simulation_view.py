@@ -25,7 +25,7 @@ def show_evidence(console: Console, evidence: Evidence) -> None:
     say(console, _run(evidence))
     say(console)
     show_departures(console, evidence)
-    per = "a day" if evidence.is_replay or problem.days == 1 else f"a cycle of {problem.days} days"
+    per = "a day" if evidence.is_replay or problem.days == 1 else "a cycle"
     headers = ["Timetable", "Observed", "95% interval", "Predicted"]
     if evidence.is_replay:
         headers = ["Timetable", "Replayed", "Predicted", "95% range by chance"]
@@ -111,9 +111,10 @@ def _run(evidence: Evidence) -> str:
     if evidence.is_replay:
         cars = next(result.observed.cars for result in evidence.results.values() if result.observed)
         return f"{count(cars, 'recorded car')} over {days}, replayed car by car."
+    cycles = f"{count(evidence.days // problem.days, 'cycle')} of {count(problem.days, 'day')}"
     horizon = {
         "day": f"Each day starts at {problem.clock(0)} with an empty yard.",
-        "cycle": f"They make {count(evidence.days // problem.days, 'cycle')}, each starting from its opening stock.",
+        "cycle": f"They make {cycles}, each starting from its opening stock.",
         "steady": f"Leftovers carry on from day to day, after a warm-up of {count(evidence.warm_up_days, 'day')}.",
     }
     shared = ", the same for each timetable" if len(evidence.results) > 1 else ""
@@ -147,14 +148,14 @@ def _agreement(evidence: Evidence) -> str:
     outside = [label for label, is_in in inside.items() if not is_in]
     if not inside:
         return "There is no interval or range by which to judge the model."
-    listed = "every figure" if len(outside) == len(inside) else " and ".join(outside)
+    listed = "every loss and mean wait" if len(outside) == len(inside) else " and ".join(outside)
     if evidence.is_replay and outside:
         return f"The record differs from the model by more than chance usually allows, in {listed}."
     if evidence.is_replay:
-        return "The record agrees with the model: every replayed figure lies in the range that chance allows."
+        return "The record agrees with the model: every loss and mean wait lies in the range that chance allows."
     if outside:
         return (
             f"The prediction lies outside the interval for {listed}. One interval in 20 misses by chance, and these "
             "share their cars: try another --seed."
         )
-    return "The cars agree with the model: every prediction lies in its interval."
+    return "The cars agree with the model: every predicted loss and mean wait lies in its interval."
