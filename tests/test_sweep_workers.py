@@ -83,16 +83,32 @@ def test_a_cluster_gives_what_solve_gives(scheduler):
         }
 
 
+def test_a_whole_yard_has_a_row_for_each_destination(scheduler):
+    def whole(minutes):
+        shared = [{"name": "line", "count": 1, "minutes": minutes}]
+        return YARD | {"grid_minutes": 240, "destinations": [{"name": "East"}, {"name": "West"}], "shared": shared}
+
+    vary = {"shared.line.minutes": [240, 300]}
+    sweep = sweep_yard(whole(1), vary, methods=["exact"], scheduler=scheduler)
+    table, loss = sweep.table(), solve_yard(whole(240), methods=["exact"]).to_dict()["loss"]
+    assert table["destination"].dropna().tolist() == ["East", "West"]
+    assert (table["loss"].sum(), table["yard_loss"][0]) == pytest.approx((loss, loss))
+    assert sweep.runs[1].outcome.exit_status == 3  # six trains of five hours do not fit a day
+
+
 def test_a_worker_of_another_release_is_refused(scheduler, monkeypatch):
     monkeypatch.setattr(cluster, "__version__", "0.0.0")
     (run,) = sweep_yard(YARD, {"trains": [3]}, scheduler=scheduler).runs
     assert "install the same on both" in run.outcome.error
 
 
-def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):
+@pytest.mark.parametrize("is_listening", [False, True])
+def test_a_scheduler_that_does_not_answer_is_named(monkeypatch, is_listening):
     monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.2)
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
+        if is_listening:
+            silent.listen()
         address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
         with pytest.raises(InputError, match=f"No Dask scheduler answered at {address}"):
             sweep_yard(YARD, {"trains": [3]}, scheduler=address)

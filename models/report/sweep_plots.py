@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullLocator
+from matplotlib.transforms import offset_copy
 
 from models.loss.approximations import CLAIMS
 from models.report.style import GREY, METHOD_COLOURS, METHOD_MARKERS
@@ -18,6 +19,7 @@ from models.sweeping.result import GRID, Sweep
 from models.sweeping.values import value_text
 
 _MOST_TICKS = 9
+_NUDGE_POINTS = 3.0  # methods are drawn a little apart, so that none hides another
 _NEGLIGIBLE = 0.01  # a logarithmic axis is linear below this, so that it can show 0
 
 
@@ -68,16 +70,19 @@ def _figure(sweep: Sweep, subject: str, keys: Sequence[str], measures: Sequence[
     panels = figure.subplots(len(measures), len(keys), sharex="col", sharey="row", squeeze=False)
     for column, key in enumerate(keys):
         positions = _lay_out(panels[-1, column], key, sweep.vary[key])
+        places = [positions[value_text(run.inputs[key])] for run in sweep.runs]
         for row, measure in enumerate(measures):
-            for method, values in measure.series.items():
-                _draw(panels[row, column], method, [positions[value_text(r.inputs[key])] for r in sweep.runs], values)
+            for order, (method, values) in enumerate(measure.series.items()):
+                nudge = _NUDGE_POINTS * (order - (len(measure.series) - 1) / 2)
+                _draw(panels[row, column], method, places, values, nudge)
     for row, measure in enumerate(measures):
         _scale(panels[row, 0], measure)
+    figure.align_ylabels()
     title = fill(f"{printable(sweep.name)}: {subject}", round(width * 11), max_lines=2)
     figure.suptitle(title, x=0.01, ha="left", fontweight="bold")
     lines = {line.get_label(): line for panel in panels[:, 0] for line in panel.get_legend_handles_labels()[0]}
     has_ranges = sum(len(values) > 1 for values in sweep.vary.values()) > 1
-    note = "Marks are medians over the other inputs; bands reach from least to most." if has_ranges else None
+    note = "Marks are medians over the other inputs; bars reach from least to most." if has_ranges else None
     figure.legend(lines.values(), lines, loc="outside lower center", ncols=len(lines), title=note)
     return figure
 
@@ -86,6 +91,7 @@ def _lay_out(panel: Axes, key: str, values: Sequence[Any]) -> dict[str, float]:
     """Numbers go on a scale; other values go side by side."""
     texts = list(map(value_text, values))
     panel.set_xlabel(printable(key))
+    panel.margins(x=0.08)
     if not all(isinstance(value, int | float) and not isinstance(value, bool) for value in values):
         labels = [printable(shortened(text)) for text in texts]
         tilt: dict[str, Any] = {"rotation": 30, "ha": "right"} if max(map(len, labels)) * len(labels) > 36 else {}
@@ -100,15 +106,17 @@ def _lay_out(panel: Axes, key: str, values: Sequence[Any]) -> dict[str, float]:
     return dict(zip(texts, values, strict=True))
 
 
-def _draw(panel: Axes, method: str, positions: Sequence[float], values: Sequence[float | None]) -> None:
+def _draw(panel: Axes, method: str, positions: Sequence[float], values: Sequence[float | None], nudge: float) -> None:
     """A value whose runs all failed leaves a break in the line."""
     found: dict[float, list[float]] = {position: [] for position in sorted(positions)}
     for position, value in zip(positions, values, strict=True):
         found[position] += [] if value is None else [value]
     least, middle, most = np.array([np.percentile(group or [np.nan], [0, 50, 100]) for group in found.values()]).T
     colour, places = METHOD_COLOURS[method], list(found)
-    panel.plot(places, middle, color=colour, marker=METHOD_MARKERS[method], label=method)
-    panel.fill_between(places, least, most, color=colour, alpha=0.13, linewidth=0)
+    lines = panel.plot(places, middle, color=colour, marker=METHOD_MARKERS[method], label=method)
+    lines += panel.plot([places, places], [least, most], color=colour, linewidth=0.9, marker="_", alpha=0.8)
+    for line in lines:
+        line.set_transform(offset_copy(panel.transData, panel.figure.figure, x=nudge, units="points"))
 
 
 def _scale(panel: Axes, measure: _Measure) -> None:

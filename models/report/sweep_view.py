@@ -83,7 +83,12 @@ def _figure_tables(sweep: Sweep) -> Iterator[TextTable]:
     yield TextTable("Recommended timetables (car-hours)", headers, list(map(_headline, sweep.runs)), (3, 4))
     if methods := [method for method in methods_in(sweep, "regret") if method != "exact"]:
         rows = [[_regret(run, method) for method in methods] for run in sweep.runs]
-        note = "* Breaks the limits." * any("*" in cell for row in rows for cell in row)
+        cells = [cell for row in rows for cell in row]
+        notes = {
+            "* Breaks the limits.": any(cell.startswith("*") for cell in cells),
+            "A timetable that is off the grid may be below 0.": any("-" in cell[:-1] for cell in cells),
+        }
+        note = " ".join(text for text, applies in notes.items() if applies)
         headers = [method.replace("_", "_\n") for method in methods]
         yield TextTable("Regret: true loss above the exact timetable's", headers, rows, (), note)
     if methods := [method for method in methods_in(sweep, "objective") if method in CLAIMS]:

@@ -1,8 +1,9 @@
 """Run a sweep on a Dask cluster."""
 
+import asyncio
 import threading
 from collections.abc import Generator, Mapping
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from queue import Empty, SimpleQueue
 from typing import Any
 
@@ -41,15 +42,24 @@ def _connect(address: str) -> Any:
     except ImportError:
         raise InputError('A scheduler needs Dask, which is not installed: pip install "daiya[cluster]".') from None
     cure = "Give the address that `dask scheduler` prints, such as tcp://HOST:8786."
+    dask: Any = distributed
     if not address.strip():
         raise InputError(f"The scheduler's address is empty. {cure}")
-    connect: Any = distributed.Client
     try:
-        return connect(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except OSError:
+        # A client hangs on a port that is not Dask's, so ask first; in a thread, as a notebook has its own event loop.
+        with ThreadPoolExecutor(1) as thread:
+            thread.submit(asyncio.run, asyncio.wait_for(_greet(dask, address), CONNECT_SECONDS)).result()
+        return dask.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, MemoryError):  # Dask takes another server's reply for the length of a vast message
         raise InputError(f"No Dask scheduler answered at {address} in {CONNECT_SECONDS:g} seconds. {cure}") from None
     except (ValueError, TypeError, RuntimeError) as error:
         raise InputError(f'Cannot use "{address}" as a scheduler: {error}. {cure}') from None
+
+
+async def _greet(dask: Any, address: str) -> None:
+    async with dask.rpc(address, connection_args=dask.Security().get_connection_args("client")) as server:
+        if (await server.identity())["type"] != "Scheduler":
+            raise ValueError("it is another part of the cluster")
 
 
 def _gather(
@@ -81,7 +91,7 @@ def _gather(
 def _workers(client: Any) -> str:
     try:
         workers = len(client.nthreads())
-    except (OSError, CancelledError, AttributeError):  # the client drops its scheduler as it closes
+    except (OSError, RuntimeError, CancelledError, AttributeError):  # which one depends on how far it has closed
         return "the scheduler does not answer"
     return f"workers: {workers}" if workers else "waiting for a worker to join"
 
