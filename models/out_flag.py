@@ -10,7 +10,7 @@ from models import command
 from models.report.text import printable
 
 if TYPE_CHECKING:
-    from models.planning.result import Solution
+    from models.files.result_sheets import AnySolution
 
 
 def add_out(parser: argparse.ArgumentParser) -> None:
@@ -36,7 +36,7 @@ def check_out(arguments: argparse.Namespace) -> None:
         check_folder(arguments.out, [arguments.yard])
 
 
-def deliver(solution: "Solution", arguments: argparse.Namespace, name: str, flags: Mapping[str, Any]) -> int:
+def deliver(solution: "AnySolution", arguments: argparse.Namespace, name: str, flags: Mapping[str, Any]) -> int:
     """Print the answer, write the files if asked, and return the exit status. If one fails, the other still happens."""
     from models.report.showing import show
 
@@ -47,13 +47,19 @@ def deliver(solution: "Solution", arguments: argparse.Namespace, name: str, flag
     return 0 if finished and not solution.interrupted else command.INTERRUPTED
 
 
-def _write(solution: "Solution", arguments: argparse.Namespace, name: str, flags: Mapping[str, Any]) -> bool:
+def _write(solution: "AnySolution", arguments: argparse.Namespace, name: str, flags: Mapping[str, Any]) -> bool:
+    """False after Ctrl-C."""
     try:
+        _tell(f"Writing the report into {arguments.out} ...")
         from models.files.results import write_results
 
         page = write_results(solution, arguments.out, name, flags, [arguments.yard])
     except KeyboardInterrupt:
-        print(printable(f"Interrupted: some files in {arguments.out} are missing or out of date."), file=sys.stderr)
+        _tell(f"Interrupted: some files in {arguments.out} are missing or out of date.")
         return False
-    print(printable(f"Wrote {page}, with result.json, timetables.csv and timetables.xlsx."), file=sys.stderr)
+    _tell(f"Open {page}. Beside it are result.json, timetables.csv and timetables.xlsx.")
     return True
+
+
+def _tell(text: str) -> None:
+    print(printable(text), file=sys.stderr)

@@ -2,27 +2,37 @@
 
 from collections.abc import Iterator
 from dataclasses import astuple
+from operator import attrgetter
 
 from models.files.spreadsheet import Cell
 from models.files.workbook import Clock, Sheet
-from models.planning.result import Result, Solution
+from models.planning.result import METHODS, Result, Solution
+from models.planning.whole_yard.result import WholeYardSolution
+
+AnySolution = Solution | WholeYardSolution
 
 _TRAIN_FIGURES = ("load", "empty_slots", "left_behind", "p_full", "p_left_behind", "p_over_capacity")
 _RUN_HEADERS = ("destination", "method", "recommended", "day", "train", "departure", "cancelled", *_TRAIN_FIGURES)
 _METHOD_FIGURES = (
-    *("objective", "bound", "gap", "loss", "regret"),
+    *("status", "objective", "bound", "gap", "loss", "regret"),
     *("mean_wait_hours", "median_wait_hours", "p95_wait_hours", "missed_share", "opening_stock"),
 )
 
 
-def runs_sheet(solution: Solution) -> Sheet:
-    """One row for each method, day and slot, the recommended method first."""
+def runs_sheet(solution: AnySolution) -> Sheet:
+    """One row for each method, destination, day and slot, the recommended method first."""
     rows = [
-        [solution.name, method, _yes(method == solution.recommended), *run]
-        for method in sorted(solution.results, key=lambda method: method != solution.recommended)
-        for run in _runs(solution.results[method], solution.problem.days)
+        [own.name, method, _yes(method == solution.recommended), *run]
+        for method in sorted(METHODS, key=lambda method: method != solution.recommended)
+        for own in _destinations(solution)
+        if method in own.results
+        for run in _runs(own.results[method], own.problem.days)
     ]
     return Sheet("All methods", _RUN_HEADERS, rows)
+
+
+def _destinations(solution: AnySolution) -> list[Solution]:
+    return [solution] if isinstance(solution, Solution) else list(solution.destinations.values())
 
 
 def _runs(result: Result, days: int) -> Iterator[list[Cell]]:
@@ -34,36 +44,54 @@ def _runs(result: Result, days: int) -> Iterator[list[Cell]]:
             yield [day + 1, slot + 1, Clock(departure), _yes(train is None), *figures]
 
 
-def workbook_sheets(solution: Solution, runs: Sheet) -> Iterator[Sheet]:
-    recommended = [[row[0], *row[3:]] for row in runs.rows if row[2] == _yes(True)]
+def workbook_sheets(solution: AnySolution, runs: Sheet) -> Iterator[Sheet]:
+    if isinstance(solution, WholeYardSolution):
+        yield from _whole_yard_sheets(solution)
+    recommended = [[row[0], *row[3:]] for row in runs.rows if row[1] == solution.recommended]
     yield Sheet("Timetable", [runs.headers[0], *runs.headers[3:]], recommended)
     yield _comparison_sheet(solution)
     yield runs
-    yield _card_sheet(solution)
-    counts = [astuple(count) for count in solution.train_counts]
-    yield Sheet("Train counts", ["trains", "loss", "running_cost", "total", "status"], counts)
+    if isinstance(solution, Solution):
+        yield _card_sheet(solution)
+        counts = [astuple(count) for count in solution.train_counts]
+        yield Sheet("Train counts", ["trains", "loss", "running_cost", "total", "status"], counts)
     yield Sheet("Warnings", ["code", "message"], [astuple(notice) for notice in solution.warnings])
 
 
-def _comparison_sheet(solution: Solution) -> Sheet:
-    terms = list(dict.fromkeys(term for result in solution.results.values() for term in result.parts))
+def _whole_yard_sheets(solution: WholeYardSolution) -> Iterator[Sheet]:
+    plans = solution.plans.items()
+    yield Sheet(
+        "Board",
+        ["departure", "destination", "load", "empty_slots", "left_behind"],
+        [(Clock(t.time), t.destination, t.load, t.empty_slots, t.left_behind) for t in solution.plan.board],
+    )
+    figures = ("status", "objective", "bound", "gap", "loss", "regret", "mean_wait_hours")
+    yield Sheet("Plans", ["method", *figures], [(method, *attrgetter(*figures)(plan)) for method, plan in plans])
+    yield Sheet(
+        "Resources",
+        ["method", "resource", "count", "minutes", "peak", "peak_at", "busy_share", "conflicts"],
+        [
+            (method, use.name, use.count, use.minutes, use.peak, Clock(use.peak_at), use.busy_share, len(use.conflicts))
+            for method, plan in plans
+            for use in plan.resources
+        ],
+    )
+
+
+def _comparison_sheet(solution: AnySolution) -> Sheet:
+    results = [(own.name, *item) for own in _destinations(solution) for item in own.results.items()]
+    terms = list(dict.fromkeys(term for _, _, result in results for term in result.parts))
     rows = [
         [
-            *(solution.name, method, result.status),
-            *(getattr(result, name) for name in _METHOD_FIGURES),
+            name,
+            method,
+            *attrgetter(*_METHOD_FIGURES)(result),
             *map(result.parts.get, terms),
             "; ".join(result.breaks_limits) or None,
         ]
-        for method, result in solution.results.items()
+        for name, method, result in results
     ]
-    headers = [
-        "destination",
-        "method",
-        "status",
-        *_METHOD_FIGURES,
-        *(f"loss_{term}" for term in terms),
-        "breaks_limits",
-    ]
+    headers = ["destination", "method", *_METHOD_FIGURES, *(f"loss_{term}" for term in terms), "breaks_limits"]
     return Sheet("Comparison", headers, rows)
 
 

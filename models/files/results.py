@@ -10,7 +10,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from models.files.result_sheets import runs_sheet, workbook_sheets
+from models.files.result_sheets import AnySolution, runs_sheet, workbook_sheets
 from models.files.spreadsheet import write_csv
 from models.files.workbook import write_workbook
 from models.files.writing import refuse_overwrite, write_text
@@ -22,9 +22,9 @@ FILES = ("result.json", "timetables.csv", "timetables.xlsx", "report.html")
 _LIBRARIES = ("numpy", "scipy", "pyomo", "highspy")  # those that can change a result
 
 
-def write_report(solution: Solution, folder: str | PathLike[str]) -> Path:
+def write_report(solution: AnySolution, folder: str | PathLike[str]) -> Path:
     """Write result.json, timetables.csv, timetables.xlsx and report.html into a folder. Returns the page's path."""
-    methods = list(solution.results)
+    methods = list(solution.results if isinstance(solution, Solution) else solution.plans)
     if methods == ["current"]:
         return write_results(solution, Path(folder), "evaluate", {})
     ran_all = {*methods, *solution.omitted, "current"} == set(METHODS)
@@ -47,14 +47,14 @@ def check_folder(folder: Path, inputs: Sequence[Path] = ()) -> None:
 
 
 def write_results(
-    solution: Solution, folder: Path, command: str, flags: Mapping[str, Any], inputs: Sequence[Path] = ()
+    solution: AnySolution, folder: Path, command: str, flags: Mapping[str, Any], inputs: Sequence[Path] = ()
 ) -> Path:
     """A file that cannot be written, as when Excel holds it open, does not stop the others."""
     check_folder(folder, inputs)
     run = {
         "command": command,
         "flags": {flag: value for flag, value in flags.items() if value is not None},
-        "yard": solution.problem.yard.to_dict(),
+        "yard": (solution.problem.yard if isinstance(solution, Solution) else solution.yard).to_dict(),
         "versions": _versions(),
     }
     document, runs = {**solution.to_dict(), "run": run}, runs_sheet(solution)
@@ -75,11 +75,13 @@ def write_results(
     return folder / FILES[-1]
 
 
-def _page(solution: Solution, run: Mapping[str, Any]) -> str:
+def _page(solution: AnySolution, run: Mapping[str, Any]) -> str:
     from models.report.page.destination import destination_page
     from models.report.page.rendering import render
+    from models.report.page.whole_yard import whole_yard_page
 
-    return render(destination_page(solution), run, _command_line(run))
+    page = destination_page(solution) if isinstance(solution, Solution) else whole_yard_page(solution)
+    return render(page, run, _command_line(run))
 
 
 def _command_line(run: Mapping[str, Any]) -> str:

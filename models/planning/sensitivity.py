@@ -20,7 +20,7 @@ from models.yard.timetable import Timetable
 TOLERANCE = 0.01
 STEEPEST = 0.04
 """A departure is moved no further once the loss has risen by this share."""
-EFFORT = 10.0
+EFFORT = 20.0
 """Nominal seconds for one timetable."""
 
 _FEWEST_POINTS, _MOST_POINTS = 4, 24  # on each side of a departure

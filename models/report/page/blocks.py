@@ -8,6 +8,8 @@ from matplotlib.figure import Figure
 
 from models.report.tables import TextTable
 
+Tone = Literal["plain", "good", "caution"]
+
 
 @dataclass(frozen=True)
 class Chart:
@@ -26,7 +28,7 @@ class Tile:
     label: str
     value: str
     detail: str
-    tone: Literal["plain", "good", "caution"] = "plain"
+    tone: Tone = "plain"
 
 
 Block = Chart | TextTable | str

@@ -22,7 +22,7 @@ WIDE, NARROW = 600.0, 285.0
 
 _CHARACTER = 5.0
 _LEGEND_ROW, _LEGEND_KEY = 14.0, 26.0
-_TOP, _RIGHT, _TICK_LABELS = 8.0, 14.0, 33.0
+_RIGHT, _TICK_LABELS = 14.0, 33.0
 
 
 def stacked(
@@ -31,12 +31,13 @@ def stacked(
     *,
     left: float = 46,
     gap: float = 12,
+    top: float = 8,
     bottom: float = 33,
     legend: Sequence[Artist] = (),
 ) -> tuple[Figure, list[Axes]]:
     """Panels one above another, under a legend of the given artists."""
     columns = _legend_columns([str(key.get_label()) for key in legend], width)
-    top = _TOP + (_LEGEND_ROW * ceil(len(legend) / columns) + 2 if legend else 0)
+    top += _LEGEND_ROW * ceil(len(legend) / columns) + 2 if legend else 0
     height = top + sum(heights) + gap * (len(heights) - 1) + bottom
     figure, panels = Figure(figsize=(width / 72, height / 72)), []
     figure.set_layout_engine("none")
@@ -59,12 +60,11 @@ def _legend_columns(labels: Sequence[str], width: float) -> int:
     return 1
 
 
-def clock_axis(
-    panel: Axes, origin: int, width: float, hours: tuple[float, float] = (0, 24), *, titled: bool = True
-) -> None:
+def clock_axis(panel: Axes, origin: int, hours: tuple[float, float] = (0, 24), *, titled: bool = True) -> None:
     """x is hours after the origin; the ticks fall on round clock times."""
     first, last = hours
-    step = next(step for step in (1, 2, 3, 4, 6) if (last - first) / step * 36 <= width - 60)
+    points = 72 * panel.bbox.width / panel.figure.dpi
+    step = next((step for step in (1, 2, 3, 4) if (last - first) / step * 36 <= points), 6)
     ticks = np.arange(ceil((origin / HOUR + first) / step) * step, origin / HOUR + last + 1e-9, step)
     panel.set_xticks(ticks - origin / HOUR, [format_clock(tick * HOUR) for tick in ticks])
     panel.set_xlim(first - 0.012 * (last - first), last + 0.012 * (last - first))
@@ -72,25 +72,30 @@ def clock_axis(
         panel.set_xlabel("Time of day")
 
 
-def value_axis(panel: Axes, title: str, top: float | None = None, *, whole: bool = False) -> None:
+def value_axis(panel: Axes, title: str, top: float, *, whole: bool = False) -> None:
     """From zero, with few and short tick labels."""
     panel.set_ylabel(title)
     # A set distance from the axis, so that the titles of stacked panels line up.
     panel.yaxis.set_label_coords(0, 0.5, panel.transAxes + Affine2D().translate(-_TICK_LABELS, 0))
     panel.set_ylim(0, top)
     panel.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10], integer=whole, min_n_ticks=1))
-    panel.yaxis.set_major_formatter(FuncFormatter(short_number))
+    panel.yaxis.set_major_formatter(tick_numbers(top))
 
 
-def short_number(value: float, _position: int | None = None) -> str:
-    """
-    >>> short_number(2.5), short_number(25_000), short_number(1.2e6)
-    ('2.5', '25k', '1.2M')
+def tick_numbers(top: float) -> FuncFormatter:
+    return FuncFormatter(lambda value, _: short_number(value, top))
+
+
+def short_number(value: float, top: float) -> str:
+    """In the unit that suits a scale running up to `top`.
+
+    >>> short_number(2.5, 10), short_number(5000, 20_000), short_number(1.2e6, 2e6)
+    ('2.5', '5k', '1.2M')
     """
     for size, suffix in ((1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k")):
-        if abs(value) >= max(size, 1e4):
+        if value and top >= max(size, 1e4):
             return f"{value / size:.4g}{suffix}"
-    return f"{round(value, 9):,g}"
+    return f"{round(value, 9) + 0.0:,g}"
 
 
 def named_rows(panel: Axes, names: Sequence[str], every: int = 1) -> None:
@@ -102,12 +107,12 @@ def named_rows(panel: Axes, names: Sequence[str], every: int = 1) -> None:
 
 
 def margin_for(names: Sequence[str]) -> float:
-    return max(46, 6 + 5.0 * max(map(cell_len, names)))
+    return max(46, 8 + _CHARACTER * max(cell_len(name) + 0.35 * sum(map(str.isupper, name)) for name in names))
 
 
-def shortened(name: str, cells: int) -> str:
+def shortened(name: str, width: float) -> str:
     """A user's name on one line, cut in the middle so that names with one beginning stay apart."""
-    name = " ".join(printable(name).split())
+    name, cells = " ".join(printable(name).split()), 28 if width == WIDE else 16
     if cell_len(name) <= cells:
         return name
     return f"{set_cell_size(name, cells - 5).rstrip()}…{set_cell_size(name[::-1], 4).rstrip()[::-1]}"
@@ -117,7 +122,10 @@ def closed_key(limits: Limits) -> list[Artist]:
     return [Patch(facecolor=GREY, alpha=0.18, label="Closed")] if limits.closed else []
 
 
-def shade_closed(panel: Axes, limits: Limits) -> None:
+def shade_closed(panel: Axes, limits: Limits, row: int | None = None) -> None:
+    """From top to bottom, or along one row."""
     spans = [((start + shift) / HOUR, length / HOUR) for start, length in limits.closed for shift in (-DAY, 0)]
     inside = [(max(start, 0), min(start + length, 24) - max(start, 0)) for start, length in spans if start + length > 0]
-    panel.broken_barh(inside, (0, 1), transform=panel.get_xaxis_transform(), color=GREY, alpha=0.18, lw=0, zorder=0.8)
+    if inside:
+        extent, frame = ((0, 1), panel.get_xaxis_transform()) if row is None else ((row - 0.5, 1), panel.transData)
+        panel.broken_barh(inside, extent, transform=frame, color=GREY, alpha=0.18, lw=0, zorder=0.8)

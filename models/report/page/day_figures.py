@@ -42,11 +42,13 @@ def arrivals_figure(solution: Solution, width: float) -> Figure:
 
     for row, (method, result) in enumerate(solution.results.items()):
         marker, size = ("|", 9) if len(result.hours) * 9 > width else (METHOD_MARKERS[method], 5)
-        panels[-1].plot(result.hours, [row] * len(result.hours), marker, color=METHOD_COLOURS[method], ms=size)
+        panels[-1].plot(
+            result.hours, [row] * len(result.hours), marker, color=METHOD_COLOURS[method], ms=size, clip_on=False
+        )
     canvas.named_rows(panels[-1], methods)
     panels[-1].get_yticklabels()[methods.index(solution.recommended)].set_fontweight("bold")
     for panel in panels:
-        canvas.clock_axis(panel, problem.origin, width - left + 46, titled=panel is panels[-1])
+        canvas.clock_axis(panel, problem.origin, titled=panel is panels[-1])
         canvas.shade_closed(panel, problem.limits)
         panel.tick_params(labelbottom=panel is panels[-1])
         if len(hours := solution.results[solution.recommended].hours) * 9 <= width:
@@ -62,7 +64,7 @@ def on_hand_figure(solution: Solution, stock: Stock, width: float) -> Figure:
     left = canvas.margin_for(list(solution.results)) if width == canvas.WIDE else 46  # in line with the arrivals above
     figure, (panel,) = canvas.stacked(width, [150], left=left, legend=legend)
     draw_stock(panel, stock, HOUR, problem.capacity, "Cars on hand")
-    canvas.clock_axis(panel, problem.origin, width)
+    canvas.clock_axis(panel, problem.origin)
     canvas.shade_closed(panel, problem.limits)
     return figure
 
@@ -105,9 +107,9 @@ def leeway_figure(problem: Problem, hours: tuple[float, ...], leeways: Mapping[i
                 if hour + max(leeway.rises) / 60 >= span[0] and hour + min(leeway.rises) / 60 <= span[1]:
                     _draw_leeway(panel, hour, leeway, ceiling=10 * top)
         panel.axhline(100 * TOLERANCE, color=INK, lw=1, ls="--")
-        canvas.value_axis(panel, "Change in loss (%)" if count == 1 else "Change (%)")
+        canvas.value_axis(panel, "Change in loss (%)" if count == 1 else "Change (%)", top)
         panel.set_ylim(bottom, top)
-        canvas.clock_axis(panel, problem.origin, width, span, titled=index == count - 1)
+        canvas.clock_axis(panel, problem.origin, span, titled=index == count - 1)
         canvas.shade_closed(panel, problem.limits)
     return figure
 

@@ -16,7 +16,7 @@ from models.report.page.inputs import inputs_table
 from models.report.tables import TextTable
 from models.report.text import count
 from models.report.verdict import setting, verdict
-from models.yard.clock import MINUTE
+from models.yard.clock import DAY, MINUTE
 
 _METHODS = {
     "exact": "searches the grid for the least exact loss",
@@ -72,12 +72,12 @@ class DestinationParts:
         return evaluate(self.problem, self.timetable)
 
     def arrivals(self) -> Chart:
-        caption = "Above, the cars that become ready. Beneath, when the trains leave."
+        caption = "Cars as they become ready, and when trains leave."
         return Chart("Arrivals and departures", caption, partial(day_figures.arrivals_figure, self.solution), self.wide)
 
     def on_hand(self) -> Chart:
         stock = through_the_day(self.problem, self.timetable, self.evaluation)
-        caption = "At any time, the count lies within the band on at least nine days in ten."
+        caption = "The band holds the count on at least nine days in ten."
         caption += f" All {self.problem.days} days are pooled." * (self.problem.days > 1)
         return Chart("Cars on hand", caption, partial(day_figures.on_hand_figure, self.solution, stock), self.wide)
 
@@ -97,13 +97,10 @@ class DestinationParts:
             yield tables.card_table(self.solution, self.result)
 
     def methods(self) -> Iterator[Block]:
-        solution, bars = self.solution, loss_figures.method_bars(self.solution)
-        draw = partial(loss_figures.loss_figure, bars, tables.period(solution), solution.unavoidable_loss)
-        if any(bar.claimed for bar in bars):
-            caption = "A thick bar is a timetable's true loss. A thin one is what an approximation claims for it."
-            yield Chart("Claimed against true loss", caption, draw, self.wide)
-        else:
-            yield Chart("Loss by term", "Each bar is a timetable's true loss.", draw, self.wide)
+        solution = self.solution
+        yield loss_figures.loss_chart(
+            loss_figures.method_bars(solution), tables.period(solution), solution.unavoidable_loss
+        )
         if list(solution.results) != ["current"]:
             yield tables.comparison_table(solution)
             rows = [
@@ -114,7 +111,7 @@ class DestinationParts:
             yield tables.counts_table(solution)
 
     def trains(self) -> Chart:
-        caption = "What each train takes, and the chance that it leaves cars behind."
+        caption = "Loads, and the chance of leaving cars behind."
         caption += " Averaged over the cycle." * (self.problem.days > 1)
         return Chart("Train by train", caption, partial(train_figures.trains_figure, self.result))
 
@@ -124,34 +121,40 @@ class DestinationParts:
             laws["current"] = wait_law(self.problem, today.timetable, evaluate(self.problem, today.timetable))
         if laws[self.solution.recommended]:
             caption = "The share of cars that wait no longer than this."
+            # As tall as the figure that stands beside it.
             known = {method: law for method, law in laws.items() if law}
-            yield Chart("The law of the wait", caption, partial(train_figures.wait_figure, known))
+            yield Chart(
+                "The law of the wait", caption, partial(train_figures.wait_figure, known, 210 if self.wide else 154)
+            )
 
-    def room_to_move(self) -> Iterator[Block]:
+    def room_to_move(self, caveat: str = "") -> Iterator[Block]:
         movable = movable_slots(self.problem, self.timetable)
         if not movable or not self.problem.cars or not self.result.loss:
             return
         found = leeways(self.problem, self.timetable, self.effort)
         if not found:
-            yield "This horizon is too long to price again for every move. Try single moves with the evaluate command."
+            yield "Pricing each move of each departure would take too long here. The evaluate command prices any one."
             return
-        caption = "Each curve moves one departure and keeps the others. It ends at a headway or a closed window."
+        caption = "Each curve moves one train, within the limits."
         draw = partial(day_figures.leeway_figure, self.problem, self.result.hours, found)
         yield Chart("Loss as each departure moves", caption, draw, self.wide)
-        yield self._windows_table(found, movable)
+        yield self._windows_table(found, movable, caveat)
 
-    def _windows_table(self, found: dict[int, Leeway], movable: list[int]) -> TextTable:
+    def _windows_table(self, found: dict[int, Leeway], movable: list[int], caveat: str) -> TextTable:
         rows = []
         for slot, time in enumerate(self.timetable.times):
             if leeway := found.get(slot):
                 ends = [self.problem.clock(time + minutes * MINUTE) for minutes in (leeway.earliest, leeway.latest)]
-                cells = [" – ".join(ends), str(-leeway.earliest), str(leeway.latest)]
+                window = "any time" if (leeway.latest - leeway.earliest) * MINUTE >= DAY else " – ".join(ends)
+                cells = [window, str(-leeway.earliest), str(leeway.latest)]
             elif slot in movable:
                 cells = ["not examined", "-", "-"]
             else:
                 cells = ["fixed" if time in self.problem.limits.fixed else "closing train", "-", "-"]
             rows.append([str(slot + 1), self.problem.clock(time), *cells])
-        note = "Each window holds only while the other departures stay."
+        note = f"Each window holds only while the other departures stay. {caveat}".strip()
+        if len(found) < len(movable):
+            note += " Pricing every move would take too long, so only some departures are examined."
         if doubt := max(leeway.doubt for leeway in found.values()):
             note += f" To save time, an end may be given up to {count(doubt, 'minute')} short."
         title = f"Windows in which the loss rises by at most {TOLERANCE:.0%}"

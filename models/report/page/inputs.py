@@ -3,6 +3,7 @@
 from models.report.tables import TextTable
 from models.report.text import count
 from models.yard.problem import Problem
+from models.yard.spec import WholeYard
 
 _WEIGHTS = {
     "left_behind": ("shortfall", "left_behind", "accumulation"),
@@ -12,8 +13,35 @@ _WEIGHTS = {
 
 
 def inputs_table(problem: Problem) -> TextTable:
+    return _table(_inputs(problem))
+
+
+def inputs_sentence(problem: Problem) -> str:
+    return " ".join(f"{name}: {value}." for name, value in _inputs(problem).items())
+
+
+def whole_yard_inputs_table(yard: WholeYard) -> TextTable:
+    shared = [
+        f"{resource.name}: {count(resource.count, 'unit')}, held {resource.minutes:,g} minutes by "
+        + ", ".join(resource.destinations or ["every destination"])
+        for resource in yard.shared
+    ]
+    rows = {
+        "Destinations": f"{len(yard.destinations)}; each one's inputs are under its name above",
+        "Horizon": "the steady state" if yard.horizon == "steady" else "one day",
+        "Grid": f"{yard.grid_minutes:g} minutes",
+        "Shared": "; ".join(shared) or "nothing",
+    }
+    return _table(rows)
+
+
+def _table(rows: dict[str, str]) -> TextTable:
+    return TextTable("Inputs", ["Input", "Value"], list(rows.items()), left=(0, 1))
+
+
+def _inputs(problem: Problem) -> dict[str, str]:
     yard, arrivals = problem.yard, problem.yard.arrivals
-    cars = [f"{problem.arrivals.cars_per_day:,g} cars a day", f"dispersion {arrivals.dispersion:g}"]
+    cars = [f"{round(problem.arrivals.cars_per_day, 2):,g} cars a day", f"dispersion {arrivals.dispersion:g}"]
     cars += [count(len(arrivals.inbound), "inbound train")] * bool(arrivals.inbound)
     cars += [f"ready after {arrivals.processing_minutes:g} minutes"] * bool(arrivals.processing_minutes)
     horizon = {"day": "one day", "steady": "the steady state", "cycle": f"a cycle of {count(problem.days, 'day')}"}
@@ -36,4 +64,4 @@ def inputs_table(problem: Problem) -> TextTable:
             f"{rule.rule}; cancelling costs {rule.cancel_cost:,g} car-hours, extra trains {first:,g} and {second:,g}"
             + f"; decided {rule.lead_minutes:g} minutes ahead" * bool(rule.lead_minutes)
         )
-    return TextTable("Inputs", ["Input", "Value"], [row for row in rows.items() if row[1]], left=(0, 1))
+    return {name: value for name, value in rows.items() if value}

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import MaxNLocator
 
 from models.loss.on_hand import Stock
 from models.planning.result import Result
@@ -75,7 +75,7 @@ def card_figure(problem: Problem, result: Result, width: float) -> Figure:
     _slot_rows(panel, slots)
     panel.set(xlim=(0, most), xlabel="Cars on hand at the decision")
     panel.xaxis.set_major_locator(MaxNLocator(int(width / 50), steps=[1, 2, 2.5, 5, 10], integer=True))
-    panel.xaxis.set_major_formatter(FuncFormatter(canvas.short_number))
+    panel.xaxis.set_major_formatter(canvas.tick_numbers(most))
     return figure
 
 

@@ -35,6 +35,7 @@ def render(page: Page, run: Mapping[str, Any], command: str) -> str:
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
     environment.tests["chart"] = lambda block: isinstance(block, Chart)
+    environment.filters["split_at_underscores"] = lambda text: re.split("(?<=_)", printable(text))
     with plot_style():
         template = environment.get_template("report.html.j2", globals={"svg": svg})
         return template.render(page=page, versions=run["versions"], command=command, yard=_compact_json(run["yard"]))

@@ -32,16 +32,19 @@ def trains_figure(result: Result, width: float) -> Figure:
         ]
     ).T
     legend = [Patch(facecolor=BLUE, label="Load"), Patch(facecolor=_EMPTY, label="Empty slots")]
-    figure, (cars, chance) = canvas.stacked(width, [105, 62], legend=legend, bottom=50)
     places = np.arange(load.size)
+    upright = places.size <= 6
+    figure, (cars, chance) = canvas.stacked(
+        width, [122 if upright else 105, 62], legend=legend, bottom=33 if upright else 50
+    )
     cars.bar(places, load, color=BLUE, lw=0)
     cars.bar(places, empty, bottom=load, color=_EMPTY, lw=0)
     chance.bar(places, 100 * risk, color=VERMILION, lw=0)
     canvas.value_axis(cars, "Expected cars", 1.05 * (load + empty).max())
-    canvas.value_axis(chance, "Leaves cars (%)", max(110 * risk.max(), 1))
+    canvas.value_axis(chance, "Leaves cars (%)", 100)
     labelled = places[:: ceil(places.size / _MOST_LABELS)]
     cars.set_xticks([])
-    chance.set_xticks(labelled, [list(runs)[place][:5] for place in labelled], rotation=90 * (labelled.size > 6))
+    chance.set_xticks(labelled, [list(runs)[place][:5] for place in labelled], rotation=0 if upright else 90)
     chance.set_xlabel("Departure")
     for panel in (cars, chance):
         spare = max(4 - places.size, 0) / 2  # or a lone train's bar would fill the panel
@@ -50,14 +53,14 @@ def trains_figure(result: Result, width: float) -> Figure:
     return figure
 
 
-def wait_figure(laws: Mapping[str, WaitLaw], width: float) -> Figure:
+def wait_figure(laws: Mapping[str, WaitLaw], height: float, width: float) -> Figure:
     """One or two methods' distribution functions, with the median and 95th percentile marked."""
     styles = dict(zip(laws, _LINE_STYLES, strict=False))
     legend: list[Artist] = []
     for method, law in laws.items():
         label = f"{method}: median {number(law.median, 2)} h, 95% within {number(law.p95, 2)} h"
         legend.append(Line2D([], [], color=METHOD_COLOURS[method], ls=styles[method], label=label))
-    figure, (panel,) = canvas.stacked(width, [210 - 14 * len(laws)], legend=legend)
+    figure, (panel,) = canvas.stacked(width, [height - 14 * len(laws)], legend=legend)
     longest = max(1.05 * max(law.quantile(0.995) for law in laws.values()), 0.1)
     hours = np.linspace(0, longest, 400)
     for method, law in laws.items():
