@@ -7,41 +7,38 @@ The names in `__all__` are the public API; everything else may change. They load
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from models.version import __version__
+from models.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from models.api import build_model, evaluate_yard, solve_yard
-    from models.files.yard_file import load_yard
-    from models.planning.formulation import TimetableModel
-    from models.planning.result import Result, Solution, Status
-    from models.yard.errors import DaiyaError, InfeasibleError, InputError
-    from models.yard.spec import WholeYard, Yard
-
-__all__ = [
-    "DaiyaError",
-    "InfeasibleError",
-    "InputError",
-    "Result",
-    "Solution",
-    "Status",
-    "TimetableModel",
-    "WholeYard",
-    "Yard",
-    "__version__",
-    "build_model",
-    "evaluate_yard",
-    "load_yard",
-    "solve_yard",
-]
+    from models.api import build_model as build_model
+    from models.api import evaluate_yard as evaluate_yard
+    from models.api import solve_yard as solve_yard
+    from models.files.results import write_report as write_report
+    from models.files.yard_file import load_yard as load_yard
+    from models.fit_api import fit_yard as fit_yard
+    from models.planning.formulation import TimetableModel as TimetableModel
+    from models.planning.result import Result as Result
+    from models.planning.result import Solution as Solution
+    from models.planning.result import Status as Status
+    from models.sweep_api import sweep_yard as sweep_yard
+    from models.yard.errors import DaiyaError as DaiyaError
+    from models.yard.errors import InfeasibleError as InfeasibleError
+    from models.yard.errors import InputError as InputError
+    from models.yard.spec import WholeYard as WholeYard
+    from models.yard.spec import Yard as Yard
 
 _HOMES = {
     "models.api": ("build_model", "evaluate_yard", "solve_yard"),
+    "models.files.results": ("write_report",),
     "models.files.yard_file": ("load_yard",),
+    "models.fit_api": ("fit_yard",),
     "models.planning.formulation": ("TimetableModel",),
     "models.planning.result": ("Result", "Solution", "Status"),
+    "models.sweep_api": ("sweep_yard",),
     "models.yard.errors": ("DaiyaError", "InfeasibleError", "InputError"),
     "models.yard.spec": ("WholeYard", "Yard"),
 }
+__all__ = sorted(name for names in _HOMES.values() for name in names)
 
 
 def __getattr__(name: str) -> Any:

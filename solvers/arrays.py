@@ -67,11 +67,25 @@ def resize(rows: Floats, width: int, *, repeat_edge: bool = False) -> Floats:
     return wider
 
 
+def lump(laws: Floats, width: int) -> Floats:
+    """The laws in `width` columns, the last holding everything from there on."""
+    lumped = resize(laws, width).copy()
+    lumped[:, -1] += laws[:, width:].sum(axis=1)
+    return lumped
+
+
 def run_starts(keys: Ints) -> Ints:
     """Where each run of equal keys begins."""
     changes = np.ones(keys.size, dtype=bool)
     np.not_equal(keys[1:], keys[:-1], out=changes[1:])
     return np.flatnonzero(changes)
+
+
+def runs(keys: Ints) -> tuple[Ints, Ints]:
+    """The key of each run of equal keys, and the number of each item's run."""
+    changes = np.ones(keys.size, dtype=bool)
+    np.not_equal(keys[1:], keys[:-1], out=changes[1:])
+    return keys[changes], np.cumsum(changes) - 1
 
 
 def batches(keys: Ints, size: int) -> Iterator[slice]:

@@ -5,16 +5,16 @@ earlier arc. A state's *profile* is its survival function S(h) = P(H > h). Any o
 f(0) + Σ S(h)·(f(h + 1) − f(h)), so bounds on the steps of f say when one state cannot beat another.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints, Spectra, batches, run_starts
-from solvers.budget import Budget
+from solvers.arrays import Floats, Ints, Spectra
 from solvers.layers import Arcs
 
-BATCH_ENTRIES = 1 << 17  # a batch's arrays then stay in the processor's cache
+BATCH_ENTRIES = 1 << 16  # a batch's arrays then stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -41,11 +41,20 @@ class Increments(Protocol):
         """The real FFT of each arc's law, with negative numbers wrapped round."""
 
 
+LateChoice = Callable[[Floats, Callable[[Floats], Floats]], Floats]
+"""(each arc's increment law, a map from rows of a table to functions of h + increment) → for each arc and the
+first few h, the least expected value over the arcs that may follow it."""
+
+
 class Chain(Protocol):
-    """States are rows. `ahead` holds one row for each distinct head, and `rows` says which is each item's."""
+    """States are rows."""
 
     @property
     def start(self) -> Floats: ...
+
+    @property
+    def is_rough(self) -> bool:
+        """Whether costs jump as h grows. States then rarely dominate each other, and the search leans on its bound."""
 
     def advance(self, arcs: Arcs, which_arc: Ints, states: Floats, which_state: Ints) -> tuple[Floats, Floats]:
         """The cost and the next state of each pair of an arc and a state."""
@@ -55,38 +64,25 @@ class Chain(Protocol):
 
     def profile(self, states: Floats) -> Floats: ...
 
-    def promise(self, states: Floats, profiles: Floats, ahead: Outlook, rows: Ints) -> Floats:
-        """A lower bound on the cost of finishing from each state."""
+    def table(self, outlook: Outlook) -> Floats: ...
+
+    def features(self, states: Floats, columns: int) -> Floats:
+        """A row of these times a row of a `table` with so many columns is a lower bound on finishing."""
 
     def closing_outlook(self, width: int) -> Outlook:
         """The outlook at the last node, in enough columns for states of this width."""
 
-    def pull(self, arcs: Arcs, ahead: Outlook, rows: Ints) -> Outlook:
-        """The outlook on entering each arc."""
+    def sharp_columns(self, width: int, stages: int) -> int:
+        """For how many values of h the sharp bound repays its cost."""
 
-
-def look_back(chain: Chain, layers: list[Arcs], width: int, budget: Budget) -> list[tuple[Ints, Outlook]]:
-    """Each stage's nodes and their outlook. The value lets the next arc depend on h, so it is a lower bound."""
-    nodes, outlook = layers[-1].heads[:1], chain.closing_outlook(width)
-    found = [(nodes, outlook)]
-    for layer in reversed(layers):
-        parts = []
-        for batch in batches(layer.tails, BATCH_ENTRIES // (2 * outlook.value.shape[1])):
-            budget.check()
-            arcs = layer[batch]
-            heads, rows = np.unique(arcs.heads, return_inverse=True)
-            by_arc, starts = chain.pull(arcs, outlook[np.searchsorted(nodes, heads)], rows), run_starts(arcs.tails)
-            least = np.minimum.reduceat(by_arc.value, starts), np.minimum.reduceat(by_arc.low, starts)
-            parts.append((*least, np.maximum.reduceat(by_arc.high, starts)))
-        nodes, outlook = layer.tails[run_starts(layer.tails)], Outlook(*map(np.concatenate, zip(*parts, strict=True)))
-        found.append((nodes, outlook))
-    return found[::-1]
+    def pull(self, arcs: Arcs, ahead: Outlook, rows: Ints, late: LateChoice | None) -> Outlook:
+        """The outlook on entering each arc. `ahead[rows]` is the outlook at their heads."""
 
 
 def follow(chain: Chain, path: Ints) -> tuple[float, int]:
-    """A path's cost, and the width of its widest state."""
+    """A path's cost, and how many columns hold all but a millionth of every state on the way."""
     state, cost, width, only = chain.start, 0.0, 1, np.zeros(1, dtype=np.intp)
     for stage in range(path.size - 1):
         step, state = chain.advance(Arcs(path[stage : stage + 1], path[stage + 1 : stage + 2]), only, state, only)
-        cost, width = cost + float(step[0]), max(width, state.shape[1])
+        cost, width = cost + float(step[0]), max(width, int((chain.profile(state) > 1e-6).sum()) + 1)
     return cost + float(chain.close(state)[0]), width

@@ -56,16 +56,17 @@ class LocalSearch(Generic[Point]):
         self,
         starts: Iterable[Point],
         neighbourhoods: Sequence[Sequence[Move[Point]]],
-        kick: Callable[[Point], Point],
+        kick: Callable[[Point], Point] | None = None,
         good_enough: float = -inf,
+        descents: int = 4,
     ) -> None:
         """Descend from the best starts, then from kicks to the best point, until they stop helping."""
         try:
-            for start in sorted(dict.fromkeys(starts), key=self.price)[:4]:
+            for start in sorted(dict.fromkeys(starts), key=self.price)[:descents]:
                 if self.value > good_enough:
                     self.descend(start, neighbourhoods)
             fruitless = 0
-            while self.best is not None and fruitless < _FRUITLESS_KICKS and self.value > good_enough:
+            while kick and self.best is not None and fruitless < _FRUITLESS_KICKS and self.value > good_enough:
                 before = self.value
                 self.descend(kick(self.best), neighbourhoods)
                 fruitless = 0 if self.value < before else fruitless + 1

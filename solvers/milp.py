@@ -1,16 +1,19 @@
 """A network as a Pyomo MILP, one binary a link, and HiGHS to solve it."""
 
+import logging
 from collections import defaultdict
 from dataclasses import dataclass
 from math import isfinite
 from typing import Any
 
-from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondition
-from pyomo.contrib.solver.solvers.highs import Highs
-from pyomo.core import Binary, ConcreteModel, Constraint, Objective, Var, quicksum
-
 from solvers.budget import Budget
 from solvers.network import Network
+from solvers.start_up import without_scipy_stats
+
+with without_scipy_stats():
+    from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondition
+    from pyomo.contrib.solver.solvers.highs import Highs
+    from pyomo.core import Binary, ConcreteModel, Constraint, Objective, Var, quicksum
 
 _NO_SOLUTION_EXISTS = (TerminationCondition.provenInfeasible, TerminationCondition.infeasibleOrUnbounded)
 
@@ -59,15 +62,21 @@ def run_highs(model: Any, budget: Budget, gap: float = 0.0) -> Answer:
             event.interrupt()
 
     solver._solver_model.cbMipInterrupt.subscribe(stop_if_spent)
-    results = solver.solve(
-        model,
-        load_solutions=False,
-        raise_exception_on_nonoptimal_result=False,
-        time_limit=min(max(budget.remaining, 0.05), 1e9),
-        rel_gap=gap,
-        abs_gap=0,
-        solver_options={"output_flag": False},  # a quiet solver cannot fill the pipe that Pyomo captures
-    )
+    # Pyomo has no name for that interruption, and would say so on standard output.
+    logger = logging.getLogger(Highs.__module__)
+    was_disabled, logger.disabled = logger.disabled, True
+    try:
+        results = solver.solve(
+            model,
+            load_solutions=False,
+            raise_exception_on_nonoptimal_result=False,
+            time_limit=min(max(budget.remaining, 0.05), 1e9),
+            rel_gap=gap,
+            abs_gap=0,
+            solver_options={"output_flag": False},  # a quiet solver cannot fill the pipe that Pyomo captures
+        )
+    finally:
+        logger.disabled = was_disabled
     solved = results.solution_status in (SolutionStatus.optimal, SolutionStatus.feasible)
     if solved:
         results.solution_loader.load_vars()

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from solvers.arrays import Floats, Ints
-from solvers.chain import Outlook
+from solvers.chain import LateChoice, Outlook
 from solvers.floor import Floor
 from solvers.layers import Arcs
 
@@ -25,6 +25,7 @@ class PointChain:
     """(arcs, a row of y for each) → the next y, and its slope from the right, which is at most 1."""
     highest: float
     """Roughly the largest y; it only places the cells."""
+    is_rough = False
 
     @cached_property
     def _levels(self) -> Floats:
@@ -48,14 +49,24 @@ class PointChain:
         profiles: Floats = np.clip(states - levels, 0, np.append(np.diff(levels), np.inf))
         return profiles
 
-    def promise(self, states: Floats, profiles: Floats, ahead: Outlook, rows: Ints) -> Floats:
-        return self._look_up(states, ahead, rows).value[:, 0]
+    def table(self, outlook: Outlook) -> Floats:
+        return np.concatenate([outlook.value, outlook.low], axis=1)
+
+    def features(self, states: Floats, columns: int) -> Floats:
+        cells, each = np.searchsorted(self._levels, states[:, 0], side="right") - 1, np.arange(len(states))
+        features = np.zeros((len(states), columns))
+        features[each, cells] = 1
+        features[each, cells + self._levels.size] = states[:, 0] - self._levels[cells]
+        return features
 
     def closing_outlook(self, width: int) -> Outlook:
         steps = np.full((1, self._levels.size), self.costs.closing)
         return Outlook(self.costs.constant + steps * self._levels, steps, steps)
 
-    def pull(self, arcs: Arcs, ahead: Outlook, rows: Ints) -> Outlook:
+    def sharp_columns(self, width: int, stages: int) -> int:
+        return 0  # nothing is random, so there is nothing to gain by cheating
+
+    def pull(self, arcs: Arcs, ahead: Outlook, rows: Ints, late: LateChoice | None) -> Outlook:
         moved, passing = self.move(arcs, self._levels[None, :])
         later, slope = self._look_up(moved, ahead, rows), arcs.of(self.costs.slope)[:, None]
         # By convexity a cell's slopes lie between those at its two ends.

@@ -5,23 +5,25 @@ states less than the last; fewer arcs narrow the outlook, which in turn lets mor
 """
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.arrays import Ints, run_starts
+from solvers.arrays import Ints
+from solvers.backward import Ahead, look_back
 from solvers.budget import Budget, OutOfBudget
-from solvers.chain import Chain, follow, look_back
+from solvers.chain import Chain, follow
 from solvers.floor import Completion, Floor
 from solvers.layers import Arcs, cheapest_path, connected, corridor, distances_to_end, screen
+from solvers.merging import Merging
 from solvers.network import Network
-from solvers.sweep import Merging, TooLarge, sweep
+from solvers.sweep import TooLarge, sweep
 
 _CLOSED = 1e-8  # the relative gap at which the search stops
 _ROUNDING = 1e-9
-_OUTLOOK_ENTRIES = 12_000_000
-_FIRST_STATES = 4
-_DEBUG = False
+_TABLE_ENTRIES = 60_000_000
+_FIRST_STATES = 40
 
 
 class NoPath(Exception):
@@ -34,7 +36,7 @@ class Outcome:
     value: float
     bound: float
     width: int
-    """The widest state along the path."""
+    """How many columns an outlook needs for the states along the path."""
     network: Network | None = None
     """Holds every path that costs up to `held`, none overpriced."""
     held: float = -np.inf
@@ -52,10 +54,13 @@ class Outcome:
         if np.array_equal(path, self.path):
             return False
         value, width = follow(chain, path)
-        better = value < self.value - _ROUNDING * 1e-3 * abs(value)
+        better = value < self.value - self.rounding / 1000
         if better:
             self.path, self.value, self.width = path, value, width
         return better
+
+    def __str__(self) -> str:
+        return f"best {self.value:,.2f}, bound {self.bound:,.2f}"
 
 
 def search(
@@ -71,48 +76,17 @@ def search(
     path = cheapest_path(floor.base, distances)
     value, width = follow(chain, path)
     best = Outcome(path, value, float(distances[0][0]) + floor.constant, width)
-    for hint in hints:
-        best.offer(chain, hint)
-
-    def cutoff() -> float:
-        return best.value + (margin or 0) + best.rounding
-
-    try:
-        _polish(chain, floor, best, max(len(floor.base) // (8 * stages), 1), budget)
-        if best.is_closed and margin is None:
-            return best
-        completion = Completion.of(floor, screen(floor.base, distances, cutoff() - floor.constant), budget)
-        best.bound = max(best.bound, completion.bound)
-        if best.offer(chain, completion.path()):
-            _polish(chain, floor, best, 2, budget)
-        if _DEBUG:
-            print("screen", sum(map(len, completion.layers)), best.value, best.bound, budget.remaining)
-        layers, width, most = completion.within(cutoff(), budget), best.width, _FIRST_STATES
-        slack = np.inf
-        while not best.is_closed or (margin is not None and slack > best.rounding):
-            budget.report(f"best {best.value:,.2f}, bound {best.bound:,.2f}, {sum(map(len, layers)):,} intervals left")
-            nodes = sum(run_starts(layer.tails).size for layer in layers)
-            outlooks = look_back(chain, layers, min(width, _OUTLOOK_ENTRIES // nodes), budget)
-            best.bound = max(best.bound, float(outlooks[0][1].value[0, 0]))
-            if _DEBUG:
-                print(" back", sum(map(len, layers)), nodes, width, best.value, best.bound, budget.remaining)
-            slack = min(slack / 4, (best.value - best.bound) / (10 * stages))
-            held = cutoff()
-            swept = sweep(chain, layers, outlooks, held, Merging(max(slack, best.rounding / stages), most), budget)
-            assert swept is not None, "the best path is always under the cutoff"
-            best.network, best.held, best.bound = swept.network, held, max(best.bound, swept.network.value)
-            best.offer(chain, swept.path)
-            best.offer(chain, swept.network.path(swept.network.cheapest_links()))
-            layers = _still_live(layers, swept.network, cutoff(), len(floor.base))
-            if _DEBUG:
-                print(" swept", len(swept.network), slack, most, swept.harm, best.value, best.bound, budget.remaining)
-            width, most, slack = (
-                max(swept.width, best.width),
-                most * 3,
-                min(slack, swept.harm) if swept.harm <= best.rounding else max(slack, 2 * best.rounding),
-            )
-    except (OutOfBudget, TooLarge):
-        pass
+    is_near = sum(best.offer(chain, hint) for hint in hints) > 0
+    with suppress(OutOfBudget, TooLarge):
+        _polish(chain, floor, best, max(len(floor.base) // ((16 if is_near else 8) * stages), 1), budget)
+        if margin is not None or not best.is_closed:
+            layers = screen(floor.base, distances, best.value + (margin or 0) + best.rounding - floor.constant)
+            completion = Completion.of(floor, layers, budget)
+            best.bound = max(best.bound, completion.bound)
+            if best.offer(chain, completion.path()):
+                _polish(chain, floor, best, 2, budget)
+            layers = completion.within(best.value + (margin or 0) + best.rounding, budget)
+            _close(chain, floor, layers, best, margin, budget)
     best.bound = min(best.bound, best.value)
     return best
 
@@ -120,23 +94,55 @@ def search(
 def neighbourhood(chain: Chain, floor: Floor, best: Outcome) -> Network:
     """A network of the paths next to the best, for when the bound met it before any sweep."""
     layers, budget = corridor(floor.base, best.path, 1, reach=1), Budget()
-    outlooks = look_back(chain, layers, best.width, budget)
-    swept = sweep(chain, layers, outlooks, best.value + best.rounding, Merging(0, 1000), budget)
+    aheads = look_back(chain, layers, best.width, budget)
+    swept = sweep(chain, layers, aheads, best.value + best.rounding, Merging(0, 9, np.inf), budget)
     assert swept is not None, "the best path is always under the cutoff"
     return swept.network
 
 
+def _close(chain: Chain, floor: Floor, layers: list[Arcs], best: Outcome, margin: float | None, budget: Budget) -> None:
+    """Alternate backward passes and forward sweeps until the bound meets the best path."""
+    slack, most, harm = np.inf, _FIRST_STATES, np.inf
+    while not best.is_closed or (margin is not None and harm > best.rounding):
+        arcs = sum(map(len, layers))
+        budget.report(f"{best}, {arcs:,} intervals left")
+        if _TABLE_ENTRIES // arcs < 8:
+            raise TooLarge
+        width = min(best.width, _TABLE_ENTRIES // arcs)
+        aheads = look_back(chain, layers, width, budget, chain.sharp_columns(width, len(layers)))
+        best.bound = max(best.bound, float(aheads[0].outlook.value[0, 0]))
+        if slack == np.inf and _beam(chain, layers, aheads, best, budget):
+            _polish(chain, floor, best, 1, budget)
+
+        budget.report(f"{best}, {arcs:,} intervals left")
+        gap, held = best.value - best.bound, best.value + (margin or 0) + best.rounding
+        slack = max(min(slack / 4, gap / (10 * len(layers))), best.rounding / len(layers))
+        merging = Merging(slack, 2, slack) if chain.is_rough else Merging(slack, most, max(gap, slack))
+        swept = sweep(chain, layers, aheads, held, merging, budget)
+        assert swept is not None, "the best path is always under the cutoff"
+        network, harm = swept.network, swept.harm
+        best.network, best.held, best.bound = network, held, max(best.bound, network.value)
+        best.offer(chain, swept.path)
+        best.offer(chain, network.path(network.cheapest_links()))
+        if harm <= best.rounding / len(layers):
+            return  # nothing was lost by merging, so any gap that is left is rounding
+        cutoff, most = best.value + (margin or 0) + best.rounding, most * 2
+        kept = zip(layers, network.stages, network.through, strict=True)
+        layers = [layer[np.unique(links.arcs[through <= cutoff])] for layer, links, through in kept]
+        layers = connected(layers, len(floor.base))
+
+
 def _polish(chain: Chain, floor: Floor, best: Outcome, stride: int, budget: Budget) -> None:
-    """Move all the nodes at once within a corridor, narrowing it when that gains nothing."""
+    """Move all the nodes at once within a corridor, narrowing it when its edge is not reached."""
     while stride and not best.is_closed:
-        budget.report(f"best {best.value:,.2f}, bound {best.bound:,.2f}")
+        budget.report(str(best))
         layers, before = corridor(floor.base, best.path, stride), best.path
-        swept = sweep(chain, layers, look_back(chain, layers, best.width, budget), best.value, None, budget)
-        at_the_edge = swept and best.offer(chain, swept.path) and np.abs(best.path - before).max() == 2 * stride
-        if not at_the_edge:
+        _beam(chain, layers, look_back(chain, layers, best.width, budget), best, budget)
+        if np.abs(best.path - before).max() < 2 * stride:
             stride //= 2
 
 
-def _still_live(layers: list[Arcs], network: Network, cutoff: float, nodes: int) -> list[Arcs]:
-    kept = zip(layers, network.stages, network.through, strict=True)
-    return connected([layer[np.unique(links.arcs[through <= cutoff])] for layer, links, through in kept], nodes)
+def _beam(chain: Chain, layers: list[Arcs], aheads: list[Ahead], best: Outcome, budget: Budget) -> bool:
+    """Look for a better path, keeping one state a node."""
+    swept = sweep(chain, layers, aheads, best.value, None, budget)
+    return swept is not None and best.offer(chain, swept.path)

@@ -60,7 +60,8 @@ def _by_factors(step: Callable[[Floats], Floats], law: Floats, lowest: int, head
     guess = resize(rise, head) / rise[:head].sum()
 
     def residual(start: Floats) -> Floats:
-        return start - resize(convolve(source(start)[:head], rise[:head]), head) + guess * float(start.sum())
+        gap: Floats = start - resize(convolve(source(start)[:head], rise[:head]), head) + guess * float(start.sum())
+        return gap
 
     operator = LinearOperator((head, head), matvec=residual, dtype=np.float64)
     start, _ = gmres(operator, guess, x0=guess, rtol=1e-13, restart=80, maxiter=4)

@@ -5,13 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints, batches, ramps, resize, run_starts
+from solvers.arrays import Floats, Ints, batches, resize, runs
+from solvers.backward import Ahead
 from solvers.budget import Budget
-from solvers.chain import BATCH_ENTRIES, Chain, Outlook
+from solvers.chain import BATCH_ENTRIES, Chain
 from solvers.layers import Arcs
+from solvers.merging import Merging, best_by_row, merge
 from solvers.network import Links, Network
 
-_MOST_LINKS = 12_000_000
+_BEAM_TRIES = 3
+_MOST_LINKS = 8_000_000
 _MOST_ENTRIES = 30_000_000  # in one stage's states
 
 
@@ -20,22 +23,10 @@ class TooLarge(Exception):
 
 
 @dataclass(frozen=True)
-class Merging:
-    """How far states may be merged. Merging only ever lowers a price, so the network's value stays a bound."""
-
-    slack: float
-    """A state joins another when that lowers the other's cost by no more than this. At 0 it is dominated."""
-    most: int
-    """The most states kept at a node; the rest join them whatever that costs."""
-
-
-@dataclass(frozen=True)
 class Sweep:
     network: Network
     path: Ints
     """The best path that was carried through with its own states."""
-    width: int
-    """The widest state."""
     harm: float
     """The most that any merge lowered a cost."""
 
@@ -55,7 +46,7 @@ class _States:
 def sweep(
     chain: Chain,
     layers: list[Arcs],
-    outlooks: list[tuple[Ints, Outlook]],
+    aheads: list[Ahead],
     cutoff: float,
     merging: Merging | None,
     budget: Budget,
@@ -64,9 +55,11 @@ def sweep(
     origin = np.zeros(1, dtype=np.intp)
     states = _States(origin, chain.start, np.zeros(1), np.zeros(1), origin)
     stages: list[Links] = []
-    ancestry, width, harm = [], 1, 0.0
-    for stage, (layer, ahead) in enumerate(zip(layers, outlooks[1:], strict=True)):
-        parts = list(_stage(chain, layer, states, ahead, cutoff, merging, stage == len(layers) - 1, budget))
+    ancestry, harm = [], 0.0
+    for stage, layer in enumerate(layers):
+        pairs = _hopeful_pairs(chain, states, layer, aheads[stage], cutoff, merging is None, budget)
+        is_last = stage == len(layers) - 1
+        parts = list(_stage(chain, layer, states, pairs, aheads[stage + 1], cutoff, merging, is_last, budget))
         if not parts:
             return None
         new, links, harms = zip(*parts, strict=True)
@@ -80,49 +73,72 @@ def sweep(
         )
         stages.append(Links(*map(np.concatenate, zip(*links, strict=True))))
         ancestry.append((states.nodes, states.parents))
-        width, harm = max(width, widest), max(harm, *harms)
+        harm = max(harm, *harms)
         if sum(map(len, stages)) > _MOST_LINKS:
             raise TooLarge
     path, state = [], 0
     for nodes, parents in reversed(ancestry):
         path.append(nodes[state])
         state = parents[state]
-    return Sweep(Network(stages), np.array([0, *path[::-1]]), width, harm)
+    return Sweep(Network(stages), np.array([0, *path[::-1]]), harm)
+
+
+def _hopeful_pairs(
+    chain: Chain, states: _States, layer: Arcs, here: Ahead, cutoff: float, only_best: bool, budget: Budget
+) -> tuple[Ints, Ints]:
+    """The arcs, and the states at their tails, that may still finish under the cutoff; sorted by head, then arc."""
+    features, found, count = chain.features(states.laws, here.table.shape[1]), [], 0
+    for batch in batches(states.nodes, 1):
+        budget.check()
+        out = here.rows_of(states.nodes[batch.start])
+        promises = here.table[out] @ features[batch].T + states.costs[batch]
+        which = np.nonzero(promises <= cutoff)
+        found.append((which[0] + out.start, which[1] + batch.start, promises[which]))
+        if (count := count + which[0].size) > _MOST_LINKS:
+            raise TooLarge
+    arcs, parents, promises = map(np.concatenate, zip(*found, strict=True))
+    if only_best:  # with one state a node, no arc comes twice
+        order = np.lexsort((promises, layer.heads[arcs]))
+        heads = layer.heads[arcs[order]]
+        order = order[np.arange(order.size) - np.searchsorted(heads, heads) < _BEAM_TRIES]
+    else:
+        order = np.argsort(layer.heads[arcs], kind="stable")
+    return arcs[order], parents[order]
+
+
+def _least_to_finish(chain: Chain, laws: Floats, nodes: Ints, ahead: Ahead) -> Floats:
+    features = chain.features(laws, ahead.table.shape[1])
+    by_node = [(ahead.table[ahead.rows_of(nodes[b.start])] @ features[b].T).min(axis=0) for b in batches(nodes, 1)]
+    return np.concatenate(by_node)
 
 
 def _stage(
     chain: Chain,
     layer: Arcs,
     states: _States,
-    ahead: tuple[Ints, Outlook],
+    pairs: tuple[Ints, Ints],
+    ahead: Ahead,
     cutoff: float,
     merging: Merging | None,
     is_last: bool,
     budget: Budget,
 ) -> Iterator[tuple[_States, tuple[Ints, Ints, Floats, Ints, Ints], float]]:
     """For a few heads at a time: their states, the links into them, and the harm that merging did."""
-    first = np.searchsorted(states.nodes, layer.tails)
-    counts = np.searchsorted(states.nodes, layer.tails, side="right") - first
-    order = np.argsort(layer.heads, kind="stable")
-    all_arcs, all_parents = (
-        np.repeat(order, counts[order]),
-        np.repeat(first[order], counts[order]) + ramps(counts[order]),
-    )
-    width, made = max(states.laws.shape[1], ahead[1].value.shape[1]), 0
-    for batch in batches(layer.heads[all_arcs], BATCH_ENTRIES // width):
+    all_arcs, all_parents = pairs
+    width, made = states.laws.shape[1] + 32, 0
+    for batch in batches(layer.heads[all_arcs], 4 * BATCH_ENTRIES // width):
         budget.check()
         arcs, parents = all_arcs[batch], all_parents[batch]
         if max(arcs.size, made) * width > _MOST_ENTRIES:
             raise TooLarge
-        distinct_arcs, which_arc = _distinct(arcs)
+        distinct_arcs, which_arc = runs(arcs)
         used, which_state = np.unique(parents, return_inverse=True)
         steps, laws = chain.advance(layer[distinct_arcs], which_arc, states.laws[used], which_state)
-        heads, rows = _distinct(layer.heads[arcs])
-        outlook, profiles = ahead[1][np.searchsorted(ahead[0], heads)], chain.profile(laws)
+        heads, rows = runs(layer.heads[arcs])
         if is_last:
             steps = steps + chain.close(laws)
         costs, own_costs = states.costs[parents] + steps, states.own_costs[parents] + steps
-        promises = costs if is_last else costs + chain.promise(laws, profiles, outlook, rows)
+        promises = costs if is_last else costs + _least_to_finish(chain, laws, heads[rows], ahead)
         alive = np.flatnonzero(promises <= cutoff)
         if not alive.size:
             continue
@@ -130,60 +146,14 @@ def _stage(
         if is_last:
             leaders = np.full(alive.size, np.argmin(own_costs[alive]))
         elif merging is None:
-            alive = alive[_best_of_runs(rows[alive], -promises[alive])]
+            alive = alive[best_by_row(runs(rows[alive])[1], -promises[alive])]
             leaders, discounts = np.arange(alive.size), np.zeros(alive.size)
         else:
-            leaders, discounts, harm = _merge(
-                rows[alive], costs[alive], promises[alive], profiles[alive], outlook, merging
-            )
+            outlook, profiles = ahead.outlook[np.searchsorted(ahead.nodes, heads)], chain.profile(laws[alive])
+            leaders, discounts, harm = merge(rows[alive], costs[alive], promises[alive], profiles, outlook, merging)
         chiefs, targets = np.unique(leaders, return_inverse=True)
         kept, cheapest = alive[chiefs], np.full(chiefs.size, np.inf)
         np.minimum.at(cheapest, targets, costs[alive] - discounts)
         links = parents[alive], targets + made, steps[alive] - discounts, arcs[alive], heads[rows[alive]]
         yield _States(heads[rows[kept]], laws[kept], cheapest, own_costs[kept], parents[kept]), links, harm
         made += kept.size
-
-
-def _merge(
-    rows: Ints, costs: Floats, promises: Floats, profiles: Floats, ahead: Outlook, merging: Merging
-) -> tuple[Ints, Floats, float]:
-    """Give each state a leader at its node, and the discount that makes following it safe.
-
-    Finishing from the leader costs at most m = Σ (S₁ − S₂)⁺·high − Σ (S₂ − S₁)⁺·low more than from the follower,
-    so the follower's link is lowered by m. The most promising state leads first, then the one worst served.
-    """
-    low, high = (resize(steps, profiles.shape[1], repeat_edge=True) for steps in (ahead.low, ahead.high))
-    # m = Σ (S₁ − S₂)·low + Σ (S₁ − S₂)⁺·(high − low), and the first sum needs no pairs.
-    linear, spread = np.einsum("ij,ij->i", profiles, low[rows]), high - low
-    leaders, discounts, harms = np.arange(costs.size), np.zeros(costs.size), np.full(costs.size, np.inf)
-    unserved, urgency = np.arange(costs.size), -promises
-    for _ in range(merging.most):
-        places = _best_of_runs(rows[unserved], urgency)
-        chiefs = unserved[places]
-        theirs = chiefs[np.searchsorted(rows[chiefs], rows[unserved])]
-        excess = profiles[theirs]
-        excess -= profiles[unserved]
-        np.maximum(excess, 0, out=excess)
-        discount = linear[theirs] - linear[unserved] + np.einsum("ij,ij->i", excess, spread[rows[unserved]])
-        harm = costs[theirs] + discount - costs[unserved]
-        better = harm < harms[unserved]
-        moved = unserved[better]
-        leaders[moved], discounts[moved], harms[moved] = theirs[better], discount[better], harm[better]
-        unserved = unserved[harms[unserved] > merging.slack]
-        if not unserved.size:
-            break
-        urgency = harms[unserved]
-    return leaders, discounts, float(harms.max())
-
-
-def _distinct(keys: Ints) -> tuple[Ints, Ints]:
-    """Each run's key, and the number of each item's run."""
-    starts = run_starts(keys)
-    return keys[starts], np.repeat(np.arange(starts.size), np.diff(starts, append=keys.size))
-
-
-def _best_of_runs(keys: Ints, scores: Floats) -> Ints:
-    """The position of the highest score in each run of equal keys."""
-    starts = run_starts(keys)
-    best = np.flatnonzero(scores == np.repeat(np.maximum.reduceat(scores, starts), np.diff(starts, append=keys.size)))
-    return best[run_starts(keys[best])]

@@ -8,9 +8,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import fft
 
-from solvers.arrays import Floats, Ints, fft_size, resize, survival, trim
-from solvers.chain import Increments, Outlook
+from solvers.arrays import Floats, Ints, fft_size, lump, resize, survival, trim
+from solvers.chain import Increments, LateChoice, Outlook
 from solvers.layers import Arcs
 
 
@@ -25,6 +26,7 @@ class TableChain:
     """A dense matrix: no z makes an arc cheaper."""
     most: float
     """No way to finish costs more."""
+    is_rough: bool
 
     @property
     def start(self) -> Floats:
@@ -34,10 +36,11 @@ class TableChain:
         costs, kept = self.tables(arcs, states.shape[1])
         states, width = states[which_state], int(kept.max()) + 1
         places = kept[which_arc] + width * np.arange(len(states))[:, None]
-        left = trim(np.bincount(places.ravel(), states.ravel(), len(states) * width).reshape(-1, width), dust=True)
+        left = np.bincount(places.ravel(), states.ravel(), len(states) * width).astype(float, copy=False)
+        left = trim(left.reshape(-1, width), dust=True)
         top = left.shape[1] + self.increments.span(arcs)[1]
         size = fft_size(top)
-        after = np.fft.irfft(np.fft.rfft(left, size) * self.increments.spectra(arcs, size)[which_arc], size)
+        after = fft.irfft(fft.rfft(left, size) * self.increments.spectra(arcs, size)[which_arc], size)
         return np.einsum("ij,ij->i", states, costs[which_arc]), trim(after[:, :top], dust=True)
 
     def close(self, states: Floats) -> Floats:
@@ -46,23 +49,33 @@ class TableChain:
     def profile(self, states: Floats) -> Floats:
         return survival(states)
 
-    def promise(self, states: Floats, profiles: Floats, ahead: Outlook, rows: Ints) -> Floats:
-        promise: Floats = np.einsum("ij,ij->i", states, resize(ahead.value, states.shape[1], repeat_edge=True)[rows])
-        return promise
+    def table(self, outlook: Outlook) -> Floats:
+        return outlook.value
+
+    def features(self, states: Floats, columns: int) -> Floats:
+        return lump(states, columns)
 
     def closing_outlook(self, width: int) -> Outlook:
-        value = self.closing(width + width // 8 + 2)[None, :]
+        value = self.closing(2 * width + 2)[None, :]
         return self._open_ended(value, np.diff(value), np.diff(value), np.zeros(1))
 
-    def pull(self, arcs: Arcs, ahead: Outlook, rows: Ints) -> Outlook:
+    def sharp_columns(self, width: int, stages: int) -> int:
+        return width // 3 if self.is_rough and width <= 400 else 0
+
+    def pull(self, arcs: Arcs, ahead: Outlook, rows: Ints, late: LateChoice | None) -> Outlook:
         width = ahead.value.shape[1]
         costs, kept = self.tables(arcs, width)
         most_kept = int(kept.max()) + 1
-        size = fft_size(most_kept + self.increments.span(arcs)[1])
+        highest = self.increments.span(arcs)[1]
+        size = fft_size(most_kept + highest)
         later = resize(np.array([ahead.value, ahead.low, ahead.high]), size, repeat_edge=True)
-        spectra = np.fft.rfft(later)[:, rows]
-        spectra *= self.increments.spectra(arcs, size).conj()
-        expected = np.fft.irfft(spectra, size)[:, :, :most_kept]
+        increments, spectra = self.increments.spectra(arcs, size), fft.rfft(later)[:, rows]
+        spectra *= increments.conj()
+        expected = fft.irfft(spectra, size)[:, :, :most_kept]
+        if late:
+            laws = fft.irfft(increments, size)[:, : highest + 1]
+            sharp = late(laws, lambda table: resize(table, highest + width, repeat_edge=True))[:, :most_kept]
+            np.maximum(expected[0, :, : sharp.shape[1]], sharp, out=expected[0, :, : sharp.shape[1]])
         # One more in z may move what is kept by many places, up or down: add up the steps between.
         totals = np.cumsum(expected[1:], axis=2) - expected[1:]
         places = kept + most_kept * np.arange(len(arcs))[:, None]

@@ -49,7 +49,8 @@ def normal_laws(means: Floats, deviations: Floats, lowest: int, highest: int) ->
     distance = np.abs(np.arange(lowest - 1, highest + 2) - means[:, None])
     # L less its kink at the mean is small on both sides, so its differences lose no digits.
     smooth = expected_excess(-distance, deviations[:, None])[0]
-    return np.maximum(np.diff(smooth, n=2) + np.maximum(1 - distance[:, 1:-1], 0), 0)
+    laws: Floats = np.diff(smooth, n=2) + np.maximum(1 - distance[:, 1:-1], 0)
+    return np.maximum(laws, 0)
 
 
 def normal_parts(problem: Problem, timetable: Timetable) -> dict[str, float]:

@@ -40,7 +40,7 @@ def loss_gradient(problem: Problem, evaluation: Evaluation, rates: Floats) -> Fl
         - weights.left_behind * np.diff([mean for mean, _ in laws])
         + weights.accumulation * (problem.arrivals.mean(runs.starts, runs.ends)[:-1] - rate * runs.hours[1:])
     )
-    return np.bincount(runs.slots[:-1], by_run, minlength=rates.size).astype(float) / HOUR
+    return np.bincount(runs.slots[:-1], by_run / HOUR, minlength=rates.size).astype(np.float64)
 
 
 def _cars_ahead_in_cut(dispersion: float) -> Floats:

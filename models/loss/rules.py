@@ -53,13 +53,14 @@ def trains_when_very_full(problem: Problem, runs: Runs) -> Ints:
 def decision_costs(problem: Problem, after: Floats, late: Floats | None) -> Floats:
     """The loss from a decision onwards: one row for each of 0 to 3 trains, one column for each number on hand.
 
-    `after[h]` is the loss from leaving h cars, and must reach `late.size − 1` further than the columns wanted.
+    `after[…, h]` is the loss from leaving h cars, and must reach `late.size − 1` further than the columns wanted.
     """
-    cars, room = np.arange(after.size), problem.capacity * np.arange(4)[:, None]
-    costs: Floats = problem.slot_cost * np.maximum(room - cars, 0) + after[np.maximum(cars - room, 0)]
+    cars, room = np.arange(after.shape[-1]), problem.capacity * np.arange(4)[:, None]
+    costs: Floats = problem.slot_cost * np.maximum(room - cars, 0) + after[..., np.maximum(cars - room, 0)]
     if late is not None:
-        costs = np.array([expect(row, late) for row in costs])
-    return costs + np.array(problem.fees)[:, None]
+        costs = expect(costs, late)
+    costs += np.array(problem.fees)[:, None]
+    return costs
 
 
 def _optimal_tables(problem: Problem, runs: Runs, stages: Sequence[Stage], size: int) -> list[Ints]:

@@ -16,7 +16,7 @@ from models.loss.evaluator import Evaluation
 from models.yard.clock import DAY, HOUR, MINUTE
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
-from solvers.arrays import Floats, convolve, resize, trim
+from solvers.arrays import NEGLIGIBLE, Floats, convolve, resize, trim
 
 _STEP = 5 * MINUTE
 _INSTANT = 1e-3  # seconds; an inbound train's cars all arrive within this
@@ -53,7 +53,7 @@ def wait_law(problem: Problem, timetable: Timetable, evaluation: Evaluation) -> 
     dispatching = any(set(table.tolist()) != {1} for table in evaluation.policy or ())
     if not cars or (dispatching and evaluation.widest**2 / capacity > _LARGEST_JOINT_LAW / 10):
         return None
-    step = _STEP * max(problem.days // 10, 1)  # over many days the sampling errors average out
+    step = _STEP * max(problem.days // 10, 3 if dispatching else 1)  # coarser where there is much more to compute
 
     @lru_cache(maxsize=1024)
     def sampled(start: float, length: float) -> tuple[Floats, Floats]:
@@ -90,7 +90,8 @@ def _still_there(carry_over: Floats, arrival_laws: Floats, capacity: int) -> Flo
     """E(Z(u) − nK)⁺, one row for each instant u and one column for each n."""
     excess, arrivals = excess_table(carry_over), np.arange(arrival_laws.shape[1])
     room = np.arange(0, carry_over.size + arrivals.size, capacity) - arrivals[:, None]
-    return arrival_laws @ (excess[np.clip(room, 0, excess.size - 1)] + np.maximum(-room, 0))
+    still_there: Floats = arrival_laws @ (excess[np.clip(room, 0, excess.size - 1)] + np.maximum(-room, 0))
+    return still_there
 
 
 def _still_there_under_dispatch(
@@ -102,7 +103,9 @@ def _still_there_under_dispatch(
     """
     runs, stage, arrivals = evaluation.runs, evaluation.stages[run], problem.arrivals
     start, end = runs.starts[run], runs.ends[run]
-    decision, rows = end - problem.lead, evaluation.widest // problem.capacity + 2
+    carry_over = _likely(carry_over)
+    decision, most = end - problem.lead, _likely(convolve(carry_over, arrivals.law(start, end))).size
+    rows = most // problem.capacity + 2
 
     def mark(law: Floats) -> Floats:
         marked: Floats = np.maximum(np.arange(law.size) - problem.capacity * np.arange(rows)[:, None], 0) * law
@@ -113,7 +116,7 @@ def _still_there_under_dispatch(
         for trains, joint in on_hand.items():
             part = take(joint[..., trains:, :], trains * problem.capacity)
             left[..., : part.shape[-2], : part.shape[-1]] += part
-        return trim(left)
+        return _likely(left)
 
     def after_first_run() -> Iterator[Floats]:
         for instant in instants.round(6):
@@ -124,14 +127,20 @@ def _still_there_under_dispatch(
                 decided = replace(stage, late=arrivals.law(decision, instant)).on_hand(carry_over)
                 yield leave({n: convolve(mark(law), arrivals.law(instant, end)) for n, law in decided.items()})
 
-    joints = np.array([resize(joint, evaluation.widest) for joint in after_first_run()])
+    joints = _likely(np.array([resize(joint, most) for joint in after_first_run()]))
     columns = [mean_of(carry_over) + arrivals.mean(start, instants.round(6)), joints[:, 0].sum(axis=-1)]
     for later in count(run + 1):
-        if columns[-1].max() < _GONE or (later >= len(runs) and not runs.periodic):
+        if columns[-1].max() < 1e-6 or (later >= len(runs) and not runs.periodic):
             break
-        joints = leave(evaluation.stages[later % len(runs)].on_hand(trim(joints)))
+        joints = leave(evaluation.stages[later % len(runs)].on_hand(joints))
         columns.append(joints[:, 0].sum(axis=-1))
     return np.column_stack(columns)
+
+
+def _likely(laws: Floats) -> Floats:
+    """Drop a tail of a millionth of a car: too little to move a percentile, and most of the work."""
+    scale = NEGLIGIBLE / 1e-6
+    return laws[..., : trim(laws * scale).shape[-1]]
 
 
 def _distribution(shortest: Floats, widths: Floats, cars: Floats) -> tuple[Floats, Floats]:

@@ -50,8 +50,10 @@ class NormalArrivals:
 
     def spectra(self, arcs: Arcs, size: int) -> Spectra:
         means, deviations = self.moments(arcs)
-        distinct, rows = np.unique(means.round(11) + 1j * deviations.round(12), return_inverse=True)
-        means, deviations = distinct.real, distinct.imag
+        _, distinct, rows = np.unique(
+            means.round(11) + 1j * deviations.round(12), return_index=True, return_inverse=True
+        )
+        means, deviations = means[distinct], deviations[distinct]
         # The law is the normal one smoothed by a triangle, whose transform is sinc².
         turns = np.arange(size // 2 + 1) / size
         exponent = -2j * np.pi * turns * means[:, None] - 2 * (np.pi * turns * deviations[:, None]) ** 2
@@ -113,7 +115,8 @@ def _table_chain(
         starts, ends = nodes[arcs.tails], nodes[arcs.heads]
         gaps, rows = np.unique(ends - starts, return_inverse=True)
         by_gap = [departure(gap, 1 << width.bit_length()) for gap in gaps.tolist()]
-        costs, kept = (np.array([table[part][:width] for table in by_gap])[rows] for part in (0, 1))
+        costs = np.array([cost[:width] for cost, _ in by_gap])[rows]
+        kept = np.array([left[:width] for _, left in by_gap])[rows]
         costs[starts == 0] = 0  # no train leaves as the day opens
         waits = waiting.by_carry_over(problem, starts, ends, int(kept.max()) + 1)
         return costs + np.take_along_axis(waits, kept, axis=1) + toll[arcs.heads, None], kept
@@ -122,4 +125,6 @@ def _table_chain(
     most = 48 * most_cars * max(weights.left_behind, weights.accumulation)
     most += problem.trains * (3 * problem.capacity * problem.slot_cost + toll.max())
     most += problem.trains * float(max(departure(gap, most_cars + 1)[0].max() for gap in (0.0, grid.step, DAY)))
-    return TableChain(tables, lambda width: departure(0.0, width)[0], arrivals, floor.base, most)
+    return TableChain(
+        tables, lambda width: departure(0.0, width)[0], arrivals, floor.base, most, bool(problem.yard.dispatch)
+    )

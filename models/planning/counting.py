@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from models.planning.floors import waiting_weights
+from models.planning.floors import interval_prices
 from models.planning.optimising import checked_grid, optimise
 from models.planning.relaxations import spare_room_floor
 from models.planning.result import CountCost, Plan, Status
@@ -71,10 +71,7 @@ def _least_totals(problem: Problem) -> dict[int, float]:
     most = max(min(MAX_TRAINS, grid.times.size, DAY // max(problem.limits.headway, 1)), problem.trains)
     nodes = np.unique([0, *grid.times, DAY])
     starts, ends = nodes[:, None], nodes[None, :]
-    if problem.yard.waiting == "quadratic":
-        waits = problem.yard.weights.quadratic * problem.arrivals.squared_wait(starts, ends)
-    else:
-        waits = waiting_weights(problem)[1] * problem.arrivals.wait(starts, ends)
+    waits = interval_prices(problem, starts, ends)[0]
     # Cutting a repeating day at the origin is like adding a train there.
     distances = distances_to_end(np.where(ends >= starts, waits, np.inf), most + 1)[::-1]
     return {

@@ -24,22 +24,14 @@ _FLOW_SAMPLES = 400
 
 def queue_floor(problem: Problem, grid: Grid, method: str = "exact", tolls: Floats | None = None) -> Floor:
     """For one train a slot. `tolls` is an added price for leaving at each of the grid's times."""
-    nodes, weights, arrivals = grid.nodes, problem.yard.weights, problem.arrivals
-    starts, ends = nodes[:, None], nodes[None, :]
-    hours = np.maximum(ends - starts, 0) / HOUR
-    usual_gap = 24 / problem.trains
-    if problem.yard.waiting == "quadratic":  # a car left behind adds at least the square of the next gap
-        base = weights.quadratic * _periodic(grid, arrivals.squared_wait)
-        slope, usual_slope = weights.quadratic * hours**2, weights.quadratic * usual_gap**2
-    else:
-        standing, gathering = waiting_weights(problem)
-        base, slope, usual_slope = gathering * _periodic(grid, arrivals.wait), standing * hours, standing * usual_gap
-
+    arrivals, usual_gap = problem.arrivals, np.array(DAY / problem.trains)
+    base, slope = _periodic(grid, lambda start, end: np.array(interval_prices(problem, start, end)))
+    usual_slope = float(interval_prices(problem, np.zeros(()), usual_gap)[1])
     backlog = _least_backlog(problem) if grid.periodic and method == "exact" else np.ones(1)
     if method == "exact":
         inflow, passing = _tangents(problem, grid, backlog)
     else:
-        means, variances = (_periodic(grid, lambda s, e, i=i: arrivals.moments(s, e)[i]) for i in (0, 1))  # type: ignore[misc]
+        means, variances = _periodic(grid, lambda start, end: np.array(arrivals.moments(start, end)))
         inflow, passing = expected_excess(means - problem.capacity, np.sqrt(np.maximum(variances, 0)))
     spread = sqrt(float(arrivals.moments(0, DAY)[1]) / problem.trains)
     return Floor(
@@ -53,6 +45,22 @@ def queue_floor(problem: Problem, grid: Grid, method: str = "exact", tolls: Floa
         typical_amount=max(spread, 0.5),
         typical_price=usual_slope or problem.slot_cost or 1,
     )
+
+
+def interval_prices(
+    problem: Problem, starts: Floats, ends: Floats, split_anywhere: bool = False
+) -> tuple[Floats, Floats]:
+    """At least what each interval's own cars cost in waiting, and what each car that it opens with adds.
+
+    With `split_anywhere`, an interval may open where no train left.
+    """
+    hours, weights = np.maximum(ends - starts, 0) / HOUR, problem.yard.weights
+    if problem.yard.waiting == "quadratic":  # a car left behind adds at least the square of the next gap
+        return weights.quadratic * problem.arrivals.squared_wait(starts, ends), weights.quadratic * hours**2
+    standing, gathering = waiting_weights(problem)
+    if split_anywhere:
+        standing = gathering = min(standing, gathering)
+    return gathering * problem.arrivals.wait(starts, ends), standing * hours
 
 
 def flat_floor(base: Floats, constant: float = 0.0) -> Floor:
@@ -71,7 +79,7 @@ def waiting_weights(problem: Problem) -> tuple[float, float]:
 
 def accumulation_floor(problem: Problem, grid: Grid) -> Floats:
     """What each interval costs whatever the rule: its own cars' wait. Infinite where the limits forbid it."""
-    return np.where(grid.follows(), waiting_weights(problem)[1] * _periodic(grid, problem.arrivals.wait), np.inf)
+    return np.where(grid.follows(), _periodic(grid, lambda *ends: interval_prices(problem, *ends)[0]), np.inf)
 
 
 def tolls_by_node(grid: Grid, tolls: Floats | None) -> Floats:
@@ -81,14 +89,15 @@ def tolls_by_node(grid: Grid, tolls: Floats | None) -> Floats:
 
 
 def _periodic(grid: Grid, measure: Callable[[Floats, Floats], Floats]) -> Floats:
-    """A matrix by pair of nodes. Only the first day's rows are computed; the second day's repeat them."""
+    """A matrix, or a stack of them, by pair of nodes. The second day's rows repeat the first's."""
     nodes, first_day = grid.nodes, int(np.searchsorted(grid.nodes, DAY))
-    matrix = np.zeros((nodes.size, nodes.size))
-    matrix[:first_day] = measure(nodes[:first_day, None], nodes[None, :])
+    rows = measure(nodes[:first_day, None], nodes[None, :])
+    matrix = np.zeros((*rows.shape[:-2], nodes.size, nodes.size))
+    matrix[..., :first_day, :] = rows
     if grid.periodic:
         count = grid.times.size
-        matrix[first_day:count] = measure(nodes[first_day:count, None], np.maximum(nodes, DAY)[None, :])
-        matrix[count:, count:] = matrix[:count, :count]
+        matrix[..., first_day:count, :] = measure(nodes[first_day:count, None], np.maximum(nodes, DAY)[None, :])
+        matrix[..., count:, count:] = matrix[..., :count, :count]
     return matrix
 
 
@@ -108,7 +117,7 @@ def _tangents(problem: Problem, grid: Grid, backlog: Floats) -> tuple[Floats, Fl
     arrivals, capacity = problem.arrivals, problem.capacity
     flow = np.maximum(_periodic(grid, lambda start, end: arrivals.split(start, end)[0]), 0)
     step = (capacity + 8 * sqrt(capacity * arrivals.dispersion) + 8 * arrivals.dispersion) / _FLOW_SAMPLES
-    flows = step * np.arange(_FLOW_SAMPLES)
+    flows = step * np.arange(_FLOW_SAMPLES, dtype=np.float64)
     heads = counts.flow_heads(flows, arrivals.dispersion, capacity)[:, ::-1]
     sample = np.minimum(flow / step, _FLOW_SAMPLES - 1).astype(np.intp)
 

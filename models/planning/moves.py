@@ -74,7 +74,7 @@ class Moves:
 
     def neighbourhoods(self) -> list[list[Move[Timetable]]]:
         """Cheap and far-reaching moves first."""
-        problem, trains = self.problem, self.problem.trains
+        trains = self.problem.trains
         usual_gap = max(self.grid.times.size // trains, 1)
         strides = [3**power for power in reversed(range(6)) if power == 0 or 3**power <= usual_gap / 2]
         movable = trains if self.grid.periodic else trains - 1
@@ -84,33 +84,21 @@ class Moves:
             if (first + size <= movable or (self.grid.periodic and size < trains))
             and (size <= _LONGEST_BLOCK or first == 0 or first + size == movable)
         ]
-        calendar: list[Move[Timetable]] = []
-        single_runs: list[Move[Timetable]] = []
-        if problem.horizon == "cycle":
-            calendar += [partial(_restock, cars) for size in (27, 9, 3, 1) for cars in (size, -size)]
-            every = range(problem.cancellations)
-            if every:
-                calendar += [partial(self._recancel, every, lambda d, _, s=slot: (d, s)) for slot in range(trains)]
-                groups = [every[:cut] for cut in every[1::4]] + [every[cut:] for cut in every[::4]]
-                calendar += [partial(self._recancel, group, _by_days(days)) for group in groups for days in (1, -1)]
-            changes = [_by_days(1), _by_days(-1), *(self._by_runs(runs) for runs in (1, -1, 2, -2))]
-            single_runs = [
-                partial(self._recancel, range(index, index + 1), change) for index in every for change in changes
+
+        def shifts(blocks: list[tuple[int, int]], strides: list[int]) -> list[Move[Timetable]]:
+            return [
+                partial(self._shift, *block, way * stride) for stride in strides for block in blocks for way in (1, -1)
             ]
-        whole_day = [partial(self._shift, 0, movable, sign * stride) for stride in strides for sign in (1, -1)]
-        singles = [
-            [partial(self._shift, k, 1, sign * stride) for k in range(movable) for sign in (1, -1)]
-            for stride in strides
-        ]
+
         return [
-            [*calendar, *whole_day],
-            *singles,
-            single_runs,
-            [partial(self._shift, *b, sign) for b in blocks for sign in (1, -1)],
-        ]  # type: ignore[list-item]
+            [*self._calendar_moves(), *shifts([(0, movable)], strides)],
+            *(shifts([(train, 1) for train in range(movable)], [stride]) for stride in strides),
+            self._single_cancellation_moves(),
+            shifts(blocks, [1]),
+        ]
 
     def kick(self, timetable: Timetable) -> Timetable:
-        """Move one train anywhere and jostle the rest; in a cycle, also cancel some other run."""
+        """Move one train anywhere and jostle the rest; in a cycle, also cancel some other runs."""
         random, problem = self._random, self.problem
         times = np.array(timetable.times)
         movable = times.size if self.grid.periodic else times.size - 1
@@ -118,12 +106,27 @@ class Moves:
             times[:movable] += random.normal(0, random.choice([0.05, 0.2, 0.5]) * DAY / times.size, movable)
             times[random.integers(movable)] = random.uniform(0, DAY)
         timetable = replace(timetable, times=self.nearest(times).times)
-        for _ in range(random.integers(3) if timetable.cancelled else 0):
-            index, run = int(random.integers(len(timetable.cancelled))), random.integers([problem.days, problem.trains])
-            timetable = (
-                self._recancel(range(index, index + 1), lambda *_, run=run: tuple(run.tolist()), timetable) or timetable
-            )  # type: ignore[misc]
+        for _ in range(random.integers(4) if timetable.cancelled else 0):
+            index, runs = int(random.integers(len(timetable.cancelled))), problem.days * problem.trains
+            jump = self._by_runs(int(random.integers(-runs, runs)) // 2)
+            timetable = self._recancel(range(index, index + 1), jump, timetable) or timetable
         return timetable
+
+    def _calendar_moves(self) -> list[Move[Timetable]]:
+        """Change a cycle's opening stock, or many of its cancellations at once."""
+        if self.problem.horizon != "cycle":
+            return []
+        moves: list[Move[Timetable]] = [partial(_restock, way * cars) for cars in (27, 9, 3, 1) for way in (1, -1)]
+        if every := range(self.problem.cancellations):
+            moves += [partial(self._recancel, every, partial(_to_slot, slot)) for slot in range(self.problem.trains)]
+            groups = [every[:cut] for cut in every[1::4]] + [every[cut:] for cut in every[::4]]
+            moves += [partial(self._recancel, group, self._by_days(days)) for group in groups for days in (1, -1)]
+        return moves
+
+    def _single_cancellation_moves(self) -> list[Move[Timetable]]:
+        changes = [*map(self._by_days, (1, -1)), *map(self._by_runs, (1, -1, 2, -2))]
+        every = range(self.problem.cancellations)
+        return [partial(self._recancel, range(index, index + 1), change) for index in every for change in changes]
 
     def _shift(self, first: int, size: int, steps: int, timetable: Timetable) -> Timetable | None:
         chosen: Ints = np.searchsorted(self.grid.times, timetable.times)
@@ -133,6 +136,9 @@ class Moves:
 
     def _by_runs(self, runs: int) -> Callable[[int, int], tuple[int, int]]:
         return lambda day, slot: divmod(day * self.problem.trains + slot + runs, self.problem.trains)
+
+    def _by_days(self, days: int) -> Callable[[int, int], tuple[int, int]]:
+        return self._by_runs(days * self.problem.trains)
 
     def _recancel(
         self, which: range, change: Callable[[int, int], tuple[int, int]], timetable: Timetable
@@ -144,8 +150,8 @@ class Moves:
         return replace(timetable, cancelled=tuple(runs))
 
 
-def _by_days(days: int) -> Callable[[int, int], tuple[int, int]]:
-    return lambda day, slot: (day + days, slot)
+def _to_slot(slot: int, day: int, _: int) -> tuple[int, int]:
+    return day, slot
 
 
 def _restock(cars: int, timetable: Timetable) -> Timetable | None:

@@ -1,6 +1,7 @@
 """Where the loss does not split by interval: search from several starts, and bound it by a relaxation that does."""
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
@@ -41,19 +42,18 @@ def search_widely(
     search = LocalSearch(cost, budget, allowance)
 
     few = [] if problem.horizon == "cycle" else list(islice(moves.every_timetable(), allowance + 1))
-    bound = None
-    try:
-        if 0 < len(few) <= allowance:
+    bound, neighbourhoods = None, moves.neighbourhoods()
+    if 0 < len(few) <= allowance:
+        with suppress(OutOfBudget):
             bound = min(map(search.price, [*(start for start in starts if start in few), *few]))
-        else:
-            cutoff = min(map(search.price, starts))
-    except OutOfBudget:
-        cutoff = search.value
+    else:  # a good timetable first, since it makes the bound quicker to find
+        search.run(starts, neighbourhoods, descents=1)
     if bound is None and search.best is not None:
-        relaxation = relax(problem, grid, method, cutoff, budget.share(0.5, "bounding"), tolls)
+        relaxation = relax(problem, grid, method, search.value, budget.share(0.5, "bounding"), tolls)
         bound = relaxation.bound
         suggested = [replace(search.best, times=moves.nearest(times).times) for times in relaxation.suggestions[:3]]
-        search.run([*suggested, *starts], moves.neighbourhoods(), moves.kick, bound * (1 + PROVEN_GAP))
+        search.allowance += len(suggested)
+        search.run([*suggested, *starts], neighbourhoods, kick=moves.kick, good_enough=bound * (1 + PROVEN_GAP))
     if search.best is None:
         evaluate(problem, starts[0])  # raises the error that says why
     assert search.best is not None

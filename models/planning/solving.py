@@ -114,8 +114,8 @@ def _comparison_notices(problem: Problem, plans: dict[str, Plan]) -> list[Notice
         furthest = max(shifts, key=shifts.__getitem__)
         if shifts[furthest] > to_seconds(problem.yard.grid_minutes):
             message = (
-                f"Refinement moved a departure by {shifts[furthest] / MINUTE:.0f} minutes, to {problem.clock(furthest)}: "
-                "more than one grid step. A finer --grid may find a better timetable."
+                f"Refinement moved a departure by {shifts[furthest] / MINUTE:.0f} minutes, to "
+                f"{problem.clock(furthest)}: more than one grid step. A finer --grid may find a better timetable."
             )
             notices.append(Notice("refined_moved", message))
     return notices

@@ -18,9 +18,14 @@ _QUIET_SECONDS = 2.0  # a run shorter than this shows no progress
 _PIPED_PROGRESS_SECONDS = 5.0
 
 
+class _Console(Console):
+    def on_broken_pipe(self) -> None:
+        raise BrokenPipeError  # the command decides what that means; Rich would exit with a failure
+
+
 def new_console(*, stderr: bool = False) -> Console:
     """Markup is off, so that a name such as `[bold]` stays text."""
-    console = Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+    console = _Console(stderr=stderr, markup=False, emoji=False, highlight=False)
     console.width = min(console.width, _WIDEST)
     return console
 

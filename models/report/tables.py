@@ -8,7 +8,7 @@ from statistics import fmean
 from models.planning.result import CardLine, Result, Solution, Train
 from models.report.text import figure, percent
 
-_ACTIONS = ("Cancel", "Run", "One extra", "Two extra")
+ACTIONS = ("Cancel", "Run", "One extra", "Two extra")
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,8 @@ def timetable_table(solution: Solution, result: Result) -> TextTable:
     rows = []
     for number, departure in enumerate(result.departures, 1):
         runs = [train for train in result.per_train if train.departure == departure]
-        means = [fmean(values) for values in zip(*map(_train_figures, runs), strict=True)] or [None] * 5
+        means: list[float | None] = [fmean(values) for values in zip(*map(_train_figures, runs), strict=True)]
+        means = means or [None] * 5  # a slot that is cancelled every day
         rows.append([str(number), departure, *map(figure, means[:3]), *(percent(share, 0) for share in means[3:])])
     title = "Timetable" if solution.recommended == "current" else "Recommended timetable"
     title += " (expected cars, averaged over the cycle)" if solution.problem.days > 1 else " (expected cars)"
@@ -72,9 +73,9 @@ def card_table(solution: Solution, result: Result) -> TextTable:
         key=lambda line: (line.day, line.departure, line.decide_at),
     ):
         lines = list(slot)
-        cells = [_card_cell([line for line in lines if line.trains == trains]) for trains in range(len(_ACTIONS))]
+        cells = [_card_cell([line for line in lines if line.trains == trains]) for trains in range(len(ACTIONS))]
         rows.append([departure, *([decide_at] if problem.lead else []), *cells])
-    headers = ["Slot", *(["Decide"] if problem.lead else []), *_ACTIONS]
+    headers = ["Slot", *(["Decide"] if problem.lead else []), *ACTIONS]
     note = f"This is day {first_day}; the JSON has every day's card." if problem.days > 1 else ""
     return TextTable("Dispatcher's card (cars on hand, and how often)", headers, rows, range(len(headers)), note)
 

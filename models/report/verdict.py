@@ -4,7 +4,7 @@ from models.planning.result import Result, Solution, Status
 from models.report.tables import period
 from models.report.text import count, figure, percent
 
-_TERMS = {
+TERMS = {
     "shortfall": "empty slots",
     "left_behind": "cars left behind",
     "accumulation": "gathering cars",
@@ -46,8 +46,9 @@ def _proof(solution: Solution, result: Result) -> str:
     loss = f"{figure(result.loss)} car-hours {period(solution)}"
     grid = f"the {solution.problem.yard.grid_minutes:g}-minute grid"
     if solution.recommended != "exact":
-        terms = ", ".join(f"{_TERMS[name]} {figure(value)}" for name, value in result.parts.items())
-        return f"{'This' if solution.recommended == 'current' else 'The ' + solution.recommended} timetable loses {loss}: {terms}."
+        terms = ", ".join(f"{TERMS[name]} {figure(value)}" for name, value in result.parts.items())
+        which = "This" if solution.recommended == "current" else f"The {solution.recommended}"
+        return f"{which} timetable loses {loss}: {terms}."
     if result.status == Status.OPTIMAL:
         return f"Proven: no timetable on {grid} loses less than {loss}."
     lead = {

@@ -1,6 +1,7 @@
 """When cars become ready. Times are seconds after the origin, and an interval is (start, end]."""
 
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, reduce
+from operator import imul
 from typing import Any
 
 import numpy as np
@@ -120,8 +121,8 @@ class Arrivals:
     def spectra(self, starts: Floats, ends: Floats, size: int) -> Spectra:
         """The real FFT of each interval's law, folded to `size` entries."""
         flow, first, last = self.split(starts, ends)
-        means, rows = np.unique(flow.round(11), return_inverse=True)
-        spectra: Spectra = np.exp(means[:, None] * self._exponent(size))[rows]
+        before = np.interp(starts % DAY, self._edges, self._flow)
+        spectra = _flow_spectra(before, flow, self._exponent(size))
         if self.inbound_times.size:
             ranges, rows = _distinct_ranges(first, last)
             spectra *= np.array([self._inbound_spectrum(*trains, size) for trains in ranges])[rows]
@@ -168,6 +169,17 @@ def _from_first_day(start: ArrayLike, end: ArrayLike) -> tuple[Floats, Floats]:
     start, end = np.asarray(start, dtype=float), np.asarray(end, dtype=float)
     whole_days = start // DAY * DAY
     return start - whole_days, (end - whole_days if whole_days.any() else end)
+
+
+def _flow_spectra(before: Floats, flow: Floats, exponent: Spectra) -> Spectra:
+    """exp(flow·ψ). Many intervals share few ends, so one factor for each end saves most of the exponentials."""
+    middle = before.mean()
+    parts = [np.unique(part.round(11), return_inverse=True) for part in (middle - before, before + flow - middle)]
+    largest = max(np.abs(means).max() for means, _ in parts) * np.abs(exponent.real).max()
+    if largest > 300 or sum(means.size for means, _ in parts) > flow.size:  # it would overflow, or save nothing
+        parts = [np.unique(flow.round(11), return_inverse=True)]
+    spectra: Spectra = reduce(imul, (np.exp(means[:, None] * exponent)[rows] for means, rows in parts))
+    return spectra
 
 
 def _distinct_ranges(first: Ints, last: Ints) -> tuple[list[tuple[int, int]], Ints]:

@@ -29,7 +29,7 @@ def lull_start(arrivals: Arrivals) -> int:
         stops = edges[inbound | ~quiet]
         stops = np.append(stops, stops + DAY)
         lengths = stops[np.searchsorted(stops, starts, side="right")] - starts
-        return ceil(starts[np.argmax(lengths.round(6))] / MINUTE) * MINUTE % DAY
+        return ceil(float(starts[np.argmax(lengths.round(6))]) / MINUTE) * MINUTE % DAY
     minutes = np.arange(0, DAY, MINUTE)
     cars = arrivals.mean(minutes, minutes + _QUIET_SPELL)
     return int(minutes[np.argmax(cars <= cars.min() + _ROUNDING * arrivals.cars_per_day)])

@@ -40,7 +40,8 @@ class Grid:
         nodes = self.nodes
         fixed = np.concatenate([self.fixed, self.fixed + DAY, [np.inf]])
         latest = np.minimum(fixed[np.searchsorted(fixed, nodes, side="right")], nodes + DAY)
-        return (nodes >= nodes[:, None] + max(self.headway, 1)) & (nodes <= latest[:, None])
+        follows: Bools = (nodes >= nodes[:, None] + max(self.headway, 1)) & (nodes <= latest[:, None])
+        return follows
 
     def allows(self, chosen: Ints) -> bool:
         """Whether these ascending indices into `times` make a timetable."""

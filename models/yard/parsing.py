@@ -44,7 +44,7 @@ def parse_yard(data: Any, name: str = "yard") -> Yard | WholeYard:
     version = data.get("format")
     if isinstance(version, int | float | str) and str(version).isdecimal() and int(version) > FORMAT:
         raise InputError(f"format is {version}: this release reads format {FORMAT}. Upgrade Daiya.")
-    data = {"name": name, **data}
+    data = {"name": name, **{key: value for key, value in data.items() if key != "$schema"}}  # a hint for editors
     if "destinations" in data:
         return _parse_whole_yard(data)
     if "shared" in data:

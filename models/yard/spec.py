@@ -73,9 +73,7 @@ GridMinutes = Annotated[float, Field(ge=1, le=1440), _NUMBER]
 
 
 class Section(BaseModel):
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=False, defer_build=True
-    )
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
 
 class Span(Section):
@@ -139,10 +137,10 @@ class Costs(Section):
 
 
 class Weights(Section):
-    shortfall: Amount = 1
-    left_behind: Amount = 1
-    accumulation: Amount = 1
-    quadratic: Amount = 1
+    shortfall: Amount = Field(1, description="On empty slots.")
+    left_behind: Amount = Field(1, description="On the wait of cars that a train left behind.")
+    accumulation: Amount = Field(1, description="On the wait for the first train.")
+    quadratic: Amount = Field(1, description="On squared waits, under the quadratic measure.")
 
 
 class Cycle(Section):
@@ -165,7 +163,7 @@ class CancelledRun(Section):
 
 
 class Dispatch(Section):
-    rule: Literal["myopic", "optimal"]
+    rule: Literal["myopic", "optimal"] = Field(description="The paper's rule, or the best one.")
     cancel_cost: Amount = Field(description="The fee for cancelling a train, in car-hours.")
     extra_costs: tuple[Amount, ...] = Field(
         min_length=2, max_length=2, description="The fees for a first and a second extra train."
@@ -187,8 +185,8 @@ class Yard(Document):
     """One destination's cars, costs and limits."""
 
     capacity: Annotated[int, Field(ge=1, le=MAX_CAPACITY), _NUMBER] = Field(description="Cars per train.")
-    arrivals: ArrivalsSection
-    costs: Costs
+    arrivals: ArrivalsSection = Field(description="When cars come.")
+    costs: Costs = Field(description="Prices, in car-hours.")
     trains: Annotated[
         Annotated[int, Field(ge=1, le=MAX_TRAINS), _NUMBER] | Literal["auto", "cheapest"],
         _either(f'write a whole number from 1 to {MAX_TRAINS}, "auto" or "cheapest"'),
@@ -197,15 +195,19 @@ class Yard(Document):
         0.01, description="The accepted chance that a day's cars exceed its trains' room."
     )
     origin: Origin = Field("auto", description="The closing train's time.")
-    weights: Weights = Field(default_factory=Weights)
+    weights: Weights = Field(
+        default_factory=lambda: Weights.model_validate({}), description="Multipliers on the terms of the loss."
+    )
     min_headway_minutes: Minutes = Field(0, description="The least time between departures.")
     closed: tuple[Span, ...] = Field((), max_length=MAX_SPANS, description="Windows with no departure inside.")
     fixed: tuple[Clock, ...] = Field((), max_length=MAX_TRAINS, description="Departures that must stay.")
     timetable: tuple[Clock, ...] | None = Field(
         None, min_length=1, max_length=MAX_TRAINS, description="The times run today."
     )
-    waiting: Literal["left_behind", "full_train", "quadratic"] = "left_behind"
-    horizon: Horizon = "day"
+    waiting: Literal["left_behind", "full_train", "quadratic"] = Field(
+        "left_behind", description="How waiting is priced."
+    )
+    horizon: Horizon = Field("day", description="One day, the steady state, or a cycle of days.")
     cancelled: tuple[CancelledRun, ...] = Field((), description="In a cycle, the timetable's cancelled runs.")
     opening_stock: Annotated[int, Field(ge=0, le=MAX_CARS_PER_DAY), _NUMBER] = Field(
         0, description="In a cycle, the cars on hand at the start."

@@ -17,7 +17,7 @@ from models.report.page import canvas
 from models.report.page.blocks import Chart
 from models.report.style import INK, SAND
 from models.report.text import figure as number
-from models.report.verdict import _TERMS
+from models.report.verdict import TERMS
 
 # Paul Tol's muted scheme, so that no term shares a method's colour.
 _TERM_COLOURS = {
@@ -66,7 +66,7 @@ def loss_chart(bars: Sequence[LossBar], period: str, unavoidable: float) -> Char
 
 def loss_figure(bars: Sequence[LossBar], period: str, unavoidable: float, width: float) -> Figure:
     terms = [term for term in _TERM_COLOURS if any(term in bar.parts for bar in bars)]
-    legend: list[Artist] = [Patch(facecolor=_TERM_COLOURS[term], label=_TERMS[term].capitalize()) for term in terms]
+    legend: list[Artist] = [Patch(facecolor=_TERM_COLOURS[term], label=TERMS[term].capitalize()) for term in terms]
     legend += [Line2D([], [], color=INK, lw=1, ls="--", label="Unavoidable")] * (unavoidable > 0)
     labels = [canvas.shortened(bar.label, width) + "*" * bar.breaks_limits for bar in bars]
     rows = np.cumsum([0.85 if bar.claimed else 1.2 for bar in bars])

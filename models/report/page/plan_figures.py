@@ -15,7 +15,7 @@ from models.planning.result import Result
 from models.report.page import canvas
 from models.report.page.day_figures import draw_stock, stock_keys
 from models.report.style import BLUE, INK, SKY, VERMILION, YELLOW
-from models.report.tables import _ACTIONS
+from models.report.tables import ACTIONS
 from models.yard.clock import DAY
 from models.yard.problem import Problem
 
@@ -62,7 +62,7 @@ def card_figure(problem: Problem, result: Result, width: float) -> Figure:
     slots = list(dict.fromkeys(line.departure for line in lines))
     most = 1.15 * max(2 * problem.capacity, *(line.cars_from for line in lines if line.probability > 1e-6))
     sent = sorted({line.trains for line in lines if line.cars_from < most})
-    legend: list[Artist] = [Patch(facecolor=_ACTION_COLOURS[trains], label=_ACTIONS[trains]) for trains in sent]
+    legend: list[Artist] = [Patch(facecolor=_ACTION_COLOURS[trains], label=ACTIONS[trains]) for trains in sent]
     legend.append(Line2D([], [], color=INK, lw=1, ls="--", label="Capacity"))
     figure, (panel,) = canvas.stacked(width, [_ROW * min(len(slots), _MOST_ROWS) + 6], legend=legend)
     for row, slot in enumerate(slots):
