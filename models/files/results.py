@@ -87,7 +87,7 @@ def _page(solution: AnySolution, run: Mapping[str, Any]) -> str:
 def _command_line(run: Mapping[str, Any]) -> str:
     words = ["daiya", run["command"], "yard.json"]
     for flag, value in run["flags"].items():
-        words += [f"--{flag.replace('_', '-')}", ",".join(value) if isinstance(value, list) else f"{value:g}"]
+        words += [f"--{flag.replace('_', '-')}", ",".join(value) if isinstance(value, list) else f"{value:.15g}"]
     return shlex.join(words)
 
 

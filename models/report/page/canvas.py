@@ -20,6 +20,7 @@ from models.yard.limits import Limits
 WIDE, NARROW = 600.0, 285.0
 """A figure across the page, and one in half of it or on a phone."""
 
+_NOT_XML = dict.fromkeys((0xFFFE, 0xFFFF))
 _CHARACTER = 5.0
 _LEGEND_ROW, _LEGEND_KEY = 14.0, 26.0
 _RIGHT, _TICK_LABELS = 14.0, 33.0
@@ -112,7 +113,7 @@ def margin_for(names: Sequence[str]) -> float:
 
 def shortened(name: str, width: float) -> str:
     """A user's name on one line, cut in the middle so that names with one beginning stay apart."""
-    name, cells = " ".join(printable(name).split()), 28 if width == WIDE else 16
+    name, cells = " ".join(printable(name).translate(_NOT_XML).split()), 28 if width == WIDE else 16
     if cell_len(name) <= cells:
         return name
     return f"{set_cell_size(name, cells - 5).rstrip()}…{set_cell_size(name[::-1], 4).rstrip()[::-1]}"

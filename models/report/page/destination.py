@@ -101,7 +101,7 @@ class DestinationParts:
         yield loss_figures.loss_chart(
             loss_figures.method_bars(solution), tables.period(solution), solution.unavoidable_loss
         )
-        if list(solution.results) != ["current"]:
+        if len(solution.results) > 1:
             yield tables.comparison_table(solution)
             rows = [
                 [method, _METHODS[method], " ".join(result.departures)] for method, result in solution.results.items()

@@ -38,9 +38,9 @@ def calendar_figure(problem: Problem, result: Result, stock: Stock, width: float
         "Cars left overnight",
     )
     size = min(max((width - 60) / days, 3.5), 8)
-    if days * 7 <= width and slots <= _MOST_ROWS:
+    if (days * 7 <= width and slots <= _MOST_ROWS) or len(result.per_train) < len(result.cancelled):
         running = [(train.day, result.departures.index(train.departure)) for train in result.per_train]
-        runs.plot(*zip(*running, strict=True), "o", color=BLUE, ms=0.55 * size, mew=0)
+        runs.plot(*zip(*running, strict=True), "o", color=BLUE, ms=max(0.55 * size, 3), mew=0, zorder=3)
     else:
         runs.hlines(range(slots), 1, days, color=BLUE, lw=0.8)
     off = result.timetable.cancelled
@@ -60,7 +60,8 @@ def card_figure(problem: Problem, result: Result, width: float) -> Figure:
     """The first day's card."""
     lines = [line for line in result.card if line.day == result.card[0].day]
     slots = list(dict.fromkeys(line.departure for line in lines))
-    most = 1.15 * max(2 * problem.capacity, *(line.cars_from for line in lines if line.probability > 1e-6))
+    in_reach = [line.cars_from for line in lines if line.probability > 1e-6 or line.cars_from <= 3 * problem.capacity]
+    most = 1.15 * max(2 * problem.capacity, *in_reach)
     sent = sorted({line.trains for line in lines if line.cars_from < most})
     legend: list[Artist] = [Patch(facecolor=_ACTION_COLOURS[trains], label=ACTIONS[trains]) for trains in sent]
     legend.append(Line2D([], [], color=INK, lw=1, ls="--", label="Capacity"))
