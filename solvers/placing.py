@@ -5,13 +5,16 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from pyomo.core import Binary, ConcreteModel, ConstraintList, NonNegativeIntegers, Objective, Var, quicksum
 
 from solvers.arrays import Ints
 from solvers.budget import Budget
 from solvers.milp import run_highs
 from solvers.packing import state_limits
 from solvers.pools import Pool
+from solvers.start_up import without_scipy_stats
+
+with without_scipy_stats():
+    from pyomo.core import Binary, ConcreteModel, ConstraintList, NonNegativeIntegers, Objective, Var, quicksum
 
 
 @dataclass(frozen=True)
@@ -50,8 +53,8 @@ def place(demands: Sequence[Demand], pools: Sequence[Pool], budget: Budget, grow
             model.take[group, slot].setlb(1)
         for rivals in demand.rivals:
             model.own.add(quicksum(model.take[group, slot] for slot in rivals.tolist()) <= 1)
-    rooms = [pool.room + model.extra[number] for number, pool in enumerate(pools)]
-    state_limits(model, pools, ((*key, model.take[key]) for key in keys), rooms)
+    takers = ((*key, model.take[key]) for key in keys)
+    state_limits(model, pools, takers, lambda pool, _: pools[pool].room + model.extra[pool])
     model.added = Objective(expr=quicksum(model.extra.values()))
 
     answer = run_highs(model, budget)

@@ -4,18 +4,18 @@ A path is its nodes in ascending order. It is built from its last node, the anch
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from solvers.arrays import Bools, Floats, Ints
 from solvers.budget import Budget
+from solvers.chain import BATCH_ENTRIES
 from solvers.floor import Floor
 
 Spacings = Sequence[tuple[int, int]]
 """(n, distance): the n-th node after any of a path's is at least so far on. n is under the path's length."""
 
-_BATCH_ENTRIES = 1 << 17
 _LAPS = 3  # each lap starts from what the last one carried, which stays valid and is tighter
 
 
@@ -35,6 +35,8 @@ class Listing:
 class Ring:
     floor: Floor
     """Entry (i, j) is for the arc from node i to the next time that node j comes round."""
+    drift: Floats
+    """What is carried grows by at least this much along an arc, however large it is."""
     places: Floats
     length: float
     stages: int
@@ -42,29 +44,29 @@ class Ring:
     """If not, the ring's last node is on every path, and nothing is carried past it."""
 
     @classmethod
-    def of(cls, floor: Floor, places: Floats, length: float, stages: int, *, repeats: bool) -> "Ring":
+    def of(cls, floor: Floor, drift: Floats, places: Floats, length: float, stages: int, *, repeats: bool) -> "Ring":
         """The floor's nodes are two laps where the ring repeats, and otherwise the start and one lap."""
         size = places.size
         tails, heads = np.arange(size)[:, None], np.arange(size)
-        if repeats:
-            arcs = tails, heads + size * (heads <= tails)
-        else:
-            arcs = (tails + 1) % size, heads + 1
-        matrices = (matrix[arcs] for matrix in (floor.base, floor.slope, floor.inflow, floor.passing))
-        scalars = floor.closing, floor.constant, floor.typical_amount, floor.typical_price
-        return cls(Floor(*matrices, *scalars), places, length, stages, repeats)  # type: ignore[arg-type,call-arg]
+        arcs = (tails, heads + size * (heads <= tails)) if repeats else ((tails + 1) % size, heads + 1)
+        base, slope, inflow, passing = (part[arcs] for part in (floor.base, floor.slope, floor.inflow, floor.passing))
+        cyclic = replace(floor, base=base, slope=slope, inflow=inflow, passing=passing)
+        return cls(cyclic, drift, places, length, stages, repeats)
+
+    def carried(self, arcs: tuple[Ints, Ints], amounts: Floats) -> Floats:
+        return np.maximum(self.floor.inflow[arcs] + self.floor.passing[arcs] * amounts, self.drift[arcs] + amounts)
 
     def floors(self, paths: Ints) -> Floats:
         floor, arcs = self.floor, (np.roll(paths, 1, axis=1).T, paths.T)
-        slopes, inflows, passings = floor.slope[arcs], floor.inflow[arcs], floor.passing[arcs]
-        amount = carrying = np.zeros(len(paths))
+        steps = floor.slope[arcs], floor.inflow[arcs], floor.passing[arcs], self.drift[arcs]
+        amounts = carrying = np.zeros(len(paths))
         for _ in range(_LAPS if self.repeats else 1):
             carrying = np.zeros(len(paths))
-            for slope, inflow, passing in zip(slopes, inflows, passings, strict=True):
-                carrying += slope * amount
-                amount = inflow + passing * amount
+            for slope, inflow, passing, drift in zip(*steps, strict=True):
+                carrying += slope * amounts
+                amounts = np.maximum(inflow + passing * amounts, drift + amounts)
         total: Floats = floor.constant + floor.base[arcs].sum(axis=0) + carrying
-        return total if self.repeats else total + floor.closing * amount
+        return total if self.repeats else total + floor.closing * amounts
 
     def is_spaced(self, paths: Ints, spacings: Spacings) -> Bools:
         places, spaced = self.places[paths], np.ones(len(paths), dtype=bool)
@@ -85,7 +87,7 @@ class Ring:
         paths, spent, amounts = anchors[:, None], np.full(anchors.size, floor.constant), np.zeros(anchors.size)
         for stage in range(self.stages - 1):
             arcs, beam = (forward if stage else costs), _Beam(limit, width)
-            for first in range(0, len(paths), step := max(_BATCH_ENTRIES // size, 1)):
+            for first in range(0, len(paths), step := max(BATCH_ENTRIES // size, 1)):
                 budget.check()
                 batch = slice(first, first + step)
                 tails = paths[batch, -1]
@@ -96,21 +98,25 @@ class Ring:
                 longer, values = np.column_stack([rows + first, heads]), promise[rows, heads]
                 if stage == self.stages - 2:
                     whole = np.column_stack([paths[rows + first, 1:], heads, paths[rows + first, 0]])
-                    values = self._values(whole, tolls, spacings)
+                    values = self.values(whole, tolls, spacings)
                 beam.add(longer, values)
             complete_to = min(complete_to, beam.least_dropped)
             rows, heads = beam.items.T
             arc = paths[rows, -1], heads
             spent = spent[rows] + arcs[arc] + floor.slope[arc] * amounts[rows]
-            amounts = floor.inflow[arc] + floor.passing[arc] * amounts[rows]
+            amounts = self.carried(arc, amounts[rows])
             paths = np.column_stack([paths[rows], heads])
-        paths = np.roll(paths, -1, axis=1)
-        values = self._values(paths, tolls, spacings)
-        order = np.argsort(values, kind="stable")[: np.count_nonzero(values <= limit)]
-        return Listing(paths[order], values[order], complete_to)
+        return Listing(*self.ranked(np.roll(paths, -1, axis=1), tolls, cutoff, spacings), complete_to)
 
-    def _values(self, paths: Ints, tolls: Floats, spacings: Spacings) -> Floats:
+    def values(self, paths: Ints, tolls: Floats, spacings: Spacings = ()) -> Floats:
+        """Floors plus tolls; infinite for a path that is not allowed."""
         return np.where(self.is_spaced(paths, spacings), self.floors(paths) + tolls[paths].sum(axis=1), np.inf)
+
+    def ranked(self, paths: Ints, tolls: Floats, cutoff: float, spacings: Spacings = ()) -> tuple[Ints, Floats]:
+        """The allowed paths whose value is at most `cutoff`, cheapest first, and those values."""
+        values = self.values(paths, tolls, spacings)
+        order = np.argsort(values, kind="stable")[: np.count_nonzero(np.isfinite(values) & (values <= cutoff))]
+        return paths[order], values[order]
 
     def _bar_crowding(self, promise: Floats, paths: Ints, spacings: Spacings) -> None:
         """Rule out each next node that is too near an earlier one, or the anchor that is still to come."""
@@ -126,7 +132,7 @@ class Ring:
         distances = [np.where(np.arange(size) == anchors[:, None], 0, np.inf), forward.T[anchors]]
         for _ in range(self.stages - 2):
             last, longer = distances[-1], np.full((anchors.size, size), np.inf)
-            for first in range(0, anchors.size, step := max(_BATCH_ENTRIES // size**2, 1)):
+            for first in range(0, anchors.size, step := max(BATCH_ENTRIES // size**2, 1)):
                 budget.check()
                 batch = slice(first, first + step)
                 reach = anchors[batch][-1] + 1

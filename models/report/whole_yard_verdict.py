@@ -39,14 +39,16 @@ def _proof(solution: WholeYardSolution) -> str:
     if solution.bound is None:
         return f"{lead} The best plan found loses {loss}."
     gap = percent(solution.gap, 2) if (solution.gap or 0) >= 5e-5 else "under 0.01%"
-    return f"{lead} The best plan found loses {loss}; none on {grid} loses less than {figure(solution.bound)}, a gap of {gap}."
+    bound = f"none on {grid} loses less than {figure(solution.bound)}"
+    return f"{lead} The best plan found loses {loss}; {bound}, a gap of {gap}."
 
 
 def _unavoidable(solution: WholeYardSolution) -> str:
     spare = solution.unavoidable_loss
     if spare < _NOTICEABLE:
         return ""
-    return f"Of that, {figure(spare)} is spare room that no plan can fill; timing decides the other {figure(solution.loss - spare)}."
+    rest = figure(solution.loss - spare)
+    return f"Of that, {figure(spare)} is spare room that no plan can fill; timing decides the other {rest}."
 
 
 def _sharing(solution: WholeYardSolution) -> str:

@@ -1,5 +1,6 @@
 """One destination's timetables, searched under a toll on each departure time."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import inf
@@ -16,11 +17,13 @@ from models.yard.clock import DAY
 from solvers.arrays import Floats, Ints
 from solvers.budget import Budget
 from solvers.ring import Listing, Ring, Spacings
+from solvers.ring_heuristics import scout
 from solvers.search import search
 
 CLOSED = 1e-8  # the relative gap at which a search has nothing left to find
 _QUICK_WIDTH, _THOROUGH_WIDTH = 600, 20_000
 _QUICK_COLUMNS = 8
+_FEW_TRAINS = 3
 
 
 @dataclass(frozen=True)
@@ -48,12 +51,20 @@ class Catalogue:
     @cached_property
     def ring(self) -> Ring:
         problem, grid = self.place.problem, self.place.grid
-        return Ring.of(queue_floor(problem, grid, self.method), grid.times, DAY, problem.trains, repeats=grid.periodic)
+        tails, heads = grid.times[:, None], grid.times[None, :]
+        drift = problem.arrivals.mean(tails, np.where(heads > tails, heads, heads + DAY)) - problem.capacity
+        floor = queue_floor(problem, grid, self.method)
+        return Ring.of(floor, drift, grid.times, DAY, problem.trains, repeats=grid.periodic)
 
     @cached_property
     def seconds_each(self) -> float:
         """The nominal time to price one timetable, once some has been."""
         return seconds_per_evaluation(self.place.problem, self.place.timetable(next(iter(self.known))))
+
+    @property
+    def has_few_trains(self) -> bool:
+        """Whether a listing alone usually finds and bounds the best timetable."""
+        return self.place.problem.trains <= _FEW_TRAINS
 
     def release(self) -> None:
         """Free the ring's matrices, which are most of a large yard's memory."""
@@ -68,52 +79,50 @@ class Catalogue:
     def value(self, column: Column, tolls: Floats) -> float:
         return self.cost(column) + float(tolls[list(column)].sum())
 
+    def seconds_to_price(self, paths: Ints) -> float:
+        return self.seconds_each * sum(tuple(path) not in self.known for path in paths.tolist())
+
+    def listing(self, tolls: Floats, cutoff: float, width: int, spacings: Spacings, budget: Budget) -> Listing:
+        """With many trains a beam fills up with look-alikes, so scouts add timetables from all round the day."""
+        listing = self.ring.listing(tolls, cutoff, width, spacings, budget)
+        if self.has_few_trains or listing.complete_to >= cutoff:
+            return listing
+        paths = np.unique(np.concatenate([listing.paths, scout(self.ring, tolls, budget)]), axis=0)
+        return Listing(*self.ring.ranked(paths, tolls, cutoff, spacings), listing.complete_to)
+
     def glance(self, tolls: Floats, to_beat: float, spacings: Spacings, budget: Budget) -> Offer:
         """Price a few promising timetables that differ widely."""
-        listing = self.ring.listing(tolls, to_beat, _QUICK_WIDTH, spacings, budget)
-        return self._price(listing, _varied_first(listing.paths), tolls, to_beat, _QUICK_COLUMNS, budget, eager=True)
+        listing = self.listing(tolls, to_beat, _QUICK_WIDTH, spacings, budget)
+        return self._offer(listing, _varied(listing.paths), tolls, to_beat, budget)
 
     def search(self, tolls: Floats, start: Column, spacings: Spacings, effort: float, budget: Budget) -> Offer:
         """Try to prove the best. `effort` is in nominal seconds of pricing."""
         to_beat = self.value(start, tolls)
-        listing = self.ring.listing(tolls, to_beat, _THOROUGH_WIDTH, spacings, budget)
-        by_proof = splits_by_interval(self.place.problem)
-        allowance = 30 if by_proof and not spacings else max(int(effort / self.seconds_each), 30)
-        offer = self._price(listing, np.arange(len(listing)), tolls, to_beat, allowance, budget, eager=False)
-        if (
-            offer.is_closed
-            or budget.spent
-            or (offer.bound < listing.complete_to and not by_proof and self._is_tight(offer))
-        ):
+        listing = self.listing(tolls, to_beat, _THOROUGH_WIDTH, spacings, budget)
+        offer = self._offer(listing, range(min(len(listing), 2 * _QUICK_COLUMNS)), tolls, to_beat, budget)
+        rivals = listing.paths[listing.floors < offer.value * (1 - CLOSED / 2)]
+        if not offer.is_closed and listing.complete_to >= offer.value and self.seconds_to_price(rivals) <= effort:
+            offer = self._offer(listing, range(len(rivals)), tolls, to_beat, budget)
+        if offer.is_closed or budget.spent:
             return offer
-        column, bound = self._search_as_if_alone(tolls, [*offer.columns, start][0], effort, budget)
+        column, bound = self._search_as_if_alone(tolls, [*offer.columns, start][0], effort / 3, budget)
         if self.value(column, tolls) < offer.value and self.ring.is_spaced(np.array([column]), spacings)[0]:
             offer = Offer([column, *offer.columns], self.value(column, tolls), offer.bound)
         return Offer(offer.columns, offer.value, min(max(offer.bound, bound), offer.value))
 
-    @staticmethod
-    def _is_tight(offer: Offer) -> bool:
-        """Whether the floors are so near the truth that their order is a good guide."""
-        return offer.bound >= 0.995 * offer.value
-
-    def _price(
-        self, listing: Listing, order: Ints, tolls: Floats, to_beat: float, allowance: int, budget: Budget, eager: bool
-    ) -> Offer:
-        """With `eager`, go on past the best, for the sake of the runners-up."""
+    def _offer(self, listing: Listing, rows: Iterable[int], tolls: Floats, to_beat: float, budget: Budget) -> Offer:
+        """Price these rows. The floors of the others stand in for them in the bound."""
         values: dict[Column, float] = {}
-        best, unseen = to_beat, np.ones(len(listing), dtype=bool)
-        for row in order.tolist():
-            column = tuple(listing.paths[row].tolist())
-            if not eager and listing.floors[row] >= best * (1 - CLOSED / 2):
-                break
-            if column not in self.known:
-                if not allowance or budget.spent:
-                    break
-                allowance -= 1
-            values[column], unseen[row] = self.value(column, tolls), False
-            best = min(best, values[column])
-        better = sorted((c for c in values if values[c] < to_beat * (1 - CLOSED)), key=values.__getitem__)
-        bound = min(best, listing.complete_to, float(listing.floors[unseen].min(initial=inf)))
+        unpriced = np.ones(len(listing), dtype=bool)
+        for row in rows:
+            if not budget.spent:
+                column = tuple(listing.paths[row].tolist())
+                values[column], unpriced[row] = self.value(column, tolls), False
+        best = min(to_beat, min(values.values(), default=inf))
+        better = sorted(
+            (column for column in values if values[column] < to_beat * (1 - CLOSED)), key=values.__getitem__
+        )
+        bound = min(best, listing.complete_to, float(listing.floors[unpriced].min(initial=inf)))
         return Offer(better[: 2 * _QUICK_COLUMNS], best, bound)
 
     def _search_as_if_alone(self, tolls: Floats, start: Column, effort: float, budget: Budget) -> tuple[Column, float]:
@@ -127,11 +136,12 @@ class Catalogue:
         return self.place.column(plan.timetable) or start, plan.bound or 0.0
 
 
-def _varied_first(paths: Ints) -> Ints:
-    """The rows in order, but with those that share no time with an earlier pick ahead of the rest."""
+def _varied(paths: Ints) -> list[int]:
+    """The first row, then again and again the first of those that share the fewest times with the rows picked."""
     picked: list[int] = []
-    fresh = np.ones(len(paths), dtype=bool)
-    while fresh.any() and len(picked) < 2 * _QUICK_COLUMNS:
-        picked.append(int(fresh.argmax()))
-        fresh &= ~np.isin(paths, paths[picked[-1]]).any(axis=1)
-    return np.append(np.array(picked, dtype=np.intp), np.setdiff1d(np.arange(len(paths)), picked))
+    shared = np.zeros(len(paths))
+    for _ in range(min(_QUICK_COLUMNS, len(paths))):
+        picked.append(int(shared.argmin()))
+        shared += np.isin(paths, paths[picked[-1]]).sum(axis=1)
+        shared[picked[-1]] = inf
+    return picked

@@ -1,7 +1,7 @@
 """A first plan wherever one exists; and where none does, the counts that would make room."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -23,42 +23,46 @@ def first_plan(layout: Layout, method: str, budget: Budget) -> tuple[Layout, lis
     """The layout with its automatic origins settled, a catalogue for each destination, and a plan that fits."""
     budget = replace(budget, deadline=max(budget.deadline, time.monotonic() + _GRACE_SECONDS))
     for destination in layout.destinations:
-        (_without_origin(layout, destination) if destination.origin_is_free else destination).check()
+        _unpinned(destination).check()
     budget.report("looking for a first plan")
     staggered = stagger(layout)
     catalogues = [Catalogue(destination, method) for destination in staggered.destinations]
     with suppress(OutOfBudget):
-        if plan := take_turns(staggered, catalogues, budget):
+        if plan := take_turns(staggered, catalogues, budget.share(0.5)):
             return staggered, catalogues, plan
 
-    found = place(_demands(staggered, free_origins=False), layout.pools, budget)
-    if found.slots is None and any(destination.origin_is_free for destination in layout.destinations):
-        found = place(_demands(layout, free_origins=True), layout.pools, budget)
-        free = [(number, own) for number, own in enumerate(layout.destinations) if own.origin_is_free and found.slots]
-        staggered = layout.with_origins({n: nearest_origin(layout, own, (found.slots or [])[n]) for n, own in free})
-        catalogues = [Catalogue(destination, method) for destination in staggered.destinations]
+    free = {number: own for number, own in enumerate(layout.destinations) if own.origin_is_free}
+    found = place(_demands(staggered.destinations), layout.pools, budget.share(0.5 if free else 1))
+    if free and found.slots is None:
+        found = place(_demands(map(_unpinned, layout.destinations)), layout.pools, budget)
+        if found.slots:
+            staggered = layout.with_origins({n: nearest_origin(layout, own, found.slots[n]) for n, own in free.items()})
+            catalogues = [Catalogue(destination, method) for destination in staggered.destinations]
     if found.is_impossible:
         raise InfeasibleError(_shortage(layout, budget))
     if found.slots is None and budget.interrupted:
         raise KeyboardInterrupt
     if found.slots is None:
         raise InputError(
-            "The time limit ended before a plan was found or ruled out: the shared resources are very tight. "
-            "Raise --time-limit, or a resource's count."
+            "The time limit ended before a plan was found or ruled out. Raise --time-limit, use a coarser --grid, or "
+            "raise the count of a shared resource."
         )
     taken = zip(staggered.destinations, found.slots, strict=True)
     return staggered, catalogues, [tuple(np.flatnonzero(np.isin(own.slots, slots)).tolist()) for own, slots in taken]
 
 
-def _without_origin(layout: Layout, destination: Destination) -> Destination:
-    """Any train may close the day, so for the limits it is as if none did."""
-    return replace(destination, grid=replace(destination.grid, periodic=True))
+def _unpinned(destination: Destination) -> Destination:
+    """With an automatic origin any train may close the day, so for the limits it is as if none did."""
+    return (
+        replace(destination, grid=replace(destination.grid, periodic=True))
+        if destination.origin_is_free
+        else destination
+    )
 
 
-def _demands(layout: Layout, *, free_origins: bool) -> list[Demand]:
+def _demands(destinations: Iterable[Destination]) -> list[Demand]:
     demands = []
-    for destination in layout.destinations:
-        own = _without_origin(layout, destination) if free_origins and destination.origin_is_free else destination
+    for own in destinations:
         times = own.grid.times
         too_soon = (times - times[:, None]) % DAY < (own.grid.headway if own.problem.trains > 1 else 0)
         rivals = [own.slots[row] for row in too_soon if row.sum() > 1]
@@ -68,7 +72,7 @@ def _demands(layout: Layout, *, free_origins: bool) -> list[Demand]:
 
 def _shortage(layout: Layout, budget: Budget) -> str:
     """Each resource that would cure it alone; or else the fewest units to add among them all."""
-    demands, everything = _demands(layout, free_origins=True), range(len(layout.pools))
+    demands, everything = _demands(map(_unpinned, layout.destinations)), range(len(layout.pools))
     cures = []
     for number in everything:
         budget.report(f"no plan fits: trying more of {layout.yard.shared[number].name}")

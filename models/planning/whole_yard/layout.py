@@ -15,11 +15,11 @@ from models.yard.grid import Grid, require_fit
 from models.yard.problem import Problem, resolve
 from models.yard.spec import Resource, WholeYard
 from models.yard.timetable import Timetable
-from solvers.arrays import Ints
+from solvers.arrays import Floats, Ints
 from solvers.pools import Pool
 
-MAX_INTERVALS = 30_000_000
-"""Destinations times the square of the grid's size. Each interval takes 32 bytes."""
+MAX_INTERVALS = 25_000_000
+"""Destinations times the square of the grid's size. Each interval takes 40 bytes."""
 
 Column = tuple[int, ...]
 """One destination's timetable, as ascending indices into its grid's times."""
@@ -60,7 +60,7 @@ class Destination:
     def check(self) -> None:
         """Raise an error where no timetable fits the destination's own limits."""
         with naming(self.problem.yard.name):
-            if self.grid.periodic:
+            if self.problem.horizon == "steady":
                 require_keeping_up(self.problem, self.problem.trains)
             require_fit(self.problem, self.grid)
 
@@ -101,6 +101,12 @@ class Layout:
     def fits(self, columns: Sequence[Column]) -> bool:
         slots = self.slots_of(columns)
         return all(pool.spare(slots).min() >= 0 for pool in self.pools)
+
+    def tolls(self, prices: Floats) -> list[Floats]:
+        """What each destination pays to leave at each of its times. `prices` are by pool and instant."""
+        by_slot = np.array([price @ pool.covers for pool, price in zip(self.pools, prices, strict=True)])
+        users = np.array([pool.users for pool in self.pools])
+        return [by_slot[users[:, number]].sum(axis=0)[place.slots] for number, place in enumerate(self.destinations)]
 
     def spacings(self, number: int) -> list[tuple[int, int]]:
         """(n, seconds): the n-th train after any of this destination's leaves at least so much later."""

@@ -105,7 +105,7 @@ def use_of(resource: Resource, board: Sequence[Departure]) -> ResourceUse:
             "24:00" if span.size == units.size else format_clock(instants[(span[-1] + 1) % units.size]),
             int(units[span].max()),
             resource.count,
-            tuple(train for train, holds in zip(users, held[span].any(axis=0), strict=True) if holds),
+            tuple(users[index] for index in np.flatnonzero(held[span].any(axis=0))),
         )
         for span in _stretches(np.flatnonzero(units > resource.count), units.size)
     )

@@ -6,49 +6,65 @@ from dataclasses import dataclass
 import numpy as np
 
 from models.planning.whole_yard.catalogue import CLOSED, Catalogue
-from models.planning.whole_yard.layout import Column, Layout
-from solvers.arrays import Floats
+from models.planning.whole_yard.layout import Column
+from models.planning.whole_yard.standing import Pricing, Standing
 from solvers.budget import Budget
+from solvers.ring import Listing
 
-_LISTED_PER_KEPT = 4  # pricing shows many of the listed to be too dear
+_SECONDS_EACH = 5e-4  # the nominal time for pricing that each place on a list brings with it
 
 
 @dataclass(frozen=True)
 class Shortlist:
-    costs: list[dict[Column, float]]
-    margin: float
-    """Every timetable whose tolled value is less than this over its destination's least is listed."""
+    """For each destination, the timetables whose tolled floor is at most `slack` over its least tolled value."""
 
+    catalogues: Sequence[Catalogue]
+    pricing: Pricing
+    slack: float
+    size: int
+    listings: list[Listing]
 
-def shortlist(
-    layout: Layout,
-    catalogues: Sequence[Catalogue],
-    tolls: Sequence[Floats],
-    least: Sequence[float],
-    slack: float,
-    size: int,
-    budget: Budget,
-) -> Shortlist:
-    """About `size` in all, none more than `slack` over. A destination that needs few leaves more to the others."""
-    cutoffs = [(value + slack) * (1 + CLOSED) for value in least]
-    listings = [
-        catalogue.ring.listing(tolls[number], cutoffs[number], _LISTED_PER_KEPT * size, layout.spacings(number), budget)
-        for number, catalogue in enumerate(catalogues)
-    ]
-    costs: list[dict[Column, float]] = [{} for _ in catalogues]
-    margin = slack
-    for done, number in enumerate(np.argsort(list(map(len, listings)), kind="stable").tolist()):
-        catalogue, listing, kept = catalogues[number], listings[number], costs[number]
-        room = (size - sum(map(len, costs))) // (len(costs) - done)
-        allowance, reached = 2 * room * min(1e-3 / catalogue.seconds_each, 1), listing.complete_to
-        for path, floor in zip(listing.paths.tolist(), listing.floors.tolist(), strict=True):
-            budget.check()
-            column = tuple(path)
-            allowance -= column not in catalogue.known
-            if len(kept) >= room or allowance < 0:
-                reached = min(reached, floor)
-                break
-            if catalogue.value(column, tolls[number]) <= cutoffs[number]:
-                kept[column] = catalogue.cost(column)
-        margin = min(margin, max(reached - least[number], 0))
-    return Shortlist(costs, margin)
+    @classmethod
+    def of(cls, standing: Standing, size: int, budget: Budget) -> "Shortlist":
+        layout, catalogues, pricing = standing.layout, standing.catalogues, standing.pricing
+        slack = standing.value - pricing.bound
+        listings = [
+            catalogue.listing(tolls, (least + slack) * (1 + CLOSED), size, layout.spacings(number), budget)
+            for number, (catalogue, tolls, least) in enumerate(
+                zip(catalogues, pricing.tolls, pricing.least, strict=True)
+            )
+        ]
+        return cls(catalogues, pricing, slack, size, listings)
+
+    @property
+    def may_be_complete(self) -> bool:
+        """Whether pricing is likely to leave a list that holds every timetable of every better plan."""
+        listed = list(zip(self.catalogues, self.listings, self.pricing.least, strict=True))
+        return (
+            all(listing.complete_to >= least + self.slack for _, listing, least in listed)
+            and sum(map(len, self.listings)) <= self.size
+            and sum(own.seconds_to_price(listing.paths) for own, listing, _ in listed) <= self.size * _SECONDS_EACH
+        )
+
+    def priced(self, budget: Budget) -> tuple[list[list[Column]], float]:
+        """About `size` timetables in all, and a margin: none that is left out is less far over its least.
+
+        A destination that needs few leaves more room for the others.
+        """
+        columns: list[list[Column]] = [[] for _ in self.catalogues]
+        margin, seconds = self.slack, self.size * _SECONDS_EACH
+        for done, number in enumerate(np.argsort(list(map(len, self.listings)), kind="stable").tolist()):
+            catalogue, listing, kept = self.catalogues[number], self.listings[number], columns[number]
+            tolls, least, waiting = self.pricing.tolls[number], self.pricing.least[number], len(columns) - done
+            room, reserve = (self.size - sum(map(len, columns))) // waiting, seconds * (1 - 1 / waiting)
+            margin = min(margin, listing.complete_to - least)
+            for path, floor in zip(listing.paths.tolist(), listing.floors.tolist(), strict=True):
+                budget.check()
+                column = tuple(path)
+                if len(kept) >= room or (seconds < reserve and column not in catalogue.known):
+                    margin = min(margin, floor - least)
+                    break
+                seconds -= catalogue.seconds_each * (column not in catalogue.known)
+                if catalogue.value(column, tolls) <= (least + self.slack) * (1 + CLOSED):
+                    kept.append(column)
+        return columns, max(margin, 0)

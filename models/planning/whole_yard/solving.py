@@ -9,13 +9,14 @@ from models.planning.describing import describe
 from models.planning.result import PROVEN_GAP, Plan, Result, Solution, Status, judge
 from models.planning.solving import check_methods, with_advice
 from models.planning.whole_yard.catalogue import Catalogue
-from models.planning.whole_yard.coordinating import Coordinator
+from models.planning.whole_yard.coordinating import coordinate
 from models.planning.whole_yard.describing import conflict_warnings, naming, yard_plan, yard_warnings
 from models.planning.whole_yard.destinations import own_problems
 from models.planning.whole_yard.evaluating import evaluate_whole_yard
 from models.planning.whole_yard.feasibility import first_plan
 from models.planning.whole_yard.layout import Layout
 from models.planning.whole_yard.result import WholeYardSolution
+from models.planning.whole_yard.standing import Standing
 from models.yard.errors import DaiyaError, InputError, Notice
 from models.yard.problem import Problem
 from models.yard.spec import WholeYard
@@ -28,17 +29,18 @@ _EFFORT = {"exact": 3.0, "normal": 1.0, "mean": 0.5}
 
 @dataclass(frozen=True)
 class _Run:
-    search: Coordinator
+    search: Standing
     seconds: float
     budget: Budget
 
     @property
     def verdict(self) -> tuple[Status, float | None]:
         """Judged by what stopped this search, and not by what happened after it."""
-        stopped = self.budget if self.search.was_cut_short else Budget()
-        return judge(
-            self.search.value, self.search.bound, replace(stopped, deadline=0) if self.search.was_cut_short else stopped
-        )
+        stopped = replace(self.budget, deadline=0) if self.search.was_cut_short else Budget()
+        return judge(self.search.value, self.search.bound, stopped)
+
+    def loss(self, number: int) -> float:
+        return self.search.catalogues[number].cost(self.search.plan[number])
 
 
 def solve_whole_yard(yard: WholeYard, methods: Sequence[str] | None, budget: Budget) -> WholeYardSolution:
@@ -108,12 +110,13 @@ def _search(layout: Layout, methods: Sequence[str], budget: Budget) -> dict[str,
         if runs and budget.interrupted:
             break
         catalogues = [Catalogue(own, method) for own in layout.destinations] if runs else catalogues
-        search = Coordinator(layout, catalogues, plan, _EFFORT[method])
+        search = Standing(layout, catalogues, plan)
         today = [column for own in layout.destinations if (column := own.column(own.problem.current))]
-        search.offer(today if len(today) == len(plan) else None)
+        if len(today) == len(plan):
+            search.offer(today)
         left = len(methods) - index
         share = budget.share(0.75 if method == "exact" and left > 1 else 1 / left, method)
-        search.run(share)
+        coordinate(search, _EFFORT[method], share)
         for catalogue in catalogues:
             catalogue.release()
         for earlier in runs.values():
@@ -128,13 +131,11 @@ def _solution(
 ) -> Solution:
     """`own` has the origin that the destination would have alone, which is the one its current timetable keeps."""
     results: dict[str, Result] = {}
-    notices, omitted, problem, exact_loss = [], dict(omitted), own, None
+    notices, omitted, problem = [], dict(omitted), own
+    exact_loss = runs["exact"].loss(number) if "exact" in runs else None
     for method, run in runs.items():
         place = run.search.layout.destinations[number]
         problem, plan = place.problem, Plan(place.timetable(run.search.plan[number]), run.verdict[0])
-        exact_loss = (
-            runs["exact"].search.catalogues[number].cost(runs["exact"].search.plan[number]) if "exact" in runs else None
-        )
         results[method] = describe(problem, method, plan, run.seconds, exact_loss)
     if with_current and own.current:
         try:

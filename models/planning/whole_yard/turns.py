@@ -7,9 +7,10 @@ import numpy as np
 
 from models.planning.whole_yard.catalogue import CLOSED, Catalogue
 from models.planning.whole_yard.layout import Column, Layout
-from solvers.arrays import Floats, Ints
+from solvers.arrays import Bools, Floats, Ints
 from solvers.budget import Budget
 from solvers.pools import fitting, free_slots
+from solvers.ring_heuristics import descend
 
 _WIDTH = 1000
 _PRICED = 6
@@ -23,41 +24,44 @@ def take_turns(
     taken = [place.slots[place.pinned] for place in places]
     plan: dict[int, Column] = {}
     for number in sorted(range(len(places)), key=lambda n: (-places[n].problem.trains, -places[n].problem.cars)):
-        choices = _choices(layout, catalogues[number], number, taken, tolls[number] if tolls else 0.0, inf, budget)
-        if not choices:
+        turn = _Turn(layout, catalogues[number], number, taken)
+        choices = turn.choices(tolls[number] if tolls else 0.0, inf, budget)
+        if not len(choices):
             return None
-        plan[number], taken[number] = choices[0], places[number].slots[list(choices[0])]
+        plan[number], taken[number] = tuple(choices[0].tolist()), places[number].slots[choices[0]]
     columns = [plan[number] for number in range(len(places))]
     return columns if layout.fits(columns) else None
 
 
-def improve_in_turns(
-    layout: Layout, catalogues: Sequence[Catalogue], plan: Sequence[Column], budget: Budget
-) -> list[Column]:
-    """Go round until no destination gains by moving on its own."""
-    plan, gained = list(plan), True
-    while gained:
-        gained = False
-        for number, catalogue in enumerate(catalogues):
-            cost = catalogue.cost(plan[number]) * (1 - CLOSED)
-            choices = _choices(layout, catalogue, number, layout.slots_of(plan), 0.0, cost, budget)
-            if choices and catalogue.cost(best := min(choices, key=catalogue.cost)) < cost:
-                plan[number], gained = best, True
-    return plan
+def improve_in_turns(layout: Layout, catalogues: Sequence[Catalogue], plan: list[Column], budget: Budget) -> None:
+    """Change the plan in place, so that it fits and is no worse whenever the budget ends."""
+    unmoved = number = 0
+    while unmoved < len(plan):
+        catalogue, turn = catalogues[number], _Turn(layout, catalogues[number], number, layout.slots_of(plan))
+        cost = catalogue.cost(plan[number]) * (1 - CLOSED)
+        choices = list(turn.choices(0.0, cost, budget)[:_PRICED])
+        if not catalogue.has_few_trains:
+            starts, no_tolls = [np.array(plan[number]), *choices[:1]], np.zeros(catalogue.place.slots.size)
+            choices += [descend(catalogue.ring, no_tolls, start, turn.allows, budget) for start in starts]
+        best = min((tuple(path.tolist()) for path in choices), key=catalogue.cost, default=plan[number])
+        if catalogue.cost(best) < cost:
+            plan[number], unmoved = best, 0
+        unmoved, number = unmoved + 1, (number + 1) % len(plan)
 
 
-def _choices(
-    layout: Layout,
-    catalogue: Catalogue,
-    number: int,
-    taken: Sequence[Ints],
-    tolls: Floats | float,
-    cutoff: float,
-    budget: Budget,
-) -> list[Column]:
-    slots = catalogue.place.slots
-    others = [own[:0] if index == number else own for index, own in enumerate(taken)]
-    is_free = free_slots(layout.pools, others, number, layout.clocks.size)[slots]
-    listing = catalogue.ring.listing(np.where(is_free, tolls, inf), cutoff, _WIDTH, layout.spacings(number), budget)
-    paths = listing.paths[fitting(layout.pools, others, number, slots[listing.paths])]
-    return list(map(tuple, paths[:_PRICED].tolist()))
+class _Turn:
+    """One destination's choice, with the others' slots taken."""
+
+    def __init__(self, layout: Layout, catalogue: Catalogue, number: int, taken: Sequence[Ints]) -> None:
+        self._layout, self._catalogue, self._number = layout, catalogue, number
+        self._others = [own[:0] if index == number else own for index, own in enumerate(taken)]
+
+    def allows(self, paths: Ints) -> Bools:
+        return fitting(self._layout.pools, self._others, self._number, self._catalogue.place.slots[paths])
+
+    def choices(self, tolls: Floats | float, cutoff: float, budget: Budget) -> Ints:
+        """Timetables that fit, the most promising first."""
+        layout, catalogue, number = self._layout, self._catalogue, self._number
+        is_free = free_slots(layout.pools, self._others, number, layout.clocks.size)[catalogue.place.slots]
+        paths = catalogue.listing(np.where(is_free, tolls, inf), cutoff, _WIDTH, layout.spacings(number), budget).paths
+        return paths[self.allows(paths)]
