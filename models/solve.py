@@ -20,7 +20,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         help="any of exact, refined, normal, mean, equal_interval, equal_load, current (default: all that apply)",
     )
     parser.add_argument("--grid", type=command.positive, metavar="MIN", help="the grid's step, in place of the file's")
-    command.add_time_limit(parser)
+    command.add_time_limit(parser, "everything but writing the report")
     out_flag.add_out(parser)
     parser.add_argument("--export-model", type=Path, metavar="FILE", help="write the MILP, as .lp or .mps")
     parser.add_argument(

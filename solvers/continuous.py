@@ -19,19 +19,23 @@ def minimise_spaced(
     upper: Floats,
     gaps: Floats,
     period: float,
-    iterations: int,
+    most_steps: int,
     budget: Budget,
-) -> Floats:
-    """The best feasible point seen. Point k stays `gaps[k]` after point k − 1, and the first after the last
-    less `period`. `function` gives a value and its gradient, or None to have that found by differences.
+) -> tuple[Floats, int]:
+    """The best feasible point seen, and how many gradients that took.
+
+    Point k stays `gaps[k]` after point k − 1, and the first after the last less `period`.
+    `function` gives a value and its gradient, or None to have that found by differences.
     """
     free = upper > lower
     spacing = np.eye(start.size) - np.roll(np.eye(start.size), -1, axis=1)
     least = gaps - period * (np.arange(start.size) == 0)
-    best, best_value = start, np.inf
+    best, best_value, steps = start, np.inf, 0
 
     def with_gradient(moving: Floats) -> tuple[float, Floats]:
-        nonlocal best, best_value
+        nonlocal best, best_value, steps
+        if (steps := steps + 1) > most_steps:
+            raise OutOfBudget
         budget.check()
         point = start.copy()
         point[free] = np.clip(moving, lower[free], upper[free])
@@ -51,7 +55,7 @@ def minimise_spaced(
         return value / scale, np.nan_to_num(gradient[free], posinf=0, neginf=0) / scale
 
     if not free.any():
-        return start
+        return start, 0
     # About the curvature in each point, so that SLSQP's first step is of the right length.
     scale = max(abs(function(start)[0]) / period, 1e-9)
     binding = spacing[:, free].any(axis=1)
@@ -65,6 +69,6 @@ def minimise_spaced(
             method="SLSQP",
             bounds=Bounds(lower[free], upper[free]),
             constraints=limits,
-            options={"maxiter": iterations, "ftol": 1e-9},
+            options={"maxiter": most_steps, "ftol": 1e-9},
         )
-    return best
+    return best, steps

@@ -6,6 +6,7 @@ block a lap later; the block with the lowest bound is split until it is a single
 
 import heapq
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from solvers.floor import Completion, Floor
 from solvers.layers import distances_to_end, screen
 
 _FIRST_BLOCKS = 12
+_Block = tuple[float, int, int, list[int]]  # its bound, its first node and the one past its last, and a path
 
 
 @dataclass(frozen=True)
@@ -27,9 +29,8 @@ class Laps:
 
 def bound_laps(floor: Floor, stages: int, cutoff: float, budget: Budget, most_blocks: int = 400) -> Laps:
     ring = len(floor.base) // 2
-    open_blocks: list[tuple[float, int, int, list[int]]] = []
 
-    def bounded(first: int, last: int, known: float) -> tuple[float, int, int, list[int]]:
+    def bounded(first: int, last: int, known: float) -> _Block:
         budget.check()
         window, ends = floor.window(slice(first, last + ring)), last - first
         distances = distances_to_end(window.base, stages, ends)
@@ -40,7 +41,7 @@ def bound_laps(floor: Floor, stages: int, cutoff: float, budget: Budget, most_bl
         return max(completion.bound, known), first, last, ((completion.path()[1:] + first) % ring).tolist()
 
     edges = np.unique(np.linspace(0, ring, _FIRST_BLOCKS + 1).astype(int)).tolist()
-    open_blocks = [(-np.inf, first, last, []) for first, last in zip(edges[:-1], edges[1:], strict=True)]
+    open_blocks: list[_Block] = [(-np.inf, first, last, []) for first, last in pairwise(edges)]
     try:
         for _ in range(most_blocks):
             bound, first, last, _path = open_blocks[0]

@@ -1,6 +1,7 @@
 """Paths of a fixed number of arcs through numbered nodes, and the arcs that each stage may still use."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -72,7 +73,7 @@ def corridor(costs: Floats, path: Ints, stride: int, reach: int = 2) -> list[Arc
     near = np.clip(path[:, None] + stride * np.arange(-reach, reach + 1), 0, len(costs) - 1)
     choices = [path[:1], *map(np.unique, near[1:-1]), path[-1:]]
     layers = []
-    for tails, heads in zip(choices[:-1], choices[1:], strict=True):
+    for tails, heads in pairwise(choices):
         rows, columns = np.nonzero(np.isfinite(costs[tails[:, None], heads]))
         layers.append(Arcs(tails[rows], heads[columns]))
     return connected(layers, len(costs))

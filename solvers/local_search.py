@@ -11,7 +11,7 @@ Point = TypeVar("Point", bound=Hashable)
 Move = Callable[[Point], Point | None]
 """A small change, or None where it does not apply."""
 
-_FRUITLESS_KICKS = 25
+_FRUITLESS_KICKS = 40
 
 
 @dataclass

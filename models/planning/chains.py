@@ -60,11 +60,11 @@ class NormalArrivals:
         spectra: Spectra = np.exp(exponent) * np.sinc(turns) ** 2
         if (sharp := deviations < _SMOOTH_DEVIATION).any():
             lowest, highest = normal_range(means[sharp], deviations[sharp])
-            laws = np.zeros((sharp.sum(), size))
-            laws[:, np.arange(lowest, highest + 1) % size] = normal_laws(
+            wrapped = np.zeros((sharp.sum(), size))
+            wrapped[:, np.arange(lowest, highest + 1) % size] = normal_laws(
                 means[sharp], deviations[sharp], lowest, highest
             )
-            spectra[sharp] = np.fft.rfft(laws)
+            spectra[sharp] = np.fft.rfft(wrapped)
         return spectra[rows]
 
 

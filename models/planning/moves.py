@@ -16,6 +16,7 @@ from solvers.arrays import Floats, Ints
 from solvers.layers import distances_to_end
 from solvers.local_search import Move
 
+_FEW_CHOICES = 200  # so few that each cancellation may try every run
 _LONGEST_BLOCK = 4  # in a long timetable, besides the blocks that reach an end
 
 
@@ -98,19 +99,21 @@ class Moves:
         ]
 
     def kick(self, timetable: Timetable) -> Timetable:
-        """Move one train anywhere and jostle the rest; in a cycle, also cancel some other runs."""
+        """Move one train anywhere and jostle the rest; in a cycle, cancel a few other runs too, or instead."""
         random, problem = self._random, self.problem
         times = np.array(timetable.times)
         movable = times.size if self.grid.periodic else times.size - 1
         if movable:
             times[:movable] += random.normal(0, random.choice([0.05, 0.2, 0.5]) * DAY / times.size, movable)
             times[random.integers(movable)] = random.uniform(0, DAY)
-        timetable = replace(timetable, times=self.nearest(times).times)
-        for _ in range(random.integers(4) if timetable.cancelled else 0):
-            index, runs = int(random.integers(len(timetable.cancelled))), problem.days * problem.trains
-            jump = self._by_runs(int(random.integers(-runs, runs)) // 2)
-            timetable = self._recancel(range(index, index + 1), jump, timetable) or timetable
-        return timetable
+        if not timetable.cancelled or random.random() < 0.5:
+            timetable = replace(timetable, times=self.nearest(times).times)
+        if not timetable.cancelled:
+            return timetable
+        kept = dict(random.permutation(timetable.cancelled)[random.integers(1, 4) :].tolist())
+        while len(kept) < len(timetable.cancelled):
+            kept.setdefault(*divmod(int(random.integers(problem.days * problem.trains - 1)), problem.trains))
+        return replace(timetable, cancelled=tuple(sorted(kept.items())))
 
     def _calendar_moves(self) -> list[Move[Timetable]]:
         """Change a cycle's opening stock, or many of its cancellations at once."""
@@ -124,8 +127,9 @@ class Moves:
         return moves
 
     def _single_cancellation_moves(self) -> list[Move[Timetable]]:
-        changes = [*map(self._by_days, (1, -1)), *map(self._by_runs, (1, -1, 2, -2))]
-        every = range(self.problem.cancellations)
+        every, runs = range(self.problem.cancellations), self.problem.days * self.problem.trains
+        reach = runs if runs * len(every) <= _FEW_CHOICES else 2
+        changes = [self._by_days(1), self._by_days(-1), *(self._by_runs(by) for by in range(-reach, reach + 1) if by)]
         return [partial(self._recancel, range(index, index + 1), change) for index in every for change in changes]
 
     def _shift(self, first: int, size: int, steps: int, timetable: Timetable) -> Timetable | None:

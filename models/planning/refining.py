@@ -21,7 +21,7 @@ from solvers.budget import Budget
 from solvers.continuous import minimise_spaced
 
 _MOST_CELL_CHANGES = 20
-_EFFORT = 1.5  # nominal seconds for each pass
+_EFFORT = 2.0  # nominal seconds, which set the number of steps
 
 
 def refine(problem: Problem, start: Timetable, budget: Budget) -> Plan:
@@ -35,8 +35,8 @@ def refine(problem: Problem, start: Timetable, budget: Budget) -> Plan:
     window_ends = np.array([end % DAY for window in limits.closed for end in (window[0], sum(window))])
     edges = np.unique(np.concatenate([problem.arrivals.edges.round(), window_ends]) + days)
     is_open = limits.is_open((edges[:-1] + edges[1:]) / 2)
-    evaluations = 2 if has_gradient(problem) else times.size + 1
-    iterations = int(np.clip(_EFFORT / (evaluations * seconds_per_evaluation(problem, start)), 3, 100))
+    step_seconds = (2 if has_gradient(problem) else times.size + 1) * seconds_per_evaluation(problem, start)
+    steps_left = max(int(_EFFORT / step_seconds), 6)
 
     cells = np.searchsorted(edges, times, side="right") - 1
     cells -= ~is_open[cells] & ~np.isin(times, jumps) & is_open[cells - 1]
@@ -46,7 +46,10 @@ def refine(problem: Problem, start: Timetable, budget: Budget) -> Plan:
         lower = np.where(pinned, times, edges[cells])
         upper = np.where(pinned, times, edges[cells + 1] - np.isin(edges[cells + 1], jumps))
         priced = partial(_loss_and_gradient, problem, start, problem.arrivals.rate((lower + upper) / 2))
-        hours = minimise_spaced(priced, times / HOUR, lower / HOUR, upper / HOUR, gaps / HOUR, 24, iterations, budget)
+        cell_hours = lower / HOUR, upper / HOUR
+        steps = max(steps_left * 2 // 3, 3)
+        hours, steps = minimise_spaced(priced, times / HOUR, *cell_hours, gaps / HOUR, 24, steps, budget)
+        steps_left -= steps
         moved = np.floor(hours * HOUR + 0.5001)  # off the half, so that two times a headway apart round alike
         candidate = _timetable(start, moved)
         fits = (np.diff(moved, prepend=moved[-1] - DAY) >= gaps).all()
@@ -56,7 +59,7 @@ def refine(problem: Problem, start: Timetable, budget: Budget) -> Plan:
         crossable = ~pinned & ~np.isin(times, jumps)
         onward = (crossable & (times == edges[cells + 1]) & is_open[cells + 1]).astype(int)
         onward -= crossable & (times == edges[cells]) & is_open[cells - 1]
-        if budget.spent or not onward.any() or (attempt and not gained):
+        if budget.spent or steps_left <= 0 or not onward.any() or (attempt and not gained):
             break
         cells += onward
     return Plan(best, Status.LOCAL, loss)

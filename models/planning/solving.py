@@ -10,11 +10,13 @@ from models.loss.evaluator import evaluate
 from models.planning import advice, rules_of_thumb
 from models.planning.counting import cheapest_count
 from models.planning.describing import describe
+from models.planning.objectives import objective
 from models.planning.optimising import checked_grid, optimise
 from models.planning.result import METHODS, CountCost, Plan, Result, Solution, Status
 from models.yard.clock import DAY, MINUTE, to_seconds
 from models.yard.errors import DaiyaError, InputError, Notice
 from models.yard.problem import Problem
+from models.yard.timetable import Timetable
 from solvers.budget import Budget
 
 _SEARCHING_SHARE = 0.92  # the rest of the time is for pricing and printing
@@ -54,20 +56,20 @@ def solve_problem(problem: Problem, methods: Sequence[str] | None, budget: Budge
         plans["exact"] = optimise(problem, checked_grid(problem), "exact", exact_budget, current)
     seconds["exact"] = time.perf_counter() - started
 
-    for method in wanted:
+    for method in sorted(wanted, key="refined".__eq__):  # last, as it starts from the best timetable on the grid
         started = time.perf_counter()
         if budget.interrupted and plans and method in ("refined", *CLAIMS):
             omitted[method] = "the run was interrupted first"
         elif method == "refined":
             from models.planning.refining import refine  # SciPy's optimisers take a while to import
 
-            plans[method] = refine(
-                problem, plans["exact"].timetable, budget.share(1 / (1 + len(approximations)), method)
-            )
+            plans[method] = refine(problem, plans["exact"].timetable, budget.share(1, method))
         elif method in CLAIMS:
-            share = budget.share(1 / len(approximations[approximations.index(method) :]), method)
+            share = budget.share(1 / (len(approximations) - approximations.index(method) + 0.5), method)
             hints = [plans["exact"].timetable] if "exact" in plans else []
             plans[method] = optimise(problem, checked_grid(problem), method, share, hints)
+            if hints:
+                plans["exact"] = _better_of(problem, plans["exact"], plans[method].timetable)
         elif method in _RULES_OF_THUMB:
             plans[method] = Plan(_RULES_OF_THUMB[method](problem), Status.GIVEN)
         elif method == "current" and problem.current:
@@ -93,6 +95,14 @@ def with_advice(solution: Solution, notices: Sequence[Notice] = ()) -> Solution:
     problem, result = solution.problem, solution.results[solution.recommended]
     warnings = (*problem.notices, *notices, *advice.warnings_for(problem, result))
     return replace(solution, warnings=warnings, alternatives=advice.alternatives(problem, result.timetable))
+
+
+def _better_of(problem: Problem, exact: Plan, rival: Timetable) -> Plan:
+    """An unproven search may be beaten by an approximation's timetable, and then takes it."""
+    if exact.status == Status.OPTIMAL or exact.objective is None:
+        return exact
+    loss = objective(problem, "exact", rival)
+    return replace(exact, timetable=rival, objective=loss) if loss < exact.objective else exact
 
 
 def _why_not(problem: Problem, method: str) -> str | None:

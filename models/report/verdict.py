@@ -103,9 +103,10 @@ def _approximations(solution: Solution, result: Result) -> list[str]:
 
 
 def _error(claimed: float, true: float) -> str:
-    if abs(claimed - true) < _NOTICEABLE or true < _NOTICEABLE:
-        return "states its loss truly" if abs(claimed - true) < _NOTICEABLE else "overstates its loss"
-    return f"{'understates' if claimed < true else 'overstates'} its loss by {percent(abs(claimed / true - 1))}"
+    if abs(claimed - true) < max(_NOTICEABLE, 0.0005 * true):
+        return "states its loss almost exactly"
+    by = percent(abs(claimed / true - 1)) if true >= _NOTICEABLE else figure(claimed - true, 2)
+    return f"{'understates' if claimed < true else 'overstates'} its loss by {by}"
 
 
 def _grid(solution: Solution) -> str:

@@ -1,0 +1,74 @@
+"""The yards that are timed. All are made up but `RAS`."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).parent.parent
+RATES = [4, 3, 2, 2, 6, 14, 30, 38, 32, 20, 14, 12, 12, 14, 18, 26, 36, 40, 30, 18, 12, 8, 5, 4]
+EXACT = ("--method", "exact")
+
+
+def two_peaks(scale: float = 1, **changes: Any) -> dict[str, Any]:
+    """400 cars a day, times `scale`."""
+    arrivals = {"rates": [rate * scale for rate in RATES]}
+    return {"capacity": 50, "arrivals": arrivals, "origin": "00:00", "costs": {"empty_slot": 5}, **changes}
+
+
+def example(name: str, **changes: Any) -> dict[str, Any]:
+    return {**json.loads((ROOT / "data" / f"{name}.json").read_text(encoding="utf-8")), **changes}
+
+
+TWO_PEAKS = two_peaks(min_headway_minutes=30)
+MYOPIC = {"rule": "myopic", "cancel_cost": 20, "extra_costs": [30, 40]}
+OPTIMAL = {**MYOPIC, "rule": "optimal"}
+# Rates and dispersion of blocks AE, AH and AK in set 4 of the INFORMS RAS 2013 competition.
+RAS = two_peaks(
+    capacity=60,
+    arrivals={"rates": [7.5, 9.44, 5.65, 6.94, 8.17, 11.7, 15.07, 8.81], "dispersion": 16.8, "processing_minutes": 45},
+    trains=5,
+    min_headway_minutes=10,
+)
+
+
+@dataclass(frozen=True)
+class Job:
+    name: str
+    yard: dict[str, Any]
+    start_ups: float
+    """The target for the whole process."""
+    flags: tuple[str, ...] = ()
+    megabytes: int | None = None
+    gap: float | None = None
+    """The target where no proof is asked for."""
+
+
+SPEED = [
+    Job("Two peaks, 9 trains, all methods", TWO_PEAKS, 1.75),
+    Job("20 trains", two_peaks(2.2, trains=20), 2, EXACT),
+    Job("9 trains, 1-minute grid", two_peaks(trains=9, grid_minutes=1), 4, EXACT, 1000),
+    Job("RAS blocks, dispersion 16.8", RAS, 2, EXACT),
+    Job("Capacity 500, 4,000 cars", two_peaks(10, capacity=500, min_headway_minutes=30), 4, EXACT, 1000),
+    Job("Myopic dispatch, 9 trains", {**TWO_PEAKS, "trains": 9, "dispatch": MYOPIC}, 10, EXACT),
+    Job("20 trains, 1-minute grid", two_peaks(2.2, trains=20, grid_minutes=1), 25, EXACT, 2000),
+    Job("48 trains at 88% load", two_peaks(48 * 50 * 0.88 / 400, trains=48), 10, EXACT, gap=0.005),
+]
+
+EXAMPLES = [
+    Job("`data/yard.json`", example("yard"), 3, megabytes=500),
+    Job("`data/paper.json`", example("paper"), 3),
+    *(Job(f"`data/{name}.json`", example(name), 15, gap=0.05) for name in ("dispatch", "cycle", "steady")),
+    Job("Dispatch, `optimal`", example("dispatch", dispatch=OPTIMAL), 15, gap=0.05),
+    Job("Dispatch, 30-minute lead", example("dispatch", dispatch={**MYOPIC, "lead_minutes": 30}), 15, gap=0.05),
+    Job("Dispatch, steady state", example("dispatch", horizon="steady"), 15, gap=0.05),
+    Job("Two peaks, `quadratic`", two_peaks(waiting="quadratic"), 15, gap=0.05),
+    Job(
+        "Steady, 99% load, dispersion 15",
+        two_peaks(horizon="steady", trains=9, arrivals={**two_peaks(445.5 / 400)["arrivals"], "dispersion": 15}),
+        15,
+        gap=0.05,
+    ),
+    Job("Cycle, 10 days of 4 trains", two_peaks(0.45, horizon={"days": 10}), 15, gap=0.05),
+    Job("Cycle, 50 days of 9 trains", two_peaks(1.07, horizon={"days": 50}), 15, gap=0.05),
+]

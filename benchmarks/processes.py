@@ -1,0 +1,71 @@
+"""Whole-process time and memory. The unit is one start-up, measured beside each job. Needs Linux or macOS."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from statistics import median
+
+from benchmarks.cases import EXAMPLES, ROOT, SPEED, Job
+
+START_UP = ("-c", "import pyomo.environ, scipy.optimize, highspy")
+_REPEATS = 3
+_LONG_SECONDS = 6  # a job this long is run once
+
+
+def speed_rows() -> Iterator[list[str]]:
+    return _rows(SPEED)
+
+
+def example_rows() -> Iterator[list[str]]:
+    return _rows(EXAMPLES)
+
+
+def _rows(jobs: Sequence[Job]) -> Iterator[list[str]]:
+    yield ["Job", "Seconds", "Start-ups", "Target", "MB", "Result", "Met"]
+    for job in jobs:
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "yard.json")
+            path.write_text(json.dumps(job.yard), encoding="utf-8")
+            units: list[float] = []
+            runs: list[tuple[float, float, str]] = []
+            for _ in range(_REPEATS):
+                units.append(_run(START_UP)[0])
+                if not runs or runs[0][0] < _LONG_SECONDS:
+                    runs.append(_run(("-m", "models.solve", str(path), "--json", *job.flags)))
+        seconds, megabytes = median(run[0] for run in runs), max(run[1] for run in runs)
+        exact, start_ups = json.loads(runs[0][2])["results"]["exact"], seconds / median(units)
+        is_proven = exact["status"] == "optimal"
+        misses = {
+            "time": start_ups > job.start_ups,
+            "memory": job.megabytes is not None and megabytes > job.megabytes,
+            "gap": not is_proven and exact["gap"] > (job.gap or 0),
+        }
+        missed = ", ".join(name for name, is_missed in misses.items() if is_missed)
+        yield [
+            job.name,
+            f"{seconds:.1f}",
+            f"{start_ups:.2f}",
+            f"{job.start_ups:g}",
+            f"{megabytes:,.0f}",
+            "proven" if is_proven else f"gap {exact['gap']:.1%}",
+            f"no: {missed}" if missed else "yes",
+        ]
+
+
+def _run(arguments: Sequence[str]) -> tuple[float, float, str]:
+    """Seconds, peak megabytes and standard output."""
+    started = time.perf_counter()
+    with subprocess.Popen(
+        [sys.executable, *arguments], cwd=ROOT, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
+    ) as process:
+        assert process.stdout is not None
+        output = process.stdout.read()
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise RuntimeError(f"{' '.join(arguments)} failed")
+    return time.perf_counter() - started, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3), output
