@@ -93,6 +93,19 @@ def test_the_bound_holds_when_there_is_no_room_to_list(seed, horizon, monkeypatc
     assert_is_allowed(yard, solution)
 
 
+@pytest.mark.parametrize("horizon", ["steady", "day"])
+def test_a_fine_grid_is_proven_after_a_coarse_start(horizon):
+    destinations = [own | {"trains": 1, "capacity": 30} for own in rivals()["destinations"][:2]]
+    if horizon == "day":
+        destinations = [destinations[0] | {"trains": 2, "origin": "23:05"}, destinations[1] | {"origin": "12:05"}]
+    shared = [{"name": "line", "count": 1, "minutes": 95}]
+    yard = rivals(horizon, grid_minutes=5, destinations=destinations, shared=shared)
+    solution = solve_yard(yard, methods=["exact"])
+    assert solution.status == "optimal"
+    assert solution.loss == pytest.approx(oracle.least_loss(yard), rel=1e-7)
+    assert solution.sharing_cost > 0.1
+
+
 def test_one_destination_with_a_locomotive_pool():
     own = rivals()["destinations"][0] | {"trains": 5, "capacity": 5}
     yard = rivals(destinations=[own], shared=[{"name": "pool", "count": 2, "minutes": 480}])

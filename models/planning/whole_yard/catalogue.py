@@ -83,9 +83,9 @@ class Catalogue:
         return self.seconds_each * sum(tuple(path) not in self.known for path in paths.tolist())
 
     def listing(self, tolls: Floats, cutoff: float, width: int, spacings: Spacings, budget: Budget) -> Listing:
-        """With many trains a beam fills up with look-alikes, so scouts add timetables from all round the day."""
+        """A beam can fill up with look-alikes, so scouts add timetables from all round the day."""
         listing = self.ring.listing(tolls, cutoff, width, spacings, budget)
-        if self.has_few_trains or listing.complete_to >= cutoff:
+        if listing.complete_to >= min(cutoff, listing.floors.min(initial=inf) if self.has_few_trains else inf):
             return listing
         paths = np.unique(np.concatenate([listing.paths, scout(self.ring, tolls, budget)]), axis=0)
         return Listing(*self.ring.ranked(paths, tolls, cutoff, spacings), listing.complete_to)

@@ -11,7 +11,7 @@ import numpy as np
 
 from models.planning.result import PROVEN_GAP
 from models.planning.whole_yard.layout import Column
-from models.planning.whole_yard.prices import Guide, find_prices, plan_alone
+from models.planning.whole_yard.prices import find_prices, plan_alone
 from models.planning.whole_yard.shortlist import Shortlist
 from models.planning.whole_yard.standing import Standing
 from models.planning.whole_yard.turns import improve_in_turns, take_turns
@@ -32,10 +32,11 @@ def coordinate(standing: Standing, effort: float, budget: Budget) -> None:
         if standing.is_closed or standing.layout.fits(alone):
             return
         _polish(standing, standing.plan, budget)
-        guide = find_prices(standing, effort, budget.share(0.7))
-        _polish(standing, take_turns(standing.layout, standing.catalogues, budget, guide.tolls), budget)
+        blends = find_prices(standing, effort, budget.share(0.7))
+        tolls = standing.layout.tolls(standing.prices)
+        _polish(standing, take_turns(standing.layout, standing.catalogues, budget, tolls), budget)
         if not all(catalogue.has_few_trains for catalogue in standing.catalogues):
-            _rearrange(standing, guide, budget)
+            _rearrange(standing, blends, budget)
         is_gaining = True
         for size in _SHORTLISTS:
             if standing.is_closed:
@@ -63,17 +64,17 @@ def _choose(standing: Standing, shortlist: Shortlist, budget: Budget) -> None:
     _polish(standing, standing.plan, budget)
 
 
-def _rearrange(standing: Standing, guide: Guide, budget: Budget) -> None:
+def _rearrange(standing: Standing, blends: Sequence[Sequence[Column]], budget: Budget) -> None:
     """With many trains no list covers the choices. Start from the blends, and let all move at once, a little."""
-    layout, catalogues, others = standing.layout, standing.catalogues, guide.blends
+    layout, catalogues, tolls = standing.layout, standing.catalogues, standing.layout.tolls(standing.prices)
     for _ in range(_MOST_REARRANGEMENTS):
         if standing.gap <= _NEAR_ENOUGH:
             return
         before, columns = standing.value, []
         for number, (own, column) in enumerate(zip(catalogues, standing.plan, strict=True)):
             near = neighbours(own.ring, np.array(column))
-            near = own.ring.ranked(near, guide.tolls[number], inf, layout.spacings(number))[0][:_NEIGHBOURS]
-            columns.append(list(dict.fromkeys([column, *map(tuple, near.tolist()), *others[number]])))
+            near = own.ring.ranked(near, tolls[number], inf, layout.spacings(number))[0][:_NEIGHBOURS]
+            columns.append(list(dict.fromkeys([column, *map(tuple, near.tolist()), *blends[number]])))
         _pack(standing, columns, _NEAR_ENOUGH, budget.share(0.3))
         _polish(standing, standing.plan, budget)
         if standing.value > before * (1 - _NEAR_ENOUGH):

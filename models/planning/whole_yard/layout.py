@@ -18,7 +18,8 @@ from models.yard.timetable import Timetable
 from solvers.arrays import Floats, Ints
 from solvers.pools import Pool
 
-MAX_INTERVALS = 25_000_000
+MAX_SLOTS = 1_500
+MAX_INTERVALS = 20_000_000
 """Destinations times the square of the grid's size. Each interval takes 40 bytes."""
 
 Column = tuple[int, ...]
@@ -77,12 +78,16 @@ class Layout:
     @classmethod
     def of(cls, yard: WholeYard, problems: list[Problem]) -> "Layout":
         clocks = common_clocks(yard, problems)
-        if len(problems) * clocks.size**2 > MAX_INTERVALS or clocks.size > 2 * DAY // 60:
-            most = min(int((MAX_INTERVALS / len(problems)) ** 0.5), 2 * DAY // 60)
+        if len(problems) * clocks.size**2 > MAX_INTERVALS or clocks.size > MAX_SLOTS:
+            most = min(int((MAX_INTERVALS / len(problems)) ** 0.5), MAX_SLOTS)
             raise InputError(
                 f"The grid has {clocks.size:,} times, fixed and ready times included: with this many destinations "
                 f"the limit is {most:,}. Raise grid_minutes, or round the inbound trains' times to the grid."
             )
+        return cls.on(yard, problems, clocks)
+
+    @classmethod
+    def on(cls, yard: WholeYard, problems: list[Problem], clocks: Ints) -> "Layout":
         destinations = tuple(Destination.of(problem, clocks) for problem in problems)
         return cls(yard, clocks, destinations, tuple(_pool(resource, problems, clocks) for resource in yard.shared))
 

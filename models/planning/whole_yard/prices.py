@@ -48,15 +48,6 @@ class Quote:
         return sum(self.values) - self.worth
 
 
-@dataclass(frozen=True)
-class Guide:
-    """What the settled prices suggest. They need not be those with the best bound."""
-
-    tolls: list[Floats]
-    blends: list[list[Column]]
-    """For each destination, timetables that imitate the last mixture."""
-
-
 def plan_alone(standing: Standing, effort: float, budget: Budget) -> list[Column]:
     """Each destination's best timetable with nothing shared, which gives a first bound."""
     tolls, catalogues = standing.pricing.tolls, standing.catalogues
@@ -74,14 +65,17 @@ def plan_alone(standing: Standing, effort: float, budget: Budget) -> list[Column
     return alone
 
 
-def find_prices(standing: Standing, effort: float, budget: Budget) -> Guide:
-    """Quick rounds until the prices settle, then a thorough search for the bound, which may unsettle them."""
+def find_prices(standing: Standing, effort: float, budget: Budget) -> list[list[Column]]:
+    """Quick rounds until the prices settle, then a thorough search for the bound, which may unsettle them.
+
+    Returns, for each destination, timetables that imitate the last mixture.
+    """
     layout, catalogues = standing.layout, standing.catalogues
     # The solvers that bound many trains know no spacings, so there the prices must do their work.
     spacings = [layout.spacings(number) if own.has_few_trains else [] for number, own in enumerate(catalogues)]
     covered = np.array([[max(pool.covers.sum(axis=0).mean(), 1)] for pool in layout.pools])
     reach = _FIRST_REACH * standing.value / sum(map(len, standing.plan)) / np.sqrt(covered)
-    centre, searches = np.zeros((len(layout.pools), layout.clocks.size)), 0
+    centre, searches = standing.prices, 0
     blends: list[list[Column]] = [[] for _ in catalogues]
     quick = budget.share(0.7)  # the rest is kept for the thorough search
     for rounds_left in reversed(range(_MOST_ROUNDS)):
@@ -111,8 +105,9 @@ def find_prices(standing: Standing, effort: float, budget: Budget) -> Guide:
                 break
         if standing.is_closed:
             break
+    standing.prices = centre
     standing.was_cut_short |= budget.spent
-    return Guide(layout.tolls(centre), blends)
+    return blends
 
 
 def _take(standing: Standing, quote: Quote, offers: Sequence[Offer]) -> None:

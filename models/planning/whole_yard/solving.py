@@ -9,6 +9,7 @@ from models.planning.describing import describe
 from models.planning.result import PROVEN_GAP, Plan, Result, Solution, Status, judge
 from models.planning.solving import check_methods, with_advice
 from models.planning.whole_yard.catalogue import Catalogue
+from models.planning.whole_yard.coarse import start_coarsely
 from models.planning.whole_yard.coordinating import coordinate
 from models.planning.whole_yard.describing import conflict_warnings, naming, yard_plan, yard_warnings
 from models.planning.whole_yard.destinations import own_problems
@@ -102,7 +103,7 @@ def _why_undefined(problems: Sequence[Problem]) -> str | None:
 
 
 def _search(layout: Layout, methods: Sequence[str], budget: Budget) -> dict[str, _Run]:
-    """Each method starts from the plan before it, and the first is offered what the others find."""
+    """Each method starts from the plan and prices before it, and the first is offered what the others find."""
     started = time.perf_counter()
     layout, catalogues, plan = first_plan(layout, methods[0], budget)
     runs: dict[str, _Run] = {}
@@ -116,6 +117,10 @@ def _search(layout: Layout, methods: Sequence[str], budget: Budget) -> dict[str,
             search.offer(today)
         left = len(methods) - index
         share = budget.share(0.75 if method == "exact" and left > 1 else 1 / left, method)
+        if runs:
+            search.prices = runs[methods[0]].search.prices
+        else:
+            start_coarsely(search, _EFFORT[method] / 3, share.share(0.4, "coarse grid"))
         coordinate(search, _EFFORT[method], share)
         for catalogue in catalogues:
             catalogue.release()

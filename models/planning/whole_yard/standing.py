@@ -35,7 +35,9 @@ class Standing:
         self.bound: float | None = None
         self.alone_bounds = [0.0] * len(plan)
         self.pricing = Pricing([np.zeros(own.slots.size) for own in layout.destinations], [0.0] * len(plan), 0.0)
-        """The prices with the best bound."""
+        """What the prices with the best bound say."""
+        self.prices = np.zeros((len(layout.pools), layout.clocks.size))
+        """By pool and instant, the most promising prices. A bound for them may be weaker, or not yet worked out."""
         self.columns: list[dict[Column, None]] = [{} for _ in plan]
         """The timetables generated for each destination, in order."""
         self.was_cut_short = False
