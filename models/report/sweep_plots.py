@@ -53,7 +53,7 @@ def regret_figure(sweep: Sweep) -> Figure | None:
 
 def convergence_figure(sweep: Sweep) -> Figure | None:
     """None unless the grid is varied."""
-    if GRID not in sweep.vary:
+    if not sweep.varies_grid:
         return None
     excesses = {
         method: sweep.above_best(method) for method in methods_in(sweep, "loss") if method in ("exact", "refined")

@@ -10,7 +10,7 @@ from models.planning.result import METHODS
 from models.report.console import say, show_table
 from models.report.tables import TextTable
 from models.report.text import count, figure, percent
-from models.sweeping.result import GRID, Run, Sweep
+from models.sweeping.result import Run, Sweep
 from models.sweeping.values import value_text
 from models.yard.errors import Notice
 
@@ -94,7 +94,7 @@ def _figure_tables(sweep: Sweep) -> Iterator[TextTable]:
     if methods := [method for method in methods_in(sweep, "objective") if method in CLAIMS]:
         rows = [[percent(run.claim_error_share(method), 2) for method in methods] for run in sweep.runs]
         yield TextTable("Error of the claimed loss: below 0 is too hopeful", methods, rows, ())
-    if GRID in sweep.vary and (methods := [m for m in methods_in(sweep, "loss") if m in ("exact", "refined")]):
+    if sweep.varies_grid and (methods := [m for m in methods_in(sweep, "loss") if m in ("exact", "refined")]):
         excesses = zip(*map(sweep.above_best, methods), strict=True)
         rows = [[figure(excess, 3) for excess in row] for row in excesses]
         yield TextTable("Convergence: car-hours above the best timetable from any grid", methods, rows, ())

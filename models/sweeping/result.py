@@ -66,6 +66,10 @@ class Sweep:
     interrupted: bool
     warnings: tuple[Notice, ...]
 
+    @property
+    def varies_grid(self) -> bool:
+        return len(self.vary.get(GRID, ())) > 1
+
     def to_dict(self) -> dict[str, Any]:
         """The document that `--json` prints."""
         return {
@@ -95,7 +99,7 @@ class Sweep:
             *self.vary,
             *["destination"] * whole,
             *("method", "status", "train_count", *_NUMBERS),
-            *["above_best"] * (GRID in self.vary),
+            *["above_best"] * self.varies_grid,
             *[f"yard_{name}" for name in _WHOLE_YARD] * whole,
             *("departures", "breaks_limits", "seconds", "error"),
         ]
