@@ -33,7 +33,7 @@ def solve_yard(
 
     A yard with `destinations` gives a `WholeYardSolution`, here and from `evaluate_yard`.
     """
-    budget = _budget(time_limit, progress)
+    budget = time_budget(time_limit, progress)
     with budget.catching_interrupts():
         yard = as_yard(yard)
         if isinstance(yard, WholeYard):
@@ -62,7 +62,7 @@ def build_model(yard: YardSource, *, margin: float | None = None, time_limit: fl
     problem = resolve(_one_destination(as_yard(yard), "A model of timetables"))
     if problem.yard.trains == "cheapest":
         raise InputError('trains is "cheapest": a model has one count of trains. Solve first, then set that number.')
-    return TimetableModel(problem, margin, _budget(time_limit))
+    return TimetableModel(problem, margin, time_budget(time_limit))
 
 
 def as_yard(source: YardSource) -> Yard | WholeYard:
@@ -75,7 +75,7 @@ def _one_destination(yard: Yard | WholeYard, what: str) -> Yard:
     return yard
 
 
-def _budget(time_limit: float, progress: Callable[[str], None] | None = None) -> Budget:
+def time_budget(time_limit: float, progress: Callable[[str], None] | None = None) -> Budget:
     if not time_limit > 0:
         raise InputError(f"time_limit is {time_limit}: give a number of seconds above 0.")
     return Budget.of(time_limit, progress)

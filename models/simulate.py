@@ -4,16 +4,9 @@ import argparse
 import sys
 import time
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from models import command
-from models.files.logs import LogOptions, read_log
 from models.log_flags import add_log_flags, log_options
-from models.yard.errors import InputError, Notice
-
-if TYPE_CHECKING:
-    from models.simulation.replay import Record
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -41,48 +34,34 @@ def _simulate(arguments: argparse.Namespace) -> int:
     from models.files.yard_file import load_yard
 
     yard = load_yard(arguments.yard)
-    record, notices = _read_record(arguments)
 
-    from models.planning.checking import simulate_yard
+    from models.planning.evidence import Evidence
     from models.report.console import new_console, progress, show_warnings
     from models.report.simulation_view import show_evidence
+    from models.simulate_api import simulate_yard
 
     with progress() as listener:
         evidence = simulate_yard(
             yard,
             days=arguments.days,
             seed=arguments.seed,
-            record=record,
+            replay=arguments.replay,
+            weekdays=arguments.weekdays,
             methods=arguments.method,
             time_limit=max(deadline - time.monotonic(), 1e-3),
             progress=listener,
+            **vars(log_options(arguments)),
         )
-    evidence = replace(evidence, warnings=(*notices, *evidence.warnings))
     if arguments.json:
         command.print_json(evidence.to_dict())
-    else:
+    elif isinstance(evidence, Evidence):
         show_evidence(new_console(), evidence)
+    else:
+        from models.report.whole_yard_simulation import show_whole_yard_evidence
+
+        show_whole_yard_evidence(new_console(), evidence)
     show_warnings(evidence.warnings)
     return command.INTERRUPTED if evidence.interrupted else 0
-
-
-def _read_record(arguments: argparse.Namespace) -> tuple["Record | None", tuple[Notice, ...]]:
-    """The cars to replay, if any, and the warnings about their log."""
-    options = log_options(arguments)
-    if arguments.replay is None:
-        if options != LogOptions() or arguments.weekdays is not None:
-            raise InputError("The flags for reading a log need one to read: add --replay LOG, or remove them.")
-        return None, ()
-    if options.by or options.groups:
-        raise InputError("--by and --group split a log between destinations: choose this one's rows with --where.")
-
-    from models.fitting.coverage import covered_days, parse_weekdays
-    from models.simulation.replay import Record
-
-    weekdays = () if arguments.weekdays is None else parse_weekdays(arguments.weekdays)
-    log = read_log(arguments.replay, options)
-    coverage = covered_days(log, weekdays)
-    return Record.of(log, coverage.days), (*log.notices, *coverage.notices)
 
 
 if __name__ == "__main__":

@@ -5,8 +5,8 @@ import signal
 
 import pytest
 
-from models.planning.checking import simulate_yard
 from models.simulate import main
+from models.simulate_api import simulate_yard
 from models.yard.parsing import parse_yard
 
 YARD = {

@@ -1,6 +1,6 @@
 """Solve a yard, run its timetables car by car, and put what was observed beside what was predicted."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from math import sqrt
 
@@ -16,51 +16,25 @@ from models.simulation.random_days import simulate_days
 from models.simulation.replay import Record, replay_record
 from models.yard.clock import DAY
 from models.yard.errors import InputError, Notice
-from models.yard.problem import Problem, resolve
-from models.yard.spec import WholeYard, Yard
+from models.yard.problem import Problem
 from models.yard.timetable import Timetable
 from solvers.budget import Budget
 
-MAX_SIMULATED_DAYS = 10**9
 SOLVING_SHARE = 0.75
 """Of the time limit; the rest is kept for running the cars."""
 
 
-def simulate_yard(
-    yard: Yard | WholeYard,
-    *,
-    days: int | None = None,
-    seed: int = 0,
-    record: Record | None = None,
-    methods: Sequence[str] | None = None,
-    time_limit: float = 60,
-    progress: Callable[[str], None] | None = None,
+def simulate_problem(
+    problem: Problem, record: Record | None, methods: Sequence[str] | None, days: int | None, seed: int, budget: Budget
 ) -> Evidence:
-    """Run a yard's timetables car by car: by default `exact` and, where the yard has one, `current`.
-
-    The cars are those of `record`, or else random ones that `seed` fixes. With no `days`, the run is as long as
-    its intervals need. The time limit and Ctrl-C both return what has been seen so far.
-    """
-    if isinstance(yard, WholeYard):
-        raise InputError("simulate is for one destination, and this yard has several: give one on its own.")
-    if days is not None and record:
-        raise InputError("days is for random cars, and a replay runs the days of its record: remove one of the two.")
-    if days is not None and not 1 <= days <= MAX_SIMULATED_DAYS:
-        raise InputError(f"days is {days}: choose a whole number from 1 to {MAX_SIMULATED_DAYS:,}.")
-    if seed < 0:
-        raise InputError(f"seed is {seed}: choose a whole number from 0 up.")
-    if not time_limit > 0:
-        raise InputError(f"time_limit is {time_limit}: give a number of seconds above 0.")
-    budget = Budget.of(time_limit, progress)
-    with budget.catching_interrupts():
-        problem = resolve(yard)
-        methods = check_methods(methods or ["exact", *(["current"] if problem.current else [])])
-        solution = solve_problem(problem, methods, budget.share(SOLVING_SHARE))
-        problem, timetables = solution.problem, timetables_of(solution, methods)
-        if record:
-            evidence = check_on_record(problem, timetables, record, seed=seed, budget=budget)
-        else:
-            evidence = check_on_random_cars(problem, timetables, days=days, seed=seed, budget=budget)
+    """The cars are those of `record`, or else random ones."""
+    methods = check_methods(methods or ["exact", *(["current"] if problem.current else [])])
+    solution = solve_problem(problem, methods, budget.share(SOLVING_SHARE))
+    problem, timetables = solution.problem, timetables_of(solution, methods)
+    if record:
+        evidence = check_on_record(problem, timetables, record, seed=seed, budget=budget)
+    else:
+        evidence = check_on_random_cars(problem, timetables, days=days, seed=seed, budget=budget)
     left_out = [
         Notice("method_omitted", f"The method {method} is left out: {why}.")
         for method, why in solution.omitted.items()
@@ -68,7 +42,7 @@ def simulate_yard(
     ]
     return replace(
         evidence.with_statuses({method: result.status for method, result in solution.results.items()}),
-        warnings=(*solution.warnings, *left_out, *evidence.warnings, *_gaps_in_predictions(evidence)),
+        warnings=(*solution.warnings, *left_out, *evidence.warnings, *gaps_in_predictions(evidence)),
         interrupted=budget.interrupted,
     )
 
@@ -158,7 +132,7 @@ def _predict(problem: Problem, timetable: Timetable, evaluation: Evaluation, bud
     return Prediction(evaluation.loss, evaluation.parts, evaluation.mean_wait, *waits)
 
 
-def _gaps_in_predictions(evidence: Evidence) -> list[Notice]:
+def gaps_in_predictions(evidence: Evidence) -> list[Notice]:
     predictions = [result.predicted for result in evidence.results.values() if result.predicted]
     missing = []
     if any(found.mean_wait is not None and found.median_wait is None for found in predictions):

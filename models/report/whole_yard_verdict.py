@@ -94,8 +94,6 @@ def _approximations(solution: WholeYardSolution) -> list[str]:
         plan = solution.plans.get(method)
         if plan and plan.regret is not None:
             cost = "is as good" if plan.regret < _NOTICEABLE else f"costs {figure(plan.regret)} more"
-            sentences.append(
-                f"The {method} approximation claims {figure(plan.objective)} for a plan that loses "
-                f"{figure(plan.loss)}, which {cost}."
-            )
+            figures = f"it claims {figure(plan.objective)} and loses {figure(plan.loss)}"
+            sentences.append(f"The {method} approximation's plan {cost}: {figures}.")
     return sentences + [f"No plan for {method}: {why}." for method, why in solution.omitted.items()]

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from models.planning.checking import SOLVING_SHARE, check_on_random_cars, check_on_record
+from models.planning.checking import SOLVING_SHARE, check_on_random_cars, check_on_record, gaps_in_predictions
 from models.planning.evidence import Evidence
 from models.planning.result import Solution
 from models.planning.whole_yard.describing import naming, yard_warnings
@@ -50,7 +50,7 @@ def simulate_whole_yard(
         with naming(name):
             evidence = _check(own, problems[number], records[name] if records else None, days, seeds[number], share)
         destinations[name] = evidence.with_statuses({method: result.status for method, result in own.results.items()})
-    notices += yard_warnings({name: evidence.warnings for name, evidence in destinations.items()})
+    notices += yard_warnings({name: (*own.warnings, *gaps_in_predictions(own)) for name, own in destinations.items()})
     warnings = (*solution.warnings, *notices)
     return WholeYardEvidence(yard.name, destinations, bool(records), seed, warnings, budget.interrupted)
 

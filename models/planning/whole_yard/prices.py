@@ -1,6 +1,7 @@
 """Prices for the shared resources, by column generation, and the bound that they give.
 
-A linear programme over few timetables gives wild prices, so each round's stay in a box round the best so far.
+A linear programme over few timetables gives wild prices, so they are kept in a box round the best so far. The box
+grows while its promises come true, and shrinks when they do not.
 """
 
 from collections.abc import Sequence
@@ -74,7 +75,7 @@ def find_prices(standing: Standing, effort: float, budget: Budget) -> list[list[
     # The solvers that bound many trains know no spacings, so there the prices must do their work.
     spacings = [layout.spacings(number) if own.has_few_trains else [] for number, own in enumerate(catalogues)]
     covered = np.array([[max(pool.covers.sum(axis=0).mean(), 1)] for pool in layout.pools])
-    reach = _FIRST_REACH * standing.value / sum(map(len, standing.plan)) / np.sqrt(covered)
+    reach = first_reach = _FIRST_REACH * standing.value / sum(map(len, standing.plan)) / np.sqrt(covered)
     centre, searches = standing.prices, 0
     blends: list[list[Column]] = [[] for _ in catalogues]
     quick = budget.share(0.7)  # the rest is kept for the thorough search
@@ -95,6 +96,8 @@ def find_prices(standing: Standing, effort: float, budget: Budget) -> list[list[
         before, after = Quote.at(standing, centre).hope, Quote.at(standing, mixture.prices).hope
         if after > before:
             centre, reach = mixture.prices, reach * (2 if after - before > (mixture.value - before) / 2 else 1)
+        else:
+            reach = np.maximum(0.6 * reach, first_reach / 10)
         standing.was_cut_short |= quick.spent
         is_last = quick.spent or not rounds_left
         if not standing.is_closed and (is_last or mixture.value - before <= _SETTLED * standing.value):
