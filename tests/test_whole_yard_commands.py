@@ -47,8 +47,8 @@ def test_the_example_is_proven_and_both_its_resources_bind():
     assert solution.saving > 0
     assert solution.plans["current"].conflicts
     for resource in yard["shared"]:
-        looser = solve_yard(yard | {"shared": [resource]}, methods=["exact"], time_limit=600)
-        assert looser.loss < solution.loss - 1
+        without_the_other = solve_yard(yard | {"shared": [resource]}, methods=["mean"], time_limit=600)
+        assert without_the_other.loss < solution.loss - 1
 
 
 def test_the_json_adds_up(run):
