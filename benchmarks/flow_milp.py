@@ -52,7 +52,7 @@ def solve_flows(problem: Problem, cutoff: float, time_limit: float) -> tuple[flo
         constraints=LinearConstraint(coo_array((values, (rows, columns))).tocsr(), supply, supply),
         integrality=np.tile(np.arange(_CAP + 1) == _CAP, len(arcs)).astype(int),
         bounds=Bounds(0, 1),
-        options={"time_limit": time_limit, "mip_rel_gap": 1e-6},
+        options={"time_limit": time_limit, "mip_rel_gap": 1e-6, "presolve": False},  # presolve cuts off the optimum
     )
     return (result.fun + floor.constant if result.success and result.fun is not None else None), len(arcs)
 

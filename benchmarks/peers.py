@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 import ciw
 import numpy as np
-from scipy.optimize import OptimizeResult, differential_evolution
+from scipy.optimize import Bounds, differential_evolution
 
 from benchmarks.cases import RATES, TWO_PEAKS
 from benchmarks.flow_milp import solve_flows
@@ -51,12 +51,13 @@ def _differential_evolution() -> list[str]:
     def loss(hours: Floats) -> float:
         return evaluate(problem, Timetable((*(np.sort(hours) * HOUR).tolist(), DAY))).loss
 
-    def is_close(intermediate_result: OptimizeResult) -> bool:
-        return bool(intermediate_result.fun <= target)
+    def stop_when_close(intermediate_result: Any) -> None:
+        if intermediate_result.fun <= target:
+            raise StopIteration
 
     def evolve(seed: int) -> float:
-        bounds = [(0.01, 23.99)] * (problem.trains - 1)
-        return float(differential_evolution(loss, bounds, tol=0, polish=False, rng=seed, callback=is_close).fun)
+        bounds = Bounds(np.full(problem.trains - 1, 0.01), np.full(problem.trains - 1, 23.99))
+        return float(differential_evolution(loss, bounds, tol=0, polish=False, rng=seed, callback=stop_when_close).fun)
 
     runs = [_timed(partial(evolve, seed)) for seed in range(3)]
     theirs, reached = median(seconds for seconds, _ in runs), sum(value <= target for _, value in runs)

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from models.planning.result import Result as Result
     from models.planning.result import Solution as Solution
     from models.planning.result import Status as Status
+    from models.planning.whole_yard.result import WholeYardSolution as WholeYardSolution
+    from models.simulate_api import simulate_yard as simulate_yard
     from models.sweep_api import sweep_yard as sweep_yard
     from models.yard.errors import DaiyaError as DaiyaError
     from models.yard.errors import InfeasibleError as InfeasibleError
@@ -34,6 +36,8 @@ _HOMES = {
     "models.fit_api": ("fit_yard",),
     "models.planning.formulation": ("TimetableModel",),
     "models.planning.result": ("Result", "Solution", "Status"),
+    "models.planning.whole_yard.result": ("WholeYardSolution",),
+    "models.simulate_api": ("simulate_yard",),
     "models.sweep_api": ("sweep_yard",),
     "models.yard.errors": ("DaiyaError", "InfeasibleError", "InputError"),
     "models.yard.spec": ("WholeYard", "Yard"),

@@ -27,9 +27,23 @@ def convolve(first: Floats, second: Floats) -> Floats:
     """The full convolution along the last axis of `first`; `second` is one vector."""
     if first.ndim == 1 and (first.size * second.size <= _DIRECT_WORK or min(first.size, second.size) <= 64):
         return np.convolve(first, second)
-    length = first.shape[-1] + second.size - 1
-    size = fft_size(length)
-    return np.fft.irfft(np.fft.rfft(first, size) * np.fft.rfft(second, size), size)[..., :length]
+    from scipy import fft  # twice NumPy's speed on a stack of rows, but too slow an import for a small job
+
+    length, skipped = first.shape[-1] + second.size - 1, int(np.argmax(np.abs(second) > 1e-22 * second.max()))
+    second = second[skipped:]  # the law of a large count starts with many zeros
+    size = fft_size(min(length - skipped, 4 * second.size))
+    # A long row is cut into blocks, whose results overlap by less than a block.
+    block = size - second.size + 1
+    blocks = resize(first, -(-first.shape[-1] // block) * block).reshape(*first.shape[:-1], -1, block)
+    pieces = fft.irfft(fft.rfft(blocks, size) * fft.rfft(second, size), size)
+    if blocks.shape[-2] > 1:
+        pieces[..., 1:, : second.size - 1] += pieces[..., :-1, block:]
+    parts = (
+        np.zeros((*first.shape[:-1], skipped)),
+        pieces[..., :block].reshape(*first.shape[:-1], -1),
+        pieces[..., -1, block:],
+    )
+    return np.concatenate(parts, axis=-1)[..., :length]
 
 
 def expect(values: Floats, law: Floats) -> Floats:
@@ -52,7 +66,9 @@ def trim(laws: Floats, *, dust: bool = False) -> Floats:
     heaviest = laws if laws.ndim == 1 else laws.reshape(-1, laws.shape[-1]).max(axis=0)
     if dust:
         heaviest = heaviest * (heaviest > _DUST)
-    spare = int(np.argmax(np.append(np.cumsum(heaviest[:0:-1]) > NEGLIGIBLE, True)))
+    for tail in (heaviest[:0:-1][:4096], heaviest[:0:-1]):  # a long law seldom has more than a little to spare
+        if (spare := int(np.argmax(np.append(np.cumsum(tail) > NEGLIGIBLE, True)))) < 4096:
+            break
     return laws[..., : heaviest.size - spare]
 
 

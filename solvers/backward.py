@@ -62,9 +62,9 @@ def least_expectation(laws: Floats, options: Floats, columns: int) -> Floats:
 
     `options` must reach h + A for every A that the laws allow.
     """
+    lowest = options.min(axis=1, keepdims=True)  # what the unlikely increments are credited with
     likely = np.flatnonzero(laws.max(axis=0) > _UNLIKELY)
     laws, options = laws[:, likely[0] : likely[-1] + 1], options[:, likely[0] : likely[-1] + columns]
-    lowest = options.min(axis=1, keepdims=True)  # what the unlikely increments are credited with
     windows = sliding_window_view(options - lowest, columns, axis=1).transpose(1, 0, 2)
     least, step = np.full((len(laws), columns), np.inf), max(_HANKEL_ENTRIES // (laws.shape[1] * columns), 1)
     for first in range(0, len(options), step):

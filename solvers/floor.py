@@ -11,7 +11,7 @@ import numpy as np
 
 from solvers.arrays import Floats, Ints, batches
 from solvers.budget import Budget
-from solvers.layers import Arcs, connected, least_by
+from solvers.layers import Arcs, StageCosts, connected, least_by
 
 _BATCH = 8_000
 _AMOUNTS = np.array([0, 0.1, 0.3, 0.7, 1.6, 4, 12, 100])
@@ -31,6 +31,14 @@ class Floor:
     typical_amount: float
     typical_price: float
     """Rough sizes of y and of its cost, which only place the samples."""
+    least: Floats | None = None
+    """By stage and node, and for the end: what the true y is known to be at least, whatever the path."""
+
+    def simplified(self) -> tuple[Floats | StageCosts, float]:
+        """A floor that carries nothing at all: arc costs, and a constant."""
+        if self.least is None:
+            return self.base, self.constant
+        return StageCosts(self.base, self.slope, self.least), self.constant + self.closing * float(self.least[-1, -1])
 
     def window(self, nodes: slice) -> "Floor":
         block = nodes, nodes

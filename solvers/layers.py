@@ -25,6 +25,28 @@ class Arcs:
         return matrix[self.tails, self.heads]
 
 
+@dataclass(frozen=True)
+class StageCosts:
+    """Arc costs that differ by stage: base + slope·amounts[stage, tail]."""
+
+    base: Floats
+    slope: Floats
+    amounts: Floats
+
+    def __len__(self) -> int:
+        return len(self.base)
+
+
+def _rows(costs: Floats | StageCosts, stage: int, tails: Ints | slice) -> Floats:
+    if not isinstance(costs, StageCosts):
+        return costs[tails]
+    rows, amounts = costs.base[tails].copy(), costs.amounts[stage, tails]
+    if amounts.any():
+        first = int(np.argmax(amounts > 0))  # the early nodes usually add nothing
+        rows[first:] += costs.slope[tails][first:] * amounts[first:, None]
+    return rows
+
+
 def connected(layers: list[Arcs], nodes: int) -> list[Arcs]:
     """Drop every arc that lies on no path through all the layers."""
     layers = list(layers)
@@ -41,26 +63,26 @@ def least_by(keys: Ints, rows: Floats) -> tuple[Ints, Floats]:
     return keys[starts], np.minimum.reduceat(rows, starts)
 
 
-def distances_to_end(costs: Floats, stages: int, ends: int = 1) -> list[Floats]:
-    """For each stage, the least cost from each node to one of the last `ends` nodes. `costs` is a dense matrix."""
+def distances_to_end(costs: Floats | StageCosts, stages: int, ends: int = 1) -> list[Floats]:
+    """For each stage, the least cost from each node to one of the last `ends` nodes."""
     distances = [np.where(np.arange(len(costs)) >= len(costs) - ends, 0, np.inf)]
-    for _ in range(stages):
-        distances.append((costs + distances[-1]).min(axis=1))
+    for stage in reversed(range(stages)):
+        distances.append((_rows(costs, stage, slice(None)) + distances[-1]).min(axis=1))
     return distances[::-1]
 
 
-def cheapest_path(costs: Floats, distances: list[Floats], ends: int = 1) -> Ints:
+def cheapest_path(costs: Floats | StageCosts, distances: list[Floats], ends: int = 1) -> Ints:
     path = [int(np.argmin(distances[0][:ends]))]
-    for distance in distances[1:]:
-        path.append(int(np.argmin(costs[path[-1]] + distance)))
+    for stage, distance in enumerate(distances[1:]):
+        path.append(int(np.argmin(_rows(costs, stage, np.array(path[-1:])) + distance)))
     return np.array(path)
 
 
-def screen(costs: Floats, distances: list[Floats], cutoff: float, ends: int = 1) -> list[Arcs]:
+def screen(costs: Floats | StageCosts, distances: list[Floats], cutoff: float, ends: int = 1) -> list[Arcs]:
     """The arcs of every path from one of the first `ends` nodes that costs at most `cutoff`."""
     nodes, spent, layers = np.arange(ends), np.zeros(ends), []
-    for distance in distances[1:]:
-        through = spent[:, None] + costs[nodes]
+    for stage, distance in enumerate(distances[1:]):
+        through = spent[:, None] + _rows(costs, stage, nodes)
         rows, heads = np.nonzero(through + distance <= min(cutoff, np.finfo(float).max))
         layers.append(Arcs(nodes[rows], heads))
         nodes = np.flatnonzero(np.bincount(heads))

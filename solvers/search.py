@@ -30,6 +30,10 @@ class NoPath(Exception):
     """The arcs make no path of that many stages."""
 
 
+class _Drowned(Exception):
+    """Rounding has put a bound above the best path, so the allowance for it was too small."""
+
+
 @dataclass
 class Outcome:
     path: Ints
@@ -40,24 +44,37 @@ class Outcome:
     network: Network | None = None
     """Holds every path that costs up to `held`, none overpriced."""
     held: float = -np.inf
+    noise: float = 0.0
+    """A further allowance for rounding, where the prices are vast beside the value."""
 
     @property
     def rounding(self) -> float:
-        return _ROUNDING * (1 + abs(self.value))
+        return _ROUNDING * (1 + abs(self.value)) + self.noise
 
     @property
     def is_closed(self) -> bool:
-        return self.value - self.bound <= _CLOSED * abs(self.value) + _ROUNDING
+        return self.value - self.bound <= _CLOSED * abs(self.value) + self.rounding
 
     def offer(self, chain: Chain, path: Ints) -> bool:
         """Take a path if it is better."""
         if np.array_equal(path, self.path):
             return False
         value, width = follow(chain, path)
-        better = value < self.value - self.rounding / 1000
+        better = value < self.value - 1e-12 * abs(value) - 1e-14
         if better:
             self.path, self.value, self.width = path, value, width
         return better
+
+    def cutoff(self, margin: float | None) -> float:
+        return self.value + (margin or 0) + self.rounding
+
+    def check(self, layers: list[Arcs]) -> list[Arcs]:
+        """No valid bound passes the best path or removes one of its arcs."""
+        arcs = zip(layers, self.path[:-1], self.path[1:], strict=True)
+        is_there = all(((layer.tails == tail) & (layer.heads == head)).any() for layer, tail, head in arcs)
+        if not is_there or self.bound > self.value + self.rounding:
+            raise _Drowned
+        return layers
 
     def __str__(self) -> str:
         return f"best {self.value:,.2f}, bound {self.bound:,.2f}"
@@ -70,33 +87,37 @@ def search(
 
     With a `margin`, the search goes on until its network holds every path within that of the best, tightly priced.
     """
-    distances = distances_to_end(floor.base, stages)
+    costs, constant = floor.simplified()
+    distances = distances_to_end(costs, stages)
     if not np.isfinite(distances[0][0]):
         raise NoPath
-    path = cheapest_path(floor.base, distances)
+    path = cheapest_path(costs, distances)
     value, width = follow(chain, path)
-    best = Outcome(path, value, float(distances[0][0]) + floor.constant, width)
+    best = Outcome(path, value, float(distances[0][0]) + constant, width)
     is_near = sum(best.offer(chain, hint) for hint in hints) > 0
     with suppress(OutOfBudget, TooLarge):
         _polish(chain, floor, best, max(len(floor.base) // ((16 if is_near else 8) * stages), 1), budget)
-        if margin is not None or not best.is_closed:
-            layers = screen(floor.base, distances, best.value + (margin or 0) + best.rounding - floor.constant)
-            completion = Completion.of(floor, layers, budget)
-            best.bound = max(best.bound, completion.bound)
-            if best.offer(chain, completion.path()):
-                _polish(chain, floor, best, 2, budget)
-            layers = completion.within(best.value + (margin or 0) + best.rounding, budget)
-            _close(chain, floor, layers, best, margin, budget)
-    best.bound = min(best.bound, best.value)
+        first_bound = best.bound
+        while margin is not None or not best.is_closed:
+            try:
+                layers = screen(costs, distances, best.cutoff(margin) - constant)
+                completion = Completion.of(floor, best.check(layers), budget)
+                best.bound = max(best.bound, completion.bound)
+                if best.offer(chain, completion.path()):
+                    _polish(chain, floor, best, 2, budget)
+                _close(chain, floor, completion.within(best.cutoff(margin), budget), best, margin, budget)
+                break
+            except _Drowned:
+                best.noise, best.bound, best.network = 10 * best.rounding, first_bound, None
+    best.bound = min(best.bound, best.value) - best.noise
     return best
 
 
 def neighbourhood(chain: Chain, floor: Floor, best: Outcome) -> Network:
     """A network of the paths next to the best, for when the bound met it before any sweep."""
     layers, budget = corridor(floor.base, best.path, 1, reach=1), Budget()
-    aheads = look_back(chain, layers, best.width, budget)
-    swept = sweep(chain, layers, aheads, best.value + best.rounding, Merging(0, 9, np.inf), budget)
-    assert swept is not None, "the best path is always under the cutoff"
+    swept = sweep(chain, layers, look_back(chain, layers, best.width, budget), np.inf, Merging(0, 9, 0), budget)
+    assert swept is not None, "with no cutoff, nothing is dropped"
     return swept.network
 
 
@@ -104,7 +125,7 @@ def _close(chain: Chain, floor: Floor, layers: list[Arcs], best: Outcome, margin
     """Alternate backward passes and forward sweeps until the bound meets the best path."""
     slack, most, harm = np.inf, _FIRST_STATES, np.inf
     while not best.is_closed or (margin is not None and harm > best.rounding):
-        arcs = sum(map(len, layers))
+        arcs = sum(map(len, best.check(layers)))
         budget.report(f"{best}, {arcs:,} intervals left")
         if _TABLE_ENTRIES // arcs < 8:
             raise TooLarge
@@ -115,21 +136,23 @@ def _close(chain: Chain, floor: Floor, layers: list[Arcs], best: Outcome, margin
             _polish(chain, floor, best, 1, budget)
 
         budget.report(f"{best}, {arcs:,} intervals left")
-        gap, held = best.value - best.bound, best.value + (margin or 0) + best.rounding
+        gap, held = best.value - best.bound, best.cutoff(margin)
         slack = max(min(slack / 4, gap / (10 * len(layers))), best.rounding / len(layers))
         merging = Merging(slack, 2, slack) if chain.is_rough else Merging(slack, most, max(gap, slack))
         swept = sweep(chain, layers, aheads, held, merging, budget)
-        assert swept is not None, "the best path is always under the cutoff"
+        if swept is None:
+            raise _Drowned
         network, harm = swept.network, swept.harm
         best.network, best.held, best.bound = network, held, max(best.bound, network.value)
         best.offer(chain, swept.path)
         best.offer(chain, network.path(network.cheapest_links()))
         if harm <= best.rounding / len(layers):
-            return  # nothing was lost by merging, so any gap that is left is rounding
-        cutoff, most = best.value + (margin or 0) + best.rounding, most * 2
+            break  # nothing was lost by merging, so any gap that is left is rounding
+        cutoff, most = best.cutoff(margin), most * 2
         kept = zip(layers, network.stages, network.through, strict=True)
         layers = [layer[np.unique(links.arcs[through <= cutoff])] for layer, links, through in kept]
         layers = connected(layers, len(floor.base))
+    best.check(layers)
 
 
 def _polish(chain: Chain, floor: Floor, best: Outcome, stride: int, budget: Budget) -> None:

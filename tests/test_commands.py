@@ -117,6 +117,10 @@ def test_a_yard_file_is_read_however_it_was_saved(run, encoding):
             {**TWO_PEAKS, "costs": {"empty_slots": 5}},
             'costs.empty_slots is not a known key. Did you mean "empty_slot"?',
         ),
+        (
+            {**TWO_PEAKS, "capacity": 9000, "arrivals": {"rates": [8000], "dispersion": 900}, "horizon": {"days": 700}},
+            "Reduce horizon.days",
+        ),
         ({**TWO_PEAKS, "costs": {}}, "costs.empty_slot is missing"),
         ({**TWO_PEAKS, "costs": {"empty_slot": float("nan")}}, "costs.empty_slot is NaN"),
         ({**TWO_PEAKS, "arrivals": {"rates": [3, "1,5"]}}, 'arrivals.rates[1] is "1,5"'),

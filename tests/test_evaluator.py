@@ -162,6 +162,28 @@ def test_a_one_day_cycle_is_the_one_day_model():
     )
 
 
+def test_cancelling_more_runs_than_the_cycle_needs_loses_no_cars():
+    result = current(
+        arrivals={"inbound": [{"time": "06:00", "cars": 48, "variance": 0}]},
+        horizon={"days": 10},
+        timetable=["00:00"],
+        cancelled=[{"day": day, "departure": "00:00"} for day in (1, 2)],
+    )
+    assert result.per_train[-1].left_behind == pytest.approx(480 - 400)
+    assert result.loss == pytest.approx(48 * (18 * 10 + 24 * 3) + 24 * sum(range(82, 95, 2)))
+
+
+def test_optimal_dispatch_settles_where_its_policy_repeats_over_several_days():
+    inbound = [{"time": "05:00", "cars": 52, "variance": 0}, {"time": "15:00", "cars": 89, "variance": 0}]
+    yard = {**GIVEN, "arrivals": {"inbound": inbound}, "costs": {"empty_slot": 30}, "weights": {"left_behind": 0.1}}
+    yard |= {"horizon": "steady", "timetable": ["03:00", "06:00", "18:00"]}
+    fees = {"cancel_cost": 0, "extra_costs": [50, 50]}
+    assert (
+        current(yard, dispatch={"rule": "optimal", **fees}).loss
+        <= current(yard, dispatch={"rule": "myopic", **fees}).loss
+    )
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_full_train_equals_left_behind_at_equal_weights(seed):
     yard = {**random_yard(seed), "weights": {"left_behind": 2, "accumulation": 2}}

@@ -69,6 +69,8 @@ def test_no_bound_overprices_any_timetable(seed):
     costs = np.array([follow(chain, path)[0] for path in paths])
     cutoff = np.median(costs) + 1e-7
 
+    simple_costs, constant = floor.simplified()
+    assert distances_to_end(simple_costs, problem.trains)[0][0] + constant <= costs.min() + 1e-8
     completion = Completion.of(floor, layers, Budget())
     assert completion.bound <= costs.min() + 1e-8
     layers = completion.within(cutoff, Budget())
@@ -112,6 +114,37 @@ def test_reference_optima(changes, loss, claimed_by_mean):
     assert (results["exact"].status, results["exact"].loss) == ("optimal", pytest.approx(loss, rel=1e-8))
     if claimed_by_mean:
         assert results["mean"].objective == pytest.approx(claimed_by_mean, rel=1e-8)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {
+            "capacity": 120,
+            "arrivals": {"rates": [33], "dispersion": 4},
+            "weights": {"left_behind": 0, "accumulation": 0},
+        },
+        {"costs": {"empty_slot": 1e5}},
+        {"costs": {"empty_slot": 1e12}},
+        {"capacity": 190, "weights": {"left_behind": 1e6}},
+        {"capacity": 400, "weights": {"left_behind": 1e12}},
+        {"weights": {"left_behind": 1e9}, "dispatch": {"rule": "myopic", **FEES}},
+    ],
+)
+def test_prices_that_dwarf_the_loss_leave_the_bound_valid(changes):
+    yard = {**TWO_PEAKS, "trains": 3, "grid_minutes": 90, "costs": {"empty_slot": 100}, **changes}
+    problem, result = problem_of(yard), solve_yard(yard, methods=["exact"]).results["exact"]
+    best = min(evaluate(problem, Timetable(times)).loss for times in Oracle(yard).timetables(3))
+    assert result.bound is None or result.bound <= best * (1 + 1e-6) + 1e-6
+    assert result.status == "feasible" or result.loss == pytest.approx(best, rel=1e-6, abs=1e-6)
+
+
+def test_cheapest_passes_over_a_count_that_barely_keeps_up():
+    yard = {**TWO_PEAKS, "arrivals": {"rates": [10.4166]}, "horizon": "steady", "grid_minutes": 240}
+    solution = solve_yard(
+        {**yard, "trains": "cheapest", "costs": {"empty_slot": 1, "train_run": 100}}, methods=["exact"]
+    )
+    assert (solution.trains, solution.results["exact"].status) == (6, "optimal")
 
 
 def test_the_papers_weights_bunch_the_trains():

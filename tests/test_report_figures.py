@@ -147,7 +147,7 @@ def test_a_large_job_gets_a_bounded_number_of_evaluations(trains, days, monkeypa
     timetable = Timetable(tuple(86400 * slot / trains for slot in range(1, trains + 1)))
     evaluation, calls = evaluate(problem, timetable), []
     monkeypatch.setattr(sensitivity, "evaluate", lambda *_: calls.append(1) or evaluation)
-    effort = 12 * sensitivity.seconds_per_evaluation(problem, timetable)
+    effort = 12 * sensitivity.seconds_per_evaluation(problem)
     assert len(leeways(problem, timetable, effort)) == 1
     assert len(calls) <= 12 + 1
     assert leeways(problem, timetable, effort / 2) == {}

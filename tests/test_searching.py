@@ -1,6 +1,6 @@
 """Where there is no proof, the search must still reach the enumerated optimum, and the bound stay under it."""
 
-from itertools import combinations, product
+from itertools import combinations, pairwise, product
 
 import pytest
 from oracle import Oracle
@@ -55,6 +55,14 @@ def test_search_and_bound(kind, seed, monkeypatch):
 @pytest.mark.parametrize("method", ["normal", "mean"])
 def test_approximations_in_the_steady_state(method, seed, monkeypatch):
     check_search("steady", seed, method, monkeypatch)
+
+
+def test_extra_trains_before_long_gaps_can_keep_up():
+    rule = {"rule": "myopic", "cancel_cost": 100, "extra_costs": [400, 400]}
+    yard = {"capacity": 50, "arrivals": {"rates": [10]}, "costs": {"empty_slot": 1}, "origin": "00:00", "trains": 4}
+    yard |= {"horizon": "steady", "grid_minutes": 60, "dispatch": rule}
+    hours = solve_yard(yard, methods=["exact"], time_limit=0.01).results["exact"].hours
+    assert max(late - early for early, late in pairwise([hours[-1] - 24, *hours])) >= 400 / 50
 
 
 def every_plan(problem, timetables):

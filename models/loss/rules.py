@@ -67,7 +67,7 @@ def _optimal_tables(problem: Problem, runs: Runs, stages: Sequence[Stage], size:
     """Backward induction; in the steady state, repeated until the relative values settle."""
     days_waiting = waiting.by_carry_over(problem, runs.starts, runs.ends, size) if runs.periodic else None
     value = np.zeros(size)
-    for _ in range(max(int(_MOST_WORK / (len(runs) * (size + 2000))), 30)):
+    for day in range(max(int(_MOST_WORK / (len(runs) * (size + 2000))), 30)):
         tables, before = [], value
         for run in reversed(range(len(runs))):
             stage, span = stages[run], slice(run, run + 1)
@@ -85,7 +85,8 @@ def _optimal_tables(problem: Problem, runs: Runs, stages: Sequence[Stage], size:
         value -= value[0]
         if not runs.periodic or np.ptp(value - before) <= _SETTLED * (1 + np.abs(value).max()):
             return tables[::-1]
-        value = 0.9 * value + 0.1 * before  # damping, in case the best policy repeats over several days
+        damping = 0.1 if day < 30 else 0.5  # the best policy may repeat over several days, and the values with it
+        value += damping * (before - value)
     raise InputError(
         'dispatch.rule "optimal" does not settle in the steady state: the fees are so high that the backlog '
         'drifts for months. Add a train, lower dispatch.extra_costs, or use "myopic".'

@@ -57,7 +57,7 @@ class NormalArrivals:
         # The law is the normal one smoothed by a triangle, whose transform is sinc².
         turns = np.arange(size // 2 + 1) / size
         exponent = -2j * np.pi * turns * means[:, None] - 2 * (np.pi * turns * deviations[:, None]) ** 2
-        spectra: Spectra = np.exp(exponent) * np.sinc(turns) ** 2
+        spectra = (np.exp(exponent) * np.sinc(turns) ** 2).astype(np.complex128, copy=False)
         if (sharp := deviations < _SMOOTH_DEVIATION).any():
             lowest, highest = normal_range(means[sharp], deviations[sharp])
             wrapped = np.zeros((sharp.sum(), size))
@@ -104,7 +104,7 @@ def _table_chain(
     """The state is the cars on hand before a train leaves, since the myopic rule needs the gap after it."""
     nodes, fees, toll = grid.nodes, np.array(problem.fees), floors.tolls_by_node(grid, tolls)
 
-    @lru_cache(maxsize=4096)
+    @lru_cache(maxsize=512)
     def departure(gap: float, width: int) -> tuple[Floats, Ints]:
         cars = np.arange(width)
         trains = myopic_trains(problem, cars, gap) if problem.yard.dispatch else np.ones_like(cars)

@@ -4,12 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from models.loss.size import require_manageable
 from models.planning.floors import interval_prices
 from models.planning.optimising import checked_grid, optimise
-from models.planning.relaxations import spare_room_floor
+from models.planning.relaxations import backlog_floor, spare_room_floor
 from models.planning.result import CountCost, Plan, Status
 from models.yard.clock import DAY
-from models.yard.errors import InfeasibleError
+from models.yard.errors import DaiyaError, InputError
 from models.yard.grid import Grid
 from models.yard.problem import Problem
 from models.yard.spec import MAX_TRAINS
@@ -29,13 +30,14 @@ def cheapest_count(problem: Problem, budget: Budget) -> Choice:
     run_cost, floors = problem.yard.costs.train_run, _least_totals(problem)
     plans: dict[int, Plan] = {}
     totals: dict[int, float] = {}
-    refusals: dict[int, InfeasibleError] = {}
+    refusals: dict[int, DaiyaError] = {}
 
     def attempt(trains: int) -> None:
         counted = replace(problem, trains=trains)
         try:
+            require_manageable(counted)
             plans[trains] = optimise(counted, checked_grid(counted), "exact", budget.share(0.4, f"{trains} trains"))
-        except InfeasibleError as refusal:
+        except DaiyaError as refusal:
             refusals[trains] = refusal
         else:
             totals[trains] = (plans[trains].objective or 0) + trains * run_cost
@@ -58,15 +60,17 @@ def cheapest_count(problem: Problem, budget: Budget) -> Choice:
     rivals = [
         max(floors[n], (other.bound or 0) + n * run_cost) for n, other in plans.items() if other.status != "optimal"
     ]
+    rivals += [floors[n] for n, refusal in refusals.items() if isinstance(refusal, InputError)]  # too large to price
     if plan.status == Status.OPTIMAL and (unsettled or min(rivals, default=np.inf) < totals[best]):
+        statuses = [other.status for other in plans.values()]
         cut_short = Status.INTERRUPTED if budget.interrupted else Status.TIME_LIMIT
-        plan = replace(plan, status=cut_short if budget.spent else Status.FEASIBLE)
+        plan = replace(plan, status=cut_short if budget.spent or Status.TIME_LIMIT in statuses else Status.FEASIBLE)
     tried = (CountCost(n, totals[n] - n * run_cost, n * run_cost, totals[n], plans[n].status) for n in sorted(plans))
     return Choice(replace(problem, trains=best), plan, tuple(tried))
 
 
 def _least_totals(problem: Problem) -> dict[int, float]:
-    """Running cost, spare slots, and the wait for the next train with no limits at all."""
+    """Running cost, spare slots, the least backlog, and the wait for the next train with no limits at all."""
     grid = Grid.of(problem)
     most = max(min(MAX_TRAINS, grid.times.size, DAY // max(problem.limits.headway, 1)), problem.trains)
     nodes = np.unique([0, *grid.times, DAY])
@@ -76,7 +80,7 @@ def _least_totals(problem: Problem) -> dict[int, float]:
     distances = distances_to_end(np.where(ends >= starts, waits, np.inf), most + 1)[::-1]
     return {
         trains: trains * problem.yard.costs.train_run
-        + spare_room_floor(replace(problem, trains=trains))
+        + sum(floor(replace(problem, trains=trains)) for floor in (spare_room_floor, backlog_floor))
         + float(distances[trains + grid.periodic][0])
         for trains in range(problem.trains, most + 1)
     }

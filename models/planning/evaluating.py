@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from models.loss.approximations import CLAIMS, why_undefined
+from models.loss.size import require_manageable
 from models.planning.describing import describe
 from models.planning.result import Plan, Solution, Status
 from models.planning.solving import with_advice
@@ -17,6 +18,7 @@ def evaluate_problem(problem: Problem) -> Solution:
         raise InputError(reasons[0] if reasons else "timetable is missing: add it to the file, or pass --timetable.")
     problem = replace(problem, trains=len(problem.current.times), cancellations=len(problem.current.cancelled))
     assert problem.current is not None
+    require_manageable(problem)
     result = describe(problem, "current", Plan(problem.current, Status.GIVEN), seconds=0.0)
     why = why_undefined(problem)
     return with_advice(Solution({"current": result}, (), problem, dict.fromkeys(CLAIMS, why) if why else {}))

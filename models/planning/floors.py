@@ -34,6 +34,7 @@ def queue_floor(problem: Problem, grid: Grid, method: str = "exact", tolls: Floa
         means, variances = _periodic(grid, lambda start, end: np.array(arrivals.moments(start, end)))
         inflow, passing = expected_excess(means - problem.capacity, np.sqrt(np.maximum(variances, 0)))
     spread = sqrt(float(arrivals.moments(0, DAY)[1]) / problem.trains)
+    room = problem.capacity * np.arange(problem.trains + 1)  # k trains leave at least the cars so far less kK
     return Floor(
         base=np.where(grid.follows(), base + slope * mean_of(backlog) + tolls_by_node(grid, tolls), np.inf),
         slope=slope,
@@ -44,6 +45,7 @@ def queue_floor(problem: Problem, grid: Grid, method: str = "exact", tolls: Floa
         constant=problem.slot_cost * (problem.trains * problem.capacity - arrivals.cars_per_day),
         typical_amount=max(spread, 0.5),
         typical_price=usual_slope or problem.slot_cost or 1,
+        least=None if grid.periodic else np.maximum(arrivals.mean(np.zeros(1), grid.nodes) - room[:, None], 0),
     )
 
 

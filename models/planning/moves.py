@@ -7,13 +7,14 @@ from itertools import product
 
 import numpy as np
 
+from models.loss.rules import myopic_trains
 from models.planning.rules_of_thumb import spread_cancellations
 from models.yard.clock import DAY
 from models.yard.grid import Grid
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
 from solvers.arrays import Floats, Ints
-from solvers.layers import distances_to_end
+from solvers.layers import cheapest_path, distances_to_end
 from solvers.local_search import Move
 
 _FEW_CHOICES = 200  # so few that each cancellation may try every run
@@ -23,7 +24,7 @@ _LONGEST_BLOCK = 4  # in a long timetable, besides the blocks that reach an end
 class Moves:
     def __init__(self, problem: Problem, grid: Grid) -> None:
         self.problem, self.grid = problem, grid
-        self._barred = np.where(grid.follows(), 0, np.inf)
+        self._barred: Floats = np.where(grid.follows(), 0.0, np.inf)
         self._random = np.random.default_rng(0)
 
     def nearest(self, times: Floats) -> Timetable:
@@ -66,6 +67,17 @@ class Moves:
                 barred[:, : count - anchor] = np.inf
             for path in extend([0], barred, distances_to_end(barred, self.problem.trains)[1:]):
                 yield Timetable(tuple(((grid.nodes[window][path[1:]] - 1) % DAY + 1).tolist()))
+
+    def most_trains(self) -> Iterator[Timetable]:
+        """In the steady state under the myopic rule, for each first slot, the timetable that can send the most."""
+        nodes, count = self.grid.nodes, self.grid.times.size
+        costs: Floats = self._barred - myopic_trains(self.problem, 1e30, nodes - nodes[:, None])
+        for anchor in range(count):
+            window = slice(anchor, anchor + count + 1)
+            distances = distances_to_end(costs[window, window], self.problem.trains)
+            if np.isfinite(distances[0][0]):
+                path = cheapest_path(costs[window, window], distances)[1:]
+                yield Timetable(tuple(np.sort(self.grid.times[(path + anchor) % count]).tolist()))
 
     def with_calendars(self, timetable: Timetable) -> Iterator[Timetable]:
         """For a cycle, the timetable under several patterns of cancellation."""

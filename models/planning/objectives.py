@@ -28,12 +28,3 @@ def claims(problem: Problem, timetable: Timetable) -> dict[str, dict[str, float]
         with suppress(InputError):  # the normal law's backlog may be too wide to hold where the true one is not
             claimed[method] = claim(problem, timetable)
     return claimed
-
-
-def seconds_per_evaluation(problem: Problem, timetable: Timetable) -> float:
-    """A rough cost from sizes alone, never from a clock, so that a search's effort is the same on every machine."""
-    evaluation = evaluate(problem, timetable)
-    rule = problem.yard.dispatch
-    passes = 1.0 if rule is None else (3 if rule.rule == "optimal" else 2) * (2 if problem.lead else 1)
-    passes *= (4 if problem.horizon == "steady" else 1) * (1 if problem.yard.waiting == "left_behind" else 1.5)
-    return 4e-4 + len(evaluation.runs) * passes * (3e-5 + 5e-8 * evaluation.widest)

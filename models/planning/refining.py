@@ -11,7 +11,8 @@ import numpy as np
 
 from models.loss.evaluator import evaluate
 from models.loss.gradient import has_gradient, loss_gradient
-from models.planning.objectives import objective, seconds_per_evaluation
+from models.loss.size import seconds_per_evaluation
+from models.planning.objectives import objective
 from models.planning.result import Plan, Status
 from models.yard.clock import DAY, HOUR, MINUTE
 from models.yard.problem import Problem
@@ -35,7 +36,7 @@ def refine(problem: Problem, start: Timetable, budget: Budget) -> Plan:
     window_ends = np.array([end % DAY for window in limits.closed for end in (window[0], sum(window))])
     edges = np.unique(np.concatenate([problem.arrivals.edges.round(), window_ends]) + days)
     is_open = limits.is_open((edges[:-1] + edges[1:]) / 2)
-    step_seconds = (2 if has_gradient(problem) else times.size + 1) * seconds_per_evaluation(problem, start)
+    step_seconds = (2 if has_gradient(problem) else times.size + 1) * seconds_per_evaluation(problem)
     steps_left = max(int(_EFFORT / step_seconds), 6)
 
     cells = np.searchsorted(edges, times, side="right") - 1

@@ -6,6 +6,7 @@ from models.planning import floors
 from models.planning.chains import day_chain
 from models.planning.cycle_bound import cycle_bound
 from models.planning.dispatch_bound import dispatch_bound
+from models.yard.clock import DAY
 from models.yard.grid import Grid
 from models.yard.problem import Problem
 from solvers.arrays import Floats
@@ -38,7 +39,8 @@ def relax(
         outcome = search(*day_chain(problem, grid, method, tolls), problem.trains, budget)
         return Relaxation(outcome.bound, [grid.nodes[outcome.path[1:]]])
     laps = bound_laps(floors.queue_floor(problem, grid, method, tolls), problem.trains, cutoff * (1 + 1e-9), budget)
-    bound = min(max(laps.bound, spare_room_floor(problem)), cutoff)
+    at_once = spare_room_floor(problem) + (backlog_floor(problem) if method == "exact" else 0)
+    bound = min(max(laps.bound, at_once), cutoff)
     return Relaxation(bound, [grid.times[path] for path in laps.paths])
 
 
@@ -48,6 +50,15 @@ def spare_room_floor(problem: Problem) -> float:
     if problem.yard.dispatch:
         per_slot = min(per_slot, problem.fees[0] / problem.capacity)
     return per_slot * max(problem.trains * problem.capacity - problem.arrivals.cars_per_day, 0)
+
+
+def backlog_floor(problem: Problem) -> float:
+    """What the steady state's backlog must cost: Kingman's lower bound, as if the day's trains all left together."""
+    room = problem.trains * problem.capacity
+    mean, variance = map(float, problem.arrivals.moments(0, DAY))
+    if problem.horizon != "steady" or problem.yard.dispatch or problem.yard.waiting == "quadratic" or room <= mean:
+        return 0.0
+    return 24 * floors.waiting_weights(problem)[0] * max(variance / (2 * (room - mean)) - mean / 2, 0)
 
 
 def _wait_for_next_slot(problem: Problem, grid: Grid) -> Relaxation:

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 RESULT_FORMAT = 1
 METHODS = ("exact", "refined", "normal", "mean", "equal_interval", "equal_load", "current")
 PROVEN_GAP = 1e-6
-_ROUNDING = 1e-8  # car-hours; a loss this near its bound has no gap, however small the loss
+_ROUNDING = 1e-6  # car-hours; a loss this near its bound has no gap, however small the loss
 
 
 class Status(StrEnum):

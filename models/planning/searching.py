@@ -1,19 +1,23 @@
 """Where the loss does not split by interval: search from several starts, and bound it by a relaxation that does."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, takewhile
 
 import numpy as np
 
 from models.loss.evaluator import evaluate
+from models.loss.horizon import runs_of
+from models.loss.rules import trains_when_very_full
+from models.loss.size import seconds_per_evaluation
+from models.loss.steady import keeps_up
 from models.planning import rules_of_thumb
 from models.planning.moves import Moves
-from models.planning.objectives import objective, seconds_per_evaluation
+from models.planning.objectives import objective
 from models.planning.relaxations import relax
 from models.planning.result import PROVEN_GAP, Plan
-from models.yard.errors import DaiyaError
+from models.yard.errors import InputError
 from models.yard.grid import Grid
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
@@ -36,10 +40,21 @@ def search_widely(
     effort: float = EFFORT,
 ) -> Plan:
     """`tolls` adds a price for leaving at each of the grid's times, to the objective and to the bound."""
-    moves, cost = Moves(problem, grid), _cost(problem, grid, method, tolls)
-    starts = _starts(problem, moves, hints)
-    allowance = max(int(effort / _evaluation_seconds(problem, starts)), _LEAST_EVALUATIONS + len(starts))
-    search = LocalSearch(cost, budget, allowance)
+    moves, refusals = Moves(problem, grid), list[InputError]()
+    starts = _starts(problem, moves, hints, budget)
+
+    def cost(timetable: Timetable) -> float:
+        try:
+            value = objective(problem, method, timetable)
+        except InputError as refusal:  # one timetable that cannot be priced need not end the search
+            refusals.append(refusal)
+            if search.best is None and len(refusals) > len(starts):
+                raise
+            return np.inf
+        return value if tolls is None else value + float(tolls[np.searchsorted(grid.times, timetable.times)].sum())
+
+    allowance = max(int(effort / seconds_per_evaluation(problem)), _LEAST_EVALUATIONS + len(starts))
+    search: LocalSearch[Timetable] = LocalSearch(cost, budget, allowance)
 
     few = [] if problem.horizon == "cycle" else list(islice(moves.every_timetable(), allowance + 1))
     bound, neighbourhoods = None, moves.neighbourhoods()
@@ -48,27 +63,21 @@ def search_widely(
             bound = min(map(search.price, [*(start for start in starts if start in few), *few]))
     else:  # a good timetable first, since it makes the bound quicker to find
         search.run(starts, neighbourhoods, descents=1)
-    if bound is None and search.best is not None:
+    if (bound is None or refusals) and search.best is not None:
         relaxation = relax(problem, grid, method, search.value, budget.share(0.5, "bounding"), tolls)
         bound = relaxation.bound
         suggested = [replace(search.best, times=moves.nearest(times).times) for times in relaxation.suggestions[:3]]
         search.allowance += len(suggested)
         search.run([*suggested, *starts], neighbourhoods, kick=moves.kick, good_enough=bound * (1 + PROVEN_GAP))
     if search.best is None:
-        evaluate(problem, starts[0])  # raises the error that says why
+        if refusals:
+            raise refusals[0]
+        evaluate(problem, starts[0])  # raises the error that names the trains needed
     assert search.best is not None
     return Plan.judged(search.best, search.value, bound, budget)
 
 
-def _cost(problem: Problem, grid: Grid, method: str, tolls: Floats | None) -> Callable[[Timetable], float]:
-    if tolls is None:
-        return lambda timetable: objective(problem, method, timetable)
-    return lambda timetable: (
-        objective(problem, method, timetable) + tolls[np.searchsorted(grid.times, timetable.times)].sum()
-    )
-
-
-def _starts(problem: Problem, moves: Moves, hints: Iterable[Timetable]) -> list[Timetable]:
+def _starts(problem: Problem, moves: Moves, hints: Iterable[Timetable], budget: Budget) -> list[Timetable]:
     guesses = [*hints, rules_of_thumb.equal_load(problem), rules_of_thumb.equal_interval(problem)]
     guesses += [problem.current] if problem.current else []
     starts = []
@@ -77,11 +86,10 @@ def _starts(problem: Problem, moves: Moves, hints: Iterable[Timetable]) -> list[
             start = replace(guess, times=moves.nearest(np.array(guess.times)).times)
             starts += [start] if len(guess.cancelled) == problem.cancellations else []
             starts += moves.with_calendars(start) if problem.cancellations and len(starts) <= 1 else []
+
+    def settles(timetable: Timetable) -> bool:
+        return keeps_up(problem, int(trains_when_very_full(problem, runs_of(problem, timetable)).sum()))
+
+    if problem.horizon == "steady" and not any(map(settles, starts)):  # extra trains run only before long gaps
+        starts += islice(filter(settles, takewhile(lambda _: not budget.interrupted, moves.most_trains())), 1)
     return list(dict.fromkeys(starts))
-
-
-def _evaluation_seconds(problem: Problem, starts: list[Timetable]) -> float:
-    try:
-        return seconds_per_evaluation(problem, starts[0])
-    except DaiyaError:
-        return 0.01

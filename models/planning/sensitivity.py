@@ -11,7 +11,7 @@ from math import ceil, inf, isfinite, sqrt
 import numpy as np
 
 from models.loss.evaluator import evaluate
-from models.planning.objectives import seconds_per_evaluation
+from models.loss.size import seconds_per_evaluation
 from models.yard.clock import DAY, MINUTE
 from models.yard.errors import DaiyaError
 from models.yard.problem import Problem
@@ -49,7 +49,7 @@ def leeways(problem: Problem, timetable: Timetable, effort: float = EFFORT) -> d
     slots, loss = movable_slots(problem, timetable), evaluate(problem, timetable).loss
     if not slots or not loss:
         return {}
-    each_way = int(effort / seconds_per_evaluation(problem, timetable) / 2)
+    each_way = int(effort / seconds_per_evaluation(problem) / 2)
     points = min(max(each_way // len(slots), _FEWEST_POINTS), _MOST_POINTS)
     count = min(each_way // points, len(slots))
     chosen = [slots[(2 * index + 1) * len(slots) // (2 * count)] for index in range(count)]

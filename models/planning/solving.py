@@ -4,9 +4,10 @@ import time
 from collections.abc import Sequence
 from dataclasses import replace
 from difflib import get_close_matches
+from math import inf
 
 from models.loss.approximations import CLAIMS, why_undefined
-from models.loss.evaluator import evaluate
+from models.loss.size import require_manageable, seconds_per_evaluation
 from models.planning import advice, rules_of_thumb
 from models.planning.counting import cheapest_count
 from models.planning.describing import describe
@@ -19,7 +20,9 @@ from models.yard.problem import Problem
 from models.yard.timetable import Timetable
 from solvers.budget import Budget
 
-_SEARCHING_SHARE = 0.92  # the rest of the time is for pricing and printing
+_PRICING_EVALUATIONS = 6  # about what it takes to describe one timetable in full
+_SLOW = 1.5  # seconds; where describing takes less, every method is reported whatever the time limit
+_NO_TIME = "the time limit is too short for a yard this large"
 _RULES_OF_THUMB = {"equal_interval": rules_of_thumb.equal_interval, "equal_load": rules_of_thumb.equal_load}
 
 
@@ -34,27 +37,24 @@ def check_methods(methods: Sequence[str] | None) -> list[str]:
 
 
 def solve_problem(problem: Problem, methods: Sequence[str] | None, budget: Budget) -> Solution:
-    wanted, budget = check_methods(methods), budget.share(_SEARCHING_SHARE)
-    omitted = {method: why for method in wanted if (why := _why_not(problem, method))}
-    if not methods and not problem.yard.timetable:
-        del omitted["current"]
-        wanted.remove("current")
-    wanted = [method for method in wanted if method not in omitted]
-    if not wanted:
-        raise InputError(" ".join(f"The method {method} does not apply: {why}." for method, why in omitted.items()))
+    # The least count that keeps up may be far harder to price than the cheapest.
+    typical = replace(problem, trains=problem.trains + 1) if problem.yard.trains == "cheapest" else problem
+    require_manageable(typical)
+    pricing = _PRICING_EVALUATIONS * seconds_per_evaluation(typical)
+    wanted, omitted = _choose(problem, methods, affordable=budget.remaining / 2 / pricing if pricing > _SLOW else inf)
+    searching = budget.share(max(0.95 - len(wanted) * pricing / max(budget.remaining, 1e-9), 0.3))
 
     plans: dict[str, Plan] = {}
-    seconds: dict[str, float] = {}
     counts: tuple[CountCost, ...] = ()
     approximations = [method for method in wanted if method in CLAIMS]
-    exact_budget, started = budget.share(0.7 if approximations else 0.92, "exact"), time.perf_counter()
+    exact_budget, started = searching.share(0.7 if approximations else 0.92, "exact"), time.perf_counter()
     if problem.yard.trains == "cheapest":
         choice = cheapest_count(problem, exact_budget)
         problem, plans["exact"], counts = choice.problem, choice.plan, choice.tried
     elif {"exact", "refined"} & set(wanted):
         current = [problem.current] if problem.current else []
         plans["exact"] = optimise(problem, checked_grid(problem), "exact", exact_budget, current)
-    seconds["exact"] = time.perf_counter() - started
+    seconds = {"exact": time.perf_counter() - started}
 
     for method in sorted(wanted, key="refined".__eq__):  # last, as it starts from the best timetable on the grid
         started = time.perf_counter()
@@ -63,9 +63,9 @@ def solve_problem(problem: Problem, methods: Sequence[str] | None, budget: Budge
         elif method == "refined":
             from models.planning.refining import refine  # SciPy's optimisers take a while to import
 
-            plans[method] = refine(problem, plans["exact"].timetable, budget.share(1, method))
+            plans[method] = refine(problem, plans["exact"].timetable, searching.share(1, method))
         elif method in CLAIMS:
-            share = budget.share(1 / (len(approximations) - approximations.index(method) + 0.5), method)
+            share = searching.share(1 / (len(approximations) - approximations.index(method) + 0.5), method)
             hints = [plans["exact"].timetable] if "exact" in plans else []
             plans[method] = optimise(problem, checked_grid(problem), method, share, hints)
             if hints:
@@ -76,18 +76,48 @@ def solve_problem(problem: Problem, methods: Sequence[str] | None, budget: Budge
             plans[method] = Plan(problem.current, Status.GIVEN)
         seconds.setdefault(method, time.perf_counter() - started)
 
-    exact_loss = evaluate(problem, plans["exact"].timetable).loss if "exact" in plans else None
-    results: dict[str, Result] = {}
-    for method in [method for method in wanted if method in plans] or list(plans):
-        budget.report(f"pricing {method}")
-        try:
-            results[method] = describe(problem, method, plans[method], seconds[method], exact_loss)
-        except DaiyaError as error:  # a timetable that nobody optimised may have no steady state
-            if len(omitted.keys() & wanted) + 1 == len(wanted):
-                raise
-            omitted[method] = str(error).rstrip(".")
+    shown = [method for method in wanted if method in plans] or list(plans)
+    results = _price(problem, {method: plans[method] for method in shown}, seconds, omitted, budget)
+    if "exact" in plans:
+        exact_loss = results["exact"].loss if "exact" in results else plans["exact"].objective or 0.0
+        results = {method: replace(result, regret=result.loss - exact_loss) for method, result in results.items()}
     solution = Solution(results, (), problem, omitted, counts, interrupted=budget.interrupted)
     return with_advice(solution, _comparison_notices(problem, plans))
+
+
+def _choose(problem: Problem, methods: Sequence[str] | None, affordable: float) -> tuple[list[str], dict[str, str]]:
+    """The methods to run, and why each of the others that was asked for is left out."""
+    asked = [method for method in check_methods(methods) if methods or method != "current" or problem.yard.timetable]
+    omitted = {method: why for method in asked if (why := _why_not(problem, method))}
+    if len(omitted) == len(asked):
+        raise InputError(" ".join(f"The method {method} does not apply: {why}." for method, why in omitted.items()))
+    by_worth = sorted(
+        (method for method in asked if method not in omitted), key=lambda m: m not in ("exact", "current")
+    )
+    omitted |= dict.fromkeys(by_worth[int(min(max(affordable, 1), len(METHODS))) :], _NO_TIME)
+    return [method for method in asked if method not in omitted], omitted
+
+
+def _price(
+    problem: Problem, plans: dict[str, Plan], seconds: dict[str, float], omitted: dict[str, str], budget: Budget
+) -> dict[str, Result]:
+    """Describe each plan, or add to `omitted` why not."""
+    results: dict[str, Result] = {}
+    took = 0.0
+    for number, (method, plan) in enumerate(plans.items(), 1):
+        budget.report(f"pricing {method}")
+        started = time.perf_counter()
+        if results and took > _SLOW and budget.spent:
+            omitted[method] = "the run was interrupted first" if budget.interrupted else _NO_TIME
+            continue
+        try:
+            results[method] = describe(problem, method, plan, seconds[method])
+        except DaiyaError as error:  # a timetable that nobody optimised may have no steady state
+            if not results and number == len(plans):
+                raise
+            omitted[method] = str(error).rstrip(".")
+        took = time.perf_counter() - started
+    return results
 
 
 def with_advice(solution: Solution, notices: Sequence[Notice] = ()) -> Solution:

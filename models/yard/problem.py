@@ -94,7 +94,10 @@ def resolve(yard: Yard, origin: int | None = None) -> Problem:
     limits = Limits.of(yard, origin)
     times = sorted(after(origin, clock) for clock in clocks)
     current, notices = read_current(yard, limits, times, days, cancellations)
-    arrivals = Arrivals(yard.arrivals, origin, days=cancellations + 1 if trains == 1 else 2)
+    # With one slot a day, cancellations can join many days into one interval.
+    arrivals = Arrivals(
+        yard.arrivals, origin, days=max(cancellations, len(yard.cancelled), 1) + 1 if trains == 1 else 2
+    )
     notices = [*_arrival_notices(yard, cars), *notices]
     return Problem(yard, origin, arrivals, limits, horizon, days, trains, cancellations, current, tuple(notices))
 

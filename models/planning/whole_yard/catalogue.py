@@ -7,9 +7,10 @@ from math import inf
 
 import numpy as np
 
+from models.loss.size import seconds_per_evaluation
 from models.planning.chains import day_chain, splits_by_interval
 from models.planning.floors import queue_floor
-from models.planning.objectives import objective, seconds_per_evaluation
+from models.planning.objectives import objective
 from models.planning.searching import search_widely
 from models.planning.whole_yard.describing import naming
 from models.planning.whole_yard.layout import Column, Destination
@@ -58,8 +59,8 @@ class Catalogue:
 
     @cached_property
     def seconds_each(self) -> float:
-        """The nominal time to price one timetable, once some has been."""
-        return seconds_per_evaluation(self.place.problem, self.place.timetable(next(iter(self.known))))
+        """The nominal time to price one timetable."""
+        return seconds_per_evaluation(self.place.problem)
 
     @property
     def has_few_trains(self) -> bool:
