@@ -12,6 +12,7 @@ Move = Callable[[Point], Point | None]
 """A small change, or None where it does not apply."""
 
 _FRUITLESS_KICKS = 40
+_LEAST_PATIENCE = 600  # evaluations without a gain
 
 
 @dataclass
@@ -22,6 +23,7 @@ class LocalSearch(Generic[Point]):
     best: Point | None = None
     value: float = inf
     _known: dict[Point, float] = field(default_factory=dict)
+    _tried_before_best: int = 0
 
     def price(self, point: Point) -> float:
         """The first finite price is free, so that there is always an answer."""
@@ -32,7 +34,7 @@ class LocalSearch(Generic[Point]):
                 raise OutOfBudget
             self._known[point] = self.cost(point)
             if _is_lower(self._known[point], self.value):
-                self.best, self.value = point, self._known[point]
+                self.best, self.value, self._tried_before_best = point, self._known[point], len(self._known)
             self.budget.report(f"best {self.value:,.2f} of {len(self._known):,} tried")
         return self._known[point]
 
@@ -65,8 +67,10 @@ class LocalSearch(Generic[Point]):
             for start in sorted(dict.fromkeys(starts), key=self.price)[:descents]:
                 if self.value > good_enough:
                     self.descend(start, neighbourhoods)
-            fruitless = 0
+            fruitless, patience = 0, max(self.allowance // 4, _LEAST_PATIENCE)
             while kick and self.best is not None and fruitless < _FRUITLESS_KICKS and self.value > good_enough:
+                if len(self._known) > self._tried_before_best + patience:
+                    break
                 before = self.value
                 self.descend(kick(self.best), neighbourhoods)
                 fruitless = 0 if self.value < before else fruitless + 1

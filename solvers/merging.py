@@ -18,6 +18,8 @@ class Merging:
     """How many leaders a node tries; the other states then join the one that serves them best…"""
     worst: float
     """…unless that lowers a cost by more than this."""
+    faithful: bool = False
+    """Count as harm all that a merge may underprice a path, even a path that cannot be the best."""
 
 
 def merge(
@@ -46,6 +48,8 @@ def merge(
         discount = as_leader[theirs] - linear[unserved] + np.einsum("ij,ij->i", excess, spread[rows[unserved]])
         discount[theirs == unserved] = 0
         harm = costs[theirs] + discount - costs[unserved]
+        if merging.faithful:
+            harm = np.einsum("ij,ij->i", np.abs(profiles[theirs] - profiles[unserved]), spread[rows[unserved]])
         better = harm < harms[unserved]
         moved = unserved[better]
         leaders[moved], discounts[moved], harms[moved] = theirs[better], discount[better], harm[better]

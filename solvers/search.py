@@ -44,6 +44,8 @@ class Outcome:
     network: Network | None = None
     """Holds every path that costs up to `held`, none overpriced."""
     held: float = -np.inf
+    layers: list[Arcs] | None = None
+    """The arcs that the network follows."""
     noise: float = 0.0
     """A further allowance for rounding, where the prices are vast beside the value."""
 
@@ -121,6 +123,25 @@ def neighbourhood(chain: Chain, floor: Floor, best: Outcome) -> Network:
     return swept.network
 
 
+def faithful_network(chain: Chain, best: Outcome, margin: float, most_links: int, budget: Budget) -> Network:
+    """Every path within a margin, priced as truly as that many links allow. `best` was searched with at least that.
+
+    Dominance keeps the best price right but may lower the others to meet it. Under side constraints those matter too.
+    """
+    assert best.network is not None and best.layers is not None
+    cutoff = min(best.held, best.cutoff(margin))
+    network, slack = best.network.within(cutoff), margin / len(best.layers)
+    layers = _still_live(best.layers, best.network, cutoff)
+    with suppress(OutOfBudget, TooLarge):
+        aheads = look_back(chain, layers, best.width, budget)
+        while len(network) <= most_links and slack > max(best.rounding, margin / 5000):
+            swept = sweep(chain, layers, aheads, cutoff, Merging(slack, 200, np.inf, faithful=True), budget)
+            if swept is None or len(swept.network.within(cutoff)) > most_links:
+                break
+            network, slack = swept.network.within(cutoff), min(slack, swept.harm) / 3
+    return network
+
+
 def _close(chain: Chain, floor: Floor, layers: list[Arcs], best: Outcome, margin: float | None, budget: Budget) -> None:
     """Alternate backward passes and forward sweeps until the bound meets the best path."""
     slack, most, harm = np.inf, _FIRST_STATES, np.inf
@@ -143,16 +164,19 @@ def _close(chain: Chain, floor: Floor, layers: list[Arcs], best: Outcome, margin
         if swept is None:
             raise _Drowned
         network, harm = swept.network, swept.harm
-        best.network, best.held, best.bound = network, held, max(best.bound, network.value)
+        best.layers, best.network, best.held, best.bound = layers, network, held, max(best.bound, network.value)
         best.offer(chain, swept.path)
         best.offer(chain, network.path(network.cheapest_links()))
         if harm <= best.rounding / len(layers):
             break  # nothing was lost by merging, so any gap that is left is rounding
-        cutoff, most = best.cutoff(margin), most * 2
-        kept = zip(layers, network.stages, network.through, strict=True)
-        layers = [layer[np.unique(links.arcs[through <= cutoff])] for layer, links, through in kept]
-        layers = connected(layers, len(floor.base))
+        layers, most = _still_live(layers, network, best.cutoff(margin)), most * 2
     best.check(layers)
+
+
+def _still_live(layers: list[Arcs], network: Network, cutoff: float) -> list[Arcs]:
+    kept = zip(layers, network.stages, network.through, strict=True)
+    live = [layer[np.unique(links.arcs[through <= cutoff])] for layer, links, through in kept]
+    return connected(live, int(layers[-1].heads[0]) + 1)
 
 
 def _polish(chain: Chain, floor: Floor, best: Outcome, stride: int, budget: Budget) -> None:

@@ -26,6 +26,7 @@ def test_added_constraints_give_the_enumerated_optimum(losses, latest):
     for _ in range(2):  # solving leaves the model as it was
         result = built.solve()
         assert (result.status, result.loss, result.bound) == ("optimal", pytest.approx(best), pytest.approx(best))
+        assert [built.model.hour[k].value for k in range(1, 5)] == pytest.approx(result.hours)
         assert result.regret == pytest.approx(best - min(losses.values()))
 
 

@@ -16,7 +16,7 @@ from models.loss.evaluator import Evaluation
 from models.yard.clock import DAY, HOUR, MINUTE
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
-from solvers.arrays import NEGLIGIBLE, Floats, convolve, resize, trim
+from solvers.arrays import NEGLIGIBLE, Floats, convolve, fft_size, resize, trim
 
 _STEP = 5 * MINUTE
 _INSTANT = 1e-3  # seconds; an inbound train's cars all arrive within this
@@ -63,9 +63,9 @@ def wait_law(problem: Problem, timetable: Timetable, evaluation: Evaluation) -> 
         just_before = edges[:, np.isin(problem.arrivals.edges[:-1], problem.arrivals.inbound_times % DAY)] - _INSTANT
         instants = np.concatenate([even, edges.ravel(), just_before.ravel(), [length - _INSTANT]])
         instants = np.unique(instants[(instants >= 0) & (instants <= length)])
-        laws = problem.arrivals.laws(np.full(instants.size, start), (start + instants).round(6))
-        width = max(law.size for law in laws)
-        return instants, np.array([resize(law, width) for law in laws])
+        starts, ends = np.full(instants.size, start), (start + instants).round(6)
+        size = fft_size(problem.arrivals.reach(starts[:1], ends[-1:]) + 2)
+        return instants, trim(np.fft.irfft(problem.arrivals.spectra(starts, ends, size), size), dust=True)
 
     pieces, missed = [], 0.0
     for run, (before, _, _) in enumerate(walk(evaluation.opening, evaluation.stages)):

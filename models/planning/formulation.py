@@ -1,8 +1,8 @@
 """The one-day MILP in an analyst's hands: add constraints, solve, and read back a timetable."""
 
-import time
 from os import PathLike
 from pathlib import Path
+from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -17,11 +17,14 @@ from models.planning.result import Plan, Result
 from models.yard.clock import HOUR
 from models.yard.errors import InfeasibleError, InputError
 from models.yard.problem import Problem
+from models.yard.timetable import Timetable
 from solvers.budget import Budget
 from solvers.milp import chosen_links, run_highs, state_network
-from solvers.search import search
+from solvers.network import Network
+from solvers.search import faithful_network, search
 
 DEFAULT_MARGIN = 0.005  # of the optimum
+_EASY_LINKS = 4_000  # HiGHS takes seconds for these
 _MOST_LINKS = 500_000
 
 
@@ -51,74 +54,82 @@ class TimetableModel:
         if margin is not None and not 0 <= margin < np.inf:
             raise InputError(f"margin is {margin}: give a number of car-hours, 0 or more.")
         self._problem, self._grid = problem, checked_grid(problem)
-        chain, floor = day_chain(problem, self._grid)
-        best = search(chain, floor, problem.trains, budget.share(0.5))
+        self._chain, floor = day_chain(problem, self._grid)
+        best = search(self._chain, floor, problem.trains, budget.share(0.5))
         self.margin = DEFAULT_MARGIN * best.value if margin is None else margin
-        wide = search(chain, floor, problem.trains, budget, [best.path], self.margin)
-        if wide.network is None:
+        self._best = search(self._chain, floor, problem.trains, budget, [best.path], self.margin)
+        if self._best.network is None:
             raise InputError("There was no time or room to build the model: raise the time limit or lower the margin.")
-        self._held = min(wide.held, wide.value + self.margin + wide.rounding)
-        self._network, self._best_loss = wide.network.within(self._held), wide.value
+        self._network = faithful_network(self._chain, self._best, self.margin, _EASY_LINKS, budget)
         if len(self._network) > _MOST_LINKS:
-            raise InputError(
-                f"The model would have {len(self._network):,} binaries: lower the margin or coarsen the grid."
-            )
-        self.model: Any = state_network(self._network)
-        self._name_departures()
+            raise InputError(f"The model would have {len(self._network):,} binaries: lower the margin.")
+        self.model: Any = pyo.ConcreteModel(name="timetable")
+        self.model.departs = pyo.Var([problem.clock(time) for time in self._grid.times], domain=pyo.Binary)
+        self.model.hour = pyo.Var(range(1, problem.trains + 1), bounds=(0, 24))
+        self._state(self._network)
 
     def solve(self, time_limit: float = 60) -> Result:
-        """The best timetable that meets the added constraints, with its exact loss and a valid bound.
-
-        The network may underprice a timetable. One that it has underpriced is barred and the model solved again,
-        until the least price left meets the best exact loss.
-        """
-        started, budget, model = time.perf_counter(), Budget.of(time_limit), self.model
-        losses, bound, exhausted = {}, 0.0, False
-        model.already_priced = pyo.ConstraintList()
+        """The best timetable that meets the added constraints, with its exact loss and a valid bound."""
+        started, budget = perf_counter(), Budget.of(time_limit)
+        self.model.already_priced = pyo.ConstraintList()
         try:
             with budget.catching_interrupts():
-                while True:
-                    answer = run_highs(model, budget)
-                    exhausted = answer.infeasible
-                    bound = max(bound, min(np.inf if exhausted else answer.bound or 0, self._held))
-                    if not answer.solved:
-                        break
-                    timetable = timetable_of(self._grid, self._network.path(chosen_links(model)))
-                    losses[timetable] = evaluate(self._problem, timetable).loss
-                    if budget.spent or bound >= min(self._held, min(losses.values()) * (1 - 1e-8)):
-                        break
-                    leaving = sum(model.departs[self._problem.clock(time)] for time in timetable.times)
-                    model.already_priced.add(leaving <= len(timetable.times) - 1)
+                timetable, loss, bound = self._price_until_proven(budget)
         finally:
-            model.del_component(model.already_priced)
-        if not losses:
+            self.model.del_component("already_priced")
+            self._state(self._network)
+        plan = Plan.judged(timetable, loss, min(bound, loss), budget)
+        return describe(self._problem, "exact", plan, perf_counter() - started, self._best.value)
+
+    def _price_until_proven(self, budget: Budget) -> tuple[Timetable, float, float]:
+        """A network may underprice a timetable. So each answer is priced exactly and barred, until the least price
+        left meets the best loss. Only cheaper timetables matter then, and a network of those alone is truer.
+        """
+        model, network, margin, bound = self.model, self._network, self.margin, 0.0
+        best, least, values = None, np.inf, []
+        while True:
+            held, answer = min(self._best.held, self._best.cutoff(margin)), run_highs(model, budget, presolve=False)
+            bound = max(bound, min(np.inf if answer.infeasible else answer.bound or 0, held))
+            if not answer.solved:
+                break
+            timetable = timetable_of(self._grid, network.path(chosen_links(model)))
+            if (loss := evaluate(self._problem, timetable).loss) < least:
+                best, least, values = timetable, loss, [(v, v.value) for v in model.component_data_objects(pyo.Var)]
+            if budget.spent or bound >= min(held, least * (1 - 1e-8)):
+                break
+            leaving = sum(model.departs[self._problem.clock(time)] for time in timetable.times)
+            model.already_priced.add(leaving <= len(timetable.times) - 1)
+            if least - self._best.value < 0.8 * margin:
+                margin = max(least - self._best.value, 0)
+                self._state(network := faithful_network(self._chain, self._best, margin, 2 * _EASY_LINKS, budget))
+        if best is None:
             raise InfeasibleError(
                 f"No timetable within {self.margin:,.2f} car-hours of the optimum meets the added constraints: "
                 "build the model with a wider margin, or relax them."
-                if exhausted
+                if answer.infeasible
                 else "The time limit came before any timetable met the added constraints: raise it."
             )
-        best = min(losses, key=losses.__getitem__)
-        plan = Plan.judged(best, losses[best], min(bound, losses[best]), budget)
-        return describe(self._problem, "exact", plan, time.perf_counter() - started, self._best_loss)
+        for variable, value in values:  # the analyst's own variables should describe the answer, not the last try
+            variable.set_value(value, skip_validation=True)
+        return best, least, bound
 
     def write(self, path: str | PathLike[str]) -> None:
         """Write the model as LP or MPS, by the path's suffix."""
         self.model.write(str(path), format=model_format(Path(path)), io_options={"symbolic_solver_labels": True})
 
-    def _name_departures(self) -> None:
+    def _state(self, network: Network) -> None:
+        """Put a network into the model, and tie `departs` and `hour` to its links."""
         model, nodes = self.model, self._grid.nodes
-        clocks = [self._problem.clock(time) for time in nodes[1:]]
-        reaching: dict[str, list[Any]] = {clock: [] for clock in clocks}
-        hours: list[list[Any]] = []
-        for stage, links in enumerate(self._network.stages):
-            hours.append([])
-            for link, node in enumerate(links.nodes.tolist()):
-                reaching[clocks[node - 1]].append(model.link[stage, link])
-                hours[-1].append(float(nodes[node]) / HOUR * model.link[stage, link])
-        model.departs = pyo.Var(clocks, domain=pyo.Binary)
-        model.hour = pyo.Var(range(1, len(hours) + 1), bounds=(0, 24))
-        model.departure = pyo.Constraint(clocks, rule=lambda _, at: model.departs[at] == pyo.quicksum(reaching[at]))
-        model.timing = pyo.Constraint(
-            model.hour.index_set(), rule=lambda _, k: model.hour[k] == pyo.quicksum(hours[k - 1])
+        for name in ("departure", "timing"):
+            model.del_component(name)
+        state_network(network, model)
+        reaching: dict[str, list[Any]] = {clock: [] for clock in model.departs}
+        hours: dict[int, list[Any]] = {train: [] for train in model.hour}
+        for stage, links in enumerate(network.stages):
+            for link, time in enumerate(nodes[links.nodes].tolist()):
+                reaching[self._problem.clock(time)].append(model.link[stage, link])
+                hours[stage + 1].append(time / HOUR * model.link[stage, link])
+        model.departure = pyo.Constraint(
+            list(reaching), rule=lambda _, t: model.departs[t] == pyo.quicksum(reaching[t])
         )
+        model.timing = pyo.Constraint(list(hours), rule=lambda _, k: model.hour[k] == pyo.quicksum(hours[k]))

@@ -28,7 +28,7 @@ def prove(problem: Problem, grid: Grid, method: str, budget: Budget, hints: Iter
 
         network = (outcome.network or neighbourhood(chain, floor, outcome)).nearest(_MILP_LINKS)
         model = state_network(network)
-        answer = run_highs(model, budget)
+        answer = run_highs(model, budget, presolve=False)
         if answer.solved and answer.bound is not None and not budget.spent:
             outcome.offer(chain, network.path(chosen_links(model)))
             bound = min(bound, answer.bound)
