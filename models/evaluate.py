@@ -14,14 +14,18 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser.add_argument(
         "--timetable", type=command.comma_list, metavar="T,T", help="clock times, in place of the file's timetable"
     )
+    parser.add_argument("--origin", metavar="T", help="the closing train's time, or auto, in place of the file's")
     out_flag.add_out(parser)
     return command.run(parser, _evaluate, argv)
 
 
 def _evaluate(arguments: argparse.Namespace) -> int:
     from models.files.yard_file import load_yard
+    from models.yard.parsing import revise
 
     yard = load_yard(arguments.yard)
+    if arguments.origin:
+        yard = revise(yard, origin=arguments.origin)
     out_flag.check_out(arguments)
 
     from models import api

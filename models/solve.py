@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from models import command, out_flag
+from models.yard.errors import InputError
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -37,6 +38,8 @@ def _solve(arguments: argparse.Namespace) -> int:
     from models.files.yard_file import load_yard
     from models.yard.parsing import revise
 
+    if arguments.margin is not None and not arguments.export_model:
+        raise InputError("--margin is for the exported model: add --export-model FILE, or remove it.")
     yard = load_yard(arguments.yard)
     if arguments.grid:
         yard = revise(yard, grid_minutes=arguments.grid)

@@ -90,7 +90,32 @@ def test_warnings_name_their_cures(run):
     warnings = {
         w["code"]: w["message"] for w in json.loads(run("evaluate", {**GIVEN, "capacity": 40}, "--json")[1])["warnings"]
     }
-    assert all("Add a train" in warnings[code] for code in ("second_miss", "left_at_close", "no_steady_state"))
+    assert all(
+        "Run at least 11 trains" in warnings[code] for code in ("second_miss", "left_at_close", "no_steady_state")
+    )
+
+
+def test_a_run_that_is_cut_short_claims_nothing_that_it_did_not_check(run):
+    status, out, err = run("solve", TWO_PEAKS, "--time-limit", "1e-6")
+    text = " ".join(out.split())
+    assert (status, "Not proven: the time limit came first" in text) == (0, True)
+    assert not any(claim in text for claim in ("as good", "found no gain", "costs"))
+    assert "cut short exact, refined, normal, mean" in err
+    whole = solve_yard(ROOT / "data" / "whole-yard.json", time_limit=1e-6)
+    assert (whole.status, whole.sharing_cost) == ("time_limit", None)
+
+
+def test_a_cycle_shows_its_opening_stock_even_with_no_cancellations(run):
+    yard = {"capacity": 48, "arrivals": {"rates": [4]}, "costs": {"empty_slot": 200}, "horizon": {"days": 5}}
+    assert "opening stock 13" in run("solve", yard, "--grid", "60", "--method", "exact")[1]
+
+
+def test_evaluate_takes_another_origin(run):
+    assert run("evaluate", TWO_PEAKS, "--timetable", "06:00,18:00")[0] == 2
+    assert (
+        json.loads(run("evaluate", TWO_PEAKS, "--timetable", "06:00,18:00", "--origin", "18:00", "--json")[1])["origin"]
+        == "18:00"
+    )
 
 
 def test_no_cars_gives_nulls_and_a_warning(run):
@@ -121,6 +146,7 @@ def test_a_yard_file_is_read_however_it_was_saved(run, encoding):
             {**TWO_PEAKS, "capacity": 9000, "arrivals": {"rates": [8000], "dispersion": 900}, "horizon": {"days": 700}},
             "Reduce horizon.days",
         ),
+        ({**TWO_PEAKS, "empty_slot": 5}, 'It belongs inside "costs"'),
         ({**TWO_PEAKS, "costs": {}}, "costs.empty_slot is missing"),
         ({**TWO_PEAKS, "costs": {"empty_slot": float("nan")}}, "costs.empty_slot is NaN"),
         ({**TWO_PEAKS, "arrivals": {"rates": [3, "1,5"]}}, 'arrivals.rates[1] is "1,5"'),

@@ -1,6 +1,8 @@
 """Where there is no proof, the search must still reach the enumerated optimum, and the bound stay under it."""
 
+import json
 from itertools import combinations, pairwise, product
+from pathlib import Path
 
 import pytest
 from oracle import Oracle
@@ -8,8 +10,10 @@ from small_yards import problem_of, random_dispatch, random_yard
 
 from models import InfeasibleError, solve_yard
 from models.planning import cycle_bound, searching
+from models.planning.calendars import better_calendar
 from models.planning.objectives import objective
 from models.planning.relaxations import relax
+from models.planning.rules_of_thumb import spread_cancellations
 from models.yard.grid import Grid
 from models.yard.timetable import Timetable
 from solvers.budget import Budget
@@ -63,6 +67,16 @@ def test_extra_trains_before_long_gaps_can_keep_up():
     yard |= {"horizon": "steady", "grid_minutes": 60, "dispatch": rule}
     hours = solve_yard(yard, methods=["exact"], time_limit=0.01).results["exact"].hours
     assert max(late - early for early, late in pairwise([hours[-1] - 24, *hours])) >= 400 / 50
+
+
+def test_backward_passes_find_the_best_calendar_of_the_example():
+    problem = problem_of(json.loads((Path(__file__).parent.parent / "data" / "cycle.json").read_text(encoding="utf-8")))
+    times = (53100.0, 86400.0)
+    calendars = (plan for plan in every_plan(problem, [times]) if plan.opening_stock == 0)
+    start = Timetable(times, spread_cancellations(problem, slot=1), opening_stock=20)
+    for _ in range(3):
+        start = better_calendar(problem, Budget(), start)
+    assert start == min(calendars, key=lambda plan: objective(problem, "exact", plan))
 
 
 def every_plan(problem, timetables):

@@ -116,5 +116,5 @@ def test_a_scheduler_that_does_not_answer_is_named(monkeypatch, is_listening):
 
 def test_without_dask_the_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(InputError, match=r"daiya\[cluster\]"):
+    with pytest.raises(InputError, match=r"dask\[distributed\]"):
         sweep_yard(YARD, {"trains": [3]}, scheduler="unused")

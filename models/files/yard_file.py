@@ -27,6 +27,8 @@ def read_json(path: Path) -> Any:
             raw = file.read(MAX_BYTES + 1)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+    if path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".xls"):
+        raise InputError(f"{path} is a table, and a yard file is JSON. `fit` makes one from an arrival log.")
     if len(raw) > MAX_BYTES:
         raise InputError(f"{path} is over {MAX_BYTES // 10**6} MB, too large for a yard file. For a log, use `fit`.")
     try:

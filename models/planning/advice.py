@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from models.loss.evaluator import evaluate
-from models.planning.result import Result, Status
+from models.planning.result import Result
+from models.yard.automatic import stable_trains
 from models.yard.clock import DAY, MINUTE
 from models.yard.errors import DaiyaError, Notice
 from models.yard.problem import Problem
@@ -16,7 +17,7 @@ _SECOND_MISS_RISK = 0.01
 
 
 def warnings_for(problem: Problem, result: Result) -> list[Notice]:
-    checks = (_unfinished, _bunching, _second_miss, _left_at_close, _missing_figures)
+    checks = (_bunching, _second_miss, _left_at_close, _missing_figures)
     return [notice for check in checks if (notice := check(problem, result))]
 
 
@@ -37,12 +38,6 @@ def alternatives(problem: Problem, timetable: Timetable) -> dict[str, float]:
                 yard = problem.yard.model_copy(update={"dispatch": variant})
                 losses[name] = evaluate(replace(problem, yard=yard), timetable).loss
     return losses
-
-
-def _unfinished(problem: Problem, result: Result) -> Notice | None:
-    if result.status == Status.TIME_LIMIT:
-        return Notice("time_limit", "The time limit ended the search. Raise --time-limit, or use a coarser --grid.")
-    return None
 
 
 def _bunching(problem: Problem, result: Result) -> Notice | None:
@@ -69,7 +64,11 @@ def _second_miss(problem: Problem, result: Result) -> Notice | None:
     worst = max(result.per_train, key=lambda train: train.p_over_capacity)
     if worst.p_over_capacity < _SECOND_MISS_RISK:
         return None
-    cure = "Allow extra trains with dispatch" if problem.horizon == "cycle" else "Add a train"
+    cure = _more_room(problem)
+    if problem.yard.dispatch:
+        cure = "Raise weights.left_behind or dispatch.cancel_cost, lower dispatch.extra_costs"
+    elif problem.horizon == "cycle":
+        cure = "Allow extra trains with dispatch"
     return Notice(
         "second_miss",
         f"The {worst.departure} train{f' of day {worst.day}' if problem.days > 1 else ''} leaves more than a "
@@ -80,20 +79,34 @@ def _second_miss(problem: Problem, result: Result) -> Notice | None:
 
 def _left_at_close(problem: Problem, result: Result) -> Notice | None:
     left = result.per_train[-1].left_behind
-    if problem.horizon != "day" or not problem.cars or left < min(1, problem.cars / 100):
+    if problem.horizon == "steady" or not problem.cars or left - result.opening_stock < min(1, problem.cars / 100):
         return None
+    if problem.horizon == "cycle":
+        cure = (
+            f"The next cycle would not start with this one's {result.opening_stock:,}, so a repeated calendar loses "
+            "more. Raise costs.empty_slot to leave fewer, or clear them with an extra train"
+        )
+    else:
+        cures = [_more_room(problem), *["move the origin into a lull"] * (problem.yard.origin != "auto")]
+        cure = ", ".join(cures) + ', or use the horizon "steady"' * (result.steady_loss is not None)
     return Notice(
         "left_at_close",
-        f"The closing train leaves {left:,.1f} cars behind on average, and one day's loss does not count their "
-        'further wait. Add a train, move the origin into a lull, or use the horizon "steady".',
+        f"The closing train leaves {left:,.1f} cars behind on average, and the loss does not count their further "
+        f"wait. {cure}.",
     )
+
+
+def _more_room(problem: Problem) -> str:
+    needed = stable_trains(problem.arrivals.cars_per_day, problem.capacity)
+    return f"Run at least {needed} trains" if needed > problem.trains + 1 else "Add a train"
 
 
 def _missing_figures(problem: Problem, result: Result) -> Notice | None:
     if problem.horizon == "day" and result.steady_loss is None:
         return Notice(
             "no_steady_state",
-            "Run day after day, this timetable's backlog would grow without end, or too far to compute. Add a train.",
+            "Run day after day, this timetable's backlog would grow without end, or too far to compute. "
+            f"{_more_room(problem)}.",
         )
     if problem.cars and result.median_wait_hours is None:
         return Notice("no_wait_law", "The backlog is too long to work out the law of the wait under dispatch.")

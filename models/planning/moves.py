@@ -134,8 +134,6 @@ class Moves:
         moves: list[Move[Timetable]] = [partial(_restock, way * cars) for cars in (27, 9, 3, 1) for way in (1, -1)]
         if every := range(self.problem.cancellations):
             moves += [partial(self._recancel, every, partial(_to_slot, slot)) for slot in range(self.problem.trains)]
-            groups = [every[:cut] for cut in every[1::4]] + [every[cut:] for cut in every[::4]]
-            moves += [partial(self._recancel, group, self._by_days(days)) for group in groups for days in (1, -1)]
         return moves
 
     def _single_cancellation_moves(self) -> list[Move[Timetable]]:

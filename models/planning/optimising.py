@@ -1,6 +1,6 @@
 """The best timetable for one objective, by proof where there is one and by search where there is not."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 from models.loss.steady import require_keeping_up
 from models.planning.chains import splits_by_interval
@@ -22,7 +22,7 @@ def checked_grid(problem: Problem) -> Grid:
     return grid
 
 
-def optimise(problem: Problem, grid: Grid, method: str, budget: Budget, hints: Iterable[Timetable] = ()) -> Plan:
+def optimise(problem: Problem, grid: Grid, method: str, budget: Budget, hints: Sequence[Timetable] = ()) -> Plan:
     """`method` is `exact`, `normal` or `mean`."""
     if splits_by_interval(problem):
         return prove(problem, grid, method, budget, hints)

@@ -7,6 +7,7 @@ import numpy as np
 from models.planning.chains import day_chain
 from models.planning.objectives import objective
 from models.planning.result import Plan
+from models.planning.rules_of_thumb import equal_load
 from models.yard.grid import Grid
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
@@ -20,6 +21,8 @@ _MILP_LINKS = 200  # the rest are dearer than these on every path, so they canno
 def prove(problem: Problem, grid: Grid, method: str, budget: Budget, hints: Iterable[Timetable] = ()) -> Plan:
     """The best one-day timetable on the grid under the method's own objective."""
     chain, floor = day_chain(problem, grid, method)
+    by_load = grid.times[np.searchsorted(grid.times, equal_load(problem).times)]
+    hints = [*hints, Timetable(tuple(by_load.tolist()))]
     paths = [np.append(0, chosen + 1) for hint in hints if (chosen := grid.locate(hint.times)) is not None]
     outcome = search(chain, floor, problem.trains, budget, [path for path in paths if path.size == problem.trains + 1])
     bound = outcome.bound

@@ -13,7 +13,7 @@ from models.loss.evaluator import evaluate
 from models.loss.gradient import has_gradient, loss_gradient
 from models.loss.size import seconds_per_evaluation
 from models.planning.objectives import objective
-from models.planning.result import Plan, Status
+from models.planning.result import Plan, Status, cut_short
 from models.yard.clock import DAY, HOUR, MINUTE
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
@@ -63,7 +63,7 @@ def refine(problem: Problem, start: Timetable, budget: Budget) -> Plan:
         if budget.spent or steps_left <= 0 or not onward.any() or (attempt and not gained):
             break
         cells += onward
-    return Plan(best, Status.LOCAL, loss)
+    return Plan(best, cut_short(budget) or Status.LOCAL, loss)
 
 
 def _timetable(start: Timetable, times: Floats) -> Timetable:

@@ -9,6 +9,7 @@ from models.planning.dispatch_bound import dispatch_bound
 from models.yard.clock import DAY
 from models.yard.grid import Grid
 from models.yard.problem import Problem
+from models.yard.timetable import Timetable
 from solvers.arrays import Floats
 from solvers.budget import Budget
 from solvers.cyclic import bound_laps
@@ -20,6 +21,9 @@ from solvers.search import search
 class Relaxation:
     bound: float
     suggestions: list[Floats] = field(default_factory=list)
+    """Daily times, which may break the limits."""
+    plans: list[Timetable] = field(default_factory=list)
+    """Whole plans within the limits."""
 
 
 def relax(
@@ -30,7 +34,8 @@ def relax(
         waits = _wait_for_next_slot(problem, grid)
         if method != "exact" or problem.yard.dispatch:
             return waits
-        return Relaxation(max(waits.bound, cycle_bound(problem, grid, cutoff, budget)), waits.suggestions)
+        bound, plans = cycle_bound(problem, grid, cutoff, budget)
+        return Relaxation(max(waits.bound, bound), plans=plans)
     if problem.yard.dispatch:
         bound, suggestions = dispatch_bound(problem, grid, cutoff, budget)
         waits = Relaxation(0) if grid.periodic else _wait_for_next_slot(problem, grid)

@@ -26,6 +26,10 @@ class Status(StrEnum):
     LOCAL = "local"
     GIVEN = "given"
 
+    @property
+    def is_cut_short(self) -> bool:
+        return self in (Status.TIME_LIMIT, Status.INTERRUPTED)
+
 
 def relative_gap(objective: float, bound: float | None) -> float | None:
     if bound is None:
@@ -57,9 +61,13 @@ def judge(objective: float, bound: float | None, budget: Budget) -> tuple[Status
     gap = relative_gap(objective, bound)
     if gap is not None and gap <= PROVEN_GAP:
         return Status.OPTIMAL, bound
+    return cut_short(budget) or Status.FEASIBLE, bound
+
+
+def cut_short(budget: Budget) -> Status | None:
     if budget.interrupted:
-        return Status.INTERRUPTED, bound
-    return (Status.TIME_LIMIT if budget.spent else Status.FEASIBLE), bound
+        return Status.INTERRUPTED
+    return Status.TIME_LIMIT if budget.spent else None
 
 
 @dataclass(frozen=True)
@@ -183,8 +191,10 @@ class Solution:
     @property
     def grid_cost(self) -> float | None:
         """What keeping to the grid costs."""
-        regret = self.results["refined"].regret if "refined" in self.results else None
-        return None if regret is None else 0.0 - regret
+        refined = self.results.get("refined")
+        if refined is None or refined.regret is None or refined.status.is_cut_short:
+            return None
+        return 0.0 - refined.regret
 
     def to_dict(self) -> dict[str, Any]:
         """The document that `--json` prints."""

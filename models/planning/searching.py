@@ -1,8 +1,9 @@
 """Where the loss does not split by interval: search from several starts, and bound it by a relaxation that does."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache, partial
 from itertools import islice, takewhile
 
 import numpy as np
@@ -13,6 +14,7 @@ from models.loss.rules import trains_when_very_full
 from models.loss.size import seconds_per_evaluation
 from models.loss.steady import keeps_up
 from models.planning import rules_of_thumb
+from models.planning.calendars import better_calendar
 from models.planning.moves import Moves
 from models.planning.objectives import objective
 from models.planning.relaxations import relax
@@ -35,7 +37,7 @@ def search_widely(
     grid: Grid,
     method: str,
     budget: Budget,
-    hints: Iterable[Timetable] = (),
+    hints: Sequence[Timetable] = (),
     tolls: Floats | None = None,
     effort: float = EFFORT,
 ) -> Plan:
@@ -53,11 +55,14 @@ def search_widely(
             return np.inf
         return value if tolls is None else value + float(tolls[np.searchsorted(grid.times, timetable.times)].sum())
 
-    allowance = max(int(effort / seconds_per_evaluation(problem)), _LEAST_EVALUATIONS + len(starts))
+    least = _LEAST_EVALUATIONS if method == "exact" else _LEAST_EVALUATIONS // 3
+    allowance = max(int(effort / seconds_per_evaluation(problem)), least + len(starts))
     search: LocalSearch[Timetable] = LocalSearch(cost, budget, allowance)
 
     few = [] if problem.horizon == "cycle" else list(islice(moves.every_timetable(), allowance + 1))
     bound, neighbourhoods = None, moves.neighbourhoods()
+    if problem.horizon == "cycle" and (method == "exact" or not hints):  # an approximation starts from exact's calendar
+        neighbourhoods.insert(0, [cache(partial(better_calendar, problem, budget))])
     if 0 < len(few) <= allowance:
         with suppress(OutOfBudget):
             bound = min(map(search.price, [*(start for start in starts if start in few), *few]))
@@ -67,6 +72,7 @@ def search_widely(
         relaxation = relax(problem, grid, method, search.value, budget.share(0.5, "bounding"), tolls)
         bound = relaxation.bound
         suggested = [replace(search.best, times=moves.nearest(times).times) for times in relaxation.suggestions[:3]]
+        suggested += relaxation.plans
         search.allowance += len(suggested)
         search.run([*suggested, *starts], neighbourhoods, kick=moves.kick, good_enough=bound * (1 + PROVEN_GAP))
     if search.best is None:

@@ -123,6 +123,9 @@ def _price(
 def with_advice(solution: Solution, notices: Sequence[Notice] = ()) -> Solution:
     """Add the problem's own warnings, and those about the recommended timetable."""
     problem, result = solution.problem, solution.results[solution.recommended]
+    if late := [method for method, other in solution.results.items() if other.status == Status.TIME_LIMIT]:
+        message = f"The time limit cut short {', '.join(late)}. Raise --time-limit, or use a coarser --grid."
+        notices = [*notices, Notice("time_limit", message)]
     warnings = (*problem.notices, *notices, *advice.warnings_for(problem, result))
     return replace(solution, warnings=warnings, alternatives=advice.alternatives(problem, result.timetable))
 

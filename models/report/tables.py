@@ -24,7 +24,7 @@ class TextTable:
 def solution_tables(solution: Solution) -> Iterator[TextTable]:
     result = solution.results[solution.recommended]
     yield timetable_table(solution, result)
-    if result.cancelled:
+    if solution.problem.horizon == "cycle":
         yield calendar_table(solution, result)
     if result.card:
         yield card_table(solution, result)
@@ -44,7 +44,8 @@ def timetable_table(solution: Solution, result: Result) -> TextTable:
     title = "Timetable" if solution.recommended == "current" else "Recommended timetable"
     title += " (expected cars, averaged over the cycle)" if solution.problem.days > 1 else " (expected cars)"
     headers = ["Train", "Leaves", "Load", "Empty slots", "Left behind", "Full", "Leaves cars"]
-    return TextTable(title, headers, rows, left=(0, 1))
+    note = "Each row is a slot, averaged over the days on which it sends no train, one, or more." * bool(result.card)
+    return TextTable(title, headers, rows, (0, 1), note)
 
 
 def _train_figures(train: Train) -> tuple[float, ...]:
@@ -62,7 +63,7 @@ def calendar_table(solution: Solution, result: Result) -> TextTable:
         trains = str(len(result.departures) - bool(departure))
         rows.append([span, trains, departure or "none", figure(left.get(days[-1]))])
     title = f"Calendar (days count from {solution.origin}; opening stock {result.opening_stock:,})"
-    return TextTable(title, ["Days", "Trains a day", "Cancelled", "Left by the last train"], rows, left=(0, 2))
+    return TextTable(title, ["Days", "Trains a day", "Cancelled", "Cars left at their end"], rows, left=(0, 2))
 
 
 def card_table(solution: Solution, result: Result) -> TextTable:
@@ -99,8 +100,11 @@ def counts_table(solution: Solution) -> TextTable:
         ]
         for count in solution.train_counts
     ]
+    rule = "cannot keep up" if solution.problem.horizon == "steady" else "would pass overflow_risk"
+    is_settled = not any(result.status.is_cut_short for result in solution.results.values())
+    note = f"Other counts cannot be cheaper, do not fit the limits, or {rule}." * is_settled
     headers = ["Trains", "Loss", "Running cost", "Total", "Status", ""]
-    return TextTable("Train counts tried (car-hours)", headers, rows, left=(0, 4, 5))
+    return TextTable("Train counts tried (car-hours)", headers, rows, (0, 4, 5), note)
 
 
 def comparison_table(solution: Solution) -> TextTable:

@@ -12,6 +12,7 @@ TERMS = {
     "quadratic": "squared waits",
     "dispatch": "dispatch fees",
 }
+_WIDE_GAP = 0.1
 _NOTICEABLE = 0.005  # car-hours
 
 
@@ -39,6 +40,10 @@ def verdict(solution: Solution) -> list[str]:
         _dispatch(solution, result),
         [_waits(result), _day_after_day(solution, result)],
     ]
+    return joined(paragraphs)
+
+
+def joined(paragraphs: list[list[str]]) -> list[str]:
     return [text for sentences in paragraphs if (text := " ".join(filter(None, sentences)))]
 
 
@@ -49,25 +54,30 @@ def _proof(solution: Solution, result: Result) -> str:
         terms = ", ".join(f"{TERMS[name]} {figure(value)}" for name, value in result.parts.items())
         which = "This" if solution.recommended == "current" else f"The {solution.recommended}"
         return f"{which} timetable loses {loss}: {terms}."
-    if result.status == Status.OPTIMAL:
-        return f"Proven: no timetable on {grid} loses less than {loss}."
+    return proof(result.status, loss, result.bound, result.gap, "timetable", grid)
+
+
+def proof(status: Status, loss: str, bound: float | None, gap: float | None, noun: str, scope: str) -> str:
+    """What is known of the best `noun` on `scope`, which is some grid."""
+    if status == Status.OPTIMAL:
+        return f"Proven: no {noun} on {scope} loses less than {loss}."
     lead = {
         Status.TIME_LIMIT: "Not proven: the time limit came first.",
         Status.INTERRUPTED: "Not proven: the search was interrupted.",
-    }.get(result.status, "Not proven.")
-    if result.bound is None:
-        return f"{lead} The best timetable found loses {loss}."
-    return (
-        f"{lead} The best timetable found loses {loss}; none with as many trains on {grid} loses less than "
-        f"{figure(result.bound)}, a gap of {percent(result.gap, 2)}."
-    )
+    }.get(status, "Not proven.")
+    found = f"{lead} The best {noun} found loses {loss}"
+    if bound is None or gap is None:
+        return f"{found}, and there is no bound."
+    size = percent(gap, 2) if gap >= 5e-5 else "under 0.01%"
+    doubt = " The bound is weak for a yard of this kind." * (status == Status.FEASIBLE and gap > _WIDE_GAP)
+    return f"{found}; none with as many trains on {scope} loses less than {figure(bound)}, a gap of {size}.{doubt}"
 
 
 def _unavoidable(solution: Solution, result: Result) -> str:
     if solution.unavoidable_loss < _NOTICEABLE:
         return ""
     return (
-        f"Of that, {figure(solution.unavoidable_loss)} is spare room that no timetable can fill; "
+        f"Of the loss, {figure(solution.unavoidable_loss)} is spare room that no timetable can fill; "
         f"timing decides the other {figure(result.loss - solution.unavoidable_loss)}."
     )
 
@@ -77,18 +87,25 @@ def _against_today(solution: Solution, result: Result) -> str:
     if today is None or today is result:
         return ""
     saving = today.loss - result.loss
+    extra = len(result.departures) - len(today.departures)
+    running = extra * solution.problem.yard.costs.train_run
+    counts = f" That runs {count(len(today.departures), 'train')}" if extra else ""
+    counts += f"; with running costs, the saving is {figure(saving - running)}." if running else "." * bool(extra)
     if abs(saving) < _NOTICEABLE:
-        return "Today's timetable is just as good."
+        return f"Today's timetable is just as good.{counts}"
     if saving < 0:
-        return f"Today's timetable loses {figure(-saving)} less, but it is not among those allowed here."
-    return f"It saves {figure(saving)} ({percent(saving / today.loss, 0)}) on today's timetable."
+        return f"Today's timetable loses {figure(-saving)} less, but it is not among those allowed here.{counts}"
+    share = percent(saving / today.loss, 0 if saving > today.loss / 20 else 1)
+    return f"It saves {figure(saving)} ({share}) on today's timetable.{counts}"
 
 
 def _approximations(solution: Solution, result: Result) -> list[str]:
     sentences = []
     for method in ("normal", "mean"):
         other = solution.results.get(method)
-        if other and other.regret is not None:
+        if other and (other.status.is_cut_short or result.status.is_cut_short):
+            sentences.append(f"The {method} approximation {_error(other.objective, other.loss)}.")
+        elif other and other.regret is not None:
             cost = f"costs {figure(abs(other.regret), 2)} {'more' if other.regret > 0 else 'less'}"
             cost = "is as good" if abs(other.regret) < _NOTICEABLE else cost
             sentences.append(
@@ -98,7 +115,8 @@ def _approximations(solution: Solution, result: Result) -> list[str]:
             sentences.append(f"The {method} approximation would claim {figure(result.estimates[method])}.")
     for reason in dict.fromkeys(solution.omitted.values()):
         methods = [method for method, why in solution.omitted.items() if why == reason]
-        sentences.append(f"No result for {' or '.join(methods)}: {reason[0].lower()}{reason[1:]}.")
+        named = " or ".join(filter(None, [", ".join(methods[:-1]), methods[-1]]))
+        sentences.append(f"No result for {named}: {reason[0].lower()}{reason[1:]}.")
     return sentences
 
 

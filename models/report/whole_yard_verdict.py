@@ -1,8 +1,8 @@
 """What a whole yard's solution means, in plain words."""
 
-from models.planning.result import Status
 from models.planning.whole_yard.result import WholeYardSolution
 from models.report.text import count, figure, percent
+from models.report.verdict import joined, proof
 
 _NOTICEABLE = 0.05  # car-hours
 
@@ -22,7 +22,7 @@ def whole_yard_verdict(solution: WholeYardSolution) -> list[str]:
         [_sharing(solution), _against_today(solution), _conflicts(solution)],
         _approximations(solution),
     ]
-    return [text for sentences in paragraphs if (text := " ".join(filter(None, sentences)))]
+    return joined(paragraphs)
 
 
 def _proof(solution: WholeYardSolution) -> str:
@@ -30,17 +30,7 @@ def _proof(solution: WholeYardSolution) -> str:
     if solution.recommended != "exact":
         return f"The {solution.recommended} plan loses {loss}."
     grid += " with these closing trains" if solution.yard.horizon == "day" else ""
-    if solution.status == Status.OPTIMAL:
-        return f"Proven: no plan on {grid} loses less than {loss}."
-    lead = {
-        Status.TIME_LIMIT: "Not proven: the time limit came first.",
-        Status.INTERRUPTED: "Not proven: the search was interrupted.",
-    }.get(solution.status, "Not proven.")
-    if solution.bound is None:
-        return f"{lead} The best plan found loses {loss}."
-    gap = percent(solution.gap, 2) if (solution.gap or 0) >= 5e-5 else "under 0.01%"
-    bound = f"none on {grid} loses less than {figure(solution.bound)}"
-    return f"{lead} The best plan found loses {loss}; {bound}, a gap of {gap}."
+    return proof(solution.status, loss, solution.bound, solution.gap, "plan", grid)
 
 
 def _unavoidable(solution: WholeYardSolution) -> str:
@@ -48,7 +38,7 @@ def _unavoidable(solution: WholeYardSolution) -> str:
     if spare < _NOTICEABLE:
         return ""
     rest = figure(solution.loss - spare)
-    return f"Of that, {figure(spare)} is spare room that no plan can fill; timing decides the other {rest}."
+    return f"Of the loss, {figure(spare)} is spare room that no plan can fill; timing decides the other {rest}."
 
 
 def _sharing(solution: WholeYardSolution) -> str:
@@ -92,7 +82,9 @@ def _approximations(solution: WholeYardSolution) -> list[str]:
     sentences = []
     for method in ("normal", "mean"):
         plan = solution.plans.get(method)
-        if plan and plan.regret is not None:
+        if plan and (plan.status.is_cut_short or solution.status.is_cut_short):
+            sentences.append(f"The search was cut short, so the {method} approximation is not fairly compared.")
+        elif plan and plan.regret is not None:
             cost = "is as good" if plan.regret < _NOTICEABLE else f"costs {figure(plan.regret)} more"
             figures = f"it claims {figure(plan.objective)} and loses {figure(plan.loss)}"
             sentences.append(f"The {method} approximation's plan {cost}: {figures}.")

@@ -40,7 +40,7 @@ def _connect(address: str) -> Any:
     try:
         import distributed
     except ImportError:
-        raise InputError('A scheduler needs Dask, which is not installed: pip install "daiya[cluster]".') from None
+        raise InputError('A scheduler needs Dask, which is not installed: pip install "dask[distributed]".') from None
     cure = "Give the address that `dask scheduler` prints, such as tcp://HOST:8786."
     dask: Any = distributed
     if not address.strip():

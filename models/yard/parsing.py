@@ -121,21 +121,29 @@ def _holds(data: Any, path: Sequence[str | int]) -> bool:
 def _explain(error: ErrorDetails, model: type[BaseModel], path: Sequence[str | int], prefix: str) -> str:
     field = (prefix + "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in path)).lstrip(".")
     if error["type"] == "missing":
-        return f"{field} is missing: add it."
+        wanted = _model_at(model, path[:-1]).model_fields.get(str(path[-1]))
+        return f"{field} is missing: add it. {wanted.description or '' if wanted else ''}".rstrip()
     if error["type"] == "extra_forbidden":
-        return f"{field} is not a known key. {_suggest(str(path[-1]), _keys_at(model, path[:-1]))}"
+        return f"{field} is not a known key. {_suggest_key(str(path[-1]), _model_at(model, path[:-1]))}"
     cure = _CURES[error["type"]].format(**error.get("ctx", {})) if error["type"] in _CURES else error["msg"]
     if error["type"] == "literal_error":
         cure = cure.replace("'", '"')
     return f"{field} is {_show(error['input'])}: {cure}."
 
 
-def _keys_at(model: type[BaseModel], path: Sequence[str | int]) -> list[str]:
+def _model_at(model: type[BaseModel], path: Sequence[str | int]) -> type[BaseModel]:
     for step in path:
         if isinstance(step, str):
             model = next(_models_in(model.model_fields[step].annotation))
+    return model
+
+
+def _suggest_key(key: str, model: type[BaseModel]) -> str:
+    for section, field in model.model_fields.items():
+        if any(key in inner.model_fields for inner in _models_in(field.annotation)):
+            return f'It belongs inside "{section}".'
     keys = [field.alias or name for name, field in model.model_fields.items()]
-    return [*keys, "destinations", "shared"] if model is Yard else keys
+    return _suggest(key, [*keys, "destinations", "shared"] if model is Yard else keys)
 
 
 def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:

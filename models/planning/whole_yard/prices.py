@@ -63,6 +63,7 @@ def plan_alone(standing: Standing, effort: float, budget: Budget) -> list[Column
     standing.record(Pricing(tolls, standing.alone_bounds, 0.0))
     alone = [[*offer.columns, start][0] for offer, start in zip(offers, starts, strict=True)]
     standing.add([column] for column in alone)
+    standing.has_planned_alone = not budget.spent
     return alone
 
 

@@ -70,7 +70,7 @@ def solve_whole_yard(yard: WholeYard, methods: Sequence[str] | None, budget: Bud
         omitted["current"] = f"there is no timetable to price for {', '.join(lacking)}"
 
     alone, is_proven = {}, False
-    if "exact" in runs:
+    if "exact" in runs and runs["exact"].search.has_planned_alone:
         exact = runs["exact"].search
         alone = {name: min(own.known.values()) for name, own in zip(destinations, exact.catalogues, strict=True)}
         is_proven = sum(exact.alone_bounds) >= sum(alone.values()) * (1 - PROVEN_GAP)

@@ -34,6 +34,7 @@ class Standing:
         self.plan, self.value = list(plan), inf
         self.bound: float | None = None
         self.alone_bounds = [0.0] * len(plan)
+        self.has_planned_alone = False
         self.pricing = Pricing([np.zeros(own.slots.size) for own in layout.destinations], [0.0] * len(plan), 0.0)
         """What the prices with the best bound say."""
         self.prices = np.zeros((len(layout.pools), layout.clocks.size))
