@@ -1,7 +1,7 @@
 """A lower bound on paths that come round to where they began.
 
 The nodes are two laps of a ring. A block of starts is bounded at once by letting a path end anywhere in the same
-block a lap later; the block with the lowest bound is split until it is a single node.
+block a lap later; the block with the lowest bound is split until it is a single node, or the work runs out.
 """
 
 import heapq
@@ -16,6 +16,7 @@ from solvers.floor import Completion, Floor
 from solvers.layers import distances_to_end, screen
 
 _FIRST_BLOCKS = 12
+_MOST_WORK, _OVERHEAD = 1e7, 1000  # in arcs: a second or two in all, and what a stage costs however few it has
 _Block = tuple[float, int, int, list[int]]  # its bound, its first node and the one past its last, and a path
 
 
@@ -27,14 +28,16 @@ class Laps:
     """Promising paths, best first, as nodes of the first lap without their start. Some may not close up."""
 
 
-def bound_laps(floor: Floor, stages: int, cutoff: float, budget: Budget, most_blocks: int = 400) -> Laps:
-    ring = len(floor.base) // 2
+def bound_laps(floor: Floor, stages: int, cutoff: float, budget: Budget) -> Laps:
+    ring, work = len(floor.base) // 2, 0
 
     def bounded(first: int, last: int, known: float) -> _Block:
+        nonlocal work
         budget.check()
         window, ends = floor.window(slice(first, last + ring)), last - first
         distances = distances_to_end(window.base, stages, ends)
         layers = screen(window.base, distances, cutoff - floor.constant, ends)
+        work += sum(map(len, layers)) + stages * (_OVERHEAD + window.base.size // 100)
         if not len(layers[0]):
             return cutoff, first, last, []
         completion = Completion.of(window, layers, budget)
@@ -43,9 +46,9 @@ def bound_laps(floor: Floor, stages: int, cutoff: float, budget: Budget, most_bl
     edges = np.unique(np.linspace(0, ring, _FIRST_BLOCKS + 1).astype(int)).tolist()
     open_blocks: list[_Block] = [(-np.inf, first, last, []) for first, last in pairwise(edges)]
     try:
-        for _ in range(most_blocks):
+        while True:
             bound, first, last, _path = open_blocks[0]
-            if bound >= cutoff or (bound > -np.inf and last - first == 1):
+            if bound >= cutoff or (bound > -np.inf and (last - first == 1 or work > _MOST_WORK)):
                 break
             middle = (first + last) // 2
             parts = [(first, last)] if bound == -np.inf else [(first, middle), (middle, last)]

@@ -5,6 +5,7 @@ Wiener–Hopf factors of the walk describe that tail exactly, which leaves a sma
 """
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
@@ -41,14 +42,14 @@ def stationary_law(step: Callable[[Floats], Floats], walk: Callable[[], tuple[Fl
 
 def reflected_walk(law: Floats, lowest: int) -> Floats:
     """The stationary law of H → (H + X)⁺, where X − lowest has the given law."""
-    rise = _ladders(law, lowest)[0]
+    rise = _ladders(law.tobytes(), lowest)[0]
     return np.maximum(trim(rise / float(rise.sum())), 0)
 
 
 def _by_factors(step: Callable[[Floats], Floats], law: Floats, lowest: int, head: int) -> Floats:
     from scipy.sparse.linalg import LinearOperator, gmres
 
-    rise, fall = _ladders(law, lowest)
+    rise, fall = _ladders(law.tobytes(), lowest)
 
     def source(start: Floats) -> Floats:
         """What the boundary adds to the plain walk, carried down by the descending ladder."""
@@ -69,8 +70,12 @@ def _by_factors(step: Callable[[Floats], Floats], law: Floats, lowest: int, head
     return trim(whole / float(whole.sum()))
 
 
-def _ladders(law: Floats, lowest: int) -> tuple[Floats, Floats]:
+@lru_cache(maxsize=2)  # a search asks again and again for the same walk
+def _ladders(packed_law: bytes, lowest: int) -> tuple[Floats, Floats]:
     """The renewal measures of the walk's strict ascents and of its weak descents, by Spitzer's identity."""
+    from scipy import fft
+
+    law = np.frombuffer(packed_law)
     values = np.arange(law.size) + lowest
     decay = 8 / max(law.size, -lowest)
     while law @ np.expm1(decay * values) > 0:  # find a rate no faster than the tail's own
@@ -81,9 +86,9 @@ def _ladders(law: Floats, lowest: int) -> tuple[Floats, Floats]:
     size, tilt = fft_size(int(150 / decay)), decay / 2
     tilted = np.zeros(size)
     tilted[values] = law * np.exp(tilt * values)
-    cepstrum = np.fft.irfft(-np.log(1 - np.fft.rfft(tilted)), size)
+    cepstrum = fft.irfft(-np.log(1 - fft.rfft(tilted)), size)
     ascents = np.where((np.arange(size) > 0) & (np.arange(size) < size // 2), cepstrum, 0)
-    rise, fall = (np.fft.irfft(np.exp(np.fft.rfft(part)), size) for part in (ascents, cepstrum - ascents))
+    rise, fall = (fft.irfft(np.exp(fft.rfft(part)), size) for part in (ascents, cepstrum - ascents))
     up, down = np.arange(size // 4), np.arange(min(2 * law.size, size // 4))
     return rise[up] * np.exp(-tilt * up), fall[-down] * np.exp(tilt * down)
 

@@ -64,7 +64,8 @@ def normal_parts(problem: Problem, timetable: Timetable) -> dict[str, float]:
     for mean, variance in distinct[:, :, None]:
         lowest, highest = normal_range(mean, np.sqrt(variance))
         stages.append(Stage(problem.capacity, normal_laws(mean, np.sqrt(variance), lowest, highest)[0], lowest=lowest))
-    return price(problem, runs, [stages[kind] for kind in kinds.ravel()], timetable.opening_stock).parts
+    by_run = [stages[kind] for kind in kinds.ravel()]
+    return price(problem, runs, by_run, timetable.opening_stock, is_true_law=False).parts
 
 
 def mean_parts(problem: Problem, timetable: Timetable) -> dict[str, float]:

@@ -80,9 +80,13 @@ def arrival_stages(problem: Problem, runs: Runs) -> list[Stage]:
     return [Stage(problem.capacity, *laws) for laws in zip(early, late, strict=True)]
 
 
-def price(problem: Problem, runs: Runs, stages: Sequence[Stage], opening_stock: int = 0) -> Evaluation:
+def price(
+    problem: Problem, runs: Runs, stages: Sequence[Stage], opening_stock: int, is_true_law: bool = True
+) -> Evaluation:
     """Run the chain through the given stages and add up the terms."""
-    opening = steady.stationary_carry_over(stages) if runs.periodic else certain(opening_stock)
+    opening = certain(opening_stock)
+    if runs.periodic:
+        opening = steady.stationary_carry_over(stages, problem.arrivals.law(0, DAY) if is_true_law else None)
     names, waiting_terms = waiting.measure(problem, runs)
     fees, rows, widest = problem.fees, [], 0
     for run, (before, on_hand, _) in enumerate(walk(opening, stages)):

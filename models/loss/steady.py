@@ -31,8 +31,11 @@ def require_keeping_up(problem: Problem, slots: int, trains_each: int = 1) -> No
         )
 
 
-def stationary_carry_over(stages: Sequence[Stage]) -> Floats:
-    """The law after the day's last run. The trains must keep up."""
+def stationary_carry_over(stages: Sequence[Stage], days_cars: Floats | None) -> Floats:
+    """The law after the day's last run. The trains must keep up.
+
+    `days_cars` is the law of all the stages' arrivals together, where that is known without adding them up.
+    """
 
     def one_day(law: Floats) -> Floats:
         for stage in stages:
@@ -40,6 +43,8 @@ def stationary_carry_over(stages: Sequence[Stage]) -> Floats:
         return law
 
     def net_gain() -> tuple[Floats, int]:
+        if days_cars is not None:
+            return days_cars, -room
         laws = [law for stage in stages for law in (stage.early, stage.late) if law is not None]
         return reduce(lambda total, law: trim(convolve(total, law)), laws), -room
 

@@ -33,16 +33,18 @@ def queue_floor(problem: Problem, grid: Grid, method: str = "exact", tolls: Floa
     else:
         means, variances = _periodic(grid, lambda start, end: np.array(arrivals.moments(start, end)))
         inflow, passing = expected_excess(means - problem.capacity, np.sqrt(np.maximum(variances, 0)))
+    # The least backlog waits all day. Squared, the gaps add up to no less than if they were equal.
+    standing = mean_of(backlog) * usual_slope * problem.trains
     spread = sqrt(float(arrivals.moments(0, DAY)[1]) / problem.trains)
     room = problem.capacity * np.arange(problem.trains + 1)  # k trains leave at least the cars so far less kK
     return Floor(
-        base=np.where(grid.follows(), base + slope * mean_of(backlog) + tolls_by_node(grid, tolls), np.inf),
+        base=np.where(grid.follows(), base + tolls_by_node(grid, tolls), np.inf),
         slope=slope,
         inflow=inflow,
         passing=passing,
         # A repeating day can be cut just before its longest gap, which the last carry-over then waits through.
         closing=usual_slope if grid.periodic else problem.slot_cost,
-        constant=problem.slot_cost * (problem.trains * problem.capacity - arrivals.cars_per_day),
+        constant=problem.slot_cost * (problem.trains * problem.capacity - arrivals.cars_per_day) + standing,
         typical_amount=max(spread, 0.5),
         typical_price=usual_slope or problem.slot_cost or 1,
         least=None if grid.periodic else np.maximum(arrivals.mean(np.zeros(1), grid.nodes) - room[:, None], 0),

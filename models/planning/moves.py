@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
-from itertools import product
+from itertools import combinations, product
 
 import numpy as np
 
@@ -67,6 +67,14 @@ class Moves:
                 barred[:, : count - anchor] = np.inf
             for path in extend([0], barred, distances_to_end(barred, self.problem.trains)[1:]):
                 yield Timetable(tuple(((grid.nodes[window][path[1:]] - 1) % DAY + 1).tolist()))
+
+    def every_calendar(self) -> Iterator[Timetable]:
+        """Every timetable of a cycle under every choice of cancellations, with no opening stock."""
+        problem = self.problem
+        for days in combinations(range(problem.days), problem.cancellations):
+            for slots in product(*(range(problem.trains - (day == problem.days - 1)) for day in days)):
+                cancelled = tuple(zip(days, slots, strict=True))
+                yield from (replace(timetable, cancelled=cancelled) for timetable in self.every_timetable())
 
     def most_trains(self) -> Iterator[Timetable]:
         """In the steady state under the myopic rule, for each first slot, the timetable that can send the most."""

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
 from itertools import islice, takewhile
+from math import comb
 
 import numpy as np
 
@@ -30,6 +31,7 @@ from solvers.local_search import LocalSearch
 EFFORT = 4.0
 """Nominal seconds of evaluations for one search. The count of evaluations follows from it, not from a clock."""
 _LEAST_EVALUATIONS = 300
+_FEW_PLANS = 500  # a cycle with no more starts from them all
 
 
 def search_widely(
@@ -92,6 +94,10 @@ def _starts(problem: Problem, moves: Moves, hints: Iterable[Timetable], budget: 
             start = replace(guess, times=moves.nearest(np.array(guess.times)).times)
             starts += [start] if len(guess.cancelled) == problem.cancellations else []
             starts += moves.with_calendars(start) if problem.cancellations and len(starts) <= 1 else []
+    choices = comb(problem.days, problem.cancellations) * problem.trains**problem.cancellations
+    is_small = problem.horizon == "cycle" and choices <= _FEW_PLANS
+    if is_small and len(plans := list(islice(moves.every_calendar(), _FEW_PLANS + 1))) <= _FEW_PLANS:
+        starts += plans if _FEW_PLANS * seconds_per_evaluation(problem) < EFFORT / 4 else []
 
     def settles(timetable: Timetable) -> bool:
         return keeps_up(problem, int(trains_when_very_full(problem, runs_of(problem, timetable)).sum()))
