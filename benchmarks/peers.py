@@ -36,7 +36,7 @@ def rows() -> Iterator[list[str]]:
 
 
 def _flow_milp() -> list[str]:
-    ours, plan = _timed(lambda: _exact(_problem(grid_minutes=30)), repeats=5)
+    ours, plan = _timed(lambda: _exact(_problem(grid_minutes=30)), repeats=15)
     loss = plan.objective or 0
     theirs, (optimum, intervals) = _timed(lambda: solve_flows(_problem(grid_minutes=30), loss + 1e-6, _PEER_SECONDS))
     check = f"{optimum:.4f} against {loss:.4f}" if optimum else "the peer did not finish"

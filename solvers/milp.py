@@ -15,6 +15,7 @@ with without_scipy_stats():
     from pyomo.contrib.solver.solvers.highs import Highs
     from pyomo.core import Binary, ConcreteModel, Constraint, Objective, Var, quicksum
 
+_STRAIGHT_TO_THE_LP = {"presolve": "off", "mip_heuristic_run_feasibility_jump": False}
 _NO_SOLUTION_EXISTS = (TerminationCondition.provenInfeasible, TerminationCondition.infeasibleOrUnbounded)
 
 
@@ -82,7 +83,7 @@ def run_highs(model: Any, budget: Budget, gap: float = 0.0, presolve: bool = Tru
             rel_gap=gap,
             abs_gap=0,
             # A quiet solver cannot fill the pipe that Pyomo captures.
-            solver_options={"output_flag": False, "presolve": "on" if presolve else "off"},
+            solver_options={"output_flag": False, **({} if presolve else _STRAIGHT_TO_THE_LP)},
         )
     finally:
         logger.disabled = was_disabled

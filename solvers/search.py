@@ -23,6 +23,7 @@ from solvers.sweep import TooLarge, sweep
 _CLOSED = 1e-8  # the relative gap at which the search stops
 _ROUNDING = 1e-9
 _TABLE_ENTRIES = 60_000_000
+_FEW_NODES = 60  # so few that a corridor costs about as much as the whole search
 _FIRST_STATES = 40
 
 
@@ -98,7 +99,8 @@ def search(
     best = Outcome(path, value, float(distances[0][0]) + constant, width)
     is_near = sum(best.offer(chain, hint) for hint in hints) > 0
     with suppress(OutOfBudget, TooLarge):
-        _polish(chain, floor, best, max(len(floor.base) // ((16 if is_near else 8) * stages), 1), budget)
+        if len(floor.base) > _FEW_NODES:
+            _polish(chain, floor, best, max(len(floor.base) // ((16 if is_near else 8) * stages), 1), budget)
         first_bound = best.bound
         while margin is not None or not best.is_closed:
             try:

@@ -12,6 +12,8 @@ from models.yard.clock import DAY, HOUR, after, parse_clock, to_seconds
 from models.yard.spec import ArrivalsSection, RateSpan
 from solvers.arrays import Floats, Ints, Spectra, convolve, resize, trim
 
+_FEW_INTERVALS = 16
+
 
 class Arrivals:
     """The daily flow and inbound trains, delayed by the processing time and repeated without end.
@@ -115,7 +117,8 @@ class Arrivals:
     def reach(self, starts: Floats, ends: Floats) -> int:
         """A count that none of these intervals exceeds with a measurable probability."""
         flow, first, last = self.split(starts, ends)
-        inbound = max(self.inbound_law(*trains).size - 1 for trains in _distinct_ranges(first, last)[0])
+        ranges = _distinct_ranges(first, last)[0] if self.inbound_times.size else []
+        inbound = max((self.inbound_law(*trains).size - 1 for trains in ranges), default=0)
         return counts.reach(float(flow.max()), self.dispersion) + inbound
 
     def spectra(self, starts: Floats, ends: Floats, size: int) -> Spectra:
@@ -173,6 +176,8 @@ def _from_first_day(start: ArrayLike, end: ArrayLike) -> tuple[Floats, Floats]:
 
 def _flow_spectra(before: Floats, flow: Floats, exponent: Spectra) -> Spectra:
     """exp(flow·ψ). Many intervals share few ends, so one factor for each end saves most of the exponentials."""
+    if flow.size < _FEW_INTERVALS:
+        return np.exp(flow[:, None] * exponent)
     middle = before.mean()
     parts = [np.unique(part.round(11), return_inverse=True) for part in (middle - before, before + flow - middle)]
     largest = max(np.abs(means).max() for means, _ in parts) * np.abs(exponent.real).max()
