@@ -75,7 +75,11 @@ def _one_destination(yard: Yard | WholeYard, what: str) -> Yard:
     return yard
 
 
-def time_budget(time_limit: float, progress: Callable[[str], None] | None = None) -> Budget:
+def check_time_limit(time_limit: float) -> None:
     if not time_limit > 0:
         raise InputError(f"time_limit is {time_limit}: give a number of seconds above 0.")
+
+
+def time_budget(time_limit: float, progress: Callable[[str], None] | None = None) -> Budget:
+    check_time_limit(time_limit)
     return Budget.of(time_limit, progress)

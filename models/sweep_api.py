@@ -7,7 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from models.api import YardSource, solve_yard
+from models.api import YardSource, check_time_limit, solve_yard
 from models.files.writing import refuse_overwrite
 from models.files.yard_file import read_json
 from models.loss.approximations import CLAIMS
@@ -42,8 +42,7 @@ def sweep_yard(
     `scheduler` does. Runs are added to the file `journal` as they finish, and are not solved again if it has them.
     Ctrl-C returns the runs that are done.
     """
-    if not time_limit > 0:
-        raise InputError(f"time_limit is {time_limit}: give a number of seconds above 0.")
+    check_time_limit(time_limit)
     if jobs is not None and not (isinstance(jobs, int) and jobs > 0):
         raise InputError(f"jobs is {jobs}: give a whole number above 0.")
     if jobs is not None and scheduler is not None:

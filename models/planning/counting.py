@@ -8,7 +8,7 @@ from models.loss.size import require_manageable
 from models.planning.floors import interval_prices
 from models.planning.optimising import checked_grid, optimise
 from models.planning.relaxations import backlog_floor, spare_room_floor
-from models.planning.result import CountCost, Plan, Status
+from models.planning.result import CountCost, Plan, Status, cut_short
 from models.yard.clock import DAY
 from models.yard.errors import DaiyaError, InputError
 from models.yard.grid import Grid
@@ -62,9 +62,8 @@ def cheapest_count(problem: Problem, budget: Budget) -> Choice:
     ]
     rivals += [floors[n] for n, refusal in refusals.items() if isinstance(refusal, InputError)]  # too large to price
     if plan.status == Status.OPTIMAL and (unsettled or min(rivals, default=np.inf) < totals[best]):
-        statuses = [other.status for other in plans.values()]
-        cut_short = Status.INTERRUPTED if budget.interrupted else Status.TIME_LIMIT
-        plan = replace(plan, status=cut_short if budget.spent or Status.TIME_LIMIT in statuses else Status.FEASIBLE)
+        rival_ran_out = any(other.status == Status.TIME_LIMIT for other in plans.values())
+        plan = replace(plan, status=cut_short(budget) or (Status.TIME_LIMIT if rival_ran_out else Status.FEASIBLE))
     tried = (CountCost(n, totals[n] - n * run_cost, n * run_cost, totals[n], plans[n].status) for n in sorted(plans))
     return Choice(replace(problem, trains=best), plan, tuple(tried))
 
