@@ -15,12 +15,12 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import NullLocator
 
-from models import command
-from models.files.spreadsheet import write_csv
-from models.files.writing import whole_file
-from models.report.console import progress
-from models.report.style import BLUE, GREY, INK, ORANGE, SKY, VERMILION, plot_style
-from models.sweep_api import sweep_yard
+from models.api.sweep import sweep_yard
+from models.cli import command
+from models.report.export.csv_file import write_csv
+from models.report.export.files import whole_file
+from models.report.figures.style import BLUE, GREY, INK, ORANGE, SKY, VERMILION, plot_style
+from models.report.terminal.console import progress
 from models.yard.errors import DaiyaError
 
 TRAINS = 8

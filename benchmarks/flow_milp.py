@@ -6,13 +6,13 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import coo_array
 
-from models.planning.floors import queue_floor
+from models.planning.bounds.linear import queue_floor
 from models.yard.grid import Grid
 from models.yard.problem import Problem
 from solvers.arrays import Floats
 from solvers.budget import Budget
-from solvers.floor import Completion
-from solvers.layers import distances_to_end, screen
+from solvers.paths.layers import distances_to_end, screen
+from solvers.paths.linear_bound import Completion
 
 _CAP = 60
 _SMALLEST = 1e-8  # HiGHS drops smaller coefficients, and the flows would then not add up

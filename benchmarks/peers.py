@@ -13,9 +13,9 @@ from scipy.optimize import Bounds, differential_evolution
 from benchmarks.cases import RATES, TWO_PEAKS
 from benchmarks.flow_milp import solve_flows
 from models.loss.evaluator import evaluate
-from models.planning.optimising import checked_grid, optimise
-from models.planning.refining import refine
-from models.planning.result import Plan
+from models.planning.refinement import refine
+from models.planning.route import checked_grid, optimise
+from models.results.solution import Plan
 from models.simulation.random_days import simulate_days
 from models.yard.clock import DAY, HOUR
 from models.yard.problem import Problem, resolve

@@ -10,19 +10,19 @@ from typing import TYPE_CHECKING, Any
 from models.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from models.api import build_model as build_model
-    from models.api import evaluate_yard as evaluate_yard
-    from models.api import solve_yard as solve_yard
-    from models.files.results import write_report as write_report
-    from models.files.yard_file import load_yard as load_yard
-    from models.fit_api import fit_yard as fit_yard
-    from models.planning.formulation import TimetableModel as TimetableModel
-    from models.planning.result import Result as Result
-    from models.planning.result import Solution as Solution
-    from models.planning.result import Status as Status
-    from models.planning.whole_yard.result import WholeYardSolution as WholeYardSolution
-    from models.simulate_api import simulate_yard as simulate_yard
-    from models.sweep_api import sweep_yard as sweep_yard
+    from models.api.fit import fit_yard as fit_yard
+    from models.api.simulate import simulate_yard as simulate_yard
+    from models.api.solve import build_model as build_model
+    from models.api.solve import evaluate_yard as evaluate_yard
+    from models.api.solve import solve_yard as solve_yard
+    from models.api.sweep import sweep_yard as sweep_yard
+    from models.planning.timetable_model import TimetableModel as TimetableModel
+    from models.readers.yard_file import load_yard as load_yard
+    from models.report.export.folder import write_report as write_report
+    from models.results.solution import Result as Result
+    from models.results.solution import Solution as Solution
+    from models.results.solution import Status as Status
+    from models.results.whole_yard import WholeYardSolution as WholeYardSolution
     from models.yard.errors import DaiyaError as DaiyaError
     from models.yard.errors import InfeasibleError as InfeasibleError
     from models.yard.errors import InputError as InputError
@@ -30,15 +30,15 @@ if TYPE_CHECKING:
     from models.yard.spec import Yard as Yard
 
 _HOMES = {
-    "models.api": ("build_model", "evaluate_yard", "solve_yard"),
-    "models.files.results": ("write_report",),
-    "models.files.yard_file": ("load_yard",),
-    "models.fit_api": ("fit_yard",),
-    "models.planning.formulation": ("TimetableModel",),
-    "models.planning.result": ("Result", "Solution", "Status"),
-    "models.planning.whole_yard.result": ("WholeYardSolution",),
-    "models.simulate_api": ("simulate_yard",),
-    "models.sweep_api": ("sweep_yard",),
+    "models.api.solve": ("build_model", "evaluate_yard", "solve_yard"),
+    "models.report.export.folder": ("write_report",),
+    "models.readers.yard_file": ("load_yard",),
+    "models.api.fit": ("fit_yard",),
+    "models.planning.timetable_model": ("TimetableModel",),
+    "models.results.solution": ("Result", "Solution", "Status"),
+    "models.results.whole_yard": ("WholeYardSolution",),
+    "models.api.simulate": ("simulate_yard",),
+    "models.api.sweep": ("sweep_yard",),
     "models.yard.errors": ("DaiyaError", "InfeasibleError", "InputError"),
     "models.yard.spec": ("WholeYard", "Yard"),
 }

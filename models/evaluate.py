@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from models import command, out_flag
+from models.cli import command, out_flag
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -20,7 +20,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _evaluate(arguments: argparse.Namespace) -> int:
-    from models.files.yard_file import load_yard
+    from models.readers.yard_file import load_yard
     from models.yard.parsing import revise
 
     yard = load_yard(arguments.yard)
@@ -28,7 +28,7 @@ def _evaluate(arguments: argparse.Namespace) -> int:
         yard = revise(yard, origin=arguments.origin)
     out_flag.check_out(arguments)
 
-    from models import api
+    from models.api import solve as api
 
     solution = api.evaluate_yard(yard, arguments.timetable)
     return out_flag.deliver(solution, arguments, "evaluate", {"timetable": arguments.timetable})

@@ -8,8 +8,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from models import command
-from models.log_flags import add_log_flags, log_options
+from models.cli import command
+from models.cli.log_flags import add_log_flags, log_options
 from models.yard.errors import InputError
 
 if TYPE_CHECKING:
@@ -61,11 +61,11 @@ def _resource(text: str) -> dict[str, str]:
 
 
 def _fit(arguments: argparse.Namespace) -> int:
-    from models.files.logs import read_log
-    from models.files.writing import refuse_overwrite, write_text
     from models.fitting.fit import fit_log
-    from models.report.console import new_console, show_warnings
-    from models.report.fit_view import show_fit
+    from models.readers.logs import read_log
+    from models.report.export.files import refuse_overwrite, write_text
+    from models.report.terminal.console import new_console, show_warnings
+    from models.report.terminal.fit import show_fit
 
     options = _fit_options(arguments)
     if arguments.out:
@@ -80,7 +80,7 @@ def _fit(arguments: argparse.Namespace) -> int:
     else:
         show_fit(console := new_console(), fit, arguments.out)
         if holdout:
-            from models.report.holdout_view import show_holdout
+            from models.report.terminal.holdout import show_holdout
 
             show_holdout(console, holdout)
     show_warnings(fit.notices)
@@ -112,7 +112,7 @@ def _hold_out(log: "ArrivalLog", options: "FitOptions", arguments: argparse.Name
     """The test, with every warning gathered in its fit, and whether Ctrl-C cut it short."""
     from models.fitting.coverage import covered_days
     from models.fitting.holdout import hold_out
-    from models.report.console import progress
+    from models.report.terminal.console import progress
     from solvers.budget import Budget
 
     with progress() as listener, (budget := Budget.of(arguments.time_limit, listener)).catching_interrupts():

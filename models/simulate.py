@@ -5,8 +5,8 @@ import sys
 import time
 from collections.abc import Sequence
 
-from models import command
-from models.log_flags import add_log_flags, log_options
+from models.cli import command
+from models.cli.log_flags import add_log_flags, log_options
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -31,14 +31,14 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _simulate(arguments: argparse.Namespace) -> int:
     deadline = time.monotonic() + arguments.time_limit
-    from models.files.yard_file import load_yard
+    from models.readers.yard_file import load_yard
 
     yard = load_yard(arguments.yard)
 
-    from models.planning.evidence import Evidence
-    from models.report.console import new_console, progress, show_warnings
-    from models.report.simulation_view import show_evidence
-    from models.simulate_api import simulate_yard
+    from models.api.simulate import simulate_yard
+    from models.report.terminal.console import new_console, progress, show_warnings
+    from models.report.terminal.simulation import show_evidence
+    from models.validation.evidence import Evidence
 
     with progress() as listener:
         evidence = simulate_yard(
@@ -57,7 +57,7 @@ def _simulate(arguments: argparse.Namespace) -> int:
     elif isinstance(evidence, Evidence):
         show_evidence(new_console(), evidence)
     else:
-        from models.report.whole_yard_simulation import show_whole_yard_evidence
+        from models.report.terminal.whole_yard_simulation import show_whole_yard_evidence
 
         show_whole_yard_evidence(new_console(), evidence)
     show_warnings(evidence.warnings)

@@ -6,7 +6,7 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 
-from models import command, out_flag
+from models.cli import command, out_flag
 from models.yard.errors import InputError
 
 
@@ -35,7 +35,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _solve(arguments: argparse.Namespace) -> int:
     deadline = time.monotonic() + arguments.time_limit
-    from models.files.yard_file import load_yard
+    from models.readers.yard_file import load_yard
     from models.yard.parsing import revise
 
     if arguments.margin is not None and not arguments.export_model:
@@ -45,14 +45,14 @@ def _solve(arguments: argparse.Namespace) -> int:
         yard = revise(yard, grid_minutes=arguments.grid)
     out_flag.check_out(arguments)
 
-    from models import api
-    from models.report.console import progress
+    from models.api import solve as api
+    from models.report.terminal.console import progress
 
     def seconds_left() -> float:
         return max(deadline - time.monotonic(), 1e-3)
 
     if arguments.export_model:
-        from models.files.model_file import check_model_path, write_model
+        from models.report.export.model_file import check_model_path, write_model
 
         check_model_path(arguments.export_model, [arguments.yard])
         write_model(

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from models import command
+from models.cli import command
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -33,14 +33,14 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _sweep(arguments: argparse.Namespace) -> int:
-    from models.sweeping.values import parse_vary
+    from models.sweeps.values import parse_vary
 
     vary, folder, inputs = parse_vary(arguments.vary), arguments.out, [arguments.yard]
 
-    from models.report.console import new_console, progress, say, show_warnings
-    from models.report.sweep_files import JOURNAL, check_folder, write_sweep
-    from models.report.sweep_view import show_sweep, sweep_notices
-    from models.sweep_api import sweep_yard
+    from models.api.sweep import sweep_yard
+    from models.report.export.sweep_folder import JOURNAL, check_folder, write_sweep
+    from models.report.terminal.console import new_console, progress, say, show_warnings
+    from models.report.terminal.sweep import show_sweep, sweep_notices
 
     if folder:
         check_folder(folder, inputs)

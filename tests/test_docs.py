@@ -59,7 +59,7 @@ def test_links_lead_somewhere(page):
 
 def test_the_map_of_the_paper_names_real_functions_and_tests():
     rows = re.findall(r"\| `(models[\w.]+)\.(\w+)` \| `(test_\w+)` \|", text_of("docs/model.md"))
-    tests = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("tests/test_*.py"))
+    tests = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("tests/**/test_*.py"))
     assert len(rows) > 15
     for module, function, test in rows:
         assert callable(getattr(importlib.import_module(module), function))

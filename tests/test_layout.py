@@ -15,9 +15,14 @@ LAYERS = [
     ("solvers",),
     ("models.yard", "models.version"),
     ("models.loss", "models.simulation"),
+    ("models.results",),
     ("models.planning",),
-    ("models.fitting", "models.sweeping"),
-    ("models.report", "models.files"),
+    ("models.validation",),
+    ("models.fitting", "models.sweeps"),
+    ("models.readers",),
+    ("models.report",),
+    ("models.api",),
+    ("models.cli",),
     ("models",),
 ]
 

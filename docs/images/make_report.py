@@ -9,7 +9,7 @@ from PIL import Image
 from playwright.sync_api import sync_playwright
 
 from models import solve_yard
-from models.files.results import write_report
+from models.report.export.folder import write_report
 
 HERE = Path(__file__).parent
 EXCERPT = """

@@ -6,11 +6,11 @@ from typing import Any
 
 from models.fitting.coverage import covered_days
 from models.fitting.fit import Fit, FitOptions, fit_log
-from models.planning.checking import SOLVING_SHARE, check_on_record, predict_replay, timetables_of
-from models.planning.evidence import Checked, Evidence, Prediction
-from models.planning.solving import solve_problem
+from models.planning.comparison import solve_problem
 from models.simulation.chance import ChanceRanges
 from models.simulation.replay import Record
+from models.validation.destination import SOLVING_SHARE, check_on_record, predict_replay, timetables_of
+from models.validation.evidence import Checked, Evidence, Prediction
 from models.yard.errors import InputError, Notice
 from models.yard.log import ArrivalLog
 from models.yard.problem import resolve

@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from models.loss import steady
-from models.loss.chain import Stage
+from models.loss.carry_over import Stage
 from models.loss.evaluator import price
-from models.loss.horizon import runs_of
+from models.loss.runs import runs_of
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
 from solvers.arrays import Floats

@@ -10,8 +10,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from models.loss import rules, steady, waiting
-from models.loss.chain import Stage, mean_of, walk
-from models.loss.horizon import Runs, certain, runs_of
+from models.loss.carry_over import Stage, mean_of, walk
+from models.loss.runs import Runs, certain, runs_of
 from models.yard.clock import DAY
 from models.yard.errors import InputError
 from models.yard.problem import Problem

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from models.loss.chain import mean_of, walk
+from models.loss.carry_over import mean_of, walk
 from models.loss.evaluator import Evaluation
 from models.yard.clock import DAY, MINUTE
 from models.yard.problem import Problem

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from models.loss import waiting
-from models.loss.chain import Stage
-from models.loss.horizon import Runs
+from models.loss.carry_over import Stage
+from models.loss.runs import Runs
 from models.yard.clock import HOUR
 from models.yard.errors import InputError
 from models.yard.problem import Problem

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import reduce
 
-from models.loss.chain import Stage
+from models.loss.carry_over import Stage
 from models.yard.automatic import stable_trains
 from models.yard.errors import InfeasibleError, InputError
 from models.yard.problem import Problem

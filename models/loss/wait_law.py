@@ -11,7 +11,7 @@ from itertools import count
 
 import numpy as np
 
-from models.loss.chain import OnHand, excess_table, mean_of, take, walk
+from models.loss.carry_over import OnHand, excess_table, mean_of, take, walk
 from models.loss.evaluator import Evaluation
 from models.yard.clock import DAY, HOUR, MINUTE
 from models.yard.problem import Problem

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from models.loss.chain import excess_table, mean_of
-from models.loss.horizon import Runs
+from models.loss.carry_over import excess_table, mean_of
+from models.loss.runs import Runs
 from models.yard.arrivals import Arrivals
 from models.yard.clock import DAY, HOUR
 from models.yard.problem import Problem

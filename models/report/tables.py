@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from itertools import groupby
 from statistics import fmean
 
-from models.planning.result import CardLine, Result, Solution, Train
 from models.report.text import figure, percent
+from models.results.solution import CardLine, Result, Solution, Train
 
 ACTIONS = ("Cancel", "Run", "One extra", "Two extra")
 

@@ -1,8 +1,8 @@
 """What a solution means, in plain words."""
 
-from models.planning.result import Result, Solution, Status
 from models.report.tables import period
 from models.report.text import count, figure, percent
+from models.results.solution import Result, Solution, Status
 
 TERMS = {
     "shortfall": "empty slots",

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from models.planning.whole_yard.resources import Conflict
-from models.planning.whole_yard.result import WholeYardSolution
 from models.report.tables import TextTable
 from models.report.text import figure, percent
+from models.results.resources import Conflict
+from models.results.whole_yard import WholeYardSolution
 
 _MOST_HOLDERS = 4
 

@@ -1,8 +1,8 @@
 """What a whole yard's solution means, in plain words."""
 
-from models.planning.whole_yard.result import WholeYardSolution
 from models.report.text import count, figure, percent
 from models.report.verdict import joined, proof
+from models.results.whole_yard import WholeYardSolution
 
 _NOTICEABLE = 0.05  # car-hours
 

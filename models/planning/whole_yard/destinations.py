@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from models.planning.whole_yard.describing import naming
+from models.results.whole_yard_description import naming
 from models.yard.clock import DAY, parse_clock, to_seconds
 from models.yard.errors import InputError
 from models.yard.problem import Problem, resolve

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from models.loss.steady import require_keeping_up
-from models.planning.whole_yard.describing import naming
 from models.planning.whole_yard.destinations import common_clocks
-from models.planning.whole_yard.resources import is_user, units_held
+from models.results.resources import is_user, units_held
+from models.results.whole_yard_description import naming
 from models.yard.clock import DAY, to_seconds
 from models.yard.errors import InputError
 from models.yard.grid import Grid, require_fit
@@ -16,7 +16,7 @@ from models.yard.problem import Problem, resolve
 from models.yard.spec import Resource, WholeYard
 from models.yard.timetable import Timetable
 from solvers.arrays import Floats, Ints
-from solvers.pools import Pool
+from solvers.milp.pools import Pool
 
 MAX_SLOTS = 1_500
 MAX_INTERVALS = 20_000_000

@@ -5,7 +5,7 @@ import numpy as np
 from models.planning.whole_yard.layout import Destination, Layout
 from models.yard.clock import DAY
 from solvers.arrays import Bools, Ints
-from solvers.pools import free_slots
+from solvers.milp.pools import free_slots
 
 
 def stagger(layout: Layout) -> Layout:

@@ -1,0 +1,1 @@
+"""The public functions. `models` exports them."""

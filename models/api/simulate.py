@@ -1,0 +1,80 @@
+"""`simulate` for Python callers, and for the command."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+from models.api.solve import YardSource, as_yard, time_budget
+from models.readers.logs import LogOptions, read_log
+from models.simulation.replay import Record
+from models.validation.destination import simulate_problem
+from models.validation.evidence import Evidence
+from models.yard.errors import InputError, Notice
+from models.yard.problem import resolve
+from models.yard.spec import WholeYard, Yard
+
+if TYPE_CHECKING:
+    from models.validation.whole_yard_evidence import WholeYardEvidence
+
+MAX_SIMULATED_DAYS = 10**9
+
+
+def simulate_yard(
+    yard: YardSource,
+    *,
+    days: int | None = None,
+    seed: int = 0,
+    replay: str | PathLike[str] | None = None,
+    weekdays: str | None = None,
+    methods: Sequence[str] | None = None,
+    time_limit: float = 60,
+    progress: Callable[[str], None] | None = None,
+    **reading: Any,
+) -> "Evidence | WholeYardEvidence":
+    """Run a yard's timetables car by car: by default `exact` and, where the yard has one, `current`.
+
+    The cars are those of the log `replay`, or else random ones that `seed` fixes. Further keywords say how to read
+    the log (the fields of `LogOptions`, such as `where={"block": ["AE", "AH"]}` or `by="block"`). With no `days`,
+    the run is as long as its intervals need. The time limit and Ctrl-C both return what has been seen so far.
+    """
+    yard, budget, options = as_yard(yard), time_budget(time_limit, progress), LogOptions(**reading)
+    if days is not None and replay is not None:
+        raise InputError("days is for random cars, and a replay runs the days of its record: remove one of the two.")
+    if days is not None and not 1 <= days <= MAX_SIMULATED_DAYS:
+        raise InputError(f"days is {days}: choose a whole number from 1 to {MAX_SIMULATED_DAYS:,}.")
+    if seed < 0:
+        raise InputError(f"seed is {seed}: choose a whole number from 0 up.")
+    if replay is None and (options != LogOptions() or weekdays is not None):
+        raise InputError("The flags for reading a log need one to read: add --replay LOG, or remove them.")
+    records, notices = (None, ()) if replay is None else _read_records(yard, replay, options, weekdays)
+
+    with budget.catching_interrupts():
+        if isinstance(yard, WholeYard):
+            from models.validation.whole_yard import simulate_whole_yard
+
+            whole = simulate_whole_yard(yard, records, methods, days, seed, budget)
+            return replace(whole, warnings=(*notices, *whole.warnings))
+        evidence = simulate_problem(resolve(yard), records[yard.name] if records else None, methods, days, seed, budget)
+        return replace(evidence, warnings=(*notices, *evidence.warnings))
+
+
+def _read_records(
+    yard: Yard | WholeYard, path: str | PathLike[str], options: LogOptions, weekdays: str | None
+) -> tuple[dict[str, Record], tuple[Notice, ...]]:
+    """The cars to replay by destination, all on the same days, and the warnings about their log."""
+    from models.fitting.coverage import covered_days, parse_weekdays
+
+    destinations = yard.destinations if isinstance(yard, WholeYard) else (yard,)
+    if isinstance(yard, Yard) and (options.by or options.groups):
+        raise InputError("--by and --group split a log between destinations: choose this one's rows with --where.")
+    if len(destinations) > 1 and not options.by:
+        raise InputError("This yard has several destinations: add --by COLUMN, the column that names each car's.")
+    for key, values in (*options.where.items(), *options.groups.items()):
+        if isinstance(values, str):
+            raise InputError(f'The values for "{key}" are one text: give a list, such as ["{values}"].')
+    chosen = () if weekdays is None else parse_weekdays(weekdays)
+    log = read_log(path, options)
+    coverage = covered_days(log, chosen)
+    logs = {name: log.of_group(name) for name in log.group_names} or {destinations[0].name: log}
+    return {name: Record.of(own, coverage.days) for name, own in logs.items()}, (*log.notices, *coverage.notices)

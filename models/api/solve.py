@@ -1,0 +1,85 @@
+"""The Python API. `models` exports these names; docs/python.md shows them in use."""
+
+from collections.abc import Callable, Mapping, Sequence
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+from models.planning.comparison import solve_problem
+from models.planning.given import evaluate_problem
+from models.readers.yard_file import load_yard
+from models.results.solution import Solution
+from models.yard.errors import InputError
+from models.yard.parsing import revise
+from models.yard.problem import resolve
+from models.yard.spec import WholeYard, Yard
+from solvers.budget import Budget
+
+if TYPE_CHECKING:
+    from models.planning.timetable_model import TimetableModel
+    from models.results.whole_yard import WholeYardSolution
+
+YardSource = Yard | WholeYard | str | PathLike[str] | Mapping[str, Any]
+"""A loaded yard, a yard file's path, or its content as a dictionary."""
+
+
+def solve_yard(
+    yard: YardSource,
+    *,
+    methods: Sequence[str] | None = None,
+    time_limit: float = 60,
+    progress: Callable[[str], None] | None = None,
+) -> "Solution | WholeYardSolution":
+    """Find and compare timetables. The time limit and Ctrl-C both return the best so far.
+
+    A yard with `destinations` gives a `WholeYardSolution`, here and from `evaluate_yard`.
+    """
+    budget = time_budget(time_limit, progress)
+    with budget.catching_interrupts():
+        yard = as_yard(yard)
+        if isinstance(yard, WholeYard):
+            from models.planning.whole_yard.comparison import solve_whole_yard
+
+            return solve_whole_yard(yard, methods, budget)
+        return solve_problem(resolve(yard), methods, budget)
+
+
+def evaluate_yard(yard: YardSource, timetable: Sequence[str] | None = None) -> "Solution | WholeYardSolution":
+    """The expected loss of the given clock times, or of the yard's own timetable."""
+    yard = as_yard(yard)
+    if timetable is not None:
+        yard = revise(_one_destination(yard, "A list of times"), timetable=timetable)
+    if isinstance(yard, WholeYard):
+        from models.planning.whole_yard.given import evaluate_whole_yard
+
+        return evaluate_whole_yard(yard)
+    return evaluate_problem(resolve(yard))
+
+
+def build_model(yard: YardSource, *, margin: float | None = None, time_limit: float = 60) -> "TimetableModel":
+    """The Pyomo model of every timetable within `margin` car-hours of the optimum (by default, 0.5% of it)."""
+    from models.planning.timetable_model import TimetableModel
+
+    problem = resolve(_one_destination(as_yard(yard), "A model of timetables"))
+    if problem.yard.trains == "cheapest":
+        raise InputError('trains is "cheapest": a model has one count of trains. Solve first, then set that number.')
+    return TimetableModel(problem, margin, time_budget(time_limit))
+
+
+def as_yard(source: YardSource) -> Yard | WholeYard:
+    return source if isinstance(source, Yard | WholeYard) else load_yard(source)
+
+
+def _one_destination(yard: Yard | WholeYard, what: str) -> Yard:
+    if isinstance(yard, WholeYard):
+        raise InputError(f"{what} is for one destination, and this yard has several: give one on its own.")
+    return yard
+
+
+def check_time_limit(time_limit: float) -> None:
+    if not time_limit > 0:
+        raise InputError(f"time_limit is {time_limit}: give a number of seconds above 0.")
+
+
+def time_budget(time_limit: float, progress: Callable[[str], None] | None = None) -> Budget:
+    check_time_limit(time_limit)
+    return Budget.of(time_limit, progress)

@@ -1,0 +1,93 @@
+"""`sweep` for Python callers."""
+
+import json
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from models.api.solve import YardSource, check_time_limit, solve_yard
+from models.loss.approximations import CLAIMS
+from models.planning.comparison import check_methods
+from models.readers.yard_file import read_json
+from models.report.export.files import refuse_overwrite
+from models.sweeps.cluster import run_on_cluster
+from models.sweeps.combinations import Combinations
+from models.sweeps.journal import Journal
+from models.sweeps.local import run_locally
+from models.sweeps.outcome import Outcome
+from models.sweeps.result import Sweep
+from models.sweeps.runner import Runner, run_sweep
+from models.yard.errors import InputError
+from models.yard.parsing import parse_yard
+from models.yard.spec import WholeYard, Yard
+from solvers.budget import Budget
+
+
+def sweep_yard(
+    yard: YardSource,
+    vary: Mapping[str, Iterable[Any]],
+    *,
+    methods: Sequence[str] | None = None,
+    time_limit: float = 60,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    journal: str | PathLike[str] | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> Sweep:
+    """Solve the yard for every combination of `vary`, such as `{"capacity": [40, 50], "load": [0.8, 1]}`.
+
+    `time_limit` is for each run. `jobs` processes share the work (by default, one a core), or the Dask cluster at
+    `scheduler` does. Runs are added to the file `journal` as they finish, and are not solved again if it has them.
+    Ctrl-C returns the runs that are done.
+    """
+    check_time_limit(time_limit)
+    if jobs is not None and not (isinstance(jobs, int) and jobs > 0):
+        raise InputError(f"jobs is {jobs}: give a whole number above 0.")
+    if jobs is not None and scheduler is not None:
+        raise InputError("jobs and scheduler are both set: a cluster has its own workers. Give one of them.")
+    document = _yard_file(yard)
+    combinations = Combinations(document, vary)
+    if journal is not None and isinstance(yard, str | PathLike):
+        refuse_overwrite(Path(journal), [Path(yard)])
+    settings: dict[str, Any] = {"methods": check_methods(methods) if methods else None, "time_limit": float(time_limit)}
+    work = partial(_solve_one, **settings)
+    runner: Runner = (
+        partial(run_locally, work, jobs=jobs) if scheduler is None else partial(run_on_cluster, work, address=scheduler)
+    )
+    budget = Budget(listener=progress)
+    with budget.catching_interrupts():
+        kept = None if journal is None else Journal(Path(journal))
+        return run_sweep(document["name"], combinations, settings, runner, kept, budget)
+
+
+def _yard_file(source: YardSource) -> dict[str, Any]:
+    """The file as written, not as parsed: a whole yard's destinations must still inherit what is varied."""
+    if isinstance(source, Yard | WholeYard):
+        return {**source.to_dict(), "name": source.name}
+    content, name = (source, "yard") if isinstance(source, Mapping) else (read_json(Path(source)), Path(source).stem)
+    title = parse_yard(content, name).name
+    return {**_editable(content), "name": title}
+
+
+def _editable(content: Any) -> Any:
+    if isinstance(content, Mapping):
+        return {key: _editable(value) for key, value in content.items()}
+    if hasattr(content, "tolist"):
+        return content.tolist()
+    return list(map(_editable, content)) if isinstance(content, list | tuple | range) else content
+
+
+def _solve_one(yard_file: dict[str, Any], methods: Sequence[str] | None, time_limit: float) -> Outcome | None:
+    if methods is None or {"exact", "refined", *CLAIMS}.intersection(methods):
+        # Before the clock starts, or a worker's first run would have less time than the others.
+        import scipy.optimize  # noqa: F401
+
+        import solvers.milp.highs  # noqa: F401
+    try:
+        solution = solve_yard(yard_file, methods=methods, time_limit=time_limit)
+        # Through JSON, so that a fresh result and one from the journal are alike.
+        return None if solution.interrupted else Outcome(json.loads(json.dumps(solution.to_dict(), allow_nan=False)))
+    except Exception as error:
+        return Outcome.failure(error)

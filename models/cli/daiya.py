@@ -1,0 +1,30 @@
+"""The `daiya` console command: `daiya NAME …` is `python -m models.NAME …`."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from models.version import __version__
+
+COMMANDS = {
+    "solve": "find and compare timetables",
+    "evaluate": "the expected loss of a given timetable",
+    "simulate": "run timetables on random or recorded cars",
+    "fit": "a yard file from an arrival log",
+    "sweep": "solve over ranges of inputs",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    argv = sys.argv[1:] if argv is None else argv
+    parser = argparse.ArgumentParser(
+        prog="daiya",
+        description="When should freight trains leave a marshalling yard?",
+        epilog="commands:\n" + "\n".join(f"  {name:10}{job}" for name, job in COMMANDS.items()),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"daiya {__version__}")
+    parser.add_argument("command", choices=COMMANDS, metavar="COMMAND", help="`daiya COMMAND --help` gives its flags")
+    status: int = import_module(f"models.{parser.parse_args(argv[:1]).command}").main(argv[1:])
+    return status

@@ -1,0 +1,55 @@
+"""The flags that say how to read an arrival log, shared by `fit` and `simulate --replay`."""
+
+import argparse
+import csv
+
+from models.readers.logs.options import DATE_ORDERS, TIME_UNITS, LogOptions
+from models.yard.errors import InputError
+
+
+def add_log_flags(parser: argparse.ArgumentParser) -> None:
+    flags = parser.add_argument_group("reading the log", "A COLUMN is a name, or a position counted from 1.")
+    add = flags.add_argument
+    add("--time-column", metavar="COLUMN", help="the arrival's timestamp or time of day")
+    add("--day-column", metavar="COLUMN", help="its date or day number, where that stands apart; or none")
+    add("--count-column", metavar="COLUMN", help="the cars in each row; or none, for one car a row")
+    add("--sheet", metavar="NAME", help="the workbook's sheet, by name or position")
+    add("--encoding", metavar="NAME", help="such as cp1252, shift_jis or gbk, where the file leaves a doubt")
+    add("--date-order", choices=DATE_ORDERS, help="how to read a date such as 03/04/2025")
+    add("--time-unit", choices=TIME_UNITS, help="what a time given as a plain number means")
+    several = {"type": _name_and_values, "action": "append", "default": []}
+    add("--where", metavar="COLUMN=V,V", help="keep only matching rows; may repeat", **several)  # type: ignore[arg-type]
+    add("--by", metavar="COLUMN", help="a whole yard: one destination for each value of this column")
+    add("--group", metavar="NAME=V,V", help="with --by, values that share a train; may repeat", **several)  # type: ignore[arg-type]
+
+
+def log_options(arguments: argparse.Namespace) -> LogOptions:
+    return LogOptions(
+        time_column=arguments.time_column,
+        day_column=arguments.day_column,
+        count_column=arguments.count_column,
+        sheet=arguments.sheet,
+        encoding=arguments.encoding,
+        date_order=arguments.date_order,
+        time_unit=arguments.time_unit,
+        where=_once_each("--where", arguments.where),
+        by=arguments.by,
+        groups=_once_each("--group", arguments.group),
+    )
+
+
+def _name_and_values(text: str) -> tuple[str, list[str]]:
+    name, _, listed = text.partition("=")
+    values = [value.strip() for row in csv.reader(listed.splitlines(), skipinitialspace=True) for value in row]
+    if not name.strip() or not any(values):
+        raise argparse.ArgumentTypeError(f"{text!r} needs a name, = and values, such as block=AE,AH")
+    return name.strip(), [value for value in values if value]
+
+
+def _once_each(flag: str, pairs: list[tuple[str, list[str]]]) -> dict[str, list[str]]:
+    found: dict[str, list[str]] = {}
+    for name, values in pairs:
+        if name in found:
+            raise InputError(f"{flag} names {name} twice: list all its values once, as {name}=V,V.")
+        found[name] = values
+    return found

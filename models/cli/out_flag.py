@@ -1,0 +1,65 @@
+"""`--out DIR`, as `solve` and `evaluate` share it. Imports stay light so that --help is instant."""
+
+import argparse
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from models.cli import command
+from models.report.text import printable
+
+if TYPE_CHECKING:
+    from models.report.export.sheets import AnySolution
+
+
+def add_out(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--out",
+        type=_folder,
+        metavar="DIR",
+        help="write report.html, result.json, timetables.csv and timetables.xlsx into this folder",
+    )
+
+
+def _folder(text: str) -> Path:
+    if not text:  # as from an unset shell variable; Path would make it the current folder
+        raise argparse.ArgumentTypeError("the name is empty: give a folder")
+    return Path(text)
+
+
+def check_out(arguments: argparse.Namespace) -> None:
+    """Call before solving, so that a wrong folder costs no time."""
+    if arguments.out:
+        from models.report.export.folder import check_folder
+
+        check_folder(arguments.out, [arguments.yard])
+
+
+def deliver(solution: "AnySolution", arguments: argparse.Namespace, name: str, flags: Mapping[str, Any]) -> int:
+    """Print the answer, write the files if asked, and return the exit status. If one fails, the other still happens."""
+    from models.report.terminal.solution import show
+
+    try:
+        show(solution, as_json=arguments.json)
+    finally:
+        finished = not arguments.out or _write(solution, arguments, name, flags)
+    return 0 if finished and not solution.interrupted else command.INTERRUPTED
+
+
+def _write(solution: "AnySolution", arguments: argparse.Namespace, name: str, flags: Mapping[str, Any]) -> bool:
+    """False after Ctrl-C."""
+    try:
+        _tell(f"Writing the report into {arguments.out} ...")
+        from models.report.export.folder import write_results
+
+        page = write_results(solution, arguments.out, name, flags, [arguments.yard])
+    except KeyboardInterrupt:
+        _tell(f"Interrupted: some files in {arguments.out} are missing or out of date.")
+        return False
+    _tell(f"Open {page}. Beside it are result.json, timetables.csv and timetables.xlsx.")
+    return True
+
+
+def _tell(text: str) -> None:
+    print(printable(text), file=sys.stderr)

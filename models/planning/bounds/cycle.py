@@ -1,0 +1,125 @@
+"""A lower bound for a cycle with one train a slot.
+
+Where the ways to place the cancellations are too many, alike ones are replaced by the least of their entries, which
+keeps a bound. With few daily timetables each is bounded in turn, and that can be a proof. With many, each day may
+choose its own times.
+"""
+
+import heapq
+from collections import defaultdict
+from contextlib import suppress
+from itertools import islice
+
+import numpy as np
+
+from models.loss.carry_over import excess_table
+from models.planning.bounds.linear import interval_prices
+from models.planning.search.calendars import Ways, best_plan, by_opening_stock, cycle_width, expect_level
+from models.planning.search.moves import Moves
+from models.yard.clock import DAY
+from models.yard.grid import Grid
+from models.yard.problem import Problem
+from models.yard.timetable import Timetable
+from solvers.arrays import Floats
+from solvers.budget import Budget, OutOfBudget
+
+_FEW_TIMETABLES = 300
+_MOST_WORK = 7e7  # vector entries convolved; a few seconds
+_OPENING_SAMPLES = 150
+
+
+class _Work:
+    """Counts effort, so that the bound is the same on every machine."""
+
+    def __init__(self, budget: Budget) -> None:
+        self._budget, self._left = budget, _MOST_WORK
+
+    def spend(self, vectors: Floats) -> None:
+        self._left -= (len(vectors) + 4) * vectors.shape[1]
+        if self._left < 0 or self._budget.spent:
+            raise OutOfBudget
+
+
+def cycle_bound(problem: Problem, grid: Grid, cutoff: float, budget: Budget) -> tuple[float, list[Timetable]]:
+    """The bound, and the plans with the lowest bounds. `cutoff` is the loss of some plan."""
+    width, bound = cycle_width(problem), 0.0
+    timetables = list(islice(Moves(problem, grid).every_timetable(), _FEW_TIMETABLES + 1))
+    with suppress(OutOfBudget):
+        work, days_waiting = _Work(budget), _least_days_waiting(problem, grid, width, budget)
+        for most in (1, 8) if len(timetables) > _FEW_TIMETABLES else (1,):
+            bound = max(bound, _any_daily_times(problem, days_waiting, most, work))
+    if len(timetables) > _FEW_TIMETABLES:
+        return bound, []
+    plans: dict[tuple[float, ...], Timetable] = {}
+    work, queue = _Work(budget), [(bound, 4, timetable.times) for timetable in timetables]
+    with suppress(OutOfBudget):
+        while queue[0][0] < cutoff * (1 - 1e-8) and queue[0][1]:
+            known, most, times = queue[0]
+            value, is_exact, plans[times] = _these_daily_times(problem, Timetable(times), width, most, work)
+            heapq.heapreplace(queue, (max(known, value), 0 if is_exact else most * 4, times))
+    return queue[0][0], [plans[times] for *_, times in heapq.nsmallest(3, queue) if times in plans]
+
+
+def _these_daily_times(
+    problem: Problem, daily: Timetable, width: int, most: int, work: _Work
+) -> tuple[float, bool, Timetable]:
+    """The bound, whether no vectors were merged for it, and a plan, which attains it if none were."""
+    is_exact = True
+
+    def keep(_run: int, _cancellations: int, ways: Ways) -> Ways:
+        nonlocal is_exact
+        is_exact &= len(ways.vectors) <= most
+        work.spend(vectors := _merged(ways.vectors, most))
+        return Ways(vectors, ways.cancelled[: len(vectors)])
+
+    ways = by_opening_stock(problem, daily, width, keep)
+    return _best_opening(problem, ways.vectors), is_exact, best_plan(problem, daily, ways)
+
+
+def _any_daily_times(problem: Problem, days_waiting: Floats, most: int, work: _Work) -> float:
+    """The backlog at each origin is at least what it would be if the day's trains all left then."""
+    cars, law = np.arange(days_waiting.size + problem.trains * problem.capacity), problem.arrivals.law(0, DAY)
+    ahead = {problem.cancellations: problem.slot_cost * cars[None, : days_waiting.size].astype(float)}
+    for day in reversed(range(problem.days)):
+        reached = defaultdict(list)
+        for to_place, vectors in ahead.items():
+            work.spend(vectors)
+            for cancelled in range(max(to_place - day, 0), min(to_place, 1) + 1):
+                left = np.clip(cars - (problem.trains - cancelled) * problem.capacity, 0, days_waiting.size - 1)
+                reached[to_place - cancelled].append(
+                    days_waiting + expect_level(vectors[:, left], law)[:, : days_waiting.size]
+                )
+        ahead = {to_place: _merged(np.concatenate(parts), most) for to_place, parts in reached.items()}
+    return _best_opening(problem, ahead[0] - problem.slot_cost * cars[: days_waiting.size])
+
+
+def _least_days_waiting(problem: Problem, grid: Grid, width: int, budget: Budget) -> Floats:
+    """For each opening backlog h, the least that a day's waiting can cost, since H_k ≥ (h + cars so far − kK)⁺."""
+    step = -(-grid.times.size // 96)
+    nodes, follows = grid.nodes, grid.follows()
+    base, slope = interval_prices(problem, nodes[:, None], nodes[None, :], split_anywhere=True)
+    base = np.where(follows, base, np.inf)
+    openings = np.unique(np.linspace(0, width - 1, _OPENING_SAMPLES // step + 2).astype(int))
+    excess = [excess_table(law) for law in problem.arrivals.laws(np.zeros(nodes.size), nodes)]
+    to_go = np.where(np.arange(nodes.size)[:, None] == nodes.size - 1, np.zeros(openings.size), np.inf)
+    for gone in reversed(range(problem.trains)):
+        room, here = gone * problem.capacity - openings, np.empty_like(to_go)
+        for node, table in enumerate(excess):
+            budget.check()
+            carried = table[np.clip(room, 0, table.size - 1)] + np.maximum(-room, 0)
+            here[node] = (base[node, node:, None] + slope[node, node:, None] * carried + to_go[node:]).min(axis=0)
+        to_go = here
+    return np.asarray(to_go[0, np.searchsorted(openings, np.arange(width), side="right") - 1])
+
+
+def _merged(vectors: Floats, most: int) -> Floats:
+    if len(vectors) <= most:
+        return vectors
+    by_slope = vectors[np.argsort(vectors[:, vectors.shape[1] // 4] - vectors[:, 0])]
+    return np.minimum.reduceat(by_slope, np.arange(most) * len(vectors) // most)
+
+
+def _best_opening(problem: Problem, vectors: Floats) -> float:
+    """Choose w. For a stock past the last entry, only that entry's waiting is counted."""
+    by_stock, spare = vectors.min(axis=0), problem.runs * problem.capacity - problem.cars
+    return float(min(by_stock.min() + problem.slot_cost * spare, by_stock[-1]))

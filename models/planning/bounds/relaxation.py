@@ -1,0 +1,73 @@
+"""Lower bounds, and timetables worth trying, for the problems that have no proof. docs/method.md argues each."""
+
+from dataclasses import dataclass, field
+
+from models.planning.bounds import linear as floors
+from models.planning.bounds.cycle import cycle_bound
+from models.planning.bounds.dispatch import dispatch_bound
+from models.planning.dp_model import day_chain
+from models.yard.clock import DAY
+from models.yard.grid import Grid
+from models.yard.problem import Problem
+from models.yard.timetable import Timetable
+from solvers.arrays import Floats
+from solvers.budget import Budget
+from solvers.dp.solver import search
+from solvers.paths.laps import bound_laps
+from solvers.paths.layers import cheapest_path, distances_to_end
+
+
+@dataclass(frozen=True)
+class Relaxation:
+    bound: float
+    suggestions: list[Floats] = field(default_factory=list)
+    """Daily times, which may break the limits."""
+    plans: list[Timetable] = field(default_factory=list)
+    """Whole plans within the limits."""
+
+
+def relax(
+    problem: Problem, grid: Grid, method: str, cutoff: float, budget: Budget, tolls: Floats | None = None
+) -> Relaxation:
+    """`cutoff` is the objective of some timetable. The bound stays valid when the budget ends."""
+    if problem.horizon == "cycle":
+        waits = _wait_for_next_slot(problem, grid)
+        if method != "exact" or problem.yard.dispatch:
+            return waits
+        bound, plans = cycle_bound(problem, grid, cutoff, budget)
+        return Relaxation(max(waits.bound, bound), plans=plans)
+    if problem.yard.dispatch:
+        bound, suggestions = dispatch_bound(problem, grid, cutoff, budget)
+        waits = Relaxation(0) if grid.periodic else _wait_for_next_slot(problem, grid)
+        return Relaxation(max(bound, waits.bound + spare_room_floor(problem)), suggestions + waits.suggestions)
+    if problem.horizon == "day":  # the quadratic measure
+        outcome = search(*day_chain(problem, grid, method, tolls), problem.trains, budget)
+        return Relaxation(outcome.bound, [grid.nodes[outcome.path[1:]]])
+    laps = bound_laps(floors.queue_floor(problem, grid, method, tolls), problem.trains, cutoff * (1 + 1e-9), budget)
+    at_once = spare_room_floor(problem) + (backlog_floor(problem) if method == "exact" else 0)
+    bound = min(max(laps.bound, at_once), cutoff)
+    return Relaxation(bound, [grid.times[path] for path in laps.paths])
+
+
+def spare_room_floor(problem: Problem) -> float:
+    """Over a day, each slot beyond the cars is empty, or is on a train that was cancelled for a fee."""
+    per_slot = problem.slot_cost
+    if problem.yard.dispatch:
+        per_slot = min(per_slot, problem.fees[0] / problem.capacity)
+    return per_slot * max(problem.trains * problem.capacity - problem.arrivals.cars_per_day, 0)
+
+
+def backlog_floor(problem: Problem) -> float:
+    """What the steady state's backlog must cost: Kingman's lower bound, as if the day's trains all left together."""
+    room = problem.trains * problem.capacity
+    mean, variance = map(float, problem.arrivals.moments(0, DAY))
+    if problem.horizon != "steady" or problem.yard.dispatch or problem.yard.waiting == "quadratic" or room <= mean:
+        return 0.0
+    return 24 * floors.waiting_weights(problem)[0] * max(variance / (2 * (room - mean)) - mean / 2, 0)
+
+
+def _wait_for_next_slot(problem: Problem, grid: Grid) -> Relaxation:
+    """Whatever else happens over a finite horizon, each car waits that long."""
+    waits = floors.accumulation_floor(problem, grid)
+    distances = distances_to_end(waits, problem.trains)
+    return Relaxation(problem.days * float(distances[0][0]), [grid.nodes[cheapest_path(waits, distances)[1:]]])

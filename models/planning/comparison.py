@@ -1,0 +1,165 @@
+"""Run the methods on one destination, within one budget, and gather their results."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+from difflib import get_close_matches
+from math import inf
+
+from models.loss.approximations import CLAIMS, why_undefined
+from models.loss.objectives import objective
+from models.loss.size import require_manageable, seconds_per_evaluation
+from models.planning import rules_of_thumb
+from models.planning.route import checked_grid, optimise
+from models.planning.train_count import cheapest_count
+from models.results import advice
+from models.results.description import describe
+from models.results.solution import METHODS, CountCost, Plan, Result, Solution, Status
+from models.yard.clock import DAY, MINUTE, to_seconds
+from models.yard.errors import DaiyaError, InputError, Notice
+from models.yard.problem import Problem
+from models.yard.timetable import Timetable
+from solvers.budget import Budget
+
+_PRICING_EVALUATIONS = 6  # about what it takes to describe one timetable in full
+_SLOW = 1.5  # seconds; where describing takes less, every method is reported whatever the time limit
+_NO_TIME = "the time limit is too short for a yard this large"
+_RULES_OF_THUMB = {"equal_interval": rules_of_thumb.equal_interval, "equal_load": rules_of_thumb.equal_load}
+
+
+def check_methods(methods: Sequence[str] | None) -> list[str]:
+    """The chosen methods in their usual order; all of them for None."""
+    methods = [methods] if isinstance(methods, str) else methods
+    for method in methods or ():
+        if method not in METHODS:
+            hint = "".join(f'Did you mean "{near}"? ' for near in get_close_matches(method, METHODS, n=1))
+            raise InputError(f'There is no method "{method}". {hint}Choose from {", ".join(METHODS)}.')
+    return [method for method in METHODS if not methods or method in methods]
+
+
+def solve_problem(problem: Problem, methods: Sequence[str] | None, budget: Budget) -> Solution:
+    # The least count that keeps up may be far harder to price than the cheapest.
+    typical = replace(problem, trains=problem.trains + 1) if problem.yard.trains == "cheapest" else problem
+    require_manageable(typical)
+    pricing = _PRICING_EVALUATIONS * seconds_per_evaluation(typical)
+    wanted, omitted = _choose(problem, methods, affordable=budget.remaining / 2 / pricing if pricing > _SLOW else inf)
+    searching = budget.share(max(0.95 - len(wanted) * pricing / max(budget.remaining, 1e-9), 0.3))
+
+    plans: dict[str, Plan] = {}
+    counts: tuple[CountCost, ...] = ()
+    approximations = [method for method in wanted if method in CLAIMS]
+    exact_budget, started = searching.share(0.7 if approximations else 0.92, "exact"), time.perf_counter()
+    if problem.yard.trains == "cheapest":
+        choice = cheapest_count(problem, exact_budget)
+        problem, plans["exact"], counts = choice.problem, choice.plan, choice.tried
+    elif {"exact", "refined"} & set(wanted):
+        current = [problem.current] if problem.current else []
+        plans["exact"] = optimise(problem, checked_grid(problem), "exact", exact_budget, current)
+    seconds = {"exact": time.perf_counter() - started}
+
+    for method in sorted(wanted, key="refined".__eq__):  # last, as it starts from the best timetable on the grid
+        started = time.perf_counter()
+        if budget.interrupted and plans and method in ("refined", *CLAIMS):
+            omitted[method] = "the run was interrupted first"
+        elif method == "refined":
+            from models.planning.refinement import refine  # SciPy's optimisers take a while to import
+
+            plans[method] = refine(problem, plans["exact"].timetable, searching.share(1, method))
+        elif method in CLAIMS:
+            share = searching.share(1 / (len(approximations) - approximations.index(method) + 0.5), method)
+            hints = [plans["exact"].timetable] if "exact" in plans else []
+            plans[method] = optimise(problem, checked_grid(problem), method, share, hints)
+            if hints:
+                plans["exact"] = _better_of(problem, plans["exact"], plans[method].timetable)
+        elif method in _RULES_OF_THUMB:
+            plans[method] = Plan(_RULES_OF_THUMB[method](problem), Status.GIVEN)
+        elif method == "current" and problem.current:
+            plans[method] = Plan(problem.current, Status.GIVEN)
+        seconds.setdefault(method, time.perf_counter() - started)
+
+    shown = [method for method in wanted if method in plans] or list(plans)
+    results = _price(problem, {method: plans[method] for method in shown}, seconds, omitted, budget)
+    if "exact" in plans:
+        exact_loss = results["exact"].loss if "exact" in results else plans["exact"].objective or 0.0
+        results = {method: replace(result, regret=result.loss - exact_loss) for method, result in results.items()}
+    solution = Solution(results, (), problem, omitted, counts, interrupted=budget.interrupted)
+    return with_advice(solution, _comparison_notices(problem, plans))
+
+
+def _choose(problem: Problem, methods: Sequence[str] | None, affordable: float) -> tuple[list[str], dict[str, str]]:
+    """The methods to run, and why each of the others that was asked for is left out."""
+    asked = [method for method in check_methods(methods) if methods or method != "current" or problem.yard.timetable]
+    omitted = {method: why for method in asked if (why := _why_not(problem, method))}
+    if len(omitted) == len(asked):
+        raise InputError(" ".join(f"The method {method} does not apply: {why}." for method, why in omitted.items()))
+    by_worth = sorted(
+        (method for method in asked if method not in omitted), key=lambda m: m not in ("exact", "current")
+    )
+    omitted |= dict.fromkeys(by_worth[int(min(max(affordable, 1), len(METHODS))) :], _NO_TIME)
+    return [method for method in asked if method not in omitted], omitted
+
+
+def _price(
+    problem: Problem, plans: dict[str, Plan], seconds: dict[str, float], omitted: dict[str, str], budget: Budget
+) -> dict[str, Result]:
+    """Describe each plan, or add to `omitted` why not."""
+    results: dict[str, Result] = {}
+    took = 0.0
+    for number, (method, plan) in enumerate(plans.items(), 1):
+        budget.report(f"pricing {method}")
+        started = time.perf_counter()
+        if results and took > _SLOW and budget.spent:
+            omitted[method] = "the run was interrupted first" if budget.interrupted else _NO_TIME
+            continue
+        try:
+            results[method] = describe(problem, method, plan, seconds[method])
+        except DaiyaError as error:  # a timetable that nobody optimised may have no steady state
+            if not results and number == len(plans):
+                raise
+            omitted[method] = str(error).rstrip(".")
+        took = time.perf_counter() - started
+    return results
+
+
+def with_advice(solution: Solution, notices: Sequence[Notice] = ()) -> Solution:
+    """Add the problem's own warnings, and those about the recommended timetable."""
+    problem, result = solution.problem, solution.results[solution.recommended]
+    if late := [method for method, other in solution.results.items() if other.status == Status.TIME_LIMIT]:
+        message = f"The time limit cut short {', '.join(late)}. Raise --time-limit, or use a coarser --grid."
+        notices = [*notices, Notice("time_limit", message)]
+    warnings = (*problem.notices, *notices, *advice.warnings_for(problem, result))
+    return replace(solution, warnings=warnings, alternatives=advice.alternatives(problem, result.timetable))
+
+
+def _better_of(problem: Problem, exact: Plan, rival: Timetable) -> Plan:
+    """An unproven search may be beaten by an approximation's timetable, and then takes it."""
+    if exact.status == Status.OPTIMAL or exact.objective is None:
+        return exact
+    loss = objective(problem, "exact", rival)
+    return replace(exact, timetable=rival, objective=loss) if loss < exact.objective else exact
+
+
+def _why_not(problem: Problem, method: str) -> str | None:
+    if method == "current" and not problem.current:
+        return "its timetable has no train at the origin" if problem.yard.timetable else "the yard has no timetable"
+    return why_undefined(problem) if method in CLAIMS else None
+
+
+def _comparison_notices(problem: Problem, plans: dict[str, Plan]) -> list[Notice]:
+    notices = []
+    if "current" in plans and len(plans) > 1 and (count := len(plans["current"].timetable.times)) != problem.trains:
+        message = f"The current timetable has {count} trains and the others {problem.trains}: compare them with care."
+        notices.append(Notice("current_train_count", message))
+    if "refined" in plans:
+        after, before = plans["refined"].timetable.times, plans["exact"].timetable.times
+        shifts = {time: min(abs((time - old + DAY / 2) % DAY - DAY / 2) for old in before) for time in after}
+        if problem.horizon != "steady":
+            shifts = {time: abs(time - old) for time, old in zip(after, before, strict=True)}
+        furthest = max(shifts, key=shifts.__getitem__)
+        if shifts[furthest] > to_seconds(problem.yard.grid_minutes):
+            message = (
+                f"Refinement moved a departure by {shifts[furthest] / MINUTE:.0f} minutes, to "
+                f"{problem.clock(furthest)}: more than one grid step. A finer --grid may find a better timetable."
+            )
+            notices.append(Notice("refined_moved", message))
+    return notices

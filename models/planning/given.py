@@ -1,0 +1,24 @@
+"""Price a given timetable."""
+
+from dataclasses import replace
+
+from models.loss.approximations import CLAIMS, why_undefined
+from models.loss.size import require_manageable
+from models.planning.comparison import with_advice
+from models.results.description import describe
+from models.results.solution import Plan, Solution, Status
+from models.yard.errors import InputError
+from models.yard.problem import Problem
+
+
+def evaluate_problem(problem: Problem) -> Solution:
+    """The problem's current timetable, as the only result."""
+    if problem.current is None:
+        reasons = [notice.message for notice in problem.notices if notice.code == "current_not_evaluated"]
+        raise InputError(reasons[0] if reasons else "timetable is missing: add it to the file, or pass --timetable.")
+    problem = replace(problem, trains=len(problem.current.times), cancellations=len(problem.current.cancelled))
+    assert problem.current is not None
+    require_manageable(problem)
+    result = describe(problem, "current", Plan(problem.current, Status.GIVEN), seconds=0.0)
+    why = why_undefined(problem)
+    return with_advice(Solution({"current": result}, (), problem, dict.fromkeys(CLAIMS, why) if why else {}))

@@ -1,0 +1,43 @@
+"""The route to a proof: the DP builds a network, HiGHS solves it, and the evaluator confirms the path."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from models.loss.objectives import objective
+from models.planning.dp_model import day_chain
+from models.planning.rules_of_thumb import equal_load
+from models.results.solution import Plan
+from models.yard.grid import Grid
+from models.yard.problem import Problem
+from models.yard.timetable import Timetable
+from solvers.arrays import Ints
+from solvers.budget import Budget
+from solvers.dp.solver import neighbourhood, search
+
+_MILP_LINKS = 200  # the rest are dearer than these on every path, so they cannot change the optimum
+
+
+def prove(problem: Problem, grid: Grid, method: str, budget: Budget, hints: Iterable[Timetable] = ()) -> Plan:
+    """The best one-day timetable on the grid under the method's own objective."""
+    chain, floor = day_chain(problem, grid, method)
+    by_load = grid.times[np.searchsorted(grid.times, equal_load(problem).times)]
+    hints = [*hints, Timetable(tuple(by_load.tolist()))]
+    paths = [np.append(0, chosen + 1) for hint in hints if (chosen := grid.locate(hint.times)) is not None]
+    outcome = search(chain, floor, problem.trains, budget, [path for path in paths if path.size == problem.trains + 1])
+    bound = outcome.bound
+    if outcome.is_closed and not budget.spent:
+        from solvers.milp.highs import chosen_links, run_highs, state_network
+
+        network = (outcome.network or neighbourhood(chain, floor, outcome)).nearest(_MILP_LINKS)
+        model = state_network(network)
+        answer = run_highs(model, budget, presolve=False)
+        if answer.solved and answer.bound is not None and not budget.spent:
+            outcome.offer(chain, network.path(chosen_links(model)))
+            bound = min(bound, answer.bound)
+    timetable = timetable_of(grid, outcome.path)
+    return Plan.judged(timetable, objective(problem, method, timetable), bound, budget)
+
+
+def timetable_of(grid: Grid, path: Ints) -> Timetable:
+    return Timetable(tuple(grid.nodes[path[1:]].tolist()))

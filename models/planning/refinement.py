@@ -1,0 +1,79 @@
+"""Move a timetable off the grid, within the operating limits.
+
+The loss has a kink wherever the rate changes and a jump wherever an inbound train is ready. So each departure is
+confined to one smooth cell between such instants, and one that ends against a kink tries the cell beyond it.
+"""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from models.loss.evaluator import evaluate
+from models.loss.gradient import has_gradient, loss_gradient
+from models.loss.objectives import objective
+from models.loss.size import seconds_per_evaluation
+from models.results.solution import Plan, Status, cut_short
+from models.yard.clock import DAY, HOUR, MINUTE
+from models.yard.problem import Problem
+from models.yard.timetable import Timetable
+from solvers.arrays import Floats
+from solvers.budget import Budget
+from solvers.continuous import minimise_spaced
+
+_MOST_CELL_CHANGES = 20
+_EFFORT = 2.0  # nominal seconds, which set the number of steps
+
+
+def refine(problem: Problem, start: Timetable, budget: Budget) -> Plan:
+    """Never worse than `start`. The times are whole seconds, so the printed timetable is the one priced."""
+    limits, times = problem.limits, np.array(start.times)
+    best, loss = start, objective(problem, "exact", start)
+    pinned = np.isin(times, limits.fixed) | ((times == DAY) & (problem.horizon != "steady"))
+    gaps = np.minimum(max(limits.headway, MINUTE), np.diff(times, prepend=times[-1] - DAY))
+    days = DAY * np.arange(-2, 3)[:, None]
+    jumps = (problem.arrivals.inbound_times + days).ravel()
+    window_ends = np.array([end % DAY for window in limits.closed for end in (window[0], sum(window))])
+    edges = np.unique(np.concatenate([problem.arrivals.edges.round(), window_ends]) + days)
+    is_open = limits.is_open((edges[:-1] + edges[1:]) / 2)
+    step_seconds = (2 if has_gradient(problem) else times.size + 1) * seconds_per_evaluation(problem)
+    steps_left = max(int(_EFFORT / step_seconds), 6)
+
+    cells = np.searchsorted(edges, times, side="right") - 1
+    cells -= ~is_open[cells] & ~np.isin(times, jumps) & is_open[cells - 1]
+    pinned |= ~is_open[cells]
+    for attempt in range(_MOST_CELL_CHANGES):
+        budget.report(f"best {loss:,.2f}")
+        lower = np.where(pinned, times, edges[cells])
+        upper = np.where(pinned, times, edges[cells + 1] - np.isin(edges[cells + 1], jumps))
+        priced = partial(_loss_and_gradient, problem, start, problem.arrivals.rate((lower + upper) / 2))
+        cell_hours = lower / HOUR, upper / HOUR
+        steps = max(steps_left * 2 // 3, 3)
+        hours, steps = minimise_spaced(priced, times / HOUR, *cell_hours, gaps / HOUR, 24, steps, budget)
+        steps_left -= steps
+        moved = np.floor(hours * HOUR + 0.5001)  # off the half, so that two times a headway apart round alike
+        candidate = _timetable(start, moved)
+        fits = (np.diff(moved, prepend=moved[-1] - DAY) >= gaps).all()
+        gained = fits and (new_loss := objective(problem, "exact", candidate)) < loss - 1e-10 * loss
+        if gained:
+            best, loss, times = candidate, new_loss, moved
+        crossable = ~pinned & ~np.isin(times, jumps)
+        onward = (crossable & (times == edges[cells + 1]) & is_open[cells + 1]).astype(int)
+        onward -= crossable & (times == edges[cells]) & is_open[cells - 1]
+        if budget.spent or steps_left <= 0 or not onward.any() or (attempt and not gained):
+            break
+        cells += onward
+    return Plan(best, cut_short(budget) or Status.LOCAL, loss)
+
+
+def _timetable(start: Timetable, times: Floats) -> Timetable:
+    """In the steady state a departure may have crossed the origin."""
+    return replace(start, times=tuple(np.sort(times - DAY * (np.ceil(times / DAY) - 1)).tolist()))
+
+
+def _loss_and_gradient(problem: Problem, start: Timetable, rates: Floats, hours: Floats) -> tuple[float, Floats | None]:
+    timetable = _timetable(start, (hours * HOUR).round(7))
+    if not has_gradient(problem):
+        return objective(problem, "exact", timetable), None
+    evaluation = evaluate(problem, timetable)
+    return evaluation.loss, loss_gradient(problem, evaluation, rates) * HOUR

@@ -1,0 +1,85 @@
+"""`"trains": "cheapest"`: the count with the least loss plus running cost."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from models.loss.size import require_manageable
+from models.planning.bounds.linear import interval_prices
+from models.planning.bounds.relaxation import backlog_floor, spare_room_floor
+from models.planning.route import checked_grid, optimise
+from models.results.solution import CountCost, Plan, Status, cut_short
+from models.yard.clock import DAY
+from models.yard.errors import DaiyaError, InputError
+from models.yard.grid import Grid
+from models.yard.problem import Problem
+from models.yard.spec import MAX_TRAINS
+from solvers.budget import Budget
+from solvers.paths.layers import distances_to_end
+
+
+@dataclass(frozen=True)
+class Choice:
+    problem: Problem
+    plan: Plan
+    tried: tuple[CountCost, ...]
+
+
+def cheapest_count(problem: Problem, budget: Budget) -> Choice:
+    """Counts are tried in order of a lower bound on their total, until the bound rules out the rest."""
+    run_cost, floors = problem.yard.costs.train_run, _least_totals(problem)
+    plans: dict[int, Plan] = {}
+    totals: dict[int, float] = {}
+    refusals: dict[int, DaiyaError] = {}
+
+    def attempt(trains: int) -> None:
+        counted = replace(problem, trains=trains)
+        try:
+            require_manageable(counted)
+            plans[trains] = optimise(counted, checked_grid(counted), "exact", budget.share(0.4, f"{trains} trains"))
+        except DaiyaError as refusal:
+            refusals[trains] = refusal
+        else:
+            totals[trains] = (plans[trains].objective or 0) + trains * run_cost
+
+    unsettled = False
+    for trains in sorted(floors, key=floors.__getitem__):
+        if totals and floors[trains] >= min(totals.values()):
+            break
+        if unsettled := bool(totals) and budget.spent:
+            break
+        attempt(trains)
+    if not totals:
+        raise refusals[min(refusals)]
+    best = min(sorted(totals), key=totals.__getitem__)
+    for neighbour in (best - 1, best + 1):  # already ruled out, but they show how flat the choice is
+        if neighbour in floors and neighbour not in plans and not budget.spent:
+            attempt(neighbour)
+
+    plan = plans[best]
+    rivals = [
+        max(floors[n], (other.bound or 0) + n * run_cost) for n, other in plans.items() if other.status != "optimal"
+    ]
+    rivals += [floors[n] for n, refusal in refusals.items() if isinstance(refusal, InputError)]  # too large to price
+    if plan.status == Status.OPTIMAL and (unsettled or min(rivals, default=np.inf) < totals[best]):
+        rival_ran_out = any(other.status == Status.TIME_LIMIT for other in plans.values())
+        plan = replace(plan, status=cut_short(budget) or (Status.TIME_LIMIT if rival_ran_out else Status.FEASIBLE))
+    tried = (CountCost(n, totals[n] - n * run_cost, n * run_cost, totals[n], plans[n].status) for n in sorted(plans))
+    return Choice(replace(problem, trains=best), plan, tuple(tried))
+
+
+def _least_totals(problem: Problem) -> dict[int, float]:
+    """Running cost, spare slots, the least backlog, and the wait for the next train with no limits at all."""
+    grid = Grid.of(problem)
+    most = max(min(MAX_TRAINS, grid.times.size, DAY // max(problem.limits.headway, 1)), problem.trains)
+    nodes = np.unique([0, *grid.times, DAY])
+    starts, ends = nodes[:, None], nodes[None, :]
+    waits = interval_prices(problem, starts, ends)[0]
+    # Cutting a repeating day at the origin is like adding a train there.
+    distances = distances_to_end(np.where(ends >= starts, waits, np.inf), most + 1)[::-1]
+    return {
+        trains: trains * problem.yard.costs.train_run
+        + sum(floor(replace(problem, trains=trains)) for floor in (spare_room_floor, backlog_floor))
+        + float(distances[trains + grid.periodic][0])
+        for trains in range(problem.trains, most + 1)
+    }

@@ -1,0 +1,1 @@
+"""Everything that is read: yard files and logs."""

@@ -1,0 +1,184 @@
+"""When each row's cars arrived, from the time column and the columns that go with it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+
+import numpy as np
+
+from models.readers.logs import numeric_times
+from models.readers.logs.cells import AFTERNOON, HALVES, Column, Values
+from models.readers.logs.dates import calendar_days, ordinal
+from models.readers.logs.numeric_times import LATEST_HOUR
+from models.readers.logs.options import LogOptions
+from models.readers.logs.vocabulary import meanings
+from models.yard.clock import DAY, HOUR, MINUTE
+from models.yard.errors import InputError, Notice
+from solvers.arrays import Bools, Floats
+
+_LONGEST_RUN = 1e6 * DAY
+_ENOUGH_ROWS = 20
+
+
+@dataclass(eq=False)
+class Moments:
+    """One entry a row, NaN where it cannot be read."""
+
+    second: Floats
+    """After the start of `day`; it may pass 24:00."""
+    day: Floats | None = None
+    dated: bool = False
+    """Whether `day` is a calendar ordinal."""
+    numeric: bool = False
+    words: list[str] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
+
+
+def read_moments(columns: Mapping[str, Column], totals: Bools, options: LogOptions) -> Moments:
+    time, beside_day = columns["time"], "day" in columns
+    values = Values.of(time.texts)
+    if _rows(time, values.number) > max(_rows(time, values.clock), _rows(time, values.date)):
+        moments = _from_numbers(time, values.number, beside_day, options)
+        if "minute" in columns:
+            minutes = Values.of(columns["minute"].texts).number[columns["minute"].codes]
+            moments.second += np.where((minutes >= 0) & (minutes < 60), minutes * MINUTE, np.nan)
+    else:
+        moments = _from_text(time, values, totals, options)
+    _settle_halves(moments, time, columns.get("half"))
+    own_days = 0 if moments.day is None else np.unique(moments.day[~np.isnan(moments.day)]).size
+    if beside_day and own_days <= 1:
+        _add_days(moments, columns, options)
+    elif (
+        moments.day is None and options.day_column is None and not (moments.second[~totals] > LATEST_HOUR * HOUR).any()
+    ):
+        raise InputError(
+            f'"{time.name}" has times of day, but no column clearly gives a day number or a date with its year. '
+            "Name it with --day-column or, if the times run on from one start, pass --day-column none."
+        )
+    latest = _LONGEST_RUN if moments.day is None else LATEST_HOUR * HOUR
+    moments.second = np.where((moments.second >= 0) & (moments.second <= latest), moments.second.round(), np.nan)
+    if moments.dated and moments.day is not None:
+        moments.day = np.where((moments.day >= 1) & (moments.day < date.max.toordinal() - 2), moments.day, np.nan)
+    return moments
+
+
+def _settle_halves(moments: Moments, time: Column, half: Column | None) -> None:
+    hours = moments.second[~np.isnan(moments.second)] // HOUR
+    if not hours.size or np.quantile(hours, 0.99, method="lower") > 12:
+        return
+    if half:
+        labels = map(str.upper, half.texts)
+        shifts = np.array([12 * HOUR * (label in AFTERNOON) if label in HALVES else np.nan for label in labels])
+        moments.second = moments.second % (12 * HOUR) + shifts[half.codes]
+    elif hours.size >= _ENOUGH_ROWS and (hours.min(), hours.max()) == (1, 12):
+        message = f'"{time.name}" runs from 1:00 to 12:59 only. If that is a 12-hour clock, the log needs AM and PM.'
+        moments.notices.append(Notice("twelve_hours", message))
+
+
+def _rows(column: Column, values: Floats) -> int:
+    return int((~np.isnan(values))[column.codes].sum())
+
+
+def _from_numbers(time: Column, numbers: Floats, beside_day: bool, options: LogOptions) -> Moments:
+    unit = options.time_unit or numeric_times.find_unit(time.name, numbers, beside_day)
+    day, second = numeric_times.to_moments(numbers, unit)
+    moments = Moments(second[time.codes], None if day is None else day[time.codes], day is not None, numeric=True)
+    moments.words.append(numeric_times.IN_WORDS[unit])
+    if unit == "unix":
+        moments.notices.append(_utc_notice(time))
+    given = numbers[~np.isnan(numbers)]
+    if unit == "hours" and beside_day and (given % 1 == 0).all() and given.min() >= 1 and given.max() == 24:
+        message = (
+            f'"{time.name}" runs up to 24 and has no 0. Hour 1 is read as 01:00; if it means the hour that ends then, '
+            "subtract 1 in the log."
+        )
+        moments.notices.append(Notice("hour_numbers", message))
+    return moments
+
+
+def _from_text(time: Column, values: Values, totals: Bools, options: LogOptions) -> Moments:
+    if not _rows(time, values.clock) or (_rows(time, values.date) and not (values.clock > 0).any()):
+        example = next(filter(None, time.texts), "")
+        raise InputError(
+            f'"{time.name}" holds no time of day (its first value is "{example[:60]}"): check --time-column.'
+        )
+    moments = Moments(values.clock[time.codes])
+    if _rows(time, values.date) > _rows(time, values.clock) / 2:
+        days, order = calendar_days(time, values.date, options.date_order)
+        moments.day, moments.dated, moments.words = days[time.codes], True, ["timestamps", order]
+        bare = np.isnan(moments.second) & ~np.isnan(moments.day) & ~totals
+        if bare.any():  # some programs leave out 00:00:00
+            moments.second[bare] = 0
+            message = f'{bare.sum():,} of the values in "{time.name}" have a date and no time, and are read as 00:00.'
+            moments.notices.append(Notice("bare_dates", message))
+        moments.second[totals & (moments.second == 0)] = np.nan  # a day's subtotal, under its date
+    else:
+        moments.words.append("clock times")
+    offsets = np.unique(values.offset[~np.isnan(values.offset)])
+    if offsets.size > 2 and np.nanstd((values.offset * HOUR + values.clock) % DAY) == 0:
+        moments.words.append("the starts of spans")  # 07:00-08:00 only looks like an offset
+    elif offsets.size:
+        moments.words.append("UTC offsets dropped")
+        if np.ptp(offsets) > 1:
+            message = (
+                f'"{time.name}" mixes time zones. Each time is read as written: convert them to the yard\'s clock.'
+            )
+            moments.notices.append(Notice("time_zones", message))
+        elif not offsets.any():
+            moments.notices.append(_utc_notice(time))
+    return moments
+
+
+def _utc_notice(time: Column) -> Notice:
+    return Notice("utc", f'"{time.name}" is in UTC, so the fitted times and any timetable from them are in UTC too.')
+
+
+def _add_days(moments: Moments, columns: Mapping[str, Column], options: LogOptions) -> None:
+    column = columns["day"]
+    values = Values.of(column.texts)
+    if "year" in columns:
+        parts = [Values.of(columns[role].texts).number[columns[role].codes] for role in ("year", "month", "day")]
+        distinct, codes = np.unique(np.nan_to_num(np.column_stack(parts)), axis=0, return_inverse=True)
+        days = np.array([ordinal(year + 2000 * (0 < year < 100), *rest) for year, *rest in distinct.tolist()])
+        moments.day, moments.dated = days[codes.ravel()], True
+        return
+    if _rows(column, values.number) > _rows(column, values.date):
+        days, moments.dated = numeric_times.numbered_days(values.number)
+        if (
+            not moments.dated
+            and options.day_column is None
+            and "date" in meanings(column.name)
+            and np.nanmedian(values.number) > 10_000
+        ):
+            raise InputError(
+                f'"{column.name}" holds numbers such as {np.nanmax(values.number):.10g}, which are not dates. '
+                "Write them as YYYY-MM-DD or, if they count days, name the column with --day-column."
+            )
+        moments.words.append("with dates" if moments.dated else "with day numbers")
+    else:
+        days, order = calendar_days(column, values.date, options.date_order)
+        moments.dated = True
+        moments.words += ["with dates", order]
+    moments.day = days[column.codes]
+    _fill_down(moments, moments.day, column)
+    if not moments.dated and options.day_column is None and _wraps_monthly(moments.day):
+        message = (
+            f'"{column.name}" starts again after reaching 28 or more. If it is the day of the month, the months are '
+            "being added together: give the log whole dates. If not, confirm it with --day-column."
+        )
+        moments.notices.append(Notice("day_column", message))
+
+
+def _wraps_monthly(days: Floats) -> bool:
+    known = days[~np.isnan(days)]
+    falls = np.flatnonzero(np.diff(known) < 0)
+    return bool(falls.size and known.max() <= 31 and (known[falls] >= 28).all())
+
+
+def _fill_down(moments: Moments, days: Floats, column: Column) -> None:
+    """Where each day is written once, over its rows (as in merged cells), it holds until the next."""
+    blank = np.array([not text for text in column.texts])[column.codes]
+    wanting, written = blank & ~np.isnan(moments.second), days[~np.isnan(days)]
+    if wanting.sum() > written.size / 2 and np.unique(written).size == written.size:
+        days[:] = days[np.maximum.accumulate(np.where(blank, 0, np.arange(days.size)))]
+        moments.words.append("each holding for the rows below it")

@@ -1,0 +1,1 @@
+"""The files that are written beside the page: JSON, sheets, models and plots."""

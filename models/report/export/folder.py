@@ -1,0 +1,96 @@
+"""The folder that `--out` writes. docs/report.md describes each file."""
+
+import json
+import platform
+import shlex
+import tempfile
+from collections.abc import Callable, Mapping, Sequence
+from importlib import metadata
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from models.report.export.csv_file import write_csv
+from models.report.export.files import refuse_overwrite, write_text
+from models.report.export.sheets import AnySolution, runs_sheet, workbook_sheets
+from models.report.export.workbook import write_workbook
+from models.results.solution import METHODS, Solution
+from models.version import __version__
+from models.yard.errors import InputError
+
+FILES = ("result.json", "timetables.csv", "timetables.xlsx", "report.html")
+_LIBRARIES = ("numpy", "scipy", "pyomo", "highspy")  # those that can change a result
+
+
+def write_report(solution: AnySolution, folder: str | PathLike[str]) -> Path:
+    """Write result.json, timetables.csv, timetables.xlsx and report.html into a folder. Returns the page's path."""
+    methods = list(solution.results if isinstance(solution, Solution) else solution.plans)
+    if methods == ["current"]:
+        return write_results(solution, Path(folder), "evaluate", {})
+    ran_all = {*methods, *solution.omitted, "current"} == set(METHODS)
+    return write_results(solution, Path(folder), "solve", {"method": None if ran_all else methods})
+
+
+def check_folder(folder: Path, inputs: Sequence[Path] = ()) -> None:
+    """Refuse a folder that cannot take the files, and leave nothing behind."""
+    try:
+        nearest = next(path for path in (folder, *folder.absolute().parents) if path.is_symlink() or path.exists())
+        if not nearest.is_dir():
+            raise InputError(f"Cannot write into {folder}: {nearest} is not a folder. Choose another name.")
+        tempfile.TemporaryFile(dir=nearest).close()
+        for target in (folder / name for name in FILES):
+            refuse_overwrite(target, inputs)
+            if target.exists() and not target.is_file():
+                raise InputError(f"{target} exists and is not an ordinary file: choose another folder.")
+    except OSError as error:
+        raise InputError(f"Cannot write into {folder}: {error.strerror or error}. Choose another folder.") from None
+
+
+def write_results(
+    solution: AnySolution, folder: Path, command: str, flags: Mapping[str, Any], inputs: Sequence[Path] = ()
+) -> Path:
+    """A file that cannot be written, as when Excel holds it open, does not stop the others."""
+    check_folder(folder, inputs)
+    run = {
+        "command": command,
+        "flags": {flag: value for flag, value in flags.items() if value is not None},
+        "yard": (solution.problem.yard if isinstance(solution, Solution) else solution.yard).to_dict(),
+        "versions": _versions(),
+    }
+    document, runs = {**solution.to_dict(), "run": run}, runs_sheet(solution)
+    writers: tuple[Callable[[Path], None], ...] = (
+        lambda path: write_text(path, json.dumps(document, indent=2, allow_nan=False) + "\n"),
+        lambda path: write_csv(path, runs.headers, runs.rows),
+        lambda path: write_workbook(path, workbook_sheets(solution, runs)),
+        lambda path: write_text(path, _page(solution, run)),
+    )
+    failures = []
+    for name, write in zip(FILES, writers, strict=True):
+        try:
+            write(folder / name)
+        except InputError as error:
+            failures.append(str(error))
+    if failures:
+        raise InputError(" ".join(failures) + " The other files are written." * (len(failures) < len(FILES)))
+    return folder / FILES[-1]
+
+
+def _page(solution: AnySolution, run: Mapping[str, Any]) -> str:
+    from models.report.html.destination import destination_page
+    from models.report.html.page import render
+    from models.report.html.whole_yard import whole_yard_page
+
+    page = destination_page(solution) if isinstance(solution, Solution) else whole_yard_page(solution)
+    return render(page, run, _command_line(run))
+
+
+def _command_line(run: Mapping[str, Any]) -> str:
+    words = ["daiya", run["command"], "yard.json"]
+    for flag, value in run["flags"].items():
+        words += [f"--{flag.replace('_', '-')}", ",".join(value) if isinstance(value, list) else f"{value:.15g}"]
+    return shlex.join(words)
+
+
+def _versions() -> dict[str, str]:
+    libraries = {name: metadata.version(name) for name in _LIBRARIES}
+    return {"daiya": __version__, "python": platform.python_version(), **libraries}

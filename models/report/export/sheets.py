@@ -1,0 +1,115 @@
+"""A solution as tidy tables of unrounded values, for the CSV and the workbook."""
+
+from collections.abc import Iterator
+from dataclasses import astuple
+from operator import attrgetter
+
+from models.report.export.csv_file import Cell
+from models.report.export.workbook import Clock, Sheet
+from models.results.solution import METHODS, Result, Solution
+from models.results.whole_yard import WholeYardSolution
+
+AnySolution = Solution | WholeYardSolution
+
+_TRAIN_FIGURES = ("load", "empty_slots", "left_behind", "p_full", "p_left_behind", "p_over_capacity")
+_RUN_HEADERS = ("destination", "method", "recommended", "day", "train", "departure", "cancelled", *_TRAIN_FIGURES)
+_METHOD_FIGURES = (
+    *("status", "objective", "bound", "gap", "loss", "regret"),
+    *("mean_wait_hours", "median_wait_hours", "p95_wait_hours", "missed_share", "opening_stock"),
+)
+
+
+def runs_sheet(solution: AnySolution) -> Sheet:
+    """One row for each method, destination, day and slot, the recommended method first."""
+    rows = [
+        [own.name, method, _yes(method == solution.recommended), *run]
+        for method in sorted(METHODS, key=lambda method: method != solution.recommended)
+        for own in _destinations(solution)
+        if method in own.results
+        for run in _runs(own.results[method], own.problem.days)
+    ]
+    return Sheet("All methods", _RUN_HEADERS, rows)
+
+
+def _destinations(solution: AnySolution) -> list[Solution]:
+    return [solution] if isinstance(solution, Solution) else list(solution.destinations.values())
+
+
+def _runs(result: Result, days: int) -> Iterator[list[Cell]]:
+    trains, cancelled = iter(result.per_train), set(result.timetable.cancelled)
+    for day in range(days):
+        for slot, departure in enumerate(result.departures):
+            train = None if (day, slot) in cancelled else next(trains)
+            figures = [getattr(train, name, None) for name in _TRAIN_FIGURES]
+            yield [day + 1, slot + 1, Clock(departure), _yes(train is None), *figures]
+
+
+def workbook_sheets(solution: AnySolution, runs: Sheet) -> Iterator[Sheet]:
+    if isinstance(solution, WholeYardSolution):
+        yield from _whole_yard_sheets(solution)
+    recommended = [[row[0], *row[3:]] for row in runs.rows if row[1] == solution.recommended]
+    yield Sheet("Timetable", [runs.headers[0], *runs.headers[3:]], recommended)
+    yield _comparison_sheet(solution)
+    yield runs
+    if isinstance(solution, Solution):
+        yield _card_sheet(solution)
+        counts = [astuple(count) for count in solution.train_counts]
+        yield Sheet("Train counts", ["trains", "loss", "running_cost", "total", "status"], counts)
+    yield Sheet("Warnings", ["code", "message"], [astuple(notice) for notice in solution.warnings])
+
+
+def _whole_yard_sheets(solution: WholeYardSolution) -> Iterator[Sheet]:
+    plans = solution.plans.items()
+    yield Sheet(
+        "Board",
+        ["departure", "destination", "load", "empty_slots", "left_behind"],
+        [(Clock(t.time), t.destination, t.load, t.empty_slots, t.left_behind) for t in solution.plan.board],
+    )
+    figures = ("status", "objective", "bound", "gap", "loss", "regret", "mean_wait_hours")
+    yield Sheet("Plans", ["method", *figures], [(method, *attrgetter(*figures)(plan)) for method, plan in plans])
+    yield Sheet(
+        "Resources",
+        ["method", "resource", "count", "minutes", "peak", "peak_at", "busy_share", "conflicts"],
+        [
+            (method, use.name, use.count, use.minutes, use.peak, Clock(use.peak_at), use.busy_share, len(use.conflicts))
+            for method, plan in plans
+            for use in plan.resources
+        ],
+    )
+
+
+def _comparison_sheet(solution: AnySolution) -> Sheet:
+    results = [(own.name, *item) for own in _destinations(solution) for item in own.results.items()]
+    terms = list(dict.fromkeys(term for _, _, result in results for term in result.parts))
+    rows = [
+        [
+            name,
+            method,
+            *attrgetter(*_METHOD_FIGURES)(result),
+            *map(result.parts.get, terms),
+            "; ".join(result.breaks_limits) or None,
+        ]
+        for name, method, result in results
+    ]
+    headers = ["destination", "method", *_METHOD_FIGURES, *(f"loss_{term}" for term in terms), "breaks_limits"]
+    return Sheet("Comparison", headers, rows)
+
+
+def _card_sheet(solution: Solution) -> Sheet:
+    rows: list[list[Cell]] = [
+        [
+            line.day,
+            Clock(line.departure),
+            Clock(line.decide_at),
+            line.cars_from,
+            line.cars_to,
+            line.trains,
+            line.probability,
+        ]
+        for line in solution.results[solution.recommended].card
+    ]
+    return Sheet("Card", ["day", "departure", "decide_at", "cars_from", "cars_to", "trains", "probability"], rows)
+
+
+def _yes(truth: bool) -> str:
+    return "yes" if truth else "no"

@@ -1,0 +1,98 @@
+"""Losses as bars, split into their terms."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from models.loss.objectives import claims
+from models.report.figures import canvas
+from models.report.figures.style import INK, SAND
+from models.report.html.blocks import Chart
+from models.report.text import figure as number
+from models.report.verdict import TERMS
+from models.results.solution import Solution
+
+# Paul Tol's muted scheme, so that no term shares a method's colour.
+_TERM_COLOURS = {
+    "shortfall": SAND,
+    "left_behind": "#882255",
+    "full_train": "#882255",
+    "accumulation": "#88CCEE",
+    "quadratic": "#44AA99",
+    "dispatch": "#332288",
+}
+_ROW = 15.0
+
+
+@dataclass(frozen=True)
+class LossBar:
+    label: str
+    parts: Mapping[str, float]
+    claimed: bool = False
+    """An approximation's own figure, drawn close under the bar before."""
+    breaks_limits: bool = False
+
+
+def method_bars(solution: Solution) -> list[LossBar]:
+    """Each method's true loss, then its claim where that differs. A lone timetable gets every approximation's."""
+    bars = []
+    for method, result in solution.results.items():
+        bars.append(LossBar(method, result.parts, breaks_limits=bool(result.breaks_limits)))
+        if method in result.estimates:
+            bars.append(LossBar("claimed", result.objective_parts, claimed=True))
+        elif len(solution.results) == 1:
+            claimed = claims(solution.problem, result.timetable)
+            bars += [LossBar(f"{name} claims", parts, claimed=True) for name, parts in claimed.items()]
+    return bars
+
+
+def loss_chart(bars: Sequence[LossBar], period: str, unavoidable: float) -> Chart:
+    title, caption = "Loss by term", "Each bar is a true loss."
+    if any(bar.claimed for bar in bars):
+        title, caption = (
+            "Claimed against true loss",
+            "A thick bar is a true loss. A thin one is what an approximation claims.",
+        )
+    caption += " A star marks a timetable that breaks the limits." * any(bar.breaks_limits for bar in bars)
+    return Chart(title, caption, partial(loss_figure, bars, period, unavoidable), wide=True)
+
+
+def loss_figure(bars: Sequence[LossBar], period: str, unavoidable: float, width: float) -> Figure:
+    terms = [term for term in _TERM_COLOURS if any(term in bar.parts for bar in bars)]
+    legend: list[Artist] = [Patch(facecolor=_TERM_COLOURS[term], label=TERMS[term].capitalize()) for term in terms]
+    legend += [Line2D([], [], color=INK, lw=1, ls="--", label="Unavoidable")] * (unavoidable > 0)
+    labels = [canvas.shortened(bar.label, width) + "*" * bar.breaks_limits for bar in bars]
+    rows = np.cumsum([0.85 if bar.claimed else 1.2 for bar in bars])
+    left = canvas.margin_for(labels)
+    figure, (panel,) = canvas.stacked(width, [_ROW * (rows[-1] + 0.3)], left=left, legend=legend)
+
+    totals = np.zeros(len(bars))
+    for term in terms:
+        values = np.array([bar.parts.get(term, 0) for bar in bars])
+        thickness = [0.5 if bar.claimed else 0.85 for bar in bars]
+        panel.barh(rows, values, thickness, left=totals, color=_TERM_COLOURS[term], lw=0)
+        totals += values
+    captions = [number(total) if total < 1e5 else canvas.short_number(total, total) for total in totals]
+    canvas.named_rows(panel, labels)
+    panel.set_yticks(rows, labels)
+    for bar, row, total, caption, label in zip(bars, rows, totals, captions, panel.get_yticklabels(), strict=True):
+        text = panel.annotate(caption, (total, row), (3, 0), textcoords="offset points", va="center")
+        if bar.claimed:
+            text.set_fontstyle("italic")
+            label.set_fontstyle("italic")
+    if unavoidable > 0:
+        panel.axvline(unavoidable, color=INK, lw=1, ls="--")
+    room = width - left - 14
+    panel.set(ylim=(rows[-1] + 0.8, rows[0] - 0.7), xlabel=f"Loss (car-hours {period})")
+    panel.set_xlim(0, (totals.max() or 1) * room / (room - 5 * max(map(len, captions)) + 4))
+    panel.grid(visible=False, axis="y")
+    panel.xaxis.set_major_locator(MaxNLocator(int(room / 38), steps=[1, 2, 2.5, 5, 10]))
+    panel.xaxis.set_major_formatter(canvas.tick_numbers(totals.max()))
+    return figure

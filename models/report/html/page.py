@@ -1,0 +1,49 @@
+"""From a page's blocks to HTML."""
+
+import json
+import re
+from collections.abc import Mapping
+from itertools import count
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from models.report.figures.canvas import NARROW, WIDE
+from models.report.figures.style import plot_style
+from models.report.html.blocks import Chart, Page
+from models.report.html.svg import inline_svg
+from models.report.text import printable
+
+_INNERMOST = re.compile(r'([\[{])\n((?:[^\[\]{}"]|"(?:[^"\\]|\\.)*")*)\n *([\]}])')
+
+
+def render(page: Page, run: Mapping[str, Any], command: str) -> str:
+    """`run` is the record of the run in result.json, and `command` repeats it."""
+    numbers = count(1)
+
+    def svg(chart: Chart, wide: bool) -> Markup:
+        figure = chart.draw(WIDE if wide else NARROW)
+        return Markup(inline_svg(figure, f"f{next(numbers)}", f"{chart.title}. {chart.caption}"))
+
+    environment = Environment(
+        loader=PackageLoader(__package__, "."),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: printable(value) if type(value) is str else value,
+    )
+    environment.tests["chart"] = lambda block: isinstance(block, Chart)
+    environment.filters["split_at_underscores"] = lambda text: re.split("(?<=_)", printable(text))
+    with plot_style():
+        template = environment.get_template("report.html.j2", globals={"svg": svg})
+        return template.render(page=page, versions=run["versions"], command=command, yard=_compact_json(run["yard"]))
+
+
+def _compact_json(document: Any) -> str:
+    """Indented, but with each innermost list or object on one line."""
+    text = json.dumps(document, indent=2, ensure_ascii=False)
+    text = _INNERMOST.sub(lambda match: match[1] + re.sub(r"\n *", " ", match[2]).strip() + match[3], text)
+    # JSON's own escapes for the characters that the page would otherwise rewrite.
+    return "".join(char if printable(char) == char else f"\\u{ord(char):04x}" for char in text)

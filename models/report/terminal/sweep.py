@@ -1,0 +1,137 @@
+"""A sweep in the terminal: one row a run, in a few narrow tables."""
+
+from collections.abc import Iterator, Sequence
+
+from rich.cells import cell_len
+from rich.console import Console
+
+from models.loss.approximations import CLAIMS
+from models.report.tables import TextTable
+from models.report.terminal.console import say, show_table
+from models.report.text import count, figure, percent
+from models.results.solution import METHODS
+from models.sweeps.result import Run, Sweep
+from models.sweeps.values import value_text
+from models.yard.errors import Notice
+
+_LONGEST_VALUE = 24
+_COLUMN_GAP = 2
+
+
+def show_sweep(console: Console, sweep: Sweep) -> None:
+    say(console, sweep.name, "bold")
+    say(console, _summary(sweep))
+    tables = list(_figure_tables(sweep))
+    inputs = [[shortened(value_text(value)) for value in run.inputs.values()] for run in sweep.runs]
+    labels = TextTable("Runs", [key.replace(".", ".\n") for key in sweep.vary], inputs, range(len(sweep.vary)))
+    listed = 1  # how many of the first tables list the failed runs too
+    if any(_width(labels) + _width(table) > console.width for table in tables):
+        # There is no room to repeat the inputs, so they are given once and the runs go by number.
+        numbers = TextTable("", ["Run"], [[str(number + 1)] for number in range(len(sweep.runs))])
+        if _width(numbers) + _width(labels) + _width(tables[0]) > console.width:
+            tables, listed = [labels, *tables], 2
+        else:
+            tables[0] = _beside(labels, tables[0])
+        labels = numbers
+    for index, table in enumerate(_beside(labels, table) for table in tables):
+        rows = [row for row, run in zip(table.rows, sweep.runs, strict=True) if run.outcome.solution or index < listed]
+        show_table(console, table.title, table.headers, rows, table.left)
+        if table.note:
+            say(console, table.note)
+
+
+def sweep_notices(sweep: Sweep) -> Iterator[Notice]:
+    """The sweep's own warnings, each failure, and one example of each kind of warning from the runs."""
+    yield from sweep.warnings
+    kinds: dict[str, dict[int, str]] = {}
+    failures: dict[str, list[Run]] = {}
+    for index, run in enumerate(sweep.runs):
+        if run.outcome.error:
+            failures.setdefault(run.outcome.error, []).append(run)
+        for solution in (run.outcome.solution or {}, *run.destinations.values()):
+            for warning in solution.get("warnings", ()):
+                kinds.setdefault(warning["code"], {}).setdefault(index, warning["message"])
+    for code, messages in kinds.items():
+        runs = [sweep.runs[index] for index in messages]
+        yield Notice(code, f"{_named(runs)}: {next(iter(messages.values()))}")
+    for error, runs in failures.items():
+        yield Notice("run_failed", f"{_named(runs)} failed: {error}")
+
+
+def _named(runs: Sequence[Run]) -> str:
+    first = ", ".join(f"{key}={shortened(value_text(value))}" for key, value in runs[0].inputs.items())
+    return first if len(runs) == 1 else f"{first} (and {count(len(runs) - 1, 'other run')})"
+
+
+def _summary(sweep: Sweep) -> str:
+    failed = sum(run.outcome.solution is None for run in sweep.runs)
+    parts = [f"{len(sweep.runs) - failed:,} solved" + f" ({sweep.reused:,} from the journal)" * bool(sweep.reused)]
+    parts += [f"{failed:,} failed"] * bool(failed)
+    parts += [f"{sweep.combinations - len(sweep.runs):,} not done when interrupted"] * sweep.interrupted
+    return f"{count(sweep.combinations, 'combination')}: {', '.join(parts)}"
+
+
+def methods_in(sweep: Sweep, name: str) -> list[str]:
+    """The methods that have this figure in some run."""
+    return [method for method in METHODS if any(run.total(method, name) is not None for run in sweep.runs)]
+
+
+def _figure_tables(sweep: Sweep) -> Iterator[TextTable]:
+    if not sweep.runs:
+        return
+    headers = ["Trains", "Loss", "Unavoidable", "Method", "Status", "Gap"]
+    yield TextTable("Recommended timetables (car-hours)", headers, list(map(_headline, sweep.runs)), (3, 4))
+    if methods := [method for method in methods_in(sweep, "regret") if method != "exact"]:
+        rows = [[_regret(run, method) for method in methods] for run in sweep.runs]
+        cells = [cell for row in rows for cell in row]
+        notes = {
+            "* Breaks the limits.": any(cell.startswith("*") for cell in cells),
+            "A timetable that is off the grid may be below 0.": any("-" in cell[:-1] for cell in cells),
+        }
+        note = " ".join(text for text, applies in notes.items() if applies)
+        headers = [method.replace("_", "_\n") for method in methods]
+        yield TextTable("Regret: true loss above the exact timetable's", headers, rows, (), note)
+    if methods := [method for method in methods_in(sweep, "objective") if method in CLAIMS]:
+        rows = [[percent(run.claim_error_share(method), 2) for method in methods] for run in sweep.runs]
+        yield TextTable("Error of the claimed loss: below 0 is too hopeful", methods, rows, ())
+    if sweep.varies_grid and (methods := [m for m in methods_in(sweep, "loss") if m in ("exact", "refined")]):
+        excesses = zip(*map(sweep.above_best, methods), strict=True)
+        rows = [[figure(excess, 3) for excess in row] for row in excesses]
+        yield TextTable("Convergence: car-hours above the best timetable from any grid", methods, rows, ())
+
+
+def _headline(run: Run) -> list[str]:
+    if (solution := run.outcome.solution) is None:
+        return ["-", "-", "-", "-", "failed", "-"]
+    parts = run.destinations.values()
+    method = solution.get("recommended", "exact")
+    result = solution if "destinations" in solution else solution["results"][method]
+    return [
+        str(sum(part["trains"] for part in parts)),
+        figure(result["loss"], 2),
+        figure(sum(part["unavoidable_loss"] for part in parts), 2),
+        method,
+        result["status"],
+        percent(result["gap"]),
+    ]
+
+
+def _regret(run: Run, method: str) -> str:
+    breaks = any(part["results"].get(method, {}).get("breaks_limits") for part in run.destinations.values())
+    return "*" * breaks + percent(run.regret_share(method), 2)
+
+
+def _beside(labels: TextTable, table: TextTable) -> TextTable:
+    rows = [[*first, *second] for first, second in zip(labels.rows, table.rows, strict=True)]
+    left = [*labels.left, *(index + len(labels.headers) for index in table.left)]
+    return TextTable(table.title, [*labels.headers, *table.headers], rows, left, table.note)
+
+
+def _width(table: TextTable) -> int:
+    columns = zip(table.headers, *table.rows, strict=True)
+    return sum(max(cell_len(line) for cell in column for line in cell.split("\n")) + _COLUMN_GAP for column in columns)
+
+
+def shortened(text: str) -> str:
+    half = _LONGEST_VALUE // 2
+    return text if len(text) <= _LONGEST_VALUE else f"{text[: half - 1]}..{text[1 - half :]}"

@@ -1,0 +1,113 @@
+"""Warnings about a recommended timetable, each with its cure, and what other dispatch rules would make of it."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from models.loss.evaluator import evaluate
+from models.results.solution import Result
+from models.yard.automatic import stable_trains
+from models.yard.clock import DAY, MINUTE
+from models.yard.errors import DaiyaError, Notice
+from models.yard.problem import Problem
+from models.yard.timetable import Timetable
+
+_SECOND_MISS_RISK = 0.01
+
+
+def warnings_for(problem: Problem, result: Result) -> list[Notice]:
+    checks = (_bunching, _second_miss, _left_at_close, _missing_figures)
+    return [notice for check in checks if (notice := check(problem, result))]
+
+
+def alternatives(problem: Problem, timetable: Timetable) -> dict[str, float]:
+    """The timetable's loss with no dispatch, under the paper's rule, and with no lead time, where those differ."""
+    rule = problem.yard.dispatch
+    if rule is None:
+        return {}
+    variants = {
+        "no_dispatch": None,
+        "myopic": rule.model_copy(update={"rule": "myopic"}),
+        "no_lead": rule.model_copy(update={"lead_minutes": 0}),
+    }
+    losses = {}
+    for name, variant in variants.items():
+        if variant != rule:
+            with suppress(DaiyaError):  # without extra trains there may be no steady state
+                yard = problem.yard.model_copy(update={"dispatch": variant})
+                losses[name] = evaluate(replace(problem, yard=yard), timetable).loss
+    return losses
+
+
+def _bunching(problem: Problem, result: Result) -> Notice | None:
+    """Trains that follow so soon, with so few new cars, that they act as one long train."""
+    times = np.array(result.timetable.times)
+    starts = np.append(times[-1] - DAY, times[:-1])
+    soon = 3 * (times - starts) <= DAY / times.size
+    few = 3 * problem.arrivals.mean(starts, times) < problem.arrivals.cars_per_day / times.size
+    both_fixed = np.isin(times, problem.limits.fixed) & np.isin(starts % DAY, np.array(problem.limits.fixed) % DAY)
+    bunched = np.flatnonzero(soon & few & ~both_fixed)
+    if not bunched.size:
+        return None
+    closest = bunched[np.argmin((times - starts)[bunched])]
+    return Notice(
+        "bunching",
+        f"Trains are bunched: {bunched.size} of {times.size} follow close behind another, such as "
+        f"{problem.clock(times[closest])}, {(times - starts)[closest] / MINUTE:.0f} minutes after "
+        f"{problem.clock(starts[closest])}. A short gap makes leaving cars behind almost free. To spread the trains, "
+        "raise weights.accumulation or min_headway_minutes.",
+    )
+
+
+def _second_miss(problem: Problem, result: Result) -> Notice | None:
+    worst = max(result.per_train, key=lambda train: train.p_over_capacity)
+    if worst.p_over_capacity < _SECOND_MISS_RISK:
+        return None
+    cure = _more_room(problem)
+    if problem.yard.dispatch:
+        cure = "Raise weights.left_behind or dispatch.cancel_cost, lower dispatch.extra_costs"
+    elif problem.horizon == "cycle":
+        cure = "Allow extra trains with dispatch"
+    return Notice(
+        "second_miss",
+        f"The {worst.departure} train{f' of day {worst.day}' if problem.days > 1 else ''} leaves more than a "
+        f"trainload behind with probability {worst.p_over_capacity:.0%}, so some cars miss two trains. The loss "
+        f"counts this, though the paper assumes it never happens. {cure}, or raise the capacity.",
+    )
+
+
+def _left_at_close(problem: Problem, result: Result) -> Notice | None:
+    left = result.per_train[-1].left_behind
+    if problem.horizon == "steady" or not problem.cars or left - result.opening_stock < min(1, problem.cars / 100):
+        return None
+    if problem.horizon == "cycle":
+        cure = (
+            f"The next cycle would not start with this one's {result.opening_stock:,}, so a repeated calendar loses "
+            "more. Raise costs.empty_slot to leave fewer, or clear them with an extra train"
+        )
+    else:
+        cures = [_more_room(problem), *["move the origin into a lull"] * (problem.yard.origin != "auto")]
+        cure = ", ".join(cures) + ', or use the horizon "steady"' * (result.steady_loss is not None)
+    return Notice(
+        "left_at_close",
+        f"The closing train leaves {left:,.1f} cars behind on average, and the loss does not count their further "
+        f"wait. {cure}.",
+    )
+
+
+def _more_room(problem: Problem) -> str:
+    needed = stable_trains(problem.arrivals.cars_per_day, problem.capacity)
+    return f"Run at least {needed} trains" if needed > problem.trains + 1 else "Add a train"
+
+
+def _missing_figures(problem: Problem, result: Result) -> Notice | None:
+    if problem.horizon == "day" and result.steady_loss is None:
+        return Notice(
+            "no_steady_state",
+            "Run day after day, this timetable's backlog would grow without end, or too far to compute. "
+            f"{_more_room(problem)}.",
+        )
+    if problem.cars and result.median_wait_hours is None:
+        return Notice("no_wait_law", "The backlog is too long to work out the law of the wait under dispatch.")
+    return None

@@ -1,0 +1,107 @@
+"""From a method's timetable to its Result: every figure comes from the exact evaluator."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from models.loss.carry_over import mean_of, walk
+from models.loss.evaluator import Evaluation, evaluate
+from models.loss.objectives import claims
+from models.loss.wait_law import wait_law
+from models.results.solution import CardLine, Plan, Result, Train, relative_gap
+from models.yard.clock import DAY, HOUR
+from models.yard.errors import DaiyaError
+from models.yard.problem import Problem
+from models.yard.timetable import Timetable
+from solvers.arrays import convolve, run_starts
+
+
+def describe(problem: Problem, method: str, plan: Plan, seconds: float, exact_loss: float | None = None) -> Result:
+    timetable = plan.timetable
+    evaluation = evaluate(problem, timetable)
+    waits, claimed = wait_law(problem, timetable, evaluation), claims(problem, timetable)
+    objective_parts = claimed.get(method, evaluation.parts)
+    objective = sum(objective_parts.values())
+    bound = None if plan.bound is None else min(plan.bound, objective)
+    return Result(
+        status=plan.status,
+        departures=tuple(map(problem.clock, timetable.times)),
+        hours=tuple(time / HOUR for time in timetable.times),
+        objective=objective,
+        bound=bound,
+        gap=relative_gap(objective, bound),
+        loss=evaluation.loss,
+        regret=None if exact_loss is None else evaluation.loss - exact_loss,
+        parts=evaluation.parts,
+        objective_parts=objective_parts,
+        estimates={name: sum(parts.values()) for name, parts in claimed.items()},
+        mean_wait_hours=evaluation.mean_wait,
+        median_wait_hours=waits.median if waits else None,
+        p95_wait_hours=waits.p95 if waits else None,
+        missed_share=waits.missed_share if waits else None,
+        steady_loss=_steady_loss(problem, timetable, evaluation),
+        breaks_limits=tuple(problem.limits.breaches(timetable.times)),
+        opening_stock=timetable.opening_stock,
+        cancelled=tuple(
+            {"day": day + 1, "departure": problem.clock(timetable.times[slot])} for day, slot in timetable.cancelled
+        ),
+        per_train=_trains(problem, evaluation),
+        card=_card(problem, evaluation),
+        seconds=seconds,
+        timetable=timetable,
+    )
+
+
+def _steady_loss(problem: Problem, timetable: Timetable, evaluation: Evaluation) -> float | None:
+    """The loss a day when leftovers carry on; None in a cycle, or where the backlog would not settle."""
+    if problem.horizon != "day":
+        return evaluation.loss if problem.horizon == "steady" else None
+    try:
+        return evaluate(replace(problem, horizon="steady"), timetable).loss
+    except DaiyaError:
+        return None
+
+
+def _trains(problem: Problem, evaluation: Evaluation) -> tuple[Train, ...]:
+    runs, rows = evaluation.runs, []
+    arriving = problem.arrivals.mean(runs.starts, runs.ends).tolist()
+    for run, (before, on_hand, after) in enumerate(walk(evaluation.opening, evaluation.stages)):
+        stage, left = evaluation.stages[run], max(mean_of(after), 0.0)
+        rows.append(
+            Train(
+                day=_day(runs.ends[run]),
+                departure=problem.clock(runs.ends[run]),
+                load=max(mean_of(before) + arriving[run] - left, 0.0),
+                empty_slots=max(stage.shortfall(on_hand), 0.0),
+                left_behind=left,
+                p_full=_chance(sum(law[stage.room(trains) :].sum() for trains, law in on_hand.items() if trains)),
+                p_left_behind=_chance(after[1:].sum()),
+                p_over_capacity=_chance(after[problem.capacity + 1 :].sum()),
+            )
+        )
+    return tuple(rows)
+
+
+def _card(problem: Problem, evaluation: Evaluation) -> tuple[CardLine, ...]:
+    lines = []
+    for run, (before, _, _) in enumerate(walk(evaluation.opening, evaluation.stages if evaluation.policy else ())):
+        stage, time = evaluation.stages[run], evaluation.runs.ends[run]
+        assert stage.table is not None
+        seen, slot = (
+            convolve(before, stage.early),
+            (_day(time), problem.clock(time), problem.clock(time - problem.lead)),
+        )
+        for first, beyond in pairwise([*run_starts(stage.table).tolist(), None]):
+            if first is not None and first < max(evaluation.widest, 3 * problem.capacity):
+                last = None if beyond is None else beyond - 1
+                lines.append(CardLine(*slot, int(stage.table[first]), first, last, _chance(seen[first:beyond].sum())))
+    return tuple(lines)
+
+
+def _day(time: float) -> int:
+    return int(np.ceil(time / DAY))
+
+
+def _chance(value: float) -> float:
+    return min(max(float(value), 0.0), 1.0)

@@ -1,0 +1,128 @@
+"""What solving or evaluating a whole yard returns. docs/whole-yard.md describes every field."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from models.results.resources import Conflict, Departure, ResourceUse
+from models.results.solution import RESULT_FORMAT, Solution, Status, plain, relative_gap
+from models.yard.errors import Notice
+from models.yard.spec import WholeYard
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class YardPlan:
+    """One method's timetables for every destination. Losses are in car-hours a day."""
+
+    status: Status
+    objective: float
+    bound: float | None
+    loss: float
+    regret: float | None
+    mean_wait_hours: float | None
+    board: tuple[Departure, ...]
+    """In clock order from midnight."""
+    resources: tuple[ResourceUse, ...]
+    seconds: float
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.objective, self.bound)
+
+    @property
+    def conflicts(self) -> tuple[Conflict, ...]:
+        return tuple(conflict for use in self.resources for conflict in use.conflicts)
+
+    def to_dict(self) -> dict[str, Any]:
+        figures = ("status", "objective", "bound", "gap", "loss", "regret", "mean_wait_hours", "seconds")
+        lists = ("board", "resources", "conflicts")
+        return {
+            **{name: plain(getattr(self, name)) for name in figures},
+            **{name: [item.to_dict() for item in getattr(self, name)] for name in lists},
+        }
+
+
+@dataclass(frozen=True)
+class WholeYardSolution:
+    """Every method's plan for a whole yard. The figures without a method's name are the recommended plan's."""
+
+    plans: dict[str, YardPlan]
+    destinations: dict[str, Solution]
+    """Each destination's part of every plan, under the same method names."""
+    warnings: tuple[Notice, ...]
+    yard: WholeYard = field(repr=False)
+    alone: dict[str, float] = field(default_factory=dict)
+    """Each destination's least loss found with nothing shared. Empty unless `exact` was run."""
+    alone_is_proven: bool = False
+    omitted: dict[str, str] = field(default_factory=dict)
+    """Why each method that is missing has no plan."""
+    interrupted: bool = False
+
+    @property
+    def name(self) -> str:
+        return self.yard.name
+
+    @property
+    def recommended(self) -> str:
+        """`exact`, or else the cheapest approximation's plan, or else `current`."""
+        return min(self.plans, key=lambda method: (method != "exact", method == "current", self.plans[method].loss))
+
+    @property
+    def plan(self) -> YardPlan:
+        return self.plans[self.recommended]
+
+    @property
+    def status(self) -> Status:
+        return self.plan.status
+
+    @property
+    def loss(self) -> float:
+        return self.plan.loss
+
+    @property
+    def bound(self) -> float | None:
+        """On the loss. An approximation's bound is on its own claim, so it is only under `plans`."""
+        return self.plan.bound if self.recommended == "exact" else None
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.loss, self.bound)
+
+    @property
+    def unavoidable_loss(self) -> float:
+        return sum(solution.unavoidable_loss for solution in self.destinations.values())
+
+    @property
+    def sharing_cost(self) -> float | None:
+        """The loss, less what the destinations would lose with nothing shared."""
+        return max(self.loss - sum(self.alone.values()), 0.0) if self.alone else None
+
+    @property
+    def saving(self) -> float | None:
+        """The current plan's loss, less the recommended one's."""
+        today = self.plans.get("current")
+        return None if today is None or today is self.plan else today.loss - self.loss
+
+    def to_dict(self) -> dict[str, Any]:
+        """The document that `--json` prints."""
+        plans = {method: plan.to_dict() for method, plan in self.plans.items()}
+        figures = ("status", "loss", "bound", "gap", "recommended", "unavoidable_loss", "sharing_cost", "saving")
+        return {
+            "format": RESULT_FORMAT,
+            "name": self.name,
+            "horizon": self.yard.horizon,
+            "trains": len(self.plan.board),
+            **{name: plain(getattr(self, name)) for name in (*figures, "alone", "alone_is_proven", "omitted")},
+            "warnings": plain(self.warnings),
+            **{name: plans[self.recommended][name] for name in ("board", "resources", "conflicts")},
+            "plans": plans,
+            "destinations": {name: solution.to_dict() for name, solution in self.destinations.items()},
+        }
+
+    def board_table(self) -> "pd.DataFrame":
+        """One row a departure of the recommended plan."""
+        import pandas as pd
+
+        return pd.DataFrame(train.to_dict() for train in self.plan.board)

@@ -1,0 +1,148 @@
+"""What a sweep returns. docs/sweep.md describes every field and column."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from models.results.solution import RESULT_FORMAT
+from models.sweeps.outcome import Outcome
+from models.sweeps.values import value_text
+from models.yard.errors import Notice
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+GRID = "grid_minutes"
+
+_COPIED = ("status", "objective", "bound", "gap", "loss", "regret")
+_NUMBERS = (*_COPIED[1:], "regret_share", "claim_error", "claim_error_share", "unavoidable_loss", "mean_wait_hours")
+_WHOLE_YARD = ("status", "loss", "bound", "gap")
+
+
+def share(part: float | None, whole: float | None) -> float | None:
+    return part / whole if part is not None and whole else None
+
+
+@dataclass(frozen=True)
+class Run:
+    """One combination."""
+
+    inputs: dict[str, Any]
+    outcome: Outcome
+
+    @property
+    def destinations(self) -> dict[str, dict[str, Any]]:
+        """Each destination's solution. A yard with one destination has it under the yard's name."""
+        solution = self.outcome.solution
+        return {} if solution is None else solution.get("destinations", {solution["name"]: solution})
+
+    def total(self, method: str, figure: str) -> float | None:
+        """One of a method's figures, summed over the destinations; None unless they all have it."""
+        values = [part["results"].get(method, {}).get(figure) for part in self.destinations.values()]
+        return sum(values) if values and None not in values else None
+
+    def regret_share(self, method: str) -> float | None:
+        loss, regret = self.total(method, "loss"), self.total(method, "regret")
+        return None if loss is None or regret is None else share(regret, loss - regret)
+
+    def claim_error_share(self, method: str) -> float | None:
+        loss, claim = self.total(method, "loss"), self.total(method, "objective")
+        return None if loss is None or claim is None else share(claim - loss, loss)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"inputs": self.inputs, **(self.outcome.solution or {"error": self.outcome.error})}
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """The runs that finished, in the order of the combinations."""
+
+    name: str
+    vary: dict[str, list[Any]]
+    runs: tuple[Run, ...] = field(repr=False)
+    combinations: int
+    reused: int
+    """How many runs came from the journal."""
+    interrupted: bool
+    warnings: tuple[Notice, ...]
+
+    @property
+    def varies_grid(self) -> bool:
+        return len(self.vary.get(GRID, ())) > 1
+
+    def to_dict(self) -> dict[str, Any]:
+        """The document that `--json` prints."""
+        return {
+            "format": RESULT_FORMAT,
+            "name": self.name,
+            "vary": self.vary,
+            "combinations": self.combinations,
+            "reused": self.reused,
+            "interrupted": self.interrupted,
+            "warnings": [notice.to_dict() for notice in self.warnings],
+            "runs": [run.to_dict() for run in self.runs],
+        }
+
+    def table(self) -> "pd.DataFrame":
+        """One row for each run, destination and method. A failed run has one row, with its `error`."""
+        import pandas as pd
+
+        columns, rows = self.tidy()
+        numbers = [name for name in columns if name in (*_NUMBERS, "above_best", "seconds")]
+        return pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(numbers, float))
+
+    def tidy(self) -> tuple[list[str], list[list[Any]]]:
+        """The table's headers and rows, in plain values."""
+        whole = any("destinations" in (run.outcome.solution or ()) for run in self.runs)
+        columns = [
+            "run",
+            *self.vary,
+            *["destination"] * whole,
+            *("method", "status", "train_count", *_NUMBERS),
+            *["above_best"] * self.varies_grid,
+            *[f"yard_{name}" for name in _WHOLE_YARD] * whole,
+            *("departures", "breaks_limits", "seconds", "error"),
+        ]
+        return columns, [[row.get(name) for name in columns] for row in self._rows()]
+
+    def above_best(self, method: str) -> list[float | None]:
+        """Each run's loss less the best on any grid, refined or not, among the runs that differ only in the grid."""
+        groups = [value_text({**run.inputs, GRID: None}) for run in self.runs]
+        best: dict[str, float] = {}
+        for run, group in zip(self.runs, groups, strict=True):
+            for loss in (run.total("exact", "loss"), run.total("refined", "loss")):
+                if loss is not None:
+                    best[group] = min(loss, best.get(group, loss))
+        return [
+            loss - best[group] if group in best and (loss := run.total(method, "loss")) is not None else None
+            for run, group in zip(self.runs, groups, strict=True)
+        ]
+
+    def _rows(self) -> Iterator[dict[str, Any]]:
+        above_best = {method: self.above_best(method) for method in ("exact", "refined")}
+        for index, run in enumerate(self.runs):
+            inputs = {key: value_text(v) if isinstance(v, list | dict) else v for key, v in run.inputs.items()}
+            common = {"run": index + 1, **inputs, "error": run.outcome.error}
+            if run.outcome.solution is None:
+                yield common
+                continue
+            common |= {f"yard_{name}": run.outcome.solution.get(name) for name in _WHOLE_YARD}
+            for destination, solution in run.destinations.items():
+                for method, result in solution["results"].items():
+                    excess = above_best[method][index] if method in above_best else None
+                    names = {"destination": destination, "method": method, "above_best": excess}
+                    yield {**common, **names, **_figures(solution, result)}
+
+
+def _figures(solution: dict[str, Any], result: dict[str, Any]) -> dict[str, Any]:
+    loss, regret, claim_error = result["loss"], result["regret"], result["objective"] - result["loss"]
+    return {
+        **{name: result[name] for name in (*_COPIED, "mean_wait_hours", "seconds")},
+        "train_count": len(result["departures"]),
+        "regret_share": None if regret is None else share(regret, loss - regret),
+        "claim_error": claim_error,
+        "claim_error_share": share(claim_error, loss),
+        "unavoidable_loss": solution["unavoidable_loss"],
+        "departures": " ".join(result["departures"]),
+        "breaks_limits": bool(result["breaks_limits"]),
+    }

@@ -1,0 +1,1 @@
+"""Observed beside predicted: timetables run on random or recorded cars."""

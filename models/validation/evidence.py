@@ -1,0 +1,118 @@
+"""What `simulate` returns: for each timetable, what was observed beside what the model predicted."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+from models.results.solution import RESULT_FORMAT, Status
+from models.simulation.batches import Estimate
+from models.simulation.chance import ChanceRanges
+from models.simulation.observation import Observation
+from models.yard.clock import HOUR
+from models.yard.errors import Notice
+from models.yard.problem import Problem
+from models.yard.timetable import Timetable
+
+
+@dataclass(frozen=True)
+class Prediction:
+    """The model's own figures, in car-hours and hours."""
+
+    loss: float
+    parts: Mapping[str, float]
+    mean_wait: float | None
+    median_wait: float | None = None
+    p95_wait: float | None = None
+    missed_share: float | None = None
+    chance: ChanceRanges = field(default_factory=ChanceRanges)
+    """For a replay, where its figures would fall 95 times in 100 if the model were true."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "loss": self.loss,
+            "parts": dict(self.parts),
+            "mean_wait_hours": self.mean_wait,
+            "median_wait_hours": self.median_wait,
+            "p95_wait_hours": self.p95_wait,
+            "missed_share": self.missed_share,
+            "loss_range": _pair(self.chance.loss),
+            "mean_wait_range": _pair(self.chance.mean_wait),
+            "difference_range": _pair(self.chance.difference),
+        }
+
+
+@dataclass(frozen=True)
+class Checked:
+    """One timetable. A side that does not exist, as for an overloaded yard, is None and has a warning."""
+
+    timetable: Timetable
+    observed: Observation | None
+    predicted: Prediction | None
+    status: Status = Status.GIVEN
+
+    def to_dict(self, problem: Problem) -> dict[str, Any]:
+        seen, times = self.observed, self.timetable.times
+        document = {
+            "status": self.status.value,
+            "departures": [problem.clock(time) for time in times],
+            "hours": [time / HOUR for time in times],
+            **_estimate("loss", "loss_interval", seen.loss if seen else None),
+            **_estimate("difference", "difference_interval", seen.difference if seen else None),
+            **_estimate("mean_wait_hours", "mean_wait_interval", seen.mean_wait if seen else None),
+            "median_wait_hours": seen.median_wait if seen else None,
+            "p95_wait_hours": seen.p95_wait if seen else None,
+            **_estimate("missed_share", "missed_share_interval", seen.missed_share if seen else None),
+            "parts": {part: estimate.value for part, estimate in seen.parts.items()} if seen else None,
+            "cars": seen.cars if seen else None,
+            "left_at_end": seen.left_at_end if seen else None,
+            "predicted": self.predicted.to_dict() if self.predicted else {"loss": None, "mean_wait_hours": None},
+        }
+        if problem.horizon == "cycle":
+            document["opening_stock"] = self.timetable.opening_stock
+            document["cancelled"] = [
+                {"day": day + 1, "departure": problem.clock(times[slot])} for day, slot in self.timetable.cancelled
+            ]
+        return document
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """One destination's timetables, run on the same cars."""
+
+    problem: Problem
+    results: Mapping[str, Checked]
+    is_replay: bool
+    days: int
+    warm_up_days: int
+    seed: int
+    warnings: tuple[Notice, ...]
+    interrupted: bool = False
+
+    def with_statuses(self, statuses: Mapping[str, Status]) -> Self:
+        """Note how the timetables were found."""
+        results = {name: replace(old, status=statuses.get(name, old.status)) for name, old in self.results.items()}
+        return replace(self, results=results)
+
+    def to_dict(self) -> dict[str, Any]:
+        problem = self.problem
+        return {
+            "format": RESULT_FORMAT,
+            "name": problem.yard.name,
+            "trains": problem.trains,
+            "origin": problem.clock(0),
+            "source": "replay" if self.is_replay else "random",
+            "days": self.days,
+            "warm_up_days": self.warm_up_days,
+            "loss_days": 1 if self.is_replay else problem.days,
+            "seed": self.seed,
+            "warnings": [notice.to_dict() for notice in self.warnings],
+            "results": {name: result.to_dict(problem) for name, result in self.results.items()},
+        }
+
+
+def _estimate(key: str, interval_key: str, estimate: Estimate | None) -> dict[str, Any]:
+    return {key: estimate.value if estimate else None, interval_key: _pair(estimate.interval if estimate else None)}
+
+
+def _pair(ends: tuple[float, float] | None) -> list[float] | None:
+    return list(ends) if ends else None

@@ -1,0 +1,95 @@
+"""Solve a whole yard and run each destination's timetables car by car.
+
+A timetable does not depend on the cars seen, so a plan that fits the resources fits them on every day, and the
+destinations can be run one at a time.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from models.planning.whole_yard.comparison import solve_whole_yard
+from models.planning.whole_yard.destinations import own_problems
+from models.results.solution import Solution
+from models.results.whole_yard_description import naming, yard_warnings
+from models.simulation.replay import Record
+from models.validation.destination import SOLVING_SHARE, check_on_random_cars, check_on_record, gaps_in_predictions
+from models.validation.evidence import Evidence
+from models.validation.whole_yard_evidence import WholeYardEvidence
+from models.yard.clock import DAY
+from models.yard.errors import InputError, Notice
+from models.yard.problem import Problem
+from models.yard.spec import WholeYard
+from models.yard.timetable import Timetable
+from solvers.budget import Budget
+
+_USUAL_CARS, _USUAL_DAYS = 2e7, (2_000, 100_000)  # in a run whose length was not given
+
+
+def simulate_whole_yard(
+    yard: WholeYard,
+    records: Mapping[str, Record] | None,
+    methods: Sequence[str] | None,
+    days: int | None,
+    seed: int,
+    budget: Budget,
+) -> WholeYardEvidence:
+    """`records` holds the recorded cars by destination."""
+    problems = own_problems(yard)
+    records, notices = _match(yard, records) if records is not None else (None, [])
+    methods = methods or ["exact", *(["current"] if any(problem.current for problem in problems) else [])]
+    solution = solve_whole_yard(yard, methods, budget.share(SOLVING_SHARE))
+    notices += [Notice("method_omitted", f"There is no {name} plan: {why}.") for name, why in solution.omitted.items()]
+    days = days or _usual_days(sum(problem.cars for problem in problems))
+    seeds = np.random.SeedSequence(seed).generate_state(len(problems)).tolist()
+    destinations = {}
+    for number, (name, own) in enumerate(solution.destinations.items()):
+        waiting = [problem.cars + 24 for problem in problems[number:]]
+        share = budget.share(min(2 * waiting[0] / sum(waiting), 0.9 if waiting[1:] else 1), name)
+        with naming(name):
+            evidence = _check(own, problems[number], records[name] if records else None, days, seeds[number], share)
+        destinations[name] = evidence.with_statuses({method: result.status for method, result in own.results.items()})
+    notices += yard_warnings({name: (*own.warnings, *gaps_in_predictions(own)) for name, own in destinations.items()})
+    warnings = (*solution.warnings, *notices)
+    return WholeYardEvidence(yard.name, destinations, bool(records), seed, warnings, budget.interrupted)
+
+
+def _check(solution: Solution, own: Problem, record: Record | None, days: int, seed: int, budget: Budget) -> Evidence:
+    """`own` has the origin that the current timetable keeps, which staggering may have moved for the plans."""
+    problem, timetables = solution.problem, {method: result.timetable for method, result in solution.results.items()}
+    if today := timetables.get("current"):
+        shifted = ((time + own.origin - problem.origin - 1) % DAY + 1 for time in today.times)
+        timetables["current"] = Timetable(tuple(sorted(shifted)))
+    if record:
+        return check_on_record(problem, timetables, record, seed=seed, budget=budget)
+    if not today or own.origin == problem.origin:
+        return check_on_random_cars(problem, timetables, days=days, seed=seed, budget=budget)
+    as_shown = timetables.pop("current")
+    evidence = check_on_random_cars(problem, timetables, days=days, seed=seed, budget=budget.share(0.5))
+    apart = check_on_random_cars(own, {"current": today}, days=days, seed=seed + 1, budget=budget)
+    results = {**evidence.results, "current": replace(apart.results["current"], timetable=as_shown)}
+    return replace(evidence, results=results, warnings=(*evidence.warnings, *apart.warnings))
+
+
+def _match(yard: WholeYard, records: Mapping[str, Record]) -> tuple[dict[str, Record], list[Notice]]:
+    """A record for every destination, empty where the log does not name it."""
+    names = [destination.name for destination in yard.destinations]
+    if not records.keys() & set(names):
+        raise InputError(
+            f"The log's destinations ({_some(list(records))}) are none of the yard's ({_some(names)}). Check --by, or "
+            "name the log's values with --group NAME=V,V."
+        )
+    message = "The log's cars for {} are left out: the yard has no such destination. --group NAME=V,V assigns them."
+    strays = [name for name, record in records.items() if name not in names and record.cars.any()]
+    nothing = Record(np.empty(0), np.empty(0, dtype=np.intp), next(iter(records.values())).days)
+    notices = [Notice("unknown_destination", message.format(_some(strays)))] if strays else []
+    return {name: records.get(name, nothing) for name in names}, notices
+
+
+def _some(names: Sequence[str]) -> str:
+    return ", ".join(names[:5]) + (f" and {len(names) - 5:,} more" if len(names) > 5 else "")
+
+
+def _usual_days(cars_per_day: float) -> int:
+    return int(np.clip(round(_USUAL_CARS / max(cars_per_day, 1), -3), *_USUAL_DAYS))

@@ -1,0 +1,108 @@
+"""What `simulate` returns for a whole yard: each destination's evidence, and the sums."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from math import hypot
+from typing import Any
+
+from models.results.solution import RESULT_FORMAT, Status, plain
+from models.simulation.batches import Estimate
+from models.validation.evidence import Evidence
+from models.yard.errors import Notice
+
+
+@dataclass(frozen=True)
+class YardTotals:
+    """One plan, over all the destinations. Losses are in car-hours a day and waits in hours."""
+
+    status: Status
+    loss: Estimate
+    difference: Estimate | None
+    """The loss less that of the first plan. None for the first."""
+    mean_wait: float | None
+    cars: int
+    predicted_loss: float | None
+    predicted_wait: float | None
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "status": plain(self.status),
+            "loss": self.loss.value,
+            "loss_interval": plain(self.loss.interval),
+            "difference": self.difference and self.difference.value,
+            "difference_interval": plain(self.difference and self.difference.interval),
+            "mean_wait_hours": self.mean_wait,
+            "cars": self.cars,
+            "predicted": {"loss": self.predicted_loss, "mean_wait_hours": self.predicted_wait},
+        }
+
+
+@dataclass(frozen=True)
+class WholeYardEvidence:
+    name: str
+    destinations: Mapping[str, Evidence]
+    is_replay: bool
+    seed: int
+    warnings: tuple[Notice, ...]
+    interrupted: bool = False
+
+    @property
+    def days(self) -> int:
+        """The fewest that any destination ran."""
+        return min(evidence.days for evidence in self.destinations.values())
+
+    @property
+    def results(self) -> dict[str, YardTotals]:
+        """The plans that every destination ran."""
+        each = list(self.destinations.values())
+        methods = [
+            method
+            for method in each[0].results
+            if all(method in own.results and own.results[method].observed for own in each)
+        ]
+        return {method: _totals(each, method, methods[0]) for method in methods}
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": RESULT_FORMAT,
+            "name": self.name,
+            "source": "replay" if self.is_replay else "random",
+            "days": self.days,
+            "seed": self.seed,
+            "warnings": plain(self.warnings),
+            "results": {method: totals.to_dict() for method, totals in self.results.items()},
+            "destinations": {name: evidence.to_dict() for name, evidence in self.destinations.items()},
+        }
+
+
+def _totals(each: list[Evidence], method: str, first: str) -> YardTotals:
+    seen = [found for own in each if (found := own.results[method].observed)]
+    firsts = [found for own in each if (found := own.results[first].observed)]
+    # Plans that close the day at different times cannot share their cars, so there the difference is unpaired.
+    differences = [
+        own.difference or _sum([own.loss, Estimate(-base.loss.value, base.loss.margin)])
+        for own, base in zip(seen, firsts, strict=True)
+    ]
+    models = [(model, own.problem.cars) for own in each if (model := own.results[method].predicted)]
+    is_predicted = len(models) == len(each)
+    return YardTotals(
+        status=each[0].results[method].status,
+        loss=_sum([own.loss for own in seen]),
+        difference=None if method == first else _sum(differences),
+        mean_wait=_mean((own.mean_wait.value, own.cars) for own in seen if own.mean_wait),
+        cars=sum(own.cars for own in seen),
+        predicted_loss=sum(model.loss for model, _ in models) if is_predicted else None,
+        predicted_wait=_mean((model.mean_wait or 0, cars) for model, cars in models) if is_predicted else None,
+    )
+
+
+def _sum(estimates: list[Estimate]) -> Estimate:
+    """Destinations draw their cars independently, so the margins add in squares."""
+    margins = [estimate.margin for estimate in estimates if estimate.margin is not None]
+    return Estimate(sum(own.value for own in estimates), hypot(*margins) if len(margins) == len(estimates) else None)
+
+
+def _mean(weighted: Iterable[tuple[float, float]]) -> float | None:
+    pairs = list(weighted)
+    total = sum(weight for _, weight in pairs)
+    return sum(value * weight for value, weight in pairs) / total if total else None

@@ -1,0 +1,1 @@
+"""The one-day proof: a shortest path whose labels are probability laws."""

@@ -1,0 +1,1 @@
+"""Every Pyomo model, and the one door to HiGHS."""

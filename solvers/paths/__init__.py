@@ -1,0 +1,1 @@
+"""Layered graphs, linear bounds on their paths, and rings."""

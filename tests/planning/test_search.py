@@ -1,0 +1,108 @@
+"""Where there is no proof, the search must still reach the enumerated optimum, and the bound stay under it."""
+
+import json
+from itertools import combinations, pairwise, product
+from pathlib import Path
+
+import pytest
+
+from models import InfeasibleError, solve_yard
+from models.loss.objectives import objective
+from models.planning.bounds import cycle as cycle_bound
+from models.planning.bounds.relaxation import relax
+from models.planning.rules_of_thumb import spread_cancellations
+from models.planning.search import heuristic as searching
+from models.planning.search.calendars import better_calendar
+from models.yard.grid import Grid
+from models.yard.timetable import Timetable
+from solvers.budget import Budget
+from tests.oracles.one_day import Oracle
+from tests.oracles.small_yards import problem_of, random_dispatch, random_yard
+
+KINDS = {
+    "steady": lambda seed: {"horizon": "steady"},
+    "quadratic": lambda seed: {"waiting": "quadratic"},
+    "steady quadratic": lambda seed: {"horizon": "steady", "waiting": "quadratic"},
+    "steady full_train": lambda seed: {"horizon": "steady", "waiting": "full_train"},
+    "optimal": lambda seed: {"dispatch": random_dispatch(seed, "optimal")},
+    "optimal full_train": lambda seed: {"dispatch": random_dispatch(seed, "optimal", 60), "waiting": "full_train"},
+    "myopic lead": lambda seed: {"dispatch": random_dispatch(seed, "myopic", 60)},
+    "steady myopic": lambda seed: {"horizon": "steady", "dispatch": random_dispatch(seed, "myopic", 30 * (seed % 2))},
+}
+
+
+def check_search(kind, seed, method, monkeypatch):
+    yard = {**random_yard(seed, loads=(0.3, 0.6, 0.85), most_trains=3, grids=(150, 180)), **KINDS[kind](seed)}
+    problem, timetables = problem_of(yard), Oracle(yard).timetables(yard["trains"])
+    if not timetables:
+        with pytest.raises(InfeasibleError):
+            solve_yard(yard)
+        return
+    best = min(objective(problem, method, Timetable(times)) for times in timetables)
+    listed = solve_yard(yard, methods=[method]).results[method]
+    assert (listed.status, listed.objective) == ("optimal", pytest.approx(best, rel=1e-9, abs=1e-9))
+    assert relax(problem, Grid.of(problem), method, 2 * best + 1, Budget()).bound <= best * (1 + 1e-8) + 1e-8
+    with monkeypatch.context() as patch:  # as if there were too many timetables to list
+        patch.setattr(searching.Moves, "every_timetable", lambda _: iter(()))
+        found = solve_yard(yard, methods=[method]).results[method]
+    assert found.objective == pytest.approx(best, rel=1e-6, abs=1e-8)
+    assert found.bound <= best * (1 + 1e-8) + 1e-8
+    assert found.timetable.times in timetables
+
+
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("kind", KINDS)
+def test_search_and_bound(kind, seed, monkeypatch):
+    check_search(kind, seed + 10 * len(kind), "exact", monkeypatch)
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("method", ["normal", "mean"])
+def test_approximations_in_the_steady_state(method, seed, monkeypatch):
+    check_search("steady", seed, method, monkeypatch)
+
+
+def test_extra_trains_before_long_gaps_can_keep_up():
+    rule = {"rule": "myopic", "cancel_cost": 100, "extra_costs": [400, 400]}
+    yard = {"capacity": 50, "arrivals": {"rates": [10]}, "costs": {"empty_slot": 1}, "origin": "00:00", "trains": 4}
+    yard |= {"horizon": "steady", "grid_minutes": 60, "dispatch": rule}
+    hours = solve_yard(yard, methods=["exact"], time_limit=0.01).results["exact"].hours
+    assert max(late - early for early, late in pairwise([hours[-1] - 24, *hours])) >= 400 / 50
+
+
+def test_backward_passes_find_the_best_calendar_of_the_example():
+    problem = problem_of(json.loads((Path(__file__).parents[2] / "data" / "cycle.json").read_text(encoding="utf-8")))
+    times = (53100.0, 86400.0)
+    calendars = (plan for plan in every_plan(problem, [times]) if plan.opening_stock == 0)
+    start = Timetable(times, spread_cancellations(problem, slot=1), opening_stock=20)
+    for _ in range(3):
+        start = better_calendar(problem, Budget(), start)
+    assert start == min(calendars, key=lambda plan: objective(problem, "exact", plan))
+
+
+def every_plan(problem, timetables):
+    runs = list(product(range(problem.days), range(problem.trains)))[:-1]
+    for cancelled in combinations(runs, problem.cancellations):
+        if len({day for day, _ in cancelled}) == len(cancelled):
+            for times, stock in product(timetables, range(4 * problem.capacity + 1)):
+                yield Timetable(times, cancelled, stock)
+
+
+@pytest.mark.parametrize("seed", range(14))
+def test_cycle(seed, monkeypatch):
+    yard = random_yard(seed, loads=(0.4, 0.65, 0.8), most_trains=3, grids=(360,))
+    yard |= {"horizon": {"days": 3}, "trains": "auto", "closed": [], "fixed": [], "min_headway_minutes": 0}
+    yard["waiting"] = ["left_behind", "left_behind", "full_train", "quadratic"][seed % 4]
+    problem = problem_of(yard)
+    best = min(
+        objective(problem, "exact", plan) for plan in every_plan(problem, Oracle(yard).timetables(problem.trains))
+    )
+    result = solve_yard(yard, methods=["exact"]).results["exact"]
+    assert result.loss <= best * (1 + 1e-6)  # lower only with a larger stock than was listed
+    assert result.loss == pytest.approx(best) or result.opening_stock > 4 * problem.capacity
+    assert len(result.cancelled) == problem.cancellations
+    for few in (300, 0):  # with the daily timetables listed, and without
+        monkeypatch.setattr(cycle_bound, "_FEW_TIMETABLES", few)
+        assert (
+            relax(problem, Grid.of(problem), "exact", 2 * best + 1, Budget()).bound <= result.loss * (1 + 1e-8) + 1e-8
+        )
