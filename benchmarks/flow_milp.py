@@ -12,7 +12,7 @@ from models.yard.problem import Problem
 from solvers.arrays import Floats
 from solvers.budget import Budget
 from solvers.paths.layers import distances_to_end, screen
-from solvers.paths.linear_bound import Completion
+from solvers.paths.linear_bound import LinearCostToGo
 
 _CAP = 60
 _SMALLEST = 1e-8  # HiGHS drops smaller coefficients, and the flows would then not add up
@@ -26,7 +26,7 @@ def solve_flows(problem: Problem, cutoff: float, time_limit: float) -> tuple[flo
     grid = Grid.of(problem)
     floor = queue_floor(problem, grid)
     layers = screen(floor.base, distances_to_end(floor.base, problem.trains), cutoff - floor.constant)
-    layers = Completion.of(floor, layers, Budget()).within(cutoff, Budget())
+    layers = LinearCostToGo.of(floor, layers, Budget()).within(cutoff, Budget())
     arcs = [
         (k, int(i), int(j)) for k, layer in enumerate(layers) for i, j in zip(layer.tails, layer.heads, strict=True)
     ]

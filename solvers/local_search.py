@@ -25,7 +25,7 @@ class LocalSearch(Generic[Point]):
     _known: dict[Point, float] = field(default_factory=dict)
     _tried_before_best: int = 0
 
-    def price(self, point: Point) -> float:
+    def evaluate(self, point: Point) -> float:
         """The first finite price is free, so that there is always an answer."""
         if point not in self._known:
             if self.best is not None:
@@ -40,15 +40,15 @@ class LocalSearch(Generic[Point]):
 
     def descend(self, point: Point, neighbourhoods: Sequence[Sequence[Move[Point]]]) -> Point:
         """Repeat each move while it gains. Go on to the next neighbourhood only when one has nothing left."""
-        value, gained = self.price(point), True
+        value, gained = self.evaluate(point), True
         while gained:
             gained = False
             for moves in neighbourhoods:
                 while True:
                     before = value
                     for move in moves:
-                        while (moved := move(point)) is not None and _is_lower(self.price(moved), value):
-                            point, value = moved, self.price(moved)
+                        while (moved := move(point)) is not None and _is_lower(self.evaluate(moved), value):
+                            point, value = moved, self.evaluate(moved)
                     if value == before:
                         break
                     gained = True
@@ -64,7 +64,7 @@ class LocalSearch(Generic[Point]):
     ) -> None:
         """Descend from the best starts, then from kicks to the best point, until they stop helping."""
         try:
-            for start in sorted(dict.fromkeys(starts), key=self.price)[:descents]:
+            for start in sorted(dict.fromkeys(starts), key=self.evaluate)[:descents]:
                 if self.value > good_enough:
                     self.descend(start, neighbourhoods)
             fruitless, patience = 0, max(self.allowance // 4, _LEAST_PATIENCE)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from models.fitting.coverage import WEEKDAYS, holes, weekdays_of
-from models.fitting.estimate import Estimate
+from models.fitting.estimate import FittedLaw
 from models.fitting.levels import find_weekday_pattern
 from models.yard.clock import MINUTE
 from models.yard.errors import Notice
@@ -17,7 +17,7 @@ _FEW_DAYS = 7
 _COARSE = 30 * MINUTE
 
 
-def diagnose(log: ArrivalLog, days: Ints, estimates: Sequence[Estimate], poisson: bool) -> list[Notice]:
+def diagnose(log: ArrivalLog, days: Ints, estimates: Sequence[FittedLaw], poisson: bool) -> list[Notice]:
     """One warning of each kind: in a whole yard it describes the busiest destination concerned and names the rest."""
     found: dict[str, list[tuple[str, str]]] = {}
     for estimate in sorted(estimates, key=lambda estimate: -estimate.totals.sum()):
@@ -42,7 +42,7 @@ def diagnose(log: ArrivalLog, days: Ints, estimates: Sequence[Estimate], poisson
     return notices
 
 
-def _drift(log: ArrivalLog, days: Ints, estimate: Estimate) -> str | None:
+def _drift(log: ArrivalLog, days: Ints, estimate: FittedLaw) -> str | None:
     if not estimate.drift:
         return None
     level = np.maximum(estimate.drift.fitted, 0)
@@ -54,7 +54,7 @@ def _drift(log: ArrivalLog, days: Ints, estimate: Estimate) -> str | None:
     )
 
 
-def _weekdays(log: ArrivalLog, days: Ints, estimate: Estimate, tests: int) -> str | None:
+def _weekdays(log: ArrivalLog, days: Ints, estimate: FittedLaw, tests: int) -> str | None:
     # A log of day numbers has a weekly pattern just the same, though its weekdays have no names.
     weekdays = weekdays_of(log, days) if log.first_date else days % 7
     if not (pattern := find_weekday_pattern(weekdays, estimate.totals, tests)):
@@ -68,7 +68,7 @@ def _weekdays(log: ArrivalLog, days: Ints, estimate: Estimate, tests: int) -> st
     return f"Weekdays differ, from {low} to {high}. The rates are the average; the rest counts as dispersion.{cure}"
 
 
-def _silence(log: ArrivalLog, days: Ints, estimate: Estimate) -> str | None:
+def _silence(log: ArrivalLog, days: Ints, estimate: FittedLaw) -> str | None:
     busy = np.concatenate([[-1], np.flatnonzero(estimate.totals), [days.size]])
     if not (silences := holes(busy)).size:
         return None
@@ -79,14 +79,14 @@ def _silence(log: ArrivalLog, days: Ints, estimate: Estimate) -> str | None:
     )
 
 
-def _rounding(estimate: Estimate) -> str | None:
+def _rounding(estimate: FittedLaw) -> str | None:
     if estimate.rounding < _COARSE:
         return None
     minutes = estimate.rounding // MINUTE
     return f"Times are rounded to {minutes} minutes, so each row's cars are spread over the {minutes} from its time on."
 
 
-def _lost_dispersion(estimate: Estimate, poisson: bool) -> str | None:
+def _lost_dispersion(estimate: FittedLaw, poisson: bool) -> str | None:
     if not estimate.dispersion or not estimate.dispersion.above_poisson:
         return None
     ratio = estimate.dispersion.ratio

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from models.fitting.dispersion import Dispersion, daily_variance, measure_dispersion
-from models.fitting.inbound import Train, find_trains
+from models.fitting.inbound import RecurringTrain, find_trains
 from models.fitting.levels import Pattern, constant_basis, find_drift
 from models.fitting.rates import choose_spans, span_means
 from models.yard.arrivals import Arrivals
@@ -24,7 +24,7 @@ _FEWEST_TIMES = 20  # distinct times of arrival, below which round ones may be c
 
 
 @dataclass(frozen=True, eq=False)
-class Estimate:
+class FittedLaw:
     name: str
     arrivals: dict[str, Any]
     """The yard file's section."""
@@ -50,7 +50,7 @@ class Estimate:
         }
 
 
-def estimate(name: str, log: ArrivalLog, days: Ints, setting: Yard, poisson: bool, tests: int = 1) -> Estimate:
+def estimate(name: str, log: ArrivalLog, days: Ints, setting: Yard, poisson: bool, tests: int = 1) -> FittedLaw:
     """`log` holds only rows on `days`, with cars. `setting` gives the capacity and says how trains are counted."""
     day = np.searchsorted(days, log.day)
     totals = np.bincount(day, log.cars, days.size).astype(float)
@@ -61,7 +61,7 @@ def estimate(name: str, log: ArrivalLog, days: Ints, setting: Yard, poisson: boo
         )
     drift = find_drift(days, totals, tests)
     basis = drift.basis if drift else constant_basis(days.size)
-    trains: list[Train] = []
+    trains: list[RecurringTrain] = []
     flow = np.ones(day.size, dtype=bool)
     if not poisson and days.size > 2:
         step = max(gcd(_rounding(log.second), HOUR), MINUTE)
@@ -83,7 +83,7 @@ def estimate(name: str, log: ArrivalLog, days: Ints, setting: Yard, poisson: boo
         dispersion = measure_dispersion(counts, basis, _trains_a_day(setting, arrivals))
         above = dispersion and dispersion.above_poisson and not poisson
         arrivals["dispersion"] = _short(min(max(dispersion.ratio, 1), MAX_DISPERSION), 3) if dispersion and above else 1
-    return Estimate(name, arrivals, totals, dispersion, drift, rounding)
+    return FittedLaw(name, arrivals, totals, dispersion, drift, rounding)
 
 
 def _rounding(seconds: Ints) -> int:
@@ -99,7 +99,7 @@ def _rates(counts: Floats) -> list[Any]:
     return [{"from": clocks[i], "to": clocks[i + 1], "cars_per_hour": rate} for i, rate in enumerate(rates)]
 
 
-def _inbound(train: Train, basis: Floats) -> dict[str, Any]:
+def _inbound(train: RecurringTrain, basis: Floats) -> dict[str, Any]:
     mean = _short(float(train.cars.mean()))
     variance = round(float(daily_variance(train.cars[:, None], basis)[0]), 3)
     variance = min(max(variance, least_variance(mean)), mean * MAX_DISPERSION)

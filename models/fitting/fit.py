@@ -8,7 +8,7 @@ import numpy as np
 
 from models.fitting.coverage import Coverage, covered_days
 from models.fitting.diagnostics import diagnose
-from models.fitting.estimate import Estimate, estimate
+from models.fitting.estimate import FittedLaw, estimate
 from models.yard.errors import InputError, Notice
 from models.yard.log import ArrivalLog
 from models.yard.parsing import parse_yard
@@ -44,7 +44,7 @@ class Fit:
     cars: int
     """The cars on those days."""
     notices: tuple[Notice, ...]
-    estimates: tuple[Estimate, ...] = field(repr=False)
+    estimates: tuple[FittedLaw, ...] = field(repr=False)
     """One for each destination."""
     log: ArrivalLog = field(repr=False)
 

@@ -19,14 +19,14 @@ _READY_SHARE = 0.9
 
 
 @dataclass(frozen=True, eq=False)
-class Train:
+class RecurringTrain:
     second: int
     """When 90% of its cars are in: a departure planned on the mean time would miss it every other day."""
     cars: Floats
     """On each day."""
 
 
-def find_trains(day: Ints, second: Ints, cars: Ints, days: int, step: int) -> tuple[list[Train], Bools]:
+def find_trains(day: Ints, second: Ints, cars: Ints, days: int, step: int) -> tuple[list[RecurringTrain], Bools]:
     """The trains, and which rows they account for. `step` is the seconds to which the log's times are rounded."""
     slots, slot = DAY // step, second // step
     counts = np.bincount(day * slots + slot, cars, days * slots).reshape(days, slots).astype(float)
@@ -42,7 +42,9 @@ def find_trains(day: Ints, second: Ints, cars: Ints, days: int, step: int) -> tu
         delays = (second[inside] - window[0] * step) % DAY
         ready = int(np.quantile(delays, _READY_SHARE, weights=cars[inside], method="inverted_cdf"))
         # A window that spans midnight takes its early cars from the evening before.
-        trains.append(Train(int(window[0] * step + ready) % DAY, _window_counts(counts, window[0], window.size)))
+        trains.append(
+            RecurringTrain(int(window[0] * step + ready) % DAY, _window_counts(counts, window[0], window.size))
+        )
         rows |= inside
     return sorted(trains, key=lambda train: train.second), rows
 

@@ -8,7 +8,7 @@ from scipy.special import ndtr
 
 from models.loss import steady
 from models.loss.carry_over import Stage
-from models.loss.evaluator import price
+from models.loss.evaluator import run_chain
 from models.loss.runs import runs_of
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
@@ -65,7 +65,7 @@ def normal_parts(problem: Problem, timetable: Timetable) -> dict[str, float]:
         lowest, highest = normal_range(mean, np.sqrt(variance))
         stages.append(Stage(problem.capacity, normal_laws(mean, np.sqrt(variance), lowest, highest)[0], lowest=lowest))
     by_run = [stages[kind] for kind in kinds.ravel()]
-    return price(problem, runs, by_run, timetable.opening_stock, is_true_law=False).parts
+    return run_chain(problem, runs, by_run, timetable.opening_stock, is_true_law=False).parts
 
 
 def mean_parts(problem: Problem, timetable: Timetable) -> dict[str, float]:

@@ -50,7 +50,7 @@ def evaluate(problem: Problem, timetable: Timetable) -> Evaluation:
         steady.require_keeping_up(problem, int(rules.trains_when_very_full(problem, runs).sum()))
     stages = arrival_stages(problem, runs)
     if not problem.yard.dispatch:
-        return price(problem, runs, stages, timetable.opening_stock)
+        return run_chain(problem, runs, stages, timetable.opening_stock)
 
     # The tables must cover every number that can be on hand, and that depends on the tables. In one day it
     # cannot pass the day's arrivals; over longer horizons the tables grow until their upper part goes unused.
@@ -59,7 +59,7 @@ def evaluate(problem: Problem, timetable: Timetable) -> Evaluation:
         tables = rules.dispatch_tables(problem, runs, stages, size)
         ruled = [replace(stage, table=table) for stage, table in zip(stages, tables, strict=True)]
         if not runs.periodic or steady.keeps_up(problem, sum(stage.trains_when_full for stage in ruled)):
-            evaluation = price(problem, runs, ruled, timetable.opening_stock)
+            evaluation = run_chain(problem, runs, ruled, timetable.opening_stock)
             if problem.horizon == "day" or evaluation.widest <= 0.8 * size:
                 return evaluation
             size = max(size, evaluation.widest)
@@ -80,7 +80,7 @@ def arrival_stages(problem: Problem, runs: Runs) -> list[Stage]:
     return [Stage(problem.capacity, *laws) for laws in zip(early, late, strict=True)]
 
 
-def price(
+def run_chain(
     problem: Problem, runs: Runs, stages: Sequence[Stage], opening_stock: int, is_true_law: bool = True
 ) -> Evaluation:
     """Run the chain through the given stages and add up the terms."""

@@ -8,7 +8,7 @@ import numpy as np
 from models.loss import waiting
 from models.loss.approximations import expected_excess, normal_laws, normal_range
 from models.loss.rules import myopic_trains
-from models.planning.bounds import linear as floors
+from models.planning.bounds import linear
 from models.yard.arrivals import Arrivals
 from models.yard.clock import DAY
 from models.yard.grid import Grid
@@ -79,9 +79,9 @@ def day_chain(problem: Problem, grid: Grid, method: str = "exact", tolls: Floats
     """The chain and a floor under it. For the quadratic measure the chain is itself only a lower bound."""
     true_arrivals = TrueArrivals(problem.arrivals, grid.nodes)
     if problem.yard.dispatch:
-        floor = floors.flat_floor(floors.accumulation_floor(problem, grid))
+        floor = linear.flat_floor(linear.accumulation_floor(problem, grid))
         return _table_chain(problem, grid, true_arrivals, floor, None), floor
-    floor = floors.queue_floor(problem, grid, method, tolls)
+    floor = linear.queue_floor(problem, grid, method, tolls)
     weights = problem.yard.weights
     if problem.yard.waiting == "full_train" and weights.left_behind != weights.accumulation:
         return _table_chain(problem, grid, true_arrivals, floor, tolls), floor
@@ -102,7 +102,7 @@ def _table_chain(
     problem: Problem, grid: Grid, arrivals: TrueArrivals, floor: Floor, tolls: Floats | None
 ) -> TableChain:
     """The state is the cars on hand before a train leaves, since the myopic rule needs the gap after it."""
-    nodes, fees, toll = grid.nodes, np.array(problem.fees), floors.tolls_by_node(grid, tolls)
+    nodes, fees, toll = grid.nodes, np.array(problem.fees), linear.tolls_by_node(grid, tolls)
 
     @lru_cache(maxsize=512)
     def departure(gap: float, width: int) -> tuple[Floats, Ints]:

@@ -13,7 +13,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from solvers.arrays import Floats, Ints, batches, run_starts, runs
 from solvers.budget import Budget
-from solvers.dp.state import BATCH_ENTRIES, Chain, Outlook
+from solvers.dp.state import BATCH_ENTRIES, Chain, CostToGo
 from solvers.paths.layers import Arcs
 
 _UNLIKELY = 1e-7
@@ -21,11 +21,11 @@ _HANKEL_ENTRIES = 1 << 18
 
 
 @dataclass(frozen=True)
-class Ahead:
+class StageBounds:
     """What lies ahead of one stage's nodes."""
 
     nodes: Ints
-    outlook: Outlook
+    cost_to_go: CostToGo
     """By node."""
     table: Floats
     """By arc, in the layer's order; the last node has one row."""
@@ -36,24 +36,26 @@ class Ahead:
         return slice(self.first_arcs[node], self.first_arcs[node + 1])
 
 
-def look_back(chain: Chain, layers: list[Arcs], width: int, budget: Budget, sharp: int = 0) -> list[Ahead]:
+def look_back(chain: Chain, layers: list[Arcs], width: int, budget: Budget, sharp: int = 0) -> list[StageBounds]:
     """One entry a stage, and one for the last node. The first `sharp` values of h get the sharp bound."""
-    size, closing = int(layers[-1].heads[0]) + 1, chain.closing_outlook(width)
-    found = [Ahead(layers[-1].heads[:1], closing, chain.table(closing), np.append(np.zeros(size, dtype=np.intp), 1))]
+    size, closing = int(layers[-1].heads[0]) + 1, chain.closing_cost_to_go(width)
+    found = [
+        StageBounds(layers[-1].heads[:1], closing, chain.table(closing), np.append(np.zeros(size, dtype=np.intp), 1))
+    ]
     for layer in reversed(layers):
         ahead, nodes = found[-1], layer.tails[run_starts(layer.tails)]
         shape, table = (nodes.size, closing.value.shape[1]), np.empty((len(layer), ahead.table.shape[1]))
-        here = Outlook(np.full(shape, np.inf), np.full(shape, np.inf), np.full(shape, -np.inf))
+        here = CostToGo(np.full(shape, np.inf), np.full(shape, np.inf), np.full(shape, -np.inf))
         by_head = np.argsort(layer.heads, kind="stable")
         for batch in batches(layer.heads[by_head], BATCH_ENTRIES // shape[1]):
             budget.check()
             arcs = layer[by_head[batch]]
             heads, rows = runs(arcs.heads)
             late = partial(_choose_late, arcs.heads, ahead, sharp) if sharp and len(found) > 1 else None
-            by_arc = chain.pull(arcs, ahead.outlook[np.searchsorted(ahead.nodes, heads)], rows, late)
+            by_arc = chain.pull(arcs, ahead.cost_to_go[np.searchsorted(ahead.nodes, heads)], rows, late)
             table[by_head[batch]] = chain.table(by_arc)
             _gather(here, np.searchsorted(nodes, arcs.tails), by_arc)
-        found.append(Ahead(nodes, here, table, np.searchsorted(layer.tails, np.arange(size + 1))))
+        found.append(StageBounds(nodes, here, table, np.searchsorted(layer.tails, np.arange(size + 1))))
     return found[::-1]
 
 
@@ -75,7 +77,9 @@ def least_expectation(laws: Floats, options: Floats, columns: int) -> Floats:
     return least
 
 
-def _choose_late(heads: Ints, ahead: Ahead, columns: int, laws: Floats, spread: Callable[[Floats], Floats]) -> Floats:
+def _choose_late(
+    heads: Ints, ahead: StageBounds, columns: int, laws: Floats, spread: Callable[[Floats], Floats]
+) -> Floats:
     parts = (
         least_expectation(laws[batch], spread(ahead.table[ahead.rows_of(heads[batch.start])]), columns)
         for batch in batches(heads, 1)
@@ -83,7 +87,7 @@ def _choose_late(heads: Ints, ahead: Ahead, columns: int, laws: Floats, spread: 
     return np.concatenate(list(parts))
 
 
-def _gather(by_node: Outlook, rows: Ints, by_arc: Outlook) -> None:
+def _gather(by_node: CostToGo, rows: Ints, by_arc: CostToGo) -> None:
     order = np.argsort(rows, kind="stable")
     starts = run_starts(rows[order])
     nodes = rows[order[starts]]

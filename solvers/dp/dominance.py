@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers.arrays import Floats, Ints, resize
-from solvers.dp.state import Outlook
+from solvers.dp.state import CostToGo
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Merging:
 
 
 def merge(
-    rows: Ints, costs: Floats, promises: Floats, profiles: Floats, ahead: Outlook, merging: Merging
+    rows: Ints, costs: Floats, promises: Floats, profiles: Floats, ahead: CostToGo, merging: Merging
 ) -> tuple[Ints, Floats, float]:
     """Give each state a leader at its node, and the discount that makes following it safe.
 

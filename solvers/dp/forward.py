@@ -7,7 +7,7 @@ import numpy as np
 
 from solvers.arrays import Floats, Ints, batches, resize, runs
 from solvers.budget import Budget
-from solvers.dp.backward import Ahead
+from solvers.dp.backward import StageBounds
 from solvers.dp.dominance import Merging, best_by_row, merge
 from solvers.dp.network import Links, Network
 from solvers.dp.state import BATCH_ENTRIES, Chain
@@ -23,7 +23,7 @@ class TooLarge(Exception):
 
 
 @dataclass(frozen=True)
-class Sweep:
+class ForwardPass:
     network: Network
     path: Ints
     """The best path that was carried through with its own states."""
@@ -43,14 +43,14 @@ class _States:
     parents: Ints
 
 
-def sweep(
+def pass_forward(
     chain: Chain,
     layers: list[Arcs],
-    aheads: list[Ahead],
+    aheads: list[StageBounds],
     cutoff: float,
     merging: Merging | None,
     budget: Budget,
-) -> Sweep | None:
+) -> ForwardPass | None:
     """None where no path can cost `cutoff` or less. Without `merging`, a node keeps its best state and no bound."""
     origin = np.zeros(1, dtype=np.intp)
     states = _States(origin, chain.start, np.zeros(1), np.zeros(1), origin)
@@ -80,11 +80,11 @@ def sweep(
     for nodes, parents in reversed(ancestry):
         path.append(nodes[state])
         state = parents[state]
-    return Sweep(Network(stages), np.array([0, *path[::-1]]), harm)
+    return ForwardPass(Network(stages), np.array([0, *path[::-1]]), harm)
 
 
 def _hopeful_pairs(
-    chain: Chain, states: _States, layer: Arcs, here: Ahead, cutoff: float, only_best: bool, budget: Budget
+    chain: Chain, states: _States, layer: Arcs, here: StageBounds, cutoff: float, only_best: bool, budget: Budget
 ) -> tuple[Ints, Ints]:
     """The arcs, and the states at their tails, that may still finish under the cutoff; sorted by head, then arc."""
     features, found, count = chain.features(states.laws, here.table.shape[1]), [], 0
@@ -106,7 +106,7 @@ def _hopeful_pairs(
     return arcs[order], parents[order]
 
 
-def _least_to_finish(chain: Chain, laws: Floats, nodes: Ints, ahead: Ahead) -> Floats:
+def _least_to_finish(chain: Chain, laws: Floats, nodes: Ints, ahead: StageBounds) -> Floats:
     features = chain.features(laws, ahead.table.shape[1])
     by_node = [(ahead.table[ahead.rows_of(nodes[b.start])] @ features[b].T).min(axis=0) for b in batches(nodes, 1)]
     return np.concatenate(by_node)
@@ -117,7 +117,7 @@ def _stage(
     layer: Arcs,
     states: _States,
     pairs: tuple[Ints, Ints],
-    ahead: Ahead,
+    ahead: StageBounds,
     cutoff: float,
     merging: Merging | None,
     is_last: bool,
@@ -149,8 +149,8 @@ def _stage(
             alive = alive[best_by_row(runs(rows[alive])[1], -promises[alive])]
             leaders, discounts = np.arange(alive.size), np.zeros(alive.size)
         else:
-            outlook, profiles = ahead.outlook[np.searchsorted(ahead.nodes, heads)], chain.profile(laws[alive])
-            leaders, discounts, harm = merge(rows[alive], costs[alive], promises[alive], profiles, outlook, merging)
+            cost_to_go, profiles = ahead.cost_to_go[np.searchsorted(ahead.nodes, heads)], chain.profile(laws[alive])
+            leaders, discounts, harm = merge(rows[alive], costs[alive], promises[alive], profiles, cost_to_go, merging)
         chiefs, targets = np.unique(leaders, return_inverse=True)
         kept, cheapest = alive[chiefs], np.full(chiefs.size, np.inf)
         np.minimum.at(cheapest, targets, costs[alive] - discounts)

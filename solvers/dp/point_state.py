@@ -1,6 +1,6 @@
 """A state that is one real number y ≥ 0, moved by a convex rising map and charged linearly.
 
-The columns of an outlook are cells of y, and a profile says how much of each cell lies under y.
+The columns of a cost-to-go are cells of y, and a profile says how much of each cell lies under y.
 """
 
 from collections.abc import Callable
@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from solvers.arrays import Floats, Ints
-from solvers.dp.state import LateChoice, Outlook
+from solvers.dp.state import CostToGo, LateChoice
 from solvers.paths.layers import Arcs
 from solvers.paths.linear_bound import Floor
 
@@ -49,8 +49,8 @@ class PointChain:
         profiles: Floats = np.clip(states - levels, 0, np.append(np.diff(levels), np.inf))
         return profiles
 
-    def table(self, outlook: Outlook) -> Floats:
-        return np.concatenate([outlook.value, outlook.low], axis=1)
+    def table(self, cost_to_go: CostToGo) -> Floats:
+        return np.concatenate([cost_to_go.value, cost_to_go.low], axis=1)
 
     def features(self, states: Floats, columns: int) -> Floats:
         cells, each = np.searchsorted(self._levels, states[:, 0], side="right") - 1, np.arange(len(states))
@@ -59,25 +59,25 @@ class PointChain:
         features[each, cells + self._levels.size] = states[:, 0] - self._levels[cells]
         return features
 
-    def closing_outlook(self, width: int) -> Outlook:
+    def closing_cost_to_go(self, width: int) -> CostToGo:
         steps = np.full((1, self._levels.size), self.costs.closing)
-        return Outlook(self.costs.constant + steps * self._levels, steps, steps)
+        return CostToGo(self.costs.constant + steps * self._levels, steps, steps)
 
     def sharp_columns(self, width: int, stages: int) -> int:
         return 0  # nothing is random, so there is nothing to gain by cheating
 
-    def pull(self, arcs: Arcs, ahead: Outlook, rows: Ints, late: LateChoice | None) -> Outlook:
+    def pull(self, arcs: Arcs, ahead: CostToGo, rows: Ints, late: LateChoice | None) -> CostToGo:
         moved, passing = self.move(arcs, self._levels[None, :])
         later, slope = self._look_up(moved, ahead, rows), arcs.of(self.costs.slope)[:, None]
         # By convexity a cell's slopes lie between those at its two ends.
         high = np.column_stack([(passing * later.high)[:, 1:], ahead.high[rows, -1]])
         value = arcs.of(self.costs.base)[:, None] + slope * self._levels + later.value
-        return Outlook(value, slope + passing * later.low, slope + high)
+        return CostToGo(value, slope + passing * later.low, slope + high)
 
-    def _look_up(self, amounts: Floats, ahead: Outlook, rows: Ints) -> Outlook:
+    def _look_up(self, amounts: Floats, ahead: CostToGo, rows: Ints) -> CostToGo:
         cells = np.searchsorted(self._levels, amounts, side="right") - 1
         index = rows[:, None] * self._levels.size + cells
         low = ahead.low.ravel()[index]
-        return Outlook(
+        return CostToGo(
             ahead.value.ravel()[index] + low * (amounts - self._levels[cells]), low, ahead.high.ravel()[index]
         )

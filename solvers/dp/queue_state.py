@@ -1,6 +1,6 @@
 """H → (H + A − capacity)⁺, at a cost that is linear in H and never falls as H grows.
 
-Any way to finish is then convex and rising in h, which is what lets an outlook of few columns speak for all h.
+Any way to finish is then convex and rising in h, which is what lets a cost-to-go of few columns speak for all h.
 """
 
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ import numpy as np
 from scipy import fft
 
 from solvers.arrays import Floats, Ints, fft_size, lump, resize, survival, trim
-from solvers.dp.state import Increments, LateChoice, Outlook
+from solvers.dp.state import CostToGo, Increments, LateChoice
 from solvers.paths.layers import Arcs
 from solvers.paths.linear_bound import Floor
 
@@ -44,22 +44,22 @@ class QueueChain:
     def profile(self, states: Floats) -> Floats:
         return survival(states)
 
-    def table(self, outlook: Outlook) -> Floats:
-        return np.concatenate([outlook.value, outlook.low[:, -1:]], axis=1)
+    def table(self, cost_to_go: CostToGo) -> Floats:
+        return np.concatenate([cost_to_go.value, cost_to_go.low[:, -1:]], axis=1)
 
     def features(self, states: Floats, columns: int) -> Floats:
         beyond = states[:, columns - 1 :]
         return np.column_stack([lump(states, columns - 1), beyond @ np.arange(1, beyond.shape[1] + 1)])
 
-    def closing_outlook(self, width: int) -> Outlook:
+    def closing_cost_to_go(self, width: int) -> CostToGo:
         steps = np.full((1, width + 1), self.costs.closing)
-        return Outlook(self.costs.constant + steps * np.arange(width + 1), steps, steps)
+        return CostToGo(self.costs.constant + steps * np.arange(width + 1), steps, steps)
 
     def sharp_columns(self, width: int, stages: int) -> int:
         # Each stage adds to what the quick bound gains by cheating, so only long paths need better.
         return width // 3 if stages >= 14 and width <= 150 else 0
 
-    def pull(self, arcs: Arcs, ahead: Outlook, rows: Ints, late: LateChoice | None) -> Outlook:
+    def pull(self, arcs: Arcs, ahead: CostToGo, rows: Ints, late: LateChoice | None) -> CostToGo:
         lowest, highest = self.increments.span(arcs)
         width = ahead.value.shape[1]
         size = fft_size(max(width + highest, self.capacity + 1) - lowest)
@@ -81,7 +81,7 @@ class QueueChain:
         slope = arcs.of(self.costs.slope)[:, None]
         high[:, -1] = ahead.high[rows, -1]  # far enough up, every extra unit is carried on
         value += slope * np.arange(width) + arcs.of(self.costs.base)[:, None]
-        return Outlook(value, low + slope, high + slope)
+        return CostToGo(value, low + slope, high + slope)
 
 
 def _value_at(table: Floats, amounts: Ints) -> Floats:

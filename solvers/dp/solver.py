@@ -1,7 +1,7 @@
 """The least-cost path of a chain, with its proof.
 
 A good path sets a cutoff, and ever better bounds remove the arcs that cannot beat it. Each forward sweep merges
-states less than the last; fewer arcs narrow the outlook, which in turn lets more states be merged for free.
+states less than the last; fewer arcs narrow the cost-to-go, which in turn lets more states be merged for free.
 """
 
 from collections.abc import Iterable
@@ -12,13 +12,13 @@ import numpy as np
 
 from solvers.arrays import Ints
 from solvers.budget import Budget, OutOfBudget
-from solvers.dp.backward import Ahead, look_back
+from solvers.dp.backward import StageBounds, look_back
 from solvers.dp.dominance import Merging
-from solvers.dp.forward import TooLarge, sweep
+from solvers.dp.forward import TooLarge, pass_forward
 from solvers.dp.network import Network
 from solvers.dp.state import Chain, follow
 from solvers.paths.layers import Arcs, cheapest_path, connected, corridor, distances_to_end, screen
-from solvers.paths.linear_bound import Completion, Floor
+from solvers.paths.linear_bound import Floor, LinearCostToGo
 
 _CLOSED = 1e-8  # the relative gap at which the search stops
 _ROUNDING = 1e-9
@@ -36,12 +36,12 @@ class _Drowned(Exception):
 
 
 @dataclass
-class Outcome:
+class BestPath:
     path: Ints
     value: float
     bound: float
     width: int
-    """How many columns an outlook needs for the states along the path."""
+    """How many columns a cost-to-go needs for the states along the path."""
     network: Network | None = None
     """Holds every path that costs up to `held`, none overpriced."""
     held: float = -np.inf
@@ -85,7 +85,7 @@ class Outcome:
 
 def search(
     chain: Chain, floor: Floor, stages: int, budget: Budget, hints: Iterable[Ints] = (), margin: float | None = None
-) -> Outcome:
+) -> BestPath:
     """Search from the first node to the last. When the budget ends, the best path so far comes with a valid bound.
 
     With a `margin`, the search goes on until its network holds every path within that of the best, tightly priced.
@@ -96,7 +96,7 @@ def search(
         raise NoPath
     path = cheapest_path(costs, distances)
     value, width = follow(chain, path)
-    best = Outcome(path, value, float(distances[0][0]) + constant, width)
+    best = BestPath(path, value, float(distances[0][0]) + constant, width)
     is_near = sum(best.offer(chain, hint) for hint in hints) > 0
     with suppress(OutOfBudget, TooLarge):
         if len(floor.base) > _FEW_NODES:
@@ -105,7 +105,7 @@ def search(
         while margin is not None or not best.is_closed:
             try:
                 layers = screen(costs, distances, best.cutoff(margin) - constant)
-                completion = Completion.of(floor, best.check(layers), budget)
+                completion = LinearCostToGo.of(floor, best.check(layers), budget)
                 best.bound = max(best.bound, completion.bound)
                 if best.offer(chain, completion.path()):
                     _polish(chain, floor, best, 2, budget)
@@ -117,15 +117,15 @@ def search(
     return best
 
 
-def neighbourhood(chain: Chain, floor: Floor, best: Outcome) -> Network:
+def neighbourhood(chain: Chain, floor: Floor, best: BestPath) -> Network:
     """A network of the paths next to the best, for when the bound met it before any sweep."""
     layers, budget = corridor(floor.base, best.path, 1, reach=1), Budget()
-    swept = sweep(chain, layers, look_back(chain, layers, best.width, budget), np.inf, Merging(0, 9, 0), budget)
+    swept = pass_forward(chain, layers, look_back(chain, layers, best.width, budget), np.inf, Merging(0, 9, 0), budget)
     assert swept is not None, "with no cutoff, nothing is dropped"
     return swept.network
 
 
-def faithful_network(chain: Chain, best: Outcome, margin: float, most_links: int, budget: Budget) -> Network:
+def faithful_network(chain: Chain, best: BestPath, margin: float, most_links: int, budget: Budget) -> Network:
     """Every path within a margin, priced as truly as that many links allow. `best` was searched with at least that.
 
     Dominance keeps the best price right but may lower the others to meet it. Under side constraints those matter too.
@@ -137,14 +137,16 @@ def faithful_network(chain: Chain, best: Outcome, margin: float, most_links: int
     with suppress(OutOfBudget, TooLarge):
         aheads = look_back(chain, layers, best.width, budget)
         while len(network) <= most_links and slack > max(best.rounding, margin / 5000):
-            swept = sweep(chain, layers, aheads, cutoff, Merging(slack, 200, np.inf, faithful=True), budget)
+            swept = pass_forward(chain, layers, aheads, cutoff, Merging(slack, 200, np.inf, faithful=True), budget)
             if swept is None or len(swept.network.within(cutoff)) > most_links:
                 break
             network, slack = swept.network.within(cutoff), min(slack, swept.harm) / 3
     return network
 
 
-def _close(chain: Chain, floor: Floor, layers: list[Arcs], best: Outcome, margin: float | None, budget: Budget) -> None:
+def _close(
+    chain: Chain, floor: Floor, layers: list[Arcs], best: BestPath, margin: float | None, budget: Budget
+) -> None:
     """Alternate backward passes and forward sweeps until the bound meets the best path."""
     slack, most, harm = np.inf, _FIRST_STATES, np.inf
     while not best.is_closed or (margin is not None and harm > best.rounding):
@@ -154,7 +156,7 @@ def _close(chain: Chain, floor: Floor, layers: list[Arcs], best: Outcome, margin
             raise TooLarge
         width = min(best.width, _TABLE_ENTRIES // arcs)
         aheads = look_back(chain, layers, width, budget, chain.sharp_columns(width, len(layers)))
-        best.bound = max(best.bound, float(aheads[0].outlook.value[0, 0]))
+        best.bound = max(best.bound, float(aheads[0].cost_to_go.value[0, 0]))
         if slack == np.inf and _beam(chain, layers, aheads, best, budget):
             _polish(chain, floor, best, 1, budget)
 
@@ -162,7 +164,7 @@ def _close(chain: Chain, floor: Floor, layers: list[Arcs], best: Outcome, margin
         gap, held = best.value - best.bound, best.cutoff(margin)
         slack = max(min(slack / 4, gap / (10 * len(layers))), best.rounding / len(layers))
         merging = Merging(slack, 2, slack) if chain.is_rough else Merging(slack, most, max(gap, slack))
-        swept = sweep(chain, layers, aheads, held, merging, budget)
+        swept = pass_forward(chain, layers, aheads, held, merging, budget)
         if swept is None:
             raise _Drowned
         network, harm = swept.network, swept.harm
@@ -181,7 +183,7 @@ def _still_live(layers: list[Arcs], network: Network, cutoff: float) -> list[Arc
     return connected(live, int(layers[-1].heads[0]) + 1)
 
 
-def _polish(chain: Chain, floor: Floor, best: Outcome, stride: int, budget: Budget) -> None:
+def _polish(chain: Chain, floor: Floor, best: BestPath, stride: int, budget: Budget) -> None:
     """Move all the nodes at once within a corridor, narrowing it when its edge is not reached."""
     while stride and not best.is_closed:
         budget.report(str(best))
@@ -191,7 +193,7 @@ def _polish(chain: Chain, floor: Floor, best: Outcome, stride: int, budget: Budg
             stride //= 2
 
 
-def _beam(chain: Chain, layers: list[Arcs], aheads: list[Ahead], best: Outcome, budget: Budget) -> bool:
+def _beam(chain: Chain, layers: list[Arcs], aheads: list[StageBounds], best: BestPath, budget: Budget) -> bool:
     """Look for a better path, keeping one state a node."""
-    swept = sweep(chain, layers, aheads, best.value, None, budget)
+    swept = pass_forward(chain, layers, aheads, best.value, None, budget)
     return swept is not None and best.offer(chain, swept.path)

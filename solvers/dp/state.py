@@ -18,7 +18,7 @@ BATCH_ENTRIES = 1 << 16  # a batch's arrays then stay in the processor's cache
 
 
 @dataclass(frozen=True)
-class Outlook:
+class CostToGo:
     """One row for each node or arc, one column for each h. The last column also holds for every larger h."""
 
     value: Floats
@@ -27,8 +27,8 @@ class Outlook:
     high: Floats
     """Every way to finish has its steps between these."""
 
-    def __getitem__(self, rows: Ints) -> "Outlook":
-        return Outlook(self.value[rows], self.low[rows], self.high[rows])
+    def __getitem__(self, rows: Ints) -> "CostToGo":
+        return CostToGo(self.value[rows], self.low[rows], self.high[rows])
 
 
 class Increments(Protocol):
@@ -64,19 +64,19 @@ class Chain(Protocol):
 
     def profile(self, states: Floats) -> Floats: ...
 
-    def table(self, outlook: Outlook) -> Floats: ...
+    def table(self, cost_to_go: CostToGo) -> Floats: ...
 
     def features(self, states: Floats, columns: int) -> Floats:
         """A row of these times a row of a `table` with so many columns is a lower bound on finishing."""
 
-    def closing_outlook(self, width: int) -> Outlook:
-        """The outlook at the last node, in enough columns for states of this width."""
+    def closing_cost_to_go(self, width: int) -> CostToGo:
+        """The cost-to-go at the last node, in enough columns for states of this width."""
 
     def sharp_columns(self, width: int, stages: int) -> int:
         """For how many values of h the sharp bound repays its cost."""
 
-    def pull(self, arcs: Arcs, ahead: Outlook, rows: Ints, late: LateChoice | None) -> Outlook:
-        """The outlook on entering each arc. `ahead[rows]` is the outlook at their heads."""
+    def pull(self, arcs: Arcs, ahead: CostToGo, rows: Ints, late: LateChoice | None) -> CostToGo:
+        """The cost-to-go on entering each arc. `ahead[rows]` is the cost-to-go at their heads."""
 
 
 def follow(chain: Chain, path: Ints) -> tuple[float, int]:

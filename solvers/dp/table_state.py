@@ -1,6 +1,6 @@
 """Z → kept(Z) + A, where each arc has its own tables for what is kept and what it costs.
 
-Nothing need be monotone, but no cost may be negative. Past an outlook's last column little is known, so its
+Nothing need be monotone, but no cost may be negative. Past a cost-to-go's last column little is known, so its
 value there is what any Z must pay and its steps are as wide as a whole path's cost.
 """
 
@@ -11,7 +11,7 @@ import numpy as np
 from scipy import fft
 
 from solvers.arrays import Floats, Ints, fft_size, lump, resize, survival, trim
-from solvers.dp.state import Increments, LateChoice, Outlook
+from solvers.dp.state import CostToGo, Increments, LateChoice
 from solvers.paths.layers import Arcs
 
 
@@ -49,20 +49,20 @@ class TableChain:
     def profile(self, states: Floats) -> Floats:
         return survival(states)
 
-    def table(self, outlook: Outlook) -> Floats:
-        return outlook.value
+    def table(self, cost_to_go: CostToGo) -> Floats:
+        return cost_to_go.value
 
     def features(self, states: Floats, columns: int) -> Floats:
         return lump(states, columns)
 
-    def closing_outlook(self, width: int) -> Outlook:
+    def closing_cost_to_go(self, width: int) -> CostToGo:
         value = self.closing(2 * width + 2)[None, :]
         return self._open_ended(value, np.diff(value), np.diff(value), np.zeros(1))
 
     def sharp_columns(self, width: int, stages: int) -> int:
         return width // 3 if self.is_rough and width <= 400 else 0
 
-    def pull(self, arcs: Arcs, ahead: Outlook, rows: Ints, late: LateChoice | None) -> Outlook:
+    def pull(self, arcs: Arcs, ahead: CostToGo, rows: Ints, late: LateChoice | None) -> CostToGo:
         width = ahead.value.shape[1]
         costs, kept = self.tables(arcs, width)
         most_kept = int(kept.max()) + 1
@@ -85,9 +85,9 @@ class TableChain:
         beyond = arcs.of(self.least) + ahead.value.min(axis=1)[rows]
         return self._open_ended(value, own + np.minimum(by_low, by_high), own + np.maximum(by_low, by_high), beyond)
 
-    def _open_ended(self, value: Floats, low: Floats, high: Floats, beyond: Floats) -> Outlook:
+    def _open_ended(self, value: Floats, low: Floats, high: Floats, beyond: Floats) -> CostToGo:
         widest = np.full(len(value), self.most)
-        return Outlook(
+        return CostToGo(
             np.column_stack([value[:, :-1], beyond]),
             np.column_stack([np.maximum(low, -self.most), -widest]),
             np.column_stack([np.minimum(high, self.most), widest]),

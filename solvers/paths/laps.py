@@ -13,7 +13,7 @@ import numpy as np
 from solvers.arrays import Ints
 from solvers.budget import Budget, OutOfBudget
 from solvers.paths.layers import distances_to_end, screen
-from solvers.paths.linear_bound import Completion, Floor
+from solvers.paths.linear_bound import Floor, LinearCostToGo
 
 _FIRST_BLOCKS = 12
 _MOST_WORK, _OVERHEAD = 1e7, 1000  # in arcs: a second or two in all, and what a stage costs however few it has
@@ -40,7 +40,7 @@ def bound_laps(floor: Floor, stages: int, cutoff: float, budget: Budget) -> Laps
         work += sum(map(len, layers)) + stages * (_OVERHEAD + window.base.size // 100)
         if not len(layers[0]):
             return cutoff, first, last, []
-        completion = Completion.of(window, layers, budget)
+        completion = LinearCostToGo.of(window, layers, budget)
         return max(completion.bound, known), first, last, ((completion.path()[1:] + first) % ring).tolist()
 
     edges = np.unique(np.linspace(0, ring, _FIRST_BLOCKS + 1).astype(int)).tolist()

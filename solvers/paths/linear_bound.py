@@ -48,7 +48,7 @@ class Floor:
 
 
 @dataclass(frozen=True)
-class Completion:
+class LinearCostToGo:
     """The least cost of finishing, for each stage, node and sampled y."""
 
     floor: Floor
@@ -56,7 +56,7 @@ class Completion:
     samples: list[Floats]
 
     @classmethod
-    def of(cls, floor: Floor, layers: list[Arcs], budget: Budget) -> "Completion":
+    def of(cls, floor: Floor, layers: list[Arcs], budget: Budget) -> "LinearCostToGo":
         """Every arc of `layers` must lie on a path."""
         amounts = floor.typical_amount * _AMOUNTS
         samples = [np.tile(floor.constant + floor.closing * amounts, (len(floor.base), 1))]

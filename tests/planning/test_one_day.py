@@ -12,10 +12,10 @@ from solvers.budget import Budget
 from solvers.dp import solver as search_module
 from solvers.dp.backward import look_back
 from solvers.dp.dominance import Merging
-from solvers.dp.forward import sweep
+from solvers.dp.forward import pass_forward
 from solvers.dp.state import follow
 from solvers.paths.layers import distances_to_end, screen
-from solvers.paths.linear_bound import Completion
+from solvers.paths.linear_bound import LinearCostToGo
 from tests.oracles.one_day import Oracle
 from tests.oracles.small_yards import FEES, RATES, TWO_PEAKS, problem_of, random_dispatch, random_yard
 
@@ -71,12 +71,12 @@ def test_no_bound_overprices_any_timetable(seed):
 
     simple_costs, constant = floor.simplified()
     assert distances_to_end(simple_costs, problem.trains)[0][0] + constant <= costs.min() + 1e-8
-    completion = Completion.of(floor, layers, Budget())
+    completion = LinearCostToGo.of(floor, layers, Budget())
     assert completion.bound <= costs.min() + 1e-8
     layers = completion.within(cutoff, Budget())
     aheads = look_back(chain, layers, 4, Budget(), sharp=3 * (method != "mean"))
     assert aheads[0].outlook.value[0, 0] <= costs.min() + 1e-8
-    network = sweep(chain, layers, aheads, cutoff, Merging(slack=0.5, most=2, worst=np.inf), Budget()).network
+    network = pass_forward(chain, layers, aheads, cutoff, Merging(slack=0.5, most=2, worst=np.inf), Budget()).network
     for path, cost in zip(paths, costs, strict=True):
         if cost <= cutoff - 1e-8:
             state, priced = 0, 0.0

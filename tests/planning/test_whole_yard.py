@@ -9,8 +9,7 @@ import pytest
 import whole_yard_oracle as oracle
 
 from models import InfeasibleError, evaluate_yard, solve_yard
-from models.planning.whole_yard.columns import coordination as coordinating
-from models.planning.whole_yard.columns import pricing_problem as catalogue
+from models.planning.whole_yard.columns import coordination, pricing_problem
 
 
 def assert_is_allowed(yard, solution, method="exact"):
@@ -83,10 +82,10 @@ def test_an_approximation_gets_its_own_optimum_and_an_exact_price(method):
 
 @pytest.mark.parametrize(("seed", "horizon"), [(3, "steady"), (4, "steady"), (10, "day")])
 def test_the_bound_holds_when_there_is_no_room_to_list(seed, horizon, monkeypatch):
-    monkeypatch.setattr(catalogue, "_QUICK_WIDTH", 2)
-    monkeypatch.setattr(catalogue, "_THOROUGH_WIDTH", 2)
-    monkeypatch.setattr(catalogue, "_FEW_TRAINS", 1)
-    monkeypatch.setattr(coordinating, "_SHORTLISTS", (6,))
+    monkeypatch.setattr(pricing_problem, "_QUICK_WIDTH", 2)
+    monkeypatch.setattr(pricing_problem, "_THOROUGH_WIDTH", 2)
+    monkeypatch.setattr(pricing_problem, "_FEW_TRAINS", 1)
+    monkeypatch.setattr(coordination, "_SHORTLISTS", (6,))
     yard = oracle.random_yard(seed, horizon)
     least, solution = oracle.least_loss(yard), solve_yard(yard, methods=["exact"])
     assert solution.bound <= least * (1 + 1e-9) <= solution.loss * (1 + 2e-9)

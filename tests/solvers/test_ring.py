@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import whole_yard_oracle as oracle
 
-from models.planning.whole_yard.columns.pricing_problem import Catalogue
+from models.planning.whole_yard.columns.pricing_problem import PricingProblem
 from models.planning.whole_yard.destinations import own_problems
 from models.planning.whole_yard.layout import Layout
 from models.yard.parsing import parse_yard
@@ -15,20 +15,20 @@ from solvers.paths.ring_heuristics import descend, scout
 
 
 def first_destination(seed, horizon, method="exact"):
-    """Its catalogue, every timetable that it may run, and random tolls."""
+    """Its pricer, every timetable that it may run, and random tolls."""
     yard = parse_yard(oracle.random_yard(seed, horizon, most_trains=6))
     place = Layout.of(yard, own_problems(yard)).destinations[0]
     every = map(np.array, combinations(range(place.slots.size), place.problem.trains))
     paths = np.array([path for path in every if place.grid.allows(path)]).reshape(-1, place.problem.trains)
-    return Catalogue(place, method), paths, 20 * np.random.default_rng(seed).random(place.slots.size)
+    return PricingProblem(place, method), paths, 20 * np.random.default_rng(seed).random(place.slots.size)
 
 
 @pytest.mark.parametrize("horizon", ["steady", "day"])
 @pytest.mark.parametrize("seed", range(10))
 def test_no_floor_is_above_the_objective(seed, horizon):
-    catalogue, paths, _ = first_destination(seed, horizon)
-    methods = ["exact", "mean", "normal"] if catalogue.place.problem.yard.waiting == "left_behind" else ["exact"]
-    for own in (Catalogue(catalogue.place, method) for method in methods):
+    pricer, paths, _ = first_destination(seed, horizon)
+    methods = ["exact", "mean", "normal"] if pricer.place.problem.yard.waiting == "left_behind" else ["exact"]
+    for own in (PricingProblem(pricer.place, method) for method in methods):
         some = paths[:: len(paths) // 12 + 1]
         assert np.all(own.ring.floors(some) <= [own.cost(tuple(path)) * (1 + 1e-9) for path in some.tolist()])
 
@@ -37,8 +37,8 @@ def test_no_floor_is_above_the_objective(seed, horizon):
 @pytest.mark.parametrize("horizon", ["steady", "day"])
 @pytest.mark.parametrize("seed", range(15))
 def test_a_listing_holds_all_that_it_claims_to(seed, horizon, width):
-    catalogue, paths, tolls = first_destination(seed, horizon)
-    ring, trains = catalogue.ring, paths.shape[1]
+    pricer, paths, tolls = first_destination(seed, horizon)
+    ring, trains = pricer.ring, paths.shape[1]
     pool = {"count": seed % 3 + 1, "minutes": 1000 * (seed % 3 + 1) // trains}
     spacings = [(pool["count"], 60 * pool["minutes"])] if pool["count"] < trains else []
     minutes = (ring.places[paths] // 60 % 1440).astype(int)
@@ -55,8 +55,8 @@ def test_a_listing_holds_all_that_it_claims_to(seed, horizon, width):
 @pytest.mark.parametrize("horizon", ["steady", "day"])
 @pytest.mark.parametrize("seed", range(10))
 def test_scouts_and_descents_keep_the_limits(seed, horizon):
-    catalogue, paths, tolls = first_destination(seed, horizon)
-    ring, allowed = catalogue.ring, set(map(tuple, paths.tolist()))
+    pricer, paths, tolls = first_destination(seed, horizon)
+    ring, allowed = pricer.ring, set(map(tuple, paths.tolist()))
     scouted = set(map(tuple, scout(ring, tolls, Budget()).tolist()))
     assert scouted <= allowed
     assert bool(scouted) == bool(allowed)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from models.planning.bounds import linear as floors
+from models.planning.bounds import linear
 from models.planning.bounds.cycle import cycle_bound
 from models.planning.bounds.dispatch import dispatch_bound
 from models.planning.dp_model import day_chain
@@ -43,7 +43,7 @@ def relax(
     if problem.horizon == "day":  # the quadratic measure
         outcome = search(*day_chain(problem, grid, method, tolls), problem.trains, budget)
         return Relaxation(outcome.bound, [grid.nodes[outcome.path[1:]]])
-    laps = bound_laps(floors.queue_floor(problem, grid, method, tolls), problem.trains, cutoff * (1 + 1e-9), budget)
+    laps = bound_laps(linear.queue_floor(problem, grid, method, tolls), problem.trains, cutoff * (1 + 1e-9), budget)
     at_once = spare_room_floor(problem) + (backlog_floor(problem) if method == "exact" else 0)
     bound = min(max(laps.bound, at_once), cutoff)
     return Relaxation(bound, [grid.times[path] for path in laps.paths])
@@ -63,11 +63,11 @@ def backlog_floor(problem: Problem) -> float:
     mean, variance = map(float, problem.arrivals.moments(0, DAY))
     if problem.horizon != "steady" or problem.yard.dispatch or problem.yard.waiting == "quadratic" or room <= mean:
         return 0.0
-    return 24 * floors.waiting_weights(problem)[0] * max(variance / (2 * (room - mean)) - mean / 2, 0)
+    return 24 * linear.waiting_weights(problem)[0] * max(variance / (2 * (room - mean)) - mean / 2, 0)
 
 
 def _wait_for_next_slot(problem: Problem, grid: Grid) -> Relaxation:
     """Whatever else happens over a finite horizon, each car waits that long."""
-    waits = floors.accumulation_floor(problem, grid)
+    waits = linear.accumulation_floor(problem, grid)
     distances = distances_to_end(waits, problem.trains)
     return Relaxation(problem.days * float(distances[0][0]), [grid.nodes[cheapest_path(waits, distances)[1:]]])

@@ -67,7 +67,7 @@ def search_widely(
         neighbourhoods.insert(0, [cache(partial(better_calendar, problem, budget))])
     if 0 < len(few) <= allowance:
         with suppress(OutOfBudget):
-            bound = min(map(search.price, [*(start for start in starts if start in few), *few]))
+            bound = min(map(search.evaluate, [*(start for start in starts if start in few), *few]))
     else:  # a good timetable first, since it makes the bound quicker to find
         search.run(starts, neighbourhoods, descents=1)
     if (bound is None or refusals) and search.best is not None:

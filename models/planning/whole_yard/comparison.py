@@ -8,8 +8,8 @@ from models.loss.approximations import CLAIMS, why_undefined
 from models.planning.comparison import check_methods, with_advice
 from models.planning.whole_yard.columns.coarse_start import start_coarsely
 from models.planning.whole_yard.columns.coordination import coordinate
-from models.planning.whole_yard.columns.incumbent import Standing
-from models.planning.whole_yard.columns.pricing_problem import Catalogue
+from models.planning.whole_yard.columns.incumbent import Incumbent
+from models.planning.whole_yard.columns.pricing_problem import PricingProblem
 from models.planning.whole_yard.destinations import own_problems
 from models.planning.whole_yard.first_plan import first_plan
 from models.planning.whole_yard.given import evaluate_whole_yard
@@ -30,7 +30,7 @@ _EFFORT = {"exact": 3.0, "normal": 1.0, "mean": 0.5}
 
 @dataclass(frozen=True)
 class _Run:
-    search: Standing
+    search: Incumbent
     seconds: float
     budget: Budget
 
@@ -41,7 +41,7 @@ class _Run:
         return judge(self.search.value, self.search.bound, stopped)
 
     def loss(self, number: int) -> float:
-        return self.search.catalogues[number].cost(self.search.plan[number])
+        return self.search.pricers[number].cost(self.search.plan[number])
 
 
 def solve_whole_yard(yard: WholeYard, methods: Sequence[str] | None, budget: Budget) -> WholeYardSolution:
@@ -72,7 +72,7 @@ def solve_whole_yard(yard: WholeYard, methods: Sequence[str] | None, budget: Bud
     alone, is_proven = {}, False
     if "exact" in runs and runs["exact"].search.has_planned_alone:
         exact = runs["exact"].search
-        alone = {name: min(own.known.values()) for name, own in zip(destinations, exact.catalogues, strict=True)}
+        alone = {name: min(own.known.values()) for name, own in zip(destinations, exact.pricers, strict=True)}
         is_proven = sum(exact.alone_bounds) >= sum(alone.values()) * (1 - PROVEN_GAP)
     warnings = yard_warnings({name: solution.warnings for name, solution in destinations.items()})
     notices = (*conflict_warnings(plans), *warnings)
@@ -105,13 +105,13 @@ def _why_undefined(problems: Sequence[Problem]) -> str | None:
 def _search(layout: Layout, methods: Sequence[str], budget: Budget) -> dict[str, _Run]:
     """Each method starts from the plan and prices before it, and the first is offered what the others find."""
     started = time.perf_counter()
-    layout, catalogues, plan = first_plan(layout, methods[0], budget)
+    layout, pricers, plan = first_plan(layout, methods[0], budget)
     runs: dict[str, _Run] = {}
     for index, method in enumerate(methods):
         if runs and budget.interrupted:
             break
-        catalogues = [Catalogue(own, method) for own in layout.destinations] if runs else catalogues
-        search = Standing(layout, catalogues, plan)
+        pricers = [PricingProblem(own, method) for own in layout.destinations] if runs else pricers
+        search = Incumbent(layout, pricers, plan)
         today = [column for own in layout.destinations if (column := own.column(own.problem.current))]
         if len(today) == len(plan):
             search.offer(today)
@@ -122,8 +122,8 @@ def _search(layout: Layout, methods: Sequence[str], budget: Budget) -> dict[str,
         else:
             start_coarsely(search, _EFFORT[method] / 3, share.share(0.4, "coarse grid"))
         coordinate(search, _EFFORT[method], share)
-        for catalogue in catalogues:
-            catalogue.release()
+        for pricer in pricers:
+            pricer.release()
         for earlier in runs.values():
             earlier.search.offer(search.plan)
         runs[method] = _Run(search, time.perf_counter() - started, share)

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from models.planning.whole_yard.columns.pricing_problem import Catalogue
+from models.planning.whole_yard.columns.pricing_problem import PricingProblem
 from models.planning.whole_yard.columns.turns import take_turns
 from models.planning.whole_yard.layout import Column, Destination, Layout
 from models.planning.whole_yard.origins import nearest_origin, stagger
@@ -19,17 +19,17 @@ from solvers.milp.feasibility import Demand, Placement, place
 _GRACE_SECONDS = 5.0  # with no plan there is nothing to return, so a shorter time limit may be overrun
 
 
-def first_plan(layout: Layout, method: str, budget: Budget) -> tuple[Layout, list[Catalogue], list[Column]]:
-    """The layout with its automatic origins settled, a catalogue for each destination, and a plan that fits."""
+def first_plan(layout: Layout, method: str, budget: Budget) -> tuple[Layout, list[PricingProblem], list[Column]]:
+    """The layout with its automatic origins settled, a pricer for each destination, and a plan that fits."""
     budget = replace(budget, deadline=max(budget.deadline, time.monotonic() + _GRACE_SECONDS))
     for destination in layout.destinations:
         _unpinned(destination).check()
     budget.report("looking for a first plan")
     staggered = stagger(layout)
-    catalogues = [Catalogue(destination, method) for destination in staggered.destinations]
+    pricers = [PricingProblem(destination, method) for destination in staggered.destinations]
     with suppress(OutOfBudget):
-        if plan := take_turns(staggered, catalogues, budget.share(0.5)):
-            return staggered, catalogues, plan
+        if plan := take_turns(staggered, pricers, budget.share(0.5)):
+            return staggered, pricers, plan
 
     free = {number: own for number, own in enumerate(layout.destinations) if own.origin_is_free}
     found = place(_demands(staggered.destinations), layout.pools, budget.share(0.5 if free else 1))
@@ -37,7 +37,7 @@ def first_plan(layout: Layout, method: str, budget: Budget) -> tuple[Layout, lis
         found = place(_demands(map(_unpinned, layout.destinations)), layout.pools, budget)
         if found.slots:
             staggered = layout.with_origins({n: nearest_origin(layout, own, found.slots[n]) for n, own in free.items()})
-            catalogues = [Catalogue(destination, method) for destination in staggered.destinations]
+            pricers = [PricingProblem(destination, method) for destination in staggered.destinations]
     if found.is_impossible:
         raise InfeasibleError(_shortage(layout, budget))
     if found.slots is None and budget.interrupted:
@@ -48,7 +48,7 @@ def first_plan(layout: Layout, method: str, budget: Budget) -> tuple[Layout, lis
             "raise the count of a shared resource."
         )
     taken = zip(staggered.destinations, found.slots, strict=True)
-    return staggered, catalogues, [tuple(np.flatnonzero(np.isin(own.slots, slots)).tolist()) for own, slots in taken]
+    return staggered, pricers, [tuple(np.flatnonzero(np.isin(own.slots, slots)).tolist()) for own, slots in taken]
 
 
 def _unpinned(destination: Destination) -> Destination:

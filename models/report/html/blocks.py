@@ -36,7 +36,7 @@ Block = Chart | TextTable | str
 
 
 @dataclass(frozen=True)
-class Section:
+class Chapter:
     title: str
     blocks: Sequence[Block]
     summary: str = ""
@@ -49,9 +49,9 @@ class Page:
     tiles: Sequence[Tile]
     warnings: Sequence[str]
     answer: Sequence[Block]
-    sections: Sequence[Section]
+    sections: Sequence[Chapter]
     inputs: TextTable
     departures_title: str = ""
     departures: Sequence[str] = ()
-    destinations: Sequence[Section] = ()
+    destinations: Sequence[Chapter] = ()
     """Folded on a screen."""

@@ -8,7 +8,7 @@ from models.loss.on_hand import day_by_day, through_the_day
 from models.loss.wait_law import wait_law
 from models.report import tables
 from models.report.figures import day_figures, loss_figures, plan_figures, train_figures
-from models.report.html.blocks import Block, Chart, Page, Section
+from models.report.html.blocks import Block, Chapter, Chart, Page
 from models.report.html.headline import destination_tiles
 from models.report.html.inputs import inputs_table
 from models.report.tables import TextTable
@@ -33,12 +33,12 @@ def destination_page(solution: Solution) -> Page:
     parts = DestinationParts(solution)
     result = parts.result
     sections = [
-        Section("The day", [parts.arrivals(), parts.on_hand()]),
-        Section("Calendar", list(parts.calendar())),
-        Section("Dispatch", list(parts.card())),
-        Section("Methods" if len(solution.results) > 1 else "Loss", list(parts.methods())),
-        Section("Trains and waits", [parts.trains(), *parts.waits()]),
-        Section("Room to move", list(parts.room_to_move())),
+        Chapter("The day", [parts.arrivals(), parts.on_hand()]),
+        Chapter("Calendar", list(parts.calendar())),
+        Chapter("Dispatch", list(parts.card())),
+        Chapter("Methods" if len(solution.results) > 1 else "Loss", list(parts.methods())),
+        Chapter("Trains and waits", [parts.trains(), *parts.waits()]),
+        Chapter("Room to move", list(parts.room_to_move())),
     ]
     return Page(
         title=solution.name,

@@ -8,7 +8,7 @@ from functools import partial
 from models.report import whole_yard_tables as tables
 from models.report.figures.loss_figures import LossBar, loss_chart, loss_figure
 from models.report.figures.yard_figures import board_figure, resource_figure
-from models.report.html.blocks import Block, Chart, Page, Section
+from models.report.html.blocks import Block, Chapter, Chart, Page
 from models.report.html.destination import DestinationParts
 from models.report.html.headline import whole_yard_tiles
 from models.report.html.inputs import inputs_sentence, whole_yard_inputs_table
@@ -25,9 +25,9 @@ _MOST_DRAWN_IN_FULL = 12  # destinations; beyond that each gets two figures, to 
 def whole_yard_page(solution: WholeYardSolution) -> Page:
     board = Chart("Departures", "When each destination's trains leave.", partial(board_figure, solution), wide=True)
     sections = [
-        Section("Shared resources", list(_resources(solution))),
-        Section("Destinations", [_destination_losses(solution), tables.destinations_table(solution)]),
-        Section("Methods", list(_methods(solution))),
+        Chapter("Shared resources", list(_resources(solution))),
+        Chapter("Destinations", [_destination_losses(solution), tables.destinations_table(solution)]),
+        Chapter("Methods", list(_methods(solution))),
     ]
     return Page(
         title=solution.name,
@@ -80,7 +80,7 @@ def _total(parts: Iterable[Mapping[str, float]]) -> dict[str, float]:
     return total
 
 
-def _destination(solution: WholeYardSolution, own: Solution) -> Section:
+def _destination(solution: WholeYardSolution, own: Solution) -> Chapter:
     result, size = own.results[solution.recommended], len(solution.destinations)
     if own.recommended != solution.recommended:  # today's timetable may suit this destination, but not the yard
         own = replace(own, results={solution.recommended: result})
@@ -91,4 +91,4 @@ def _destination(solution: WholeYardSolution, own: Solution) -> Section:
         charts += [*parts.waits(), *(block for block in moves if isinstance(block, Chart))]
     blocks = [*charts, timetable_table(own, result), *(block for block in moves if not isinstance(block, Chart))]
     summary = f"{count(len(result.departures), 'train')}, {figure(result.loss)} car-hours a day"
-    return Section(own.name, [*blocks, inputs_sentence(own.problem)], summary)
+    return Chapter(own.name, [*blocks, inputs_sentence(own.problem)], summary)

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 from rich.console import Console
 
-from models.fitting.estimate import Estimate
+from models.fitting.estimate import FittedLaw
 from models.fitting.fit import Fit
 from models.report.terminal.console import say, show_table
 from models.report.text import count, figure
@@ -64,7 +64,7 @@ def _show_arrivals(console: Console, arrivals: ArrivalsSection) -> None:
         show_table(console, "Inbound trains that recur daily", ["In by", "Cars", "Variance"], trains)
 
 
-def _verdict(yard: Yard, estimate: Estimate) -> str:
+def _verdict(yard: Yard, estimate: FittedLaw) -> str:
     if not yard.arrivals.rates:
         return "Every car comes on one of these trains."
     if not (measured := estimate.dispersion):
@@ -80,7 +80,7 @@ def _verdict(yard: Yard, estimate: Estimate) -> str:
     )
 
 
-def _show_destinations(console: Console, yard: WholeYard, estimates: tuple[Estimate, ...]) -> None:
+def _show_destinations(console: Console, yard: WholeYard, estimates: tuple[FittedLaw, ...]) -> None:
     rows = [
         [
             destination.name,

@@ -3,8 +3,8 @@
 import numpy as np
 
 from models.planning.whole_yard.columns.coordination import coordinate
-from models.planning.whole_yard.columns.incumbent import Standing
-from models.planning.whole_yard.columns.pricing_problem import Catalogue
+from models.planning.whole_yard.columns.incumbent import Incumbent
+from models.planning.whole_yard.columns.pricing_problem import PricingProblem
 from models.planning.whole_yard.destinations import common_clocks
 from models.planning.whole_yard.layout import Column, Layout
 from models.yard.clock import MINUTE, to_seconds
@@ -14,20 +14,20 @@ _FINE_SLOTS = 200
 _STEPS = range(10 * MINUTE, 20 * MINUTE + 1)
 
 
-def start_coarsely(standing: Standing, effort: float, budget: Budget) -> None:
+def start_coarsely(incumbent: Incumbent, effort: float, budget: Budget) -> None:
     """The coarse grid is part of the fine one and holds the plan so far. Its bound says nothing of the fine one."""
-    fine = standing.layout
+    fine = incumbent.layout
     if fine.clocks.size <= _FINE_SLOTS or not fine.pools or not (minutes := _coarse_minutes(fine)):
         return
     problems = [place.problem for place in fine.destinations]
     regular = common_clocks(fine.yard.model_copy(update={"grid_minutes": minutes}), problems)
-    clocks = np.union1d(regular, fine.clocks[np.concatenate(fine.slots_of(standing.plan))])
+    clocks = np.union1d(regular, fine.clocks[np.concatenate(fine.slots_of(incumbent.plan))])
     coarse = Layout.on(fine.yard, problems, np.intersect1d(clocks, fine.clocks))
-    catalogues = [Catalogue(place, standing.catalogues[0].method) for place in coarse.destinations]
-    trial = Standing(coarse, catalogues, _regridded(standing.plan, fine, coarse))
+    pricers = [PricingProblem(place, incumbent.pricers[0].method) for place in coarse.destinations]
+    trial = Incumbent(coarse, pricers, _regridded(incumbent.plan, fine, coarse))
     coordinate(trial, effort, budget)
-    standing.offer(_regridded(trial.plan, coarse, fine))
-    standing.prices[:, np.searchsorted(fine.clocks, coarse.clocks)] = trial.prices
+    incumbent.offer(_regridded(trial.plan, coarse, fine))
+    incumbent.prices[:, np.searchsorted(fine.clocks, coarse.clocks)] = trial.prices
 
 
 def _coarse_minutes(layout: Layout) -> float | None:

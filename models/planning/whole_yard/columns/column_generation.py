@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.planning.whole_yard.columns.incumbent import Pricing, Standing
+from models.planning.whole_yard.columns.incumbent import Incumbent, Pricing
 from models.planning.whole_yard.columns.pricing_problem import Offer
 from models.planning.whole_yard.layout import Column, Destination
 from solvers.arrays import Floats
@@ -34,11 +34,11 @@ class Quote:
     values: list[float]
 
     @classmethod
-    def at(cls, standing: Standing, prices: Floats) -> "Quote":
-        layout = standing.layout
+    def at(cls, incumbent: Incumbent, prices: Floats) -> "Quote":
+        layout = incumbent.layout
         tolls, choices, values = layout.tolls(prices), [], []
-        for catalogue, own, columns in zip(standing.catalogues, tolls, map(list, standing.columns), strict=True):
-            tolled = own[np.array(columns)].sum(axis=1) + [catalogue.cost(column) for column in columns]
+        for pricer, own, columns in zip(incumbent.pricers, tolls, map(list, incumbent.columns), strict=True):
+            tolled = own[np.array(columns)].sum(axis=1) + [pricer.cost(column) for column in columns]
             choices.append(columns[int(tolled.argmin())])
             values.append(float(tolled.min()))
         return cls(tolls, float(prices.sum(axis=1) @ [pool.room for pool in layout.pools]), choices, values)
@@ -49,78 +49,78 @@ class Quote:
         return sum(self.values) - self.worth
 
 
-def plan_alone(standing: Standing, effort: float, budget: Budget) -> list[Column]:
+def plan_alone(incumbent: Incumbent, effort: float, budget: Budget) -> list[Column]:
     """Each destination's best timetable with nothing shared, which gives a first bound."""
-    tolls, catalogues = standing.pricing.tolls, standing.catalogues
-    for number, catalogue in enumerate(catalogues):
-        offer = catalogue.glance(tolls[number], catalogue.cost(standing.plan[number]), [], budget)
-        standing.alone_bounds[number] = offer.bound
-    standing.record(Pricing(tolls, list(standing.alone_bounds), 0.0))
-    starts = [min(catalogue.known, key=catalogue.cost) for catalogue in catalogues]
-    share = budget.share(0.25 if standing.layout.pools else 1)
-    offers = _search(standing, tolls, starts, [[]] * len(starts), effort, share)
-    standing.alone_bounds = [offer.bound for offer in offers]
-    standing.record(Pricing(tolls, standing.alone_bounds, 0.0))
+    tolls, pricers = incumbent.pricing.tolls, incumbent.pricers
+    for number, pricer in enumerate(pricers):
+        offer = pricer.glance(tolls[number], pricer.cost(incumbent.plan[number]), [], budget)
+        incumbent.alone_bounds[number] = offer.bound
+    incumbent.record(Pricing(tolls, list(incumbent.alone_bounds), 0.0))
+    starts = [min(pricer.known, key=pricer.cost) for pricer in pricers]
+    share = budget.share(0.25 if incumbent.layout.pools else 1)
+    offers = _search(incumbent, tolls, starts, [[]] * len(starts), effort, share)
+    incumbent.alone_bounds = [offer.bound for offer in offers]
+    incumbent.record(Pricing(tolls, incumbent.alone_bounds, 0.0))
     alone = [[*offer.columns, start][0] for offer, start in zip(offers, starts, strict=True)]
-    standing.add([column] for column in alone)
-    standing.has_planned_alone = not budget.spent
+    incumbent.add([column] for column in alone)
+    incumbent.has_planned_alone = not budget.spent
     return alone
 
 
-def find_prices(standing: Standing, effort: float, budget: Budget) -> list[list[Column]]:
+def find_prices(incumbent: Incumbent, effort: float, budget: Budget) -> list[list[Column]]:
     """Quick rounds until the prices settle, then a thorough search for the bound, which may unsettle them.
 
     Returns, for each destination, timetables that imitate the last mixture.
     """
-    layout, catalogues = standing.layout, standing.catalogues
+    layout, pricers = incumbent.layout, incumbent.pricers
     # The solvers that bound many trains know no spacings, so there the prices must do their work.
-    spacings = [layout.spacings(number) if own.has_few_trains else [] for number, own in enumerate(catalogues)]
+    spacings = [layout.spacings(number) if own.has_few_trains else [] for number, own in enumerate(pricers)]
     covered = np.array([[max(pool.covers.sum(axis=0).mean(), 1)] for pool in layout.pools])
-    reach = first_reach = _FIRST_REACH * standing.value / sum(map(len, standing.plan)) / np.sqrt(covered)
-    centre, searches = standing.prices, 0
-    blends: list[list[Column]] = [[] for _ in catalogues]
+    reach = first_reach = _FIRST_REACH * incumbent.value / sum(map(len, incumbent.plan)) / np.sqrt(covered)
+    centre, searches = incumbent.prices, 0
+    blends: list[list[Column]] = [[] for _ in pricers]
     quick = budget.share(0.7)  # the rest is kept for the thorough search
     for rounds_left in reversed(range(_MOST_ROUNDS)):
-        standing.report("pricing the resources", budget)
-        columns = list(map(list, standing.columns))
-        mixture = mix(standing.options(columns), layout.pools, np.maximum(centre - reach, 0), centre + reach, budget)
+        incumbent.report("pricing the resources", budget)
+        columns = list(map(list, incumbent.columns))
+        mixture = mix(incumbent.options(columns), layout.pools, np.maximum(centre - reach, 0), centre + reach, budget)
         if mixture is None:
             break
         blends = list(map(_blends, layout.destinations, columns, mixture.weights))
-        standing.offer([own[int(weights.argmax())] for own, weights in zip(columns, mixture.weights, strict=True)])
-        quote = Quote.at(standing, mixture.prices)
-        glances = zip(catalogues, quote.tolls, quote.values, spacings, strict=True)
+        incumbent.offer([own[int(weights.argmax())] for own, weights in zip(columns, mixture.weights, strict=True)])
+        quote = Quote.at(incumbent, mixture.prices)
+        glances = zip(pricers, quote.tolls, quote.values, spacings, strict=True)
         try:
-            _take(standing, quote, [own.glance(tolls, value, spaced, budget) for own, tolls, value, spaced in glances])
+            _take(incumbent, quote, [own.glance(tolls, value, spaced, budget) for own, tolls, value, spaced in glances])
         except OutOfBudget:
             break
-        before, after = Quote.at(standing, centre).hope, Quote.at(standing, mixture.prices).hope
+        before, after = Quote.at(incumbent, centre).hope, Quote.at(incumbent, mixture.prices).hope
         if after > before:
             centre, reach = mixture.prices, reach * (2 if after - before > (mixture.value - before) / 2 else 1)
         else:
             reach = np.maximum(0.6 * reach, first_reach / 10)
-        standing.was_cut_short |= quick.spent
+        incumbent.was_cut_short |= quick.spent
         is_last = quick.spent or not rounds_left
-        if not standing.is_closed and (is_last or mixture.value - before <= _SETTLED * standing.value):
-            quote, searches = Quote.at(standing, centre), searches + 1
-            _take(standing, quote, _search(standing, quote.tolls, quote.choices, spacings, effort, budget))
-            found = quote.hope - Quote.at(standing, centre).hope
-            if is_last or searches == _MOST_SEARCHES or found <= max(quote.hope - (standing.bound or 0), 0) / 2:
+        if not incumbent.is_closed and (is_last or mixture.value - before <= _SETTLED * incumbent.value):
+            quote, searches = Quote.at(incumbent, centre), searches + 1
+            _take(incumbent, quote, _search(incumbent, quote.tolls, quote.choices, spacings, effort, budget))
+            found = quote.hope - Quote.at(incumbent, centre).hope
+            if is_last or searches == _MOST_SEARCHES or found <= max(quote.hope - (incumbent.bound or 0), 0) / 2:
                 break
-        if standing.is_closed:
+        if incumbent.is_closed:
             break
-    standing.prices = centre
-    standing.was_cut_short |= budget.spent
+    incumbent.prices = centre
+    incumbent.was_cut_short |= budget.spent
     return blends
 
 
-def _take(standing: Standing, quote: Quote, offers: Sequence[Offer]) -> None:
-    standing.add(offer.columns for offer in offers)
-    standing.record(Pricing(quote.tolls, [offer.bound for offer in offers], quote.worth))
+def _take(incumbent: Incumbent, quote: Quote, offers: Sequence[Offer]) -> None:
+    incumbent.add(offer.columns for offer in offers)
+    incumbent.record(Pricing(quote.tolls, [offer.bound for offer in offers], quote.worth))
 
 
 def _search(
-    standing: Standing,
+    incumbent: Incumbent,
     tolls: Sequence[Floats],
     starts: Sequence[Column],
     spacings: Sequence[Spacings],
@@ -131,17 +131,17 @@ def _search(
     offers: dict[int, Offer] = {}
     sizes = {number: (len(start) - 1) ** 2 + 0.1 for number, start in enumerate(starts)}
     for number in sorted(sizes, key=sizes.__getitem__):
-        catalogue, known = standing.catalogues[number], standing.alone_bounds[number]
+        pricer, known = incumbent.pricers[number], incumbent.alone_bounds[number]
         fraction = sizes[number] / sum(size for other, size in sizes.items() if other not in offers)
-        share = budget.share(max(fraction, 0.3), catalogue.place.problem.yard.name)
-        standing.report("bounding", share)
+        share = budget.share(max(fraction, 0.3), pricer.place.problem.yard.name)
+        incumbent.report("bounding", share)
         try:
             own_effort = effort * sizes[number] / sum(sizes.values())
-            offer = catalogue.search(tolls[number], starts[number], spacings[number], own_effort, share)
+            offer = pricer.search(tolls[number], starts[number], spacings[number], own_effort, share)
         except OutOfBudget:
-            offer = Offer([], catalogue.value(starts[number], tolls[number]), known)
+            offer = Offer([], pricer.value(starts[number], tolls[number]), known)
         offers[number] = Offer(offer.columns, offer.value, max(offer.bound, known))
-        standing.was_cut_short |= share.spent
+        incumbent.was_cut_short |= share.spent
     return [offers[number] for number in sizes]
 
 

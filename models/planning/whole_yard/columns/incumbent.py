@@ -6,7 +6,7 @@ from math import inf
 
 import numpy as np
 
-from models.planning.whole_yard.columns.pricing_problem import Catalogue
+from models.planning.whole_yard.columns.pricing_problem import PricingProblem
 from models.planning.whole_yard.layout import Column, Layout
 from models.results.solution import PROVEN_GAP
 from solvers.arrays import Floats
@@ -28,9 +28,9 @@ class Pricing:
         return sum(self.least) - self.worth
 
 
-class Standing:
-    def __init__(self, layout: Layout, catalogues: Sequence[Catalogue], plan: Sequence[Column]) -> None:
-        self.layout, self.catalogues = layout, catalogues
+class Incumbent:
+    def __init__(self, layout: Layout, pricers: Sequence[PricingProblem], plan: Sequence[Column]) -> None:
+        self.layout, self.pricers = layout, pricers
         self.plan, self.value = list(plan), inf
         self.bound: float | None = None
         self.alone_bounds = [0.0] * len(plan)
@@ -56,7 +56,7 @@ class Standing:
         """Take a plan if it fits and is better."""
         if self.layout.fits(plan):
             self.add([column] for column in plan)
-            value = sum(catalogue.cost(column) for catalogue, column in zip(self.catalogues, plan, strict=True))
+            value = sum(pricer.cost(column) for pricer, column in zip(self.pricers, plan, strict=True))
             if value < self.value:
                 self.plan, self.value = list(plan), value
 
@@ -74,8 +74,8 @@ class Standing:
 
     def options(self, columns: Sequence[Sequence[Column]]) -> list[Options]:
         return [
-            Options(catalogue.place.slots[np.array(own)], np.array([catalogue.cost(column) for column in own]))
-            for catalogue, own in zip(self.catalogues, columns, strict=True)
+            Options(pricer.place.slots[np.array(own)], np.array([pricer.cost(column) for column in own]))
+            for pricer, own in zip(self.pricers, columns, strict=True)
         ]
 
     def report(self, doing: str, budget: Budget) -> None:

@@ -43,7 +43,7 @@ class Offer:
 
 
 @dataclass
-class Catalogue:
+class PricingProblem:
     place: Destination
     method: str
     known: dict[Column, float] = field(default_factory=dict)

@@ -5,7 +5,7 @@ from math import inf
 
 import numpy as np
 
-from models.planning.whole_yard.columns.pricing_problem import CLOSED, Catalogue
+from models.planning.whole_yard.columns.pricing_problem import CLOSED, PricingProblem
 from models.planning.whole_yard.layout import Column, Layout
 from solvers.arrays import Bools, Floats, Ints
 from solvers.budget import Budget
@@ -17,14 +17,14 @@ _PRICED = 6
 
 
 def take_turns(
-    layout: Layout, catalogues: Sequence[Catalogue], budget: Budget, tolls: Sequence[Floats] | None = None
+    layout: Layout, pricers: Sequence[PricingProblem], budget: Budget, tolls: Sequence[Floats] | None = None
 ) -> list[Column] | None:
     """A plan built busiest first, or None where those that choose early leave no room for the rest."""
     places = layout.destinations
     taken = [place.slots[place.pinned] for place in places]
     plan: dict[int, Column] = {}
     for number in sorted(range(len(places)), key=lambda n: (-places[n].problem.trains, -places[n].problem.cars)):
-        turn = _Turn(layout, catalogues[number], number, taken)
+        turn = _Turn(layout, pricers[number], number, taken)
         choices = turn.choices(tolls[number] if tolls else 0.0, inf, budget)
         if not len(choices):
             return None
@@ -33,18 +33,18 @@ def take_turns(
     return columns if layout.fits(columns) else None
 
 
-def improve_in_turns(layout: Layout, catalogues: Sequence[Catalogue], plan: list[Column], budget: Budget) -> None:
+def improve_in_turns(layout: Layout, pricers: Sequence[PricingProblem], plan: list[Column], budget: Budget) -> None:
     """Change the plan in place, so that it fits and is no worse whenever the budget ends."""
     unmoved = number = 0
     while unmoved < len(plan):
-        catalogue, turn = catalogues[number], _Turn(layout, catalogues[number], number, layout.slots_of(plan))
-        cost = catalogue.cost(plan[number]) * (1 - CLOSED)
+        pricer, turn = pricers[number], _Turn(layout, pricers[number], number, layout.slots_of(plan))
+        cost = pricer.cost(plan[number]) * (1 - CLOSED)
         choices = list(turn.choices(0.0, cost, budget)[:_PRICED])
-        if not catalogue.has_few_trains:
-            starts, no_tolls = [np.array(plan[number]), *choices[:1]], np.zeros(catalogue.place.slots.size)
-            choices += [descend(catalogue.ring, no_tolls, start, turn.allows, budget) for start in starts]
-        best = min((tuple(path.tolist()) for path in choices), key=catalogue.cost, default=plan[number])
-        if catalogue.cost(best) < cost:
+        if not pricer.has_few_trains:
+            starts, no_tolls = [np.array(plan[number]), *choices[:1]], np.zeros(pricer.place.slots.size)
+            choices += [descend(pricer.ring, no_tolls, start, turn.allows, budget) for start in starts]
+        best = min((tuple(path.tolist()) for path in choices), key=pricer.cost, default=plan[number])
+        if pricer.cost(best) < cost:
             plan[number], unmoved = best, 0
         unmoved, number = unmoved + 1, (number + 1) % len(plan)
 
@@ -52,8 +52,8 @@ def improve_in_turns(layout: Layout, catalogues: Sequence[Catalogue], plan: list
 class _Turn:
     """One destination's choice, with the others' slots taken."""
 
-    def __init__(self, layout: Layout, catalogue: Catalogue, number: int, taken: Sequence[Ints]) -> None:
-        self._layout, self._catalogue, self._number = layout, catalogue, number
+    def __init__(self, layout: Layout, pricer: PricingProblem, number: int, taken: Sequence[Ints]) -> None:
+        self._layout, self._catalogue, self._number = layout, pricer, number
         self._others = [own[:0] if index == number else own for index, own in enumerate(taken)]
 
     def allows(self, paths: Ints) -> Bools:
@@ -61,7 +61,7 @@ class _Turn:
 
     def choices(self, tolls: Floats | float, cutoff: float, budget: Budget) -> Ints:
         """Timetables that fit, the most promising first."""
-        layout, catalogue, number = self._layout, self._catalogue, self._number
-        is_free = free_slots(layout.pools, self._others, number, layout.clocks.size)[catalogue.place.slots]
-        paths = catalogue.listing(np.where(is_free, tolls, inf), cutoff, _WIDTH, layout.spacings(number), budget).paths
+        layout, pricer, number = self._layout, self._catalogue, self._number
+        is_free = free_slots(layout.pools, self._others, number, layout.clocks.size)[pricer.place.slots]
+        paths = pricer.listing(np.where(is_free, tolls, inf), cutoff, _WIDTH, layout.spacings(number), budget).paths
         return paths[self.allows(paths)]
