@@ -7,7 +7,7 @@ from models.loss.evaluator import Evaluation, evaluate
 from models.loss.on_hand import day_by_day, through_the_day
 from models.loss.wait_law import wait_law
 from models.report import tables
-from models.report.figures import day_figures, loss_figures, plan_figures, train_figures
+from models.report.figures import day, loss, plan, trains
 from models.report.html.blocks import Block, Chapter, Chart, Page
 from models.report.html.headline import destination_tiles
 from models.report.html.inputs import inputs_table
@@ -73,34 +73,32 @@ class DestinationParts:
 
     def arrivals(self) -> Chart:
         caption = "Cars as they become ready, and when trains leave."
-        return Chart("Arrivals and departures", caption, partial(day_figures.arrivals_figure, self.solution), self.wide)
+        return Chart("Arrivals and departures", caption, partial(day.arrivals_figure, self.solution), self.wide)
 
     def on_hand(self) -> Chart:
         stock = through_the_day(self.problem, self.timetable, self.evaluation)
         caption = "The band holds the count on at least nine days in ten."
         caption += f" All {self.problem.days} days are pooled." * (self.problem.days > 1)
-        return Chart("Cars on hand", caption, partial(day_figures.on_hand_figure, self.solution, stock), self.wide)
+        return Chart("Cars on hand", caption, partial(day.on_hand_figure, self.solution, stock), self.wide)
 
     def calendar(self) -> Iterator[Block]:
         if self.problem.horizon == "cycle":
             stock = day_by_day(self.problem, self.evaluation)
             caption = f"Above, the cars left as each day ends at {self.solution.origin}. Beneath, the runs."
-            draw = partial(plan_figures.calendar_figure, self.problem, self.result, stock)
+            draw = partial(plan.calendar_figure, self.problem, self.result, stock)
             yield Chart("The cycle, day by day", caption, draw, self.wide)
             yield tables.calendar_table(self.solution, self.result)
 
     def card(self) -> Iterator[Block]:
         if self.result.card:
             when = f"{self.problem.lead / MINUTE:g} minutes before each slot" if self.problem.lead else "at each slot"
-            draw = partial(plan_figures.card_figure, self.problem, self.result)
+            draw = partial(plan.card_figure, self.problem, self.result)
             yield Chart("What to send", f"Count the cars {when}, and read off the decision.", draw, self.wide)
             yield tables.card_table(self.solution, self.result)
 
     def methods(self) -> Iterator[Block]:
         solution = self.solution
-        yield loss_figures.loss_chart(
-            loss_figures.method_bars(solution), tables.period(solution), solution.unavoidable_loss
-        )
+        yield loss.loss_chart(loss.method_bars(solution), tables.period(solution), solution.unavoidable_loss)
         if len(solution.results) > 1:
             yield tables.comparison_table(solution)
             rows = [
@@ -113,7 +111,7 @@ class DestinationParts:
     def trains(self) -> Chart:
         caption = "Loads, and the chance of leaving cars behind."
         caption += " Averaged over the cycle." * (self.problem.days > 1)
-        return Chart("Train by train", caption, partial(train_figures.trains_figure, self.result))
+        return Chart("Train by train", caption, partial(trains.trains_figure, self.result))
 
     def waits(self) -> Iterator[Block]:
         laws = {self.solution.recommended: wait_law(self.problem, self.timetable, self.evaluation)}
@@ -123,9 +121,7 @@ class DestinationParts:
             caption = "The share of cars that wait no longer than this."
             # As tall as the figure that stands beside it.
             known = {method: law for method, law in laws.items() if law}
-            yield Chart(
-                "The law of the wait", caption, partial(train_figures.wait_figure, known, 210 if self.wide else 154)
-            )
+            yield Chart("The law of the wait", caption, partial(trains.wait_figure, known, 210 if self.wide else 154))
 
     def room_to_move(self, caveat: str = "") -> Iterator[Block]:
         movable = movable_slots(self.problem, self.timetable)
@@ -136,7 +132,7 @@ class DestinationParts:
             yield "Pricing each move of each departure would take too long here. The evaluate command prices any one."
             return
         caption = "Each curve moves one train, within the limits."
-        draw = partial(day_figures.leeway_figure, self.problem, self.result.hours, found)
+        draw = partial(day.leeway_figure, self.problem, self.result.hours, found)
         yield Chart("Loss as each departure moves", caption, draw, self.wide)
         yield self._windows_table(found, movable, caveat)
 

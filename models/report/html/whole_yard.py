@@ -6,8 +6,8 @@ from dataclasses import replace
 from functools import partial
 
 from models.report import whole_yard_tables as tables
-from models.report.figures.loss_figures import LossBar, loss_chart, loss_figure
-from models.report.figures.yard_figures import board_figure, resource_figure
+from models.report.figures.loss import LossBar, loss_chart, loss_figure
+from models.report.figures.yard import board_figure, resource_figure
 from models.report.html.blocks import Block, Chapter, Chart, Page
 from models.report.html.destination import DestinationParts
 from models.report.html.headline import whole_yard_tiles

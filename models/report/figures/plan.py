@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 
 from models.loss.on_hand import Stock
 from models.report.figures import canvas
-from models.report.figures.day_figures import draw_stock, stock_keys
+from models.report.figures.day import draw_stock, stock_keys
 from models.report.figures.style import BLUE, INK, SKY, VERMILION, YELLOW
 from models.report.tables import ACTIONS
 from models.results.solution import Result
