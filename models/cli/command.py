@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from math import isfinite
 from typing import Any
 
+from models.cli.start_up import keep_start_up_short
 from models.report.text import printable
 from models.version import __version__
 from models.yard.errors import DaiyaError
@@ -54,9 +55,7 @@ def print_json(document: Any) -> None:
 
 def run(parser: argparse.ArgumentParser, job: Callable[[argparse.Namespace], int], argv: Sequence[str] | None) -> int:
     """Parse, run the job, and turn a user's error into one message and its exit status."""
-    # The arrays here are too small for a second BLAS thread to help, and starting one takes time.
-    for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
-        os.environ.setdefault(variable, "1")
+    keep_start_up_short()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")

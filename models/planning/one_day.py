@@ -27,11 +27,12 @@ def prove(problem: Problem, grid: Grid, method: str, budget: Budget, hints: Iter
     outcome = search(chain, floor, problem.trains, budget, [path for path in paths if path.size == problem.trains + 1])
     bound = outcome.bound
     if outcome.is_closed and not budget.spent:
-        from solvers.milp.highs import chosen_links, run_highs, state_network
+        from solvers.milp.highs import run_highs
+        from solvers.milp.shortest_path import chosen_links, state_network
 
         network = (outcome.network or neighbourhood(chain, floor, outcome)).nearest(_MILP_LINKS)
         model = state_network(network)
-        answer = run_highs(model, budget, presolve=False)
+        answer = run_highs(model, budget)
         if answer.solved and answer.bound is not None and not budget.spent:
             outcome.offer(chain, network.path(chosen_links(model)))
             bound = min(bound, answer.bound)

@@ -21,7 +21,8 @@ from models.yard.timetable import Timetable
 from solvers.budget import Budget
 from solvers.dp.network import Network
 from solvers.dp.solver import faithful_network, search
-from solvers.milp.highs import chosen_links, run_highs, state_network
+from solvers.milp.highs import run_highs
+from solvers.milp.shortest_path import chosen_links, state_network
 
 DEFAULT_MARGIN = 0.005  # of the optimum
 _EASY_LINKS = 4_000  # HiGHS takes seconds for these
@@ -88,7 +89,7 @@ class TimetableModel:
         model, network, margin, bound = self.model, self._network, self.margin, 0.0
         best, least, values = None, np.inf, []
         while True:
-            held, answer = min(self._best.held, self._best.cutoff(margin)), run_highs(model, budget, presolve=False)
+            held, answer = min(self._best.held, self._best.cutoff(margin)), run_highs(model, budget)
             bound = max(bound, min(np.inf if answer.infeasible else answer.bound or 0, held))
             if not answer.solved:
                 break

@@ -5,16 +5,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from pyomo.core import Binary, ConcreteModel, ConstraintList, NonNegativeIntegers, Objective, Var, quicksum
 
 from solvers.arrays import Ints
 from solvers.budget import Budget
 from solvers.milp.highs import run_highs
 from solvers.milp.master import state_limits
 from solvers.milp.pools import Pool
-from solvers.milp.start_up import without_scipy_stats
-
-with without_scipy_stats():
-    from pyomo.core import Binary, ConcreteModel, ConstraintList, NonNegativeIntegers, Objective, Var, quicksum
 
 
 @dataclass(frozen=True)

@@ -1,95 +1,255 @@
-"""A network as a Pyomo MILP, one binary a link, and HiGHS to solve it."""
+"""The one door to HiGHS: Pyomo compiles a model to matrices, and highspy solves them.
 
-import logging
-from collections import defaultdict
-from dataclasses import dataclass
-from math import isfinite
+Pyomo's own solver interface is not used, because it swaps the process's output streams while it runs.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from math import inf, isfinite
 from typing import Any
 
+import highspy
+import numpy as np
+from numpy.typing import ArrayLike
+from pyomo.common.errors import InfeasibleConstraintException
+from pyomo.core import Var
+from pyomo.repn.plugins.standard_form import BoundType, LinearStandardFormCompiler, StandardFormFormat
+
+from solvers.arrays import Floats, Ints
 from solvers.budget import Budget
-from solvers.dp.network import Network
-from solvers.milp.start_up import without_scipy_stats
 
-with without_scipy_stats():
-    from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondition
-    from pyomo.contrib.solver.solvers.highs import Highs
-    from pyomo.core import Binary, ConcreteModel, Constraint, Objective, Var, quicksum
+Options = Mapping[str, bool | int | float | str]
 
-_STRAIGHT_TO_THE_LP = {"presolve": "off", "mip_heuristic_run_feasibility_jump": False}
-_NO_SOLUTION_EXISTS = (TerminationCondition.provenInfeasible, TerminationCondition.infeasibleOrUnbounded)
+_DEFAULTS: Options = {
+    "output_flag": False,
+    "mip_abs_gap": 0.0,
+    # Presolve sees neither the time limit nor a cancellation. The second option keeps it out of the heuristics too.
+    "presolve": "off",
+    "mip_root_presolve_only": True,
+    # Our relaxations are tight, so the first linear programme finds a solution sooner than this does.
+    "mip_heuristic_run_feasibility_jump": False,
+}
+_SLICE = 1.0  # seconds that a linear programme runs between looks at Ctrl-C
+_Status = highspy.HighsModelStatus
+_NO_SOLUTION_EXISTS = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)  # no model here is unbounded
+
+
+def _nothing() -> Floats:
+    return np.empty(0)
 
 
 @dataclass(frozen=True)
 class Answer:
-    solved: bool
-    """Whether the model's variables now hold a solution."""
-    infeasible: bool
-    bound: float | None
-    results: Any
-    """Pyomo's own record, which holds the duals of a linear programme."""
+    """What one solve found. The arrays are empty unless it is `solved`, and the duals are empty for a MILP."""
+
+    solved: bool = False
+    """Whether `values` is a solution: the optimum of a linear programme, or the incumbent of a MILP."""
+    infeasible: bool = False
+    """Whether it is proven that there is no solution."""
+    objective: float = inf
+    """The cost of `values`."""
+    bound: float | None = None
+    """No solution costs less. None where nothing is proven."""
+    values: Floats = field(default_factory=_nothing)
+    """By column."""
+    row_values: Floats = field(default_factory=_nothing)
+    """By row, the matrix times `values`."""
+    row_duals: Floats = field(default_factory=_nothing)
+    """By row, the objective's slope in the binding limit: 0 or more at a lower limit, 0 or less at an upper one."""
+    reduced_costs: Floats = field(default_factory=_nothing)
+    """By column, the cost less the duals' weighted sum."""
 
 
-def state_network(network: Network, model: Any = None) -> Any:
-    """One unit of flow from the first state to the last; `link[stage, number]` is 1 on the path it takes.
+class Highs:
+    """A linear Pyomo model as HiGHS holds it:  minimise c·x  with  lower ≤ A x ≤ upper  and bounds on x.
 
-    In a given `model`, this replaces any network that was stated there before.
+    The model is compiled once, so later changes go through this object. Every variable has a column, even one that
+    no constraint mentions; one that Pyomo has fixed is a constant in the model's own rows. `relaxed` drops
+    integrality, and `options` are HiGHS's own. Instances share nothing, so each thread may have its own.
     """
-    model = ConcreteModel(name="network") if model is None else model
-    for name in ("loss", "balance", "link"):
-        model.del_component(name)
-    keys = [(stage, link) for stage, links in enumerate(network.stages) for link in range(len(links))]
-    model.link = Var(keys, domain=Binary)
-    entering, leaving, costs = defaultdict(list), defaultdict(list), []
-    for stage, links in enumerate(network.stages):
-        for link, (source, target) in enumerate(zip(links.sources.tolist(), links.targets.tolist(), strict=True)):
-            leaving[stage, source].append(model.link[stage, link])
-            entering[stage + 1, target].append(model.link[stage, link])
-        costs += links.costs.tolist()
-    model.balance = Constraint(
-        sorted((entering.keys() | leaving.keys()) - {(len(network.stages), 0)}),
-        rule=lambda _, *state: quicksum(leaving[state]) - quicksum(entering[state]) == int(state[0] == 0),
-    )
-    model.loss = Objective(expr=quicksum(cost * model.link[key] for key, cost in zip(keys, costs, strict=True)))
-    return model
 
+    def __init__(self, model: Any, *, relaxed: bool = False, options: Options | None = None) -> None:
+        self._highs = highspy.Highs()
+        self.set_options({**_DEFAULTS, **(options or {})})
+        self._variables = list(model.component_data_objects(Var))
+        self._column_of = {id(variable): column for column, variable in enumerate(self._variables)}
+        self._is_integer = np.zeros(len(self._variables), dtype=bool)
+        self._constraints: list[Any] = []
 
-def chosen_links(model: Any) -> list[int]:
-    return [link for (_, link), variable in sorted(model.link.items()) if variable.value > 0.5]
+        bounds = np.array([(v.value, v.value) if v.fixed else v.bounds for v in self._variables], dtype=float)
+        lower, upper = np.where(np.isnan(bounds), [-inf, inf], bounds).T
+        _check(self._highs.addVars(lower.size, _floats(lower), _floats(upper)), "the variables")
+        if not relaxed:
+            self.set_integer(np.flatnonzero([variable.is_integer() for variable in self._variables]), True)
+        try:
+            form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.EXTENDED_MIXED_STANDARD_FORM)
+        except InfeasibleConstraintException:  # a constraint such as 0 ≥ 1, which is passed on as just that
+            self.add_rows(1, inf, ([0], [], []))
+        else:
+            self._take(form)
 
+    def _take(self, form: Any) -> None:
+        if len(form.objectives) > 1:
+            raise ValueError(f"The model has {len(form.objectives)} active objectives: deactivate all but one.")
+        columns = self.columns(form.columns)
+        if form.objectives:
+            _check(self._highs.changeColsCost(columns.size, _indices(columns), form.c.toarray()[0]), "the costs")
+            self._highs.changeObjectiveOffset(float(form.c_offset[0]))
+        limit, rows = _floats(form.rhs), form.A.tocsr()
+        is_floor = np.array([row.bound_type == BoundType.LOWER for row in form.rows], dtype=bool)
+        lower, upper = np.where(is_floor, limit, limit - form.rhs_range), np.where(is_floor, inf, limit)
+        self.add_rows(lower, upper, (rows.indptr[:-1], columns[rows.indices], rows.data))
+        self._constraints = [row.constraint for row in form.rows]
 
-def run_highs(model: Any, budget: Budget, gap: float = 0.0, presolve: bool = True) -> Answer:
-    """Solve within the budget, to the given relative gap, and load the solution if there is one.
+    def set_options(self, options: Options) -> None:
+        for name, value in options.items():
+            _check(self._highs.setOptionValue(name, value), f"the option {name} = {value!r}")
 
-    A network is solved some ten times faster without `presolve`.
-    """
-    solver = Highs()
-    solver.set_instance(model)
+    def columns(self, variables: Iterable[Any]) -> Ints:
+        """The column of each single variable, as in `columns(model.x.values())`."""
+        return np.array([self._column_of[id(variable)] for variable in variables], dtype=np.intp)
 
-    def stop_if_spent(event: Any) -> None:
-        # HiGHS checks its own clock rarely, and Python sees Ctrl-C only while a callback runs.
-        if budget.spent:
-            event.interrupt()
+    def rows(self, constraints: Iterable[Any]) -> Ints:
+        """The row of each single constraint of the model. One with no variable in it has no row."""
+        row_of = {id(constraint): row for row, constraint in enumerate(self._constraints)}
+        return np.array([row_of[id(constraint)] for constraint in constraints], dtype=np.intp)
 
-    solver._solver_model.cbMipInterrupt.subscribe(stop_if_spent)
-    # Pyomo has no name for that interruption, and would say so on standard output.
-    logger = logging.getLogger(Highs.__module__)
-    was_disabled, logger.disabled = logger.disabled, True
-    try:
-        results = solver.solve(
-            model,
-            load_solutions=False,
-            raise_exception_on_nonoptimal_result=False,
-            time_limit=min(max(budget.remaining, 0.05), 1e9),
-            rel_gap=gap,
-            abs_gap=0,
-            # A quiet solver cannot fill the pipe that Pyomo captures.
-            solver_options={"output_flag": False, **({} if presolve else _STRAIGHT_TO_THE_LP)},
+    @property
+    def row_count(self) -> int:
+        return int(self._highs.getNumRow())
+
+    def add_rows(self, lower: ArrayLike, upper: ArrayLike, matrix: Any) -> None:
+        """Append  lower ≤ matrix · x ≤ upper,  where a limit is an array or one number for all.
+
+        `matrix` is SciPy sparse, or `(starts, columns, values)` by rows. `starts` has one entry a row, and may have
+        the closing entry too where a limit is an array.
+        """
+        if not isinstance(matrix, tuple):
+            rows = matrix.tocsr(copy=True)
+            rows.sum_duplicates()
+            matrix = rows.indptr[:-1], rows.indices, rows.data
+        starts, columns, values = _indices(matrix[0]), _indices(matrix[1]), _floats(matrix[2])
+        (count,) = np.broadcast_shapes(np.shape(lower), np.shape(upper)) or starts.shape
+        if starts.size not in (count, count + 1) or columns.size != values.size:
+            raise ValueError("The limits, starts, columns and values of the new rows differ in length.")
+        limits = _spread(lower, count), _spread(upper, count)
+        _check(self._highs.addRows(count, *limits, values.size, starts, columns, values), "the rows")
+
+    def delete_rows(self, rows: ArrayLike) -> None:
+        """The later rows move up. The basis survives if the deleted rows were slack."""
+        doomed = _indices(np.unique(rows))
+        _check(self._highs.deleteRows(doomed.size, doomed), "the rows to delete")
+        for row in doomed[doomed < len(self._constraints)][::-1].tolist():
+            del self._constraints[row]
+
+    def set_bounds(self, columns: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None:
+        chosen = _indices(columns)
+        bounds = _spread(lower, chosen.size), _spread(upper, chosen.size)
+        _check(self._highs.changeColsBounds(chosen.size, chosen, *bounds), "the bounds")
+
+    def set_integer(self, columns: ArrayLike, flag: bool) -> None:
+        chosen = _indices(columns)
+        if chosen.size:
+            kinds = np.full(chosen.size, flag, dtype=np.uint8)
+            _check(self._highs.changeColsIntegrality(chosen.size, chosen, kinds), "the integer columns")
+            self._is_integer[chosen] = flag
+
+    def solve(
+        self,
+        budget: Budget,
+        gap: float = 0.0,
+        start: Floats | None = None,
+        on_solution: Callable[[Floats], None] | None = None,
+    ) -> Answer:
+        """Solve within the budget. A linear programme starts from the last basis.
+
+        A MILP is solved to the relative `gap`, from the incumbent `start` if there is one, and the values of each
+        better solution go to `on_solution`.
+        """
+        if self._is_integer.any():
+            self._branch_and_cut(budget, gap, start, on_solution)
+        else:
+            self._simplex(budget)
+        return self._answer()
+
+    def load(self, answer: Answer) -> None:
+        """Put a solved answer's values into the Pyomo variables."""
+        for variable, value in zip(self._variables, answer.values.tolist(), strict=True):
+            variable.set_value(value, skip_validation=True)
+
+    def _simplex(self, budget: Budget) -> None:
+        # In slices, since a callback would wait for Python's lock at every pivot. This clock runs on across solves.
+        while True:
+            self.set_options({"time_limit": self._highs.getRunTime() + min(_seconds(budget), _SLICE)})
+            self._highs.run()
+            if self._highs.getModelStatus() != _Status.kTimeLimit or budget.spent:
+                return
+
+    def _branch_and_cut(
+        self, budget: Budget, gap: float, start: Floats | None, on_solution: Callable[[Floats], None] | None
+    ) -> None:
+        highs = self._highs
+        self.set_options({"time_limit": _seconds(budget), "mip_rel_gap": float(gap)})
+        if start is not None:
+            _check(highs.setSolution(len(start), _indices(np.arange(len(start))), _floats(start)), "the start")
+        # Python sees Ctrl-C only while a callback runs.
+        highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(budget.spent))
+        if on_solution:
+            highs.cbMipImprovingSolution.subscribe(lambda event: on_solution(np.array(event.data_out.mip_solution)))
+        try:
+            highs.run()
+        finally:
+            highs.clearCallbacks()
+
+    def _answer(self) -> Answer:
+        status, info, is_milp = self._highs.getModelStatus(), self._highs.getInfo(), self._is_integer.any()
+        if status in _NO_SOLUTION_EXISTS:
+            return Answer(infeasible=True)
+        objective, solution = info.objective_function_value, self._highs.getSolution()
+        if not is_milp and status != _Status.kOptimal:
+            return Answer()
+        bound = info.mip_dual_bound if is_milp else objective
+        stopped_cleanly = status in (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt, _Status.kSolutionLimit)
+        bound = bound if stopped_cleanly and info.valid and isfinite(bound) else None
+        if is_milp and info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
+            return Answer(bound=bound)
+        return Answer(
+            solved=True,
+            objective=objective,
+            bound=bound,
+            values=np.array(solution.col_value),
+            row_values=np.array(solution.row_value),
+            row_duals=np.array([] if is_milp else solution.row_dual),
+            reduced_costs=np.array([] if is_milp else solution.col_dual),
         )
-    finally:
-        logger.disabled = was_disabled
-    solved = results.solution_status in (SolutionStatus.optimal, SolutionStatus.feasible)
-    if solved:
-        results.solution_loader.load_vars()
-    bound = results.objective_bound
-    infeasible = results.termination_condition in _NO_SOLUTION_EXISTS
-    return Answer(solved, infeasible, bound if bound is not None and isfinite(bound) else None, results)
+
+
+def run_highs(model: Any, budget: Budget, gap: float = 0.0, options: Options | None = None) -> Answer:
+    """Compile and solve once, and put the solution, if there is one, into the model's variables."""
+    highs = Highs(model, options=options)
+    answer = highs.solve(budget, gap)
+    if answer.solved:
+        highs.load(answer)
+    return answer
+
+
+def _seconds(budget: Budget) -> float:
+    """A spent budget still gets a moment, in which a small model is solved."""
+    return 0.05 if budget.spent else max(budget.remaining, 0.05)
+
+
+def _check(status: Any, what: str) -> None:
+    if status == highspy.HighsStatus.kError:
+        raise ValueError(f"HiGHS refused {what}.")
+
+
+def _indices(numbers: ArrayLike) -> Any:
+    return np.ascontiguousarray(numbers, dtype=np.int32)
+
+
+def _floats(numbers: ArrayLike) -> Floats:
+    return np.ascontiguousarray(numbers, dtype=float)
+
+
+def _spread(numbers: ArrayLike, count: int) -> Floats:
+    return _floats(np.broadcast_to(numbers, count))

@@ -6,15 +6,12 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from pyomo.core import Binary, ConcreteModel, Constraint, NonNegativeReals, Objective, Var, quicksum
 
 from solvers.arrays import Floats, Ints
 from solvers.budget import Budget
-from solvers.milp.highs import run_highs
+from solvers.milp.highs import Highs, run_highs
 from solvers.milp.pools import Pool
-from solvers.milp.start_up import without_scipy_stats
-
-with without_scipy_stats():
-    from pyomo.core import Binary, ConcreteModel, Constraint, NonNegativeReals, Objective, Var, quicksum
 
 _LARGEST_COST = 1e3  # costs are scaled to this, since HiGHS's tolerances are absolute
 _SHORT_ROW = 6
@@ -61,12 +58,14 @@ def mix(
         float(scale * highest[key]) * model.bought[key] - float(scale * lowest[key]) * model.sold[key]
         for key in instants
     )
-    answer = run_highs(model, budget)
+    highs = Highs(model)
+    answer = highs.solve(budget)
     if not answer.solved or budget.spent:
         return None
-    duals = answer.results.solution_loader.get_duals(list(model.limit.values()))
-    prices = np.array([max(-duals[model.limit[key]], 0) / scale for key in instants]).reshape(lowest.shape)
-    return Mixture(answer.results.incumbent_objective / scale, _weights(model, options), prices)
+    highs.load(answer)
+    duals = answer.row_duals[highs.rows(model.limit[key] for key in instants)]
+    prices = (np.maximum(-duals, 0) / scale).reshape(lowest.shape)
+    return Mixture(answer.objective / scale, _weights(model, options), prices)
 
 
 def pack(options: Sequence[Options], pools: Sequence[Pool], budget: Budget, gap: float) -> Packing:
