@@ -14,7 +14,7 @@ from models.planning.route import checked_grid, optimise
 from models.planning.train_count import cheapest_count
 from models.results import advice
 from models.results.description import describe
-from models.results.solution import METHODS, CountCost, Plan, Result, Solution, Status
+from models.results.solution import METHODS, CountCost, Plan, Result, Solution, Status, warning_of_invalid_bounds
 from models.yard.clock import DAY, MINUTE, to_seconds
 from models.yard.errors import DaiyaError, InputError, Notice
 from models.yard.problem import Problem
@@ -37,6 +37,7 @@ def check_methods(methods: Sequence[str] | None) -> list[str]:
     return [method for method in METHODS if not methods or method in methods]
 
 
+@warning_of_invalid_bounds
 def solve_problem(problem: Problem, methods: Sequence[str] | None, budget: Budget) -> Solution:
     # The least count that keeps up may be far harder to price than the cheapest.
     typical = replace(problem, trains=problem.trains + 1) if problem.yard.trains == "cheapest" else problem

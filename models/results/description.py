@@ -9,7 +9,7 @@ from models.loss.carry_over import mean_of, walk
 from models.loss.evaluator import Evaluation, evaluate
 from models.loss.objectives import claims
 from models.loss.wait_law import wait_law
-from models.results.solution import CardLine, Plan, Result, Train, relative_gap
+from models.results.solution import CardLine, Plan, Result, Train, rejudge, relative_gap
 from models.yard.clock import DAY, HOUR
 from models.yard.errors import DaiyaError
 from models.yard.problem import Problem
@@ -23,9 +23,9 @@ def describe(problem: Problem, method: str, plan: Plan, seconds: float, exact_lo
     waits, claimed = wait_law(problem, timetable, evaluation), claims(problem, timetable)
     objective_parts = claimed.get(method, evaluation.parts)
     objective = sum(objective_parts.values())
-    bound = None if plan.bound is None else min(plan.bound, objective)
+    status, bound = rejudge(plan.status, objective, plan.bound)
     return Result(
-        status=plan.status,
+        status=status,
         departures=tuple(map(problem.clock, timetable.times)),
         hours=tuple(time / HOUR for time in timetable.times),
         objective=objective,

@@ -1,13 +1,17 @@
 """What the methods return. docs/output.md describes every field."""
 
-from dataclasses import asdict, dataclass, field, fields
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field, fields, replace
 from enum import StrEnum
-from typing import TYPE_CHECKING, Any
+from functools import wraps
+from math import inf
+from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar, cast
 
 from models.yard.errors import Notice
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
 from solvers.budget import Budget
+from solvers.refutation import refutations, refute
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -16,6 +20,8 @@ RESULT_FORMAT = 1
 METHODS = ("exact", "refined", "normal", "mean", "equal_interval", "equal_load", "current")
 PROVEN_GAP = 1e-6
 _ROUNDING = 1e-6  # car-hours; a loss this near its bound has no gap, however small the loss
+_Arguments = ParamSpec("_Arguments")
+_Solved = TypeVar("_Solved")
 
 
 class Status(StrEnum):
@@ -54,14 +60,44 @@ class Plan:
 
 
 def judge(objective: float, bound: float | None, budget: Budget) -> tuple[Status, float | None]:
-    """The status that a bound earns, and the bound to report. One above the objective is not a bound."""
-    if bound is not None:
-        is_valid = bound <= objective * (1 + PROVEN_GAP) + _ROUNDING
-        bound = float(min(max(bound, 0), objective)) if is_valid else None
+    """The status that a bound earns, and the bound to report."""
+    bound = checked_bound(objective, bound)
     gap = relative_gap(objective, bound)
     if gap is not None and gap <= PROVEN_GAP:
         return Status.OPTIMAL, bound
     return cut_short(budget) or Status.FEASIBLE, bound
+
+
+def checked_bound(objective: float, bound: float | None) -> float | None:
+    """The bound with its rounding trimmed. One that passes a known objective by more is a fault: it is reported."""
+    if bound is None or bound == -inf:
+        return None
+    if bound <= objective * (1 + PROVEN_GAP) + _ROUNDING:
+        return float(min(max(bound, 0), objective))
+    refute(f"A lower bound of {bound:.10g} passes a timetable that costs {objective:.10g}.")
+    return None
+
+
+def rejudge(status: Status, objective: float, bound: float | None) -> tuple[Status, float | None]:
+    """A verdict, held to an objective that was worked out afterwards."""
+    checked = checked_bound(objective, bound)
+    is_refuted = checked is None and bound is not None
+    return Status.FEASIBLE if is_refuted and status == Status.OPTIMAL else status, checked
+
+
+def warning_of_invalid_bounds(solve: Callable[_Arguments, _Solved]) -> Callable[_Arguments, _Solved]:
+    """Add a Notice to the `warnings` of what `solve` returns, if any bound was refuted on the way."""
+
+    @wraps(solve)
+    def watched(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Solved:
+        with refutations() as found:
+            solved: Any = solve(*args, **kwargs)
+        if found:
+            advice = "The bound was dropped, and every loss is still exact. This is a fault in Daiya: please report it."
+            solved = replace(solved, warnings=(Notice("invalid_bound", f"{found[0]} {advice}"), *solved.warnings))
+        return cast(_Solved, solved)
+
+    return watched
 
 
 def cut_short(budget: Budget) -> Status | None:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 from models.results.resources import Departure, use_of
-from models.results.solution import Solution, Status
+from models.results.solution import Solution, Status, rejudge
 from models.results.whole_yard import YardPlan
 from models.yard.clock import DAY, parse_clock
 from models.yard.errors import DaiyaError, Notice
@@ -39,10 +39,11 @@ def yard_plan(
     hours = sum((result.mean_wait_hours or 0) * cars[name] for name, result in results.items())
     objective = sum(result.objective for result in results.values())
     regrets = [result.regret for result in results.values() if result.regret is not None]
+    status, bound = rejudge(status, objective, bound)
     return YardPlan(
         status=status,
         objective=objective,
-        bound=None if bound is None else min(bound, objective),
+        bound=bound,
         loss=sum(result.loss for result in results.values()),
         regret=sum(regrets) if regrets else None,
         mean_wait_hours=hours / sum(cars.values()) if any(cars.values()) else None,

@@ -75,7 +75,7 @@ def test_no_bound_overprices_any_timetable(seed):
     assert completion.bound <= costs.min() + 1e-8
     layers = completion.within(cutoff, Budget())
     aheads = look_back(chain, layers, 4, Budget(), sharp=3 * (method != "mean"))
-    assert aheads[0].outlook.value[0, 0] <= costs.min() + 1e-8
+    assert aheads[0].cost_to_go.value[0, 0] <= costs.min() + 1e-8
     network = pass_forward(chain, layers, aheads, cutoff, Merging(slack=0.5, most=2, worst=np.inf), Budget()).network
     for path, cost in zip(paths, costs, strict=True):
         if cost <= cutoff - 1e-8:

@@ -6,6 +6,7 @@ from models.planning.bounds import linear
 from models.planning.bounds.cycle import cycle_bound
 from models.planning.bounds.dispatch import dispatch_bound
 from models.planning.dp_model import day_chain
+from models.results.solution import PROVEN_GAP
 from models.yard.clock import DAY
 from models.yard.grid import Grid
 from models.yard.problem import Problem
@@ -43,10 +44,10 @@ def relax(
     if problem.horizon == "day":  # the quadratic measure
         outcome = search(*day_chain(problem, grid, method, tolls), problem.trains, budget)
         return Relaxation(outcome.bound, [grid.nodes[outcome.path[1:]]])
-    laps = bound_laps(linear.queue_floor(problem, grid, method, tolls), problem.trains, cutoff * (1 + 1e-9), budget)
+    clear_of_cutoff = cutoff + 2 * PROVEN_GAP * (1 + cutoff)  # so that cutting off every timetable proves nothing
+    laps = bound_laps(linear.queue_floor(problem, grid, method, tolls), problem.trains, clear_of_cutoff, budget)
     at_once = spare_room_floor(problem) + (backlog_floor(problem) if method == "exact" else 0)
-    bound = min(max(laps.bound, at_once), cutoff)
-    return Relaxation(bound, [grid.times[path] for path in laps.paths])
+    return Relaxation(max(laps.bound, at_once), [grid.times[path] for path in laps.paths])
 
 
 def spare_room_floor(problem: Problem) -> float:

@@ -15,7 +15,7 @@ from models.planning.whole_yard.first_plan import first_plan
 from models.planning.whole_yard.given import evaluate_whole_yard
 from models.planning.whole_yard.layout import Layout
 from models.results.description import describe
-from models.results.solution import PROVEN_GAP, Plan, Result, Solution, Status, judge
+from models.results.solution import PROVEN_GAP, Plan, Result, Solution, Status, judge, warning_of_invalid_bounds
 from models.results.whole_yard import WholeYardSolution
 from models.results.whole_yard_description import conflict_warnings, naming, yard_plan, yard_warnings
 from models.yard.errors import DaiyaError, InputError, Notice
@@ -44,6 +44,7 @@ class _Run:
         return self.search.pricers[number].cost(self.search.plan[number])
 
 
+@warning_of_invalid_bounds
 def solve_whole_yard(yard: WholeYard, methods: Sequence[str] | None, budget: Budget) -> WholeYardSolution:
     problems = own_problems(yard)
     wanted = _check_methods(methods)

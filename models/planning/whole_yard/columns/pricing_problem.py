@@ -13,6 +13,7 @@ from models.planning.bounds.linear import queue_floor
 from models.planning.dp_model import day_chain, splits_by_interval
 from models.planning.search.heuristic import search_widely
 from models.planning.whole_yard.layout import Column, Destination
+from models.results.solution import checked_bound
 from models.results.whole_yard_description import naming
 from models.yard.clock import DAY
 from solvers.arrays import Floats, Ints
@@ -109,7 +110,7 @@ class PricingProblem:
         column, bound = self._search_as_if_alone(tolls, [*offer.columns, start][0], effort / 3, budget)
         if self.value(column, tolls) < offer.value and self.ring.is_spaced(np.array([column]), spacings)[0]:
             offer = Offer([column, *offer.columns], self.value(column, tolls), offer.bound)
-        return Offer(offer.columns, offer.value, min(max(offer.bound, bound), offer.value))
+        return Offer(offer.columns, offer.value, checked_bound(offer.value, max(offer.bound, bound)) or 0.0)
 
     def _offer(self, listing: Listing, rows: Iterable[int], tolls: Floats, to_beat: float, budget: Budget) -> Offer:
         """Price these rows. The floors of the others stand in for them in the bound."""
