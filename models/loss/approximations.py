@@ -9,7 +9,6 @@ from scipy.special import ndtr
 from models.loss import steady
 from models.loss.carry_over import Stage
 from models.loss.evaluator import run_chain
-from models.loss.runs import runs_of
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
 from solvers.arrays import Floats
@@ -55,8 +54,8 @@ def normal_laws(means: Floats, deviations: Floats, lowest: int, highest: int) ->
 
 def normal_parts(problem: Problem, timetable: Timetable) -> dict[str, float]:
     """Eq. (8): the exact chain under the normal arrival law."""
-    runs = runs_of(problem, timetable)
-    if runs.periodic:
+    runs = problem.horizon.runs(timetable)
+    if runs.horizon.repeats:
         steady.require_keeping_up(problem, len(runs))
     moments = np.column_stack(problem.arrivals.moments(runs.starts, runs.ends)).round(11)
     distinct, kinds = np.unique(moments, axis=0, return_inverse=True)
@@ -70,7 +69,7 @@ def normal_parts(problem: Problem, timetable: Timetable) -> dict[str, float]:
 
 def mean_parts(problem: Problem, timetable: Timetable) -> dict[str, float]:
     """Eq. (17): the carry-over is one number, ĥ_k = Ψ(ĥ_{k-1})."""
-    runs, weights = runs_of(problem, timetable), problem.yard.weights
+    runs, weights = problem.horizon.runs(timetable), problem.yard.weights
     means, variances = problem.arrivals.moments(runs.starts, runs.ends)
     surpluses = means - problem.capacity
 
@@ -84,7 +83,7 @@ def mean_parts(problem: Problem, timetable: Timetable) -> dict[str, float]:
         return np.array(levels), slope
 
     levels, slope = carry(timetable.opening_stock)
-    if runs.periodic:
+    if runs.horizon.repeats:
         steady.require_keeping_up(problem, len(runs))
         # The day's map is convex with a slope under 1, so Newton's steps rise to its one fixed point.
         while levels[-1] - levels[0] > 1e-13 * (problem.cars + levels[0]):

@@ -76,6 +76,13 @@ def walk(opening: Floats, stages: Sequence[Stage]) -> Iterator[tuple[Floats, OnH
         before = after
 
 
+def certain(cars: int) -> Floats:
+    """The law of a known number."""
+    law = np.zeros(cars + 1)
+    law[cars] = 1
+    return law
+
+
 def mean_of(law: Floats) -> float:
     return float(law @ np.arange(law.size))
 

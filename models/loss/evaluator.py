@@ -10,10 +10,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from models.loss import rules, steady, waiting
-from models.loss.carry_over import Stage, mean_of, walk
-from models.loss.runs import Runs, certain, runs_of
-from models.yard.clock import DAY
+from models.loss.carry_over import Stage, certain, mean_of, walk
 from models.yard.errors import InputError
+from models.yard.horizon import Runs
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
 from solvers.arrays import Floats, Ints
@@ -45,8 +44,8 @@ class Evaluation:
 
 def evaluate(problem: Problem, timetable: Timetable) -> Evaluation:
     """The expected loss of a timetable, eq. (5), with no cap on the carry-over."""
-    runs = runs_of(problem, timetable)
-    if runs.periodic:
+    runs = problem.horizon.runs(timetable)
+    if runs.horizon.repeats:
         steady.require_keeping_up(problem, int(rules.trains_when_very_full(problem, runs).sum()))
     stages = arrival_stages(problem, runs)
     if not problem.yard.dispatch:
@@ -54,13 +53,13 @@ def evaluate(problem: Problem, timetable: Timetable) -> Evaluation:
 
     # The tables must cover every number that can be on hand, and that depends on the tables. In one day it
     # cannot pass the day's arrivals; over longer horizons the tables grow until their upper part goes unused.
-    size = problem.arrivals.law(0, DAY).size + timetable.opening_stock + 3 * problem.capacity
+    size = problem.arrivals.period_law.size + timetable.opening_stock + 3 * problem.capacity
     while size <= _LARGEST_TABLE:
         tables = rules.dispatch_tables(problem, runs, stages, size)
         ruled = [replace(stage, table=table) for stage, table in zip(stages, tables, strict=True)]
-        if not runs.periodic or steady.keeps_up(problem, sum(stage.trains_when_full for stage in ruled)):
+        if not runs.horizon.repeats or steady.keeps_up(problem, sum(stage.trains_when_full for stage in ruled)):
             evaluation = run_chain(problem, runs, ruled, timetable.opening_stock)
-            if problem.horizon == "day" or evaluation.widest <= 0.8 * size:
+            if problem.horizon.is_one_day or evaluation.widest <= 0.8 * size:
                 return evaluation
             size = max(size, evaluation.widest)
         size = size * 3 // 2
@@ -85,8 +84,8 @@ def run_chain(
 ) -> Evaluation:
     """Run the chain through the given stages and add up the terms."""
     opening = certain(opening_stock)
-    if runs.periodic:
-        opening = steady.stationary_carry_over(stages, problem.arrivals.law(0, DAY) if is_true_law else None)
+    if runs.horizon.repeats:
+        opening = steady.stationary_carry_over(stages, problem.arrivals.period_law if is_true_law else None)
     names, waiting_terms = waiting.measure(problem, runs)
     fees, rows, widest = problem.fees, [], 0
     for run, (before, on_hand, _) in enumerate(walk(opening, stages)):

@@ -14,7 +14,7 @@ from solvers.arrays import Floats, expect, resize, survival
 
 
 def has_gradient(problem: Problem) -> bool:
-    return problem.horizon != "steady" and not problem.yard.dispatch and problem.yard.waiting == "left_behind"
+    return not problem.horizon.repeats and not problem.yard.dispatch and problem.yard.waiting == "left_behind"
 
 
 def loss_gradient(problem: Problem, evaluation: Evaluation, rates: Floats) -> Floats:

@@ -30,12 +30,13 @@ class Stock:
 
 def through_the_day(problem: Problem, timetable: Timetable, evaluation: Evaluation) -> Stock:
     """A departure's time appears twice: before it leaves, then after. In a cycle, the day is one drawn at random."""
-    cuts, arrivals = np.unique(np.array([0, *timetable.times, DAY], dtype=float)), problem.arrivals
+    period = problem.horizon.period
+    cuts, arrivals = np.unique(np.array([0, *timetable.times, period], dtype=float)), problem.arrivals
     pooled = [np.zeros(1)] * (cuts.size - 1)
     for span, law in _opening_laws(problem, evaluation, cuts):
         width = max(law.size, pooled[span].size)
-        pooled[span] = resize(pooled[span], width) + resize(law, width) / problem.days
-    marks = np.concatenate([np.arange(0, DAY, _STEP), arrivals.edges, arrivals.inbound_times - _INSTANT])
+        pooled[span] = resize(pooled[span], width) + resize(law, width) / problem.horizon.periods
+    marks = np.concatenate([np.arange(0, period, _STEP), arrivals.edges, arrivals.inbound_times - _INSTANT])
 
     def laws() -> Iterator[tuple[float, Floats]]:
         for opening, (start, end) in zip(pooled, pairwise(cuts), strict=True):
@@ -54,7 +55,7 @@ def _opening_laws(problem: Problem, evaluation: Evaluation, cuts: Floats) -> Ite
     """Day after day, each span between two cuts and the law of the cars on hand as it opens."""
     runs = evaluation.runs
     # The steady state's first run began the day before.
-    opens = (DAY * np.arange(-1, problem.days)[:, None] + cuts[:-1]).ravel()
+    opens = (problem.horizon.period * np.arange(-1, problem.horizon.periods)[:, None] + cuts[:-1]).ravel()
     firsts, lasts = np.searchsorted(opens, runs.starts), np.searchsorted(opens, runs.ends)
     for run, (before, _, _) in enumerate(walk(evaluation.opening, evaluation.stages)):
         start = runs.starts[run]

@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 
 from models.loss import waiting
 from models.loss.carry_over import Stage
-from models.loss.runs import Runs
 from models.yard.clock import HOUR
 from models.yard.errors import InputError
+from models.yard.horizon import Runs
 from models.yard.problem import Problem
 from solvers.arrays import Floats, Ints, expect
 
@@ -65,7 +65,7 @@ def decision_costs(problem: Problem, after: Floats, late: Floats | None) -> Floa
 
 def _optimal_tables(problem: Problem, runs: Runs, stages: Sequence[Stage], size: int) -> list[Ints]:
     """Backward induction; in the steady state, repeated until the relative values settle."""
-    days_waiting = waiting.by_carry_over(problem, runs.starts, runs.ends, size) if runs.periodic else None
+    days_waiting = waiting.by_carry_over(problem, runs.starts, runs.ends, size) if runs.horizon.repeats else None
     value = np.zeros(size)
     for day in range(max(int(_MOST_WORK / (len(runs) * (size + 2000))), 30)):
         tables, before = [], value
@@ -83,7 +83,7 @@ def _optimal_tables(problem: Problem, runs: Runs, stages: Sequence[Stage], size:
                 else days_waiting[run]
             )
         value -= value[0]
-        if not runs.periodic or np.ptp(value - before) <= _SETTLED * (1 + np.abs(value).max()):
+        if not runs.horizon.repeats or np.ptp(value - before) <= _SETTLED * (1 + np.abs(value).max()):
             return tables[::-1]
         damping = 0.1 if day < 30 else 0.5  # the best policy may repeat over several days, and the values with it
         value += damping * (before - value)

@@ -1,4 +1,4 @@
-"""The steady state: the law of the carry-over when one day's stages repeat for ever."""
+"""The steady state: the law of the carry-over when one period's stages repeat for ever."""
 
 from collections.abc import Sequence
 from functools import reduce
@@ -16,7 +16,7 @@ class OverloadError(InfeasibleError):
 
 
 def keeps_up(problem: Problem, trains: int) -> bool:
-    return trains >= stable_trains(problem.arrivals.cars_per_day, problem.capacity)
+    return trains >= stable_trains(problem.arrivals.period_mean, problem.capacity)
 
 
 def require_keeping_up(problem: Problem, slots: int, trains_each: int = 1) -> None:
@@ -31,27 +31,27 @@ def require_keeping_up(problem: Problem, slots: int, trains_each: int = 1) -> No
         )
 
 
-def stationary_carry_over(stages: Sequence[Stage], days_cars: Floats | None) -> Floats:
-    """The law after the day's last run. The trains must keep up.
+def stationary_carry_over(stages: Sequence[Stage], periods_cars: Floats | None) -> Floats:
+    """The law after the period's last run. The trains must keep up.
 
-    `days_cars` is the law of all the stages' arrivals together, where that is known without adding them up.
+    `periods_cars` is the law of all the stages' arrivals together, where that is known without adding them up.
     """
 
-    def one_day(law: Floats) -> Floats:
+    def one_period(law: Floats) -> Floats:
         for stage in stages:
             law = stage.leave(stage.on_hand(law))
         return law
 
     def net_gain() -> tuple[Floats, int]:
-        if days_cars is not None:
-            return days_cars, -room
+        if periods_cars is not None:
+            return periods_cars, -room
         laws = [law for stage in stages for law in (stage.early, stage.late) if law is not None]
         return reduce(lambda total, law: trim(convolve(total, law)), laws), -room
 
     room = sum(stage.room(stage.trains_when_full) for stage in stages)
     longest_table = max(1 if stage.table is None else stage.table.size for stage in stages)
     try:
-        return stationary_law(one_day, net_gain, head=room + longest_table)
+        return stationary_law(one_period, net_gain, head=room + longest_table)
     except NoStationaryLaw:
         raise InputError(
             "The steady state cannot be computed: the trains have so little room to spare that the backlog runs to "

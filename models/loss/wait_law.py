@@ -13,7 +13,7 @@ import numpy as np
 
 from models.loss.carry_over import OnHand, excess_table, mean_of, take, walk
 from models.loss.evaluator import Evaluation
-from models.yard.clock import DAY, HOUR, MINUTE
+from models.yard.clock import HOUR, MINUTE
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
 from solvers.arrays import NEGLIGIBLE, Floats, convolve, fft_size, resize, trim
@@ -53,14 +53,15 @@ def wait_law(problem: Problem, timetable: Timetable, evaluation: Evaluation) -> 
     dispatching = any(set(table.tolist()) != {1} for table in evaluation.policy or ())
     if not cars or (dispatching and evaluation.widest**2 / capacity > _LARGEST_JOINT_LAW / 10):
         return None
+    period = problem.horizon.period
     step = _STEP * max(problem.days // 10, 3 if dispatching else 1)  # coarser where there is much more to compute
 
     @lru_cache(maxsize=1024)
     def sampled(start: float, length: float) -> tuple[Floats, Floats]:
         """Instants from an interval's start, and the law of its count up to each."""
-        edges = (problem.arrivals.edges[:-1] - start) % DAY + DAY * np.arange(length // DAY + 1)[:, None]
+        edges = (problem.arrivals.edges[:-1] - start) % period + period * np.arange(length // period + 1)[:, None]
         even = np.linspace(0, length, int(length // step) + 2)
-        just_before = edges[:, np.isin(problem.arrivals.edges[:-1], problem.arrivals.inbound_times % DAY)] - _INSTANT
+        just_before = edges[:, np.isin(problem.arrivals.edges[:-1], problem.arrivals.inbound_times % period)] - _INSTANT
         instants = np.concatenate([even, edges.ravel(), just_before.ravel(), [length - _INSTANT]])
         instants = np.unique(instants[(instants >= 0) & (instants <= length)])
         starts, ends = np.full(instants.size, start), (start + instants).round(6)
@@ -69,7 +70,7 @@ def wait_law(problem: Problem, timetable: Timetable, evaluation: Evaluation) -> 
 
     pieces, missed = [], 0.0
     for run, (before, _, _) in enumerate(walk(evaluation.opening, evaluation.stages)):
-        instants, laws = sampled(runs.starts[run] % DAY, runs.ends[run] - runs.starts[run])
+        instants, laws = sampled(runs.starts[run] % period, runs.ends[run] - runs.starts[run])
         instants = instants + runs.starts[run]
         if dispatching:
             still_there = _still_there_under_dispatch(problem, evaluation, run, before, instants)
@@ -130,7 +131,7 @@ def _still_there_under_dispatch(
     joints = _likely(np.array([resize(joint, most) for joint in after_first_run()]))
     columns = [mean_of(carry_over) + arrivals.mean(start, instants.round(6)), joints[:, 0].sum(axis=-1)]
     for later in count(run + 1):
-        if columns[-1].max() < 1e-6 or (later >= len(runs) and not runs.periodic):
+        if columns[-1].max() < 1e-6 or (later >= len(runs) and not runs.horizon.repeats):
             break
         joints = leave(evaluation.stages[later % len(runs)].on_hand(joints))
         columns.append(joints[:, 0].sum(axis=-1))

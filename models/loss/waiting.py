@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from models.loss.carry_over import excess_table, mean_of
-from models.loss.runs import Runs
 from models.yard.arrivals import Arrivals
-from models.yard.clock import DAY, HOUR
+from models.yard.clock import HOUR
+from models.yard.horizon import Runs
 from models.yard.problem import Problem
 from solvers.arrays import Floats, convolve, trim
 
@@ -81,6 +81,6 @@ def _part_train_hours(arrivals: Arrivals, starts: Floats, ends: Floats, capacity
 
 def _distinct_intervals(runs: Runs) -> tuple[Floats, Floats, list[int]]:
     """A cycle repeats a few intervals many times."""
-    pairs = np.column_stack([runs.starts % DAY, runs.ends - runs.starts]).round(7)
+    pairs = np.column_stack([runs.starts % runs.horizon.period, runs.ends - runs.starts]).round(7)
     distinct, kinds = np.unique(pairs, axis=0, return_inverse=True)
     return distinct[:, 0], distinct.sum(axis=1), kinds.ravel().tolist()

@@ -15,7 +15,7 @@ from models.planning.train_count import cheapest_count
 from models.results import advice
 from models.results.description import describe
 from models.results.solution import METHODS, CountCost, Plan, Result, Solution, Status, warning_of_invalid_bounds
-from models.yard.clock import DAY, MINUTE, to_seconds
+from models.yard.clock import MINUTE, to_seconds
 from models.yard.errors import DaiyaError, InputError, Notice
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
@@ -153,8 +153,8 @@ def _comparison_notices(problem: Problem, plans: dict[str, Plan]) -> list[Notice
         notices.append(Notice("current_train_count", message))
     if "refined" in plans:
         after, before = plans["refined"].timetable.times, plans["exact"].timetable.times
-        shifts = {time: min(abs((time - old + DAY / 2) % DAY - DAY / 2) for old in before) for time in after}
-        if problem.horizon != "steady":
+        shifts = {time: min(abs(problem.horizon.apart(time, old)) for old in before) for time in after}
+        if not problem.horizon.repeats:
             shifts = {time: abs(time - old) for time, old in zip(after, before, strict=True)}
         furthest = max(shifts, key=shifts.__getitem__)
         if shifts[furthest] > to_seconds(problem.yard.grid_minutes):

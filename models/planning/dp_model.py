@@ -72,7 +72,7 @@ def splits_by_interval(problem: Problem) -> bool:
     """Whether the chain's cost is the loss itself, so that the search proves the optimum."""
     rule = problem.yard.dispatch
     simple_rule = rule is None or (rule.rule == "myopic" and not problem.lead)
-    return problem.horizon == "day" and problem.yard.waiting != "quadratic" and simple_rule
+    return problem.horizon.is_one_day and problem.yard.waiting != "quadratic" and simple_rule
 
 
 def day_chain(problem: Problem, grid: Grid, method: str = "exact", tolls: Floats | None = None) -> tuple[Chain, Floor]:
@@ -121,7 +121,7 @@ def _table_chain(
         waits = waiting.by_carry_over(problem, starts, ends, int(kept.max()) + 1)
         return costs + np.take_along_axis(waits, kept, axis=1) + toll[arcs.heads, None], kept
 
-    weights, most_cars = problem.yard.weights, problem.arrivals.law(0, DAY).size
+    weights, most_cars = problem.yard.weights, problem.arrivals.period_law.size
     most = 48 * most_cars * max(weights.left_behind, weights.accumulation)
     most += problem.trains * (3 * problem.capacity * problem.slot_cost + toll.max())
     most += problem.trains * float(max(departure(gap, most_cars + 1)[0].max() for gap in (0.0, grid.step, DAY)))

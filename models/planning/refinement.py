@@ -14,7 +14,7 @@ from models.loss.gradient import has_gradient, loss_gradient
 from models.loss.objectives import objective
 from models.loss.size import seconds_per_evaluation
 from models.results.solution import Plan, Status, cut_short
-from models.yard.clock import DAY, HOUR, MINUTE
+from models.yard.clock import HOUR, MINUTE
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
 from solvers.arrays import Floats
@@ -27,14 +27,14 @@ _EFFORT = 2.0  # nominal seconds, which set the number of steps
 
 def refine(problem: Problem, start: Timetable, budget: Budget) -> Plan:
     """Never worse than `start`. The times are whole seconds, so the printed timetable is the one priced."""
-    limits, times = problem.limits, np.array(start.times)
+    limits, period, times = problem.limits, problem.horizon.period, np.array(start.times)
     best, loss = start, objective(problem, "exact", start)
-    pinned = np.isin(times, limits.fixed) | ((times == DAY) & (problem.horizon != "steady"))
-    gaps = np.minimum(max(limits.headway, MINUTE), np.diff(times, prepend=times[-1] - DAY))
-    days = DAY * np.arange(-2, 3)[:, None]
-    jumps = (problem.arrivals.inbound_times + days).ravel()
-    window_ends = np.array([end % DAY for window in limits.closed for end in (window[0], sum(window))])
-    edges = np.unique(np.concatenate([problem.arrivals.edges.round(), window_ends]) + days)
+    pinned = np.isin(times, [*limits.fixed, *problem.horizon.held])
+    gaps = np.minimum(max(limits.headway, MINUTE), np.diff(times, prepend=times[-1] - period))
+    laps = period * np.arange(-2, 3)[:, None]
+    jumps = (problem.arrivals.inbound_times + laps).ravel()
+    window_ends = np.array([end % period for window in limits.closed for end in (window[0], sum(window))])
+    edges = np.unique(np.concatenate([problem.arrivals.edges.round(), window_ends]) + laps)
     is_open = limits.is_open((edges[:-1] + edges[1:]) / 2)
     step_seconds = (2 if has_gradient(problem) else times.size + 1) * seconds_per_evaluation(problem)
     steps_left = max(int(_EFFORT / step_seconds), 6)
@@ -49,11 +49,11 @@ def refine(problem: Problem, start: Timetable, budget: Budget) -> Plan:
         priced = partial(_loss_and_gradient, problem, start, problem.arrivals.rate((lower + upper) / 2))
         cell_hours = lower / HOUR, upper / HOUR
         steps = max(steps_left * 2 // 3, 3)
-        hours, steps = minimise_spaced(priced, times / HOUR, *cell_hours, gaps / HOUR, 24, steps, budget)
+        hours, steps = minimise_spaced(priced, times / HOUR, *cell_hours, gaps / HOUR, period / HOUR, steps, budget)
         steps_left -= steps
         moved = np.floor(hours * HOUR + 0.5001)  # off the half, so that two times a headway apart round alike
-        candidate = _timetable(start, moved)
-        fits = (np.diff(moved, prepend=moved[-1] - DAY) >= gaps).all()
+        candidate = _timetable(problem, start, moved)
+        fits = (np.diff(moved, prepend=moved[-1] - period) >= gaps).all()
         gained = fits and (new_loss := objective(problem, "exact", candidate)) < loss - 1e-10 * loss
         if gained:
             best, loss, times = candidate, new_loss, moved
@@ -66,13 +66,13 @@ def refine(problem: Problem, start: Timetable, budget: Budget) -> Plan:
     return Plan(best, cut_short(budget) or Status.LOCAL, loss)
 
 
-def _timetable(start: Timetable, times: Floats) -> Timetable:
+def _timetable(problem: Problem, start: Timetable, times: Floats) -> Timetable:
     """In the steady state a departure may have crossed the origin."""
-    return replace(start, times=tuple(np.sort(times - DAY * (np.ceil(times / DAY) - 1)).tolist()))
+    return replace(start, times=tuple(np.sort(problem.horizon.wrap(times)).tolist()))
 
 
 def _loss_and_gradient(problem: Problem, start: Timetable, rates: Floats, hours: Floats) -> tuple[float, Floats | None]:
-    timetable = _timetable(start, (hours * HOUR).round(7))
+    timetable = _timetable(problem, start, (hours * HOUR).round(7))
     if not has_gradient(problem):
         return objective(problem, "exact", timetable), None
     evaluation = evaluate(problem, timetable)

@@ -15,7 +15,7 @@ from solvers.budget import Budget
 
 def checked_grid(problem: Problem) -> Grid:
     """The problem's grid, or an error that says why no timetable fits."""
-    if problem.horizon == "steady":
+    if problem.horizon.repeats:
         require_keeping_up(problem, problem.trains, 3 if problem.yard.dispatch else 1)
     grid = Grid.of(problem)
     require_fit(problem, grid)

@@ -6,10 +6,9 @@ import numpy as np
 
 from models.loss.size import require_manageable
 from models.planning.bounds.linear import interval_prices
-from models.planning.bounds.relaxation import backlog_floor, spare_room_floor
+from models.planning.bounds.relaxation import backlog_floor
 from models.planning.route import checked_grid, optimise
 from models.results.solution import CountCost, Plan, Status, cut_short
-from models.yard.clock import DAY
 from models.yard.errors import DaiyaError, InputError
 from models.yard.grid import Grid
 from models.yard.problem import Problem
@@ -71,15 +70,16 @@ def cheapest_count(problem: Problem, budget: Budget) -> Choice:
 def _least_totals(problem: Problem) -> dict[int, float]:
     """Running cost, spare slots, the least backlog, and the wait for the next train with no limits at all."""
     grid = Grid.of(problem)
-    most = max(min(MAX_TRAINS, grid.times.size, DAY // max(problem.limits.headway, 1)), problem.trains)
-    nodes = np.unique([0, *grid.times, DAY])
+    most = max(min(MAX_TRAINS, grid.times.size, grid.horizon.period // max(problem.limits.headway, 1)), problem.trains)
+    nodes = np.unique([0, *grid.times, grid.horizon.period])
     starts, ends = nodes[:, None], nodes[None, :]
     waits = interval_prices(problem, starts, ends)[0]
     # Cutting a repeating day at the origin is like adding a train there.
     distances = distances_to_end(np.where(ends >= starts, waits, np.inf), most + 1)[::-1]
     return {
         trains: trains * problem.yard.costs.train_run
-        + sum(floor(replace(problem, trains=trains)) for floor in (spare_room_floor, backlog_floor))
-        + float(distances[trains + grid.periodic][0])
+        + replace(problem, trains=trains).unavoidable_loss
+        + backlog_floor(replace(problem, trains=trains))
+        + float(distances[trains + grid.horizon.repeats][0])
         for trains in range(problem.trains, most + 1)
     }

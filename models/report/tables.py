@@ -24,7 +24,7 @@ class TextTable:
 def solution_tables(solution: Solution) -> Iterator[TextTable]:
     result = solution.results[solution.recommended]
     yield timetable_table(solution, result)
-    if solution.problem.horizon == "cycle":
+    if solution.problem.horizon.has_calendar:
         yield calendar_table(solution, result)
     if result.card:
         yield card_table(solution, result)
@@ -100,7 +100,7 @@ def counts_table(solution: Solution) -> TextTable:
         ]
         for count in solution.train_counts
     ]
-    rule = "cannot keep up" if solution.problem.horizon == "steady" else "would pass overflow_risk"
+    rule = "cannot keep up" if solution.problem.horizon.repeats else "would pass overflow_risk"
     is_settled = not any(result.status.is_cut_short for result in solution.results.values())
     note = f"Other counts cannot be cheaper, do not fit the limits, or {rule}." * is_settled
     headers = ["Trains", "Loss", "Running cost", "Total", "Status", ""]

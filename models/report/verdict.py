@@ -21,9 +21,9 @@ def setting(solution: Solution) -> str:
     problem = solution.problem
     cars = f"{figure(problem.arrivals.cars_per_day).removesuffix('.0')} cars a day"
     trains = f"{count(problem.trains, 'train')} of {problem.capacity:,}"
-    if problem.horizon == "steady":
+    if problem.horizon.repeats:
         return f"{cars}, {trains}, repeated without end"
-    if problem.horizon == "day":
+    if problem.horizon.is_one_day:
         return f"{cars}, {trains}, one day from {solution.origin}"
     return (
         f"{cars}, {trains} a day; {count(problem.runs, 'run')} in {count(problem.days, 'day')} "
@@ -162,7 +162,7 @@ def _waits(result: Result) -> str:
 
 
 def _day_after_day(solution: Solution, result: Result) -> str:
-    if solution.problem.horizon != "day":
+    if not solution.problem.horizon.is_one_day:
         return ""
     if result.steady_loss is None:
         return "If leftovers carry on from day to day, the backlog grows without end."

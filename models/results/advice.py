@@ -8,7 +8,7 @@ import numpy as np
 from models.loss.evaluator import evaluate
 from models.results.solution import Result
 from models.yard.automatic import stable_trains
-from models.yard.clock import DAY, MINUTE
+from models.yard.clock import MINUTE
 from models.yard.errors import DaiyaError, Notice
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
@@ -42,11 +42,13 @@ def alternatives(problem: Problem, timetable: Timetable) -> dict[str, float]:
 
 def _bunching(problem: Problem, result: Result) -> Notice | None:
     """Trains that follow so soon, with so few new cars, that they act as one long train."""
-    times = np.array(result.timetable.times)
-    starts = np.append(times[-1] - DAY, times[:-1])
-    soon = 3 * (times - starts) <= DAY / times.size
-    few = 3 * problem.arrivals.mean(starts, times) < problem.arrivals.cars_per_day / times.size
-    both_fixed = np.isin(times, problem.limits.fixed) & np.isin(starts % DAY, np.array(problem.limits.fixed) % DAY)
+    times, period = np.array(result.timetable.times), problem.horizon.period
+    starts = np.append(times[-1] - period, times[:-1])
+    soon = 3 * (times - starts) <= period / times.size
+    few = 3 * problem.arrivals.mean(starts, times) < problem.arrivals.period_mean / times.size
+    both_fixed = np.isin(times, problem.limits.fixed) & np.isin(
+        starts % period, np.array(problem.limits.fixed) % period
+    )
     bunched = np.flatnonzero(soon & few & ~both_fixed)
     if not bunched.size:
         return None
@@ -67,7 +69,7 @@ def _second_miss(problem: Problem, result: Result) -> Notice | None:
     cure = _more_room(problem)
     if problem.yard.dispatch:
         cure = "Raise weights.left_behind or dispatch.cancel_cost, lower dispatch.extra_costs"
-    elif problem.horizon == "cycle":
+    elif problem.horizon.has_calendar:
         cure = "Allow extra trains with dispatch"
     return Notice(
         "second_miss",
@@ -79,9 +81,9 @@ def _second_miss(problem: Problem, result: Result) -> Notice | None:
 
 def _left_at_close(problem: Problem, result: Result) -> Notice | None:
     left = result.per_train[-1].left_behind
-    if problem.horizon == "steady" or not problem.cars or left - result.opening_stock < min(1, problem.cars / 100):
+    if problem.horizon.repeats or not problem.cars or left - result.opening_stock < min(1, problem.cars / 100):
         return None
-    if problem.horizon == "cycle":
+    if problem.horizon.has_calendar:
         cure = (
             f"The next cycle would not start with this one's {result.opening_stock:,}, so a repeated calendar loses "
             "more. Raise costs.empty_slot to leave fewer, or clear them with an extra train"
@@ -97,12 +99,12 @@ def _left_at_close(problem: Problem, result: Result) -> Notice | None:
 
 
 def _more_room(problem: Problem) -> str:
-    needed = stable_trains(problem.arrivals.cars_per_day, problem.capacity)
+    needed = stable_trains(problem.arrivals.period_mean, problem.capacity)
     return f"Run at least {needed} trains" if needed > problem.trains + 1 else "Add a train"
 
 
 def _missing_figures(problem: Problem, result: Result) -> Notice | None:
-    if problem.horizon == "day" and result.steady_loss is None:
+    if problem.horizon.is_one_day and result.steady_loss is None:
         return Notice(
             "no_steady_state",
             "Run day after day, this timetable's backlog would grow without end, or too far to compute. "

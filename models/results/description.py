@@ -1,6 +1,5 @@
 """From a method's timetable to its Result: every figure comes from the exact evaluator."""
 
-from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -55,10 +54,10 @@ def describe(problem: Problem, method: str, plan: Plan, seconds: float, exact_lo
 
 def _steady_loss(problem: Problem, timetable: Timetable, evaluation: Evaluation) -> float | None:
     """The loss a day when leftovers carry on; None in a cycle, or where the backlog would not settle."""
-    if problem.horizon != "day":
-        return evaluation.loss if problem.horizon == "steady" else None
+    if not problem.horizon.is_one_day:
+        return evaluation.loss if problem.horizon.repeats else None
     try:
-        return evaluate(replace(problem, horizon="steady"), timetable).loss
+        return evaluate(problem.repeated(), timetable).loss
     except DaiyaError:
         return None
 

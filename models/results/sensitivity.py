@@ -12,7 +12,7 @@ import numpy as np
 
 from models.loss.evaluator import evaluate
 from models.loss.size import seconds_per_evaluation
-from models.yard.clock import DAY, MINUTE
+from models.yard.clock import MINUTE
 from models.yard.errors import DaiyaError
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
@@ -40,7 +40,7 @@ class Leeway:
 
 def movable_slots(problem: Problem, timetable: Timetable) -> list[int]:
     """All but the fixed departures and the closing train."""
-    held = {*problem.limits.fixed, *(() if problem.horizon == "steady" else (DAY,))}
+    held = {*problem.limits.fixed, *problem.horizon.held}
     return [slot for slot, time in enumerate(timetable.times) if time not in held]
 
 
@@ -72,7 +72,7 @@ def _leeway(problem: Problem, timetable: Timetable, loss: float, slot: int, poin
 
 def _rise(problem: Problem, timetable: Timetable, loss: float, slot: int, sign: int, minutes: int) -> float:
     times = list(timetable.times)
-    times[slot] = (times[slot] + sign * minutes * MINUTE) % DAY or DAY  # the steady state may cross the origin
+    times[slot] = problem.horizon.wrap(times[slot] + sign * minutes * MINUTE)  # the steady state may cross the origin
     try:
         return evaluate(problem, replace(timetable, times=tuple(sorted(times)))).loss / loss - 1
     except DaiyaError:  # under the myopic rule a move can leave the yard with no steady state
@@ -82,16 +82,16 @@ def _rise(problem: Problem, timetable: Timetable, loss: float, slot: int, sign: 
 def _reach(problem: Problem, timetable: Timetable, slot: int, sign: int) -> int:
     """The minutes until the departure comes within a headway of its neighbour, or meets a closed window."""
     times, limits = timetable.times, problem.limits
-    neighbour = sign * (times[(slot + sign) % len(times)] - times[slot]) % DAY
-    room = [neighbour - max(limits.headway, MINUTE) if len(times) > 1 else DAY / 2]
-    room += [sign * (start + length * (sign < 0) - times[slot]) % DAY for start, length in limits.closed]
+    neighbour = sign * (times[(slot + sign) % len(times)] - times[slot]) % limits.period
+    room = [neighbour - max(limits.headway, MINUTE) if len(times) > 1 else limits.period / 2]
+    room += [sign * (start + length * (sign < 0) - times[slot]) % limits.period for start, length in limits.closed]
     return max(int(min(room) / MINUTE + 1e-6), 0)
 
 
 def _jumps(problem: Problem, time: float, sign: int, reach: int) -> list[int]:
     """The shifts on both sides of each instant at which the departure, or its decision, passes an inbound train."""
     ready = problem.arrivals.inbound_times
-    away = sign * (np.concatenate([ready, ready + problem.lead]) - time) % DAY / MINUTE
+    away = sign * (np.concatenate([ready, ready + problem.lead]) - time) % problem.horizon.period / MINUTE
     past = np.ceil(away) if sign > 0 else np.floor(away) + 1
     return sorted({int(minutes) for minutes in np.append(past - 1, past) if 0 < minutes <= reach})
 

@@ -219,10 +219,7 @@ class Solution:
     @property
     def unavoidable_loss(self) -> float:
         """α₁·a·(sK − Λ)⁺: the slots that no timetable can fill. Dispatch or an opening stock can, so there it is 0."""
-        problem = self.problem
-        if problem.yard.dispatch or problem.horizon == "cycle":
-            return 0.0
-        return problem.slot_cost * max(problem.trains * problem.capacity - problem.cars, 0)
+        return 0.0 if self.problem.yard.dispatch else self.problem.unavoidable_loss
 
     @property
     def grid_cost(self) -> float | None:
@@ -240,7 +237,7 @@ class Solution:
             "name": self.name,
             "trains": self.trains,
             "origin": self.origin,
-            "horizon": problem.horizon,
+            "horizon": problem.horizon.name,
             "days": problem.days,
             "runs": problem.runs,
             "cars_per_day": problem.arrivals.cars_per_day,

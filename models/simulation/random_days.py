@@ -40,7 +40,7 @@ def simulate_days(
 
     `days` is rounded up to whole cycles. A spent budget ends the run early, but never before it has a result.
     """
-    steady, budget = problem.horizon == "steady", budget or Budget()
+    steady, budget = problem.horizon.repeats, budget or Budget()
     is_optimal = problem.yard.dispatch and problem.yard.dispatch.rule == "optimal"
     schedules = {
         name: Schedule.of(problem, timetable, (policies or {})[name] if is_optimal else None, closes=not steady)

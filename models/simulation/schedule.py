@@ -31,7 +31,8 @@ class Schedule:
     @classmethod
     def of(cls, problem: Problem, timetable: Timetable, policy: Policy | None, *, closes: bool) -> "Schedule":
         """A `policy` replaces the myopic table where the yard has a dispatch rule."""
-        times, slots = timetable.runs(problem.days)
+        runs = problem.horizon.runs(timetable)
+        times, slots = runs.ends, runs.slots
         clocks = np.array(timetable.times, dtype=float)[slots]
         days = np.rint((times - clocks) / DAY).astype(np.intp)
         rule = None

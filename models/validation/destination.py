@@ -14,7 +14,6 @@ from models.simulation.dispatcher import Policy
 from models.simulation.random_days import simulate_days
 from models.simulation.replay import Record, replay_record
 from models.validation.evidence import Checked, Evidence, Prediction
-from models.yard.clock import DAY
 from models.yard.errors import InputError, Notice
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
@@ -98,7 +97,7 @@ def predict_replay(
     problem: Problem, timetables: Mapping[str, Timetable], days: int, *, seed: int, budget: Budget
 ) -> tuple[dict[str, Prediction], dict[str, Policy], list[Notice]]:
     """The steady state of each timetable that has one, and the `optimal` policy that goes with it."""
-    steady = replace(problem, horizon="steady", days=1, cancellations=0)
+    steady = problem.repeated()
     is_optimal = problem.yard.dispatch and problem.yard.dispatch.rule == "optimal"
     predictions, notices = {}, []
     policies: dict[str, Policy] = {}
@@ -111,7 +110,7 @@ def predict_replay(
             notices.append(Notice("no_steady_state", f"The {name} timetable has no prediction. {error}{instead}"))
             continue
         if is_optimal and (by_slot := evaluation.policy):
-            policies[name] = [by_slot[slot] for slot in timetable.runs(problem.days)[1]]
+            policies[name] = [by_slot[slot] for slot in problem.horizon.runs(timetable).slots]
         if timetable.cancelled:
             message = (
                 f"The {name} timetable has no prediction: a replay repeats its calendar without emptying the yard, "
@@ -145,7 +144,7 @@ def gaps_in_predictions(evidence: Evidence) -> list[Notice]:
 
 def _volume(problem: Problem, record: Record) -> list[Notice]:
     """Catch a log of other cars than the yard's, most often for want of a filter."""
-    expected, variance = map(float, problem.arrivals.moments(0, DAY))
+    expected, variance = problem.arrivals.period_mean, problem.arrivals.period_variance
     recorded = float(record.cars.sum()) / record.days
     if not recorded:
         return [Notice("no_cars", "The replayed days hold no cars, so there is no wait to report. Check --where.")]

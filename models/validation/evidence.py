@@ -67,7 +67,7 @@ class Checked:
             "left_at_end": seen.left_at_end if seen else None,
             "predicted": self.predicted.to_dict() if self.predicted else {"loss": None, "mean_wait_hours": None},
         }
-        if problem.horizon == "cycle":
+        if problem.horizon.has_calendar:
             document["opening_stock"] = self.timetable.opening_stock
             document["cancelled"] = [
                 {"day": day + 1, "departure": problem.clock(times[slot])} for day, slot in self.timetable.cancelled

@@ -17,7 +17,6 @@ from models.simulation.replay import Record
 from models.validation.destination import SOLVING_SHARE, check_on_random_cars, check_on_record, gaps_in_predictions
 from models.validation.evidence import Evidence
 from models.validation.whole_yard_evidence import WholeYardEvidence
-from models.yard.clock import DAY
 from models.yard.errors import InputError, Notice
 from models.yard.problem import Problem
 from models.yard.spec import WholeYard
@@ -59,7 +58,7 @@ def _check(solution: Solution, own: Problem, record: Record | None, days: int, s
     """`own` has the origin that the current timetable keeps, which staggering may have moved for the plans."""
     problem, timetables = solution.problem, {method: result.timetable for method, result in solution.results.items()}
     if today := timetables.get("current"):
-        shifted = ((time + own.origin - problem.origin - 1) % DAY + 1 for time in today.times)
+        shifted = (problem.horizon.wrap(time + own.origin - problem.origin) for time in today.times)
         timetables["current"] = Timetable(tuple(sorted(shifted)))
     if record:
         return check_on_record(problem, timetables, record, seed=seed, budget=budget)

@@ -18,10 +18,11 @@ _FEW_INTERVALS = 16
 class Arrivals:
     """The daily flow and inbound trains, delayed by the processing time and repeated without end.
 
-    The methods that return moments take arrays of intervals. No interval may be longer than `days` days.
+    The methods that return moments take arrays of intervals. No interval may be longer than `periods` periods.
     """
 
-    def __init__(self, section: ArrivalsSection, origin: int = 0, days: int = 1) -> None:
+    def __init__(self, section: ArrivalsSection, origin: int = 0, periods: int = 1) -> None:
+        self.period = DAY
         delay = to_seconds(section.processing_minutes)
         self.dispersion = section.dispersion
         trains = sorted(
@@ -36,9 +37,10 @@ class Arrivals:
         self.inbound_variances: Floats = np.array([max(v, counts.least_variance(m)) for _, m, v in trains], dtype=float)
         # The rate is `rates[i]` cars an hour from `edges[i]` to `edges[i + 1]`. Inbound trains fall on edges.
         self.edges, self.rates = _rate_pieces(section, delay - origin, self.inbound_times)
-        self._days = days + 1
+        self._periods = periods + 1
         self._tabulate()
-        self.cars_per_day = float(self.mean(0, DAY))
+        self.period_mean, self.period_variance = map(float, self.moments(0, self.period))
+        self.cars_per_day = self.period_mean * (DAY / self.period)
         self._law = lru_cache(maxsize=512)(self._build_law)
         self.inbound_law = lru_cache(maxsize=2048)(self._build_inbound_law)
         self._inbound_spectrum = lru_cache(maxsize=4096)(self._build_inbound_spectrum)
@@ -46,18 +48,23 @@ class Arrivals:
 
     def _tabulate(self) -> None:
         """The mean count since the origin, and its first two integrals, at each edge."""
-        offsets = np.arange(self._days)[:, None] * DAY
-        self._edges = np.append((self.edges[:-1] + offsets).ravel(), self._days * DAY)
-        self._rates = np.append(np.tile(self.rates, self._days), self.rates[0])
+        offsets = np.arange(self._periods)[:, None] * self.period
+        self._edges = np.append((self.edges[:-1] + offsets).ravel(), self._periods * self.period)
+        self._rates = np.append(np.tile(self.rates, self._periods), self.rates[0])
         self._ready = (self.inbound_times + offsets).ravel()
-        self._ready_means = np.append(0, np.cumsum(np.tile(self.inbound_means, self._days)))
-        self._ready_variances = np.append(0, np.cumsum(np.tile(self.inbound_variances, self._days)))
+        self._ready_means = np.append(0, np.cumsum(np.tile(self.inbound_means, self._periods)))
+        self._ready_variances = np.append(0, np.cumsum(np.tile(self.inbound_variances, self._periods)))
         hours, rates = np.diff(self._edges) / HOUR, self._rates[:-1]
         self._flow = np.append(0, np.cumsum(rates * hours))
         self._count = self._flow + self._ready_means[self._ready_by(self._edges)]
         count = self._count[:-1]
         self._first = np.append(0, np.cumsum(hours * (count + hours * rates / 2)))
         self._second = np.append(0, np.cumsum(hours * (self._first[:-1] + hours * (count / 2 + hours * rates / 6))))
+
+    def _from_first_period(self, start: ArrayLike, end: ArrayLike) -> tuple[Floats, Floats]:
+        start, end = np.asarray(start, dtype=float), np.asarray(end, dtype=float)
+        laps = start // self.period * self.period
+        return start - laps, (end - laps if laps.any() else end)
 
     def _ready_by(self, time: ArrayLike) -> Any:
         return np.searchsorted(self._ready, np.asarray(time), side="right")
@@ -74,11 +81,11 @@ class Arrivals:
 
     def rate(self, time: ArrayLike) -> Floats:
         """The flow just after each time, in cars an hour."""
-        return self._locate(np.asarray(time, dtype=float) % DAY)[2]
+        return self._locate(np.asarray(time, dtype=float) % self.period)[2]
 
     def split(self, start: ArrayLike, end: ArrayLike) -> tuple[Floats, Ints, Ints]:
-        """The flow's mean, and the inbound trains as a range of indices that runs on from day to day."""
-        start, end = _from_first_day(start, end)
+        """The flow's mean, and the inbound trains as a range of indices that runs on from period to period."""
+        start, end = self._from_first_period(start, end)
         (early, early_hours, early_rate), (late, late_hours, late_rate) = self._locate(start), self._locate(end)
         flow = (self._flow[late] - self._flow[early]) + (late_hours * late_rate - early_hours * early_rate)
         return np.maximum(flow, 0), self._ready_by(start), self._ready_by(end)
@@ -96,13 +103,13 @@ class Arrivals:
 
     def wait(self, start: ArrayLike, end: ArrayLike) -> Floats:
         """W: the expected car-hours that the interval's cars wait until its end."""
-        start, end = _from_first_day(start, end)
+        start, end = self._from_first_period(start, end)
         count, first, _ = self._integrals(start)
         return np.maximum(self._integrals(end)[1] - first - count * (end - start) / HOUR, 0)
 
     def squared_wait(self, start: ArrayLike, end: ArrayLike) -> Floats:
         """The expected sum, over the interval's cars, of (hours until its end)²."""
-        start, end = _from_first_day(start, end)
+        start, end = self._from_first_period(start, end)
         count, first, second = self._integrals(start)
         hours = (end - start) / HOUR
         return np.maximum(2 * (self._integrals(end)[2] - second - hours * (first + hours * count / 2)), 0)
@@ -114,6 +121,10 @@ class Arrivals:
     def law(self, start: float, end: float) -> Floats:
         return self.laws([start], [end])[0]
 
+    @property
+    def period_law(self) -> Floats:
+        return self.law(0, self.period)
+
     def reach(self, starts: Floats, ends: Floats) -> int:
         """A count that none of these intervals exceeds with a measurable probability."""
         flow, first, last = self.split(starts, ends)
@@ -124,7 +135,7 @@ class Arrivals:
     def spectra(self, starts: Floats, ends: Floats, size: int) -> Spectra:
         """The real FFT of each interval's law, folded to `size` entries."""
         flow, first, last = self.split(starts, ends)
-        before = np.interp(starts % DAY, self._edges, self._flow)
+        before = np.interp(starts % self.period, self._edges, self._flow)
         spectra = _flow_spectra(before, flow, self._exponent(size))
         if self.inbound_times.size:
             ranges, rows = _distinct_ranges(first, last)
@@ -133,7 +144,7 @@ class Arrivals:
 
     def occupation(self, starts: Floats, ends: Floats, size: int) -> Floats:
         """The expected hours of each interval during which its count so far is n, modulo `size`."""
-        starts, ends = _from_first_day(starts, ends)
+        starts, ends = self._from_first_period(starts, ends)
         total = np.zeros((starts.size, size // 2 + 1), dtype=complex)
         rows, now = np.arange(starts.size), starts
         while rows.size:
@@ -166,12 +177,6 @@ class Arrivals:
     def _build_inbound_spectrum(self, first: int, last: int, size: int) -> Spectra:
         law = self.inbound_law(first, last)
         return np.fft.rfft(resize(law, -(-law.size // size) * size).reshape(-1, size).sum(axis=0))
-
-
-def _from_first_day(start: ArrayLike, end: ArrayLike) -> tuple[Floats, Floats]:
-    start, end = np.asarray(start, dtype=float), np.asarray(end, dtype=float)
-    whole_days = start // DAY * DAY
-    return start - whole_days, (end - whole_days if whole_days.any() else end)
 
 
 def _flow_spectra(before: Floats, flow: Floats, exponent: Spectra) -> Spectra:

@@ -51,7 +51,7 @@ def automatic_origin(arrivals: Arrivals, limits: Limits, timetable: Sequence[int
 
 def trains_for_risk(arrivals: Arrivals, capacity: int, risk: float) -> int:
     """The smallest s with P(cars in a day > sK) ≤ risk."""
-    cars = int(np.argmax(survival(arrivals.law(0, DAY)) <= risk))
+    cars = int(np.argmax(survival(arrivals.period_law) <= risk))
     return max(-(-cars // capacity), 1)
 
 

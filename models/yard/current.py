@@ -4,19 +4,20 @@ from itertools import pairwise
 
 from models.yard.clock import DAY, MINUTE, after, parse_clock, to_seconds
 from models.yard.errors import InputError, Notice
+from models.yard.horizon import Horizon
 from models.yard.limits import Limits
-from models.yard.spec import Cycle, Yard
+from models.yard.spec import Yard
 from models.yard.timetable import Timetable
 
 
 def read_current(
-    yard: Yard, limits: Limits, times: list[int], days: int, cancellations: int
+    yard: Yard, limits: Limits, times: list[int], horizon: Horizon, cancellations: int
 ) -> tuple[Timetable | None, list[Notice]]:
     """`times` are the file's timetable, as ascending seconds after the origin."""
     if not times:
         return None, []
     lead = to_seconds(yard.dispatch.lead_minutes) if yard.dispatch else 0
-    for early, late in pairwise([times[-1] - DAY, *times]):
+    for early, late in pairwise([times[-1] - horizon.period, *times]):
         if early == late:
             raise InputError(f"timetable has {limits.clock(late)} twice: give each departure a time of its own.")
         if late - early < lead:
@@ -24,20 +25,22 @@ def read_current(
                 f"timetable has {limits.clock(early)} and {limits.clock(late)} closer than dispatch.lead_minutes, "
                 f"{lead / MINUTE:g}: move them apart, or shorten the lead."
             )
-    if yard.horizon != "steady" and times[-1] != DAY:
+    if not horizon.repeats and times[-1] != horizon.period:
         message = (
             f"The timetable has no train at the origin, {limits.clock(0)}, so it cannot be evaluated over this "
             'horizon. Set origin to one of its times or to "auto", or use the horizon "steady".'
         )
         return None, [Notice("current_not_evaluated", message)]
 
-    current = Timetable(tuple(map(float, times)), _cancelled_runs(yard, limits, times, days), yard.opening_stock)
+    current = Timetable(
+        tuple(map(float, times)), _cancelled_runs(yard, limits, times, horizon.days), yard.opening_stock
+    )
     notices = []
     if breaches := limits.breaches(times):
         notices.append(
             Notice("current_breaks_limits", f"The current timetable breaks the limits: {'; '.join(breaches)}.")
         )
-    if isinstance(yard.horizon, Cycle) and len(current.cancelled) != cancellations:
+    if horizon.has_calendar and len(current.cancelled) != cancellations:
         message = (
             f"The cycle cancels {cancellations} runs and the current timetable {len(current.cancelled)}, so their "
             'losses are not like for like. List the runs in "cancelled".'

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.yard.clock import DAY, MINUTE, to_seconds
+from models.yard.clock import MINUTE, to_seconds
 from models.yard.errors import InfeasibleError
+from models.yard.horizon import Horizon
 from models.yard.problem import Problem
 from solvers.arrays import Bools, Floats, Ints
 
@@ -14,41 +15,48 @@ from solvers.arrays import Bools, Floats, Ints
 @dataclass(frozen=True)
 class Grid:
     times: Floats
-    """The open candidates: ascending whole seconds after the origin, in (0, DAY]."""
+    """The open candidates: ascending whole seconds after the origin, in (0, period]."""
     step: int
     headway: int
     fixed: Floats
-    periodic: bool
-    """Whether the day repeats with no train tied to the origin."""
+    horizon: Horizon
 
     @classmethod
     def of(cls, problem: Problem, times: Iterable[float] | None = None) -> "Grid":
         """The problem's own grid; or the given times, with its fixed and ready times added."""
         step, limits = to_seconds(problem.yard.grid_minutes), problem.limits
-        regular = [*range(step, DAY, step), DAY] if times is None else list(times)
+        regular = [*range(step, limits.period, step), limits.period] if times is None else list(times)
         candidates = np.unique(np.concatenate([regular, limits.fixed, problem.arrivals.inbound_times]))
         fixed = np.array(limits.fixed, dtype=float)
-        return cls(candidates[limits.is_open(candidates)], step, limits.headway, fixed, problem.horizon == "steady")
+        return cls(candidates[limits.is_open(candidates)], step, limits.headway, fixed, problem.horizon)
 
     @property
     def nodes(self) -> Floats:
-        """The origin and then the candidates; when periodic, the candidates of two days."""
-        return np.append(self.times, self.times + DAY) if self.periodic else np.append(0, self.times)
+        """The origin and then the candidates; under a horizon that repeats, the candidates of two periods."""
+        return (
+            np.append(self.times, self.times + self.horizon.period)
+            if self.horizon.repeats
+            else np.append(0, self.times)
+        )
 
     def follows(self) -> Bools:
         """Whether a departure at each node may be followed next by one at each other."""
         nodes = self.nodes
-        fixed = np.concatenate([self.fixed, self.fixed + DAY, [np.inf]])
-        latest = np.minimum(fixed[np.searchsorted(fixed, nodes, side="right")], nodes + DAY)
+        fixed = np.concatenate([self.fixed, self.fixed + self.horizon.period, [np.inf]])
+        latest = np.minimum(fixed[np.searchsorted(fixed, nodes, side="right")], nodes + self.horizon.period)
         follows: Bools = (nodes >= nodes[:, None] + max(self.headway, 1)) & (nodes <= latest[:, None])
         return follows
 
     def allows(self, chosen: Ints) -> bool:
         """Whether these ascending indices into `times` make a timetable."""
-        if chosen[0] < 0 or chosen[-1] >= self.times.size or not (self.periodic or chosen[-1] == self.times.size - 1):
+        if (
+            chosen[0] < 0
+            or chosen[-1] >= self.times.size
+            or not (self.horizon.repeats or chosen[-1] == self.times.size - 1)
+        ):
             return False
         times = self.times[chosen]
-        gaps = np.diff(times, prepend=times[-1] - DAY)
+        gaps = np.diff(times, prepend=times[-1] - self.horizon.period)
         return bool(gaps.min() >= max(self.headway, 1)) and set(self.fixed.tolist()) <= set(times.tolist())
 
     def locate(self, times: Sequence[float]) -> Ints | None:
@@ -59,14 +67,16 @@ class Grid:
     def fullest(self) -> Ints:
         """A timetable with as many trains as fit. The fixed times must be open and far enough apart."""
         follows, count = self.follows(), self.times.size
-        if not self.periodic:
+        if not self.horizon.repeats:
             anchors = [(0, count)]
         elif self.fixed.size:
             anchors = [(first := int(np.searchsorted(self.times, self.fixed[0])), first + count)]
         else:
             anchors = [(first, first + count) for first in range(count)]
         nodes, best = self.nodes, list[int]()
-        kept = np.append(np.flatnonzero(np.isin(nodes % DAY, self.fixed % DAY)), nodes.size)
+        kept = np.append(
+            np.flatnonzero(np.isin(nodes % self.horizon.period, self.fixed % self.horizon.period)), nodes.size
+        )
         soonest = np.where(follows.any(axis=1), follows.argmax(axis=1), nodes.size).tolist()
         next_kept = kept[np.searchsorted(kept, np.arange(nodes.size), side="right")].tolist()
         for node, last in anchors:
@@ -76,13 +86,13 @@ class Grid:
                 node = after if after < must and follows[after, must] else must
                 chosen.append(node)
             best = max(best, chosen, key=len)
-        return np.sort((np.array(best) - (not self.periodic)) % count)
+        return np.sort((np.array(best) - (not self.horizon.repeats)) % count)
 
 
 def require_fit(problem: Problem, grid: Grid) -> None:
     """Raise an error that names the clash where no timetable fits the limits."""
     limits, trains = problem.limits, problem.trains
-    pinned = sorted({*limits.fixed, *(() if grid.periodic else (DAY,))})
+    pinned = sorted({*limits.fixed, *grid.horizon.held})
 
     def name(time: int) -> str:
         return (
@@ -98,10 +108,10 @@ def require_fit(problem: Problem, grid: Grid) -> None:
     for index, time in enumerate(pinned):
         if window := limits.window_around(time):
             raise refuse(f"{name(time)} is inside {limits.describe_window(window)}. Move one of them.")
-        if len(pinned) > 1 and (time - pinned[index - 1]) % DAY < limits.headway:
+        if len(pinned) > 1 and (time - pinned[index - 1]) % limits.period < limits.headway:
             raise refuse(f"{name(pinned[index - 1])} and {name(time)} break {headway}. Move one, or shorten it.")
     if len(pinned) > trains:
-        closing = "" if grid.periodic or DAY in limits.fixed else " and the closing train"
+        closing = "" if grid.horizon.repeats or limits.period in limits.fixed else " and the closing train"
         raise refuse(f"the fixed departures{closing} make {len(pinned)} trains, but trains is {trains}. Raise it.")
     if not grid.times.size:
         raise refuse("the closed windows cover every time on the grid. Shorten one.")

@@ -20,8 +20,9 @@ class Limits:
     origin: int
     headway: int
     closed: tuple[tuple[int, int], ...]
-    """The start, in [0, DAY), and the length of each window."""
+    """The start, in [0, period), and the length of each window."""
     fixed: tuple[int, ...]
+    period: int = DAY
 
     @classmethod
     def of(cls, yard: Yard, origin: int) -> "Limits":
@@ -41,18 +42,18 @@ class Limits:
         times = np.asarray(times)
         is_open = np.ones(times.shape, dtype=bool)
         for start, length in self.closed:
-            inside = (times - start) % DAY
+            inside = (times - start) % self.period
             is_open &= (inside == 0) | (inside >= length)
         return is_open
 
     def window_around(self, time: float) -> tuple[int, int] | None:
-        return next((w for w in self.closed if 0 < (time - w[0]) % DAY < w[1]), None)
+        return next((w for w in self.closed if 0 < (time - w[0]) % self.period < w[1]), None)
 
     def describe_window(self, window: tuple[int, int]) -> str:
         return f"the closed window {self.clock(window[0])} to {self.clock(sum(window))}"
 
     def breaches(self, times: Sequence[float]) -> list[str]:
-        """Each way in which a daily timetable breaks the limits. The headway wraps round the day."""
+        """Each way in which a timetable breaks the limits. The headway wraps round the period."""
         found = [
             f"{self.clock(time)} is inside {self.describe_window(window)}"
             for time in times
@@ -60,7 +61,7 @@ class Limits:
         ]
         found += [
             f"{self.clock(early)} and {self.clock(late)} are under {self.headway / MINUTE:g} minutes apart"
-            for early, late in zip([times[-1] - DAY, *times[:-1]], times, strict=True)
+            for early, late in zip([times[-1] - self.period, *times[:-1]], times, strict=True)
             if late - early < self.headway - _ROUNDING
         ]
         return found + [

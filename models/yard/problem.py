@@ -1,18 +1,16 @@
 """One destination with every automatic choice made: what the evaluator, the methods and the simulator take."""
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
 
 from models.yard import automatic, counts
 from models.yard.arrivals import Arrivals
-from models.yard.clock import DAY, after, format_clock, parse_clock, to_seconds
+from models.yard.clock import DAY, after, parse_clock, to_seconds
 from models.yard.current import read_current
 from models.yard.errors import InputError, Notice
+from models.yard.horizon import ONE_DAY, STEADY, Horizon
 from models.yard.limits import Limits
 from models.yard.spec import MAX_CARS_PER_DAY, MAX_TRAINS, Cycle, Yard
 from models.yard.timetable import Timetable
-
-HorizonKind = Literal["day", "cycle", "steady"]
 
 
 @dataclass(frozen=True)
@@ -23,15 +21,17 @@ class Problem:
     origin: int
     arrivals: Arrivals
     limits: Limits
-    horizon: HorizonKind
-    days: int
-    """N in a cycle, else 1."""
+    horizon: Horizon
     trains: int
-    """s, the daily slots. For "cheapest", the least count to try."""
+    """s, the slots in a period. For "cheapest", the least count to try."""
     cancellations: int
     """sN − M in a cycle, else 0."""
     current: Timetable | None
     notices: tuple[Notice, ...]
+
+    @property
+    def days(self) -> int:
+        return self.horizon.days
 
     @property
     def capacity(self) -> int:
@@ -56,36 +56,53 @@ class Problem:
     @property
     def runs(self) -> int:
         """The trains planned over the horizon."""
-        return self.trains * self.days - self.cancellations
+        return self.trains * self.horizon.periods - self.cancellations
 
     @property
     def cars(self) -> float:
         """The cars expected over the horizon."""
         return self.arrivals.cars_per_day * self.days
 
+    @property
+    def spare_room(self) -> float:
+        """sK − Λ: the slots that the planned trains have beyond the cars expected. Negative under overload."""
+        return self.runs * self.capacity - self.cars
+
+    @property
+    def unavoidable_loss(self) -> float:
+        """Each spare slot is empty or, under dispatch, on a train that was cancelled for a fee."""
+        if self.horizon.has_calendar:  # an opening stock can fill them
+            return 0.0
+        per_slot = min(self.slot_cost, self.fees[0] / self.capacity) if self.yard.dispatch else self.slot_cost
+        return per_slot * max(self.spare_room, 0)
+
+    def repeated(self) -> "Problem":
+        """The same yard with its timetable run for ever, and no run cancelled."""
+        return replace(self, horizon=self.horizon.repeated(), cancellations=0)
+
     def clock(self, time: float) -> str:
-        return format_clock(self.origin + time)
+        return self.limits.clock(time)
 
 
 def resolve(yard: Yard, origin: int | None = None) -> Problem:
     """Make a yard's automatic choices. `origin`, in seconds after midnight, overrides the file's."""
     _refuse_meaningless(yard)
-    horizon: HorizonKind = "cycle" if isinstance(yard.horizon, Cycle) else yard.horizon
     from_midnight = Arrivals(yard.arrivals)
     cars = from_midnight.cars_per_day
     if cars > MAX_CARS_PER_DAY:
         raise InputError(f"arrivals come to {cars:,.0f} cars a day: the limit is {MAX_CARS_PER_DAY:,}. Reduce them.")
+    if isinstance(yard.horizon, Cycle):
+        days, trains, cancellations = _cycle(yard, yard.horizon, cars)
+        horizon = Horizon.cycle(days)
+    else:
+        horizon = STEADY if yard.horizon == "steady" else ONE_DAY
+        trains, cancellations = _train_count(yard, horizon, from_midnight), 0
     clocks = [parse_clock(time) % DAY for time in yard.timetable or ()]
     if origin is None and yard.origin == "auto":
-        origin = automatic.automatic_origin(from_midnight, Limits.of(yard, 0), () if horizon == "steady" else clocks)
+        origin = automatic.automatic_origin(from_midnight, Limits.of(yard, 0), () if horizon.repeats else clocks)
     elif origin is None:
         origin = parse_clock(yard.origin) % DAY
 
-    days, cancellations = 1, 0
-    if isinstance(yard.horizon, Cycle):
-        days, trains, cancellations = _cycle(yard, yard.horizon, cars)
-    else:
-        trains = _train_count(yard, from_midnight)
     if trains > MAX_TRAINS:
         raise InputError(
             f"{cars:,.0f} cars a day at capacity {yard.capacity} need {trains:,} trains a day: "
@@ -93,13 +110,13 @@ def resolve(yard: Yard, origin: int | None = None) -> Problem:
         )
     limits = Limits.of(yard, origin)
     times = sorted(after(origin, clock) for clock in clocks)
-    current, notices = read_current(yard, limits, times, days, cancellations)
+    current, notices = read_current(yard, limits, times, horizon, cancellations)
     # With one slot a day, cancellations can join many days into one interval.
     arrivals = Arrivals(
-        yard.arrivals, origin, days=max(cancellations, len(yard.cancelled), 1) + 1 if trains == 1 else 2
+        yard.arrivals, origin, periods=max(cancellations, len(yard.cancelled), 1) + 1 if trains == 1 else 2
     )
     notices = [*_arrival_notices(yard, cars), *notices]
-    return Problem(yard, origin, arrivals, limits, horizon, days, trains, cancellations, current, tuple(notices))
+    return Problem(yard, origin, arrivals, limits, horizon, trains, cancellations, current, tuple(notices))
 
 
 def _refuse_meaningless(yard: Yard) -> None:
@@ -115,13 +132,13 @@ def _refuse_meaningless(yard: Yard) -> None:
             )
 
 
-def _train_count(yard: Yard, arrivals: Arrivals) -> int:
+def _train_count(yard: Yard, horizon: Horizon, arrivals: Arrivals) -> int:
     if isinstance(yard.trains, int):
         return yard.trains
     if yard.timetable and "trains" not in yard.model_fields_set:
         return len(yard.timetable)
     for_risk = automatic.trains_for_risk(arrivals, yard.capacity, yard.overflow_risk)
-    if yard.horizon == "day":
+    if not horizon.repeats:
         return for_risk
     if yard.trains == "cheapest":
         return automatic.stable_trains(arrivals.cars_per_day, yard.capacity * (3 if yard.dispatch else 1))

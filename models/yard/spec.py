@@ -150,7 +150,7 @@ class Cycle(Section):
     ]
 
 
-Horizon = Annotated[
+HorizonKey = Annotated[
     Annotated[Literal["day", "steady"], _either('write "day", "steady" or {"days": N}'), Tag("<plain>")]
     | Annotated[Cycle, Tag("<object>")],
     Discriminator(_shape),
@@ -207,7 +207,7 @@ class Yard(Document):
     waiting: Literal["left_behind", "full_train", "quadratic"] = Field(
         "left_behind", description="How waiting is priced."
     )
-    horizon: Horizon = Field("day", description="One day, the steady state, or a cycle of days.")
+    horizon: HorizonKey = Field("day", description="One day, the steady state, or a cycle of days.")
     cancelled: tuple[CancelledRun, ...] = Field((), description="In a cycle, the timetable's cancelled runs.")
     opening_stock: Annotated[int, Field(ge=0, le=MAX_CARS_PER_DAY), _NUMBER] = Field(
         0, description="In a cycle, the cars on hand at the start."
@@ -228,7 +228,7 @@ class WholeYard(Document):
     """Several destinations that share resources. Each `Yard` has the top level's keys filled in."""
 
     origin: Origin = "auto"
-    horizon: Horizon = "steady"
+    horizon: HorizonKey = "steady"
     destinations: tuple[Yard, ...] = Field(min_length=1, max_length=MAX_DESTINATIONS)
     shared: tuple[Resource, ...] = ()
 

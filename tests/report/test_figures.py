@@ -47,7 +47,7 @@ def simulated_counts(problem, timetable, policy, yards=20_000):
     random, rates = np.random.default_rng(1), np.repeat(YARD["arrivals"]["rates"], 6)
     cars, sent, halves, ends = np.full(yards, timetable.opening_stock), 1, [], []
     slots = {time // HOUR: slot for slot, time in enumerate(timetable.times)}
-    for day in range(8 if problem.horizon == "steady" else problem.days):
+    for day in range(8 if problem.horizon.repeats else problem.days):
         for hour, rate in enumerate(rates, 1):
             halves.append(cars := cars + random.poisson(rate / 2, yards))
             cars = cars + random.poisson(rate / 2, yards)
@@ -126,7 +126,7 @@ def test_windows_match_a_scan_minute_by_minute(changes):
         return not problem.limits.breaches(times) and evaluate(problem, moved).loss <= 1.01 * evaluation.loss
 
     found = leeways(problem, timetable)
-    assert len(found) == 4 - (problem.horizon != "steady") - len(changes.get("fixed", ()))
+    assert len(found) == 4 - (not problem.horizon.repeats) - len(changes.get("fixed", ()))
     for slot, leeway in found.items():
         assert all(is_within(slot, shift) for shift in range(leeway.earliest, leeway.latest + 1))
         assert not is_within(slot, leeway.earliest - 1) and not is_within(slot, leeway.latest + 1)

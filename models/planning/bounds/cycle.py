@@ -16,7 +16,6 @@ from models.loss.carry_over import excess_table
 from models.planning.bounds.linear import interval_prices
 from models.planning.search.calendars import Ways, best_plan, by_opening_stock, cycle_width, expect_level
 from models.planning.search.moves import Moves
-from models.yard.clock import DAY
 from models.yard.grid import Grid
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
@@ -78,7 +77,7 @@ def _these_daily_times(
 
 def _any_daily_times(problem: Problem, days_waiting: Floats, most: int, work: _Work) -> float:
     """The backlog at each origin is at least what it would be if the day's trains all left then."""
-    cars, law = np.arange(days_waiting.size + problem.trains * problem.capacity), problem.arrivals.law(0, DAY)
+    cars, law = np.arange(days_waiting.size + problem.trains * problem.capacity), problem.arrivals.period_law
     ahead = {problem.cancellations: problem.slot_cost * cars[None, : days_waiting.size].astype(float)}
     for day in reversed(range(problem.days)):
         reached = defaultdict(list)
@@ -121,5 +120,5 @@ def _merged(vectors: Floats, most: int) -> Floats:
 
 def _best_opening(problem: Problem, vectors: Floats) -> float:
     """Choose w. For a stock past the last entry, only that entry's waiting is counted."""
-    by_stock, spare = vectors.min(axis=0), problem.runs * problem.capacity - problem.cars
+    by_stock, spare = vectors.min(axis=0), problem.spare_room
     return float(min(by_stock.min() + problem.slot_cost * spare, by_stock[-1]))

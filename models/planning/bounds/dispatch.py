@@ -14,6 +14,7 @@ from models.loss import rules, waiting
 from models.planning.bounds.linear import accumulation_floor, interval_prices
 from models.yard.clock import DAY
 from models.yard.grid import Grid
+from models.yard.horizon import ONE_DAY
 from models.yard.problem import Problem
 from solvers.arrays import Floats, Ints, batches, resize
 from solvers.budget import Budget, OutOfBudget
@@ -32,9 +33,9 @@ def dispatch_bound(problem: Problem, grid: Grid, cutoff: float, budget: Budget) 
         induction = _Induction.of(problem, grid, cutoff)
         at_the_end = np.zeros(induction.width)
         # Whatever value is put on the cars at the day's two ends, the least gain over a day bounds the average.
-        for _ in range(_STEADY_DAYS if grid.periodic else 1):
+        for _ in range(_STEADY_DAYS if grid.horizon.repeats else 1):
             at_the_start, times = induction.run(at_the_end, budget)
-            bound = max(bound, float((at_the_start - at_the_end).min() if grid.periodic else at_the_start[0]))
+            bound = max(bound, float((at_the_start - at_the_end).min() if grid.horizon.repeats else at_the_start[0]))
             at_the_end, suggestions = at_the_start - at_the_start.min(), [times[: problem.trains]]
     return bound, suggestions
 
@@ -53,9 +54,11 @@ class _Induction:
 
     @classmethod
     def of(cls, problem: Problem, grid: Grid, cutoff: float) -> "_Induction":
-        day = replace(grid, periodic=False)
+        day = replace(grid, horizon=ONE_DAY)
         nodes, floor, stages = day.nodes, accumulation_floor(problem, day), problem.trains
-        if grid.periodic:  # cut the day at the origin, where no train need leave; decide with no lead, as best we can
+        if (
+            grid.horizon.repeats
+        ):  # cut the day at the origin, where no train need leave; decide with no lead, as best we can
             assert problem.yard.dispatch
             rule = problem.yard.dispatch.model_copy(update={"rule": "optimal", "lead_minutes": 0})
             problem = replace(problem, yard=problem.yard.model_copy(update={"dispatch": rule}))
@@ -65,12 +68,12 @@ class _Induction:
             floor[1:-1, -1] = np.where(grid.times >= last, interval_prices(problem, grid.times, nodes[-1:])[0], np.inf)
         distances = distances_to_end(floor, stages)
         layers = screen(floor, distances, cutoff * (1 + 1e-9) + 1e-9)
-        spread = int(np.sqrt(problem.arrivals.moments(0, DAY)[1] / problem.trains)) + 1
+        spread = int(np.sqrt(problem.arrivals.period_variance / problem.trains)) + 1
         width, columns = 5 * problem.capacity + 8 * spread, problem.capacity + 2 * spread
         if sum(map(len, layers)) * width > _MOST_ENTRIES:
             raise OutOfBudget
         triples = sum(len(layer) ** 2 / np.unique(layer.heads).size for layer in layers)
-        work = triples * columns * (2 * problem.capacity + 8 * spread) * (_STEADY_DAYS if grid.periodic else 1)
+        work = triples * columns * (2 * problem.capacity + 8 * spread) * (_STEADY_DAYS if grid.horizon.repeats else 1)
         return cls(problem, nodes, floor, layers, distances, width, columns if work <= _SHARP_WORK else 0)
 
     def run(self, at_the_end: Floats, budget: Budget) -> tuple[Floats, Floats]:
@@ -84,7 +87,7 @@ class _Induction:
                 budget.check()
                 options = np.flatnonzero(onward.tails == head)
                 deciding = ahead
-                if problem.horizon == "day" or head < nodes.size - 1:
+                if problem.horizon.is_one_day or head < nodes.size - 1:
                     deciding = self._deciding(nodes[head], nodes[onward.heads[options]], ahead[options])
                     deciding[:, -1] = least_left[head]
                 laws = problem.arrivals.laws(nodes[layer.tails[arcs]], np.full(arcs.size, nodes[head] - problem.lead))
@@ -109,7 +112,7 @@ class _Induction:
         starts, ends = self.nodes[layer.tails], self.nodes[layer.heads]
         base, slope = interval_prices(self.problem, starts, ends, split_anywhere=True)
         least = base[:, None] + slope[:, None] * np.arange(self.width)
-        if not starts.any() and self.problem.horizon == "steady":  # some of these cars have not yet met a train
+        if not starts.any() and self.problem.horizon.repeats:  # some of these cars have not yet met a train
             return least
         waits = waiting.by_carry_over(self.problem, starts, ends, self.width)
         if self.problem.yard.waiting == "full_train":  # it falls as well as rises with the cars
@@ -128,7 +131,7 @@ class _Induction:
                 problem, seen + problem.arrivals.mean(time - problem.lead, time).round(9), gaps
             )
             return np.take_along_axis(costs, trains[:, None], axis=1)[:, 0]
-        is_closing = problem.horizon == "day" and not gaps.any()
+        is_closing = problem.horizon.is_one_day and not gaps.any()
         return np.asarray(costs[:, int(is_closing) :].min(axis=1))
 
 

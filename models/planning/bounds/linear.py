@@ -12,7 +12,7 @@ import numpy as np
 from models.loss.approximations import expected_excess
 from models.loss.carry_over import mean_of
 from models.yard import counts
-from models.yard.clock import DAY, HOUR
+from models.yard.clock import HOUR
 from models.yard.grid import Grid
 from models.yard.problem import Problem
 from solvers.arrays import Floats, convolve, resize
@@ -24,10 +24,10 @@ _FLOW_SAMPLES = 400
 
 def queue_floor(problem: Problem, grid: Grid, method: str = "exact", tolls: Floats | None = None) -> Floor:
     """For one train a slot. `tolls` is an added price for leaving at each of the grid's times."""
-    arrivals, usual_gap = problem.arrivals, np.array(DAY / problem.trains)
+    arrivals, usual_gap = problem.arrivals, np.array(grid.horizon.period / problem.trains)
     base, slope = _periodic(grid, lambda start, end: np.array(interval_prices(problem, start, end)))
     usual_slope = float(interval_prices(problem, np.zeros(()), usual_gap)[1])
-    backlog = _least_backlog(problem) if grid.periodic and method == "exact" else np.ones(1)
+    backlog = _least_backlog(problem) if grid.horizon.repeats and method == "exact" else np.ones(1)
     if method == "exact":
         inflow, passing = _tangents(problem, grid, backlog)
     else:
@@ -35,7 +35,7 @@ def queue_floor(problem: Problem, grid: Grid, method: str = "exact", tolls: Floa
         inflow, passing = expected_excess(means - problem.capacity, np.sqrt(np.maximum(variances, 0)))
     # The least backlog waits all day. Squared, the gaps add up to no less than if they were equal.
     standing = mean_of(backlog) * usual_slope * problem.trains
-    spread = sqrt(float(arrivals.moments(0, DAY)[1]) / problem.trains)
+    spread = sqrt(arrivals.period_variance / problem.trains)
     room = problem.capacity * np.arange(problem.trains + 1)  # k trains leave at least the cars so far less kK
     return Floor(
         base=np.where(grid.follows(), base + tolls_by_node(grid, tolls), np.inf),
@@ -43,11 +43,11 @@ def queue_floor(problem: Problem, grid: Grid, method: str = "exact", tolls: Floa
         inflow=inflow,
         passing=passing,
         # A repeating day can be cut just before its longest gap, which the last carry-over then waits through.
-        closing=usual_slope if grid.periodic else problem.slot_cost,
-        constant=problem.slot_cost * (problem.trains * problem.capacity - arrivals.cars_per_day) + standing,
+        closing=usual_slope if grid.horizon.repeats else problem.slot_cost,
+        constant=problem.slot_cost * problem.spare_room + standing,
         typical_amount=max(spread, 0.5),
         typical_price=usual_slope or problem.slot_cost or 1,
-        least=None if grid.periodic else np.maximum(arrivals.mean(np.zeros(1), grid.nodes) - room[:, None], 0),
+        least=None if grid.horizon.repeats else np.maximum(arrivals.mean(np.zeros(1), grid.nodes) - room[:, None], 0),
     )
 
 
@@ -89,18 +89,20 @@ def accumulation_floor(problem: Problem, grid: Grid) -> Floats:
 def tolls_by_node(grid: Grid, tolls: Floats | None) -> Floats:
     if tolls is None:
         return np.zeros(grid.nodes.size)
-    return np.tile(tolls, 2) if grid.periodic else np.append(0, tolls)
+    return np.tile(tolls, 2) if grid.horizon.repeats else np.append(0, tolls)
 
 
 def _periodic(grid: Grid, measure: Callable[[Floats, Floats], Floats]) -> Floats:
     """A matrix, or a stack of them, by pair of nodes. The second day's rows repeat the first's."""
-    nodes, first_day = grid.nodes, int(np.searchsorted(grid.nodes, DAY))
+    nodes, first_day = grid.nodes, int(np.searchsorted(grid.nodes, grid.horizon.period))
     rows = measure(nodes[:first_day, None], nodes[None, :])
     matrix = np.zeros((*rows.shape[:-2], nodes.size, nodes.size))
     matrix[..., :first_day, :] = rows
-    if grid.periodic:
+    if grid.horizon.repeats:
         count = grid.times.size
-        matrix[..., first_day:count, :] = measure(nodes[first_day:count, None], np.maximum(nodes, DAY)[None, :])
+        matrix[..., first_day:count, :] = measure(
+            nodes[first_day:count, None], np.maximum(nodes, grid.horizon.period)[None, :]
+        )
         matrix[..., count:, count:] = matrix[..., :count, :count]
     return matrix
 
@@ -108,7 +110,7 @@ def _periodic(grid: Grid, measure: Callable[[Floats, Floats], Floats]) -> Floats
 def _least_backlog(problem: Problem) -> Floats:
     """In the steady state no train leaves fewer behind than if the day's trains all left with it."""
     try:
-        return reflected_walk(problem.arrivals.law(0, DAY), -problem.trains * problem.capacity)
+        return reflected_walk(problem.arrivals.period_law, -problem.trains * problem.capacity)
     except NoStationaryLaw:
         return np.ones(1)
 

@@ -7,7 +7,6 @@ from models.planning.bounds.cycle import cycle_bound
 from models.planning.bounds.dispatch import dispatch_bound
 from models.planning.dp_model import day_chain
 from models.results.solution import PROVEN_GAP
-from models.yard.clock import DAY
 from models.yard.grid import Grid
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
@@ -31,7 +30,7 @@ def relax(
     problem: Problem, grid: Grid, method: str, cutoff: float, budget: Budget, tolls: Floats | None = None
 ) -> Relaxation:
     """`cutoff` is the objective of some timetable. The bound stays valid when the budget ends."""
-    if problem.horizon == "cycle":
+    if problem.horizon.has_calendar:
         waits = _wait_for_next_slot(problem, grid)
         if method != "exact" or problem.yard.dispatch:
             return waits
@@ -39,32 +38,28 @@ def relax(
         return Relaxation(max(waits.bound, bound), plans=plans)
     if problem.yard.dispatch:
         bound, suggestions = dispatch_bound(problem, grid, cutoff, budget)
-        waits = Relaxation(0) if grid.periodic else _wait_for_next_slot(problem, grid)
-        return Relaxation(max(bound, waits.bound + spare_room_floor(problem)), suggestions + waits.suggestions)
-    if problem.horizon == "day":  # the quadratic measure
+        waits = Relaxation(0) if grid.horizon.repeats else _wait_for_next_slot(problem, grid)
+        return Relaxation(max(bound, waits.bound + problem.unavoidable_loss), suggestions + waits.suggestions)
+    if problem.horizon.is_one_day:  # the quadratic measure
         outcome = search(*day_chain(problem, grid, method, tolls), problem.trains, budget)
         return Relaxation(outcome.bound, [grid.nodes[outcome.path[1:]]])
     clear_of_cutoff = cutoff + 2 * PROVEN_GAP * (1 + cutoff)  # so that cutting off every timetable proves nothing
     laps = bound_laps(linear.queue_floor(problem, grid, method, tolls), problem.trains, clear_of_cutoff, budget)
-    at_once = spare_room_floor(problem) + (backlog_floor(problem) if method == "exact" else 0)
+    at_once = problem.unavoidable_loss + (backlog_floor(problem) if method == "exact" else 0)
     return Relaxation(max(laps.bound, at_once), [grid.times[path] for path in laps.paths])
-
-
-def spare_room_floor(problem: Problem) -> float:
-    """Over a day, each slot beyond the cars is empty, or is on a train that was cancelled for a fee."""
-    per_slot = problem.slot_cost
-    if problem.yard.dispatch:
-        per_slot = min(per_slot, problem.fees[0] / problem.capacity)
-    return per_slot * max(problem.trains * problem.capacity - problem.arrivals.cars_per_day, 0)
 
 
 def backlog_floor(problem: Problem) -> float:
     """What the steady state's backlog must cost: Kingman's lower bound, as if the day's trains all left together."""
-    room = problem.trains * problem.capacity
-    mean, variance = map(float, problem.arrivals.moments(0, DAY))
-    if problem.horizon != "steady" or problem.yard.dispatch or problem.yard.waiting == "quadratic" or room <= mean:
+    mean, variance = problem.arrivals.period_mean, problem.arrivals.period_variance
+    if (
+        not problem.horizon.repeats
+        or problem.yard.dispatch
+        or problem.yard.waiting == "quadratic"
+        or problem.spare_room <= 0
+    ):
         return 0.0
-    return 24 * linear.waiting_weights(problem)[0] * max(variance / (2 * (room - mean)) - mean / 2, 0)
+    return 24 * linear.waiting_weights(problem)[0] * max(variance / (2 * problem.spare_room) - mean / 2, 0)
 
 
 def _wait_for_next_slot(problem: Problem, grid: Grid) -> Relaxation:

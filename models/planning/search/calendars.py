@@ -14,8 +14,7 @@ from operator import itemgetter
 
 import numpy as np
 
-from models.loss.carry_over import take
-from models.loss.runs import certain
+from models.loss.carry_over import certain, take
 from models.planning.bounds.linear import interval_prices
 from models.yard.clock import DAY
 from models.yard.problem import Problem
@@ -48,7 +47,7 @@ Keep = Callable[[int, int, Ways], Ways | None]
 
 def cycle_width(problem: Problem) -> int:
     """More cars than a sensible calendar is likely to have on hand."""
-    return int(3 * problem.capacity + 5 * np.sqrt(problem.arrivals.moments(0, DAY)[1] * problem.days))
+    return int(3 * problem.capacity + 5 * np.sqrt(problem.arrivals.period_variance * problem.days))
 
 
 def expect_level(vectors: Floats, law: Floats) -> Floats:
@@ -58,7 +57,8 @@ def expect_level(vectors: Floats, law: Floats) -> Floats:
 
 def by_opening_stock(problem: Problem, daily: Timetable, width: int, keep: Keep) -> Ways:
     """The whole cycle's ways, with the loss less α₁·a·(MK − NΛ) for each opening stock."""
-    times, slots = daily.runs(problem.days)
+    runs = problem.horizon.runs(daily)
+    times, slots = runs.ends, runs.slots
     cars = np.arange(width)
     left = np.maximum(cars - problem.capacity, 0)
 
@@ -103,7 +103,7 @@ def better_calendar(problem: Problem, budget: Budget, timetable: Timetable) -> T
     by a trainload for each cancellation more or fewer.
     """
     daily, width = Timetable(timetable.times), cycle_width(problem) + timetable.opening_stock
-    times = daily.runs(problem.days)[0]
+    times = problem.horizon.runs(daily).ends
     is_cancelled = np.zeros(times.size, dtype=bool)
     is_cancelled[[day * problem.trains + slot for day, slot in timetable.cancelled]] = True
     before, laws, law = np.cumsum(is_cancelled) - is_cancelled, [], certain(timetable.opening_stock)

@@ -12,7 +12,6 @@ import numpy as np
 from models.loss.evaluator import evaluate
 from models.loss.objectives import objective
 from models.loss.rules import trains_when_very_full
-from models.loss.runs import runs_of
 from models.loss.size import seconds_per_evaluation
 from models.loss.steady import keeps_up
 from models.planning import rules_of_thumb
@@ -61,9 +60,11 @@ def search_widely(
     allowance = max(int(effort / seconds_per_evaluation(problem)), least + len(starts))
     search: LocalSearch[Timetable] = LocalSearch(cost, budget, allowance)
 
-    few = [] if problem.horizon == "cycle" else list(islice(moves.every_timetable(), allowance + 1))
+    few = [] if problem.horizon.has_calendar else list(islice(moves.every_timetable(), allowance + 1))
     bound, neighbourhoods = None, moves.neighbourhoods()
-    if problem.horizon == "cycle" and (method == "exact" or not hints):  # an approximation starts from exact's calendar
+    if problem.horizon.has_calendar and (
+        method == "exact" or not hints
+    ):  # an approximation starts from exact's calendar
         neighbourhoods.insert(0, [cache(partial(better_calendar, problem, budget))])
     if 0 < len(few) <= allowance:
         with suppress(OutOfBudget):
@@ -95,13 +96,13 @@ def _starts(problem: Problem, moves: Moves, hints: Iterable[Timetable], budget: 
             starts += [start] if len(guess.cancelled) == problem.cancellations else []
             starts += moves.with_calendars(start) if problem.cancellations and len(starts) <= 1 else []
     choices = comb(problem.days, problem.cancellations) * problem.trains**problem.cancellations
-    is_small = problem.horizon == "cycle" and choices <= _FEW_PLANS
+    is_small = problem.horizon.has_calendar and choices <= _FEW_PLANS
     if is_small and len(plans := list(islice(moves.every_calendar(), _FEW_PLANS + 1))) <= _FEW_PLANS:
         starts += plans if _FEW_PLANS * seconds_per_evaluation(problem) < EFFORT / 4 else []
 
     def settles(timetable: Timetable) -> bool:
-        return keeps_up(problem, int(trains_when_very_full(problem, runs_of(problem, timetable)).sum()))
+        return keeps_up(problem, int(trains_when_very_full(problem, problem.horizon.runs(timetable)).sum()))
 
-    if problem.horizon == "steady" and not any(map(settles, starts)):  # extra trains run only before long gaps
+    if problem.horizon.repeats and not any(map(settles, starts)):  # extra trains run only before long gaps
         starts += islice(filter(settles, takewhile(lambda _: not budget.interrupted, moves.most_trains())), 1)
     return list(dict.fromkeys(starts))

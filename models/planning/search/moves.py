@@ -9,7 +9,6 @@ import numpy as np
 
 from models.loss.rules import myopic_trains
 from models.planning.rules_of_thumb import spread_cancellations
-from models.yard.clock import DAY
 from models.yard.grid import Grid
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
@@ -30,23 +29,23 @@ class Moves:
     def nearest(self, times: Floats) -> Timetable:
         """The timetable within the limits that is closest to these times."""
         grid, count = self.grid, self.grid.times.size
-        times = np.sort((times - 1) % DAY + 1)
+        times = np.sort(grid.horizon.wrap(times))
         anchors = [0]
-        if grid.periodic:
+        if grid.horizon.repeats:
             anchor_time = grid.fixed[0] if grid.fixed.size else times[0]
-            anchors = np.argsort(np.abs((grid.times - anchor_time + DAY / 2) % DAY - DAY / 2), kind="stable").tolist()
+            anchors = np.argsort(np.abs(grid.horizon.apart(grid.times, anchor_time)), kind="stable").tolist()
             times = np.roll(times, -1 - int(np.argmin(np.abs(times - anchor_time))))
         for anchor in anchors:
             window = slice(anchor, anchor + count + 1)
             barred, nodes = self._barred[window, window], grid.nodes[window]
             ahead = [np.append(np.full(count, np.inf), 0)]
             for time in times[-2::-1]:
-                ahead.append((barred + ahead[-1]).min(axis=1) + ((nodes - time + DAY / 2) % DAY - DAY / 2) ** 2)
+                ahead.append((barred + ahead[-1]).min(axis=1) + grid.horizon.apart(nodes, time) ** 2)
             path = [0]
             for distance in ahead[::-1]:
                 path.append(int(np.argmin(barred[path[-1]] + distance)))
             if np.isfinite((barred[0] + ahead[-1]).min()):
-                return Timetable(tuple(np.sort((nodes[path[1:]] - 1) % DAY + 1).tolist()))
+                return Timetable(tuple(np.sort(grid.horizon.wrap(nodes[path[1:]])).tolist()))
         raise AssertionError("the limits were checked to admit a timetable")
 
     def every_timetable(self) -> Iterator[Timetable]:
@@ -60,13 +59,13 @@ class Moves:
                 yield from extend([*path, node], barred, ahead[1:])
 
         # A repeating timetable is listed once, from its last departure of the day.
-        for anchor in reversed(range(count)) if grid.periodic else [0]:
+        for anchor in reversed(range(count)) if grid.horizon.repeats else [0]:
             window = slice(anchor, anchor + count + 1)
             barred = self._barred[window, window].copy()
-            if grid.periodic:
+            if grid.horizon.repeats:
                 barred[:, : count - anchor] = np.inf
             for path in extend([0], barred, distances_to_end(barred, self.problem.trains)[1:]):
-                yield Timetable(tuple(((grid.nodes[window][path[1:]] - 1) % DAY + 1).tolist()))
+                yield Timetable(tuple(grid.horizon.wrap(grid.nodes[window][path[1:]]).tolist()))
 
     def every_calendar(self) -> Iterator[Timetable]:
         """Every timetable of a cycle under every choice of cancellations, with no opening stock."""
@@ -98,11 +97,11 @@ class Moves:
         trains = self.problem.trains
         usual_gap = max(self.grid.times.size // trains, 1)
         strides = [3**power for power in reversed(range(6)) if power == 0 or 3**power <= usual_gap / 2]
-        movable = trains if self.grid.periodic else trains - 1
+        movable = trains if self.grid.horizon.repeats else trains - 1
         blocks = [
             (first, size)
             for first, size in product(range(movable), range(2, movable + 1))
-            if (first + size <= movable or (self.grid.periodic and size < trains))
+            if (first + size <= movable or (self.grid.horizon.repeats and size < trains))
             and (size <= _LONGEST_BLOCK or first == 0 or first + size == movable)
         ]
 
@@ -122,10 +121,12 @@ class Moves:
         """Move one train anywhere and jostle the rest; in a cycle, cancel a few other runs too, or instead."""
         random, problem = self._random, self.problem
         times = np.array(timetable.times)
-        movable = times.size if self.grid.periodic else times.size - 1
+        movable = times.size if self.grid.horizon.repeats else times.size - 1
         if movable:
-            times[:movable] += random.normal(0, random.choice([0.05, 0.2, 0.5]) * DAY / times.size, movable)
-            times[random.integers(movable)] = random.uniform(0, DAY)
+            times[:movable] += random.normal(
+                0, random.choice([0.05, 0.2, 0.5]) * problem.horizon.period / times.size, movable
+            )
+            times[random.integers(movable)] = random.uniform(0, problem.horizon.period)
         if not timetable.cancelled or random.random() < 0.5:
             timetable = replace(timetable, times=self.nearest(times).times)
         if not timetable.cancelled:
@@ -137,7 +138,7 @@ class Moves:
 
     def _calendar_moves(self) -> list[Move[Timetable]]:
         """Change a cycle's opening stock, or many of its cancellations at once."""
-        if self.problem.horizon != "cycle":
+        if not self.problem.horizon.has_calendar:
             return []
         moves: list[Move[Timetable]] = [partial(_restock, way * cars) for cars in (27, 9, 3, 1) for way in (1, -1)]
         if every := range(self.problem.cancellations):
@@ -153,7 +154,7 @@ class Moves:
     def _shift(self, first: int, size: int, steps: int, timetable: Timetable) -> Timetable | None:
         chosen: Ints = np.searchsorted(self.grid.times, timetable.times)
         chosen[np.arange(first, first + size) % chosen.size] += steps
-        chosen = np.sort(chosen % self.grid.times.size if self.grid.periodic else chosen)
+        chosen = np.sort(chosen % self.grid.times.size if self.grid.horizon.repeats else chosen)
         return replace(timetable, times=tuple(self.grid.times[chosen].tolist())) if self.grid.allows(chosen) else None
 
     def _by_runs(self, runs: int) -> Callable[[int, int], tuple[int, int]]:

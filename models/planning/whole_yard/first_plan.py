@@ -11,7 +11,6 @@ from models.planning.whole_yard.columns.pricing_problem import PricingProblem
 from models.planning.whole_yard.columns.turns import take_turns
 from models.planning.whole_yard.layout import Column, Destination, Layout
 from models.planning.whole_yard.origins import nearest_origin, stagger
-from models.yard.clock import DAY
 from models.yard.errors import InfeasibleError, InputError
 from solvers.budget import Budget, OutOfBudget
 from solvers.milp.feasibility import Demand, Placement, place
@@ -54,7 +53,7 @@ def first_plan(layout: Layout, method: str, budget: Budget) -> tuple[Layout, lis
 def _unpinned(destination: Destination) -> Destination:
     """With an automatic origin any train may close the day, so for the limits it is as if none did."""
     return (
-        replace(destination, grid=replace(destination.grid, periodic=True))
+        replace(destination, grid=replace(destination.grid, horizon=destination.grid.horizon.repeated()))
         if destination.origin_is_free
         else destination
     )
@@ -64,7 +63,9 @@ def _demands(destinations: Iterable[Destination]) -> list[Demand]:
     demands = []
     for own in destinations:
         times = own.grid.times
-        too_soon = (times - times[:, None]) % DAY < (own.grid.headway if own.problem.trains > 1 else 0)
+        too_soon = (times - times[:, None]) % own.grid.horizon.period < (
+            own.grid.headway if own.problem.trains > 1 else 0
+        )
         rivals = [own.slots[row] for row in too_soon if row.sum() > 1]
         demands.append(Demand(own.slots, own.problem.trains, own.slots[own.pinned], rivals))
     return demands
@@ -97,7 +98,7 @@ def _cure(layout: Layout, found: Placement) -> str:
 
 
 def _closing_hint(destinations: Sequence[Destination]) -> str:
-    origins = [own.problem.origin for own in destinations if not own.grid.periodic and not own.origin_is_free]
+    origins = [own.problem.origin for own in destinations if not own.grid.horizon.repeats and not own.origin_is_free]
     if len(set(origins)) == len(origins):
         return ""
     return ' Several closing trains leave at the same time: an origin of "auto" lets them be staggered.'

@@ -35,18 +35,18 @@ class Destination:
 
     @classmethod
     def of(cls, problem: Problem, clocks: Ints) -> "Destination":
-        grid = Grid.of(problem, (clocks - problem.origin - 1) % DAY + 1)
-        return cls(problem, grid, np.searchsorted(clocks, (grid.times + problem.origin) % DAY))
+        grid = Grid.of(problem, problem.horizon.wrap(clocks.astype(np.float64) - problem.origin))
+        return cls(problem, grid, np.searchsorted(clocks, (grid.times + problem.origin) % problem.horizon.period))
 
     @property
     def pinned(self) -> Ints:
         """The indices of the fixed departures and the closing train."""
         times = self.grid.times
-        return np.flatnonzero(np.isin(times, self.grid.fixed) | ((times == DAY) & (not self.grid.periodic)))
+        return np.flatnonzero(np.isin(times, [*self.grid.fixed, *self.grid.horizon.held]))
 
     @property
     def origin_is_free(self) -> bool:
-        return self.problem.horizon == "day" and self.problem.yard.origin == "auto"
+        return self.problem.horizon.is_one_day and self.problem.yard.origin == "auto"
 
     def timetable(self, column: Column) -> Timetable:
         return Timetable(tuple(self.grid.times[list(column)].tolist()))
@@ -61,7 +61,7 @@ class Destination:
     def check(self) -> None:
         """Raise an error where no timetable fits the destination's own limits."""
         with naming(self.problem.yard.name):
-            if self.problem.horizon == "steady":
+            if self.problem.horizon.repeats:
                 require_keeping_up(self.problem, self.problem.trains)
             require_fit(self.problem, self.grid)
 

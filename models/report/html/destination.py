@@ -82,7 +82,7 @@ class DestinationParts:
         return Chart("Cars on hand", caption, partial(day.on_hand_figure, self.solution, stock), self.wide)
 
     def calendar(self) -> Iterator[Block]:
-        if self.problem.horizon == "cycle":
+        if self.problem.horizon.has_calendar:
             stock = day_by_day(self.problem, self.evaluation)
             caption = f"Above, the cars left as each day ends at {self.solution.origin}. Beneath, the runs."
             draw = partial(plan.calendar_figure, self.problem, self.result, stock)

@@ -48,7 +48,7 @@ def _inputs(problem: Problem) -> dict[str, str]:
     rows = {
         "Arrivals": ", ".join(cars),
         "Trains": f"{problem.trains} a day, each of {count(yard.capacity, 'car')}",
-        "Horizon": f"{horizon[problem.horizon]}, origin {problem.clock(0)}",
+        "Horizon": f"{horizon[problem.horizon.name]}, origin {problem.clock(0)}",
         "Empty slot": f"{yard.costs.empty_slot:,g} car-hours",
         "Train run": f"{yard.costs.train_run:,g} car-hours" if yard.costs.train_run else "",
         "Waiting measure": yard.waiting,

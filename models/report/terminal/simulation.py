@@ -118,7 +118,7 @@ def _run(evidence: Evidence) -> str:
         "steady": f"Leftovers carry on from day to day, after a warm-up of {count(evidence.warm_up_days, 'day')}.",
     }
     shared = ", the same for each timetable" if len(evidence.results) > 1 else ""
-    return f"{days} of random cars (seed {evidence.seed}){shared}. {horizon[problem.horizon]}"
+    return f"{days} of random cars (seed {evidence.seed}){shared}. {horizon[problem.horizon.name]}"
 
 
 def _cells(evidence: Evidence, seen: Estimate | None, model: float | None, chance: Span, digits: int) -> list[str]:

@@ -15,7 +15,6 @@ from models.planning.search.heuristic import search_widely
 from models.planning.whole_yard.layout import Column, Destination
 from models.results.solution import checked_bound
 from models.results.whole_yard_description import naming
-from models.yard.clock import DAY
 from solvers.arrays import Floats, Ints
 from solvers.budget import Budget
 from solvers.dp.solver import search
@@ -54,9 +53,11 @@ class PricingProblem:
     def ring(self) -> Ring:
         problem, grid = self.place.problem, self.place.grid
         tails, heads = grid.times[:, None], grid.times[None, :]
-        drift = problem.arrivals.mean(tails, np.where(heads > tails, heads, heads + DAY)) - problem.capacity
+        drift = (
+            problem.arrivals.mean(tails, np.where(heads > tails, heads, heads + grid.horizon.period)) - problem.capacity
+        )
         floor = queue_floor(problem, grid, self.method)
-        return Ring.of(floor, drift, grid.times, DAY, problem.trains, repeats=grid.periodic)
+        return Ring.of(floor, drift, grid.times, grid.horizon.period, problem.trains, repeats=grid.horizon.repeats)
 
     @cached_property
     def seconds_each(self) -> float:
