@@ -17,10 +17,15 @@ class Departure:
     """One line of the board, with its expected cars."""
 
     time: str
+    """The clock time, as HH:MM or HH:MM:SS."""
     destination: str
+    """The destination's name."""
     load: float
+    """The cars that it takes."""
     empty_slots: float
+    """Its capacity, less its load."""
     left_behind: float
+    """The cars still waiting once it has gone."""
     clock: int = field(repr=False)
     """Seconds after midnight."""
 
@@ -33,11 +38,17 @@ class Conflict:
     """A stretch in which a resource is over its count. One that never ends runs from 00:00 to 24:00."""
 
     resource: str
+    """The resource's name."""
     start: str
+    """The clock time at which the count is first passed; `from` in the JSON."""
     end: str
+    """The clock time at which it is kept again, perhaps after midnight; `to` in the JSON."""
     needed: int
+    """The most units in use at once in the stretch."""
     count: int
+    """The units that the yard has."""
     holders: tuple[Departure, ...]
+    """Every departure that holds a unit at some time in the stretch."""
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -52,21 +63,29 @@ class Conflict:
 
 @dataclass(frozen=True)
 class ResourceUse:
+    """One plan's use of one shared resource, through the day."""
+
     name: str
+    """As in the yard file."""
     count: int
+    """The units that the yard has."""
     minutes: float
+    """How long each departure holds one."""
     busy_share: float
     """The mean number in use, over `count`."""
     steps: tuple[tuple[int, int], ...]
     """(seconds after midnight, units in use from then until the next step). The first is at 0."""
     conflicts: tuple[Conflict, ...]
+    """Each stretch in which more than `count` are in use."""
 
     @property
     def peak(self) -> int:
+        """The most units in use at once."""
         return max(units for _, units in self.steps)
 
     @property
     def peak_at(self) -> str:
+        """The first clock time from midnight with that many."""
         return format_clock(max(self.steps, key=lambda step: step[1])[0])
 
     def to_dict(self) -> dict[str, Any]:

@@ -17,22 +17,32 @@ class YardPlan:
     """One method's timetables for every destination. Losses are in car-hours a day."""
 
     status: Status
+    """How the search ended. `optimal` is about `objective`."""
     objective: float
+    """What the method claims for its plan: the loss itself, unless it is an approximation."""
     bound: float | None
+    """No plan on the grid has a lower `objective`. None where there is no bound."""
     loss: float
+    """The sum of the destinations' exact expected losses."""
     regret: float | None
+    """`loss`, less that of `exact`. None where `exact` was not run."""
     mean_wait_hours: float | None
+    """The mean over every destination's cars. None where no cars arrive."""
     board: tuple[Departure, ...]
     """In clock order from midnight."""
     resources: tuple[ResourceUse, ...]
+    """The use of each shared resource, in the yard file's order."""
     seconds: float
+    """The time that the method took."""
 
     @property
     def gap(self) -> float | None:
+        """(objective − bound) / objective."""
         return relative_gap(self.objective, self.bound)
 
     @property
     def conflicts(self) -> tuple[Conflict, ...]:
+        """Of every resource. Only the current plan can have any."""
         return tuple(conflict for use in self.resources for conflict in use.conflicts)
 
     def to_dict(self) -> dict[str, Any]:
@@ -49,16 +59,21 @@ class WholeYardSolution:
     """Every method's plan for a whole yard. The figures without a method's name are the recommended plan's."""
 
     plans: dict[str, YardPlan]
+    """By method."""
     destinations: dict[str, Solution]
     """Each destination's part of every plan, under the same method names."""
     warnings: tuple[Notice, ...]
+    """One of each kind, naming the destinations that have it."""
     yard: WholeYard = field(repr=False)
+    """The input that was solved."""
     alone: dict[str, float] = field(default_factory=dict)
     """Each destination's least loss found with nothing shared. Empty unless `exact` was run."""
     alone_is_proven: bool = False
+    """Whether every loss in `alone` is proven the least."""
     omitted: dict[str, str] = field(default_factory=dict)
     """Why each method that is missing has no plan."""
     interrupted: bool = False
+    """Whether Ctrl-C ended the run."""
 
     @property
     def name(self) -> str:
@@ -88,10 +103,12 @@ class WholeYardSolution:
 
     @property
     def gap(self) -> float | None:
+        """(loss − bound) / loss."""
         return relative_gap(self.loss, self.bound)
 
     @property
     def unavoidable_loss(self) -> float:
+        """The spare room that no plan can fill."""
         return sum(solution.unavoidable_loss for solution in self.destinations.values())
 
     @property
