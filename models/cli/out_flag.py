@@ -10,7 +10,7 @@ from models.cli import command
 from models.report.text import printable
 
 if TYPE_CHECKING:
-    from models.report.export.sheets import AnySolution
+    from models.results.summary import AnySolution
 
 
 def add_out(parser: argparse.ArgumentParser) -> None:

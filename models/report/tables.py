@@ -1,14 +1,17 @@
-"""A solution's tables as text, for the terminal and the report alike."""
+"""A summary's tables as text, for the terminal and the report alike."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from statistics import fmean
 
-from models.report.text import figure, percent
+from models.report.text import figure, percent, period
+from models.results.resources import Conflict
 from models.results.solution import CardLine, Result, Solution, Train
+from models.results.summary import Summary
 
 ACTIONS = ("Cancel", "Run", "One extra", "Two extra")
+_MOST_HOLDERS = 4
 
 
 @dataclass(frozen=True)
@@ -21,17 +24,37 @@ class TextTable:
     note: str = ""
 
 
-def solution_tables(solution: Solution) -> Iterator[TextTable]:
-    result = solution.results[solution.recommended]
-    yield timetable_table(solution, result)
-    if solution.problem.horizon.has_calendar:
-        yield calendar_table(solution, result)
-    if result.card:
-        yield card_table(solution, result)
-    if solution.train_counts:
-        yield counts_table(solution)
-    if list(solution.results) != ["current"]:
-        yield comparison_table(solution)
+def summary_tables(summary: Summary) -> Iterator[TextTable]:
+    """Those that the terminal prints."""
+    best = summary.recommended
+    yield departures_table(summary)
+    for name, own in summary.destinations.items():
+        if summary.horizon.has_calendar:
+            yield calendar_table(own, best.results[name])
+        if best.results[name].card:
+            yield card_table(own, best.results[name])
+        if own.train_counts:
+            yield counts_table(own)
+    if not summary.sole:
+        yield destinations_table(summary)
+    if best.resources:
+        yield resources_table(summary)
+    if best.conflicts:
+        yield conflicts_table(best.conflicts)
+    if not summary.is_given:
+        yield comparison_table(summary)
+
+
+def departures_table(summary: Summary) -> TextTable:
+    """One destination's timetable, or a whole yard's board."""
+    if sole := summary.sole:
+        return timetable_table(sole, summary.recommended.results[sole.name])
+    rows = [
+        [train.time, train.destination, *map(figure, (train.load, train.empty_slots, train.left_behind))]
+        for train in summary.recommended.board
+    ]
+    headers = ["Leaves", "Destination", "Load", "Empty slots", "Left behind"]
+    return TextTable("Departure board (expected cars)", headers, rows, left=(0, 1))
 
 
 def timetable_table(solution: Solution, result: Result) -> TextTable:
@@ -107,23 +130,71 @@ def counts_table(solution: Solution) -> TextTable:
     return TextTable("Train counts tried (car-hours)", headers, rows, (0, 4, 5), note)
 
 
-def comparison_table(solution: Solution) -> TextTable:
+def destinations_table(summary: Summary) -> TextTable:
+    best, alone, rows = summary.recommended, summary.alone, []
+    with_today = best.method != "current" and any("current" in own.results for own in summary.destinations.values())
+
+    def figures(loss: float, wait: float | None, least: float, today: float | None) -> list[str]:
+        sharing = [figure(least), figure(loss - least)] if alone else []
+        return [figure(wait, 2), figure(loss), *sharing, *([figure(today)] if with_today else [])]
+
+    for name, own in summary.destinations.items():
+        result, today = best.results[name], own.results.get("current")
+        cells = figures(result.loss, result.mean_wait_hours, alone.get(name, 0), today.loss if today else None)
+        rows.append([name, figure(own.problem.arrivals.cars_per_day, 0), str(len(result.departures)), *cells])
+    cells = figures(best.loss, best.mean_wait_hours, sum(alone.values()), summary.today.loss if summary.today else None)
+    rows.append(["Whole yard", figure(summary.cars_per_day, 0), str(best.trains), *cells])
+    headers = ["Destination", "Cars", "Trains", "Wait, h", "Loss"]
+    headers += ["Alone", "Sharing"] * bool(alone) + ["Today"] * with_today
+    note = "Alone is the least loss with nothing shared; Sharing is what sharing adds." if alone else ""
+    return TextTable(f"Destinations (losses in car-hours {period(summary.horizon.days)})", headers, rows, note=note)
+
+
+def resources_table(summary: Summary) -> TextTable:
+    today = summary.today
     rows = [
         [
-            method + "*" * bool(result.breaks_limits),
-            *(figure(value, 2) for value in (result.objective, result.loss, result.regret)),
-            result.status,
-            figure(result.seconds, 2),
+            use.name,
+            f"{use.minutes:,g}",
+            f"{use.count:,}",
+            f"{use.peak:,}",
+            use.peak_at,
+            percent(use.busy_share, 0),
+            *([f"{today.resources[number].peak:,}"] if today else []),
         ]
-        for method, result in solution.results.items()
+        for number, use in enumerate(summary.recommended.resources)
     ]
-    broken = [
-        f"{method}: {result.breaks_limits[0]}" for method, result in solution.results.items() if result.breaks_limits
+    headers = ["Resource", "Held, min", "Count", "Peak", "First at", "Busy", *(["Peak today"] if today else [])]
+    return TextTable("Shared resources", headers, rows)
+
+
+def conflicts_table(conflicts: Sequence[Conflict]) -> TextTable:
+    """Only the current plan can have any."""
+    rows = [
+        [conflict.resource, conflict.start, conflict.end, f"{conflict.needed} of {conflict.count}", _holders(conflict)]
+        for conflict in conflicts
     ]
-    headers = ["Method", "Claimed loss", "True loss", "Regret", "Status", "Seconds"]
+    return TextTable("Conflicts in the current plan", ["Resource", "From", "To", "Needs", "Held by"], rows, range(5))
+
+
+def _holders(conflict: Conflict) -> str:
+    if len(conflict.holders) > _MOST_HOLDERS:
+        return f"{len(conflict.holders)} trains"
+    return ", ".join(f"{train.destination} {train.time}" for train in conflict.holders)
+
+
+def comparison_table(summary: Summary) -> TextTable:
+    rows = [
+        [
+            method + "*" * bool(own.breaches),
+            *(figure(value, 2) for value in (own.objective, own.loss, own.regret)),
+            own.status,
+            percent(own.gap, 2),
+            figure(own.seconds, 2),
+        ]
+        for method, own in summary.methods.items()
+    ]
+    broken = [f"{method}: {own.breaches[0]}" for method, own in summary.methods.items() if own.breaches]
+    headers = ["Method", "Claimed loss", "True loss", "Regret", "Status", "Gap", "Seconds"]
     note = f"* Breaks the limits ({'; '.join(broken)})." if broken else ""
-    return TextTable(f"Methods compared (car-hours {period(solution)})", headers, rows, (0, 4), note)
-
-
-def period(solution: Solution) -> str:
-    return f"in {solution.problem.days} days" if solution.problem.days > 1 else "a day"
+    return TextTable(f"Methods compared (car-hours {period(summary.horizon.days)})", headers, rows, (0, 4), note)

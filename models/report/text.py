@@ -25,3 +25,12 @@ def figure(value: float | None, digits: int = 1) -> str:
 
 def percent(share: float | None, digits: int = 1) -> str:
     return "-" if share is None else f"{figure(100 * share, digits)}%"
+
+
+def gap_size(gap: float) -> str:
+    """A gap that is still open never reads as 0."""
+    return percent(gap, 2) if gap >= 5e-5 else "under 0.01%"
+
+
+def period(days: int) -> str:
+    return f"in {days} days" if days > 1 else "a day"

@@ -12,9 +12,10 @@ from typing import Any
 
 from models.report.export.csv_file import write_csv
 from models.report.export.files import refuse_overwrite, write_text
-from models.report.export.sheets import AnySolution, runs_sheet, workbook_sheets
+from models.report.export.sheets import runs_sheet, workbook_sheets
 from models.report.export.workbook import write_workbook
-from models.results.solution import METHODS, Solution
+from models.results.solution import METHODS
+from models.results.summary import AnySolution, Summary, summarise
 from models.version import __version__
 from models.yard.errors import InputError
 
@@ -24,7 +25,7 @@ _LIBRARIES = ("numpy", "scipy", "pyomo", "highspy")  # those that can change a r
 
 def write_report(solution: AnySolution, folder: str | PathLike[str]) -> Path:
     """Write result.json, timetables.csv, timetables.xlsx and report.html into a folder. Returns the page's path."""
-    methods = list(solution.results if isinstance(solution, Solution) else solution.plans)
+    methods = list(summarise(solution).methods)
     if methods == ["current"]:
         return write_results(solution, Path(folder), "evaluate", {})
     ran_all = {*methods, *solution.omitted, "current"} == set(METHODS)
@@ -51,18 +52,19 @@ def write_results(
 ) -> Path:
     """A file that cannot be written, as when Excel holds it open, does not stop the others."""
     check_folder(folder, inputs)
+    summary = summarise(solution)
     run = {
         "command": command,
         "flags": {flag: value for flag, value in flags.items() if value is not None},
-        "yard": (solution.problem.yard if isinstance(solution, Solution) else solution.yard).to_dict(),
+        "yard": summary.yard.to_dict(),
         "versions": _versions(),
     }
-    document, runs = {**solution.to_dict(), "run": run}, runs_sheet(solution)
+    document, runs = {**solution.to_dict(), "run": run}, runs_sheet(summary)
     writers: tuple[Callable[[Path], None], ...] = (
         lambda path: write_text(path, json.dumps(document, indent=2, allow_nan=False) + "\n"),
         lambda path: write_csv(path, runs.headers, runs.rows),
-        lambda path: write_workbook(path, workbook_sheets(solution, runs)),
-        lambda path: write_text(path, _page(solution, run)),
+        lambda path: write_workbook(path, workbook_sheets(summary, runs)),
+        lambda path: write_text(path, _page(summary, run)),
     )
     failures = []
     for name, write in zip(FILES, writers, strict=True):
@@ -75,13 +77,11 @@ def write_results(
     return folder / FILES[-1]
 
 
-def _page(solution: AnySolution, run: Mapping[str, Any]) -> str:
-    from models.report.html.destination import destination_page
+def _page(summary: Summary, run: Mapping[str, Any]) -> str:
+    from models.report.html.layout import page_of
     from models.report.html.page import render
-    from models.report.html.whole_yard import whole_yard_page
 
-    page = destination_page(solution) if isinstance(solution, Solution) else whole_yard_page(solution)
-    return render(page, run, _command_line(run))
+    return render(page_of(summary), run, _command_line(run))
 
 
 def _command_line(run: Mapping[str, Any]) -> str:

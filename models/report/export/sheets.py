@@ -1,4 +1,4 @@
-"""A solution as tidy tables of unrounded values, for the CSV and the workbook."""
+"""A summary as tidy tables of unrounded values, for the CSV and the workbook."""
 
 from collections.abc import Iterator
 from dataclasses import astuple
@@ -6,10 +6,8 @@ from operator import attrgetter
 
 from models.report.export.csv_file import Cell
 from models.report.export.workbook import Clock, Sheet
-from models.results.solution import METHODS, Result, Solution
-from models.results.whole_yard import WholeYardSolution
-
-AnySolution = Solution | WholeYardSolution
+from models.results.solution import METHODS, Result
+from models.results.summary import Summary
 
 _TRAIN_FIGURES = ("load", "empty_slots", "left_behind", "p_full", "p_left_behind", "p_over_capacity")
 _RUN_HEADERS = ("destination", "method", "recommended", "day", "train", "departure", "cancelled", *_TRAIN_FIGURES)
@@ -19,20 +17,16 @@ _METHOD_FIGURES = (
 )
 
 
-def runs_sheet(solution: AnySolution) -> Sheet:
+def runs_sheet(summary: Summary) -> Sheet:
     """One row for each method, destination, day and slot, the recommended method first."""
     rows = [
-        [own.name, method, _yes(method == solution.recommended), *run]
-        for method in sorted(METHODS, key=lambda method: method != solution.recommended)
-        for own in _destinations(solution)
+        [own.name, method, _yes(method == summary.recommended.method), *run]
+        for method in sorted(METHODS, key=lambda method: method != summary.recommended.method)
+        for own in summary.destinations.values()
         if method in own.results
         for run in _runs(own.results[method], own.problem.days)
     ]
     return Sheet("All methods", _RUN_HEADERS, rows)
-
-
-def _destinations(solution: AnySolution) -> list[Solution]:
-    return [solution] if isinstance(solution, Solution) else list(solution.destinations.values())
 
 
 def _runs(result: Result, days: int) -> Iterator[list[Cell]]:
@@ -44,26 +38,25 @@ def _runs(result: Result, days: int) -> Iterator[list[Cell]]:
             yield [day + 1, slot + 1, Clock(departure), _yes(train is None), *figures]
 
 
-def workbook_sheets(solution: AnySolution, runs: Sheet) -> Iterator[Sheet]:
-    if isinstance(solution, WholeYardSolution):
-        yield from _whole_yard_sheets(solution)
-    recommended = [[row[0], *row[3:]] for row in runs.rows if row[1] == solution.recommended]
+def workbook_sheets(summary: Summary, runs: Sheet) -> Iterator[Sheet]:
+    if not summary.sole:
+        yield from _whole_yard_sheets(summary)
+    recommended = [[row[0], *row[3:]] for row in runs.rows if row[1] == summary.recommended.method]
     yield Sheet("Timetable", [runs.headers[0], *runs.headers[3:]], recommended)
-    yield _comparison_sheet(solution)
+    yield _comparison_sheet(summary)
     yield runs
-    if isinstance(solution, Solution):
-        yield _card_sheet(solution)
-        counts = [astuple(count) for count in solution.train_counts]
-        yield Sheet("Train counts", ["trains", "loss", "running_cost", "total", "status"], counts)
-    yield Sheet("Warnings", ["code", "message"], [astuple(notice) for notice in solution.warnings])
+    yield _card_sheet(summary)
+    counts = [astuple(count) for own in summary.destinations.values() for count in own.train_counts]
+    yield Sheet("Train counts", ["trains", "loss", "running_cost", "total", "status"], counts)
+    yield Sheet("Warnings", ["code", "message"], [astuple(notice) for notice in summary.warnings])
 
 
-def _whole_yard_sheets(solution: WholeYardSolution) -> Iterator[Sheet]:
-    plans = solution.plans.items()
+def _whole_yard_sheets(summary: Summary) -> Iterator[Sheet]:
+    plans = summary.methods.items()
     yield Sheet(
         "Board",
         ["departure", "destination", "load", "empty_slots", "left_behind"],
-        [(Clock(t.time), t.destination, t.load, t.empty_slots, t.left_behind) for t in solution.plan.board],
+        [(Clock(t.time), t.destination, t.load, t.empty_slots, t.left_behind) for t in summary.recommended.board],
     )
     figures = ("status", "objective", "bound", "gap", "loss", "regret", "mean_wait_hours")
     yield Sheet("Plans", ["method", *figures], [(method, *attrgetter(*figures)(plan)) for method, plan in plans])
@@ -78,8 +71,8 @@ def _whole_yard_sheets(solution: WholeYardSolution) -> Iterator[Sheet]:
     )
 
 
-def _comparison_sheet(solution: AnySolution) -> Sheet:
-    results = [(own.name, *item) for own in _destinations(solution) for item in own.results.items()]
+def _comparison_sheet(summary: Summary) -> Sheet:
+    results = [(own.name, *item) for own in summary.destinations.values() for item in own.results.items()]
     terms = list(dict.fromkeys(term for _, _, result in results for term in result.parts))
     rows = [
         [
@@ -95,7 +88,7 @@ def _comparison_sheet(solution: AnySolution) -> Sheet:
     return Sheet("Comparison", headers, rows)
 
 
-def _card_sheet(solution: Solution) -> Sheet:
+def _card_sheet(summary: Summary) -> Sheet:
     rows: list[list[Cell]] = [
         [
             line.day,
@@ -106,7 +99,8 @@ def _card_sheet(solution: Solution) -> Sheet:
             line.trains,
             line.probability,
         ]
-        for line in solution.results[solution.recommended].card
+        for result in summary.recommended.results.values()
+        for line in result.card
     ]
     return Sheet("Card", ["day", "departure", "decide_at", "cars_from", "cars_to", "trains", "probability"], rows)
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -14,10 +13,9 @@ from matplotlib.ticker import MaxNLocator
 from models.loss.objectives import claims
 from models.report.figures import canvas
 from models.report.figures.style import INK, SAND
-from models.report.html.blocks import Chart
 from models.report.text import figure as number
 from models.report.verdict import TERMS
-from models.results.solution import Solution
+from models.results.summary import Summary, total
 
 # Paul Tol's muted scheme, so that no term shares a method's colour.
 _TERM_COLOURS = {
@@ -40,28 +38,21 @@ class LossBar:
     breaks_limits: bool = False
 
 
-def method_bars(solution: Solution) -> list[LossBar]:
+def method_bars(summary: Summary) -> list[LossBar]:
     """Each method's true loss, then its claim where that differs. A lone timetable gets every approximation's."""
     bars = []
-    for method, result in solution.results.items():
-        bars.append(LossBar(method, result.parts, breaks_limits=bool(result.breaks_limits)))
-        if method in result.estimates:
-            bars.append(LossBar("claimed", result.objective_parts, claimed=True))
-        elif len(solution.results) == 1:
-            claimed = claims(solution.problem, result.timetable)
-            bars += [LossBar(f"{name} claims", parts, claimed=True) for name, parts in claimed.items()]
+    for method, own in summary.methods.items():
+        bars.append(LossBar(method, own.parts, breaks_limits=bool(own.breaches)))
+        if method in own.estimates:
+            bars.append(LossBar("claimed", own.objective_parts, claimed=True))
+        elif len(summary.methods) == 1:
+            each = [
+                claims(summary.destinations[name].problem, result.timetable) for name, result in own.results.items()
+            ]
+            bars += [
+                LossBar(f"{name} claims", total(parts[name] for parts in each), claimed=True) for name in own.estimates
+            ]
     return bars
-
-
-def loss_chart(bars: Sequence[LossBar], period: str, unavoidable: float) -> Chart:
-    title, caption = "Loss by term", "Each bar is a true loss."
-    if any(bar.claimed for bar in bars):
-        title, caption = (
-            "Claimed against true loss",
-            "A thick bar is a true loss. A thin one is what an approximation claims.",
-        )
-    caption += " A star marks a timetable that breaks the limits." * any(bar.breaks_limits for bar in bars)
-    return Chart(title, caption, partial(loss_figure, bars, period, unavoidable), wide=True)
 
 
 def loss_figure(bars: Sequence[LossBar], period: str, unavoidable: float, width: float) -> Figure:
@@ -79,11 +70,11 @@ def loss_figure(bars: Sequence[LossBar], period: str, unavoidable: float, width:
         thickness = [0.5 if bar.claimed else 0.85 for bar in bars]
         panel.barh(rows, values, thickness, left=totals, color=_TERM_COLOURS[term], lw=0)
         totals += values
-    captions = [number(total) if total < 1e5 else canvas.short_number(total, total) for total in totals]
+    captions = [number(end) if end < 1e5 else canvas.short_number(end, end) for end in totals]
     canvas.named_rows(panel, labels)
     panel.set_yticks(rows, labels)
-    for bar, row, total, caption, label in zip(bars, rows, totals, captions, panel.get_yticklabels(), strict=True):
-        text = panel.annotate(caption, (total, row), (3, 0), textcoords="offset points", va="center")
+    for bar, row, end, caption, label in zip(bars, rows, totals, captions, panel.get_yticklabels(), strict=True):
+        text = panel.annotate(caption, (end, row), (3, 0), textcoords="offset points", va="center")
         if bar.claimed:
             text.set_fontstyle("italic")
             label.set_fontstyle("italic")

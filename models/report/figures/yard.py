@@ -12,36 +12,35 @@ from matplotlib.patches import Patch
 from models.report.figures import canvas
 from models.report.figures.style import INK, METHOD_COLOURS, METHOD_MARKERS
 from models.results.resources import ResourceUse
-from models.results.whole_yard import WholeYardSolution
+from models.results.summary import Summary
 from models.yard.clock import DAY, HOUR
 from models.yard.limits import Limits
 
 _ROW = 14.0
 
 
-def board_figure(solution: WholeYardSolution, width: float) -> Figure:
+def board_figure(summary: Summary, width: float) -> Figure:
     """One row a destination, from midnight. Today's departures are hollow."""
-    rows = {name: row for row, name in enumerate(solution.destinations)}
+    rows = {name: row for row, name in enumerate(summary.destinations)}
     labels = [canvas.shortened(name, width) for name in rows]
-    limits = [Limits.of(own.problem.yard, origin=0) for own in solution.destinations.values()]
+    limits = [Limits.of(own.problem.yard, origin=0) for own in summary.destinations.values()]
     styles: dict[str, dict[str, Any]] = {
         method: {
             "color": METHOD_COLOURS[method],
             "marker": METHOD_MARKERS[method],
             "ls": "",
             "ms": 5 if width == canvas.WIDE else 4,
-            "fillstyle": "full" if method == solution.recommended else "none",
+            "fillstyle": "full" if method == summary.recommended.method else "none",
             "mew": 0.8,
         }
-        for method in (solution.recommended, "current")
-        if method in solution.plans
+        for method in (own.method for own in summary.compared)
     }
     legend: list[Artist] = [Line2D([], [], label=method, **style) for method, style in styles.items()]
     legend += canvas.closed_key(max(limits, key=lambda own: len(own.closed)))
     left, tall = canvas.margin_for(labels), len(rows) > 12
     figure, (panel,) = canvas.stacked(width, [_ROW * len(rows) + 4], left=left, top=22 if tall else 8, legend=legend)
     for method, style in reversed(styles.items()):
-        board = solution.plans[method].board
+        board = summary.methods[method].board
         panel.plot([train.clock / HOUR for train in board], [rows[train.destination] for train in board], **style)
     for row, own in enumerate(limits):
         canvas.shade_closed(panel, own, row)

@@ -1,4 +1,4 @@
-"""The page for one destination: which figures it gets, and what their captions say."""
+"""One destination's figures, and what their captions say."""
 
 from collections.abc import Iterator
 from functools import cached_property, partial
@@ -7,56 +7,13 @@ from models.loss.evaluator import Evaluation, evaluate
 from models.loss.on_hand import day_by_day, through_the_day
 from models.loss.wait_law import wait_law
 from models.report import tables
-from models.report.figures import day, loss, plan, trains
-from models.report.html.blocks import Block, Chapter, Chart, Page
-from models.report.html.headline import destination_tiles
-from models.report.html.inputs import inputs_table
+from models.report.figures import day, plan, trains
+from models.report.html.blocks import Block, Chart
 from models.report.tables import TextTable
 from models.report.text import count
-from models.report.verdict import setting, verdict
 from models.results.sensitivity import EFFORT, TOLERANCE, Leeway, leeways, movable_slots
 from models.results.solution import Solution
 from models.yard.clock import DAY, MINUTE
-
-_METHODS = {
-    "exact": "searches the grid for the least exact loss",
-    "refined": "moves that timetable off the grid",
-    "normal": "treats arrivals as normal (the paper's eq. 8)",
-    "mean": "also replaces the carry-over by its mean (eq. 17)",
-    "equal_interval": "spaces the trains evenly",
-    "equal_load": "gives each train as many new cars",
-    "current": "is the timetable given",
-}
-
-
-def destination_page(solution: Solution) -> Page:
-    parts = DestinationParts(solution)
-    result = parts.result
-    sections = [
-        Chapter("The day", [parts.arrivals(), parts.on_hand()]),
-        Chapter("Calendar", list(parts.calendar())),
-        Chapter("Dispatch", list(parts.card())),
-        Chapter("Methods" if len(solution.results) > 1 else "Loss", list(parts.methods())),
-        Chapter("Trains and waits", [parts.trains(), *parts.waits()]),
-        Chapter("Room to move", list(parts.room_to_move())),
-    ]
-    return Page(
-        title=solution.name,
-        setting=setting(solution),
-        departures_title=_departures_title(solution),
-        departures=result.departures,
-        tiles=destination_tiles(solution),
-        warnings=[notice.message for notice in solution.warnings],
-        answer=[*verdict(solution), tables.timetable_table(solution, result)],
-        sections=[section for section in sections if section.blocks],
-        inputs=inputs_table(solution.problem),
-    )
-
-
-def _departures_title(solution: Solution) -> str:
-    title = "Timetable given" if solution.recommended == "current" else "Run trains at"
-    cancelled = len(solution.results[solution.recommended].cancelled)
-    return f"{title} ({count(cancelled, 'run')} cancelled: see the calendar)" if cancelled else title
 
 
 class DestinationParts:
@@ -70,6 +27,11 @@ class DestinationParts:
     @cached_property
     def evaluation(self) -> Evaluation:
         return evaluate(self.problem, self.timetable)
+
+    def departures_title(self) -> str:
+        title = "Timetable given" if self.solution.recommended == "current" else "Run trains at"
+        cancelled = len(self.result.cancelled)
+        return f"{title} ({count(cancelled, 'run')} cancelled: see the calendar)" if cancelled else title
 
     def arrivals(self) -> Chart:
         caption = "Cars as they become ready, and when trains leave."
@@ -95,18 +57,6 @@ class DestinationParts:
             draw = partial(plan.card_figure, self.problem, self.result)
             yield Chart("What to send", f"Count the cars {when}, and read off the decision.", draw, self.wide)
             yield tables.card_table(self.solution, self.result)
-
-    def methods(self) -> Iterator[Block]:
-        solution = self.solution
-        yield loss.loss_chart(loss.method_bars(solution), tables.period(solution), solution.unavoidable_loss)
-        if len(solution.results) > 1:
-            yield tables.comparison_table(solution)
-            rows = [
-                [method, _METHODS[method], " ".join(result.departures)] for method, result in solution.results.items()
-            ]
-            yield TextTable("Each method's timetable", ["Method", "What it does", "Departures"], rows, left=(0, 1, 2))
-        if solution.train_counts:
-            yield tables.counts_table(solution)
 
     def trains(self) -> Chart:
         caption = "Loads, and the chance of leaving cars behind."

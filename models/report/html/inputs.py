@@ -2,6 +2,8 @@
 
 from models.report.tables import TextTable
 from models.report.text import count
+from models.results.summary import Summary
+from models.yard.horizon import Horizon
 from models.yard.problem import Problem
 from models.yard.spec import WholeYard
 
@@ -12,31 +14,32 @@ _WEIGHTS = {
 }
 
 
-def inputs_table(problem: Problem) -> TextTable:
-    return _table(_inputs(problem))
+def inputs_table(summary: Summary) -> TextTable:
+    rows = _inputs(summary.sole.problem) if summary.sole else _shared_inputs(summary)
+    return TextTable("Inputs", ["Input", "Value"], list(rows.items()), left=(0, 1))
 
 
 def inputs_sentence(problem: Problem) -> str:
     return " ".join(f"{name}: {value}." for name, value in _inputs(problem).items())
 
 
-def whole_yard_inputs_table(yard: WholeYard) -> TextTable:
+def _shared_inputs(summary: Summary) -> dict[str, str]:
     shared = [
         f"{resource.name}: {count(resource.count, 'unit')}, held {resource.minutes:,g} minutes by "
         + ", ".join(resource.destinations or ["every destination"])
-        for resource in yard.shared
+        for resource in (summary.yard.shared if isinstance(summary.yard, WholeYard) else ())
     ]
-    rows = {
-        "Destinations": f"{len(yard.destinations)}; each one's inputs are under its name above",
-        "Horizon": "the steady state" if yard.horizon == "steady" else "one day",
-        "Grid": f"{yard.grid_minutes:g} minutes",
+    return {
+        "Destinations": f"{len(summary.destinations)}; each one's inputs are under its name above",
+        "Horizon": _horizon(summary.horizon),
+        "Grid": f"{summary.yard.grid_minutes:g} minutes",
         "Shared": "; ".join(shared) or "nothing",
     }
-    return _table(rows)
 
 
-def _table(rows: dict[str, str]) -> TextTable:
-    return TextTable("Inputs", ["Input", "Value"], list(rows.items()), left=(0, 1))
+def _horizon(horizon: Horizon) -> str:
+    names = {"day": "one day", "steady": "the steady state", "cycle": f"a cycle of {count(horizon.days, 'day')}"}
+    return names[horizon.name]
 
 
 def _inputs(problem: Problem) -> dict[str, str]:
@@ -44,11 +47,10 @@ def _inputs(problem: Problem) -> dict[str, str]:
     cars = [f"{round(problem.arrivals.cars_per_day, 2):,g} cars a day", f"dispersion {arrivals.dispersion:g}"]
     cars += [count(len(arrivals.inbound), "inbound train")] * bool(arrivals.inbound)
     cars += [f"ready after {arrivals.processing_minutes:g} minutes"] * bool(arrivals.processing_minutes)
-    horizon = {"day": "one day", "steady": "the steady state", "cycle": f"a cycle of {count(problem.days, 'day')}"}
     rows = {
         "Arrivals": ", ".join(cars),
         "Trains": f"{problem.trains} a day, each of {count(yard.capacity, 'car')}",
-        "Horizon": f"{horizon[problem.horizon.name]}, origin {problem.clock(0)}",
+        "Horizon": f"{_horizon(problem.horizon)}, origin {problem.clock(0)}",
         "Empty slot": f"{yard.costs.empty_slot:,g} car-hours",
         "Train run": f"{yard.costs.train_run:,g} car-hours" if yard.costs.train_run else "",
         "Waiting measure": yard.waiting,

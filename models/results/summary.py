@@ -1,0 +1,194 @@
+"""What every view reads. One destination is a yard of one, so a figure is worked out here once for both."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+from models.results.resources import Conflict, Departure, ResourceUse
+from models.results.solution import Result, Solution, Status
+from models.results.whole_yard import WholeYardSolution, YardPlan
+from models.yard.errors import Notice
+from models.yard.horizon import Horizon
+from models.yard.spec import WholeYard, Yard
+
+AnySolution = Solution | WholeYardSolution
+
+NOTICEABLE = 0.05
+"""Car-hours. A smaller difference would be printed as 0.0, so every view calls it none."""
+
+
+@dataclass(frozen=True)
+class MethodSummary:
+    """One method's answer over all the destinations. The figures mean what they do in a `Result`."""
+
+    method: str
+    results: Mapping[str, Result]
+    """By destination."""
+    status: Status
+    objective: float
+    bound: float | None
+    gap: float | None
+    loss: float
+    regret: float | None
+    mean_wait_hours: float | None
+    seconds: float
+    running_cost: float
+    """Of one day's trains. It is no part of the loss."""
+    board: tuple[Departure, ...]
+    """Empty unless the file is a whole yard, and so are the resources."""
+    resources: tuple[ResourceUse, ...]
+
+    @property
+    def sole(self) -> Result | None:
+        """The result, if there is only one: a percentile cannot be added up over destinations."""
+        return next(iter(self.results.values())) if len(self.results) == 1 else None
+
+    @property
+    def trains(self) -> int:
+        return sum(len(result.departures) for result in self.results.values())
+
+    @property
+    def parts(self) -> dict[str, float]:
+        return total(result.parts for result in self.results.values())
+
+    @property
+    def objective_parts(self) -> dict[str, float]:
+        return total(result.objective_parts for result in self.results.values())
+
+    @property
+    def estimates(self) -> dict[str, float]:
+        """The claim of each approximation that applies to every destination."""
+        each = [result.estimates for result in self.results.values()]
+        return {name: claim for name, claim in total(each).items() if all(name in own for own in each)}
+
+    @property
+    def steady_loss(self) -> float | None:
+        return _sum_if_known(result.steady_loss for result in self.results.values())
+
+    @property
+    def conflicts(self) -> list[Conflict]:
+        return [conflict for use in self.resources for conflict in use.conflicts]
+
+    @property
+    def breaches(self) -> list[str]:
+        """Why it could not be run as it stands."""
+        return ["needs more than the yard has; evaluate lists the conflicts"] * bool(self.conflicts) + [
+            breach if self.sole else f"for {name}, {breach}"
+            for name, result in self.results.items()
+            for breach in result.breaks_limits
+        ]
+
+
+@dataclass(frozen=True)
+class Summary:
+    """A solution of either kind. Losses are in car-hours over the horizon."""
+
+    yard: Yard | WholeYard
+    destinations: Mapping[str, Solution]
+    methods: Mapping[str, MethodSummary]
+    """Those with an answer for every destination."""
+    recommended: MethodSummary
+    omitted: Mapping[str, str]
+    warnings: tuple[Notice, ...]
+    alone: Mapping[str, float] = field(default_factory=dict)
+    """As in a `WholeYardSolution`, and so are the next two."""
+    alone_is_proven: bool = False
+    sharing_cost: float | None = None
+
+    @property
+    def sole(self) -> Solution | None:
+        """The destination, unless the file is a whole yard: that has a board even if it lists only one."""
+        return None if isinstance(self.yard, WholeYard) else self.destinations[self.yard.name]
+
+    @property
+    def horizon(self) -> Horizon:
+        return next(iter(self.destinations.values())).problem.horizon
+
+    @property
+    def cars_per_day(self) -> float:
+        return sum(own.problem.arrivals.cars_per_day for own in self.destinations.values())
+
+    @property
+    def is_given(self) -> bool:
+        """Whether today's timetable was priced and nothing else."""
+        return list(self.methods) == ["current"]
+
+    @property
+    def today(self) -> MethodSummary | None:
+        """Today's timetable, where another is recommended in its place."""
+        return None if self.recommended.method == "current" else self.methods.get("current")
+
+    @property
+    def compared(self) -> list[MethodSummary]:
+        """The recommendation, then what it would replace."""
+        return [self.recommended, *filter(None, [self.today])]
+
+    @property
+    def saving(self) -> float:
+        """On today's loss. It is 0 where there is nothing to compare, or nothing noticeable."""
+        saving = self.today.loss - self.recommended.loss if self.today else 0.0
+        return saving if abs(saving) >= NOTICEABLE else 0.0
+
+    @property
+    def unavoidable_loss(self) -> float:
+        return sum(own.unavoidable_loss for own in self.destinations.values())
+
+    @property
+    def grid_cost(self) -> float | None:
+        return _sum_if_known(own.grid_cost for own in self.destinations.values())
+
+
+def summarise(solution: AnySolution) -> Summary:
+    if isinstance(solution, Solution):
+        destinations = {solution.name: solution}
+        methods = {method: _method(method, result, destinations) for method, result in solution.results.items()}
+        recommended = methods[solution.recommended]
+        return Summary(solution.problem.yard, destinations, methods, recommended, solution.omitted, solution.warnings)
+    methods = {method: _method(method, plan, solution.destinations) for method, plan in solution.plans.items()}
+    return Summary(
+        yard=solution.yard,
+        destinations=solution.destinations,
+        methods=methods,
+        recommended=methods[solution.recommended],
+        omitted=solution.omitted,
+        warnings=solution.warnings,
+        alone=solution.alone,
+        alone_is_proven=solution.alone_is_proven,
+        sharing_cost=solution.sharing_cost,
+    )
+
+
+def _method(method: str, answer: Result | YardPlan, destinations: Mapping[str, Solution]) -> MethodSummary:
+    return MethodSummary(
+        method=method,
+        results={name: own.results[method] for name, own in destinations.items()},
+        status=answer.status,
+        objective=answer.objective,
+        bound=answer.bound,
+        gap=answer.gap,
+        loss=answer.loss,
+        regret=answer.regret,
+        mean_wait_hours=answer.mean_wait_hours,
+        seconds=answer.seconds,
+        running_cost=sum(
+            len(own.results[method].departures) * own.problem.yard.costs.train_run for own in destinations.values()
+        ),
+        board=answer.board if isinstance(answer, YardPlan) else (),
+        resources=answer.resources if isinstance(answer, YardPlan) else (),
+    )
+
+
+def total(parts: Iterable[Mapping[str, float]]) -> dict[str, float]:
+    """
+    >>> total([{"shortfall": 1.0}, {"shortfall": 2.0, "dispatch": 4.0}])
+    {'shortfall': 3.0, 'dispatch': 4.0}
+    """
+    sums: dict[str, float] = {}
+    for terms in parts:
+        for term, value in terms.items():
+            sums[term] = sums.get(term, 0.0) + value
+    return sums
+
+
+def _sum_if_known(values: Iterable[float | None]) -> float | None:
+    listed = list(values)
+    return None if None in listed else sum(filter(None, listed), 0.0)

@@ -1,0 +1,59 @@
+"""One summary serves one destination and a whole yard, so the views say the same of both."""
+
+from dataclasses import replace
+
+import pytest
+
+from models import evaluate_yard, solve_yard
+from models.report.html.headline import tiles
+from models.report.tables import comparison_table
+from models.report.verdict import verdict
+from models.results.summary import summarise
+
+COMMON = {"capacity": 30, "costs": {"empty_slot": 3, "train_run": 10}, "grid_minutes": 120, "horizon": "day"}
+EAST = {"name": "East", "trains": 2, "arrivals": {"rates": [0, 4, 1, 1, 5, 0]}, "timetable": ["04:00", "23:00"]}
+WEST = {"name": "West", "trains": 2, "arrivals": {"rates": [0, 5, 0, 1, 3, 0]}, "timetable": ["1:00", "2:00", "3:00"]}
+
+
+def solved(yard):
+    return solve_yard(COMMON | yard, methods=["exact", "mean", "current"])
+
+
+def test_one_destination_reads_as_a_yard_of_one():
+    alone, whole = (summarise(solved(yard | {"horizon": "steady"})) for yard in (EAST, {"destinations": [EAST]}))
+    assert alone.saving > 1
+    assert [text.replace("timetable", "plan") for text in verdict(alone)] == verdict(whole)
+    assert list(tiles(alone)) == list(tiles(whole))
+    assert [row[:-1] for row in comparison_table(alone).rows] == [row[:-1] for row in comparison_table(whole).rows]
+
+
+def test_a_whole_yard_adds_up_its_destinations():
+    whole = summarise(evaluate_yard(COMMON | {"destinations": [EAST, WEST]})).recommended
+    east, west = (evaluate_yard(COMMON | own).results["current"] for own in (EAST, WEST))
+    assert (whole.trains, whole.running_cost, whole.sole) == (5, 50, None)
+    assert whole.parts == pytest.approx({term: east.parts[term] + west.parts[term] for term in east.parts})
+    assert whole.estimates["mean"] == pytest.approx(east.estimates["mean"] + west.estimates["mean"])
+    assert whole.steady_loss == pytest.approx(east.steady_loss + west.steady_loss)
+
+
+def test_one_overloaded_destination_leaves_the_yard_no_steady_loss():
+    summary = summarise(evaluate_yard(COMMON | {"destinations": [EAST, WEST | {"timetable": ["09:00"]}]}))
+    assert "the backlog grows without end" in verdict(summary)[-1]
+
+
+def test_a_whole_yard_names_a_broken_limit_and_a_change_in_the_train_count():
+    summary = summarise(solved({"destinations": [EAST, WEST], "min_headway_minutes": 120}))
+    assert "current: for West, " in comparison_table(summary).note
+    assert f"That runs 5 trains; with running costs, the saving is {summary.saving + 10:,.1f}." in verdict(summary)[0]
+
+
+@pytest.mark.parametrize(
+    ("more", "words", "tile"),
+    [(0.04, "just as good", "as good"), (-0.04, "just as good", "as good"), (0.06, "saves 0.1 ", "0.1 car-hours a")],
+)
+def test_the_verdict_and_the_tile_agree_on_what_is_noticeable(more, words, tile):
+    solution = solve_yard(COMMON | EAST, methods=["exact"])
+    best = solution.results["exact"]
+    summary = summarise(replace(solution, results={"exact": best, "current": replace(best, loss=best.loss + more)}))
+    assert words in verdict(summary)[0]
+    assert tile in list(tiles(summary))[1].detail
