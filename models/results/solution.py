@@ -26,11 +26,17 @@ _Solved = TypeVar("_Solved")
 
 class Status(StrEnum):
     OPTIMAL = "optimal"
+    """Proven: the gap is at most `PROVEN_GAP`."""
     FEASIBLE = "feasible"
+    """The search ended by itself, with no proof."""
     TIME_LIMIT = "time_limit"
+    """The best found when the time ran out."""
     INTERRUPTED = "interrupted"
+    """The best found before Ctrl-C."""
     LOCAL = "local"
+    """Refined off the grid, where nothing is proven."""
     GIVEN = "given"
+    """Priced, not searched for."""
 
     @property
     def is_cut_short(self) -> bool:
@@ -111,12 +117,19 @@ class Train:
     """One run's expected values."""
 
     day: int
+    """From 1, counted from the origin."""
     departure: str
+    """The clock time."""
     load: float
+    """The cars that leave."""
     empty_slots: float
+    """The capacity that leaves unused."""
     left_behind: float
+    """H, the cars still waiting afterwards."""
     p_full: float
+    """The chance that it leaves full."""
     p_left_behind: float
+    """P(H > 0): the chance that it leaves some car behind."""
     p_over_capacity: float
     """P(H > K): the chance that some car will miss the next train too."""
 
@@ -126,12 +139,19 @@ class CardLine:
     """At this slot, send `trains` when from `cars_from` to `cars_to` (None: or more) cars are on hand."""
 
     day: int
+    """From 1, counted from the origin."""
     departure: str
+    """The slot's clock time."""
     decide_at: str
+    """The clock time at which the cars are counted."""
     trains: int
+    """0 cancels the train, 1 runs it, and more adds extras."""
     cars_from: int
+    """The fewest cars to which this line applies."""
     cars_to: int | None
+    """The most, or None for no limit."""
     probability: float
+    """The chance that the count falls in this range."""
 
 
 @dataclass(frozen=True)
@@ -139,28 +159,51 @@ class Result:
     """One method's timetable. Losses are in car-hours."""
 
     status: Status
+    """How the search ended. `optimal` is about `objective`."""
     departures: tuple[str, ...]
+    """Clock times, in running order from the origin."""
     hours: tuple[float, ...]
+    """The same in hours after the origin, unrounded."""
     objective: float
+    """What the method claims for its timetable: the loss itself, unless it is an approximation."""
     bound: float | None
+    """No timetable on the grid has a lower `objective`. None where there is no bound."""
     gap: float | None
+    """(objective − bound) / objective."""
     loss: float
+    """The exact expected loss over the horizon."""
     regret: float | None
+    """`loss`, less that of `exact`. None where `exact` was not run."""
     parts: dict[str, float]
+    """The weighted terms of `loss`, by name."""
     objective_parts: dict[str, float]
+    """The same for `objective`."""
     estimates: dict[str, float]
+    """What each approximation that applies would claim for this timetable."""
     mean_wait_hours: float | None
+    """From when a car is ready until it leaves. None where no cars arrive."""
     median_wait_hours: float | None
+    """None where the law of the wait is not known; a warning says why."""
     p95_wait_hours: float | None
+    """The wait that 95% of cars do not pass. None likewise."""
     missed_share: float | None
+    """The share of cars that do not leave at the first slot after they are ready. None likewise."""
     steady_loss: float | None
+    """The loss a day if leftovers carry on. None in a cycle, or if the backlog would grow without end."""
     breaks_limits: tuple[str, ...]
+    """Each limit that the timetable breaks, in words."""
     opening_stock: int
+    """The cars on hand as a cycle begins."""
     cancelled: tuple[dict[str, Any], ...]
+    """The `day` and `departure` of each run that a cycle cancels in advance."""
     per_train: tuple[Train, ...]
+    """Each run that is not cancelled in advance, in order."""
     card: tuple[CardLine, ...]
+    """The dispatcher's card. Empty without dispatch."""
     seconds: float
+    """The time that the method took."""
     timetable: Timetable = field(repr=False, metadata={"internal": True})
+    """The timetable as the evaluator takes it. It is not in the JSON."""
 
     def to_dict(self) -> dict[str, Any]:
         return {item.name: plain(getattr(self, item.name)) for item in fields(self) if not item.metadata}
@@ -177,10 +220,15 @@ class CountCost:
     """One train count tried for `"trains": "cheapest"`."""
 
     trains: int
+    """Trains a day."""
     loss: float
+    """Of the best timetable found with that many."""
     running_cost: float
+    """`train_run` for each run."""
     total: float
+    """`loss` plus `running_cost`; the least is chosen."""
     status: Status
+    """How the search for that timetable ended."""
 
 
 @dataclass(frozen=True)
@@ -188,14 +236,19 @@ class Solution:
     """Every method's result for one destination."""
 
     results: dict[str, Result]
+    """By method."""
     warnings: tuple[Notice, ...]
+    """Each has a `code` for scripts and a `message` for people."""
     problem: Problem = field(repr=False)
+    """The input, with its automatic choices made."""
     omitted: dict[str, str] = field(default_factory=dict)
     """Why each method that is missing has no result."""
     train_counts: tuple[CountCost, ...] = ()
+    """Each count tried for `"trains": "cheapest"`."""
     alternatives: dict[str, float] = field(default_factory=dict)
     """The recommended timetable's loss with no dispatch, under the myopic rule, or with no lead time."""
     interrupted: bool = False
+    """Whether Ctrl-C ended the run."""
 
     @property
     def name(self) -> str:
