@@ -47,7 +47,14 @@ class TimetableModel:
     """A Pyomo model that holds every timetable within `margin` car-hours of the optimum, none overpriced.
 
     Write constraints on `model.departs["HH:MM"]`, which is 1 where a train leaves, and on `model.hour[k]`, the time
-    of train k = 1…s in hours after the origin.
+    of train k = 1…s in hours after the origin. The timetable is a path through a layered network, whose link l of
+    stage k is 1 where train k leaves at time[k, l]:
+
+        loss:            minimise  Σ cost[k, l] · link[k, l]
+        balance:         one unit of flow runs from the origin to the closing train
+        departure:       departs[t] = Σ link[k, l] over the links with time[k, l] = t
+        timing:          hour[k] = Σ time[k, l] · link[k, l]
+        already_priced:  Σ departs[t] over a timetable's s times ≤ s − 1,  for each one that `solve` has priced so far
     """
 
     def __init__(self, problem: Problem, margin: float | None, budget: Budget) -> None:

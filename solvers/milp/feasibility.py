@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from pyomo.core import Binary, ConcreteModel, ConstraintList, NonNegativeIntegers, Objective, Var, quicksum
+from pyomo.core import Binary, ConcreteModel, Constraint, NonNegativeIntegers, Objective, Var, quicksum
 
 from solvers.arrays import Ints
-from solvers.budget import Budget
+from solvers.budget import Budget, OutOfBudget
 from solvers.milp.highs import run_highs
 from solvers.milp.master import state_limits
 from solvers.milp.pools import Pool
@@ -36,24 +36,18 @@ class Placement:
 
 
 def place(demands: Sequence[Demand], pools: Sequence[Pool], budget: Budget, growing: Collection[int] = ()) -> Placement:
-    """Only the pools numbered in `growing` may be given more room."""
-    model: Any = ConcreteModel(name="placing")
-    keys = [(group, slot) for group, demand in enumerate(demands) for slot in demand.slots.tolist()]
-    model.take = Var(keys, domain=Binary)
-    model.extra = Var(
-        range(len(pools)), domain=NonNegativeIntegers, bounds=lambda _, n: (0, None if n in growing else 0)
-    )
-    model.own = ConstraintList()
-    for group, demand in enumerate(demands):
-        model.own.add(quicksum(model.take[group, slot] for slot in demand.slots.tolist()) == demand.count)
-        for slot in demand.pinned.tolist():
-            model.take[group, slot].setlb(1)
-        for rivals in demand.rivals:
-            model.own.add(quicksum(model.take[group, slot] for slot in rivals.tolist()) <= 1)
-    takers = ((*key, model.take[key]) for key in keys)
-    state_limits(model, pools, takers, lambda pool, _: pools[pool].room + model.extra[pool])
-    model.added = Objective(expr=quicksum(model.extra.values()))
+    """Only the pools numbered in `growing` may be given more room.
 
+    added:     minimise  Σ extra[p]
+    counts:    Σ take[g, s] over the group's slots = count[g]
+    rivalry:   Σ take[g, s] over the group's r-th set of rivals ≤ 1
+    limit:     held[p, i] ≤ room[p] + extra[p]    (see `state_limits`)
+               take binary, and 1 where pinned; extra a whole number, and 0 unless the pool is growing
+    """
+    try:
+        model = _state(demands, pools, growing, budget)
+    except OutOfBudget:
+        return Placement(None, False, [], 0)
     answer = run_highs(model, budget)
     least = int(np.ceil(max(answer.bound or 0, 0) - 1e-6))
     if not answer.solved:
@@ -63,3 +57,29 @@ def place(demands: Sequence[Demand], pools: Sequence[Pool], budget: Budget, grow
         for group, demand in enumerate(demands)
     ]
     return Placement(slots, False, [round(variable.value) for variable in model.extra.values()], least)
+
+
+def _state(demands: Sequence[Demand], pools: Sequence[Pool], growing: Collection[int], budget: Budget) -> Any:
+    """On a fine grid this takes seconds, so it watches the budget too."""
+    model: Any = ConcreteModel(name="feasibility")
+    keys = [(group, slot) for group, demand in enumerate(demands) for slot in demand.slots.tolist()]
+    model.take = Var(keys, domain=Binary, bounds=lambda _, group, slot: (int(slot in demands[group].pinned), 1))
+    model.extra = Var(
+        range(len(pools)), domain=NonNegativeIntegers, bounds=lambda _, n: (0, None if n in growing else 0)
+    )
+
+    def taken(group: int, slots: Ints) -> Any:
+        return quicksum(model.take[group, slot] for slot in slots.tolist())
+
+    model.counts = Constraint(range(len(demands)), rule=lambda _, g: taken(g, demands[g].slots) == demands[g].count)
+    model.rivalry = Constraint(
+        [(group, number) for group, demand in enumerate(demands) for number in range(len(demand.rivals))]
+    )
+    for group, number in model.rivalry.index_set():
+        budget.check()
+        model.rivalry[group, number] = taken(group, demands[group].rivals[number]) <= 1
+    takers = ((*key, model.take[key]) for key in keys)
+    state_limits(model, pools, takers, lambda pool, _: pools[pool].room + model.extra[pool])
+    model.added = Objective(expr=quicksum(model.extra.values()))
+    budget.check()
+    return model

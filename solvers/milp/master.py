@@ -46,7 +46,12 @@ def mix(
 ) -> Mixture | None:
     """Room can be sold at the `lowest` prices and bought at the `highest`, so the prices stay between the two.
 
-    Both are by pool and instant. None if the budget ends first.
+    Both are by pool and instant. None if the budget ends first. The prices are the duals of `limit`.
+
+        loss:      minimise  Σ cost[g, o] · pick[g, o] + Σ (highest[p, i] · bought[p, i] − lowest[p, i] · sold[p, i])
+        one_each:  Σ pick[g, o] over the group's options = 1
+        limit:     held[p, i] ≤ room[p] + bought[p, i] − sold[p, i]    (see `state_limits`)
+                   pick, bought, sold ≥ 0
     """
     model, scale = _state(options, NonNegativeReals)
     instants = list(np.ndindex(lowest.shape))
@@ -69,6 +74,13 @@ def mix(
 
 
 def pack(options: Sequence[Options], pools: Sequence[Pool], budget: Budget, gap: float) -> Packing:
+    """The cheapest choice that fits, to the relative `gap`.
+
+    loss:      minimise  Σ cost[g, o] · pick[g, o]
+    one_each:  Σ pick[g, o] over the group's options = 1
+    limit:     held[p, i] ≤ room[p]    (see `state_limits`)
+               pick binary
+    """
     model, scale = _state(options, Binary)
     state_limits(model, pools, _takers(model, options), lambda pool, _: pools[pool].room)
     answer = run_highs(model, budget, gap)
@@ -79,7 +91,12 @@ def pack(options: Sequence[Options], pools: Sequence[Pool], budget: Budget, gap:
 def state_limits(
     model: Any, pools: Sequence[Pool], takers: Iterable[tuple[int, int, Any]], room: Callable[[int, int], Any]
 ) -> None:
-    """Add `limit[pool, instant]`. Each taker is a group, a slot and the variable that says the group takes it."""
+    """Add `limit[pool, instant]`. Each taker is a group, a slot and the variable that says the group takes it.
+
+    counted:  taken[p, s] = Σ takers of slot s whose group draws on pool p
+    holding:  held[p, i] = Σ taken[p, s] over the slots that cover instant i
+    limit:    held[p, i] ≤ room(p, i)
+    """
     terms = defaultdict(list)
     used = [np.flatnonzero(uses).tolist() for uses in zip(*(pool.users for pool in pools), strict=True)]
     for group, slot, variable in takers if pools else ():
