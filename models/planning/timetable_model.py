@@ -6,7 +6,6 @@ from time import perf_counter
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
 
 from models.loss.evaluator import evaluate
 from models.planning.dp_model import day_chain, splits_by_interval
@@ -21,6 +20,7 @@ from models.yard.timetable import Timetable
 from solvers.budget import Budget
 from solvers.dp.network import Network
 from solvers.dp.solver import faithful_network, search
+from solvers.milp.algebra import Binary, ConcreteModel, Constraint, ConstraintList, Var, quicksum
 from solvers.milp.highs import run_highs
 from solvers.milp.shortest_path import chosen_links, state_network
 
@@ -71,15 +71,15 @@ class TimetableModel:
         self._network = faithful_network(self._chain, self._best, self.margin, _EASY_LINKS, budget)
         if len(self._network) > _MOST_LINKS:
             raise InputError(f"The model would have {len(self._network):,} binaries: lower the margin.")
-        self.model: Any = pyo.ConcreteModel(name="timetable")
-        self.model.departs = pyo.Var([problem.clock(time) for time in self._grid.times], domain=pyo.Binary)
-        self.model.hour = pyo.Var(range(1, problem.trains + 1), bounds=(0, 24))
+        self.model: Any = ConcreteModel(name="timetable")
+        self.model.departs = Var([problem.clock(time) for time in self._grid.times], domain=Binary)
+        self.model.hour = Var(range(1, problem.trains + 1), bounds=(0, 24))
         self._state(self._network)
 
     def solve(self, time_limit: float = 60) -> Result:
         """The best timetable that meets the added constraints, with its exact loss and a valid bound."""
         started, budget = perf_counter(), Budget.of(time_limit)
-        self.model.already_priced = pyo.ConstraintList()
+        self.model.already_priced = ConstraintList()
         try:
             with budget.catching_interrupts():
                 timetable, loss, bound = self._price_until_proven(budget)
@@ -102,7 +102,7 @@ class TimetableModel:
                 break
             timetable = timetable_of(self._grid, network.path(chosen_links(model)))
             if (loss := evaluate(self._problem, timetable).loss) < least:
-                best, least, values = timetable, loss, [(v, v.value) for v in model.component_data_objects(pyo.Var)]
+                best, least, values = timetable, loss, [(v, v.value) for v in model.component_data_objects(Var)]
             if budget.spent or bound >= min(held, least * (1 - 1e-8)):
                 break
             leaving = sum(model.departs[self._problem.clock(time)] for time in timetable.times)
@@ -123,6 +123,8 @@ class TimetableModel:
 
     def write(self, path: str | PathLike[str]) -> None:
         """Write the model as LP or MPS, by the path's suffix."""
+        import pyomo.environ  # noqa: F401  (it registers the writers)
+
         self.model.write(str(path), format=model_format(Path(path)), io_options={"symbolic_solver_labels": True})
 
     def _state(self, network: Network) -> None:
@@ -137,7 +139,5 @@ class TimetableModel:
             for link, time in enumerate(nodes[links.nodes].tolist()):
                 reaching[self._problem.clock(time)].append(model.link[stage, link])
                 hours[stage + 1].append(time / HOUR * model.link[stage, link])
-        model.departure = pyo.Constraint(
-            list(reaching), rule=lambda _, t: model.departs[t] == pyo.quicksum(reaching[t])
-        )
-        model.timing = pyo.Constraint(list(hours), rule=lambda _, k: model.hour[k] == pyo.quicksum(hours[k]))
+        model.departure = Constraint(list(reaching), rule=lambda _, t: model.departs[t] == quicksum(reaching[t]))
+        model.timing = Constraint(list(hours), rule=lambda _, k: model.hour[k] == quicksum(hours[k]))

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from pyomo.core import Binary, ConcreteModel, Constraint, NonNegativeIntegers, Objective, Var, quicksum
 
 from solvers.arrays import Ints
 from solvers.budget import Budget, OutOfBudget
+from solvers.milp.algebra import Binary, ConcreteModel, Constraint, NonNegativeIntegers, Objective, Var, quicksum
 from solvers.milp.highs import run_highs
 from solvers.milp.master import state_limits
 from solvers.milp.pools import Pool
@@ -61,6 +61,7 @@ def place(demands: Sequence[Demand], pools: Sequence[Pool], budget: Budget, grow
 
 def _state(demands: Sequence[Demand], pools: Sequence[Pool], growing: Collection[int], budget: Budget) -> Any:
     """On a fine grid this takes seconds, so it watches the budget too."""
+    budget.check()
     model: Any = ConcreteModel(name="feasibility")
     keys = [(group, slot) for group, demand in enumerate(demands) for slot in demand.slots.tolist()]
     model.take = Var(keys, domain=Binary, bounds=lambda _, group, slot: (int(slot in demands[group].pinned), 1))

@@ -11,12 +11,17 @@ from typing import Any
 import highspy
 import numpy as np
 from numpy.typing import ArrayLike
-from pyomo.common.errors import InfeasibleConstraintException
-from pyomo.core import Var
-from pyomo.repn.plugins.standard_form import BoundType, LinearStandardFormCompiler, StandardFormFormat
 
 from solvers.arrays import Floats, Ints
 from solvers.budget import Budget
+from solvers.milp.algebra import (
+    BoundType,
+    InfeasibleConstraintException,
+    LinearStandardFormCompiler,
+    StandardFormFormat,
+    Var,
+)
+from solvers.milp.branch_and_cut import BranchAndCut
 
 Options = Mapping[str, bool | int | float | str]
 
@@ -53,7 +58,7 @@ class Answer:
     values: Floats = field(default_factory=_nothing)
     """By column."""
     row_values: Floats = field(default_factory=_nothing)
-    """By row, the matrix times `values`."""
+    """By row, the matrix times `values`. Empty if the search had to be abandoned."""
     row_duals: Floats = field(default_factory=_nothing)
     """By row, the objective's slope in the binding limit: 0 or more at a lower limit, 0 or less at an upper one."""
     reduced_costs: Floats = field(default_factory=_nothing)
@@ -70,6 +75,7 @@ class Highs:
 
     def __init__(self, model: Any, *, relaxed: bool = False, options: Options | None = None) -> None:
         self._highs = highspy.Highs()
+        self._options: dict[str, bool | int | float | str] = {}
         self.set_options({**_DEFAULTS, **(options or {})})
         self._variables = list(model.component_data_objects(Var))
         self._column_of = {id(variable): column for column, variable in enumerate(self._variables)}
@@ -104,6 +110,7 @@ class Highs:
     def set_options(self, options: Options) -> None:
         for name, value in options.items():
             _check(self._highs.setOptionValue(name, value), f"the option {name} = {value!r}")
+            self._options[name] = value
 
     def columns(self, variables: Iterable[Any]) -> Ints:
         """The column of each single variable, as in `columns(model.x.values())`."""
@@ -164,12 +171,11 @@ class Highs:
         """Solve within the budget. A linear programme starts from the last basis.
 
         A MILP is solved to the relative `gap`, from the incumbent `start` if there is one, and the values of each
-        better solution go to `on_solution`.
+        better solution go to `on_solution`, on another thread while this one waits.
         """
         if self._is_integer.any():
-            self._branch_and_cut(budget, gap, start, on_solution)
-        else:
-            self._simplex(budget)
+            return self._branch_and_cut(budget, gap, start, on_solution)
+        self._simplex(budget)
         return self._answer()
 
     def load(self, answer: Answer) -> None:
@@ -187,19 +193,25 @@ class Highs:
 
     def _branch_and_cut(
         self, budget: Budget, gap: float, start: Floats | None, on_solution: Callable[[Floats], None] | None
-    ) -> None:
+    ) -> Answer:
         highs = self._highs
         self.set_options({"time_limit": _seconds(budget), "mip_rel_gap": float(gap)})
         if start is not None:
             _check(highs.setSolution(len(start), _indices(np.arange(len(start))), _floats(start)), "the start")
-        # Python sees Ctrl-C only while a callback runs.
-        highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(budget.spent))
-        if on_solution:
-            highs.cbMipImprovingSolution.subscribe(lambda event: on_solution(np.array(event.data_out.mip_solution)))
+        search, copy = BranchAndCut(highs, budget, on_solution), highs.getLp()
         try:
-            highs.run()
+            search.run()
         finally:
-            highs.clearCallbacks()
+            if is_abandoned := not search.ended.is_set():
+                self._highs = highspy.Highs()
+                self.set_options(dict(self._options))
+                _check(self._highs.passModel(copy), "the model")
+        if not is_abandoned:
+            return self._answer()
+        bound = search.bound if isfinite(search.bound) else None
+        if search.values is None:
+            return Answer(bound=bound)
+        return Answer(solved=True, objective=search.objective, bound=bound, values=search.values)
 
     def _answer(self) -> Answer:
         status, info, is_milp = self._highs.getModelStatus(), self._highs.getInfo(), self._is_integer.any()

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from pyomo.core import Binary, ConcreteModel, Constraint, NonNegativeReals, Objective, Var, quicksum
 
 from solvers.arrays import Floats, Ints
 from solvers.budget import Budget
+from solvers.milp.algebra import Binary, ConcreteModel, Constraint, NonNegativeReals, Objective, Var, quicksum
 from solvers.milp.highs import Highs, run_highs
 from solvers.milp.pools import Pool
 

@@ -3,9 +3,8 @@
 from collections import defaultdict
 from typing import Any
 
-from pyomo.core import Binary, ConcreteModel, Constraint, Objective, Var, quicksum
-
 from solvers.dp.network import Network
+from solvers.milp.algebra import Binary, ConcreteModel, Constraint, Objective, Var, quicksum
 
 
 def state_network(network: Network, model: Any = None) -> Any:

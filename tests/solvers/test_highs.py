@@ -1,8 +1,10 @@
 """The door to HiGHS, against answers worked by hand or by enumeration."""
 
 import itertools
+import threading
 import time
 
+import highspy
 import numpy as np
 import pytest
 from pyomo.core import Binary, ConcreteModel, Constraint, NonNegativeReals, Objective, Param, Var
@@ -129,3 +131,27 @@ def test_a_cancelled_solve_keeps_its_incumbent_and_can_go_on():
         budget = Budget.of(0.3)
         assert highs.solve(budget).solved
         assert time.monotonic() > budget.deadline - 0.05
+
+
+def test_a_search_that_will_not_stop_is_abandoned_and_the_model_lives_on(monkeypatch):
+    highs, budget, release, run = Highs(knapsack()), Budget(), threading.Event(), highspy.Highs.run
+
+    def deaf(self):
+        run(self)
+        budget.interrupt.set()
+        release.wait(60)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(highspy.Highs, "run", deaf)
+        answer = highs.solve(budget)
+    try:
+        assert (answer.objective, WORTH @ answer.values, answer.row_values.size) == pytest.approx((-31, 31, 0))
+        highs.set_bounds([0], 0, 0)
+        assert highs.solve(Budget()).objective == pytest.approx(-28)
+    finally:
+        release.set()
+
+
+def test_an_error_in_the_callback_reaches_the_caller():
+    with pytest.raises(ZeroDivisionError):
+        Highs(market_split()).solve(Budget.of(60), on_solution=lambda _: 1 / 0)

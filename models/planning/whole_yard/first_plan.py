@@ -15,7 +15,7 @@ from models.yard.errors import InfeasibleError, InputError
 from solvers.budget import Budget, OutOfBudget
 from solvers.milp.feasibility import Demand, Placement, place
 
-_GRACE_SECONDS = 5.0  # with no plan there is nothing to return, so a shorter time limit may be overrun
+_GRACE_SECONDS = 2.5  # with no plan there is nothing to return, so a shorter time limit may be overrun
 
 
 def first_plan(layout: Layout, method: str, budget: Budget) -> tuple[Layout, list[PricingProblem], list[Column]]:
