@@ -7,9 +7,9 @@ import sys
 from pathlib import Path
 
 import pytest
-import whole_yard_oracle as oracle
 
 from models import evaluate, solve, solve_yard
+from tests.oracles import whole_yard as oracle
 
 ROOT = Path(__file__).parents[2]
 EXAMPLE = ROOT / "data" / "whole-yard.json"
