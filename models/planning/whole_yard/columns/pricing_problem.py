@@ -87,6 +87,7 @@ class PricingProblem:
 
     def listing(self, tolls: Floats, cutoff: float, width: int, spacings: Spacings, budget: Budget) -> Listing:
         """A beam can fill up with look-alikes, so scouts add timetables from all round the day."""
+        budget.check()  # on a fine grid the ring takes seconds to build
         listing = self.ring.listing(tolls, cutoff, width, spacings, budget)
         if listing.complete_to >= min(cutoff, listing.floors.min(initial=inf) if self.has_few_trains else inf):
             return listing
