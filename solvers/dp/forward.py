@@ -1,4 +1,4 @@
-"""The forward sweep: carry states along the live arcs, keep the few that matter, and record the network."""
+"""The forward pass: extend labels along the live arcs, drop them by bound and by dominance, and record the network."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,11 +11,8 @@ from solvers.dp.backward import StageBounds
 from solvers.dp.dominance import Merging, best_by_row, merge
 from solvers.dp.network import Links, Network
 from solvers.dp.state import BATCH_ENTRIES, Chain
+from solvers.dp.tuning import DEFAULT_TUNING, Tuning
 from solvers.paths.layers import Arcs
-
-_BEAM_TRIES = 3
-_MOST_LINKS = 8_000_000
-_MOST_ENTRIES = 30_000_000  # in one stage's states
 
 
 class TooLarge(Exception):
@@ -26,134 +23,145 @@ class TooLarge(Exception):
 class ForwardPass:
     network: Network
     path: Ints
-    """The best path that was carried through with its own states."""
-    harm: float
-    """The most that any merge lowered a cost."""
+    """The best path whose labels all led, so that its cost is exact."""
+    merge_error: float
+    """The most that any one merge lowered a cost. At 0 the network's value is the optimum."""
 
 
 @dataclass(frozen=True)
-class _States:
-    """Sorted by node."""
+class _Labels:
+    """Partial paths, sorted by the node that they have reached."""
 
     nodes: Ints
     laws: Floats
     costs: Floats
-    """The cheapest way in, merges included."""
+    """The cheapest way in, by the label's own path or by one merged into it."""
     own_costs: Floats
     parents: Ints
 
 
-def pass_forward(
-    chain: Chain,
-    layers: list[Arcs],
-    aheads: list[StageBounds],
-    cutoff: float,
-    merging: Merging | None,
-    budget: Budget,
-) -> ForwardPass | None:
-    """None where no path can cost `cutoff` or less. Without `merging`, a node keeps its best state and no bound."""
-    origin = np.zeros(1, dtype=np.intp)
-    states = _States(origin, chain.start, np.zeros(1), np.zeros(1), origin)
-    stages: list[Links] = []
-    ancestry, harm = [], 0.0
-    for stage, layer in enumerate(layers):
-        pairs = _hopeful_pairs(chain, states, layer, aheads[stage], cutoff, merging is None, budget)
-        is_last = stage == len(layers) - 1
-        parts = list(_stage(chain, layer, states, pairs, aheads[stage + 1], cutoff, merging, is_last, budget))
-        if not parts:
-            return None
-        new, links, harms = zip(*parts, strict=True)
-        widest = max(part.laws.shape[1] for part in new)
-        states = _States(
-            np.concatenate([part.nodes for part in new]),
-            np.concatenate([resize(part.laws, widest) for part in new]),
-            np.concatenate([part.costs for part in new]),
-            np.concatenate([part.own_costs for part in new]),
-            np.concatenate([part.parents for part in new]),
+@dataclass(frozen=True)
+class _Extension:
+    """The labels at some of a stage's heads, and the links into them."""
+
+    labels: _Labels
+    links: Links
+    merge_error: float
+
+    @classmethod
+    def join(cls, parts: list["_Extension"]) -> "_Extension":
+        width = max(part.labels.laws.shape[1] for part in parts)
+        labels = _Labels(
+            np.concatenate([part.labels.nodes for part in parts]),
+            np.concatenate([resize(part.labels.laws, width) for part in parts]),
+            np.concatenate([part.labels.costs for part in parts]),
+            np.concatenate([part.labels.own_costs for part in parts]),
+            np.concatenate([part.labels.parents for part in parts]),
         )
-        stages.append(Links(*map(np.concatenate, zip(*links, strict=True))))
-        ancestry.append((states.nodes, states.parents))
-        harm = max(harm, *harms)
-        if sum(map(len, stages)) > _MOST_LINKS:
-            raise TooLarge
-    path, state = [], 0
-    for nodes, parents in reversed(ancestry):
-        path.append(nodes[state])
-        state = parents[state]
-    return ForwardPass(Network(stages), np.array([0, *path[::-1]]), harm)
+        links = Links(*map(np.concatenate, zip(*(vars(part.links).values() for part in parts), strict=True)))
+        return cls(labels, links, max(part.merge_error for part in parts))
 
 
-def _hopeful_pairs(
-    chain: Chain, states: _States, layer: Arcs, here: StageBounds, cutoff: float, only_best: bool, budget: Budget
-) -> tuple[Ints, Ints]:
-    """The arcs, and the states at their tails, that may still finish under the cutoff; sorted by head, then arc."""
-    features, found, count = chain.features(states.laws, here.table.shape[1]), [], 0
-    for batch in batches(states.nodes, 1):
-        budget.check()
-        out = here.rows_of(states.nodes[batch.start])
-        promises = here.table[out] @ features[batch].T + states.costs[batch]
-        which = np.nonzero(promises <= cutoff)
-        found.append((which[0] + out.start, which[1] + batch.start, promises[which]))
-        if (count := count + which[0].size) > _MOST_LINKS:
-            raise TooLarge
-    arcs, parents, promises = map(np.concatenate, zip(*found, strict=True))
-    if only_best:  # with one state a node, no arc comes twice
-        order = np.lexsort((promises, layer.heads[arcs]))
-        heads = layer.heads[arcs[order]]
-        order = order[np.arange(order.size) - np.searchsorted(heads, heads) < _BEAM_TRIES]
-    else:
-        order = np.argsort(layer.heads[arcs], kind="stable")
-    return arcs[order], parents[order]
+@dataclass(frozen=True)
+class Labelling:
+    """The forward passes that one backward pass can serve."""
+
+    chain: Chain
+    layers: list[Arcs]
+    bounds: list[StageBounds]
+    budget: Budget
+    tuning: Tuning = DEFAULT_TUNING
+
+    def run(self, cutoff: float, merging: Merging | None) -> ForwardPass | None:
+        """None where no path can cost `cutoff` or less. No `merging` makes it a beam search, which bounds nothing."""
+        origin = np.zeros(1, dtype=np.intp)
+        labels = _Labels(origin, self.chain.start, np.zeros(1), np.zeros(1), origin)
+        stages: list[Links] = []
+        ancestry, merge_error = [], 0.0
+        for stage in range(len(self.layers)):
+            if not (parts := list(self._extend(stage, labels, cutoff, merging))):
+                return None
+            whole = _Extension.join(parts)
+            labels, merge_error = whole.labels, max(merge_error, whole.merge_error)
+            stages.append(whole.links)
+            ancestry.append((labels.nodes, labels.parents))
+            if sum(map(len, stages)) > self.tuning.most_links:
+                raise TooLarge
+        path, label = [], 0
+        for nodes, parents in reversed(ancestry):
+            path.append(nodes[label])
+            label = parents[label]
+        return ForwardPass(Network(stages), np.array([0, *path[::-1]]), merge_error)
+
+    def _candidates(self, stage: int, labels: _Labels, cutoff: float, is_beam: bool) -> tuple[Ints, Ints]:
+        """The arcs, and the labels at their tails, that may still finish under the cutoff; sorted by head, then arc."""
+        here, heads = self.bounds[stage], self.layers[stage].heads
+        features, found, count = self.chain.features(labels.laws, here.table.shape[1]), [], 0
+        for batch in batches(labels.nodes, 1):
+            self.budget.check()
+            out = here.rows_of(labels.nodes[batch.start])
+            bounds = here.table[out] @ features[batch].T + labels.costs[batch]
+            which = np.nonzero(bounds <= cutoff)
+            found.append((which[0] + out.start, which[1] + batch.start, bounds[which]))
+            if (count := count + which[0].size) > self.tuning.most_links:
+                raise TooLarge
+        arcs, parents, bounds = map(np.concatenate, zip(*found, strict=True))
+        if is_beam:  # with one label a node, no arc comes twice
+            order = np.lexsort((bounds, heads[arcs]))
+            reached = heads[arcs[order]]
+            order = order[np.arange(order.size) - np.searchsorted(reached, reached) < self.tuning.beam_arcs]
+        else:
+            order = np.argsort(heads[arcs], kind="stable")
+        return arcs[order], parents[order]
+
+    def _extend(self, stage: int, labels: _Labels, cutoff: float, merging: Merging | None) -> Iterator[_Extension]:
+        """One stage, a few heads at a time."""
+        chain, layer, ahead = self.chain, self.layers[stage], self.bounds[stage + 1]
+        all_arcs, all_parents = self._candidates(stage, labels, cutoff, is_beam=merging is None)
+        width, made, is_last = labels.laws.shape[1] + 32, 0, stage == len(self.layers) - 1
+        for batch in batches(layer.heads[all_arcs], 4 * BATCH_ENTRIES // width):
+            self.budget.check()
+            arcs, parents = all_arcs[batch], all_parents[batch]
+            if max(arcs.size, made) * width > self.tuning.most_label_entries:
+                raise TooLarge
+
+            # Extend each label along its arc.
+            distinct_arcs, which_arc = runs(arcs)
+            used, which_label = np.unique(parents, return_inverse=True)
+            steps, laws = chain.advance(layer[distinct_arcs], which_arc, labels.laws[used], which_label)
+            heads, rows = runs(nodes := layer.heads[arcs])
+            if is_last:
+                steps = steps + chain.close(laws)
+            costs, own_costs = labels.costs[parents] + steps, labels.own_costs[parents] + steps
+
+            # Drop those whose bound passes the cutoff.
+            bounds = costs if is_last else costs + _least_to_finish(chain, laws, nodes, ahead)
+            alive = np.flatnonzero(bounds <= cutoff)
+            if not alive.size:
+                continue
+
+            # Give each of the rest a leader at its node. Only the leaders go on.
+            discounts, error = np.zeros(alive.size), 0.0
+            if is_last:
+                leaders = np.full(alive.size, np.argmin(own_costs[alive]))
+            elif merging is None:
+                alive = alive[best_by_row(runs(rows[alive])[1], -bounds[alive])]
+                leaders, discounts = np.arange(alive.size), np.zeros(alive.size)
+            else:
+                to_go, profiles = ahead.cost_to_go[np.searchsorted(ahead.nodes, heads)], chain.profile(laws[alive])
+                leaders, discounts, error = merge(rows[alive], costs[alive], bounds[alive], profiles, to_go, merging)
+            leading, targets = np.unique(leaders, return_inverse=True)
+            kept, cheapest = alive[leading], np.full(leading.size, np.inf)
+            np.minimum.at(cheapest, targets, costs[alive] - discounts)
+            yield _Extension(
+                _Labels(nodes[kept], laws[kept], cheapest, own_costs[kept], parents[kept]),
+                Links(parents[alive], targets + made, steps[alive] - discounts, arcs[alive], nodes[alive]),
+                error,
+            )
+            made += kept.size
 
 
 def _least_to_finish(chain: Chain, laws: Floats, nodes: Ints, ahead: StageBounds) -> Floats:
     features = chain.features(laws, ahead.table.shape[1])
     by_node = [(ahead.table[ahead.rows_of(nodes[b.start])] @ features[b].T).min(axis=0) for b in batches(nodes, 1)]
     return np.concatenate(by_node)
-
-
-def _stage(
-    chain: Chain,
-    layer: Arcs,
-    states: _States,
-    pairs: tuple[Ints, Ints],
-    ahead: StageBounds,
-    cutoff: float,
-    merging: Merging | None,
-    is_last: bool,
-    budget: Budget,
-) -> Iterator[tuple[_States, tuple[Ints, Ints, Floats, Ints, Ints], float]]:
-    """For a few heads at a time: their states, the links into them, and the harm that merging did."""
-    all_arcs, all_parents = pairs
-    width, made = states.laws.shape[1] + 32, 0
-    for batch in batches(layer.heads[all_arcs], 4 * BATCH_ENTRIES // width):
-        budget.check()
-        arcs, parents = all_arcs[batch], all_parents[batch]
-        if max(arcs.size, made) * width > _MOST_ENTRIES:
-            raise TooLarge
-        distinct_arcs, which_arc = runs(arcs)
-        used, which_state = np.unique(parents, return_inverse=True)
-        steps, laws = chain.advance(layer[distinct_arcs], which_arc, states.laws[used], which_state)
-        heads, rows = runs(layer.heads[arcs])
-        if is_last:
-            steps = steps + chain.close(laws)
-        costs, own_costs = states.costs[parents] + steps, states.own_costs[parents] + steps
-        promises = costs if is_last else costs + _least_to_finish(chain, laws, heads[rows], ahead)
-        alive = np.flatnonzero(promises <= cutoff)
-        if not alive.size:
-            continue
-        discounts, harm = np.zeros(alive.size), 0.0
-        if is_last:
-            leaders = np.full(alive.size, np.argmin(own_costs[alive]))
-        elif merging is None:
-            alive = alive[best_by_row(runs(rows[alive])[1], -promises[alive])]
-            leaders, discounts = np.arange(alive.size), np.zeros(alive.size)
-        else:
-            cost_to_go, profiles = ahead.cost_to_go[np.searchsorted(ahead.nodes, heads)], chain.profile(laws[alive])
-            leaders, discounts, harm = merge(rows[alive], costs[alive], promises[alive], profiles, cost_to_go, merging)
-        chiefs, targets = np.unique(leaders, return_inverse=True)
-        kept, cheapest = alive[chiefs], np.full(chiefs.size, np.inf)
-        np.minimum.at(cheapest, targets, costs[alive] - discounts)
-        links = parents[alive], targets + made, steps[alive] - discounts, arcs[alive], heads[rows[alive]]
-        yield _States(heads[rows[kept]], laws[kept], cheapest, own_costs[kept], parents[kept]), links, harm
-        made += kept.size

@@ -1,4 +1,4 @@
-"""A layered network of states. Every path that could win is in it, and none is overpriced."""
+"""A layered network of labels. Every path that could win is in it, and none at more than its cost."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,7 +10,7 @@ from solvers.arrays import Bools, Floats, Ints
 
 @dataclass(frozen=True)
 class Links:
-    """One stage's links between states, which are numbered within their own stage."""
+    """One stage's links between labels, which are numbered within their own stage."""
 
     sources: Ints
     targets: Ints
@@ -29,7 +29,7 @@ class Links:
 
 @dataclass(frozen=True)
 class Network:
-    """Paths run from state 0 of the first stage to state 0 after the last."""
+    """Paths run from label 0 of the first stage to label 0 after the last."""
 
     stages: list[Links]
 

@@ -37,6 +37,10 @@ class PointChain:
     def start(self) -> Floats:
         return np.zeros((1, 1))
 
+    @cached_property
+    def largest_term(self) -> float:
+        return self.costs.largest_term(self.highest)
+
     def advance(self, arcs: Arcs, which_arc: Ints, states: Floats, which_state: Ints) -> tuple[Floats, Floats]:
         arcs, states = arcs[which_arc], states[which_state]
         return arcs.of(self.costs.base) + arcs.of(self.costs.slope) * states[:, 0], self.move(arcs, states)[0]

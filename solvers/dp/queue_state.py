@@ -4,6 +4,7 @@ Any way to finish is then convex and rising in h, which is what lets a cost-to-g
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import fft
@@ -25,6 +26,10 @@ class QueueChain:
     @property
     def start(self) -> Floats:
         return np.ones((1, 1))
+
+    @cached_property
+    def largest_term(self) -> float:
+        return self.costs.largest_term(self.capacity)
 
     def advance(self, arcs: Arcs, which_arc: Ints, states: Floats, which_state: Ints) -> tuple[Floats, Floats]:
         lowest, highest = self.increments.span(arcs)

@@ -56,6 +56,10 @@ class Chain(Protocol):
     def is_rough(self) -> bool:
         """Whether costs jump as h grows. States then rarely dominate each other, and the search leans on its bound."""
 
+    @property
+    def largest_term(self) -> float:
+        """The size of the numbers that a cost is summed from, which sets how far it may be rounded."""
+
     def advance(self, arcs: Arcs, which_arc: Ints, states: Floats, which_state: Ints) -> tuple[Floats, Floats]:
         """The cost and the next state of each pair of an arc and a state."""
 

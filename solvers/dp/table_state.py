@@ -24,7 +24,7 @@ class TableChain:
     increments: Increments
     least: Floats
     """A dense matrix: no z makes an arc cheaper."""
-    most: float
+    largest_term: float
     """No way to finish costs more."""
     is_rough: bool
 
@@ -86,9 +86,9 @@ class TableChain:
         return self._open_ended(value, own + np.minimum(by_low, by_high), own + np.maximum(by_low, by_high), beyond)
 
     def _open_ended(self, value: Floats, low: Floats, high: Floats, beyond: Floats) -> CostToGo:
-        widest = np.full(len(value), self.most)
+        widest = np.full(len(value), self.largest_term)
         return CostToGo(
             np.column_stack([value[:, :-1], beyond]),
-            np.column_stack([np.maximum(low, -self.most), -widest]),
-            np.column_stack([np.minimum(high, self.most), widest]),
+            np.column_stack([np.maximum(low, -self.largest_term), -widest]),
+            np.column_stack([np.minimum(high, self.largest_term), widest]),
         )

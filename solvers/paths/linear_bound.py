@@ -40,6 +40,10 @@ class Floor:
             return self.base, self.constant
         return StageCosts(self.base, self.slope, self.least), self.constant + self.closing * float(self.least[-1, -1])
 
+    def largest_term(self, amount: float) -> float:
+        """Of those that y enters, when it is about this amount."""
+        return abs(self.constant) + amount * (self.closing + float(self.slope.max()))
+
     def window(self, nodes: slice) -> "Floor":
         block = nodes, nodes
         return replace(

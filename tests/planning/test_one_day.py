@@ -1,5 +1,7 @@
 """Whatever is called optimal is held to enumeration."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -9,15 +11,35 @@ from models.planning.dp_model import day_chain
 from models.yard.grid import Grid
 from models.yard.timetable import Timetable
 from solvers.budget import Budget
-from solvers.dp import solver as search_module
 from solvers.dp.backward import look_back
 from solvers.dp.dominance import Merging
-from solvers.dp.forward import pass_forward
+from solvers.dp.forward import Labelling
+from solvers.dp.queue_state import QueueChain
+from solvers.dp.solver import search
 from solvers.dp.state import follow
+from solvers.dp.tuning import Tuning
+from solvers.milp import highs
 from solvers.paths.layers import distances_to_end, screen
 from solvers.paths.linear_bound import LinearCostToGo
+from solvers.refutation import InvalidBoundWarning
 from tests.oracles.one_day import Oracle
 from tests.oracles.small_yards import FEES, RATES, TWO_PEAKS, problem_of, random_dispatch, random_yard
+
+
+@pytest.fixture
+def highs_answers(monkeypatch):
+    answers, run_highs = [], highs.run_highs
+
+    def recorded(*args, **kwargs):
+        answers.append(run_highs(*args, **kwargs))
+        return answers[-1]
+
+    monkeypatch.setattr(highs, "run_highs", recorded)
+    return answers
+
+
+def search_day(problem, budget=None, **tuning):
+    return search(*day_chain(problem, Grid.of(problem)), problem.trains, budget or Budget(), tuning=Tuning(**tuning))
 
 
 def variant(seed):
@@ -27,7 +49,7 @@ def variant(seed):
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_each_method_reaches_its_enumerated_optimum(seed):
+def test_each_method_reaches_its_enumerated_optimum(seed, highs_answers):
     yard, methods = random_yard(seed), ["exact", "normal", "mean"]
     oracle = Oracle(yard)
     timetables = oracle.timetables(yard["trains"])
@@ -35,7 +57,11 @@ def test_each_method_reaches_its_enumerated_optimum(seed):
         with pytest.raises(InfeasibleError, match="No timetable fits"):
             solve_yard(yard, methods=methods)
         return
-    for method, result in solve_yard(yard, methods=methods).results.items():
+    results = solve_yard(yard, methods=methods).results
+    assert list(results) == methods
+    confirmed = [answer.bound for answer in highs_answers]
+    assert confirmed == pytest.approx([result.objective for result in results.values()], rel=1e-6, abs=1e-6)
+    for method, result in results.items():
         best, times = min(oracle.loss(times, method) for times in timetables), [round(3600 * h) for h in result.hours]
         assert result.status == "optimal"
         assert (result.objective, result.bound) == pytest.approx((best, best), rel=1e-7, abs=1e-7)
@@ -44,22 +70,46 @@ def test_each_method_reaches_its_enumerated_optimum(seed):
 
 
 @pytest.mark.parametrize("seed", range(100, 140))
-def test_the_proof_needs_no_good_first_guess(seed, monkeypatch):
-    """On small yards the heuristics alone find the optimum, which would hide a bound that cuts too much."""
-    monkeypatch.setattr(search_module, "_polish", lambda *_: None)
-    monkeypatch.setattr(search_module, "_beam", lambda *_: False)
+def test_the_proof_needs_no_good_first_guess(seed):
+    """On small yards the beam search alone finds the optimum, which would hide a bound that cuts too much."""
     yard = variant(seed)
-    problem, timetables = problem_of(yard), Oracle(yard).timetables(yard["trains"])
-    if timetables:
-        best = min(evaluate(problem, Timetable(times)).loss for times in timetables)
-        result = solve_yard(yard, methods=["exact"]).results["exact"]
-        assert result.status == "optimal"
-        assert result.loss == pytest.approx(best, rel=1e-7, abs=1e-7)
+    if not Oracle(yard).timetables(yard["trains"]):
+        with pytest.raises(InfeasibleError, match="No timetable fits"):
+            solve_yard(yard)
+        yard |= {"min_headway_minutes": 0, "closed": [], "fixed": []}
+    problem = problem_of(yard)
+    best = min(evaluate(problem, Timetable(times)).loss for times in Oracle(yard).timetables(yard["trains"]))
+    found = search_day(problem, beam_arcs=0, first_leaders=1)
+    assert (found.value, found.bound) == pytest.approx((best, best), rel=1e-7, abs=1e-7)
+
+
+@pytest.mark.parametrize("excess", [1e-3, 50])
+@pytest.mark.parametrize("fault", ["floor", "cost_to_go"])
+def test_a_bound_that_is_too_high_is_not_taken_for_rounding(fault, excess):
+    class Overstating(QueueChain):
+        def pull(self, *args):
+            true = super().pull(*args)
+            return replace(true, value=true.value + excess)
+
+    problem = problem_of(TWO_PEAKS, trains=3, grid_minutes=120, capacity=2000)  # so roomy that each bound is exact
+    chain, floor = day_chain(problem, Grid.of(problem))
+    if fault == "floor":
+        floor = replace(floor, constant=floor.constant + excess * 100)
+    else:
+        chain, floor = Overstating(**vars(chain)), replace(floor, constant=floor.constant - 1000)
+    with pytest.warns(InvalidBoundWarning):
+        assert search(chain, floor, 3, Budget()).bound == -np.inf
+
+
+@pytest.mark.parametrize("cap", ["most_links", "most_label_entries", "most_table_entries"])
+def test_a_search_out_of_memory_keeps_a_valid_bound(cap):
+    found = search_day(problem_of(TWO_PEAKS, min_headway_minutes=30), few_nodes=1000, beam_arcs=0, **{cap: 10})
+    assert 700 < found.bound < 761.8299 < found.value
 
 
 @pytest.mark.parametrize("seed", range(200, 232))
-def test_no_bound_overprices_any_timetable(seed):
-    """Each stage of the search, with outlooks cut short and states merged far more than the search would."""
+def test_no_bound_passes_any_timetable(seed):
+    """Each stage of the search, with the cost-to-go cut short and labels merged far more than the search would."""
     yard = {**variant(seed), "grid_minutes": 170, "min_headway_minutes": 0, "closed": [], "fixed": []}
     problem = problem_of(yard)
     grid, method = Grid.of(problem), ["exact", "normal", "mean"][seed // 4 % 3] if seed % 4 == 0 else "exact"
@@ -76,7 +126,7 @@ def test_no_bound_overprices_any_timetable(seed):
     layers = completion.within(cutoff, Budget())
     aheads = look_back(chain, layers, 4, Budget(), sharp=3 * (method != "mean"))
     assert aheads[0].cost_to_go.value[0, 0] <= costs.min() + 1e-8
-    network = pass_forward(chain, layers, aheads, cutoff, Merging(slack=0.5, most=2, worst=np.inf), Budget()).network
+    network = Labelling(chain, layers, aheads, Budget()).run(cutoff, Merging(slack=0.5, most=2, worst=np.inf)).network
     for path, cost in zip(paths, costs, strict=True):
         if cost <= cutoff - 1e-8:
             state, priced = 0, 0.0
@@ -131,12 +181,16 @@ def test_reference_optima(changes, loss, claimed_by_mean):
         {"weights": {"left_behind": 1e9}, "dispatch": {"rule": "myopic", **FEES}},
     ],
 )
-def test_prices_that_dwarf_the_loss_leave_the_bound_valid(changes):
+def test_costs_that_dwarf_the_loss_leave_the_bound_valid(changes):
     yard = {**TWO_PEAKS, "trains": 3, "grid_minutes": 90, "costs": {"empty_slot": 100}, **changes}
     problem, result = problem_of(yard), solve_yard(yard, methods=["exact"]).results["exact"]
     best = min(evaluate(problem, Timetable(times)).loss for times in Oracle(yard).timetables(3))
-    assert result.bound is None or result.bound <= best * (1 + 1e-6) + 1e-6
-    assert result.status == "feasible" or result.loss == pytest.approx(best, rel=1e-6, abs=1e-6)
+    if changes == {"costs": {"empty_slot": 1e12}}:  # terms of 1e14 leave a loss of 3,000 few digits
+        assert result.status == "feasible"
+        assert 0.8 * best < result.bound <= best <= result.loss < 1.1 * best
+    else:
+        assert result.status == "optimal"
+        assert (result.loss, result.bound) == pytest.approx((best, best), rel=1e-6, abs=1e-6)
 
 
 def test_cheapest_passes_over_a_count_that_barely_keeps_up():
@@ -165,9 +219,9 @@ def test_a_search_cut_short_keeps_a_valid_bound(calls):
             return next(remaining, None) is None
 
     remaining, problem = iter(range(calls)), problem_of(TWO_PEAKS, min_headway_minutes=30)
-    outcome = search_module.search(*day_chain(problem, Grid.of(problem)), problem.trains, Counting())
-    assert outcome.bound <= 761.829965
-    assert outcome.value >= 761.829963
+    found = search_day(problem, Counting())
+    assert 500 < found.bound <= 761.829965
+    assert 761.829963 <= found.value < 900
 
 
 @pytest.mark.parametrize("horizon", ["day", "steady"])
