@@ -10,7 +10,7 @@ from models.loss.approximations import expected_excess, normal_laws, normal_rang
 from models.loss.rules import myopic_trains
 from models.planning.bounds import linear
 from models.yard.arrivals import Arrivals
-from models.yard.clock import DAY
+from models.yard.clock import DAY, HOUR
 from models.yard.grid import Grid
 from models.yard.problem import Problem
 from solvers.arrays import Floats, Ints, Spectra
@@ -122,8 +122,13 @@ def _table_chain(
         return costs + np.take_along_axis(waits, kept, axis=1) + toll[arcs.heads, None], kept
 
     weights, most_cars = problem.yard.weights, problem.arrivals.period_law.size
-    most = 48 * most_cars * max(weights.left_behind, weights.accumulation)
+    # No way to finish costs more than `most`. It opens with at most a day's cars and as many again arrive, and each
+    # of them waits at most the whole day at the dearer weight.
+    most = 2 * most_cars * DAY / HOUR * max(weights.left_behind, weights.accumulation)
+    # Each slot sends at most three trains, all empty, and pays the highest toll.
     most += problem.trains * (3 * problem.capacity * problem.slot_cost + toll.max())
+    # It also pays at most the dearest fee that the rule ever chooses: to cancel before a short gap, or for extra
+    # trains before a long one. A fee so high that it is never paid must not widen the bound.
     most += problem.trains * float(max(departure(gap, most_cars + 1)[0].max() for gap in (0.0, grid.step, DAY)))
     return TableChain(
         tables, lambda width: departure(0.0, width)[0], arrivals, floor.base, most, bool(problem.yard.dispatch)

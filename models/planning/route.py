@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from models.loss.steady import require_keeping_up
 from models.planning.dp_model import splits_by_interval
 from models.planning.one_day import prove
-from models.planning.search.heuristic import EFFORT, search_widely
+from models.planning.search.heuristic import search_widely
 from models.results.solution import Plan
 from models.yard.grid import Grid, require_fit
 from models.yard.problem import Problem
@@ -26,4 +26,4 @@ def optimise(problem: Problem, grid: Grid, method: str, budget: Budget, hints: S
     """`method` is `exact`, `normal` or `mean`."""
     if splits_by_interval(problem):
         return prove(problem, grid, method, budget, hints)
-    return search_widely(problem, grid, method, budget, hints, effort=EFFORT if method == "exact" else EFFORT / 3)
+    return search_widely(problem, grid, method, budget, hints)

@@ -76,7 +76,7 @@ def test_the_proof_needs_no_good_first_guess(seed):
     if not Oracle(yard).timetables(yard["trains"]):
         with pytest.raises(InfeasibleError, match="No timetable fits"):
             solve_yard(yard)
-        yard |= {"min_headway_minutes": 0, "closed": [], "fixed": []}
+        yard |= {"trains": 3, "grid_minutes": 170, "min_headway_minutes": 0, "closed": [], "fixed": []}
     problem = problem_of(yard)
     best = min(evaluate(problem, Timetable(times)).loss for times in Oracle(yard).timetables(yard["trains"]))
     found = search_day(problem, beam_arcs=0, first_leaders=1)

@@ -1,4 +1,4 @@
-"""Where there is no proof, the search must still reach the enumerated optimum, and the bound stay under it."""
+"""Where there is no proof, the search must still reach the enumerated optimum, and the bound stay just under it."""
 
 import json
 from itertools import combinations, pairwise, product
@@ -8,17 +8,18 @@ import pytest
 
 from models import InfeasibleError, solve_yard
 from models.loss.objectives import objective
-from models.planning.bounds import cycle as cycle_bound
 from models.planning.bounds.relaxation import relax
 from models.planning.rules_of_thumb import spread_cancellations
-from models.planning.search import heuristic as searching
 from models.planning.search.calendars import better_calendar
+from models.planning.search.heuristic import search_widely
+from models.planning.search.tuning import SearchTuning
 from models.yard.grid import Grid
 from models.yard.timetable import Timetable
 from solvers.budget import Budget
 from tests.oracles.one_day import Oracle
-from tests.oracles.small_yards import problem_of, random_dispatch, random_yard
+from tests.oracles.small_yards import FEES, TWO_PEAKS, problem_of, random_dispatch, random_yard
 
+UNLISTED = SearchTuning(enumerates=False)  # as if there were too many timetables to list
 KINDS = {
     "steady": lambda seed: {"horizon": "steady"},
     "quadratic": lambda seed: {"waiting": "quadratic"},
@@ -31,35 +32,58 @@ KINDS = {
 }
 
 
-def check_search(kind, seed, method, monkeypatch):
+def check_search(kind, seed, method):
     yard = {**random_yard(seed, loads=(0.3, 0.6, 0.85), most_trains=3, grids=(150, 180)), **KINDS[kind](seed)}
-    problem, timetables = problem_of(yard), Oracle(yard).timetables(yard["trains"])
-    if not timetables:
+    if not Oracle(yard).timetables(yard["trains"]):
         with pytest.raises(InfeasibleError):
             solve_yard(yard)
-        return
+        yard |= {"min_headway_minutes": 0, "closed": [], "fixed": []}
+    problem, timetables = problem_of(yard), Oracle(yard).timetables(yard["trains"])
     best = min(objective(problem, method, Timetable(times)) for times in timetables)
     listed = solve_yard(yard, methods=[method]).results[method]
     assert (listed.status, listed.objective) == ("optimal", pytest.approx(best, rel=1e-9, abs=1e-9))
     assert relax(problem, Grid.of(problem), method, 2 * best + 1, Budget()).bound <= best * (1 + 1e-8) + 1e-8
-    with monkeypatch.context() as patch:  # as if there were too many timetables to list
-        patch.setattr(searching.Moves, "every_timetable", lambda _: iter(()))
-        found = solve_yard(yard, methods=[method]).results[method]
+    found = search_widely(problem, Grid.of(problem), method, Budget(), tuning=UNLISTED)
     assert found.objective == pytest.approx(best, rel=1e-6, abs=1e-8)
     assert found.bound <= best * (1 + 1e-8) + 1e-8
     assert found.timetable.times in timetables
+    assert found.status == ("optimal" if best - found.bound <= 1e-6 * max(best, 1) else "feasible")
+
+
+@pytest.mark.parametrize(
+    ("method", "changes", "status", "least_share"),
+    [
+        ("exact", {"dispatch": {"rule": "optimal", **FEES}}, "optimal", 0.999999),
+        ("exact", {"dispatch": {"rule": "myopic", "lead_minutes": 60, **FEES}}, "optimal", 0.999999),
+        ("exact", {"dispatch": {"rule": "myopic", **FEES}, "horizon": "steady"}, "feasible", 0.98),
+        ("exact", {"waiting": "full_train", "weights": {"accumulation": 0.3}, "horizon": "steady"}, "feasible", 0.67),
+        ("exact", {"waiting": "quadratic"}, "feasible", 0.94),
+        ("exact", {"horizon": "steady"}, "feasible", 0.96),
+        ("normal", {"horizon": "steady"}, "feasible", 0.91),
+        ("mean", {"horizon": "steady"}, "feasible", 0.97),
+    ],
+)
+def test_each_bound_comes_near_the_enumerated_optimum(method, changes, status, least_share):
+    """The shares are those measured, rounded down: a bound that is valid but has gone slack fails here."""
+    yard = {**TWO_PEAKS, "capacity": 16, "trains": 3, "grid_minutes": 180, "costs": {"empty_slot": 1}, **changes}
+    yard["arrivals"] = {"rates": [rate / 10 for rate in yard["arrivals"]["rates"]]}
+    problem = problem_of(yard)
+    best = min(objective(problem, method, Timetable(times)) for times in Oracle(yard).timetables(3))
+    found = search_widely(problem, Grid.of(problem), method, Budget(), tuning=UNLISTED)
+    assert (found.status, found.objective) == (status, pytest.approx(best))
+    assert least_share * best <= found.bound <= best * (1 + 1e-8)
 
 
 @pytest.mark.parametrize("seed", range(6))
 @pytest.mark.parametrize("kind", KINDS)
-def test_search_and_bound(kind, seed, monkeypatch):
-    check_search(kind, seed + 10 * len(kind), "exact", monkeypatch)
+def test_search_and_bound(kind, seed):
+    check_search(kind, seed + 10 * len(kind), "exact")
 
 
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("method", ["normal", "mean"])
-def test_approximations_in_the_steady_state(method, seed, monkeypatch):
-    check_search("steady", seed, method, monkeypatch)
+def test_approximations_in_the_steady_state(method, seed):
+    check_search("steady", seed, method)
 
 
 def test_extra_trains_before_long_gaps_can_keep_up():
@@ -89,7 +113,7 @@ def every_plan(problem, timetables):
 
 
 @pytest.mark.parametrize("seed", range(14))
-def test_cycle(seed, monkeypatch):
+def test_cycle(seed):
     yard = random_yard(seed, loads=(0.4, 0.65, 0.8), most_trains=3, grids=(360,))
     yard |= {"horizon": {"days": 3}, "trains": "auto", "closed": [], "fixed": [], "min_headway_minutes": 0}
     yard["waiting"] = ["left_behind", "left_behind", "full_train", "quadratic"][seed % 4]
@@ -101,8 +125,7 @@ def test_cycle(seed, monkeypatch):
     assert result.loss <= best * (1 + 1e-6)  # lower only with a larger stock than was listed
     assert result.loss == pytest.approx(best) or result.opening_stock > 4 * problem.capacity
     assert len(result.cancelled) == problem.cancellations
-    for few in (300, 0):  # with the daily timetables listed, and without
-        monkeypatch.setattr(cycle_bound, "_FEW_TIMETABLES", few)
-        assert (
-            relax(problem, Grid.of(problem), "exact", 2 * best + 1, Budget()).bound <= result.loss * (1 + 1e-8) + 1e-8
-        )
+    for few, least_share in ((300, 0.9), (0, 0.1)):  # with the daily timetables listed, and without
+        tuning = SearchTuning(few_timetables=few)
+        bound = relax(problem, Grid.of(problem), "exact", 2 * best + 1, Budget(), tuning=tuning).bound
+        assert least_share * result.loss <= bound <= result.loss * (1 + 1e-8) + 1e-8

@@ -22,7 +22,6 @@ from models.yard.timetable import Timetable
 from solvers.arrays import Floats
 from solvers.budget import Budget, OutOfBudget
 
-_FEW_TIMETABLES = 300
 _MOST_WORK = 7e7  # vector entries convolved; a few seconds
 _OPENING_SAMPLES = 150
 
@@ -39,15 +38,18 @@ class _Work:
             raise OutOfBudget
 
 
-def cycle_bound(problem: Problem, grid: Grid, cutoff: float, budget: Budget) -> tuple[float, list[Timetable]]:
-    """The bound, and the plans with the lowest bounds. `cutoff` is the loss of some plan."""
+def cycle_bound(problem: Problem, grid: Grid, cutoff: float, budget: Budget, few: int) -> tuple[float, list[Timetable]]:
+    """The bound, and the plans with the lowest bounds. `cutoff` is the loss of some plan.
+
+    Where there are `few` daily timetables or fewer, each is then bounded on its own.
+    """
     width, bound = cycle_width(problem), 0.0
-    timetables = list(islice(Moves(problem, grid).every_timetable(), _FEW_TIMETABLES + 1))
+    timetables = list(islice(Moves(problem, grid).every_timetable(), few + 1))
     with suppress(OutOfBudget):
         work, days_waiting = _Work(budget), _least_days_waiting(problem, grid, width, budget)
-        for most in (1, 8) if len(timetables) > _FEW_TIMETABLES else (1,):
+        for most in (1, 8) if len(timetables) > few else (1,):
             bound = max(bound, _any_daily_times(problem, days_waiting, most, work))
-    if len(timetables) > _FEW_TIMETABLES:
+    if len(timetables) > few:
         return bound, []
     plans: dict[tuple[float, ...], Timetable] = {}
     work, queue = _Work(budget), [(bound, 4, timetable.times) for timetable in timetables]

@@ -6,6 +6,7 @@ from models.planning.bounds import linear
 from models.planning.bounds.cycle import cycle_bound
 from models.planning.bounds.dispatch import dispatch_bound
 from models.planning.dp_model import day_chain
+from models.planning.search.tuning import DEFAULT_TUNING, SearchTuning
 from models.results.solution import PROVEN_GAP
 from models.yard.grid import Grid
 from models.yard.problem import Problem
@@ -27,14 +28,20 @@ class Relaxation:
 
 
 def relax(
-    problem: Problem, grid: Grid, method: str, cutoff: float, budget: Budget, tolls: Floats | None = None
+    problem: Problem,
+    grid: Grid,
+    method: str,
+    cutoff: float,
+    budget: Budget,
+    tolls: Floats | None = None,
+    tuning: SearchTuning = DEFAULT_TUNING,
 ) -> Relaxation:
     """`cutoff` is the objective of some timetable. The bound stays valid when the budget ends."""
     if problem.horizon.has_calendar:
         waits = _wait_for_next_slot(problem, grid)
         if method != "exact" or problem.yard.dispatch:
             return waits
-        bound, plans = cycle_bound(problem, grid, cutoff, budget)
+        bound, plans = cycle_bound(problem, grid, cutoff, budget, tuning.few_timetables)
         return Relaxation(max(waits.bound, bound), plans=plans)
     if problem.yard.dispatch:
         bound, suggestions = dispatch_bound(problem, grid, cutoff, budget)

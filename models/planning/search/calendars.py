@@ -1,6 +1,6 @@
 """For given daily times, a backward pass over the ways to place a cycle's cancellations.
 
-Each way to place those that remain has a loss that is a vector over the cars on hand, so one pass also prices every
+Each way to place those that remain has a loss that is a vector over the cars on hand, so one pass also values every
 opening stock. Empty slots are written as MK − NΛ − w + H_M: every vector then rises, and holding it level past its
 end errs low. The pass is exact for the left_behind measure with no dispatch, and a guide otherwise.
 """
@@ -10,7 +10,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from itertools import accumulate, groupby, pairwise
-from operator import itemgetter
+from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
 
@@ -40,7 +41,17 @@ class Ways:
         )
 
 
-_State = tuple[int, int, bool]  # the next run, the cancellations still to place, and whether today has had one
+class _State(NamedTuple):
+    """What the earlier runs need to know of the later ones."""
+
+    next_run: int
+    """The first of them that is not cancelled."""
+    to_place: int
+    """The cancellations left for the earlier runs."""
+    day_has_one: bool
+    """Whether one of them was cancelled on the day that the pass has reached."""
+
+
 Keep = Callable[[int, int, Ways], Ways | None]
 """(the next run, the cancellations before it, the ways from there on) → those to go on with."""
 
@@ -70,7 +81,7 @@ def by_opening_stock(problem: Problem, daily: Timetable, width: int, keep: Keep)
     def by_carry_over(start: float, ahead: dict[_State, Ways]) -> dict[_State, Floats]:
         """One convolution serves all the ways that have the same next run."""
         found: dict[_State, Floats] = {}
-        for following, group in groupby(sorted(ahead), key=itemgetter(0)):
+        for following, group in groupby(sorted(ahead), key=attrgetter("next_run")):
             waits, law = interval(start % DAY, times[following] - start // DAY * DAY)
             parts = {state: ahead[state].vectors for state in group}
             whole = waits + expect_level(np.concatenate(list(parts.values())), law)
@@ -78,21 +89,27 @@ def by_opening_stock(problem: Problem, daily: Timetable, width: int, keep: Keep)
             found |= {state: whole[first:last] for state, (first, last) in zip(parts, pairwise(ends), strict=True)}
         return found
 
-    ahead = {
-        (times.size - 1, problem.cancellations, False): Ways(problem.slot_cost * left[None, :].astype(float), [()])
-    }
+    closing = Ways(problem.slot_cost * left[None, :].astype(float), [()])
+    ahead = {_State(times.size - 1, problem.cancellations, False): closing}  # the last run is never cancelled
     for run in reversed(range(times.size - 1)):
         reached, running = defaultdict(list), by_carry_over(times[run], ahead)
+        earlier_days, is_first, is_last = run // problem.trains, slots[run] == 0, slots[run] == problem.trains - 1
         for state, ways in ahead.items():
-            following, to_place, today = state
-            today = today and slots[run] < problem.trains - 1
-            if to_place <= run // problem.trains + (slots[run] > 0 and not today):
-                reached[run, to_place, today].append(Ways(running[state][:, left], ways.cancelled))
-            if to_place and not today:
-                reached[following, to_place - 1, True].append(Ways(ways.vectors, [(run, *r) for r in ways.cancelled]))
-        kept = {key: keep(key[0], key[1] + key[0] - run, Ways.join(parts)) for key, parts in reached.items()}
-        ahead = {key: ways for key, ways in kept.items() if ways}
-    opening = by_carry_over(0.0, {state: ways for state, ways in ahead.items() if not state[1]})
+            # A day has at most one cancellation. So this run may leave only if those still to place fit before it:
+            # one on each earlier day, and one today if today has none yet and an earlier run to take it.
+            day_has_one = state.day_has_one and not is_last
+            places_before = earlier_days + (not day_has_one and not is_first)
+            if state.to_place <= places_before:
+                reached[_State(run, state.to_place, day_has_one)].append(Ways(running[state][:, left], ways.cancelled))
+            if state.to_place and not day_has_one:
+                cancelling = Ways(ways.vectors, [(run, *later) for later in ways.cancelled])
+                reached[_State(state.next_run, state.to_place - 1, True)].append(cancelling)
+        ahead = {}
+        for state, parts in reached.items():
+            skipped = state.next_run - run
+            if kept := keep(state.next_run, state.to_place + skipped, Ways.join(parts)):
+                ahead[state] = kept
+    opening = by_carry_over(0.0, {state: ways for state, ways in ahead.items() if not state.to_place})
     return Ways.join([Ways(opening[state] - problem.slot_cost * cars, ahead[state].cancelled) for state in opening])
 
 

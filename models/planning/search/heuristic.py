@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from itertools import islice, takewhile
 from math import comb
@@ -18,6 +18,7 @@ from models.planning import rules_of_thumb
 from models.planning.bounds.relaxation import relax
 from models.planning.search.calendars import better_calendar
 from models.planning.search.moves import Moves
+from models.planning.search.tuning import DEFAULT_TUNING, SearchTuning
 from models.results.solution import PROVEN_GAP, Plan
 from models.yard.errors import InputError
 from models.yard.grid import Grid
@@ -27,11 +28,6 @@ from solvers.arrays import Floats
 from solvers.budget import Budget, OutOfBudget
 from solvers.local_search import LocalSearch
 
-EFFORT = 4.0
-"""Nominal seconds of evaluations for one search. The count of evaluations follows from it, not from a clock."""
-_LEAST_EVALUATIONS = 300
-_FEW_PLANS = 500  # a cycle with no more starts from them all
-
 
 def search_widely(
     problem: Problem,
@@ -40,53 +36,76 @@ def search_widely(
     budget: Budget,
     hints: Sequence[Timetable] = (),
     tolls: Floats | None = None,
-    effort: float = EFFORT,
+    effort: float | None = None,
+    tuning: SearchTuning = DEFAULT_TUNING,
 ) -> Plan:
-    """`tolls` adds a price for leaving at each of the grid's times, to the objective and to the bound."""
-    moves, refusals = Moves(problem, grid), list[InputError]()
-    starts = _starts(problem, moves, hints, budget)
+    """Enumerate the timetables if they are few. Otherwise descend to an incumbent, bound it, and search on.
 
-    def cost(timetable: Timetable) -> float:
-        try:
-            value = objective(problem, method, timetable)
-        except InputError as refusal:  # one timetable that cannot be priced need not end the search
-            refusals.append(refusal)
-            if search.best is None and len(refusals) > len(starts):
-                raise
-            return np.inf
-        return value if tolls is None else value + float(tolls[np.searchsorted(grid.times, timetable.times)].sum())
-
-    least = _LEAST_EVALUATIONS if method == "exact" else _LEAST_EVALUATIONS // 3
-    allowance = max(int(effort / seconds_per_evaluation(problem)), least + len(starts))
-    search: LocalSearch[Timetable] = LocalSearch(cost, budget, allowance)
-
-    few = [] if problem.horizon.has_calendar else list(islice(moves.every_timetable(), allowance + 1))
-    bound, neighbourhoods = None, moves.neighbourhoods()
-    if problem.horizon.has_calendar and (
-        method == "exact" or not hints
-    ):  # an approximation starts from exact's calendar
+    `tolls` adds a price for leaving at each of the grid's times, to the objective and to the bound. `effort`
+    replaces the tuning's.
+    """
+    moves, share = Moves(problem, grid), 1 if method == "exact" else 3
+    starts = _starts(problem, moves, hints, budget, tuning)
+    cost = _Objective(problem, grid, method, tolls, most_refusals=len(starts))
+    affordable = (tuning.effort / share if effort is None else effort) / seconds_per_evaluation(problem)
+    search = LocalSearch(cost, budget, max(int(affordable), tuning.least_evaluations // share + len(starts)))
+    neighbourhoods = moves.neighbourhoods()
+    if problem.horizon.has_calendar and (method == "exact" or not hints):  # an approximation keeps exact's calendar
         neighbourhoods.insert(0, [cache(partial(better_calendar, problem, budget))])
-    if 0 < len(few) <= allowance:
+
+    bound, can_list = None, tuning.enumerates and not problem.horizon.has_calendar
+    every = list(islice(moves.every_timetable(), search.allowance + 1)) if can_list else []
+    if 0 < len(every) <= search.allowance:
         with suppress(OutOfBudget):
-            bound = min(map(search.evaluate, [*(start for start in starts if start in few), *few]))
-    else:  # a good timetable first, since it makes the bound quicker to find
+            bound = min(map(search.evaluate, [*(start for start in starts if start in every), *every]))
+    else:  # an incumbent first, since its cutoff makes the bound quicker to find
         search.run(starts, neighbourhoods, descents=1)
-    if (bound is None or refusals) and search.best is not None:
-        relaxation = relax(problem, grid, method, search.value, budget.share(0.5, "bounding"), tolls)
+    if search.best is None:
+        if cost.refusals:
+            raise cost.refusals[0]
+        evaluate(problem, starts[0])  # raises the error that names the trains needed
+    assert search.best is not None
+
+    if bound is None or cost.refusals:  # an enumeration that skipped a timetable proves nothing
+        relaxation = relax(problem, grid, method, search.value, budget.share(0.5, "bounding"), tolls, tuning)
         bound = relaxation.bound
         suggested = [replace(search.best, times=moves.nearest(times).times) for times in relaxation.suggestions[:3]]
         suggested += relaxation.plans
         search.allowance += len(suggested)
         search.run([*suggested, *starts], neighbourhoods, kick=moves.kick, good_enough=bound * (1 + PROVEN_GAP))
-    if search.best is None:
-        if refusals:
-            raise refusals[0]
-        evaluate(problem, starts[0])  # raises the error that names the trains needed
-    assert search.best is not None
     return Plan.judged(search.best, search.value, bound, budget)
 
 
-def _starts(problem: Problem, moves: Moves, hints: Iterable[Timetable], budget: Budget) -> list[Timetable]:
+@dataclass
+class _Objective:
+    """With its tolls. A timetable that the evaluator refuses costs infinity, unless it refuses every start."""
+
+    problem: Problem
+    grid: Grid
+    method: str
+    tolls: Floats | None
+    most_refusals: float
+    refusals: list[InputError] = field(default_factory=list)
+
+    def __call__(self, timetable: Timetable) -> float:
+        try:
+            value = objective(self.problem, self.method, timetable)
+        except InputError as refusal:
+            self.refusals.append(refusal)
+            if len(self.refusals) > self.most_refusals:
+                raise
+            return np.inf
+        if value < np.inf:
+            self.most_refusals = np.inf
+        if self.tolls is not None:
+            value += float(self.tolls[np.searchsorted(self.grid.times, timetable.times)].sum())
+        return value
+
+
+def _starts(
+    problem: Problem, moves: Moves, hints: Iterable[Timetable], budget: Budget, tuning: SearchTuning
+) -> list[Timetable]:
+    """The hints and the rules of thumb, moved onto the grid."""
     guesses = [*hints, rules_of_thumb.equal_load(problem), rules_of_thumb.equal_interval(problem)]
     guesses += [problem.current] if problem.current else []
     starts = []
@@ -96,9 +115,10 @@ def _starts(problem: Problem, moves: Moves, hints: Iterable[Timetable], budget: 
             starts += [start] if len(guess.cancelled) == problem.cancellations else []
             starts += moves.with_calendars(start) if problem.cancellations and len(starts) <= 1 else []
     choices = comb(problem.days, problem.cancellations) * problem.trains**problem.cancellations
-    is_small = problem.horizon.has_calendar and choices <= _FEW_PLANS
-    if is_small and len(plans := list(islice(moves.every_calendar(), _FEW_PLANS + 1))) <= _FEW_PLANS:
-        starts += plans if _FEW_PLANS * seconds_per_evaluation(problem) < EFFORT / 4 else []
+    few = tuning.few_plans
+    if problem.horizon.has_calendar and choices <= few and few * seconds_per_evaluation(problem) < tuning.effort / 4:
+        plans = list(islice(moves.every_calendar(), few + 1))
+        starts += plans if len(plans) <= few else []
 
     def settles(timetable: Timetable) -> bool:
         return keeps_up(problem, int(trains_when_very_full(problem, problem.horizon.runs(timetable)).sum()))
