@@ -13,6 +13,15 @@ _Time = TypeVar("_Time", float, Floats)
 
 
 @dataclass(frozen=True)
+class DayGroup:
+    """Days of a period that share one timetable."""
+
+    name: str
+    days: tuple[int, ...]
+    """Ascending, counted from 0."""
+
+
+@dataclass(frozen=True)
 class Horizon:
     """Times are seconds after the origin. Those of a timetable lie in (0, period]."""
 
@@ -26,6 +35,7 @@ class Horizon:
     """How many of them are counted: N in a cycle."""
     has_calendar: bool = False
     """Whether the opening stock, and runs to cancel in advance, are chosen with the times."""
+    groups: tuple[DayGroup, ...] = (DayGroup("", (0,)),)
 
     @classmethod
     def cycle(cls, days: int) -> "Horizon":

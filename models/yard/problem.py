@@ -34,6 +34,11 @@ class Problem:
         return self.horizon.days
 
     @property
+    def trains_by_group(self) -> tuple[int, ...]:
+        """The slots on one day of each of the horizon's groups."""
+        return (self.trains,)
+
+    @property
     def capacity(self) -> int:
         return self.yard.capacity
 

@@ -6,10 +6,10 @@ from math import inf
 
 import numpy as np
 import pytest
-import whole_yard_oracle as oracle
 
 from models import InfeasibleError, evaluate_yard, solve_yard
 from models.planning.whole_yard.columns import coordination, pricing_problem
+from tests.oracles import whole_yard as oracle
 
 
 def assert_is_allowed(yard, solution, method="exact"):

@@ -4,7 +4,6 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-import whole_yard_oracle as oracle
 
 from models.planning.whole_yard.columns.pricing_problem import PricingProblem
 from models.planning.whole_yard.destinations import own_problems
@@ -12,6 +11,7 @@ from models.planning.whole_yard.layout import Layout
 from models.yard.parsing import parse_yard
 from solvers.budget import Budget
 from solvers.paths.ring_heuristics import descend, scout
+from tests.oracles import whole_yard as oracle
 
 
 def first_destination(seed, horizon, method="exact"):
