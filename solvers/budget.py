@@ -8,6 +8,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from math import inf
 
+GRACE_SECONDS = 2.5
+"""For a first solution, however short the time limit: with none there is nothing to return."""
+
 
 class OutOfBudget(Exception):
     """Unwinds a search to the place that holds its best answer."""
@@ -44,6 +47,9 @@ class Budget:
         """A part of the time that is left, under the same Ctrl-C."""
         deadline = time.monotonic() + self.remaining * fraction
         return replace(self, deadline=deadline, label=", ".join(filter(None, (self.label, label))))
+
+    def at_least(self, seconds: float) -> "Budget":
+        return replace(self, deadline=max(self.deadline, time.monotonic() + seconds))
 
     def report(self, text: str) -> None:
         if self.listener:

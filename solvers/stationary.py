@@ -5,11 +5,12 @@ Wiener–Hopf factors of the walk describe that tail exactly, which leaves a sma
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
-from solvers.arrays import Floats, convolve, expect, fft_size, resize, trim
+from solvers.arrays import Floats, Spectra, convolve, expect, fft_size, resize, trim
 
 _LARGEST_FFT = 1 << 23
 _SETTLED = 1e-12  # in total variation, from one step to the next
@@ -44,6 +45,55 @@ def reflected_walk(law: Floats, lowest: int) -> Floats:
     """The stationary law of H → (H + X)⁺, where X − lowest has the given law."""
     rise = _ladders(law.tobytes(), lowest)[0]
     return np.maximum(trim(rise / float(rise.sum())), 0)
+
+
+@dataclass(frozen=True)
+class Improved:
+    """Rows of laws. Each is `before + sources ∗ rise`, which is too long to write out at every step."""
+
+    heads: Floats
+    means: Floats
+    before: Floats
+    sources: Floats
+
+
+class StationaryStep:
+    """Newton's step towards the stationary laws of many chains that are the same walk from `head` upwards.
+
+    The walk reflected at 0 stands in for each chain's own Jacobian, and its Wiener–Hopf factors invert it. States past
+    the head never feel the boundary, so a chain need only be run on the head.
+    """
+
+    def __init__(self, law: Floats, lowest: int) -> None:
+        rise, self._fall = _ladders(law.tobytes(), lowest)
+        self._rise, self.head = rise[: trim(rise / rise.sum() * 100).size], -lowest
+        self._mass, self._moment = float(self._rise.sum()), float(self._rise @ np.arange(self._rise.size))
+        self._spectra = lru_cache(maxsize=4)(self._build_spectra)
+        self.rounding = 1e-15 * (law.size + self._moment / self._mass) * (1 + self._moment / self._mass)
+        """About how far, in cars, rounding alone moves a law at each step."""
+
+    def __call__(self, heads: Floats, after: Floats) -> Improved:
+        """`after` is what one step of each chain makes of `heads`."""
+        from scipy import fft
+
+        width = after.shape[1]
+        size, falling, rising = self._spectra(width)
+        before = resize(heads, width)
+        sources = fft.irfft(fft.rfft(after - before, size) * falling, size)[:, :width]
+        whole = fft.irfft(fft.rfft(sources, size) * rising, size)[:, :width] + before
+        cars, sourced = np.arange(width), sources.sum(axis=1)
+        masses = (before.sum(axis=1) + sourced * self._mass)[:, None]
+        means = (before + sources * self._mass) @ cars + sourced * self._moment
+        heads = trim(whole[:, : self.head] / masses, dust=True)
+        return Improved(heads, means / masses[:, 0], before / masses, sources / masses)
+
+    def whole(self, laws: Improved) -> Floats:
+        added = convolve(laws.sources, self._rise)
+        return trim(added + resize(laws.before, added.shape[1]), dust=True)
+
+    def _build_spectra(self, width: int) -> tuple[int, Spectra, Spectra]:
+        size = 2 * width
+        return size, np.fft.rfft(self._fall[:width], size).conj(), np.fft.rfft(self._rise[:width], size)
 
 
 def _by_factors(step: Callable[[Floats], Floats], law: Floats, lowest: int, head: int) -> Floats:

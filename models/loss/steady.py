@@ -8,7 +8,12 @@ from models.yard.automatic import stable_trains
 from models.yard.errors import InfeasibleError, InputError
 from models.yard.problem import Problem
 from solvers.arrays import Floats, convolve, trim
-from solvers.stationary import NoStationaryLaw, stationary_law
+from solvers.stationary import NoStationaryLaw, StationaryStep, stationary_law
+
+_TOO_WIDE = (
+    "The steady state cannot be computed: the trains have so little room to spare that the backlog runs to "
+    'millions of cars, or never forgets how it began. Add a train, or use the horizon "day".'
+)
 
 
 class OverloadError(InfeasibleError):
@@ -53,7 +58,13 @@ def stationary_carry_over(stages: Sequence[Stage], periods_cars: Floats | None) 
     try:
         return stationary_law(one_period, net_gain, head=room + longest_table)
     except NoStationaryLaw:
-        raise InputError(
-            "The steady state cannot be computed: the trains have so little room to spare that the backlog runs to "
-            'millions of cars, or never forgets how it began. Add a train, or use the horizon "day".'
-        ) from None
+        raise InputError(_TOO_WIDE) from None
+
+
+def stationary_step(problem: Problem, trains: int) -> StationaryStep:
+    """For every timetable of so many trains a period."""
+    require_keeping_up(problem, trains)
+    try:
+        return StationaryStep(problem.arrivals.period_law, -trains * problem.capacity)
+    except NoStationaryLaw:
+        raise InputError(_TOO_WIDE) from None

@@ -1,12 +1,15 @@
 """The best timetable for one objective, by proof where there is one and by search where there is not."""
 
 from collections.abc import Sequence
+from math import inf
 
+from models.loss.batches import is_convex
 from models.loss.steady import require_keeping_up
 from models.planning.dp_model import splits_by_interval
 from models.planning.one_day import prove
 from models.planning.search.heuristic import search_widely
 from models.results.solution import Plan
+from models.yard.clock import DAY
 from models.yard.grid import Grid, require_fit
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
@@ -22,8 +25,33 @@ def checked_grid(problem: Problem) -> Grid:
     return grid
 
 
-def optimise(problem: Problem, grid: Grid, method: str, budget: Budget, hints: Sequence[Timetable] = ()) -> Plan:
-    """`method` is `exact`, `normal` or `mean`."""
-    if splits_by_interval(problem):
+def optimise(
+    problem: Problem, grid: Grid, method: str, budget: Budget, hints: Sequence[Timetable] = (), cutoff: float = inf
+) -> Plan:
+    """`method` is `exact`, `normal` or `mean`. A proof may stop as soon as its bound passes `cutoff`."""
+    if splits_by_interval(problem) and problem.arrivals.is_independent:
         return prove(problem, grid, method, budget, hints)
-    return search_widely(problem, grid, method, budget, hints)
+    is_provable = method == "exact" and is_convex(problem)
+    if problem.horizon.has_calendar or not (is_provable or needs_model(problem)):
+        return search_widely(problem, grid, method, budget, hints)
+
+    # Pyomo takes a while to import, and a search needs none of it.
+    from models.planning.convex.formulation import Formulation, Line
+    from models.planning.convex.proof import minimise, refusal
+    from models.planning.search.constrained import search_within
+    from solvers.convex.cutting_planes import NoSolution
+
+    formulation, plans = Formulation([Line.of(problem, grid, budget)]), [[hint] for hint in hints]
+    try:
+        if is_provable:
+            found = minimise(formulation, budget, plans, cutoff)
+        else:
+            found = search_within(formulation, method, budget, plans)
+    except NoSolution as failure:
+        raise refusal(failure.is_impossible, budget) from None
+    return Plan.judged(found.timetables[0], found.objective, found.bound, budget)
+
+
+def needs_model(problem: Problem) -> bool:
+    """The DP, the plain search and their bounds know only a daily timetable and independent counts."""
+    return problem.horizon.period > DAY or not problem.arrivals.is_independent

@@ -21,6 +21,9 @@ class Arrivals:
     The methods that return moments take arrays of intervals. No interval may be longer than `periods` periods.
     """
 
+    is_independent = True
+    """Whether counts in different intervals are independent, as the exact evaluator needs."""
+
     def __init__(self, section: ArrivalsSection, origin: int = 0, periods: int = 1) -> None:
         self.period = DAY
         delay = to_seconds(section.processing_minutes)

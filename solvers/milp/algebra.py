@@ -13,6 +13,8 @@ from pyomo.core import (
     NonNegativeIntegers,
     NonNegativeReals,
     Objective,
+    Param,
+    Set,
     Var,
     quicksum,
 )
@@ -20,6 +22,6 @@ from pyomo.repn.plugins.standard_form import BoundType, LinearStandardFormCompil
 
 __all__ = [
     "Binary", "BoundType", "ConcreteModel", "Constraint", "ConstraintList", "InfeasibleConstraintException",
-    "LinearStandardFormCompiler", "NonNegativeIntegers", "NonNegativeReals", "Objective", "StandardFormFormat", "Var",
-    "quicksum",
+    "LinearStandardFormCompiler", "NonNegativeIntegers", "NonNegativeReals", "Objective", "Param", "Set",
+    "StandardFormFormat", "Var", "quicksum",
 ]  # fmt: skip

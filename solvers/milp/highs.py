@@ -4,6 +4,7 @@ Pyomo's own solver interface is not used, because it swaps the process's output 
 """
 
 from collections.abc import Callable, Iterable, Mapping
+from copy import copy
 from dataclasses import dataclass, field
 from math import inf, isfinite
 from typing import Any
@@ -107,6 +108,42 @@ class Highs:
         self.add_rows(lower, upper, (rows.indptr[:-1], columns[rows.indices], rows.data))
         self._constraints = [row.constraint for row in form.rows]
 
+    def copy(self) -> "Highs":
+        """The same model and options, to be changed apart. It is far quicker than compiling again."""
+        twin = copy(self)
+        twin._options, twin._constraints = dict(self._options), list(self._constraints)
+        twin._is_integer = self._is_integer.copy()
+        twin._restart(self._highs.getLp())
+        return twin
+
+    def _restart(self, lp: Any) -> None:
+        self._highs = highspy.Highs()
+        self.set_options(dict(self._options))
+        _check(self._highs.passModel(lp), "the model")
+
+    @property
+    def costs(self) -> Floats:
+        return np.array(self._highs.getLp().col_cost_)
+
+    @property
+    def offset(self) -> float:
+        """The objective's constant."""
+        return float(self._highs.getObjectiveOffset()[1])
+
+    @property
+    def bounds(self) -> tuple[Floats, Floats]:
+        lp = self._highs.getLp()
+        return np.array(lp.col_lower_), np.array(lp.col_upper_)
+
+    @property
+    def integers(self) -> Ints:
+        return np.flatnonzero(self._is_integer)
+
+    def set_costs(self, costs: Floats, offset: float | None = None) -> None:
+        _check(self._highs.changeColsCost(costs.size, _indices(np.arange(costs.size)), _floats(costs)), "the costs")
+        if offset is not None:
+            self._highs.changeObjectiveOffset(offset)
+
     def set_options(self, options: Options) -> None:
         for name, value in options.items():
             _check(self._highs.setOptionValue(name, value), f"the option {name} = {value!r}")
@@ -198,14 +235,12 @@ class Highs:
         self.set_options({"time_limit": _seconds(budget), "mip_rel_gap": float(gap)})
         if start is not None:
             _check(highs.setSolution(len(start), _indices(np.arange(len(start))), _floats(start)), "the start")
-        search, copy = BranchAndCut(highs, budget, on_solution), highs.getLp()
+        search, lp = BranchAndCut(highs, budget, on_solution), highs.getLp()
         try:
             search.run()
         finally:
             if is_abandoned := not search.ended.is_set():
-                self._highs = highspy.Highs()
-                self.set_options(dict(self._options))
-                _check(self._highs.passModel(copy), "the model")
+                self._restart(lp)
         if not is_abandoned:
             return self._answer()
         bound = search.bound if isfinite(search.bound) else None

@@ -5,14 +5,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from models.loss.approximations import CLAIMS, why_undefined
+from models.loss.batches import is_convex
+from models.loss.objectives import objective
 from models.planning.comparison import check_methods, with_advice
-from models.planning.whole_yard.columns.coarse_start import start_coarsely
-from models.planning.whole_yard.columns.coordination import coordinate
-from models.planning.whole_yard.columns.incumbent import Incumbent
-from models.planning.whole_yard.columns.pricing_problem import PricingProblem
+from models.planning.convex.proof import Found
+from models.planning.dp_model import splits_by_interval
+from models.planning.route import needs_model
+from models.planning.whole_yard.column_search import ColumnSearch
 from models.planning.whole_yard.destinations import own_problems
-from models.planning.whole_yard.first_plan import first_plan
+from models.planning.whole_yard.feasibility import unpinned
+from models.planning.whole_yard.first_plan import settle_origins
 from models.planning.whole_yard.given import evaluate_whole_yard
+from models.planning.whole_yard.joint import plan_jointly
 from models.planning.whole_yard.layout import Layout
 from models.results.description import describe
 from models.results.solution import PROVEN_GAP, Plan, Result, Solution, Status, judge, warning_of_invalid_bounds
@@ -21,27 +25,25 @@ from models.results.whole_yard_description import conflict_warnings, naming, yar
 from models.yard.errors import DaiyaError, InputError, Notice
 from models.yard.problem import Problem
 from models.yard.spec import WholeYard
-from solvers.budget import Budget
+from solvers.budget import GRACE_SECONDS, Budget
 
 _METHODS = ("exact", "normal", "mean", "current")
 _SEARCHING_SHARE = 0.9  # the rest of the time is for pricing and printing
-_EFFORT = {"exact": 3.0, "normal": 1.0, "mean": 0.5}
 
 
 @dataclass(frozen=True)
 class _Run:
-    search: Incumbent
+    layout: Layout
+    found: Found
+    alone: list[Found]
+    """Each destination's best with nothing shared; empty if there was no time for that."""
     seconds: float
-    budget: Budget
+    stopped: Budget
+    """Spent only if that is what stopped this search, whatever happened after it."""
 
     @property
     def verdict(self) -> tuple[Status, float | None]:
-        """Judged by what stopped this search, and not by what happened after it."""
-        stopped = replace(self.budget, deadline=0) if self.search.was_cut_short else Budget()
-        return judge(self.search.value, self.search.bound, stopped)
-
-    def loss(self, number: int) -> float:
-        return self.search.pricers[number].cost(self.search.plan[number])
+        return judge(self.found.objective, self.found.bound, self.stopped)
 
 
 @warning_of_invalid_bounds
@@ -70,11 +72,10 @@ def solve_whole_yard(yard: WholeYard, methods: Sequence[str] | None, budget: Bud
     elif "current" in wanted and (methods or any(destination.timetable for destination in yard.destinations)):
         omitted["current"] = f"there is no timetable to price for {', '.join(lacking)}"
 
-    alone, is_proven = {}, False
-    if "exact" in runs and runs["exact"].search.has_planned_alone:
-        exact = runs["exact"].search
-        alone = {name: min(own.known.values()) for name, own in zip(destinations, exact.pricers, strict=True)}
-        is_proven = sum(exact.alone_bounds) >= sum(alone.values()) * (1 - PROVEN_GAP)
+    apart = runs["exact"].alone if "exact" in runs else []
+    alone = {name: own.losses[0] for name, own in zip(destinations, apart, strict=False)}
+    least = sum(own.bound or 0 for own in apart)
+    is_proven = bool(apart) and least >= sum(own.objective for own in apart) * (1 - PROVEN_GAP)
     warnings = yard_warnings({name: solution.warnings for name, solution in destinations.items()})
     notices = (*conflict_warnings(plans), *warnings)
     return WholeYardSolution(plans, destinations, notices, yard, alone, is_proven, omitted, budget.interrupted)
@@ -104,32 +105,48 @@ def _why_undefined(problems: Sequence[Problem]) -> str | None:
 
 
 def _search(layout: Layout, methods: Sequence[str], budget: Budget) -> dict[str, _Run]:
-    """Each method starts from the plan and prices before it, and the first is offered what the others find."""
-    started = time.perf_counter()
-    layout, pricers, plan = first_plan(layout, methods[0], budget)
+    """Each method starts from the plan before it, and the first is offered what the others find."""
+    for destination in layout.destinations:
+        replace(unpinned(destination), problem=destination.problem).check()
     runs: dict[str, _Run] = {}
+    plans = [[own.problem.current for own in layout.destinations]]
+    columns = ColumnSearch()
     for index, method in enumerate(methods):
         if runs and budget.interrupted:
             break
-        pricers = [PricingProblem(own, method) for own in layout.destinations] if runs else pricers
-        search = Incumbent(layout, pricers, plan)
-        today = [column for own in layout.destinations if (column := own.column(own.problem.current))]
-        if len(today) == len(plan):
-            search.offer(today)
-        left = len(methods) - index
+        started, left = time.perf_counter(), len(methods) - index
         share = budget.share(0.75 if method == "exact" and left > 1 else 1 / left, method)
-        if runs:
-            search.prices = runs[methods[0]].search.prices
+        if _is_joint(layout, method):
+            if not runs and any(own.origin_is_free for own in layout.destinations):
+                layout = settle_origins(layout, share.at_least(GRACE_SECONDS))[0]
+            found, alone = plan_jointly(layout, method, share, plans)
+            was_cut_short = share.spent
         else:
-            start_coarsely(search, _EFFORT[method] / 3, share.share(0.4, "coarse grid"))
-        coordinate(search, _EFFORT[method], share)
-        for pricer in pricers:
-            pricer.release()
-        for earlier in runs.values():
-            earlier.search.offer(search.plan)
-        runs[method] = _Run(search, time.perf_counter() - started, share)
-        plan, started = search.plan, time.perf_counter()
+            layout, found, alone = columns.run(layout, method, share, plans, is_settled=bool(runs))
+            was_cut_short = columns.was_cut_short
+        stopped = replace(share, deadline=0) if was_cut_short else Budget()
+        runs[method] = _Run(layout, found, alone, time.perf_counter() - started, stopped)
+        if index:
+            runs[methods[0]] = _better_of(runs[methods[0]], methods[0], found)
+        plans = [list(found.timetables), *plans]
     return runs
+
+
+def _is_joint(layout: Layout, method: str) -> bool:
+    """One model serves a convex loss, unless the DP can price each day. Column generation serves the rest if it can."""
+    problems = [own.problem for own in layout.destinations]
+    is_provable = method == "exact" and all(map(is_convex, problems))
+    return any(map(needs_model, problems)) or (is_provable and not all(map(splits_by_interval, problems)))
+
+
+def _better_of(run: _Run, method: str, rival: Found) -> _Run:
+    if run.verdict[0] == Status.OPTIMAL:
+        return run
+    places = zip(run.layout.destinations, rival.timetables, strict=True)
+    losses = [objective(own.problem, method, timetable) for own, timetable in places]
+    value = rival.objective - sum(rival.losses) + sum(losses)
+    found = replace(run.found, timetables=rival.timetables, losses=losses, objective=value)
+    return replace(run, found=found) if value < run.found.objective else run
 
 
 def _solution(
@@ -138,10 +155,9 @@ def _solution(
     """`own` has the origin that the destination would have alone, which is the one its current timetable keeps."""
     results: dict[str, Result] = {}
     notices, omitted, problem = [], dict(omitted), own
-    exact_loss = runs["exact"].loss(number) if "exact" in runs else None
+    exact_loss = runs["exact"].found.losses[number] if "exact" in runs else None
     for method, run in runs.items():
-        place = run.search.layout.destinations[number]
-        problem, plan = place.problem, Plan(place.timetable(run.search.plan[number]), run.verdict[0])
+        problem, plan = run.layout.destinations[number].problem, Plan(run.found.timetables[number], run.verdict[0])
         results[method] = describe(problem, method, plan, run.seconds, exact_loss)
     if with_current and own.current:
         try:

@@ -69,10 +69,6 @@ class PricingProblem:
         """Whether a listing alone usually finds and bounds the best timetable."""
         return self.place.problem.trains <= _FEW_TRAINS
 
-    def release(self) -> None:
-        """Free the ring's matrices, which are most of a large yard's memory."""
-        vars(self).pop("ring", None)
-
     def cost(self, column: Column) -> float:
         if column not in self.known:
             with naming(self.place.problem.yard.name):

@@ -1,0 +1,120 @@
+"""From destinations and their shared resources to the Pyomo model, and the terms that stand for their losses."""
+
+from collections.abc import Collection, Sequence
+from copy import copy
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from models.loss.batches import BatchLoss, batch_loss
+from models.planning.convex.choices import Choices
+from models.results.resources import is_user
+from models.yard.clock import DAY, format_clock, to_seconds
+from models.yard.grid import Grid
+from models.yard.problem import Problem
+from models.yard.spec import WholeYard
+from solvers.arrays import Ints
+from solvers.budget import Budget
+from solvers.convex.closure import Cut, Multimodular, Term
+from solvers.milp.departures import Holds, Key, Service, state_departures
+
+_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    """One destination, with the cuts found on its loss so far. Every model that holds the line shares them."""
+
+    choices: Choices
+    budget: Budget
+    """Stops an evaluation part-way."""
+    cuts: list[Cut] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, problem: Problem, grid: Grid, budget: Budget) -> "Line":
+        return cls(Choices.of(problem, grid), budget)
+
+    @property
+    def problem(self) -> Problem:
+        return self.choices.problem
+
+    @property
+    def name(self) -> str:
+        return self.problem.yard.name
+
+    @cached_property
+    def function(self) -> Multimodular:
+        return Multimodular(*self.choices.segments, lambda cells, error: self._losses(self.choices.ends(cells), error))
+
+    @cached_property
+    def _losses(self) -> BatchLoss:
+        return batch_loss(self.problem, self.budget)
+
+
+class Formulation:
+    """`yard` brings the shared resources. Without it there is one line, and its times' keys leave out its name."""
+
+    def __init__(self, lines: Sequence[Line], yard: WholeYard | None = None, growing: Collection[str] = ()) -> None:
+        self.lines, self.yard = lines, yard
+        self.keys = [[self._key(line, *label) for label in line.choices.labels()] for line in lines]
+        """Of `model.departs`, by line and cell."""
+        everyone = range(len(lines))
+        headways = [
+            self._holds(line.name, 1, line.problem.limits.headway, [number])
+            for number, line in enumerate(lines)
+            if line.problem.limits.headway and line.problem.trains > 1
+        ]
+        shared = [
+            self._holds(
+                own.name, own.count, to_seconds(own.minutes), [n for n in everyone if is_user(own, lines[n].name)]
+            )
+            for own in (yard.shared if yard else ())
+        ]
+        self.model: Any = state_departures(list(map(self._service, everyone)), headways, shared, growing)
+
+    def with_lines(self, lines: Sequence[Line]) -> "Formulation":
+        """The same model, with other losses on the same choices."""
+        twin = copy(self)
+        twin.lines = lines
+        vars(twin).pop("terms", None)
+        return twin
+
+    @cached_property
+    def terms(self) -> list[Term]:
+        return [
+            Term(
+                line.function,
+                [self.model.departs[key] for key in keys],
+                self.model.loss[line.name],
+                line.choices.first_guess(),
+                line.cuts,
+            )
+            for line, keys in zip(self.lines, self.keys, strict=True)
+        ]
+
+    def _key(self, line: Line, *label: str) -> Key:
+        key = (line.name, *label) if self.yard else label
+        return key if len(key) > 1 else key[0] if key else "daily"
+
+    def _service(self, number: int) -> Service:
+        line = self.lines[number]
+        choices, counts = line.choices, zip(line.problem.horizon.groups, line.problem.trains_by_group, strict=True)
+        groups = {
+            self._key(line, *filter(None, [group.name])): (np.flatnonzero(choices.groups == index), count)
+            for index, (group, count) in enumerate(counts)
+        }
+        return Service(line.name, self.keys[number], groups, np.flatnonzero(choices.is_fixed))
+
+    def _holds(self, name: str, units: int, seconds: int, users: Sequence[int]) -> Holds:
+        """Use can only rise as a train leaves, so the departure times are the only instants to watch."""
+        period = self.lines[0].problem.horizon.period
+        laps, rest = divmod(seconds, period)
+        keys = [self.keys[user][cell] for user in users for cell in self.lines[user].choices.runs[0].tolist()]
+        clocks = np.concatenate([self.lines[n].choices.runs[1] + self.lines[n].problem.origin for n in users]) % period
+        instants = np.unique(clocks)
+        last: Ints = np.searchsorted(np.append(instants, instants + period), clocks + rest)
+        labels = [f"{_WEEKDAYS[int(time // DAY)]} " * (period > DAY) + format_clock(time) for time in instants.tolist()]
+        always_held = laps * sum(self.lines[user].problem.trains for user in users)
+        return Holds(name, units - always_held, labels, keys, np.searchsorted(instants, clocks), last)
