@@ -5,16 +5,16 @@ Wiener–Hopf factors of the walk describe that tail exactly, which leaves a sma
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
-from solvers.arrays import Floats, Spectra, convolve, expect, fft_size, resize, trim
+from solvers.arrays import Floats, convolve, expect, fft_size, resize, trim
 
 _LARGEST_FFT = 1 << 23
 _SETTLED = 1e-12  # in total variation, from one step to the next
 _ACCEPTED = 1e-9
+_SMALL_MATRIX = 60_000  # entries; up to here a product with it beats four FFTs
 
 
 class NoStationaryLaw(Exception):
@@ -47,53 +47,55 @@ def reflected_walk(law: Floats, lowest: int) -> Floats:
     return np.maximum(trim(rise / float(rise.sum())), 0)
 
 
-@dataclass(frozen=True)
-class Improved:
-    """Rows of laws. Each is `before + sources ∗ rise`, which is too long to write out at every step."""
-
-    heads: Floats
-    means: Floats
-    before: Floats
-    sources: Floats
-
-
 class StationaryStep:
     """Newton's step towards the stationary laws of many chains that are the same walk from `head` upwards.
 
-    The walk reflected at 0 stands in for each chain's own Jacobian, and its Wiener–Hopf factors invert it. States past
-    the head never feel the boundary, so a chain need only be run on the head.
+    The walk reflected at 0 stands in for each chain's own Jacobian, and its Wiener–Hopf factors invert it: a law p
+    that one step changes by r becomes p + rise ∗ (fall ⋆ r)⁺. States past the head never feel the boundary, so a chain
+    need only be run on the head, and the tail, however long, enters through its mass and mean.
     """
 
     def __init__(self, law: Floats, lowest: int) -> None:
         rise, self._fall = _ladders(law.tobytes(), lowest)
         self._rise, self.head = rise[: trim(rise / rise.sum() * 100).size], -lowest
         self._mass, self._moment = float(self._rise.sum()), float(self._rise @ np.arange(self._rise.size))
-        self._spectra = lru_cache(maxsize=4)(self._build_spectra)
+        self._matrix = lru_cache(maxsize=4)(lambda width: self._correction(np.eye(width)))
         self.rounding = 1e-15 * (law.size + self._moment / self._mass) * (1 + self._moment / self._mass)
         """About how far, in cars, rounding alone moves a law at each step."""
 
-    def __call__(self, heads: Floats, after: Floats) -> Improved:
-        """`after` is what one step of each chain makes of `heads`."""
-        from scipy import fft
-
+    def __call__(self, heads: Floats, after: Floats) -> tuple[Floats, Floats]:
+        """Better heads, and the means of their whole laws. `after` is what one step of each chain makes of `heads`."""
         width = after.shape[1]
-        size, falling, rising = self._spectra(width)
-        before = resize(heads, width)
-        sources = fft.irfft(fft.rfft(after - before, size) * falling, size)[:, :width]
-        whole = fft.irfft(fft.rfft(sources, size) * rising, size)[:, :width] + before
-        cars, sourced = np.arange(width), sources.sum(axis=1)
-        masses = (before.sum(axis=1) + sourced * self._mass)[:, None]
-        means = (before + sources * self._mass) @ cars + sourced * self._moment
-        heads = trim(whole[:, : self.head] / masses, dust=True)
-        return Improved(heads, means / masses[:, 0], before / masses, sources / masses)
+        heads = resize(heads, min(width, self.head))
+        change = after - resize(heads, width)
+        added = change @ self._matrix(width) if width * heads.shape[1] <= _SMALL_MATRIX else self._correction(change)
+        masses = heads.sum(axis=1) + added[:, -2]
+        return (heads + added[:, :-2]) / masses[:, None], (heads @ np.arange(heads.shape[1]) + added[:, -1]) / masses
 
-    def whole(self, laws: Improved) -> Floats:
-        added = convolve(laws.sources, self._rise)
-        return trim(added + resize(laws.before, added.shape[1]), dust=True)
+    def whole(self, heads: Floats, after: Floats) -> Floats:
+        """The better laws, tail and all."""
+        added = convolve(self._sources(after - resize(heads, after.shape[1])), self._rise)
+        laws = added + resize(heads, added.shape[1])
+        return trim(laws / laws.sum(axis=1, keepdims=True), dust=True)
 
-    def _build_spectra(self, width: int) -> tuple[int, Spectra, Spectra]:
-        size = 2 * width
-        return size, np.fft.rfft(self._fall[:width], size).conj(), np.fft.rfft(self._rise[:width], size)
+    def _sources(self, change: Floats) -> Floats:
+        return _cyclic(change, self._fall, change.shape[1], backwards=True)
+
+    def _correction(self, change: Floats) -> Floats:
+        """What is added to each head, then to the whole law's mass and to its first moment."""
+        sources, kept = self._sources(change), min(change.shape[1], self.head)
+        sourced = sources.sum(axis=1)
+        moments = self._mass * (sources @ np.arange(sources.shape[1])) + self._moment * sourced
+        return np.column_stack([_cyclic(sources[:, :kept], self._rise, kept), self._mass * sourced, moments])
+
+
+def _cyclic(rows: Floats, kernel: Floats, width: int, backwards: bool = False) -> Floats:
+    """The first `width` entries of a convolution, or of a correlation."""
+    from scipy import fft
+
+    size = fft.next_fast_len(2 * width, real=True)
+    spectrum = fft.rfft(kernel[:width], size)
+    return fft.irfft(fft.rfft(rows, size) * (spectrum.conj() if backwards else spectrum), size)[:, :width]
 
 
 def _by_factors(step: Callable[[Floats], Floats], law: Floats, lowest: int, head: int) -> Floats:

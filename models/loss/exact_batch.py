@@ -16,10 +16,11 @@ from models.yard.problem import Problem
 from models.yard.timetable import Timetable
 from solvers.arrays import Floats, Ints, Spectra, resize
 from solvers.budget import Budget
-from solvers.stationary import Improved, StationaryStep
+from solvers.stationary import StationaryStep
 
 _LANE_ENTRIES = 1 << 14  # the rows in hand then stay in the processor's cache
-_GROWTH = 1.2
+_GROWTH = 1.15
+_TRIAL = 8  # batches between tries of a shorter circle
 _MOST_ROUNDS = 25
 _LEAK = 2e-13  # of the circle's length: the cars that a pass may lose before that is more than rounding
 _EPSILON = 2e-16
@@ -51,6 +52,7 @@ class ExactBatch:
         is_linear = problem.yard.waiting == "full_train" and weights.left_behind == weights.accumulation
         self._measure = "left_behind" if is_linear else problem.yard.waiting
         self._size = 2 * problem.capacity + opening_stock + 16
+        self._batches = 0
         self._step: StationaryStep | None = None
         self._guess: Floats = np.ones((1, 1))
 
@@ -62,8 +64,9 @@ class ExactBatch:
         distinct, which = _distinct_intervals(starts, ends, horizon.period)
         if horizon.repeats and self._step is None:
             self._step = steady.stationary_step(problem, ends.shape[1])
-        least = problem.capacity + self._opening_stock + 2
-        self._size = max(int(self._size / _GROWTH), least)  # one wild batch should not slow all the later ones
+        self._batches += 1
+        if not self._batches % _TRIAL:  # one wild batch should not slow all the later ones
+            self._size = max(int(self._size / _GROWTH), problem.capacity + self._opening_stock + 2)
         per_day = DAY / horizon.period
         while True:
             self._size = int(fft.next_fast_len(self._size + self._size % 2, real=True))
@@ -113,10 +116,12 @@ class ExactBatch:
                 settled = self._settle(self._step, laws, intervals, which[rows], wanted)
                 if settled is None:
                     return self._one_by_one(ends), np.full(len(ends), 1e-10 * per_car)
-                laws, opening, empty, errors[rows] = settled.law.heads, settled.law.means, settled.empty, settled.errors
+                laws, opening, empty, errors[rows] = settled.better, settled.means, settled.empty, settled.errors
                 beyond = np.zeros(count)
                 if intervals.occupations is not None:
-                    beyond = self._run(self._step.whole(settled.law), intervals, which[rows], ends[rows])[2]
+                    beyond = self._run(
+                        self._step.whole(settled.heads, settled.after), intervals, which[rows], ends[rows]
+                    )[2]
             else:
                 opening = np.full(count, float(self._opening_stock))
                 stock = np.tile(np.arange(self._opening_stock + 1) == self._opening_stock, (count, 1)).astype(float)
@@ -141,19 +146,21 @@ class ExactBatch:
         self, step: StationaryStep, heads: Floats, intervals: _Intervals, which: Ints, wanted: float
     ) -> "_Settled | None":
         """None where the rounds do not converge."""
-        means = np.full(len(heads), np.inf)
+        heads, last = resize(heads, min(intervals.size, step.head)), None
         for _ in range(_MOST_ROUNDS):
             after, empty, _ = self._run(heads, intervals, which)
-            law = step(heads, after)
-            better, new_means = law.heads, law.means
-            width = max(heads.shape[1], better.shape[1])
-            # The distance that the law moved, in cars. A queue never widens that distance.
-            moved = np.abs(np.cumsum(resize(better, width) - resize(heads, width), axis=1)).sum(axis=1)
-            if better.shape[1] == step.head:  # there is a tail too
-                moved += np.abs(new_means - means)
-            if moved.max() <= max(wanted, step.rounding):
-                return _Settled(law, empty, moved)
-            heads, means = better, new_means
+            better, means = step(heads, after)
+            # How far the law moved, in cars. A queue never widens that distance, so it bounds every later error.
+            moved = np.cumsum(better - heads, axis=1)
+            errors = np.abs(moved).sum(axis=1) + np.abs(moved[:, -1]) * means
+            if errors.max() <= max(wanted, step.rounding):
+                return _Settled(heads, after, better, means, empty, errors)
+            heads = better
+            if last is not None:  # a secant step removes the slowest mode (Anderson's acceleration)
+                turned = moved - last[0]
+                shares = (moved * turned).sum(axis=1) / np.maximum((turned * turned).sum(axis=1), 1e-300)
+                heads = better - np.clip(shares, -1, 1)[:, None] * (better - last[1])
+            last = moved, better
         return None
 
     def _run(
@@ -205,7 +212,10 @@ class ExactBatch:
 
 @dataclass(frozen=True)
 class _Settled:
-    law: Improved
+    heads: Floats
+    after: Floats
+    better: Floats
+    means: Floats
     empty: Floats
     errors: Floats
     """In cars."""

@@ -7,15 +7,15 @@ and cut, until its bound meets the incumbent.
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
-from typing import Any
 
 import numpy as np
 
 from solvers.arrays import Floats, Ints
 from solvers.budget import GRACE_SECONDS, Budget, OutOfBudget
 from solvers.convex.closure import Simplex, Term, rounded
+from solvers.convex.coarsening import Coarsening, stride_for
 from solvers.convex.master import Master, Point, Solved
 from solvers.convex.side_constraints import Admitted, SideConstraints
 from solvers.milp.highs import Highs
@@ -27,9 +27,12 @@ class Tuning:
 
     gap: float = 2e-7
     """The search ends within this share of the incumbent, plus as much in absolute terms."""
-    step: float = 0.1
+    step: float = 0.06
     """How far from the best point so far, towards the relaxation's optimum, the next cut is made."""
-    patience: int = 25
+    warm_step: float = 0.02
+    """The same, after a start from coarser cells."""
+    coarse_gap: float = 2e-3
+    patience: int = 30
     """Rounds for which a slack cut stays in the programme."""
     settled: float = 0.05
     """The MILP takes over when the relaxation is open by less than this share of the whole gap."""
@@ -64,8 +67,8 @@ class Incumbent:
 class CuttingPlanes:
     """The model's objective is the sum of the terms' values, and any linear cost besides. No term is negative."""
 
-    def __init__(self, model: Any, terms: Sequence[Term], tuning: Tuning = DEFAULT_TUNING) -> None:
-        self.terms, self.tuning, self.highs = terms, tuning, Highs(model)
+    def __init__(self, model: Highs, terms: Sequence[Term], tuning: Tuning = DEFAULT_TUNING) -> None:
+        self.terms, self.tuning, self.highs = terms, tuning, model
         self.side_constraints = SideConstraints(self.highs.copy(), terms)
         self.incumbent: Incumbent | None = None
         self.bound = -inf
@@ -73,6 +76,7 @@ class CuttingPlanes:
         self._known: list[dict[bytes, float]] = [{} for _ in terms]
         self._offered: set[bytes] = set()
         self._cutoff = inf
+        self._centre: Point | None = None
 
     @property
     def value(self) -> float:
@@ -88,9 +92,12 @@ class CuttingPlanes:
             budget.check()
             master = Master(self.highs.copy(), self.terms, start.value, self.tuning.patience)
             master.add([(term, cut) for term, own in enumerate(self.terms) for cut in range(len(own.cuts))[-30:]])
-            centre = self._relax(master, budget)
+            if all(term.cuts for term in self.terms) and (known := master.relaxation(budget)):
+                self.bound = max(self.bound, known.value)
             if not self._is_closed:
-                self._branch(master, centre, budget)
+                self._centre = self._relax(master, budget)
+            if self._centre and not self._is_closed:
+                self._branch(master, self._centre, budget)
         assert self.incumbent
         return self.incumbent
 
@@ -141,17 +148,19 @@ class CuttingPlanes:
     def _relax(self, master: Master, budget: Budget) -> Point:
         """Cut between the best point so far and the relaxation's optimum, which alone would swing from end to end."""
         tuning, share = self.tuning, budget.share(self.tuning.relaxation_share)
-        point = centre = self._spread_point(master, budget)
-        least, step, last = inf, tuning.step, None
+        starts = self._coarse_start(budget.share(0.4, "coarse grid"))
+        point = centre = self._spread_point(master, starts or [term.start for term in self.terms], budget)
+        step = usual_step = tuning.warm_step if starts else tuning.step
+        least, last = inf, None
         while True:
             simplices = self._cut(master, point, min(least, self.value) - max(self.bound, 0), budget)
             if (value := point.cost + sum(simplex.value for simplex in simplices)) < least:
-                centre, least = point, value
+                self._centre, centre, least = point, point, value
             if last is not None:
                 # Cuts that leave the last optimum standing show that the closure falls all the way towards it.
                 raised = zip(simplices, last.point.counts, last.heights, strict=True)
                 rise = sum(max(simplex.cut.at(counts) - height, 0) for simplex, counts, height in raised)
-                step = tuning.step if rise > 0.1 * (least - last.value) else min(2 * step, 1)
+                step = usual_step if rise > 0.1 * (least - last.value) else min(2 * step, 1)
             if (last := master.relaxation(budget)) is None:
                 budget.check()
                 return centre
@@ -160,22 +169,40 @@ class CuttingPlanes:
             if all(_is_whole(counts) for counts in last.point.counts):
                 self._take(last)
             is_settled = least - self.bound <= max(tuning.settled * (self.value - self.bound), self._tolerance / 2)
+            self.centre = centre
             if self._is_closed or is_settled or (share.spent and least < self.value - self._tolerance):
                 return centre
             point = centre.towards(last.point, step)
 
-    def _spread_point(self, master: Master, budget: Budget) -> Point:
-        """A feasible point like the terms' starts. A corner would make a poor centre: it says nothing of the rest."""
-        for slack in (1.0 + 1e-9, 1.2, 2, 5, 30):
+    def _coarse_start(self, budget: Budget) -> list[Floats] | None:
+        """Solve roughly on every few cells, for an incumbent and a centre. That bound says nothing of the others."""
+        assert self.incumbent
+        if (stride := stride_for(self.terms)) == 1:
+            return None
+        each = list(zip(self.terms, self.incumbent.placements, strict=True))
+        coarse, highs = [Coarsening.of(term, stride, placement) for term, placement in each], self.highs.copy()
+        for own in coarse:
+            highs.set_bounds(np.delete(highs.columns(own.fine.counts), own.kept), 0, 0)
+        solver = CuttingPlanes(highs, [own.term for own in coarse], replace(self.tuning, gap=self.tuning.coarse_gap))
+        start = [np.searchsorted(own.kept, placement) for own, (_, placement) in zip(coarse, each, strict=True)]
+        best = solver.solve(budget, [start])
+        self.offer([own.kept[placement] for own, placement in zip(coarse, best.placements, strict=True)])
+        if solver._centre is None:
+            return None
+        return [own.spread(counts, 0.03) for own, counts in zip(coarse, solver._centre.counts, strict=True)]
+
+    def _spread_point(self, master: Master, starts: Sequence[Floats], budget: Budget) -> Point:
+        """A feasible point like these starts. A corner would make a poor centre: it says nothing of the rest."""
+        for slack in (1 + 1e-7, 1.03, 1.3, 3, 30, 1e4):
             budget.check()
-            if point := master.within([slack * term.start for term in self.terms], budget):
+            if point := master.near(starts, slack, budget):
                 return point
         assert self.incumbent
         own = zip(self.terms, self.incumbent.placements, strict=True)
         return Point([term.function.counts(placement) for term, placement in own], self.incumbent.admitted.cost)
 
     def _cut(self, master: Master, point: Point, gap: float, budget: Budget) -> list[Simplex]:
-        simplices, slack = [], max(gap * 1e-3, self._tolerance / 10) / len(self.terms)
+        simplices, slack = [], max(gap * 1e-5, self._tolerance / 10) / len(self.terms)
         for term, counts in zip(self.terms, point.counts, strict=True):
             budget.check()
             simplices.append(term.function.simplex(counts, slack))

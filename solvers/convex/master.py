@@ -87,22 +87,25 @@ class Master:
 
     def relaxation(self, budget: Budget) -> Solved | None:
         """The linear programme's optimum, which is a bound. None if there is none, or no time."""
-        answer = self._highs.solve(budget)
-        if not answer.solved:
-            self._last = answer
-            return None
-        self._last, solved = answer, self._read(answer.values)
+        for rounds_left in reversed(range(5)):
+            self._last = answer = self._highs.solve(budget)
+            if not answer.solved:
+                return None
+            solved = self._read(answer.values)
+            if not rounds_left or not self._recall(solved):
+                break
         self._idle = np.where(np.abs(answer.row_duals[self._first_cut :]) > 0, 0, self._idle + 1)
         if (self._idle > 1.5 * self._patience).any():
             self._keep(self._idle <= self._patience)
-        self._recall(solved)
         return solved
 
-    def within(self, ceilings: Sequence[Floats], budget: Budget) -> Point | None:
-        """A point with no count above these, unless the model itself holds it higher."""
-        columns = np.concatenate(self._columns)
+    def near(self, counts: Sequence[Floats], factor: float, budget: Budget) -> Point | None:
+        """A point within a factor of these counts, apart from any that the model itself fixes."""
+        columns, wanted = np.concatenate(self._columns), np.concatenate(counts)
         lower, upper = self._lower[columns], self._upper[columns]
-        self._highs.set_bounds(columns, lower, np.clip(np.concatenate(ceilings), lower, upper))
+        self._highs.set_bounds(
+            columns, np.clip(wanted / factor * (factor < 10), lower, upper), np.clip(wanted * factor, lower, upper)
+        )
         answer = self._highs.solve(budget)
         self._highs.set_bounds(columns, lower, upper)
         return self._read(answer.values).point if answer.solved else None
@@ -136,14 +139,15 @@ class Master:
         point = Point([values[columns] for columns in self._columns], float(self._costs @ values) + self._offset)
         return Solved(point, values[self._values] * self._unit)
 
-    def _recall(self, solved: Solved) -> None:
+    def _recall(self, solved: Solved) -> bool:
         """Bring back, for each term, the few known cuts that this solution violates most."""
         present, wanted = set(self._rows), []
         for number, (term, counts) in enumerate(zip(self._terms, solved.point.counts, strict=True)):
             absent = [cut for cut in range(len(term.cuts)) if (number, cut) not in present]
             excess = np.array([term.cuts[cut].at(counts) for cut in absent]) - solved.heights[number]
-            wanted += [(number, absent[cut]) for cut in np.argsort(-excess)[:2].tolist() if excess[cut] > 0]
+            wanted += [(number, absent[cut]) for cut in np.argsort(-excess)[:2].tolist() if excess[cut] > 1e-7]
         self.add(wanted)
+        return bool(wanted)
 
     def _keep(self, kept: Bools) -> None:
         self._highs.delete_rows(self._first_cut + np.flatnonzero(~kept))

@@ -10,6 +10,7 @@ from models.yard.timetable import Timetable
 from solvers.arrays import Ints
 from solvers.budget import Budget
 from solvers.convex.cutting_planes import DEFAULT_TUNING, CuttingPlanes, Tuning
+from solvers.milp.highs import Highs
 
 Hints = Iterable[Sequence[Timetable | None]]
 """Plans to start from: a timetable for each line. Those that the model does not admit are passed over."""
@@ -24,6 +25,7 @@ class Found:
     objective: float
     """The losses, and whatever else the model's objective holds."""
     bound: float | None
+    was_cut_short: bool = False
 
 
 def minimise(
@@ -31,15 +33,15 @@ def minimise(
     budget: Budget,
     hints: Hints = (),
     cutoff: float = inf,
-    known_bound: float | None = None,
     tuning: Tuning = DEFAULT_TUNING,
 ) -> Found:
     """The search may stop as soon as its bound passes `cutoff`. With no plan to give, it raises `NoSolution`."""
-    solver = CuttingPlanes(formulation.model, formulation.terms, tuning)
-    solver.bound = -inf if known_bound is None else known_bound
+    solver = CuttingPlanes(Highs(formulation.model), formulation.terms, tuning)
     best = solver.solve(budget, placements_of(formulation, hints), cutoff)
     timetables = [line.choices.timetable(own) for line, own in zip(formulation.lines, best.placements, strict=True)]
-    return Found(timetables, best.heights.tolist(), best.value, solver.bound if solver.bound > -inf else None)
+    return Found(
+        timetables, best.heights.tolist(), best.value, solver.bound if solver.bound > -inf else None, budget.spent
+    )
 
 
 def placements_of(formulation: Formulation, hints: Hints) -> list[list[Ints]]:

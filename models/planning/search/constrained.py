@@ -70,7 +70,7 @@ def search_within(
         require_keeping_up(lines[0].problem, lines[0].problem.trains)
     assert search.best is not None
     timetables = [line.choices.timetable(np.array(cells)) for line, cells in zip(lines, search.best, strict=True)]
-    return Found(timetables, [loss(*own) for own in enumerate(search.best)], search.value, bound)
+    return Found(timetables, [loss(*own) for own in enumerate(search.best)], search.value, bound, budget.spent)
 
 
 def _convex_minorant(problem: Problem) -> Problem:

@@ -21,7 +21,6 @@ class ColumnSearch:
 
     def __init__(self) -> None:
         self._prices: Floats | None = None
-        self.was_cut_short = False
 
     def run(
         self,
@@ -50,12 +49,11 @@ class ColumnSearch:
             search.prices = self._prices
         coordinate(search, _EFFORT[method], budget)
         self._prices = search.prices if self._prices is None else self._prices
-        self.was_cut_short = search.was_cut_short
 
         def found(own: Sequence[PricingProblem], plan: Sequence[Column], bound: float | None) -> Found:
             losses = [pricer.cost(column) for pricer, column in zip(own, plan, strict=True)]
             timetables = [pricer.place.timetable(column) for pricer, column in zip(own, plan, strict=True)]
-            return Found(timetables, losses, sum(losses), bound)
+            return Found(timetables, losses, sum(losses), bound, search.was_cut_short)
 
         alone = [
             found([pricer], [min(pricer.known, key=pricer.cost)], bound)

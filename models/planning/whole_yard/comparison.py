@@ -120,11 +120,9 @@ def _search(layout: Layout, methods: Sequence[str], budget: Budget) -> dict[str,
             if not runs and any(own.origin_is_free for own in layout.destinations):
                 layout = settle_origins(layout, share.at_least(GRACE_SECONDS))[0]
             found, alone = plan_jointly(layout, method, share, plans)
-            was_cut_short = share.spent
         else:
             layout, found, alone = columns.run(layout, method, share, plans, is_settled=bool(runs))
-            was_cut_short = columns.was_cut_short
-        stopped = replace(share, deadline=0) if was_cut_short else Budget()
+        stopped = replace(share, deadline=0) if found.was_cut_short else Budget()
         runs[method] = _Run(layout, found, alone, time.perf_counter() - started, stopped)
         if index:
             runs[methods[0]] = _better_of(runs[methods[0]], methods[0], found)

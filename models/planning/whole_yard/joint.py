@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
 
 from models.loss.batches import is_convex
 from models.planning.convex.formulation import Formulation, Line
@@ -11,11 +10,10 @@ from models.planning.search.constrained import search_within
 from models.planning.whole_yard.feasibility import no_plan
 from models.planning.whole_yard.layout import Layout
 from models.results.whole_yard_description import naming
-from models.yard.timetable import Timetable
 from solvers.budget import GRACE_SECONDS, Budget
 from solvers.convex.cutting_planes import NoSolution
 
-_ALONE_SHARE = 0.35
+_JOINT_SHARE = 0.88  # the rest is for each destination alone
 
 
 def plan_jointly(layout: Layout, method: str, budget: Budget, hints: Hints = ()) -> tuple[Found, list[Found]]:
@@ -25,27 +23,21 @@ def plan_jointly(layout: Layout, method: str, budget: Budget, hints: Hints = ())
     try:
         if method != "exact" or not all(is_convex(line.problem) for line in lines):
             return search_within(formulation, method, budget, hints), []
-        alone = _plan_alone(lines, budget.share(_ALONE_SHARE if layout.yard.shared else 0.9))
-        apart: list[Sequence[Timetable | None]] = [[own.timetables[0] for own in alone]] if alone else []
-        least = sum(own.bound or 0 for own in alone) if alone else None
-        found = minimise(formulation, budget, [*apart, *hints], known_bound=least)
+        found = minimise(formulation, budget.share(_JOINT_SHARE), hints)
     except NoSolution as failure:
         raise no_plan(layout, failure.is_impossible, budget.at_least(GRACE_SECONDS)) from None
-    return found, [
-        own if own.losses[0] <= loss else replace(own, timetables=[timetable], losses=[loss])
-        for own, timetable, loss in zip(alone, found.timetables, found.losses, strict=False)
-    ]
+    return found, _plan_alone(lines, found, budget)
 
 
-def _plan_alone(lines: Sequence[Line], budget: Budget) -> list[Found]:
-    """Its cuts serve the joint model too. Those with the most trains go last, and have the time that is left."""
+def _plan_alone(lines: Sequence[Line], together: Found, budget: Budget) -> list[Found]:
+    """The joint model's cuts serve here too. Those with the most trains go last, and have the time that is left."""
     sizes = {number: line.problem.trains**2 for number, line in enumerate(lines)}
     found: dict[int, Found] = {}
     for number in sorted(sizes, key=sizes.__getitem__):
         line, waiting = lines[number], sum(size for other, size in sizes.items() if other not in found)
-        if budget.spent:
+        if budget.interrupted:
             return []
         share = budget.share(min(2 * sizes[number] / waiting, 0.7) if waiting > sizes[number] else 1, line.name)
         with naming(line.name), suppress(NoSolution):
-            found[number] = minimise(Formulation([line]), share, [[line.problem.current]])
+            found[number] = minimise(Formulation([line]), share, [[together.timetables[number]]])
     return [found[number] for number in sizes] if len(found) == len(lines) else []
