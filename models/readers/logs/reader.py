@@ -8,15 +8,15 @@ from pathlib import Path
 
 import numpy as np
 
-from models.readers.logs import selection
 from models.readers.logs.cells import Column
-from models.readers.logs.columns import find_roles, has_times, locate
-from models.readers.logs.counts import count_doubts, read_counts
-from models.readers.logs.delimited import text_table
-from models.readers.logs.moments import Moments, read_moments
+from models.readers.logs.columns import selection
+from models.readers.logs.columns.counts import count_doubts, read_counts
+from models.readers.logs.columns.roles import find_roles, has_times, locate
+from models.readers.logs.files.delimited import text_table
+from models.readers.logs.files.table import Body, Table, gather
 from models.readers.logs.options import DATE_ORDERS, TIME_UNITS, LogOptions
 from models.readers.logs.skipping import Sieve
-from models.readers.logs.table import Body, Table, gather
+from models.readers.logs.times.moments import Moments, read_moments
 from models.readers.logs.vocabulary import TOTAL_LABELS
 from models.yard.clock import DAY
 from models.yard.errors import InputError, Notice
@@ -68,7 +68,7 @@ def _open_table(path: Path, options: LogOptions) -> Table:
     with path.open("rb") as file:
         start = file.read(4)
     if start in _WORKBOOK_MARKS:
-        from models.readers.logs.workbook import sheet_table
+        from models.readers.logs.files.workbook import sheet_table
 
         table = sheet_table(path, options.sheet, expected, lambda table: has_times(table, options))
     elif options.sheet is not None:

@@ -7,7 +7,8 @@ from datetime import date
 import openpyxl
 import pytest
 
-from models.readers.logs import LogOptions, delimited, read_log, table
+from models.readers.logs import LogOptions, read_log
+from models.readers.logs.files import delimited, table
 from models.readers.yard_file import load_yard
 from models.yard.errors import InputError
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from models.readers.logs.table import Row, Table, find_table
+from models.readers.logs.files.table import Row, Table, find_table
 from models.readers.logs.vocabulary import key
 from models.yard.errors import InputError
 

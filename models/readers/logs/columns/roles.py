@@ -8,9 +8,9 @@ from typing import Literal
 import numpy as np
 
 from models.readers.logs.cells import HALVES, Values
-from models.readers.logs.numeric_times import holds_dates, holds_moments
+from models.readers.logs.files.table import Table
 from models.readers.logs.options import NO_COLUMN, LogOptions
-from models.readers.logs.table import Table
+from models.readers.logs.times.numeric_times import holds_dates, holds_moments
 from models.readers.logs.vocabulary import key, meanings
 from models.yard.errors import InputError, Notice
 from solvers.arrays import Floats

@@ -4,7 +4,7 @@ from datetime import date
 
 import numpy as np
 
-from models.readers.logs.dates import ordinal
+from models.readers.logs.times.dates import ordinal
 from models.readers.logs.vocabulary import meanings
 from models.yard.clock import DAY, HOUR, MINUTE
 from models.yard.errors import InputError

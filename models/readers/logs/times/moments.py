@@ -6,11 +6,11 @@ from datetime import date
 
 import numpy as np
 
-from models.readers.logs import numeric_times
 from models.readers.logs.cells import AFTERNOON, HALVES, Column, Values
-from models.readers.logs.dates import calendar_days, ordinal
-from models.readers.logs.numeric_times import LATEST_HOUR
 from models.readers.logs.options import LogOptions
+from models.readers.logs.times import numeric_times
+from models.readers.logs.times.dates import calendar_days, ordinal
+from models.readers.logs.times.numeric_times import LATEST_HOUR
 from models.readers.logs.vocabulary import meanings
 from models.yard.clock import DAY, HOUR, MINUTE
 from models.yard.errors import InputError, Notice

@@ -9,9 +9,9 @@ from itertools import islice
 from pathlib import Path
 
 from models.readers.logs.cells import is_value
-from models.readers.logs.decoding import Encoding, find_encoding
+from models.readers.logs.files.decoding import Encoding, find_encoding
+from models.readers.logs.files.table import Row, Table, find_table, too_many_rows
 from models.readers.logs.options import MAX_ROWS
-from models.readers.logs.table import Row, Table, find_table, too_many_rows
 from models.yard.errors import InputError
 
 Splitter = Callable[[Iterable[str]], Iterator[Row]]

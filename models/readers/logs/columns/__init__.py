@@ -1,0 +1,1 @@
+"""From a table to its meaning: which column plays which role, and which rows count."""
