@@ -29,10 +29,10 @@ class Tuning:
     """The search ends within this share of the incumbent, plus as much in absolute terms."""
     step: float = 0.06
     """How far from the best point so far, towards the relaxation's optimum, the next cut is made."""
-    warm_step: float = 0.02
+    warm_step: float = 0.01
     """The same, after a start from coarser cells."""
     coarse_gap: float = 2e-3
-    patience: int = 30
+    patience: int = 50
     """Rounds for which a slack cut stays in the programme."""
     settled: float = 0.05
     """The MILP takes over when the relaxation is open by less than this share of the whole gap."""
@@ -73,7 +73,6 @@ class CuttingPlanes:
         self.incumbent: Incumbent | None = None
         self.bound = -inf
         """It is not clipped to the incumbent, so that a caller can see a fault."""
-        self._known: list[dict[bytes, float]] = [{} for _ in terms]
         self._offered: set[bytes] = set()
         self._cutoff = inf
         self._centre: Point | None = None
@@ -120,7 +119,9 @@ class CuttingPlanes:
         self._offered.add(key)
         if (admitted := self.side_constraints.admit(placements)) is None:
             return False
-        candidate = Incumbent(admitted, np.array([self._height(*pair) for pair in enumerate(placements)]))
+        candidate = Incumbent(
+            admitted, np.array([term.function.value(own) for term, own in zip(self.terms, placements, strict=True)])
+        )
         if is_better := candidate.value < self.value:
             self.incumbent = candidate
         return is_better
@@ -136,14 +137,13 @@ class CuttingPlanes:
         return self.tuning.gap * (1 + abs(self.value)) if self.incumbent else 0.0
 
     @property
+    def _slack(self) -> float:
+        """What one cut may give away for errors in evaluation. A rough search asks no less, as values are kept."""
+        return DEFAULT_TUNING.gap * (1 + abs(self.value)) / 10 / len(self.terms)
+
+    @property
     def _is_closed(self) -> bool:
         return self.bound >= min(self.value - self._tolerance, self._cutoff)
-
-    def _height(self, term: int, placement: Ints) -> float:
-        known, key = self._known[term], placement.tobytes()
-        if key not in known:
-            known[key] = self.terms[term].function.value(placement)
-        return known[key]
 
     def _relax(self, master: Master, budget: Budget) -> Point:
         """Cut between the best point so far and the relaxation's optimum, which alone would swing from end to end."""
@@ -153,14 +153,14 @@ class CuttingPlanes:
         step = usual_step = tuning.warm_step if starts else tuning.step
         least, last = inf, None
         while True:
-            simplices = self._cut(master, point, min(least, self.value) - max(self.bound, 0), budget)
+            simplices = self._cut(master, point, budget)
             if (value := point.cost + sum(simplex.value for simplex in simplices)) < least:
                 self._centre, centre, least = point, point, value
             if last is not None:
                 # Cuts that leave the last optimum standing show that the closure falls all the way towards it.
                 raised = zip(simplices, last.point.counts, last.heights, strict=True)
                 rise = sum(max(simplex.cut.at(counts) - height, 0) for simplex, counts, height in raised)
-                step = usual_step if rise > 0.1 * (least - last.value) else min(2 * step, 1)
+                step = usual_step if rise > 0.02 * (least - last.value) else min(3 * step, 1)
             if (last := master.relaxation(budget)) is None:
                 budget.check()
                 return centre
@@ -201,8 +201,8 @@ class CuttingPlanes:
         own = zip(self.terms, self.incumbent.placements, strict=True)
         return Point([term.function.counts(placement) for term, placement in own], self.incumbent.admitted.cost)
 
-    def _cut(self, master: Master, point: Point, gap: float, budget: Budget) -> list[Simplex]:
-        simplices, slack = [], max(gap * 1e-5, self._tolerance / 10) / len(self.terms)
+    def _cut(self, master: Master, point: Point, budget: Budget) -> list[Simplex]:
+        simplices, slack = [], self._slack
         for term, counts in zip(self.terms, point.counts, strict=True):
             budget.check()
             simplices.append(term.function.simplex(counts, slack))
@@ -246,9 +246,9 @@ class CuttingPlanes:
 
     def _cut_off(self, master: Master, solved: Solved, placements: list[Ints], centre: Point, budget: Budget) -> bool:
         """At a corner many cuts are tight. The one that leans towards the centre says most about the neighbours."""
-        slack, is_cut = self._tolerance / 10 / len(self.terms), False
+        slack, is_cut = self._slack, False
         for number, (term, placement) in enumerate(zip(self.terms, placements, strict=True)):
-            counts, height = term.function.counts(placement), self._height(number, placement)
+            counts, height = term.function.counts(placement), term.function.value(placement)
             if height - max(solved.heights[number], *(cut.at(counts) for cut in term.cuts[-4:])) > 2 * slack:
                 budget.check()
                 inside = 0.9 * centre.counts[number] + 0.1 * term.start

@@ -18,6 +18,7 @@ from models.yard.spec import WholeYard
 from solvers.arrays import Ints
 from solvers.budget import Budget
 from solvers.convex.closure import Cut, Multimodular, Term
+from solvers.convex.memory import Remembered
 from solvers.milp.departures import Holds, Key, Service, state_departures
 
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
@@ -46,7 +47,8 @@ class Line:
 
     @cached_property
     def function(self) -> Multimodular:
-        return Multimodular(*self.choices.segments, lambda cells, error: self._losses(self.choices.ends(cells), error))
+        losses = Remembered(lambda cells, error: self._losses(self.choices.ends(cells), error))
+        return Multimodular(*self.choices.segments, losses)
 
     @cached_property
     def _losses(self) -> BatchLoss:
