@@ -2,11 +2,10 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 from models.api.solve import YardSource, as_yard, time_budget
-from models.readers.logs import LogOptions, read_log
+from models.readers.logs import LogOptions, LogPaths, read_log
 from models.simulation.replay import Record
 from models.validation.destination import simulate_problem
 from models.validation.evidence import Evidence
@@ -25,7 +24,7 @@ def simulate_yard(
     *,
     days: int | None = None,
     seed: int = 0,
-    replay: str | PathLike[str] | None = None,
+    replay: LogPaths | None = None,
     weekdays: str | None = None,
     methods: Sequence[str] | None = None,
     time_limit: float = 60,
@@ -34,7 +33,7 @@ def simulate_yard(
 ) -> "Evidence | WholeYardEvidence":
     """Run a yard's timetables car by car: by default `exact` and, where the yard has one, `current`.
 
-    The cars are those of the log `replay`, or else random ones that `seed` fixes. Further keywords say how to read
+    The cars are those of `replay`, a log or several, or random ones that `seed` fixes. More keywords say how to read
     the log (the fields of `LogOptions`, such as `where={"block": ["AE", "AH"]}` or `by="block"`). With no `days`,
     the run is as long as its intervals need. The time limit and Ctrl-C both return what has been seen so far.
     """
@@ -60,7 +59,7 @@ def simulate_yard(
 
 
 def _read_records(
-    yard: Yard | WholeYard, path: str | PathLike[str], options: LogOptions, weekdays: str | None
+    yard: Yard | WholeYard, path: LogPaths, options: LogOptions, weekdays: str | None
 ) -> tuple[dict[str, Record], tuple[Notice, ...]]:
     """The cars to replay by destination, all on the same days, and the warnings about their log."""
     from models.fitting.coverage import covered_days, parse_weekdays

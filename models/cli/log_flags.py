@@ -13,6 +13,8 @@ def add_log_flags(parser: argparse.ArgumentParser) -> None:
     add("--time-column", metavar="COLUMN", help="the arrival's timestamp or time of day")
     add("--day-column", metavar="COLUMN", help="its date or day number, where that stands apart; or none")
     add("--count-column", metavar="COLUMN", help="the cars in each row; or none, for one car a row")
+    add("--planned-column", metavar="COLUMN", help="the time at which it was due, for delays; or none")
+    add("--train-column", metavar="COLUMN", help="its train's name or number, for delays; or none")
     add("--sheet", metavar="NAME", help="the workbook's sheet, by name or position")
     add("--encoding", metavar="NAME", help="such as cp1252, shift_jis or gbk, where the file leaves a doubt")
     add("--date-order", choices=DATE_ORDERS, help="how to read a date such as 03/04/2025")
@@ -28,6 +30,8 @@ def log_options(arguments: argparse.Namespace) -> LogOptions:
         time_column=arguments.time_column,
         day_column=arguments.day_column,
         count_column=arguments.count_column,
+        planned_column=arguments.planned_column,
+        train_column=arguments.train_column,
         sheet=arguments.sheet,
         encoding=arguments.encoding,
         date_order=arguments.date_order,

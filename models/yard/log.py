@@ -9,7 +9,7 @@ import numpy as np
 
 from models.yard.clock import DAY
 from models.yard.errors import Notice
-from solvers.arrays import Bools, Ints, run_starts
+from solvers.arrays import Bools, Floats, Ints, run_starts
 
 
 def distinct(times: Ints) -> Ints:
@@ -27,7 +27,7 @@ class Reading:
     form: str = ""
     """The encoding and separator, or the sheet, in words."""
     columns: Mapping[str, str] = field(default_factory=dict)
-    """The column used in each role: "time", "day", "count", "by"."""
+    """The column used in each role: "time", "day", "count", "by", "planned", "train"."""
     times: str = ""
     """How the times were understood, in words."""
     rows: int = 0
@@ -61,6 +61,11 @@ class ArrivalLog:
     """Days that a filter on the day itself, such as on the month, has removed. They are not empty days."""
     reading: Reading = field(default_factory=Reading)
     notices: tuple[Notice, ...] = ()
+    planned: Floats | None = None
+    """Each row's planned time, on the scale of `times`, or NaN; None where the log has none, or none was asked for."""
+    train: Ints | None = None
+    """Each row's index in `train_names`, or -1; None likewise."""
+    train_names: tuple[str, ...] = ()
 
     @property
     def times(self) -> Ints:
@@ -74,10 +79,9 @@ class ArrivalLog:
 
     def select(self, rows: Bools) -> Self:
         """Some of the rows, within the same record."""
-        group = None if self.group is None else self.group[rows]
-        return replace(
-            self, day=self.day[rows], second=self.second[rows], cars=self.cars[rows], group=group, recorded=self.record
-        )
+        by_row = {name: getattr(self, name) for name in ("day", "second", "cars", "group", "planned", "train")}
+        chosen = {name: values[rows] for name, values in by_row.items() if values is not None}
+        return replace(self, **chosen, recorded=self.record)
 
     def of_group(self, name: str) -> Self:
         """One destination's rows."""

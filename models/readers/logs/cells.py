@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from functools import lru_cache
@@ -11,7 +12,7 @@ from typing import Self
 import numpy as np
 
 from models.yard.clock import DAY, HOUR, MINUTE
-from solvers.arrays import Floats, Ints
+from solvers.arrays import Bools, Floats, Ints
 
 # A date's three fields stay as written until the whole column shows their order. They are packed, after a mark of
 # what is already known, as the decimal digits of one float: columns have millions of cells.
@@ -169,6 +170,21 @@ class Column:
 
     def text(self, row: int) -> str:
         return self.texts[int(self.codes[row])]
+
+    @property
+    def blank(self) -> Bools:
+        return np.array([not text for text in self.texts], dtype=bool)[self.codes]
+
+    @classmethod
+    def empty(cls, rows: int) -> Self:
+        return cls("", [""], np.zeros(rows, dtype=np.intp))
+
+    @classmethod
+    def joined(cls, columns: Sequence[Self]) -> Self:
+        """One under the other."""
+        index: dict[str, int] = {}
+        codes = [np.array([index.setdefault(text, len(index)) for text in c.texts])[c.codes] for c in columns]
+        return cls(columns[0].name, list(index), np.concatenate(codes))
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,12 +1,20 @@
 """What the user may say about a log where the file itself leaves a doubt."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
+from typing import Any, Self
+
+from models.yard.errors import InputError
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 TIME_UNITS = ("hours", "minutes", "seconds", "days", "hhmm", "hhmmss", "hh.mm", "excel", "unix")
 NO_COLUMN = "none"
 MAX_ROWS = 5_000_000
+
+
+def texts_of(given: Any) -> list[str]:
+    """None, one value or several, as a list."""
+    return [] if given is None else [str(given)] if isinstance(given, str | int | float) else list(map(str, given))
 
 
 @dataclass(frozen=True)
@@ -26,3 +34,31 @@ class LogOptions:
     """The column that names each row's destination."""
     groups: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """Destinations made of several values of the `by` column."""
+    planned_column: str | None = None
+    train_column: str | None = None
+
+    @classmethod
+    def taken_from(cls, keywords: dict[str, Any]) -> Self:
+        """Remove the fields from a caller's keywords. A position may be a number, and one value needs no list."""
+        given = {f.name: value for f in fields(cls) if (value := keywords.pop(f.name, None)) is not None}
+        for name, value in given.items():
+            if name in ("where", "groups"):
+                given[name] = {str(key): texts_of(values) for key, values in value.items()}
+            elif isinstance(value, int):
+                given[name] = str(value)
+        return cls(**given)
+
+    @property
+    def named_columns(self) -> list[str]:
+        named = [self.time_column, self.day_column, self.count_column, self.planned_column, self.train_column, self.by]
+        return [name for name in (*named, *self.where) if name]
+
+    def check(self) -> None:
+        if self.groups and not self.by:
+            raise InputError("--group merges values of a column: name that column with --by.")
+        for flag, given, choices in (
+            ("date-order", self.date_order, DATE_ORDERS),
+            ("time-unit", self.time_unit, TIME_UNITS),
+        ):
+            if given is not None and given not in choices:
+                raise InputError(f"--{flag} is {given}: choose from {', '.join(choices)}.")

@@ -1,7 +1,8 @@
-"""From a file to an `ArrivalLog`."""
+"""From files to one `ArrivalLog`."""
 
-import stat
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -10,148 +11,149 @@ import numpy as np
 
 from models.readers.logs.cells import Column
 from models.readers.logs.columns import selection
-from models.readers.logs.columns.counts import count_doubts, read_counts
-from models.readers.logs.columns.roles import find_roles, has_times, locate
-from models.readers.logs.files.delimited import text_table
-from models.readers.logs.files.table import Body, Table, gather
-from models.readers.logs.options import DATE_ORDERS, TIME_UNITS, LogOptions
-from models.readers.logs.skipping import Sieve
-from models.readers.logs.times.moments import Moments, read_moments
-from models.readers.logs.vocabulary import TOTAL_LABELS
+from models.readers.logs.columns.roles import Roles, find_roles, has_times
+from models.readers.logs.files.table import Table
+from models.readers.logs.files.tables import file_tables
+from models.readers.logs.options import LogOptions
+from models.readers.logs.rows import Rows, read_rows
+from models.readers.logs.times.dates import shared_order
 from models.yard.clock import DAY
 from models.yard.errors import InputError, Notice
 from models.yard.log import ArrivalLog, Reading, distinct
-from solvers.arrays import Bools
-
-MAX_BYTES = 2_000_000_000
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
-def read(path: Path, options: LogOptions) -> ArrivalLog:
-    _check_options(options)
-    try:
-        table = _open_table(path, options)
-        roles = find_roles(table, options)
-        places = roles.places | ({"by": locate(table, options.by, "--by")} if options.by else {})
-        filters = {name: locate(table, name, "--where") for name in options.where}
-        body = gather(table, {*places.values(), *filters.values()})
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror or error}. Check the path.") from None
-    columns = {role: body.columns[place] for role, place in places.items()}
-    log = _assemble(body, columns, {name: body.columns[place] for name, place in filters.items()}, options)
-    return replace(
-        log,
-        reading=replace(log.reading, name=path.stem, form=table.form),
-        notices=(*_table_doubts(table, log), *roles.notices, *log.notices),
-    )
+def read(paths: Sequence[Path], options: LogOptions, timetabled: bool) -> ArrivalLog:
+    options.check()
+    tables = [table for path in paths for table in _log_tables(path, options)]
+    several = len(tables) > 1
+    found = []
+    for table in tables:
+        with _naming(table, several):
+            found.append((table, find_roles(table, options, timetabled)))
+    if several and not options.date_order:
+        options = replace(options, date_order=shared_order(_dates(found)))
+    parts = []
+    for table, roles in found:
+        with _naming(table, several):
+            parts.append(read_rows(table, roles, options))
+    _check_alike(parts)
+    log = _join(parts, options)
+    notices = [
+        replace(notice, message=f"{part.table.title}: {notice.message}") if several else notice
+        for part in parts
+        for notice in (*_table_doubts(part.table, log), *part.notices)
+    ]
+    return replace(log, reading=_reading(paths, parts), notices=(*notices, *log.notices))
 
 
-def _check_options(options: LogOptions) -> None:
-    if options.groups and not options.by:
-        raise InputError("--group merges values of a column: name that column with --by.")
-    for flag, given, choices in (
-        ("date-order", options.date_order, DATE_ORDERS),
-        ("time-unit", options.time_unit, TIME_UNITS),
-    ):
-        if given is not None and given not in choices:
-            raise InputError(f"--{flag} is {given}: choose from {', '.join(choices)}.")
-
-
-def _open_table(path: Path, options: LogOptions) -> Table:
-    about = path.stat()
-    if not stat.S_ISREG(about.st_mode):
-        raise InputError(f"{path} is not an ordinary file: save the log as one, and give its path.")
-    if about.st_size > MAX_BYTES:
-        raise InputError(f"{path} is over {MAX_BYTES // 10**9} GB, which is the limit: keep fewer days or columns.")
-    named = [options.time_column, options.day_column, options.count_column, options.by, *options.where]
-    expected = [name for name in named if name]
-    with path.open("rb") as file:
-        start = file.read(4)
-    if start in _WORKBOOK_MARKS:
-        from models.readers.logs.files.workbook import sheet_table
-
-        table = sheet_table(path, options.sheet, expected, lambda table: has_times(table, options))
-    elif options.sheet is not None:
-        raise InputError(f"{path} is text, not a workbook: remove --sheet.")
-    else:
-        values = [value for listed in (*options.where.values(), *options.groups.values()) for value in listed]
-        table = text_table(path, options.encoding, expected, values)
-    if table is None:
-        what = "has no rows with a date, time or number" if about.st_size else "is empty"
+def _log_tables(path: Path, options: LogOptions) -> list[Table]:
+    """The sheets named, or else the file's one table that looks like a log."""
+    values = [value for listed in (*options.where.values(), *options.groups.values()) for value in listed]
+    sheets = [] if options.sheet is None else [options.sheet]
+    tables = file_tables(path, sheets, options.encoding, options.named_columns, values)
+    if not tables:
+        what = "has no rows with a date, time or number" if path.stat().st_size else "is empty"
         raise InputError(f"{path} {what}: a log is a table with a row for each arrival, such as 2025-03-14 07:05.")
-    return table
+    if sheets or len(tables) == 1:
+        return tables
+    logs = [table for table in tables if has_times(table, options)]
+    # A cover sheet may hold a timestamp or two.
+    logs = [table for table in logs if table.named and len(table.sample) > 2] or logs
+    if len(logs) > 1:
+        names = ", ".join(table.sheet for table in logs)
+        raise InputError(f"Several sheets of {path} look like logs: {names}. Choose one with --sheet.")
+    return logs or [max(tables, key=lambda table: len(table.sample))]
 
 
-def _assemble(
-    body: Body, columns: Mapping[str, Column], filters: Mapping[str, Column], options: LogOptions
-) -> ArrivalLog:
-    moments = read_moments(columns, body.labelled_total, options)
-    sieve = Sieve(body.row_numbers)
-    days = np.zeros_like(moments.second) if moments.day is None else moments.day
-    instants = days * DAY + moments.second
-    _drop_furniture(sieve, body, columns["time"], moments, np.isnan(instants))
-    sieve.lose("cells that do not line up with the header", body.misaligned, None, _QUOTING)
-    logged = sieve.kept & ~np.isnan(instants)
-    notices, matches = moments.notices, []
+@contextmanager
+def _naming(table: Table, several: bool) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        if not several:
+            raise
+        raise InputError(f"{table.title}: {error}") from None
+
+
+def _dates(found: Sequence[tuple[Table, Roles]]) -> list[str]:
+    return [text for table, roles in found for text in set(table.texts(roles.places.get("day", roles.places["time"])))]
+
+
+def _check_alike(parts: Sequence[Rows]) -> None:
+    first = parts[0]
+    for part in parts[1:]:
+        if part.moments.dated != first.moments.dated:
+            raise InputError(
+                f"Only one of {first.table.title} and {part.table.title} has dates, so they cannot be one log. "
+                "Give both of them dates."
+            )
+
+
+def _join(parts: Sequence[Rows], options: LogOptions) -> ArrivalLog:
+    logged, kept = np.concatenate([part.logged for part in parts]), np.concatenate([part.kept for part in parts])
+    notices, filters = [], {name: Column.joined([part.filters[name] for part in parts]) for name in options.where}
     for name, column in filters.items():
-        rows, unmatched = selection.matching(column, options.where[name], "--where")
-        sieve.drop("not matching --where", ~rows)
-        notices += unmatched
-        matches.append((column, rows))
-    sieve.lose("no readable time", np.isnan(moments.second), columns["time"], "Check --time-column and --time-unit.")
-    sieve.lose("no readable day", np.isnan(days), columns.get("day", columns["time"]), _DATES)
-    cars = np.ones(days.size)
-    if count := columns.get("count"):
-        cars = read_counts(count, sieve.kept, body.row_numbers)
-        sieve.lose("no readable count", np.isnan(cars), count, "Check --count-column; none makes each row one car.")
-    if by := columns.get("by"):
-        blank = np.array([not text for text in by.texts])[by.codes]
-        sieve.drop("no cars", blank & (cars == 0))
-        sieve.lose("no destination", blank, by, "Fill them in, or keep the others with --where.")
-    if not sieve.kept.any():
-        raise InputError(f"No rows are left ({', '.join(sieve.skipped)}): check the log, and any --where.")
-
+        notices += selection.unmatched(column, options.where[name], "--where")
+    if not kept.any():
+        raise InputError(f"No rows are left ({', '.join(_skipped(parts))}): check the log, and any --where.")
+    instants = np.concatenate([part.moments.instants for part in parts])
     first_day = int(instants[logged].min() // DAY)
     record = (instants[logged] - first_day * DAY).astype(np.intp)
-    times, counts = record[sieve.kept[logged]], cars[sieve.kept].astype(np.intp)
-    if count:
-        notices += count_doubts(count.name, counts, times, body.row_numbers[sieve.kept])
-    group, names, unmatched = selection.destinations(by, options.groups, sieve.kept) if by else (None, (), [])
-    order = np.lexsort((counts, times) if group is None else (counts, group, times))
-    dropped = [selection.whole_days_dropped(column, rows, record // DAY, record, logged) for column, rows in matches]
-    used = {role: column.name for role, column in columns.items()}
+    times, cars = record[kept[logged]], np.concatenate([part.cars for part in parts])[kept].astype(np.intp)
+    by, train = (_in_role(parts, role) for role in ("by", "train"))
+    group, names, unmatched = selection.destinations(by, options.groups, kept) if by else (None, (), [])
+    order = np.lexsort((cars, times) if group is None else (cars, group, times))
+    trains, train_names = selection.trains(train, kept) if train else (None, ())
+    planned = None
+    if any(part.planned is not None for part in parts):
+        each = [np.full(part.kept.size, np.nan) if part.planned is None else part.planned for part in parts]
+        planned = np.concatenate(each)[kept][order] - first_day * DAY
+    dropped = [
+        selection.whole_days_dropped(column, options.where[name], record, logged) for name, column in filters.items()
+    ]
+    moments = parts[0].moments
     return ArrivalLog(
         day=times[order] // DAY,
         second=times[order] % DAY,
-        cars=counts[order],
+        cars=cars[order],
         group=None if group is None else group[order],
         group_names=names,
+        planned=planned,
+        train=None if trains is None else trains[order],
+        train_names=train_names,
         first_date=date.fromordinal(first_day) if moments.dated else None,
         first_day_number=1 if moments.dated else first_day + (moments.day is None),
         recorded=distinct(record),
         unwanted_days=frozenset(day for days in dropped for day in days.tolist()),
-        reading=Reading(
-            columns=used, times=", ".join(filter(None, moments.words)), rows=days.size, skipped=sieve.skipped
-        ),
-        notices=(*notices, *unmatched, *sieve.notices),
+        notices=(*notices, *unmatched),
     )
 
 
-_QUOTING = "Put quotes round cells that hold the separator, and fill in any that are missing."
-_DATES = "Check --day-column and --date-order, or write the dates as YYYY-MM-DD."
+def _in_role(parts: Sequence[Rows], role: str) -> Column | None:
+    if not any(role in part.columns for part in parts):
+        return None
+    return Column.joined([part.columns.get(role) or Column.empty(part.kept.size) for part in parts])
 
 
-def _drop_furniture(sieve: Sieve, body: Body, time: Column, moments: Moments, unreadable: Bools) -> None:
-    """Totals, units and repeated headers. A row with a good time is an arrival, even for a customer named Total."""
-    first, last = int(np.argmin(unreadable)), np.arange(unreadable.size) == unreadable.size - 1
-    odd = np.unique(time.codes[unreadable]).tolist()
-    labels = [code for code in odd if time.texts[code].split(" ")[0] in TOTAL_LABELS]
-    totals = body.labelled_total | np.isin(time.codes, labels)
-    sieve.drop("totals", totals & (unreadable | (last & moments.numeric & (totals.sum() == 1))))
-    sieve.drop("headings", np.isin(time.codes, [code for code in odd if time.texts[code] == time.name]))
-    # The row under the header may give units: it has no digit in any column that is used.
-    if first == 1 and not any(map(str.isdigit, "".join(column.text(0) for column in body.columns.values()))):
-        sieve.drop("headings", np.arange(unreadable.size) == 0)
+def _reading(paths: Sequence[Path], parts: Sequence[Rows]) -> Reading:
+    stems = {path.stem.rstrip("0123456789_-. ") for path in paths}  # a month's file is named for its month
+    roles = dict.fromkeys(role for part in parts for role in part.columns)
+    return Reading(
+        name=min(stems) if paths[1:] and len(stems) == 1 and all(stems) else paths[0].stem,
+        form=(f"{len(parts)} tables: " if parts[1:] else "") + _each_once(part.table.form for part in parts),
+        columns={role: next(part.columns[role].name for part in parts if role in part.columns) for role in roles},
+        times=_each_once(", ".join(filter(None, part.moments.words)) for part in parts),
+        rows=sum(part.kept.size for part in parts),
+        skipped=_skipped(parts),
+    )
+
+
+def _each_once(texts: Iterable[str]) -> str:
+    return "; ".join(dict.fromkeys(texts))
+
+
+def _skipped(parts: Sequence[Rows]) -> dict[str, int]:
+    return dict(sum((Counter(part.skipped) for part in parts), Counter[str]()))
 
 
 def _table_doubts(table: Table, log: ArrivalLog) -> list[Notice]:

@@ -10,12 +10,16 @@ from models.readers.logs.cells import cell_text
 _WORDS = {
     "arrival": "arrival arrived arrive arr ata inbound received ankunft ankunfts eingang eingangs arrivee llegada "
     "arrivo aankomst 到着 着 入線 入構 到达 到達 到站 进站",
-    "actual": "actual ist reel reelle real 実績 实际",
-    "other event": "departure departed depart dep atd etd eta outbound planned plan scheduled sched estimated expected "
-    "created updated modified exported export printed dwell duration delay processing wait due abfahrt abfahrts "
-    "abgang soll dauer salida partenza vertrek 出発 発車 発 予定 計画 更新 出发 发车 计划",
+    "actual": "actual act ist reel reelle real effettivo werkelijk utf utfall faktisk verklig 実績 实际",
+    "planned": "planned plan scheduled schedule sched timetable timetabled booked due sta wtt soll geplant geplante "
+    "planmassig planmassige fahrplan prevu prevue theorique programada programado prevista previsto programmato "
+    "gepland geplande planerad 予定 計画 所定 计划 图定",
+    "forecast": "eta estimated expected forecast prognose 見込 预计",
+    "departure": "departure departed depart dep atd etd outbound abfahrt abfahrts abgang salida partenza vertrek 出発 "
+    "発車 発 出发 发车",
+    "other event": "created updated modified exported export printed dwell duration delay processing wait dauer 更新",
     "time": "time times timestamp datetime stamp clock when ts t zeit uhrzeit zeitpunkt zeitstempel heure horodatage "
-    "hora ora tijd 時刻 時間 日時 时间 时刻",
+    "hora ora tijd tid 時刻 時間 日時 时间 时刻",
     "hours": "hour hours hr hrs h stunde stunden std heures horas ore uur 時 时 小时",
     "minutes": "minute minutes min mins minuten minuto minutos 分 分钟",
     "seconds": "second seconds sec secs s sekunden 秒",
@@ -30,12 +34,15 @@ _WORDS = {
     "count": "count counts qty quantity n cnt anzahl menge zahl nombre nb cantidad quantita aantal 両数 輌数 数 数量 "
     "台数 辆数 件数 両 辆",
     "number": "number num no nr nummer numero",
-    "id": "id code seq sequence index position pos track gleis train zug block 番号 番線 列車 编号 车次 序号",
+    "id": "id code seq sequence index position pos track gleis block 番号 番線 编号 序号",
+    "train": "train headcode symbol zug tren treno trein tagnr tagnummer tognr 列車 列番 车次 列车",
+    "name": "name nom nome naam 名",
     "length": "length lange laenge longueur 長さ 长度",
     "measure": "weight tons tonnes gewicht poids speed axles m metres meters ft feet 重量",
     "filler": "of the at in per de d der des du di del local utc decimal serial excel total size cut elapsed sim "
     "service operating unix epoch",
 }
+OTHER_EVENTS = frozenset({"planned", "forecast", "departure", "other event"})
 _MEANING = {word: meaning for meaning, words in _WORDS.items() for word in words.split()}
 _PARTS = re.compile(
     "|".join(sorted((word for word in _MEANING if len(word) > 2 or not word.isascii()), key=len, reverse=True))

@@ -35,7 +35,7 @@ def read_counts(column: Column, rows: Bools, row_numbers: Ints) -> Floats:
     return numbers[column.codes]
 
 
-def count_doubts(name: str, cars: Ints, times: Ints, row_numbers: Ints) -> list[Notice]:
+def count_doubts(name: str, cars: Ints, times: Floats, row_numbers: Ints) -> list[Notice]:
     notices = []
     _, index, sharing = np.unique(times, return_inverse=True, return_counts=True)
     if ((cars == sharing[index]) & (cars > 1)).mean() > 0.8:

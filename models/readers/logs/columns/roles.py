@@ -2,88 +2,59 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from difflib import get_close_matches
-from typing import Literal
 
 import numpy as np
 
 from models.readers.logs.cells import HALVES, Values
+from models.readers.logs.columns.profiles import Profile, best, encoding_hint, listed, locate, plain, profiles_of
+from models.readers.logs.columns.timetable import is_plan_of, planned_time, train_name
 from models.readers.logs.files.table import Table
 from models.readers.logs.options import NO_COLUMN, LogOptions
 from models.readers.logs.times.numeric_times import holds_dates, holds_moments
-from models.readers.logs.vocabulary import key, meanings
+from models.readers.logs.vocabulary import OTHER_EVENTS, key, meanings
 from models.yard.errors import InputError, Notice
-from solvers.arrays import Floats
-
-Kind = Literal["stamp", "date", "clock", "number", "other"]
 
 _UNITS = {"hours", "minutes", "seconds", "hhmm"}
 _TIME_WORDS = {"time", "arrival", *_UNITS}
 _LONGEST_TRAIN = 2_000  # a column of larger numbers holds car numbers, not counts
-_SHOWN = 20
-
-
-@dataclass(frozen=True, eq=False)
-class _Profile:
-    place: int
-    name: str
-    words: frozenset[str]
-    kind: Kind
-    texts: list[str]
-    numbers: Floats
-
-    def says(self, some: set[str], allowed: set[str]) -> bool:
-        """Whether the name has one of some meanings, and none beyond those allowed."""
-        return bool(self.words & some) and self.words <= some | allowed | {"arrival", "actual"}
-
-    @property
-    def rank(self) -> int:
-        words = self.words
-        return 2 * ("arrival" in words) + ("actual" in words) - 4 * bool(words & {"other event"}) - ("id" in words)
 
 
 @dataclass
 class Roles:
     places: dict[str, int] = field(default_factory=dict)
-    """The column for "time", and for any of "day", "count", "minute", "half" (AM or PM), "month" and "year"."""
+    """The column for "time", and for any of "day", "count", "minute", "half" (AM or PM), "month", "year", "by",
+    "planned" and "train"."""
     notices: list[Notice] = field(default_factory=list)
-
-
-def locate(table: Table, given: str, flag: str) -> int:
-    """The column that a flag names."""
-    places = [place for place, name in enumerate(table.names) if _plain(name) == _plain(given)]
-    if len({tuple(_texts(table, place)) for place in places}) > 1:
-        positions = " or ".join(str(place + 1) for place in places)
-        raise InputError(f'Several columns are named "{given}", and they differ: give {flag} a position, {positions}.')
-    if places:
-        return places[0]
-    if given.isdecimal() and 1 <= int(given) <= len(table.names):
-        return int(given) - 1
-    nearest = get_close_matches(given, table.names, n=1)
-    cure = f'Did you mean "{nearest[0]}"?' if nearest else f"Choose from {_listed(table)}."
-    raise InputError(f'{flag} names the column "{given}", which the log lacks. {cure}{_encoding_hint(table)}')
 
 
 def has_times(table: Table, options: LogOptions) -> bool:
     if options.time_column and not options.time_column.isdecimal():
-        return _plain(options.time_column) in map(_plain, table.names)
-    return bool(_time_candidates(_profiles(table)))
+        return plain(options.time_column) in map(plain, table.names)
+    return bool(_time_candidates(profiles_of(table)))
 
 
-def find_roles(table: Table, options: LogOptions) -> Roles:
-    roles, profiles = Roles(), _profiles(table)
+def find_roles(table: Table, options: LogOptions, timetabled: bool = False) -> Roles:
+    roles, profiles = Roles(), profiles_of(table)
     flags = {"time": options.time_column, "day": options.day_column, "count": options.count_column}
+    flags |= {"planned": options.planned_column, "train": options.train_column}
     for role, given in flags.items():
         if given is not None and (role == "time" or key(given) != NO_COLUMN):
             roles.places[role] = locate(table, given, f"--{role}-column")
-    by = locate(table, options.by, "--by") if options.by else None
+    if options.by:
+        roles.places["by"] = locate(table, options.by, "--by")
 
-    def free() -> list[_Profile]:
-        return [profile for profile in profiles if profile.place not in (*roles.places.values(), by)]
+    def free() -> list[Profile]:
+        return [profile for profile in profiles if profile.place not in roles.places.values()]
 
     if options.time_column is None:
         _find_time(table, free(), roles)
     time = profiles[roles.places["time"]]
+    if timetabled and options.planned_column is None and (plan := planned_time(time, _planned_candidates(free()))):
+        roles.places["planned"] = plan.place
+    if timetabled and options.train_column is None:
+        plan = profiles[roles.places["planned"]] if "planned" in roles.places else None
+        if train := train_name(plan, free()):
+            roles.places["train"] = train.place
     if options.day_column is None:
         _find_day(time, free(), roles)
     if time.kind == "number" and "hours" in time.words:
@@ -102,25 +73,7 @@ def find_roles(table: Table, options: LogOptions) -> Roles:
     return roles
 
 
-def _profiles(table: Table) -> list[_Profile]:
-    profiles = []
-    for place, name in enumerate(table.names):
-        texts = _texts(table, place)
-        values = Values.of([text for text in texts if text])
-        dates, clocks, numbers = ~np.isnan(values.date), ~np.isnan(values.clock), ~np.isnan(values.number)
-        shares: dict[Kind, float] = {
-            "stamp" if (values.clock[dates] > 0).any() else "date": dates.sum(),
-            "clock": (clocks & ~dates).sum(),
-            "number": numbers.sum(),
-        }
-        kind = max(shares, key=shares.__getitem__)
-        kind = kind if shares[kind] > dates.size / 3 else "other"
-        words = meanings(name) if name != f"column {place + 1}" else frozenset()
-        profiles.append(_Profile(place, name, words, kind, texts, values.number[numbers]))
-    return profiles
-
-
-def _time_candidates(profiles: Sequence[_Profile]) -> list[_Profile]:
+def _time_candidates(profiles: Sequence[Profile]) -> list[Profile]:
     written = [profile for profile in profiles if profile.kind in ("stamp", "clock")]
     numeric = [profile for profile in profiles if profile.kind == "number"]
     named = [
@@ -136,28 +89,35 @@ def _time_candidates(profiles: Sequence[_Profile]) -> list[_Profile]:
     return written + named
 
 
-def _find_time(table: Table, profiles: Sequence[_Profile], roles: Roles) -> None:
+def _planned_candidates(profiles: Sequence[Profile]) -> list[Profile]:
+    numeric = [p for p in profiles if p.kind == "number" and p.says({"planned", "forecast"}, _TIME_WORDS)]
+    return [profile for profile in profiles if profile.kind in ("stamp", "clock")] + numeric
+
+
+def _find_time(table: Table, profiles: Sequence[Profile], roles: Roles) -> None:
     candidates = _time_candidates(profiles)
     if not candidates:
         raise InputError(
             f"No column of the log ({table.form}) clearly holds a time of day. Name it with --time-column; "
-            f"the columns are {_listed(table)}.{_encoding_hint(table)}"
+            f"the columns are {listed(table)}.{encoding_hint(table)}"
         )
     # A clock beside a timestamp that contains it says nothing more.
     stamps = [profile for profile in candidates if profile.kind == "stamp"]
     candidates = [p for p in candidates if p.kind != "clock" or not any(_same_clock(p, stamp) for stamp in stamps)]
-    time = _best(candidates, "the arrival time", "--time-column")
+    unclear = [p for p in candidates[:6] if not p.words & {"actual", *OTHER_EVENTS}]
+    plans = [p for p in unclear if any(other.rank == p.rank and is_plan_of(p, other) for other in unclear)]
+    time = best([profile for profile in candidates if profile not in plans], "the arrival time", "--time-column")
     roles.places["time"] = time.place
-    if "other event" in time.words or (len(candidates) > 1 and "arrival" not in time.words):
+    if time.words & OTHER_EVENTS or (len(candidates) > 1 and not time.words & {"arrival", "actual"}):
         message = f'"{time.name}" is taken as the arrival time. If it is not, name the column with --time-column.'
         roles.notices.append(Notice("time_column", message))
 
 
-def _same_clock(clock: _Profile, stamp: _Profile) -> bool:
+def _same_clock(clock: Profile, stamp: Profile) -> bool:
     return np.array_equal(Values.of(clock.texts).clock, Values.of(stamp.texts).clock, equal_nan=True)
 
 
-def _find_day(time: _Profile, profiles: Sequence[_Profile], roles: Roles) -> None:
+def _find_day(time: Profile, profiles: Sequence[Profile], roles: Roles) -> None:
     dated = [profile for profile in profiles if profile.kind == "date"]
     if time.kind == "stamp":
         # A time of day is sometimes exported on a dummy date.
@@ -173,16 +133,16 @@ def _find_day(time: _Profile, profiles: Sequence[_Profile], roles: Roles) -> Non
         dated += [profile for profile in numeric if holds_dates(profile.numbers)]
         dated = [profile for profile in dated if profile.rank >= 0] or numeric or dated
     if dated:
-        day = _best(dated, "the arrival's day", "--day-column")
+        day = best(dated, "the arrival's day", "--day-column")
         roles.places["day"] = day.place
-        if "other event" in day.words:
+        if day.words & OTHER_EVENTS:
             message = f'"{day.name}" is taken as the day of arrival. If it is not, name the column with --day-column.'
             roles.notices.append(Notice("day_column", message))
 
 
-def _mixed_events(profile: _Profile) -> list[Notice]:
+def _mixed_events(profile: Profile) -> list[Notice]:
     labels = {meanings(text): text for text in profile.texts}
-    arrival, other = labels.get(frozenset({"arrival"})), labels.get(frozenset({"other event"}))
+    arrival, other = labels.get(frozenset({"arrival"})), labels.get(frozenset({"departure"}))
     message = (
         f'"{profile.name}" has both "{arrival}" and "{other}", and every row is counted as an arrival. '
         f'To keep only arrivals, pass --where "{profile.name}={arrival}".'
@@ -190,13 +150,13 @@ def _mixed_events(profile: _Profile) -> list[Notice]:
     return [Notice("mixed_events", message)] if arrival and other else []
 
 
-def _find_part(role: str, word: str, profiles: Sequence[_Profile], roles: Roles) -> None:
+def _find_part(role: str, word: str, profiles: Sequence[Profile], roles: Roles) -> None:
     for profile in profiles:
         if profile.kind == "number" and profile.says({word}, set()):
             roles.places.setdefault(role, profile.place)
 
 
-def _find_calendar(day: _Profile, profiles: Sequence[_Profile], roles: Roles, insist: bool) -> None:
+def _find_calendar(day: Profile, profiles: Sequence[Profile], roles: Roles, insist: bool) -> None:
     """A small day number may count within a month or a week."""
     parts = Roles()
     for role in ("month", "year"):
@@ -214,21 +174,21 @@ def _find_calendar(day: _Profile, profiles: Sequence[_Profile], roles: Roles, in
                 )
 
 
-def _find_count(table: Table, profiles: Sequence[_Profile], roles: Roles, filters: Sequence[int]) -> None:
+def _find_count(table: Table, profiles: Sequence[Profile], roles: Roles, filters: Sequence[int]) -> None:
     small = [p for p in profiles if p.kind == "number" and np.median(p.numbers) <= _LONGEST_TRAIN]
     named = [p for p in profiles if p.says({"cars", "count"}, {"car", "number"})]
     # "Wagen" may head car numbers, which are long. Anything else under such a name is read as a count or refused.
-    plain = [p for p in named if p in small or "count" in p.words or not _are_car_numbers(p)]
-    plain = [profile for profile in plain if profile in small] or plain
-    plain = [profile for profile in plain if profile.words & {"car", "cars"}] or plain
-    if plain:
-        roles.places["count"] = _best(plain, "the number of cars", "--count-column").place
+    counts = [p for p in named if p in small or "count" in p.words or not _are_car_numbers(p)]
+    counts = [profile for profile in counts if profile in small] or counts
+    counts = [profile for profile in counts if profile.words & {"car", "cars"}] or counts
+    if counts:
+        roles.places["count"] = best(counts, "the number of cars", "--count-column").place
         return
-    explained = {"id", "measure", "week", "month", "year", "date", "day", "time", *_UNITS}
+    explained = {"id", "train", "measure", "week", "month", "year", "date", "day", "time", *_UNITS}
     for profile in small:
         whole = bool((profile.numbers % 1 == 0).all()) and profile.numbers.min() >= 0 and profile.numbers.max() > 1
         other = profile.words & explained or profile.words == {"car", "number"}
-        suspect = "cars" in profile.words or profile.words == {"id", "length"}  # a train's length may be in cars
+        suspect = "cars" in profile.words or profile.words == {"train", "length"}  # a train's length may be in cars
         if not whole or profile.place in filters or (other and not suspect):
             continue
         if profile.numbers.size > 20 and np.unique(profile.numbers).size == profile.numbers.size:
@@ -241,32 +201,6 @@ def _find_count(table: Table, profiles: Sequence[_Profile], roles: Roles, filter
         roles.notices.append(Notice("count_column", message))
 
 
-def _are_car_numbers(profile: _Profile) -> bool:
+def _are_car_numbers(profile: Profile) -> bool:
     digits = [sum(map(str.isdigit, text)) for text in profile.texts if text]
     return bool(digits) and bool(np.median(digits) >= 4)
-
-
-def _best(candidates: Sequence[_Profile], what: str, flag: str) -> _Profile:
-    top = max(profile.rank for profile in candidates)
-    best = [profile for profile in candidates if profile.rank == top]
-    if any(profile.texts != best[0].texts for profile in best):
-        listed = " or ".join(f'"{profile.name}" (column {profile.place + 1})' for profile in best[:_SHOWN])
-        raise InputError(f"Either {listed} could be {what}: choose with {flag}, by name or position.")
-    return best[0]
-
-
-def _texts(table: Table, place: int) -> list[str]:
-    return [row[place] if place < len(row) else "" for row in table.sample]
-
-
-def _plain(name: str) -> str:
-    return key(name.replace("_", " "))
-
-
-def _listed(table: Table) -> str:
-    return ", ".join(f'"{name[:40]}"' for name in table.names[:_SHOWN]) + (", …" if len(table.names) > _SHOWN else "")
-
-
-def _encoding_hint(table: Table) -> str:
-    guess = table.guessed_encoding
-    return f" The file was read as {guess}; if that is wrong, pass --encoding." if guess else ""

@@ -6,6 +6,7 @@ import numpy as np
 
 from models.readers.logs.cells import Column, cell_text
 from models.readers.logs.vocabulary import key
+from models.yard.clock import DAY
 from models.yard.errors import InputError, Notice
 from models.yard.log import distinct
 from models.yard.spec import MAX_DESTINATIONS
@@ -14,27 +15,31 @@ from solvers.arrays import Bools, Ints
 _SHOWN = 12
 
 
-def matching(column: Column, wanted: Sequence[str], flag: str) -> tuple[Bools, list[Notice]]:
+def matching(column: Column, wanted: Sequence[str]) -> Bools:
     """The rows that have one of the values, whatever their letter case."""
-    keys, asked = list(map(_value_key, column.texts)), {_value_key(value): value for value in wanted}
-    rows = np.array([text in asked for text in keys])[column.codes]
-    present = set(keys)
-    missing = ", ".join(value for text, value in asked.items() if text not in present)
-    if not rows.any():
+    asked = set(map(_value_key, wanted))
+    return np.array([_value_key(text) in asked for text in column.texts])[column.codes]
+
+
+def unmatched(column: Column, wanted: Sequence[str], flag: str) -> list[Notice]:
+    """A warning where some of the values never occur, and an error where none does."""
+    present = set(map(_value_key, column.texts))
+    missing = ", ".join(value for value in wanted if _value_key(value) not in present)
+    if present.isdisjoint(map(_value_key, wanted)):
         values = sorted(set(filter(None, column.texts)))
         shown = ", ".join(value[:40] for value in values[:_SHOWN]) + (", …" if len(values) > _SHOWN else "")
         raise InputError(f'{flag} matches no row: "{column.name}" is never {missing}. It has {shown or "no values"}.')
     message = f'{flag} lists {missing}, which "{column.name}" never has. Check the spelling.'
-    return rows, [Notice("unmatched_value", message)] if missing else []
+    return [Notice("unmatched_value", message)] if missing else []
 
 
-def whole_days_dropped(column: Column, kept: Bools, day: Ints, times: Ints, rows: Bools) -> Ints:
+def whole_days_dropped(column: Column, wanted: Sequence[str], times: Ints, rows: Bools) -> Ints:
     """Where a filter's column describes the day, as a month or weekday does, the days it removes are not empty days."""
-    days, first, index = np.unique(day, return_index=True, return_inverse=True)
+    days, first, index = np.unique(times // DAY, return_index=True, return_inverse=True)
     codes = column.codes[rows]
     if (codes != codes[first][index]).any() or distinct(times).size < 2 * days.size:
         return days[:0]
-    return days[~kept[rows][first]]
+    return days[~matching(column, wanted)[rows][first]]
 
 
 def destinations(
@@ -44,7 +49,7 @@ def destinations(
     notices: list[Notice] = []
     names: dict[str, str] = {}
     for group, values in groups.items():
-        notices += matching(column, values, f"--group {group}")[1]
+        notices += unmatched(column, values, f"--group {group}")
         for value in values:
             if names.setdefault(_value_key(value), cell_text(group)) != cell_text(group):
                 raise InputError(f"--group puts {value} in both {names[_value_key(value)]} and {group}: keep one.")
@@ -67,6 +72,17 @@ def destinations(
     index = np.zeros(len(column.texts), dtype=np.intp)
     index[used] = [ordered.index(of_code[code]) for code in used]
     return index[column.codes[rows]], tuple(ordered), notices
+
+
+def trains(column: Column, rows: Bools) -> tuple[Ints, tuple[str, ...]]:
+    """The train of each chosen row, or -1 where it has none, and the trains' names in order."""
+    spelling: dict[str, str] = {}
+    used = np.unique(column.codes[rows]).tolist()
+    of_code = [spelling.setdefault(_value_key(column.texts[code]), column.texts[code]) for code in used]
+    place = {name: place for place, name in enumerate(sorted(filter(None, spelling.values())))}
+    index = np.zeros(len(column.texts), dtype=np.intp)
+    index[used] = [place.get(name, -1) for name in of_code]
+    return index[column.codes[rows]], tuple(place)
 
 
 def _lookalikes(column: str, names: Sequence[str]) -> list[Notice]:

@@ -40,7 +40,7 @@ def text_table(path: Path, named_encoding: str | None, expected: Sequence[str], 
 
     table = find_table(rows, f"{encoding.title} text, {name}", expected)
     guess = encoding.title if encoding.guessed else None
-    return table and replace(table, marks_blanks="spaces" not in name, guessed_encoding=guess)
+    return table and replace(table, marks_blanks="spaces" not in name, guessed_encoding=guess, file=path.name)
 
 
 def _check_whole_text(path: Path, encoding: Encoding) -> None:

@@ -39,6 +39,16 @@ class Table:
     marks_blanks: bool = True
     """False where spaces separate the cells, so that a short row cannot be lined up."""
     guessed_encoding: str | None = None
+    file: str = ""
+    sheet: str = ""
+
+    @property
+    def title(self) -> str:
+        return f'{self.file}, sheet "{self.sheet}"' if self.sheet else self.file
+
+    def texts(self, place: int) -> list[str]:
+        """A column of the sample."""
+        return [row[place] if place < len(row) else "" for row in self.sample]
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,8 @@
 import re
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
@@ -16,32 +17,23 @@ MAX_CELLS = 50_000_000
 _MAX_UNPACKED_BYTES = 2_000_000_000
 
 
-def sheet_table(
-    path: Path, sheet: str | None, expected: Sequence[str], is_log: Callable[[Table], bool]
-) -> Table | None:
-    """The named sheet, or the only visible one that looks like a log."""
+def sheet_tables(path: Path, sheets: Sequence[str], expected: Sequence[str]) -> list[Table]:
+    """The tables of the named sheets, or else of the visible ones."""
     try:
         _check_size(path)
         with path.open("rb") as file:  # by content, whatever the suffix says
             book = CalamineWorkbook.from_filelike(file)
-        if sheet is not None:
-            return _table(book, _named(sheet, book.sheet_names), expected)
         shown = [
             about.name
             for about in book.sheets_metadata
             if about.typ == SheetTypeEnum.WorkSheet and about.visible == SheetVisibleEnum.Visible
         ]
-        tables = {name: table for name in shown if (table := _table(book, name, expected))}
+        names = [_named(sheet, book.sheet_names) for sheet in sheets] or shown
+        return [replace(table, file=path.name, sheet=name) for name in names if (table := _table(book, name, expected))]
     except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError) as error:
         raise InputError(
             f"Cannot read {path} as a workbook ({error}). Save it again as XLSX, with no password."
         ) from None
-    logs = [name for name, table in tables.items() if is_log(table)]
-    # A cover sheet may hold a timestamp or two.
-    logs = [name for name in logs if tables[name].named and len(tables[name].sample) > 2] or logs
-    if len(logs) > 1:
-        raise InputError(f"Several sheets of {path} look like logs: {', '.join(logs)}. Choose one with --sheet.")
-    return tables[logs[0]] if logs else max(tables.values(), key=lambda table: len(table.sample), default=None)
 
 
 def _named(sheet: str, names: list[str]) -> str:

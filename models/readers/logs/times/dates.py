@@ -4,7 +4,7 @@ from datetime import date
 
 import numpy as np
 
-from models.readers.logs.cells import ANY_ORDER, FIELD, YEAR_FIRST, Column
+from models.readers.logs.cells import ANY_ORDER, FIELD, YEAR_FIRST, Column, Values
 from models.readers.logs.options import DATE_ORDERS
 from models.yard.errors import InputError
 from solvers.arrays import Floats
@@ -29,6 +29,15 @@ def calendar_days(column: Column, packed: Floats, order: str | None) -> tuple[Fl
     days = np.full(packed.size, np.nan)
     days[present] = readings[order or "ymd"][codes]
     return days, _IN_WORDS[order] if order and unsettled.any() else ""
+
+
+def shared_order(texts: list[str]) -> str | None:
+    """The order that dates from several files show together, where they do: one day's file may not."""
+    try:
+        words = calendar_days(Column("", texts, np.arange(len(texts))), Values.of(texts).date, None)[1]
+    except InputError:
+        return None
+    return next((order for order in DATE_ORDERS if _IN_WORDS[order] == words), None)
 
 
 def ordinal(year: float, month: float, day: float) -> float:

@@ -33,6 +33,30 @@ class Moments:
     words: list[str] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
 
+    @property
+    def instants(self) -> Floats:
+        return self.second if self.day is None else self.day * DAY + self.second
+
+
+def times_of_day(column: Column, unit: str | None = None) -> Floats:
+    """Each row's seconds after midnight, which may pass 24:00; NaN where it has none. Any date is ignored."""
+    values = Values.of(column.texts)
+    if _rows(column, values.number) > _rows(column, values.clock):
+        return _from_numbers(column, values.number, True, LogOptions(time_unit=unit)).second.round()
+    return values.clock[column.codes].round()
+
+
+def planned_instants(columns: Mapping[str, Column], actual: Moments, totals: Bools, options: LogOptions) -> Floats:
+    """On the scale of `actual.instants`. A time with no date is the one nearest to the actual time."""
+    column = columns["planned"]
+    values = Values.of(column.texts)
+    if actual.dated and (_rows(column, values.date) or numeric_times.holds_moments(values.number)):
+        instants = read_moments({"time": column}, totals, options).instants
+        if "day" not in columns or np.unique(instants[~np.isnan(instants)] // DAY).size > 1:  # else a dummy date
+            return instants
+    early = times_of_day(column, options.time_unit) - actual.instants
+    return actual.instants + (early + DAY / 2) % DAY - DAY / 2
+
 
 def read_moments(columns: Mapping[str, Column], totals: Bools, options: LogOptions) -> Moments:
     time, beside_day = columns["time"], "day" in columns
@@ -177,7 +201,7 @@ def _wraps_monthly(days: Floats) -> bool:
 
 def _fill_down(moments: Moments, days: Floats, column: Column) -> None:
     """Where each day is written once, over its rows (as in merged cells), it holds until the next."""
-    blank = np.array([not text for text in column.texts])[column.codes]
+    blank = column.blank
     wanting, written = blank & ~np.isnan(moments.second), days[~np.isnan(days)]
     if wanting.sum() > written.size / 2 and np.unique(written).size == written.size:
         days[:] = days[np.maximum.accumulate(np.where(blank, 0, np.arange(days.size)))]

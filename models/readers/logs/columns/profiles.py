@@ -1,0 +1,97 @@
+"""What each column's name means and what its first rows hold, and the column that a flag names."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+from typing import Literal
+
+import numpy as np
+
+from models.readers.logs.cells import Values
+from models.readers.logs.files.table import Table
+from models.readers.logs.vocabulary import OTHER_EVENTS, key, meanings
+from models.yard.errors import InputError
+from solvers.arrays import Floats
+
+Kind = Literal["stamp", "date", "clock", "number", "other"]
+
+_SHOWN = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    place: int
+    name: str
+    words: frozenset[str]
+    kind: Kind
+    texts: list[str]
+    numbers: Floats
+
+    def says(self, some: set[str], allowed: set[str]) -> bool:
+        """Whether the name has one of some meanings, and none beyond those allowed."""
+        return bool(self.words & some) and self.words <= some | allowed | {"arrival", "actual"}
+
+    @property
+    def rank(self) -> int:
+        words = self.words
+        return (
+            2 * ("arrival" in words)
+            + ("actual" in words)
+            - 4 * bool(words & OTHER_EVENTS)
+            - bool(words & {"id", "train"})
+        )
+
+
+def profiles_of(table: Table) -> list[Profile]:
+    profiles = []
+    for place, name in enumerate(table.names):
+        texts = table.texts(place)
+        values = Values.of([text for text in texts if text])
+        dates, clocks, numbers = ~np.isnan(values.date), ~np.isnan(values.clock), ~np.isnan(values.number)
+        shares: dict[Kind, float] = {
+            "stamp" if (values.clock[dates] > 0).any() else "date": dates.sum(),
+            "clock": (clocks & ~dates).sum(),
+            "number": numbers.sum(),
+        }
+        kind = max(shares, key=shares.__getitem__)
+        kind = kind if shares[kind] > dates.size / 3 else "other"
+        words = meanings(name) if name != f"column {place + 1}" else frozenset()
+        profiles.append(Profile(place, name, words, kind, texts, values.number[numbers]))
+    return profiles
+
+
+def locate(table: Table, given: str, flag: str) -> int:
+    """The column that a flag names."""
+    places = [place for place, name in enumerate(table.names) if plain(name) == plain(given)]
+    if len({tuple(table.texts(place)) for place in places}) > 1:
+        positions = " or ".join(str(place + 1) for place in places)
+        raise InputError(f'Several columns are named "{given}", and they differ: give {flag} a position, {positions}.')
+    if places:
+        return places[0]
+    if given.isdecimal() and 1 <= int(given) <= len(table.names):
+        return int(given) - 1
+    nearest = get_close_matches(given, table.names, n=1)
+    cure = f'Did you mean "{nearest[0]}"?' if nearest else f"Choose from {listed(table)}."
+    raise InputError(f'{flag} names the column "{given}", which the log lacks. {cure}{encoding_hint(table)}')
+
+
+def best(candidates: Sequence[Profile], what: str, flag: str) -> Profile:
+    top = max(profile.rank for profile in candidates)
+    best = [profile for profile in candidates if profile.rank == top]
+    if any(profile.texts != best[0].texts for profile in best):
+        listed = " or ".join(f'"{profile.name}" (column {profile.place + 1})' for profile in best[:_SHOWN])
+        raise InputError(f"Either {listed} could be {what}: choose with {flag}, by name or position.")
+    return best[0]
+
+
+def plain(name: str) -> str:
+    return key(name.replace("_", " "))
+
+
+def listed(table: Table) -> str:
+    return ", ".join(f'"{name[:40]}"' for name in table.names[:_SHOWN]) + (", …" if len(table.names) > _SHOWN else "")
+
+
+def encoding_hint(table: Table) -> str:
+    guess = table.guessed_encoding
+    return f" The file was read as {guess}; if that is wrong, pass --encoding." if guess else ""
