@@ -1,48 +1,18 @@
-"""A summary's tables as text, for the terminal and the report alike."""
+"""A summary's tables as text. Each heading stands alone, and cannot be read as another."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from itertools import groupby
 from statistics import fmean
 
-from models.report.text import figure, percent, period
+from models.report.blocks import TextTable
+from models.report.text import Clock, figure, percent, period
 from models.results.resources import Conflict
 from models.results.solution import CardLine, Result, Solution, Train
 from models.results.summary import Summary
 
 ACTIONS = ("Cancel", "Run", "One extra", "Two extra")
+_CARS = ("Cars aboard", "Empty slots", "Cars left behind")
 _MOST_HOLDERS = 4
-
-
-@dataclass(frozen=True)
-class TextTable:
-    title: str
-    headers: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    left: Sequence[int] = (0,)
-    """The columns of words; the rest are numbers."""
-    note: str = ""
-
-
-def summary_tables(summary: Summary) -> Iterator[TextTable]:
-    """Those that the terminal prints."""
-    best = summary.recommended
-    yield departures_table(summary)
-    for name, own in summary.destinations.items():
-        if summary.horizon.has_calendar:
-            yield calendar_table(own, best.results[name])
-        if best.results[name].card:
-            yield card_table(own, best.results[name])
-        if own.train_counts:
-            yield counts_table(own)
-    if not summary.sole:
-        yield destinations_table(summary)
-    if best.resources:
-        yield resources_table(summary)
-    if best.conflicts:
-        yield conflicts_table(best.conflicts)
-    if not summary.is_given:
-        yield comparison_table(summary)
 
 
 def departures_table(summary: Summary) -> TextTable:
@@ -50,11 +20,11 @@ def departures_table(summary: Summary) -> TextTable:
     if sole := summary.sole:
         return timetable_table(sole, summary.recommended.results[sole.name])
     rows = [
-        [train.time, train.destination, *map(figure, (train.load, train.empty_slots, train.left_behind))]
+        [Clock(train.time), train.destination, *map(figure, (train.load, train.empty_slots, train.left_behind))]
         for train in summary.recommended.board
     ]
-    headers = ["Leaves", "Destination", "Load", "Empty slots", "Left behind"]
-    return TextTable("Departure board (expected cars)", headers, rows, left=(0, 1))
+    headers = ["Departs", "Destination", *_CARS]
+    return TextTable("Departure board (averages)", headers, rows, left=(0, 1), sheet="Departures")
 
 
 def timetable_table(solution: Solution, result: Result) -> TextTable:
@@ -63,12 +33,13 @@ def timetable_table(solution: Solution, result: Result) -> TextTable:
         runs = [train for train in result.per_train if train.departure == departure]
         means: list[float | None] = [fmean(values) for values in zip(*map(_train_figures, runs), strict=True)]
         means = means or [None] * 5  # a slot that is cancelled every day
-        rows.append([str(number), departure, *map(figure, means[:3]), *(percent(share, 0) for share in means[3:])])
+        chances = [percent(share, 0) for share in means[3:]]
+        rows.append([figure(number, 0), Clock(departure), *map(figure, means[:3]), *chances])
     title = "Timetable" if solution.recommended == "current" else "Recommended timetable"
-    title += " (expected cars, averaged over the cycle)" if solution.problem.days > 1 else " (expected cars)"
-    headers = ["Train", "Leaves", "Load", "Empty slots", "Left behind", "Full", "Leaves cars"]
+    title += " (averages over the cycle)" if solution.problem.days > 1 else " (averages)"
+    headers = ["Train", "Departs", *_CARS, "Chance it is full", "Chance it leaves cars"]
     note = "Each row is a slot, averaged over the days on which it sends no train, one, or more." * bool(result.card)
-    return TextTable(title, headers, rows, (0, 1), note)
+    return TextTable(title, headers, rows, (0, 1), note, sheet="Departures")
 
 
 def _train_figures(train: Train) -> tuple[float, ...]:

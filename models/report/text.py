@@ -1,8 +1,20 @@
 """Plain wording shared by the terminal and the report."""
 
 import re
+from collections.abc import Sequence
 
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
+
+
+class Number(str):
+    """A number as text. A workbook holds its unrounded value."""
+
+    value: float | None
+    digits: int
+
+
+class Clock(str):
+    """HH:MM or HH:MM:SS. A workbook holds it as a time, so that formulas can use it."""
 
 
 def printable(text: str) -> str:
@@ -20,11 +32,25 @@ def count(number: int, noun: str) -> str:
 
 def figure(value: float | None, digits: int = 1) -> str:
     """A number for a table, with a dash for none and no negative zero."""
-    return "-" if value is None else f"{round(value, digits) + 0.0:,.{digits}f}"
+    return _number("-" if value is None else f"{round(value, digits) + 0.0:,.{digits}f}", value, digits)
 
 
 def percent(share: float | None, digits: int = 1) -> str:
-    return "-" if share is None else f"{figure(100 * share, digits)}%"
+    return _number("-" if share is None else f"{figure(100 * share, digits)}%", share, digits)
+
+
+def _number(text: str, value: float | None, digits: int) -> Number:
+    number = Number(text)
+    number.value, number.digits = value, digits
+    return number
+
+
+def listing(items: Sequence[str], last: str = "and") -> str:
+    """
+    >>> listing(["a"]), listing(["a", "b", "c"], "or")
+    ('a', 'a, b or c')
+    """
+    return f" {last} ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
 
 
 def gap_size(gap: float) -> str:

@@ -1,10 +1,11 @@
-"""What a summary means, in plain words."""
+"""What was solved, what is known of the answer, and what was held fixed to know it."""
 
 from collections.abc import Iterator
 
-from models.report.text import count, figure, gap_size, percent, period
+from models.report.text import count, figure, gap_size, listing, period
 from models.results.solution import Status
 from models.results.summary import NOTICEABLE, Summary
+from models.yard.clock import MINUTE
 
 TERMS = {
     "shortfall": "empty slots",
@@ -35,162 +36,73 @@ def setting(summary: Summary) -> str:
     return f"{cars}, {trains} a day; {count(runs, 'run')} in {days} from {origin}, {cancelled} cancelled"
 
 
-def verdict(summary: Summary) -> list[str]:
-    """Short paragraphs, the answer first. A sentence that does not apply is empty."""
-    paragraphs = [
-        [_proof(summary), _unavoidable(summary), _against_today(summary)],
-        [_sharing(summary), _conflicts(summary)],
-        [*_approximations(summary), *_omissions(summary), _grid(summary)],
-        [*_dispatch(summary)],
-        [_waits(summary), _day_after_day(summary)],
-    ]
-    return [text for sentences in paragraphs if (text := " ".join(filter(None, sentences)))]
-
-
 def noun(summary: Summary) -> str:
     return "timetable" if summary.sole else "plan"
 
 
-def _scope(summary: Summary) -> str:
-    """What the search could choose from."""
-    closing = " with these closing trains" * (not summary.sole and summary.horizon.is_one_day)
-    return f"on the {summary.yard.grid_minutes:g}-minute grid{closing}"
-
-
-def _proof(summary: Summary) -> str:
+def proof(summary: Summary) -> str:
     best = summary.recommended
     loss = f"{figure(best.loss)} car-hours {period(summary.horizon.days)}"
+    held = f"Held fixed: {listing(list(_held_fixed(summary)))}."
     if best.method != "exact":
         terms = ", ".join(f"{TERMS[name]} {figure(value)}" for name, value in best.parts.items())
-        which = "This" if best.method == "current" else f"The {best.method}"
-        return f"{which} {noun(summary)} loses {loss}: {terms}."
+        if best.method == "current":
+            return f"This {noun(summary)} loses {loss}: {terms}."
+        return f"The {best.method} {noun(summary)} loses {loss}: {terms}. {held}"
+    grid = f"on the {summary.yard.grid_minutes:g}-minute grid"
     if best.status == Status.OPTIMAL:
-        return f"Proven: no {noun(summary)} {_scope(summary)} loses less than {loss}."
+        return f"Proven: no {noun(summary)} {grid} loses less than {loss}. {held}"
     lead = {
         Status.TIME_LIMIT: "Not proven: the time limit came first.",
         Status.INTERRUPTED: "Not proven: the search was interrupted.",
     }.get(best.status, "Not proven.")
     found = f"{lead} The best {noun(summary)} found loses {loss}"
     if best.bound is None or best.gap is None:
-        return f"{found}, and there is no bound."
+        return f"{found}, and there is no bound. {held}"
     doubt = " The bound is weak for a yard of this kind." * (best.status == Status.FEASIBLE and best.gap > _WIDE_GAP)
-    bound = f"{figure(best.bound)}, a gap of {gap_size(best.gap)}"
-    return f"{found}; none with as many trains {_scope(summary)} loses less than {bound}.{doubt}"
+    return f"{found}; none {grid} loses less than {figure(best.bound)}, a gap of {gap_size(best.gap)}.{doubt} {held}"
 
 
-def _unavoidable(summary: Summary) -> str:
+def _held_fixed(summary: Summary) -> Iterator[str]:
+    """All that the search could not change. A better timetable may lie beyond any of them."""
+    sole, yards = summary.sole, [own.problem.yard for own in summary.destinations.values()]
+    yield "the number of trains" if sole else "each destination's number of trains"
+    if summary.horizon.held:
+        yield f"the closing train at {sole.origin}" if sole else "each closing train"
+    if summary.horizon.is_one_day:
+        yield "an empty yard at the start"
+    if fixed := [time for yard in yards for time in yard.fixed]:
+        yield f"the {fixed[0]} train" if len(fixed) == 1 else count(len(fixed), "fixed departure")
+    if any(own.problem.limits.headway for own in summary.destinations.values()):
+        yield f"the {sole.problem.limits.headway / MINUTE:g}-minute headway" if sole else "the headways"
+    if any(yard.closed for yard in yards):
+        yield "the closed hours"
+    if sole and (rule := sole.problem.yard.dispatch) and rule.rule == "myopic":
+        yield "the paper's dispatch rule"
+    if summary.recommended.resources:
+        yield "the shared resources"
+
+
+def meaning_of_loss(summary: Summary) -> str:
+    """What a car-hour of loss is, with this yard's own prices."""
+    problems = [own.problem for own in summary.destinations.values()]
+    low, high = (f"{pick(own.slot_cost for own in problems):,g}" for pick in (min, max))
+    counted = [f"each empty slot on a train as {low if low == high else f'{low} to {high}'}"]
+    if any(own.yard.dispatch for own in problems):
+        counted.append("the fees for cancelled and extra trains")
+    if any(own.yard.waiting == "quadratic" for own in problems):
+        counted.insert(0, "the square of each car's wait")
+    elif any((own.yard.weights.left_behind, own.yard.weights.accumulation) != (1, 1) for own in problems):
+        counted.insert(0, "those hours by the yard file's weights")
+    else:
+        counted.insert(0, "all such hours")
+    return f"A car-hour is one car waiting for one hour. The loss counts {listing(counted)}."
+
+
+def unavoidable(summary: Summary) -> str:
     if (spare := summary.unavoidable_loss) < NOTICEABLE:
         return ""
     return (
         f"Of the loss, {figure(spare)} is spare room that no {noun(summary)} can fill; "
         f"timing decides the other {figure(summary.recommended.loss - spare)}."
     )
-
-
-def _against_today(summary: Summary) -> str:
-    best, today, saving = summary.recommended, summary.today, summary.saving
-    if today is None:
-        return ""
-    counts = ""
-    if today.trains != best.trains:
-        running = best.running_cost - today.running_cost
-        net = f"; with running costs, the saving is {figure(saving - running)}" * bool(running)
-        counts = f" That runs {count(today.trains, 'train')}{net}."
-    if not saving:
-        return f"Today's {noun(summary)} is just as good.{counts}"
-    if saving < 0:
-        return f"Today's {noun(summary)} loses {figure(-saving)} less, but it is not among those allowed here.{counts}"
-    share = percent(saving / today.loss, 0 if saving > today.loss / 20 else 1)
-    return f"It saves {figure(saving)} ({share}) on today's {noun(summary)}.{counts}"
-
-
-def _sharing(summary: Summary) -> str:
-    cost, best = summary.sharing_cost, summary.recommended
-    if cost is None or not best.resources:
-        return ""
-    alone = (
-        "each destination planning alone" if summary.alone_is_proven else "the best found for each destination alone"
-    )
-    if cost < NOTICEABLE:
-        return f"Sharing costs nothing against {alone}."
-    return f"Sharing costs {figure(cost)} ({percent(cost / best.loss)} of the loss) against {alone}."
-
-
-def _conflicts(summary: Summary) -> str:
-    current = summary.methods.get("current")
-    if current is None or not current.resources:
-        return ""
-    if not current.conflicts:
-        return "" if summary.today else "It fits the shared resources at every instant."
-    cure = "" if summary.today else ": solve finds a plan with none"
-    return f"Today's plan has {count(len(current.conflicts), 'conflict')}{cure}."
-
-
-def _approximations(summary: Summary) -> Iterator[str]:
-    best = summary.recommended
-    for method in ("normal", "mean"):
-        other = summary.methods.get(method)
-        if other and (other.status.is_cut_short or best.status.is_cut_short):  # its regret would not be fair
-            yield f"The {method} approximation {_error(other.objective, other.loss)}."
-        elif other and other.regret is not None:
-            cost = f"costs {figure(abs(other.regret), 2)} {'more' if other.regret > 0 else 'less'}"
-            cost = "is as good" if abs(other.regret) < NOTICEABLE else cost
-            yield f"The {method} approximation {_error(other.objective, other.loss)}, and its {noun(summary)} {cost}."
-        elif method in best.estimates and len(summary.methods) == 1:
-            yield f"The {method} approximation would claim {figure(best.estimates[method])}."
-
-
-def _error(claimed: float, true: float) -> str:
-    if abs(claimed - true) < max(NOTICEABLE, 0.0005 * true):
-        return "states its loss almost exactly"
-    by = percent(abs(claimed / true - 1)) if true >= NOTICEABLE else figure(claimed - true, 2)
-    return f"{'understates' if claimed < true else 'overstates'} its loss by {by}"
-
-
-def _omissions(summary: Summary) -> Iterator[str]:
-    for reason in dict.fromkeys(summary.omitted.values()):
-        methods = [method for method, why in summary.omitted.items() if why == reason]
-        named = " or ".join(filter(None, [", ".join(methods[:-1]), methods[-1]]))
-        yield f"No result for {named}: {reason[0].lower()}{reason[1:]}."
-
-
-def _grid(summary: Summary) -> str:
-    if (cost := summary.grid_cost) is None:
-        return ""
-    return (
-        "Moving off the grid gains nothing noticeable."
-        if cost < NOTICEABLE
-        else f"Keeping to the grid costs {figure(cost, 2)}."
-    )
-
-
-def _dispatch(summary: Summary) -> Iterator[str]:
-    if not summary.sole or not (rule := summary.sole.problem.yard.dispatch):
-        return
-    other, loss = summary.sole.alternatives, summary.recommended.loss
-    if "no_dispatch" in other:
-        yield f"With every train run as planned, this timetable would lose {figure(other['no_dispatch'])}."
-    if "myopic" in other:
-        yield f"Optimal dispatch saves {figure(other['myopic'] - loss)} over the paper's rule."
-    if "no_lead" in other:
-        yield f"Deciding {rule.lead_minutes:g} minutes early costs {figure(loss - other['no_lead'])}."
-
-
-def _waits(summary: Summary) -> str:
-    if (hours := summary.recommended.mean_wait_hours) is None:
-        return ""
-    mean, result = f"A car waits {figure(hours, 2)} hours on average", summary.recommended.sole
-    if result is None or result.median_wait_hours is None:
-        return f"{mean}."
-    return (
-        f"{mean} (median {figure(result.median_wait_hours, 2)}, 95th percentile {figure(result.p95_wait_hours, 2)}), "
-        f"and {percent(result.missed_share)} miss a train."
-    )
-
-
-def _day_after_day(summary: Summary) -> str:
-    if not summary.horizon.is_one_day:
-        return ""
-    if (loss := summary.recommended.steady_loss) is None:
-        return "If leftovers carry on from day to day, the backlog grows without end."
-    return f"If leftovers carry on from day to day, the loss is {figure(loss)} a day."

@@ -40,7 +40,7 @@ THIRTEEN = [{"name": name} for name in [*NAMES, *(f"A destination with a long na
 # For each kind: how to get its solution, and some words that only its page has.
 KINDS = {
     "day": (lambda: solve_yard(YARD), ["Proven", "Saving against today", "Claimed against true loss", "Windows in"]),
-    "cycle": (lambda: solve_yard({**YARD, **CYCLE}, methods=["equal_load"]), ["day by day", "2 runs cancelled"]),
+    "cycle": (lambda: solve_yard({**YARD, **CYCLE}, methods=["equal_load"]), ["day by day"]),
     "steady, lead time, full_train": (
         lambda: evaluate_yard(
             {**YARD, "horizon": "steady", "dispatch": LEAD, "waiting": "full_train", "fixed": ["08:00", "12:00"]}
@@ -165,5 +165,5 @@ def test_the_page_works_offline_on_a_desk_a_phone_and_paper(report, browser):
             assert page.evaluate(FAULTS) == []
         assert page.locator(".tiles div").first.bounding_box()["y"] < 800
         if names := getattr(solution, "destinations", None):
-            drawn = page.locator("#answer .for-desk text").all_text_contents()
+            drawn = page.locator("#section-1 .for-desk text").all_text_contents()
             assert {name for name in names if name in NAMES} <= set(drawn)

@@ -78,10 +78,9 @@ def write_results(
 
 
 def _page(summary: Summary, run: Mapping[str, Any]) -> str:
-    from models.report.html.layout import page_of
     from models.report.html.page import render
 
-    return render(page_of(summary), run, _command_line(run))
+    return render(summary, run, _command_line(run))
 
 
 def _command_line(run: Mapping[str, Any]) -> str:

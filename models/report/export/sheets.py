@@ -4,8 +4,12 @@ from collections.abc import Iterator
 from dataclasses import astuple
 from operator import attrgetter
 
+from models.report.blocks import TextTable
 from models.report.export.csv_file import Cell
-from models.report.export.workbook import Clock, Sheet
+from models.report.export.workbook import Sheet
+from models.report.inputs import inputs_table
+from models.report.outline import outline
+from models.report.text import Clock
 from models.results.solution import METHODS, Result
 from models.results.summary import Summary
 
@@ -49,6 +53,9 @@ def workbook_sheets(summary: Summary, runs: Sheet) -> Iterator[Sheet]:
     counts = [astuple(count) for own in summary.destinations.values() for count in own.train_counts]
     yield Sheet("Train counts", ["trains", "loss", "running_cost", "total", "status"], counts)
     yield Sheet("Warnings", ["code", "message"], [astuple(notice) for notice in summary.warnings])
+    for block in (*(block for chapter in outline(summary) for block in chapter.blocks), inputs_table(summary)):
+        if isinstance(block, TextTable) and block.sheet:
+            yield Sheet(block.sheet, block.headers, block.rows)
 
 
 def _whole_yard_sheets(summary: Summary) -> Iterator[Sheet]:

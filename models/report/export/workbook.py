@@ -2,8 +2,10 @@
 
 import datetime
 import io
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -11,14 +13,11 @@ from rich.cells import cell_len
 
 from models.report.export.csv_file import Cell
 from models.report.export.files import whole_file
-from models.report.text import printable
+from models.report.text import Clock, Number, printable
 
 _MOST_ROWS = 1_048_575  # Excel's limit, less the header
 _WIDEST_COLUMN = 100
-
-
-class Clock(str):
-    """HH:MM or HH:MM:SS. A workbook holds it as a time, so that formulas can use it."""
+_TIME = re.compile(r"\d\d:\d\d(:\d\d)?")
 
 
 @dataclass(frozen=True)
@@ -34,31 +33,34 @@ def write_workbook(target: Path, sheets: Iterable[Sheet]) -> None:
 
     content = io.BytesIO()
     with Workbook(content, {"in_memory": True}) as book:
-        formats = {code: book.add_format({"num_format": code}) for code in ("hh:mm", "hh:mm:ss", "#,##0.000", "@")}
-        formats["header"] = book.add_format({"bold": True, "bottom": 1})
+        style = cache(lambda **properties: book.add_format(properties))
         for sheet in sheets:
             for part, first in enumerate(range(0, len(sheet.rows), _MOST_ROWS), 1):
                 page = book.add_worksheet(sheet.name if part == 1 else f"{sheet.name} {part}")
-                _fill(page, sheet.headers, sheet.rows[first : first + _MOST_ROWS], formats)
+                _fill(page, sheet.headers, sheet.rows[first : first + _MOST_ROWS], style)
     with whole_file(target) as scratch:
         scratch.write_bytes(content.getvalue())
 
 
-def _fill(page: Any, headers: Sequence[str], rows: Sequence[Sequence[Cell]], formats: dict[str, Any]) -> None:
+def _fill(page: Any, headers: Sequence[str], rows: Sequence[Sequence[Cell]], style: Callable[..., Any]) -> None:
     for column, header in enumerate(headers):
-        page.write_string(0, column, header, formats["header"])
+        page.write_string(0, column, header, style(bold=True, bottom=1))
         texts = {cell for row in rows if isinstance(cell := row[column], str)}
         page.set_column(column, column, min(max([10, len(header) + 2, *map(cell_len, texts)]) + 2, _WIDEST_COLUMN))
     for number, row in enumerate(rows, 1):
         for column, cell in enumerate(row):
-            if isinstance(cell, Clock):
+            if isinstance(cell, Number):
+                code = f"#,##0.{'0' * cell.digits}".rstrip(".") + "%" * cell.endswith("%")
+                page.write(number, column, cell.value, style(num_format=code))
+            elif isinstance(cell, Clock) and _TIME.fullmatch(cell):
                 code = "hh:mm" if len(cell) == len("hh:mm") else "hh:mm:ss"
-                page.write_datetime(number, column, datetime.time.fromisoformat(cell), formats[code])
+                page.write_datetime(number, column, datetime.time.fromisoformat(cell), style(num_format=code))
             elif isinstance(cell, str) and cell.startswith("<r>"):  # XlsxWriter would take it for its own markup
-                page.write_rich_string(number, column, cell[0], formats["@"], printable(cell[1:]))
+                page.write_rich_string(number, column, cell[0], style(num_format="@"), printable(cell[1:]))
             elif isinstance(cell, str):
-                page.write_string(number, column, printable(cell), formats["@"])
+                page.write_string(number, column, printable(cell), style(num_format="@"))
             elif cell is not None:
-                page.write_number(number, column, cell, formats["#,##0.000"] if isinstance(cell, float) else None)
+                code = "#,##0.000" if isinstance(cell, float) else "General"
+                page.write_number(number, column, cell, style(num_format=code))
     page.freeze_panes(1, 0)
     page.autofilter(0, 0, len(rows), len(headers) - 1)

@@ -6,10 +6,8 @@ from functools import cached_property, partial
 from models.loss.evaluator import Evaluation, evaluate
 from models.loss.on_hand import day_by_day, through_the_day
 from models.loss.wait_law import wait_law
-from models.report import tables
+from models.report.blocks import Block, Chart, TextTable
 from models.report.figures import day, plan, trains
-from models.report.html.blocks import Block, Chart
-from models.report.tables import TextTable
 from models.report.text import count
 from models.results.sensitivity import EFFORT, TOLERANCE, Leeway, leeways, movable_slots
 from models.results.solution import Solution
@@ -28,11 +26,6 @@ class DestinationParts:
     def evaluation(self) -> Evaluation:
         return evaluate(self.problem, self.timetable)
 
-    def departures_title(self) -> str:
-        title = "Timetable given" if self.solution.recommended == "current" else "Run trains at"
-        cancelled = len(self.result.cancelled)
-        return f"{title} ({count(cancelled, 'run')} cancelled: see the calendar)" if cancelled else title
-
     def arrivals(self) -> Chart:
         caption = "Cars as they become ready, and when trains leave."
         return Chart("Arrivals and departures", caption, partial(day.arrivals_figure, self.solution), self.wide)
@@ -49,14 +42,12 @@ class DestinationParts:
             caption = f"Above, the cars left as each day ends at {self.solution.origin}. Beneath, the runs."
             draw = partial(plan.calendar_figure, self.problem, self.result, stock)
             yield Chart("The cycle, day by day", caption, draw, self.wide)
-            yield tables.calendar_table(self.solution, self.result)
 
     def card(self) -> Iterator[Block]:
         if self.result.card:
             when = f"{self.problem.lead / MINUTE:g} minutes before each slot" if self.problem.lead else "at each slot"
             draw = partial(plan.card_figure, self.problem, self.result)
             yield Chart("What to send", f"Count the cars {when}, and read off the decision.", draw, self.wide)
-            yield tables.card_table(self.solution, self.result)
 
     def trains(self) -> Chart:
         caption = "Loads, and the chance of leaving cars behind."
@@ -105,5 +96,5 @@ class DestinationParts:
             note += f" To save time, an end may be given up to {count(doubt, 'minute')} short."
         title = f"Windows in which the loss rises by at most {TOLERANCE:.0%}"
         return TextTable(
-            title, ["Train", "Leaves", "Window", "Minutes earlier", "Minutes later"], rows, (0, 1, 2), note
+            title, ["Train", "Departs", "Window", "Minutes earlier", "Minutes later"], rows, (0, 1, 2), note
         )

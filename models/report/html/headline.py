@@ -1,14 +1,30 @@
 """The few figures that open the page."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
 
-from models.report.html.blocks import Tile
 from models.report.text import count, figure, gap_size, percent, period
 from models.report.verdict import noun
 from models.results.solution import Status
 from models.results.summary import MethodSummary, Summary
 
 _STOPPED = {Status.TIME_LIMIT: "time limit reached", Status.INTERRUPTED: "interrupted"}
+
+
+@dataclass(frozen=True)
+class Tile:
+    """One headline figure."""
+
+    label: str
+    value: str
+    detail: str
+    tone: Literal["plain", "good", "caution"] = "plain"
+
+
+def departures(summary: Summary) -> dict[str, tuple[str, ...]]:
+    """The banner's rows of clock times, by label. A whole yard has too many."""
+    return {"": summary.recommended.results[summary.sole.name].departures} if summary.sole else {}
 
 
 def tiles(summary: Summary) -> Iterator[Tile]:

@@ -1,4 +1,4 @@
-"""From a page's blocks to HTML."""
+"""From a summary's outline to HTML."""
 
 import json
 import re
@@ -9,16 +9,23 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from models.report.blocks import Chart
+from models.report.decision import lead
 from models.report.figures.canvas import NARROW, WIDE
 from models.report.figures.style import plot_style
-from models.report.html.blocks import Chart, Page
+from models.report.html import headline
+from models.report.html.pictures import Pictures
 from models.report.html.svg import inline_svg
+from models.report.inputs import inputs_table
+from models.report.outline import outline
 from models.report.text import printable
+from models.report.verdict import setting
+from models.results.summary import Summary
 
 _INNERMOST = re.compile(r'([\[{])\n((?:[^\[\]{}"]|"(?:[^"\\]|\\.)*")*)\n *([\]}])')
 
 
-def render(page: Page, run: Mapping[str, Any], command: str) -> str:
+def render(summary: Summary, run: Mapping[str, Any], command: str) -> str:
     """`run` is the record of the run in result.json, and `command` repeats it."""
     numbers = count(1)
 
@@ -32,10 +39,22 @@ def render(page: Page, run: Mapping[str, Any], command: str) -> str:
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
-        finalize=lambda value: printable(value) if type(value) is str else value,
+        finalize=lambda value: printable(value) if isinstance(value, str) and not isinstance(value, Markup) else value,
     )
     environment.tests["chart"] = lambda block: isinstance(block, Chart)
     environment.filters["split_at_underscores"] = lambda text: re.split("(?<=_)", printable(text))
+    pictures = Pictures(summary)
+    page = {
+        "title": summary.yard.name,
+        "setting": setting(summary),
+        "lead": lead(summary),
+        "departures": headline.departures(summary),
+        "tiles": list(headline.tiles(summary)),
+        "warnings": [notice.message for notice in summary.warnings],
+        "sections": outline(summary, pictures),
+        "destinations": pictures.destinations(),
+        "inputs": inputs_table(summary),
+    }
     with plot_style():
         template = environment.get_template("report.html.j2", globals={"svg": svg})
         return template.render(page=page, versions=run["versions"], command=command, yard=_compact_json(run["yard"]))

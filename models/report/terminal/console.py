@@ -1,10 +1,12 @@
 """The terminal: tables and prose on standard output, warnings and progress on standard error."""
 
+import textwrap
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console
 from rich.live import Live
 from rich.table import Table
@@ -42,13 +44,29 @@ def show_table(
 ) -> None:
     """`left` lists the columns of words; the rest are numbers and align right."""
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
-    for index, header in enumerate(headers):
-        table.add_column(Text(printable(header)), justify="left" if index in left else "right", overflow="fold")
-    for row in rows:
-        table.add_row(*(Text(printable(cell)) for cell in row))
+    cells = [[printable(cell) for cell in row] for row in rows]
+    for index, header in enumerate(_stacked([*map(printable, headers)], cells, console.width)):
+        table.add_column(Text(header), justify="left" if index in left else "right", overflow="fold")
+    for row in cells:
+        table.add_row(*map(Text, row))
     console.print()
     say(console, title, "bold")
     console.print(table)
+
+
+def _stacked(headers: Sequence[str], rows: Sequence[Sequence[str]], room: int) -> list[str]:
+    """The headers on as few lines as let the table fit, so that Rich need not break a number."""
+    needs = [
+        max((cell_len(row[index]) for row in rows if index < len(row)), default=0) for index in range(len(headers))
+    ]
+    for most in range(max(1, *map(len, headers)), 0, -1):
+        lines = [
+            textwrap.wrap(header, max(most, need), break_long_words=False, break_on_hyphens=False)
+            for header, need in zip(headers, needs, strict=True)
+        ]
+        if sum(max([need, *map(cell_len, own)]) + 2 for own, need in zip(lines, needs, strict=True)) - 2 <= room:
+            break
+    return ["\n".join(own) for own in lines]
 
 
 def show_warnings(notices: Iterable[Notice]) -> None:

@@ -2,9 +2,11 @@
 
 import json
 
-from models.report.tables import summary_tables
+from models.report.blocks import TextTable
+from models.report.decision import lead
+from models.report.outline import outline
 from models.report.terminal.console import new_console, say, show_table, show_warnings
-from models.report.verdict import setting, verdict
+from models.report.verdict import setting
 from models.results.summary import AnySolution, Summary, summarise
 
 
@@ -20,10 +22,17 @@ def _show_text(summary: Summary) -> None:
     console = new_console()
     say(console, summary.yard.name, "bold")
     say(console, setting(summary))
-    for table in summary_tables(summary):
-        show_table(console, table.title, table.headers, table.rows, table.left)
-        if table.note:
-            say(console, table.note)
-    for paragraph in verdict(summary):
-        say(console)
-        say(console, paragraph)
+    action, *reasons = lead(summary)
+    say(console)
+    say(console, action, "bold")
+    for reason in reasons:
+        say(console, reason)
+    for chapter in outline(summary):
+        for block in chapter.blocks:
+            if isinstance(block, TextTable):
+                show_table(console, block.title, block.headers, block.rows, block.left)
+                if block.note:
+                    say(console, block.note)
+            elif isinstance(block, str):
+                say(console)
+                say(console, block)

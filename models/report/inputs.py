@@ -1,6 +1,6 @@
 """A yard's inputs in words, with the defaults and automatic choices filled in."""
 
-from models.report.tables import TextTable
+from models.report.blocks import TextTable
 from models.report.text import count
 from models.results.summary import Summary
 from models.yard.horizon import Horizon
@@ -16,7 +16,7 @@ _WEIGHTS = {
 
 def inputs_table(summary: Summary) -> TextTable:
     rows = _inputs(summary.sole.problem) if summary.sole else _shared_inputs(summary)
-    return TextTable("Inputs", ["Input", "Value"], list(rows.items()), left=(0, 1))
+    return TextTable("Inputs", ["Input", "Value"], list(rows.items()), left=(0, 1), sheet="Inputs")
 
 
 def inputs_sentence(problem: Problem) -> str:

@@ -1,0 +1,46 @@
+"""What a report is made of. The terminal, the page and the workbook each lay these out, and know nothing of trains."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True)
+class TextTable:
+    title: str
+    headers: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    left: Sequence[int] = (0,)
+    """The columns of words; the rest are numbers."""
+    note: str = ""
+    sheet: str = ""
+    """Its name in the workbook, if it goes there. A cell that is a `Number` or a `Clock` keeps its value."""
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    caption: str
+    draw: Callable[[float], "Figure"]
+    """From a width in points."""
+    wide: bool = False
+    """Across the page, and drawn a second time for a phone. Otherwise two stand side by side."""
+
+
+Block = Chart | TextTable | str
+"""A string is a paragraph."""
+
+
+@dataclass(frozen=True)
+class Chapter:
+    title: str
+    blocks: Sequence[Block]
+    summary: str = ""
+
+
+def paragraph(*sentences: str) -> str:
+    """A sentence that does not apply is empty."""
+    return " ".join(filter(None, sentences))

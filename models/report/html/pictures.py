@@ -1,0 +1,102 @@
+"""The blocks that only the page has: figures, and tables that are slow to work out."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+from models.report import tables
+from models.report.blocks import Block, Chapter, Chart, TextTable
+from models.report.figures.loss import LossBar, loss_figure, method_bars
+from models.report.figures.yard import board_figure, resource_figure
+from models.report.html.destination import DestinationParts
+from models.report.inputs import inputs_sentence
+from models.report.text import count, figure, period
+from models.results.sensitivity import EFFORT
+from models.results.summary import Summary
+
+_MOST_DRAWN_IN_FULL = 12  # destinations; beyond that each gets two figures, to keep the page quick and small
+_METHODS = {
+    "exact": "searches the grid for the least exact loss",
+    "refined": "moves that timetable off the grid",
+    "normal": "treats arrivals as normal (the paper's eq. 8)",
+    "mean": "also replaces the carry-over by its mean (eq. 17)",
+    "equal_interval": "spaces the trains evenly",
+    "equal_load": "gives each train as many new cars",
+    "current": "is the timetable given",
+}
+
+
+class Pictures:
+    """A sole destination's figures stand in the page's chapters. A whole yard's are folded away under each name."""
+
+    def __init__(self, summary: Summary) -> None:
+        self.summary, best = summary, summary.recommended
+        self.parts = {
+            name: DestinationParts(
+                # Today's timetable may suit one destination, but not the yard.
+                own if own.recommended == best.method else replace(own, results={best.method: best.results[name]}),
+                wide=bool(summary.sole),
+                effort=EFFORT / len(summary.destinations),
+            )
+            for name, own in summary.destinations.items()
+        }
+        self.sole = self.parts[summary.sole.name] if summary.sole else None
+
+    def departures(self) -> Chart:
+        if self.sole:
+            return self.sole.arrivals()
+        return Chart("Departures", "When each destination's trains leave.", partial(board_figure, self.summary), True)
+
+    def calendar(self, name: str) -> Iterator[Block]:
+        return self.parts[name].calendar()
+
+    def card(self, name: str) -> Iterator[Block]:
+        return self.parts[name].card()
+
+    def waits(self) -> Iterator[Block]:
+        if self.sole:
+            yield from (self.sole.on_hand(), self.sole.trains(), *self.sole.waits())
+
+    def resources(self) -> Iterator[Block]:
+        resources = self.summary.recommended.resources
+        for number, use in enumerate(resources):
+            uses = {own.method: own.resources[number] for own in self.summary.compared}
+            caption = f"Each departure holds one for {use.minutes:,g} minutes."
+            yield Chart(use.name, caption, partial(resource_figure, uses), wide=len(resources) <= 3)
+
+    def room_to_move(self) -> Iterator[Block]:
+        if self.sole:
+            yield from self.sole.room_to_move()
+
+    def methods(self) -> Iterator[Block]:
+        summary, days = self.summary, period(self.summary.horizon.days)
+        bars = method_bars(summary)
+        title, caption = "Loss by term", "Each bar is a true loss."
+        if any(bar.claimed for bar in bars):
+            title = "Claimed against true loss"
+            caption = "A thick bar is a true loss. A thin one is what an approximation claims."
+        caption += " A star marks a timetable that breaks the limits." * any(bar.breaks_limits for bar in bars)
+        yield Chart(title, caption, partial(loss_figure, bars, days, summary.unavoidable_loss), wide=True)
+        if not self.sole:
+            bars = [LossBar(name, result.parts) for name, result in summary.recommended.results.items()]
+            caption = f"The true loss of the {summary.recommended.method} plan, split into its terms."
+            yield Chart("Loss by destination", caption, partial(loss_figure, bars, days, 0), wide=True)
+        elif len(summary.methods) > 1:
+            results = self.sole.solution.results
+            rows = [[name, _METHODS[name], " ".join(own.departures)] for name, own in results.items()]
+            yield TextTable("Each method's timetable", ["Method", "What it does", "Departures"], rows, (0, 1, 2))
+
+    def destinations(self) -> list[Chapter]:
+        return [] if self.sole else [self._destination(parts) for parts in self.parts.values()]
+
+    def _destination(self, parts: DestinationParts) -> Chapter:
+        own, result = parts.solution, parts.result
+        charts: list[Block] = [parts.arrivals(), parts.on_hand()]
+        caveat = "The shared resources are not checked." if self.summary.recommended.resources else ""
+        moves = list(parts.room_to_move(caveat))
+        if len(self.parts) <= _MOST_DRAWN_IN_FULL:
+            charts += [*parts.waits(), *(block for block in moves if isinstance(block, Chart))]
+        rest = [tables.timetable_table(own, result), *(block for block in moves if not isinstance(block, Chart))]
+        loss = f"{figure(result.loss)} car-hours {period(self.summary.horizon.days)}"
+        brief = f"{count(len(result.departures), 'train')}, {loss}"
+        return Chapter(own.name, [*charts, *rest, inputs_sentence(own.problem)], brief)

@@ -1,0 +1,67 @@
+"""What a report says, and in what order: the decision, the risks, and only then the methods.
+
+The terminal, the page and the workbook all follow this. Only the page passes `pictures`, which are slow to make.
+"""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from models.report import commentary, risks, tables, verdict
+from models.report.blocks import Block, Chapter, paragraph
+from models.results.summary import Summary
+
+if TYPE_CHECKING:
+    from models.report.html.pictures import Pictures
+
+
+def outline(summary: Summary, pictures: "Pictures | None" = None) -> list[Chapter]:
+    """The chapters that follow the `decision.lead`. An empty paragraph or chapter is left out."""
+    chapters = {
+        "The decision": _decision(summary, pictures),
+        "Risks": _risks(summary, pictures),
+        "Room to move": pictures.room_to_move() if pictures else (),
+        "Methods" if len(summary.methods) > 1 else "The loss": _methods(summary, pictures),
+    }
+    return [Chapter(title, kept) for title, blocks in chapters.items() if (kept := [*filter(None, blocks)])]
+
+
+def _decision(summary: Summary, pictures: "Pictures | None") -> Iterator[Block]:
+    best = summary.recommended
+    if pictures:
+        yield pictures.departures()
+    yield tables.departures_table(summary)
+    for name, own in summary.destinations.items():
+        if summary.horizon.has_calendar:
+            yield from pictures.calendar(name) if pictures else ()
+            yield tables.calendar_table(own, best.results[name])
+        if best.results[name].card:
+            yield from pictures.card(name) if pictures else ()
+            yield tables.card_table(own, best.results[name])
+        if own.train_counts:
+            yield tables.counts_table(own)
+    if not summary.sole:
+        yield tables.destinations_table(summary)
+    yield verdict.proof(summary)
+    yield paragraph(verdict.meaning_of_loss(summary), verdict.unavoidable(summary))
+
+
+def _risks(summary: Summary, pictures: "Pictures | None") -> Iterator[Block]:
+    yield paragraph(risks.waits(summary), risks.repeated(summary))
+    if pictures:
+        yield from pictures.waits()
+    if summary.recommended.resources:
+        yield paragraph(risks.sharing(summary), risks.conflicts(summary))
+        yield from pictures.resources() if pictures else ()
+        yield tables.resources_table(summary)
+    for own in summary.compared if pictures else [summary.recommended]:
+        if own.conflicts:
+            yield tables.conflicts_table(own.conflicts)
+
+
+def _methods(summary: Summary, pictures: "Pictures | None") -> Iterator[Block]:
+    if not summary.is_given:
+        yield tables.comparison_table(summary)
+    yield paragraph(*commentary.approximations(summary), *commentary.omissions(summary), commentary.grid(summary))
+    yield paragraph(*commentary.dispatch(summary))
+    if pictures:
+        yield from pictures.methods()
