@@ -1,13 +1,64 @@
 """The timetable run today, checked against the rest of its yard file."""
 
+from dataclasses import dataclass
 from itertools import pairwise
 
-from models.yard.clock import DAY, MINUTE, after, parse_clock, to_seconds
+from models.yard.clock import DAY, MINUTE, after, parse_clock, span_length, to_seconds
 from models.yard.errors import InputError, Notice
 from models.yard.horizon import Horizon
 from models.yard.limits import Limits
-from models.yard.spec import Yard
+from models.yard.spec import Departure, Yard
 from models.yard.timetable import Timetable
+
+
+@dataclass(frozen=True)
+class PlannedTrain:
+    """One of today's trains. In a week it is one time of one group of days."""
+
+    name: str | None
+    group: int
+    """Its index among the horizon's groups."""
+    time: int
+    """Seconds after the origin, in (0, DAY]. In a week, after the midnight of each of its days, in [0, DAY)."""
+    earliest: int | None = None
+    latest: int | None = None
+    """Its own window, measured as `time` is but not wrapped: an end may lie in the day before or after."""
+
+
+def planned_trains(yard: Yard, horizon: Horizon, origin: int) -> tuple[PlannedTrain, ...]:
+    """Group after group, by time. There are none if the days of a group have different timetables today."""
+    trains: list[PlannedTrain] = []
+    for number, group in enumerate(horizon.groups):
+        by_day = {
+            tuple(
+                sorted(
+                    (_planned(own, number, horizon, origin) for own in yard.departures_on(day)),
+                    key=lambda train: train.time,
+                )
+            )
+            for day in group.days
+        }
+        if len(by_day) > 1:
+            return ()
+        trains += by_day.pop()
+    return tuple(trains)
+
+
+def _planned(entry: Departure, group: int, horizon: Horizon, origin: int) -> PlannedTrain:
+    clock = parse_clock(entry.time)
+    time = after(origin, clock) if horizon.period == DAY else clock % DAY
+    early, late = (None if end is None else parse_clock(end) for end in (entry.earliest, entry.latest))
+    if early is None or late is None:
+        ends = [None if end is None else time + _nearest(end - clock) for end in (early, late)]
+        return PlannedTrain(entry.name, group, time, *ends)
+    # The window comes round daily. The one meant holds today's time, or else lies nearest to it.
+    length = span_length(early, late)
+    start = time + _nearest(early + length // 2 - clock) - length // 2
+    return PlannedTrain(entry.name, group, time, start, start + length)
+
+
+def _nearest(shift: int) -> int:
+    return (shift + DAY // 2) % DAY - DAY // 2
 
 
 def read_current(

@@ -6,6 +6,7 @@ from typing import Literal, TypeVar
 import numpy as np
 
 from models.yard.clock import DAY, HOUR
+from models.yard.days import DayGroup
 from models.yard.timetable import Timetable
 from solvers.arrays import Floats, Ints
 
@@ -13,19 +14,10 @@ _Time = TypeVar("_Time", float, Floats)
 
 
 @dataclass(frozen=True)
-class DayGroup:
-    """Days of a period that share one timetable."""
-
-    name: str
-    days: tuple[int, ...]
-    """Ascending, counted from 0."""
-
-
-@dataclass(frozen=True)
 class Horizon:
     """Times are seconds after the origin. Those of a timetable lie in (0, period]."""
 
-    name: Literal["day", "cycle", "steady"]
+    name: Literal["day", "cycle", "steady", "week"]
     """As results call it."""
     repeats: bool = False
     """Whether the timetable runs for ever, from the stationary law. If not, a closing train ends it at the origin."""
@@ -40,6 +32,11 @@ class Horizon:
     @classmethod
     def cycle(cls, days: int) -> "Horizon":
         return cls("cycle", periods=days, has_calendar=True)
+
+    @classmethod
+    def week(cls, groups: tuple[DayGroup, ...]) -> "Horizon":
+        """From Monday 00:00. A day that is in no group has no train."""
+        return cls("week", repeats=True, period=7 * DAY, groups=groups)
 
     @property
     def days(self) -> int:

@@ -8,12 +8,17 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
+from models.yard.blocks import cuts_for, refuse_shared_blocks
 from models.yard.errors import InputError
-from models.yard.spec import FORMAT, Document, WholeYard, Yard
+from models.yard.spec import ARRIVAL_DEFAULTS, FORMAT, YARD_WIDE, Document, Week, WholeYard, Yard, week_groups
 
 _Parsed = TypeVar("_Parsed", bound=Document)
-_YARD_WIDE = ("horizon", "grid_minutes")
-_NOT_INHERITED = ("name", "format", "destinations", "shared")
+_TOP_ONLY = ("destinations", "shared", "inbound", *ARRIVAL_DEFAULTS)
+_NOT_INHERITED = ("name", "note", "format", *_TOP_ONLY)
+_SECTIONS = ("arrivals", "costs", "weights", "dispatch", "changes")  # a destination may complete these key by key
+_COUNTS = ("trains", "trains_per_week")
+_STAND_IN = {"capacity": 1, "arrivals": {"rates": [0]}, "costs": {"empty_slot": 0}}
+_FORMS = ("<plain>", "<object>", "<cycle>", "<week>", "[key]")
 _SHOWN_CHARACTERS = 60
 
 _CURES = {
@@ -29,6 +34,7 @@ _CURES = {
     "string_type": "write text in quotes",
     "string_too_short": "write at least one character",
     "tuple_type": "write a list, in [ ]",
+    "dict_type": "write an object, in {{ }}",
     "model_type": "write an object, in {{ }}",
     "literal_error": "write {expected}",
     "too_short": "list at least {min_length}",
@@ -49,7 +55,7 @@ def parse_yard(data: Any, name: str = "yard") -> Yard | WholeYard:
         return _parse_whole_yard(data)
     if "shared" in data:
         raise InputError('shared is set without "destinations": list the destinations that share, or remove it.')
-    return _validate(Yard, data)
+    return _checked(_validate(Yard, data))
 
 
 def revise(yard: Yard | WholeYard, **changes: Any) -> Yard | WholeYard:
@@ -61,19 +67,79 @@ def _parse_whole_yard(data: dict[str, Any]) -> WholeYard:
     listed = data["destinations"]
     if not isinstance(listed, list | tuple) or not all(isinstance(entry, Mapping) for entry in listed):
         raise InputError(f'destinations is {_show(listed)}: write a list of objects, each with a "name".')
-    inherited = {"horizon": "steady", **{key: value for key, value in data.items() if key not in _NOT_INHERITED}}
-    yards = []
-    for index, entry in enumerate(listed):
-        if not str(entry.get("name", "")).strip():
-            raise InputError(f"destinations[{index}].name is missing: give each destination a name.")
-        for key in _YARD_WIDE:
-            if key in entry:
-                raise InputError(f"destinations[{index}].{key} is set: all destinations share it. Move it to the top.")
-        yards.append(_validate(Yard, _merge(inherited, entry), entry, inherited, f"destinations[{index}]"))
+    if "blocks" in data:
+        raise InputError("blocks is set at the top level: list each destination's own blocks inside it.")
+    # The top level is checked first, around a stand-in, because its trains feed the destinations.
     own = {key: value for key, value in data.items() if key in WholeYard.model_fields}
+    top = _validate(WholeYard, {**own, "destinations": [_STAND_IN]})
+    inherited = _inheritance(data)
+    yards = [_destination(top, inherited, entry, f"destinations[{index}]") for index, entry in enumerate(listed)]
+    if top.horizon == "week":
+        week = Week(week=tuple(group.name for group in week_groups(top.horizon, yards)))
+        yards = [yard.model_copy(update={"horizon": week}) for yard in yards]
     whole = _validate(WholeYard, {**own, "destinations": yards})
     _check_names(whole)
+    refuse_shared_blocks(whole)
     return whole
+
+
+def _inheritance(data: dict[str, Any]) -> dict[str, Any]:
+    """The keys that a destination takes from the top level."""
+    defaults = {key: data[key] for key in ARRIVAL_DEFAULTS if data.get(key) is not None}
+    inherited = _merge(
+        {"horizon": "steady", **({"arrivals": defaults} if defaults else {})},
+        {key: value for key, value in data.items() if key not in _NOT_INHERITED},
+    )
+    if isinstance(changes := inherited.get("changes"), Mapping):
+        inherited["changes"] = {key: value for key, value in changes.items() if key != "max_moved"}
+    return inherited
+
+
+def _destination(top: WholeYard, inherited: dict[str, Any], entry: Mapping[str, Any], place: str) -> Yard:
+    if not str(entry.get("name", "")).strip():
+        raise InputError(f"{place}.name is missing: give each destination a name.")
+    for key in YARD_WIDE:
+        if key in entry:
+            raise InputError(f"{place}.{key} is set: all destinations share it. Move it to the top.")
+    data = _merge(inherited, entry)
+    if not top.inbound:
+        return _checked(_validate(Yard, data, entry, inherited, place), f"{place}.")
+    # The top level's trains may be its only cars, and they join once its blocks have been checked.
+    arrivals = data.get("arrivals", {})
+    has_none = isinstance(arrivals, Mapping) and not (arrivals.get("rates") or arrivals.get("inbound"))
+    data |= {"arrivals": {**arrivals, "rates": [0]}} if has_none else {}
+    yard = _checked(_validate(Yard, data, entry, inherited, place), f"{place}.")
+    for index, train in enumerate(top.inbound):
+        if train.days and not yard.week:
+            raise _needs_week(f"inbound[{index}].days", "names weekdays")
+    if cuts := cuts_for(yard, top.inbound):
+        data["arrivals"] = {**arrivals, "inbound": [*yard.arrivals.inbound, *cuts]}
+    return _validate(Yard, data, entry, inherited, place)
+
+
+def _checked(yard: Yard, place: str = "") -> Yard:
+    """Refuse keys that contradict each other."""
+    if yard.trains_per_week and "trains" in yard.model_fields_set:
+        raise InputError(f'{place}trains_per_week is set beside "trains", which it replaces: remove one of them.')
+    if yard.week:
+        return yard
+    if yard.trains_per_week:
+        raise _needs_week(f"{place}trains_per_week", "counts a week's trains")
+    keys = {"arrivals.rates": yard.arrivals.rates} | {
+        key: getattr(yard, key) for key in ("trains", "timetable", "closed", "fixed")
+    }
+    weekly = [key for key, value in keys.items() if isinstance(value, dict)]
+    weekly += [f"arrivals.inbound[{index}].days" for index, train in enumerate(yard.arrivals.inbound) if train.days]
+    if weekly:
+        raise _needs_week(place + weekly[0], "names weekdays")
+    return yard
+
+
+def _needs_week(key: str, fault: str) -> InputError:
+    return InputError(
+        f'{key} {fault}, but under this horizon every day is alike: set "horizon": "week", or write one value for '
+        "all days."
+    )
 
 
 def _check_names(whole: WholeYard) -> None:
@@ -89,10 +155,11 @@ def _check_names(whole: WholeYard) -> None:
 
 
 def _merge(inherited: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
-    merged = dict(inherited)
+    replaced = _COUNTS if any(key in own for key in _COUNTS) else ()
+    merged = {key: value for key, value in inherited.items() if key not in replaced}
     for key, value in own.items():
         both_objects = isinstance(value, Mapping) and isinstance(merged.get(key), Mapping)
-        merged[key] = {**merged[key], **value} if both_objects else value
+        merged[key] = {**merged[key], **value} if both_objects and key in _SECTIONS else value
     return merged
 
 
@@ -104,7 +171,7 @@ def _validate(
     except ValidationError as failure:
         # A misspelt key also shows up as a missing one, and the misspelling is the better clue.
         error = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
-        path = [step for step in error["loc"] if not str(step).startswith("<")]
+        path = [step for step in error["loc"] if step not in _FORMS]
         from_top = _holds(inherited, path) and not _holds(own, path)
         raise InputError(_explain(error, model, path, "" if from_top else prefix)) from None
 
@@ -124,7 +191,8 @@ def _explain(error: ErrorDetails, model: type[BaseModel], path: Sequence[str | i
         wanted = _model_at(model, path[:-1]).model_fields.get(str(path[-1]))
         return f"{field} is missing: add it. {wanted.description or '' if wanted else ''}".rstrip()
     if error["type"] == "extra_forbidden":
-        return f"{field} is not a known key. {_suggest_key(str(path[-1]), _model_at(model, path[:-1]))}"
+        section = Week if "<week>" in error["loc"] else _model_at(model, path[:-1])
+        return f"{field} is not a known key. {_suggest_key(str(path[-1]), section)}"
     cure = _CURES[error["type"]].format(**error.get("ctx", {})) if error["type"] in _CURES else error["msg"]
     if error["type"] == "literal_error":
         cure = cure.replace("'", '"')
@@ -133,8 +201,8 @@ def _explain(error: ErrorDetails, model: type[BaseModel], path: Sequence[str | i
 
 def _model_at(model: type[BaseModel], path: Sequence[str | int]) -> type[BaseModel]:
     for step in path:
-        if isinstance(step, str):
-            model = next(_models_in(model.model_fields[step].annotation))
+        if step in model.model_fields:  # the rest are indices and groups of days
+            model = next(_models_in(model.model_fields[str(step)].annotation))
     return model
 
 
@@ -142,7 +210,7 @@ def _suggest_key(key: str, model: type[BaseModel]) -> str:
     for section, field in model.model_fields.items():
         if any(key in inner.model_fields for inner in _models_in(field.annotation)):
             return f'It belongs inside "{section}".'
-    keys = [field.alias or name for name, field in model.model_fields.items()]
+    keys = [field.alias or name for name, field in model.model_fields.items() if name != "note"] + ["note"]
     return _suggest(key, [*keys, "destinations", "shared"] if model is Yard else keys)
 
 

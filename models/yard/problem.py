@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from models.yard import automatic, counts
 from models.yard.arrivals import Arrivals
 from models.yard.clock import DAY, after, parse_clock, to_seconds
-from models.yard.current import read_current
+from models.yard.current import PlannedTrain, planned_trains, read_current
 from models.yard.errors import InputError, Notice
 from models.yard.horizon import ONE_DAY, STEADY, Horizon
 from models.yard.limits import Limits
@@ -28,6 +28,8 @@ class Problem:
     """sN − M in a cycle, else 0."""
     current: Timetable | None
     notices: tuple[Notice, ...]
+    today: tuple[PlannedTrain, ...] = ()
+    """The trains of the file's timetable, in order, with their names and windows."""
 
     @property
     def days(self) -> int:
@@ -102,7 +104,7 @@ def resolve(yard: Yard, origin: int | None = None) -> Problem:
     else:
         horizon = STEADY if yard.horizon == "steady" else ONE_DAY
         trains, cancellations = _train_count(yard, horizon, from_midnight), 0
-    clocks = [parse_clock(time) % DAY for time in yard.timetable or ()]
+    clocks = [parse_clock(train.time) % DAY for train in yard.departures_on(0)]
     if origin is None and yard.origin == "auto":
         origin = automatic.automatic_origin(from_midnight, Limits.of(yard, 0), () if horizon.repeats else clocks)
     elif origin is None:
@@ -121,10 +123,13 @@ def resolve(yard: Yard, origin: int | None = None) -> Problem:
         yard.arrivals, origin, periods=max(cancellations, len(yard.cancelled), 1) + 1 if trains == 1 else 2
     )
     notices = [*_arrival_notices(yard, cars), *notices]
-    return Problem(yard, origin, arrivals, limits, horizon, trains, cancellations, current, tuple(notices))
+    today = planned_trains(yard, horizon, origin)
+    return Problem(yard, origin, arrivals, limits, horizon, trains, cancellations, current, tuple(notices), today)
 
 
 def _refuse_meaningless(yard: Yard) -> None:
+    if yard.week:
+        raise InputError("A week cannot be solved yet.")
     if yard.dispatch and yard.waiting == "quadratic":
         raise InputError(
             'dispatch with waiting "quadratic" has no meaning: the rules see only how many cars are on hand, and '

@@ -5,17 +5,21 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
-from models.yard.spec import FORMAT, WholeYard, Yard
+from models.yard.spec import ARRIVAL_DEFAULTS, FORMAT, YARD_WIDE, WholeYard, Yard
 
 Schema = dict[str, Any]
 
-_YARD_WIDE = ("horizon", "grid_minutes")
+_TOP_ONLY = ("shared", "inbound", *ARRIVAL_DEFAULTS)
 _MERGED_SECTIONS = {"costs": "Costs", "dispatch": "Dispatch"}  # a destination may complete these key by key
 
 
 class _Generator(GenerateJsonSchema):
     def field_title_should_be_set(self, schema: Any) -> bool:
         return False
+
+    def dict_schema(self, schema: Any) -> Schema:
+        """An object by days or by block may hold a note."""
+        return {**super().dict_schema(schema), "properties": {"note": {"type": ["string", "number"]}}}
 
 
 def yard_schema() -> Schema:
@@ -30,7 +34,7 @@ def yard_schema() -> Schema:
     definitions["Destination"] = {
         "description": "One destination. It takes the keys that it does not set from the top level.",
         "type": "object",
-        "properties": {key: {"$ref": f"#/properties/{key}"} for key in keys if key not in _YARD_WIDE},
+        "properties": {key: {"$ref": f"#/properties/{key}"} for key in keys if key not in YARD_WIDE},
         "required": ["name"],
         "additionalProperties": False,
     }
@@ -43,10 +47,10 @@ def yard_schema() -> Schema:
             "$schema": {"type": "string", "description": "Where an editor finds this schema. Daiya ignores it."},
             **keys,
             "destinations": {**whole["properties"]["destinations"], "items": {"$ref": "#/$defs/Destination"}},
-            "shared": whole["properties"]["shared"],
+            **{key: whole["properties"][key] for key in _TOP_ONLY},
         },
         "additionalProperties": False,
-        "dependentRequired": {"shared": ["destinations"]},
+        "dependentRequired": {key: ["destinations"] for key in _TOP_ONLY},
         "if": {"required": ["destinations"]},
         "then": {"allOf": [_inheritable(*need) for need in needs]},
         "else": {"allOf": [rule for _, rule in needs]},
@@ -65,8 +69,9 @@ def _needs(required: list[str], sections: dict[str, list[str]]) -> list[tuple[st
 
 
 def _inheritable(key: str, rule: Schema) -> Schema:
+    at_top = {**rule, "required": [key], "not": {"properties": {key: {"type": "null"}}}}
     return {
-        "if": {**rule, "required": [key], "not": {"properties": {key: {"type": "null"}}}},
+        "if": {"anyOf": [at_top, {"required": ["inbound"]}]} if key == "arrivals" else at_top,
         "else": {"properties": {"destinations": {"items": rule}}},
     }
 

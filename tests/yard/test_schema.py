@@ -36,6 +36,10 @@ GOOD = {
     "some inherited": whole(COSTS | CAPACITY, ARRIVALS, ARRIVALS | {"capacity": 30}),
     "a section completed below": whole({"costs": {"train_run": 1}, "arrivals": {"dispersion": 2}}, YARD),
     "a section completed above": whole(YARD | {"dispatch": RULE}, {"costs": {}, "dispatch": {"rule": "optimal"}}),
+    "a week": YARD | {"horizon": {"week": ["Mon-Sat"]}, "trains": {"mon-sat": 3, "note": "none on Sunday"}},
+    "named trains": YARD | {"timetable": ["06:00", {"time": "18:00", "name": "4021"}], "changes": {"max_moved": 1}},
+    "late trains": YARD | {"arrivals": {"inbound": [{"time": "7:30", "cars": 9}], "delay_minutes": {"sd": 30}}},
+    "blocks": whole(CAPACITY | COSTS, {"blocks": ["A"]}) | {"inbound": [{"time": "04:00", "blocks": {"A": 9}}]},
     "shared": whole(YARD, {}) | {"shared": [{"name": "line", "count": 1, "minutes": 10, "destinations": ["D0"]}]},
 }
 BAD = {
@@ -47,7 +51,7 @@ BAD = {
     "a fraction of a car": YARD | {"capacity": 2.5},
     "out of range": YARD | {"arrivals": {"rates": [2], "dispersion": 0.5}},
     "no such time": YARD | {"origin": "25:00"},
-    "no such horizon": YARD | {"horizon": "week"},
+    "no such horizon": YARD | {"horizon": "month"},
     "a later format": YARD | {"format": 2},
     "half a rule": YARD | {"dispatch": {"rule": "myopic"}},
     "shared alone": YARD | {"shared": []},

@@ -1,0 +1,248 @@
+"""A yard file as a whole: one destination, or several that share resources."""
+
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Discriminator, Field, Tag, WrapValidator, model_validator
+
+from models.yard.days import EVERY_DAY, DayGroup, common_groups, on_day
+from models.yard.spec.cars import ArrivalsSection, BlockTrain, Cut, Delays
+from models.yard.spec.values import (
+    FORMAT,
+    MAX_CAPACITY,
+    MAX_CARS_PER_DAY,
+    MAX_DAYS,
+    MAX_DESTINATIONS,
+    MAX_INBOUND,
+    MAX_SPANS,
+    MAX_TRAINS,
+    NUMBER,
+    Amount,
+    ByDay,
+    ByDays,
+    Clock,
+    Days,
+    GridMinutes,
+    Minutes,
+    Name,
+    Origin,
+    PlainOr,
+    Section,
+    Span,
+    either,
+    refuse_overlap,
+)
+
+YARD_WIDE = ("horizon", "grid_minutes")
+"""Keys that all the destinations of a whole yard share."""
+ARRIVAL_DEFAULTS = ("processing_minutes", "delay_minutes")
+"""Keys of `arrivals` that a whole yard's top level may hold."""
+
+
+class Costs(Section):
+    empty_slot: Amount = Field(description="The worth of an empty slot, in car-hours.")
+    train_run: Amount = Field(0, description="The cost of running a train, in car-hours.")
+
+
+class Weights(Section):
+    shortfall: Amount = Field(1, description="On empty slots.")
+    left_behind: Amount = Field(1, description="On the wait of cars that a train left behind.")
+    accumulation: Amount = Field(1, description="On the wait for the first train.")
+    quadratic: Amount = Field(1, description="On squared waits, under the quadratic measure.")
+
+
+class Cycle(Section):
+    days: Annotated[
+        Annotated[int, Field(ge=1, le=MAX_DAYS), NUMBER] | Literal["auto"],
+        either(f'write a whole number from 1 to {MAX_DAYS}, or "auto"'),
+    ]
+
+
+class Week(Section):
+    week: tuple[Days, ...] = Field(min_length=1, description="The groups of days that share a timetable.")
+
+    @model_validator(mode="after")
+    def _names_each_day_once(self) -> Self:
+        refuse_overlap(self.week)
+        return self
+
+
+def _horizon_form(value: Any) -> str:
+    if isinstance(value, Week) or (isinstance(value, Mapping) and "week" in value):
+        return "<week>"
+    return "<cycle>" if isinstance(value, Mapping | Cycle) else "<plain>"
+
+
+HorizonKey = Annotated[
+    Annotated[
+        Literal["day", "steady", "week"],
+        either('write "day", "steady", "week", {"days": N} or {"week": [groups of days]}'),
+        Tag("<plain>"),
+    ]
+    | Annotated[Cycle, Tag("<cycle>")]
+    | Annotated[Week, Tag("<week>")],
+    Discriminator(_horizon_form),
+]
+
+
+class Departure(Section):
+    """An entry of today's timetable, in its long form."""
+
+    time: Clock
+    name: Name | None = None
+    earliest: Clock | None = Field(None, description="The train may not move to before this.")
+    latest: Clock | None = Field(None, description="The train may not move to after this.")
+
+
+class Changes(Section):
+    max_shift_minutes: Minutes | None = Field(None, description="How far a train may move, either way.")
+    max_moved: Annotated[int, Field(ge=0), NUMBER] | None = Field(None, description="How many trains may move.")
+    cost_per_move: Amount = Field(0, description="What moving a train must save, in car-hours a day.")
+
+
+def _count(least: int) -> WrapValidator:
+    return either(f'write a whole number from {least} to {MAX_TRAINS}, "auto" or "cheapest"')
+
+
+Automatic = Literal["auto", "cheapest"]
+Trains = Annotated[Annotated[int, Field(ge=1, le=MAX_TRAINS), NUMBER] | Automatic, _count(1)]
+TrainsOrNone = Annotated[Annotated[int, Field(ge=0, le=MAX_TRAINS), NUMBER] | Automatic, _count(0)]
+Closed = Annotated[tuple[Span, ...], Field(max_length=MAX_SPANS)]
+Fixed = Annotated[tuple[Clock, ...], Field(max_length=MAX_TRAINS)]
+Departures = Annotated[tuple[PlainOr[Clock, Departure], ...], Field(max_length=MAX_TRAINS)]
+
+
+class CancelledRun(Section):
+    day: Annotated[int, Field(ge=1), NUMBER]
+    departure: Clock
+
+
+class Dispatch(Section):
+    rule: Literal["myopic", "optimal"] = Field(description="The paper's rule, or the best one.")
+    cancel_cost: Amount = Field(description="The fee for cancelling a train, in car-hours.")
+    extra_costs: tuple[Amount, ...] = Field(
+        min_length=2, max_length=2, description="The fees for a first and a second extra train."
+    )
+    lead_minutes: Minutes = Field(0, description="How long before the slot the decision is taken.")
+
+
+class Document(Section):
+    format: Annotated[int, Field(ge=1), NUMBER] = Field(FORMAT, description="The version of this file format.")
+    name: str = Field("yard", description="A title; by default, the file's name.", coerce_numbers_to_str=True)
+    grid_minutes: GridMinutes = Field(5, description="The step between candidate departure times.")
+
+    def to_dict(self) -> dict[str, Any]:
+        """The yard file, with the keys that were given."""
+        return self.model_dump(mode="json", by_alias=True, exclude_unset=True)
+
+
+class Yard(Document):
+    """One destination's cars, costs and limits."""
+
+    capacity: Annotated[int, Field(ge=1, le=MAX_CAPACITY), NUMBER] = Field(description="Cars per train.")
+    arrivals: ArrivalsSection = Field(description="When cars come.")
+    costs: Costs = Field(description="Prices, in car-hours.")
+    trains: PlainOr[Trains, ByDay[TrainsOrNone]] = Field("auto", description="Departures a day.")
+    trains_per_week: Annotated[int, Field(ge=1, le=7 * MAX_TRAINS), NUMBER] | None = Field(
+        None, description="In a week, in place of `trains`: so many, divided among the groups in the best way."
+    )
+    overflow_risk: Annotated[float, Field(ge=1e-12, lt=1), NUMBER] = Field(
+        0.01, description="The accepted chance that a day's cars exceed its trains' room."
+    )
+    origin: Origin = Field("auto", description="The closing train's time.")
+    weights: Weights = Field(
+        default_factory=lambda: Weights.model_validate({}), description="Multipliers on the terms of the loss."
+    )
+    min_headway_minutes: Minutes = Field(0, description="The least time between departures.")
+    closed: PlainOr[Closed, ByDays[Closed]] = Field((), description="Windows with no departure inside.")
+    fixed: PlainOr[Fixed, ByDays[Fixed]] = Field((), description="Departures that must stay.")
+    timetable: PlainOr[Annotated[Departures, Field(min_length=1)], ByDay[Departures]] | None = Field(
+        None, description="The times run today."
+    )
+    changes: Changes | None = Field(None, description="Limits on moving today's trains.")
+    blocks: tuple[Name, ...] = Field((), description="In a whole yard, the blocks that this destination takes.")
+    waiting: Literal["left_behind", "full_train", "quadratic"] = Field(
+        "left_behind", description="How waiting is priced."
+    )
+    horizon: HorizonKey = Field("day", description="One day, the steady state, a week, or a cycle of days.")
+    cancelled: tuple[CancelledRun, ...] = Field((), description="In a cycle, the timetable's cancelled runs.")
+    opening_stock: Annotated[int, Field(ge=0, le=MAX_CARS_PER_DAY), NUMBER] = Field(
+        0, description="In a cycle, the cars on hand at the start."
+    )
+    dispatch: Dispatch | None = Field(None, description="Cancellations and extra trains, decided on the day.")
+
+    @property
+    def week(self) -> tuple[DayGroup, ...]:
+        """The groups of days that share a timetable. There are none under another horizon."""
+        return week_groups(self.horizon, [self])
+
+    def departures_on(self, day: int) -> tuple[Departure, ...]:
+        """Today's timetable on a day of the week, with each entry in its long form."""
+        entries = next(iter(on_day(self.timetable or (), day)), ())
+        return tuple(Departure(time=entry) if isinstance(entry, str) else entry for entry in entries)
+
+
+def week_groups(horizon: str | Cycle | Week, yards: Sequence[Yard]) -> tuple[DayGroup, ...]:
+    """The horizon's own groups; else the keys of `trains`, else those of `timetable`, else the usual three."""
+    if isinstance(horizon, Week):
+        return tuple(map(DayGroup.named, horizon.week))
+    if horizon != "week":
+        return ()
+    names = []
+    for yard in yards:
+        names += next((list(key) for key in (yard.trains, yard.timetable) if isinstance(key, dict)), [])
+    groups = common_groups(names or ["mon-fri", "sat", "sun"])
+    # A plain value holds on every day, so the days that no key names make a group too.
+    rest = set(EVERY_DAY).difference(*(group.days for group in groups))
+    return (*groups, DayGroup.of(rest)) if rest and any(map(_runs_daily, yards)) else groups
+
+
+def _runs_daily(yard: Yard) -> bool:
+    is_counted = "trains" in yard.model_fields_set or yard.trains_per_week
+    return not isinstance(yard.trains if is_counted else yard.timetable, dict)
+
+
+class Resource(Section):
+    name: Name
+    count: Annotated[int, Field(ge=1), NUMBER] = Field(description="How many units there are.")
+    minutes: Annotated[float, Field(ge=1 / 60, le=1440 * MAX_DAYS), NUMBER] = Field(
+        description="How long a departure holds one."
+    )
+    destinations: tuple[str, ...] | None = Field(None, min_length=1, description="Who uses it; by default, all.")
+
+
+class WholeYard(Document):
+    """Several destinations that share resources. Each `Yard` has the top level's keys filled in."""
+
+    origin: Origin = "auto"
+    horizon: HorizonKey = "steady"
+    destinations: tuple[Yard, ...] = Field(min_length=1, max_length=MAX_DESTINATIONS)
+    shared: tuple[Resource, ...] = ()
+    inbound: tuple[BlockTrain, ...] = Field(
+        (), max_length=MAX_INBOUND, description="In a whole yard, trains that feed several destinations."
+    )
+    processing_minutes: Minutes | None = Field(None, description="In a whole yard, the default for every destination.")
+    delay_minutes: Delays | None = Field(None, description="In a whole yard, the default for every inbound train.")
+    changes: Changes | None = None
+    """Its `max_moved` counts all the yard's trains. Each destination has the other two keys filled in."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """What the top level alone can say is left there, so that changing it stays one edit."""
+        document = super().to_dict()
+        defaults = {key: document[key] for key in ARRIVAL_DEFAULTS if key in document}
+        for yard, written in zip(self.destinations, document["destinations"], strict=True):
+            for key in YARD_WIDE:
+                written.pop(key, None)
+            listed = zip(yard.arrivals.inbound, written["arrivals"].pop("inbound", ()), strict=True)
+            if own := [entry for train, entry in listed if not isinstance(train, Cut)]:
+                written["arrivals"]["inbound"] = own
+            _drop_repeats(written, "arrivals", defaults)
+            if self.changes:
+                _drop_repeats(written, "changes", {**document["changes"], "max_moved": None})
+        return document
+
+
+def _drop_repeats(destination: dict[str, Any], section: str, top: dict[str, Any]) -> None:
+    if destination.get(section) is not None:
+        own = {key: value for key, value in destination.pop(section).items() if key not in top or top[key] != value}
+        destination.update({section: own} if own else {})
