@@ -2,12 +2,11 @@
 
 import numpy as np
 
+from models.fitting.cross_validation import FLOOR, FOLDS, log_likelihood, simplest_confirmed
 from solvers.arrays import Floats, Ints
 
 MOST_SPANS = 48
-_FOLDS = 10
 _ERRORS = 2  # one standard error lets noise split a flat day too often
-_FLOOR = 0.02  # of the mean rate, so that a held-out car in a span that looked empty has a finite price
 
 
 def choose_spans(counts: Floats) -> Ints:
@@ -20,17 +19,15 @@ def choose_spans(counts: Floats) -> Ints:
     total = counts.sum(axis=0)
     if days < 2 or not total.any():
         return np.array([0, slots])
-    folds, most = min(days, _FOLDS), min(slots, MOST_SPANS)
+    folds, most = min(days, FOLDS), min(slots, MOST_SPANS)
     scores = np.empty((folds, most))
     for fold in range(folds):
         held = counts[fold::folds]
         seen, unseen = (total - held.sum(axis=0)) / (days - len(held)), held.sum(axis=0)
         for index, edges in enumerate(best_partitions(seen, most)):
-            expected = np.repeat(span_means(seen, edges), np.diff(edges)) + _FLOOR * total.mean() / days
-            scores[fold, index] = unseen @ np.log(expected) - len(held) * expected.sum()
-    behind = scores[:, [np.argmax(scores.mean(axis=0))]] - scores
-    close = behind.mean(axis=0) <= _ERRORS * behind.std(axis=0, ddof=1) / np.sqrt(folds) + 1e-9 * total.sum()
-    return best_partitions(total, most)[int(np.argmax(close))]
+            expected = np.repeat(span_means(seen, edges), np.diff(edges)) + FLOOR * total.mean() / days
+            scores[fold, index] = log_likelihood(unseen, len(held), expected)
+    return best_partitions(total, most)[simplest_confirmed(scores, total.sum(), _ERRORS)]
 
 
 def span_means(profile: Floats, edges: Ints) -> Floats:
