@@ -1,0 +1,105 @@
+"""What it costs to hold one day's last train at the origin, when the timetable is really run day after day."""
+
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+
+from models.loss.batches import batch_loss
+from models.loss.evaluator import evaluate
+from models.loss.size import seconds_per_evaluation
+from models.results.solution import Solution
+from models.results.summary import NOTICEABLE
+from models.yard.errors import DaiyaError, Notice
+from models.yard.grid import Grid
+from models.yard.problem import Problem
+from models.yard.timetable import Timetable
+from solvers.arrays import Floats, Ints
+from solvers.budget import Budget
+
+_WORTH_A_WARNING = 0.02
+_EFFORT = 0.2
+"""Nominal seconds. They are counted and not timed, so the warning is the same on every machine."""
+_BATCH_GAIN = 10  # so many rows of a batch cost about one plain evaluation
+_TURNS = 12
+
+
+def pinned_closing_train(solution: Solution) -> list[Notice]:
+    """A warning that gives a better timetable, if a quick search finds one with no train held at the origin."""
+    problem, result = solution.problem, solution.results[solution.recommended]
+    is_free_to_move = not problem.yard.changes and problem.horizon.period not in problem.limits.fixed
+    was_searched = solution.recommended != "current" and not solution.interrupted
+    if not (problem.horizon.is_one_day and is_free_to_move and was_searched and result.steady_loss):
+        return []
+    steady = problem.repeated()
+    try:
+        better = quick_search(steady, result.timetable)
+        loss = evaluate(steady, better).loss
+    except DaiyaError:  # too near overload to price
+        return []
+    if result.steady_loss <= max(loss * (1 + _WORTH_A_WARNING), loss + NOTICEABLE):
+        return []
+    message = (
+        f"A better timetable lies beyond this horizon, which holds the last train at {solution.origin}. Run day after "
+        f"day, the recommended one loses {result.steady_loss:,.1f} car-hours a day, and leaving at "
+        f'{" ".join(sorted(map(problem.clock, better.times)))} loses {loss:,.1f}. Set the horizon to "steady" to free '
+        "that train."
+    )
+    return [Notice("pinned_closing_train", message)]
+
+
+def quick_search(steady: Problem, start: Timetable) -> Timetable:
+    """Try the closing train elsewhere, then descend from the best by ever shorter strides. Nothing is proven."""
+    grid, losses_of = Grid.of(steady), _pricer(steady)
+    allowance = int(_EFFORT / seconds_per_evaluation(steady) * (1 if steady.yard.dispatch else _BATCH_GAIN))
+    known: dict[tuple[int, ...], float] = {}
+
+    def best_after(candidates: Ints) -> Ints:
+        rows = dict.fromkeys(map(tuple, np.sort(candidates % grid.times.size).tolist()))
+        if new := [row for row in rows if row not in known and grid.allows(np.array(row))][: allowance - len(known)]:
+            known.update(zip(new, losses_of(grid.times[new]), strict=True))
+        return np.array(min(known, key=known.__getitem__) if known else candidates[0])
+
+    first = np.searchsorted(grid.times, start.times) % grid.times.size
+    best = best_after(_starts(steady, grid, first))
+    if not known:
+        return start
+    steps = np.vstack([np.ones_like(best), *np.eye(best.size, dtype=int)])
+    stride = max(grid.times.size // best.size // 4, 1)
+    while stride and len(known) < allowance:
+        before, moves = known[tuple(best)], stride * np.vstack([steps, -steps])
+        best_after(best + moves)
+        gains = [before - known.get(tuple(np.sort((best + move) % grid.times.size)), np.inf) for move in moves]
+        # Trains some way apart barely affect each other, so all the moves that gain are tried together.
+        alone = (np.array(gains) > 0) & (np.count_nonzero(moves, axis=1) == 1)
+        best = best_after(best + np.outer([1, 2], moves[alone].sum(axis=0)))
+        if known[tuple(best)] > before * (1 - _WORTH_A_WARNING / 20):
+            stride //= 2
+    return Timetable(tuple(grid.times[best].tolist()))
+
+
+def _starts(steady: Problem, grid: Grid, first: Ints) -> Ints:
+    """As indices into the grid: the timetable; equal loads, turned round the clock; the closing train elsewhere."""
+    size, trains = grid.times.size, first.size
+    ready = steady.arrivals.mean(np.zeros(1), grid.times)
+    turns = np.random.default_rng(0).permutation(_TURNS) / _TURNS  # so that any few of them are spread out
+    shares = (np.arange(1, trains + 1) - turns[:, None]) / trains * steady.arrivals.period_mean
+    equal_loads = np.searchsorted(ready, shares * (1 - 1e-9))
+    after_cuts = np.searchsorted(grid.times, steady.arrivals.inbound_times)
+    places = [*(np.append(0, first[:-1]) + first) // 2, *(turns * size).astype(int), *after_cuts]
+    return np.vstack([first, equal_loads, *(np.append(first[:-1], place) for place in places)])
+
+
+def _pricer(steady: Problem) -> Callable[[Floats], Floats]:
+    if not steady.yard.dispatch:
+        batch, tolerance = batch_loss(steady, Budget()), NOTICEABLE
+        return lambda rows: batch(rows, tolerance)[0]
+
+    def one_by_one(rows: Floats) -> Floats:
+        losses = np.full(len(rows), np.inf)
+        for index, row in enumerate(rows):
+            with suppress(DaiyaError):  # under the myopic rule a move can leave the yard with no steady state
+                losses[index] = evaluate(steady, Timetable(tuple(row.tolist()))).loss
+        return losses
+
+    return one_by_one
