@@ -80,12 +80,18 @@ def arrival_stages(problem: Problem, runs: Runs) -> list[Stage]:
 
 
 def run_chain(
-    problem: Problem, runs: Runs, stages: Sequence[Stage], opening_stock: int, is_true_law: bool = True
+    problem: Problem,
+    runs: Runs,
+    stages: Sequence[Stage],
+    opening_stock: int,
+    is_true_law: bool = True,
+    opening: Floats | None = None,
 ) -> Evaluation:
-    """Run the chain through the given stages and add up the terms."""
-    opening = certain(opening_stock)
-    if runs.horizon.repeats:
+    """Run the chain through the given stages and add up the terms. `opening` is the first law, if it is known."""
+    if opening is None and runs.horizon.repeats:
         opening = steady.stationary_carry_over(stages, problem.arrivals.period_law if is_true_law else None)
+    elif opening is None:
+        opening = certain(opening_stock)
     names, waiting_terms = waiting.measure(problem, runs)
     fees, rows, widest = problem.fees, [], 0
     for run, (before, on_hand, _) in enumerate(walk(opening, stages)):

@@ -36,10 +36,11 @@ def require_keeping_up(problem: Problem, slots: int, trains_each: int = 1) -> No
         )
 
 
-def stationary_carry_over(stages: Sequence[Stage], periods_cars: Floats | None) -> Floats:
+def stationary_carry_over(stages: Sequence[Stage], periods_cars: Floats | None, reach: int | None = None) -> Floats:
     """The law after the period's last run. The trains must keep up.
 
     `periods_cars` is the law of all the stages' arrivals together, where that is known without adding them up.
+    From `reach` cars up every train leaves full; all the trains' room is always enough.
     """
 
     def one_period(law: Floats) -> Floats:
@@ -56,7 +57,7 @@ def stationary_carry_over(stages: Sequence[Stage], periods_cars: Floats | None) 
     room = sum(stage.room(stage.trains_when_full) for stage in stages)
     longest_table = max(1 if stage.table is None else stage.table.size for stage in stages)
     try:
-        return stationary_law(one_period, net_gain, head=room + longest_table)
+        return stationary_law(one_period, net_gain, head=min(room, reach or room) + longest_table)
     except NoStationaryLaw:
         raise InputError(_TOO_WIDE) from None
 
