@@ -88,11 +88,12 @@ def mean_parts(problem: Problem, timetable: Timetable) -> dict[str, float]:
         # The day's map is convex with a slope under 1, so Newton's steps rise to its one fixed point.
         while levels[-1] - levels[0] > 1e-13 * (problem.cars + levels[0]):
             levels, slope = carry(levels[0] + (levels[-1] - levels[0]) / (1 - slope))
-    return {
+    parts = {
         "shortfall": problem.slot_cost * max(float(levels[-1] - levels[0] - surpluses.sum()), 0),
         "left_behind": weights.left_behind * float(runs.hours @ levels[:-1]),
         "accumulation": weights.accumulation * float(problem.arrivals.wait(runs.starts, runs.ends).sum()),
     }
+    return {name: part * problem.horizon.loss_share for name, part in parts.items()}
 
 
 CLAIMS = {"normal": normal_parts, "mean": mean_parts}

@@ -1,5 +1,6 @@
 """When cars become ready. Times are seconds after the origin, and an interval is (start, end]."""
 
+from collections.abc import Sequence
 from functools import cached_property, lru_cache, reduce
 from operator import imul
 from typing import Any
@@ -16,7 +17,7 @@ _FEW_INTERVALS = 16
 
 
 class Arrivals:
-    """The daily flow and inbound trains, delayed by the processing time and repeated without end.
+    """The flow and inbound trains of a day or a week, delayed by the processing time and repeated without end.
 
     The methods that return moments take arrays of intervals. No interval may be longer than `periods` periods.
     """
@@ -24,22 +25,25 @@ class Arrivals:
     is_independent = True
     """Whether counts in different intervals are independent, as the exact evaluator needs."""
 
-    def __init__(self, section: ArrivalsSection, origin: int = 0, periods: int = 1) -> None:
-        self.period = DAY
+    def __init__(self, section: ArrivalsSection, origin: int = 0, periods: int = 1, period: int = DAY) -> None:
+        self.period = period
         delay = to_seconds(section.processing_minutes)
         self.dispersion = section.dispersion
         trains = sorted(
-            (after(origin, parse_clock(train.time) + delay), train.cars, train.variance)
-            if train.variance is not None
-            else (after(origin, parse_clock(train.time) + delay), train.cars, train.cars)
+            (
+                after(origin, day * DAY + parse_clock(train.time) + delay, period),
+                train.cars,
+                train.cars if train.variance is None else train.variance,
+            )
             for train in section.inbound
+            for day in (train.weekdays if period > DAY else [0])
             if train.cars
         )
         self.inbound_times: Floats = np.array([time for time, _, _ in trains], dtype=float)
         self.inbound_means: Floats = np.array([mean for _, mean, _ in trains], dtype=float)
         self.inbound_variances: Floats = np.array([max(v, counts.least_variance(m)) for _, m, v in trains], dtype=float)
         # The rate is `rates[i]` cars an hour from `edges[i]` to `edges[i + 1]`. Inbound trains fall on edges.
-        self.edges, self.rates = _rate_pieces(section, delay - origin, self.inbound_times)
+        self.edges, self.rates = _rate_pieces(section, delay - origin, self.inbound_times, period)
         self._periods = periods + 1
         self._tabulate()
         self.period_mean, self.period_variance = map(float, self.moments(0, self.period))
@@ -201,19 +205,26 @@ def _distinct_ranges(first: Ints, last: Ints) -> tuple[list[tuple[int, int]], In
     return [divmod(code, base) for code in codes.tolist()], rows
 
 
-def _rate_pieces(section: ArrivalsSection, shift: int, extra_edges: Floats) -> tuple[Floats, Floats]:
-    parts = len(section.rates)
-    spans = np.array(
+def _rate_pieces(section: ArrivalsSection, shift: int, extra_edges: Floats, period: int) -> tuple[Floats, Floats]:
+    days = [_day_spans(section.rates_on(day)) for day in range(period // DAY)]
+    cuts = [np.append(0, spans[:, :2] % DAY) + day * DAY for day, spans in enumerate(days)]
+    edges = np.unique(np.concatenate([[0, period], (np.concatenate(cuts) + shift) % period, extra_edges]))
+    # A car belongs to the day on which it arrives, so a span across midnight covers both ends of its own day.
+    arrival_days, clocks = np.divmod(((edges[:-1] + edges[1:]) / 2 - shift) % period, DAY)
+    rates = np.zeros(clocks.size)
+    for day, (starts, ends, levels) in enumerate(spans.T for spans in days):
+        rates[arrival_days == day] = ((clocks[arrival_days == day, None] - starts) % DAY < ends - starts) @ levels
+    needed = np.append(True, rates[1:] != rates[:-1]) | np.isin(edges[:-1], extra_edges)
+    return np.append(edges[:-1][needed], period), rates[needed]
+
+
+def _day_spans(rates: Sequence[float | RateSpan]) -> Floats:
+    """A row for each span: its start, its end and its cars an hour."""
+    return np.array(
         [
             (rate.seconds[0], sum(rate.seconds), rate.cars_per_hour)
             if isinstance(rate, RateSpan)
-            else (index * DAY / parts, (index + 1) * DAY / parts, rate)
-            for index, rate in enumerate(section.rates)
+            else (index * DAY / len(rates), (index + 1) * DAY / len(rates), rate)
+            for index, rate in enumerate(rates)
         ]
     ).reshape(-1, 3)
-    starts, lengths = (spans[:, 0] + shift) % DAY, spans[:, 1] - spans[:, 0]
-    edges = np.unique(np.concatenate([[0, DAY], (spans[:, :2].ravel() + shift) % DAY, extra_edges]))
-    middles = (edges[:-1] + edges[1:]) / 2
-    rates = ((middles[:, None] - starts) % DAY < lengths) @ spans[:, 2]
-    needed = np.append(True, rates[1:] != rates[:-1]) | np.isin(edges[:-1], extra_edges)
-    return np.append(edges[:-1][needed], DAY), rates[needed]

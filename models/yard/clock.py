@@ -3,9 +3,12 @@
 import re
 import unicodedata
 
+from models.yard.days import short_name
+
 MINUTE = 60
 HOUR = 3600
 DAY = 86400
+WEEK = 7 * DAY
 
 _CLOCK = re.compile(r"([0-9]{1,2}):([0-5][0-9])(?::([0-5][0-9]))?")
 
@@ -34,9 +37,18 @@ def format_clock(seconds: float) -> str:
     return f"{hours:02}:{minutes:02}" + (f":{rest:02}" if rest else "")
 
 
-def after(origin: int, clock: int) -> int:
-    """Seconds from the origin to a clock time, in (0, DAY]: the origin itself ends the day."""
-    return (clock - origin - 1) % DAY + 1
+def format_moment(seconds: float, period: int) -> str:
+    """The clock time, after its weekday where the period is a week.
+
+    >>> format_moment(DAY + 60, WEEK), format_moment(WEEK, WEEK), format_moment(DAY + 60, DAY)
+    ('Tue 00:01', 'Mon 00:00', '00:01')
+    """
+    return f"{short_name(round(seconds) // DAY)} " * (period > DAY) + format_clock(seconds)
+
+
+def after(origin: int, clock: int, period: int = DAY) -> int:
+    """Seconds from the origin to a clock time, in (0, period]: the origin itself ends the period."""
+    return (clock - origin - 1) % period + 1
 
 
 def span_length(start: int, end: int) -> int:

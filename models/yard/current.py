@@ -26,7 +26,7 @@ class PlannedTrain:
 
 
 def planned_trains(yard: Yard, horizon: Horizon, origin: int) -> tuple[PlannedTrain, ...]:
-    """Group after group, by time. There are none if the days of a group have different timetables today."""
+    """Group after group, by time. There are none if today's timetable does not keep to the groups."""
     trains: list[PlannedTrain] = []
     for number, group in enumerate(horizon.groups):
         by_day = {
@@ -41,12 +41,22 @@ def planned_trains(yard: Yard, horizon: Horizon, origin: int) -> tuple[PlannedTr
         if len(by_day) > 1:
             return ()
         trains += by_day.pop()
-    return tuple(trains)
+    runs = sum(len(horizon.groups[train.group].days) for train in trains)
+    return tuple(trains) if runs == len(current_times(yard, horizon, origin)) else ()
+
+
+def current_times(yard: Yard, horizon: Horizon, origin: int) -> list[int]:
+    """Today's departures in a period, as ascending seconds after the origin."""
+    return sorted(
+        after(origin, day * DAY + parse_clock(train.time) % DAY, horizon.period)
+        for day in range(horizon.period // DAY)
+        for train in yard.departures_on(day)
+    )
 
 
 def _planned(entry: Departure, group: int, horizon: Horizon, origin: int) -> PlannedTrain:
     clock = parse_clock(entry.time)
-    time = after(origin, clock) if horizon.period == DAY else clock % DAY
+    time = clock % DAY if horizon.has_weekdays else after(origin, clock)
     early, late = (None if end is None else parse_clock(end) for end in (entry.earliest, entry.latest))
     if early is None or late is None:
         ends = [None if end is None else time + _nearest(end - clock) for end in (early, late)]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.yard.clock import MINUTE, to_seconds
+from models.yard.clock import DAY, MINUTE, parse_clock, to_seconds
 from models.yard.errors import InfeasibleError
 from models.yard.horizon import Horizon
 from models.yard.problem import Problem
@@ -25,10 +25,20 @@ class Grid:
     def of(cls, problem: Problem, times: Iterable[float] | None = None) -> "Grid":
         """The problem's own grid; or the given times, with its fixed and ready times added."""
         step, limits = to_seconds(problem.yard.grid_minutes), problem.limits
-        regular = [*range(step, limits.period, step), limits.period] if times is None else list(times)
+        regular = _regular(problem, step) if times is None else list(times)
         candidates = np.unique(np.concatenate([regular, limits.fixed, problem.arrivals.inbound_times]))
-        fixed = np.array(limits.fixed, dtype=float)
-        return cls(candidates[limits.is_open(candidates)], step, limits.headway, fixed, problem.horizon)
+        fixed, horizon = np.array(limits.fixed, dtype=float), problem.horizon
+        if horizon.has_weekdays:  # a group may use a time of any of its days that is open on them all
+            shared = zip(horizon.groups, _group_clocks(horizon, candidates), strict=True)
+            candidates = horizon.spread(
+                own[limits.is_open(own + DAY * np.array(group.days)[:, None]).all(axis=0)] for group, own in shared
+            )
+            fixed = horizon.spread(_group_clocks(horizon, fixed))
+        return cls(candidates[limits.is_open(candidates)], step, limits.headway, fixed, horizon)
+
+    def by_group(self) -> list[Floats]:
+        """Each group's candidates, as seconds into its days."""
+        return _group_clocks(self.horizon, self.times)
 
     @property
     def nodes(self) -> Floats:
@@ -89,15 +99,32 @@ class Grid:
         return np.sort((np.array(best) - (not self.horizon.repeats)) % count)
 
 
+def _regular(problem: Problem, step: int) -> list[float]:
+    """The multiples of the step. A week starts them afresh each day, from the file's origin if it gives one."""
+    if not problem.horizon.has_weekdays:
+        return [*range(step, DAY, step), DAY]
+    anchor = 0 if problem.yard.origin == "auto" else parse_clock(problem.yard.origin)
+    return [
+        day + (anchor + time) % DAY for day in range(0, problem.horizon.period, DAY) for time in range(0, DAY, step)
+    ]
+
+
+def _group_clocks(horizon: Horizon, times: Floats) -> list[Floats]:
+    days, clocks = np.divmod(times % horizon.period, DAY) if horizon.repeats else (0 * times, times)
+    return [np.unique(clocks[np.isin(days, group.days)]) for group in horizon.groups]
+
+
 def require_fit(problem: Problem, grid: Grid) -> None:
     """Raise an error that names the clash where no timetable fits the limits."""
     limits, trains = problem.limits, problem.trains
-    pinned = sorted({*limits.fixed, *grid.horizon.held})
+    pinned = sorted({*limits.fixed, *grid.fixed.astype(int).tolist(), *grid.horizon.held})
 
     def name(time: int) -> str:
-        return (
-            f"the {'fixed departure' if time in limits.fixed else 'closing train at the origin'} {limits.clock(time)}"
-        )
+        if time in limits.fixed:
+            return f"the fixed departure {limits.clock(time)}"
+        if grid.horizon.repeats:
+            return f"{limits.clock(time)}, which is fixed on another day of its group,"
+        return f"the closing train at the origin {limits.clock(time)}"
 
     def refuse(clash: str) -> InfeasibleError:
         return InfeasibleError(f"No timetable fits: {clash}")
@@ -110,19 +137,56 @@ def require_fit(problem: Problem, grid: Grid) -> None:
             raise refuse(f"{name(time)} is inside {limits.describe_window(window)}. Move one of them.")
         if len(pinned) > 1 and (time - pinned[index - 1]) % limits.period < limits.headway:
             raise refuse(f"{name(pinned[index - 1])} and {name(time)} break {headway}. Move one, or shorten it.")
+    causes = " and ".join(
+        [
+            f"a {grid.step / MINUTE:g}-minute grid",
+            *([headway] if limits.headway else []),
+            *(["the closed windows"] if limits.closed else []),
+            *(["the fixed departures"] if limits.fixed else []),
+        ]
+    )
+    if grid.horizon.has_weekdays:
+        if clash := _group_clash(problem, grid, causes):
+            raise refuse(clash)
+        return
     if len(pinned) > trains:
         closing = "" if grid.horizon.repeats or limits.period in limits.fixed else " and the closing train"
         raise refuse(f"the fixed departures{closing} make {len(pinned)} trains, but trains is {trains}. Raise it.")
     if not grid.times.size:
         raise refuse("the closed windows cover every time on the grid. Shorten one.")
     if (most := grid.fullest().size) < trains:
-        causes = [
-            f"a {grid.step / MINUTE:g}-minute grid",
-            *([headway] if limits.headway else []),
-            *(["the closed windows"] if limits.closed else []),
-            *(["the fixed departures"] if limits.fixed else []),
-        ]
         raise refuse(
-            f"{trains} trains are needed, but with {' and '.join(causes)} at most {most} can leave in a day. "
+            f"{trains} trains are needed, but with {causes} at most {most} can leave in a day. "
             "Run fewer trains, or relax one of these."
         )
+
+
+def count_limits(grid: Grid) -> list[tuple[int, int]]:
+    """The fewest and the most trains on a day of each group. The headway between two groups may allow fewer."""
+    limits = []
+    for group, clocks, fixed in zip(
+        grid.horizon.groups, grid.by_group(), _group_clocks(grid.horizon, grid.fixed), strict=True
+    ):
+        most, free = 0, 0.0
+        for time in clocks.tolist():
+            if time >= free:
+                most, free = most + 1, time + grid.headway
+        if any((day + 1) % grid.horizon.days in group.days for day in group.days):
+            most = min(most, DAY // max(grid.headway, 1))
+        limits.append((fixed.size, most))
+    return limits
+
+
+def _group_clash(problem: Problem, grid: Grid, causes: str) -> str | None:
+    for time in set(problem.limits.fixed).difference(grid.fixed.tolist()):
+        return f"the fixed departure {problem.clock(time)} is on a day with no train. Fix it on the other days only."
+    counts = zip(grid.horizon.groups, problem.trains_by_group, count_limits(grid), strict=True)
+    for group, trains, (fewest, most) in counts:
+        if trains < fewest:
+            return f"{group.name} has {trains} trains, and {fewest} fixed departures. Raise its trains, or fix fewer."
+        if trains > most:
+            return (
+                f"{trains} trains are needed on {group.name}, but with {causes} at most {most} can leave. "
+                "Run fewer on those days, or relax one of these."
+            )
+    return None

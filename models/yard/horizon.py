@@ -1,11 +1,12 @@
 """The horizon as a value: what repeats, which runs are counted, and what lies before and after them."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeVar
 
 import numpy as np
 
-from models.yard.clock import DAY, HOUR
+from models.yard.clock import DAY, HOUR, WEEK
 from models.yard.days import DayGroup
 from models.yard.timetable import Timetable
 from solvers.arrays import Floats, Ints
@@ -36,11 +37,26 @@ class Horizon:
     @classmethod
     def week(cls, groups: tuple[DayGroup, ...]) -> "Horizon":
         """From Monday 00:00. A day that is in no group has no train."""
-        return cls("week", repeats=True, period=7 * DAY, groups=groups)
+        return cls("week", repeats=True, period=WEEK, groups=groups)
 
     @property
     def days(self) -> int:
         return self.periods * self.period // DAY
+
+    @property
+    def has_weekdays(self) -> bool:
+        """Whether a period has several days. They then run from midnight, and the origin is Monday 00:00."""
+        return self.period > DAY
+
+    @property
+    def loss_days(self) -> int:
+        """The days that a reported loss is for. A timetable that repeats has its loss given by the day."""
+        return 1 if self.repeats else self.days
+
+    @property
+    def loss_share(self) -> float:
+        """A reported loss, as a share of the loss over all the runs."""
+        return self.loss_days / self.days
 
     @property
     def is_one_day(self) -> bool:
@@ -65,6 +81,37 @@ class Horizon:
         """The signed shift from `other`, the shorter way round."""
         shift: _Time = (time - other + self.period / 2) % self.period - self.period / 2
         return shift
+
+    def spread(self, by_group: Iterable[Iterable[float]]) -> Floats:
+        """The times in a period, ascending, of trains that leave at their group's times on each of its days."""
+        pairs = zip(self.groups, by_group, strict=True)
+        times = [day * DAY + time for group, own in pairs for time in own for day in group.days]
+        return np.sort(self.wrap(np.array(times, dtype=float)))
+
+    def by_group(self, times: Sequence[float] | Floats) -> dict[DayGroup, tuple[float, ...]]:
+        """The reverse of `spread`. A group whose days differ is split, and days in no group join if they have trains."""
+        if not self.has_weekdays:
+            return {self.groups[0]: tuple(times)}
+        days, clocks = np.divmod(np.sort(np.asarray(times) % self.period), DAY)
+        homes = {day: group for group in self.groups for day in group.days}
+        alike: dict[tuple[DayGroup | None, tuple[float, ...]], list[int]] = {}
+        for day in sorted({*homes, *days.astype(int).tolist()}):
+            alike.setdefault((homes.get(day), tuple(clocks[days == day].round(6).tolist())), []).append(day)
+        return {
+            home if home and home.days == tuple(days) else DayGroup.of(days): own for (home, own), days in alike.items()
+        }
+
+    def shown(self, times: Sequence[float] | Floats) -> Floats:
+        """The times as a reader counts them: Monday 00:00 opens a week, though it ends the period."""
+        return np.asarray(times, dtype=float) % self.period if self.has_weekdays else np.asarray(times, dtype=float)
+
+    def shown_order(self, times: Sequence[float] | Floats) -> list[int]:
+        """The indices of ascending times, in the order in which results list them."""
+        return np.argsort(self.shown(times), kind="stable").tolist()
+
+    def day_of(self, time: float) -> int:
+        """From 1. In a week, 1 is Monday."""
+        return int(time % self.period // DAY) + 1 if self.has_weekdays else int(np.ceil(time / DAY))
 
     def runs(self, timetable: Timetable) -> "Runs":
         running = np.ones((self.periods, len(timetable.times)), dtype=bool)

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from models.yard.clock import DAY, MINUTE, after, format_clock, parse_clock, to_seconds
+from models.yard.clock import DAY, MINUTE, after, format_moment, parse_clock, to_seconds
+from models.yard.days import on_day
 from models.yard.spec import Yard
 from solvers.arrays import Bools
 
@@ -25,17 +26,21 @@ class Limits:
     period: int = DAY
 
     @classmethod
-    def of(cls, yard: Yard, origin: int) -> "Limits":
-        lead = yard.dispatch.lead_minutes if yard.dispatch else 0
+    def of(cls, yard: Yard, origin: int, period: int = DAY) -> "Limits":
+        """A closed window belongs to the day on which it starts."""
+        lead, days = yard.dispatch.lead_minutes if yard.dispatch else 0, range(period // DAY)
+        closed = ((day, *window.seconds) for day in days for windows in on_day(yard.closed, day) for window in windows)
+        fixed = (day * DAY + parse_clock(time) for day in days for times in on_day(yard.fixed, day) for time in times)
         return cls(
             origin=origin,
             headway=to_seconds(max(yard.min_headway_minutes, lead)),
-            closed=tuple(((start - origin) % DAY, length) for start, length in (w.seconds for w in yard.closed)),
-            fixed=tuple(sorted({after(origin, parse_clock(time)) for time in yard.fixed})),
+            closed=tuple(((day * DAY + start - origin) % period, length) for day, start, length in closed),
+            fixed=tuple(sorted({after(origin, time, period) for time in fixed})),
+            period=period,
         )
 
     def clock(self, time: float) -> str:
-        return format_clock(self.origin + time)
+        return format_moment(self.origin + time, self.period)
 
     def is_open(self, times: ArrayLike) -> Bools:
         """Whether a train may leave at each time. A window's two ends are open."""

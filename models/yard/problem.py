@@ -1,11 +1,12 @@
 """One destination with every automatic choice made: what the evaluator, the methods and the simulator take."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from models.yard import automatic, counts
+from models.yard import automatic, counts, week
 from models.yard.arrivals import Arrivals
-from models.yard.clock import DAY, after, parse_clock, to_seconds
-from models.yard.current import PlannedTrain, planned_trains, read_current
+from models.yard.clock import DAY, WEEK, parse_clock, to_seconds
+from models.yard.current import PlannedTrain, current_times, planned_trains, read_current
 from models.yard.errors import InputError, Notice
 from models.yard.horizon import ONE_DAY, STEADY, Horizon
 from models.yard.limits import Limits
@@ -23,13 +24,15 @@ class Problem:
     limits: Limits
     horizon: Horizon
     trains: int
-    """s, the slots in a period. For "cheapest", the least count to try."""
+    """s, the slots in a period. For "cheapest", the least count to try; in a week, a first guess."""
     cancellations: int
     """sN − M in a cycle, else 0."""
     current: Timetable | None
     notices: tuple[Notice, ...]
     today: tuple[PlannedTrain, ...] = ()
     """The trains of the file's timetable, in order, with their names and windows."""
+    group_trains: tuple[int, ...] = ()
+    """In a week. Read `trains_by_group`, and set it through `with_trains`."""
 
     @property
     def days(self) -> int:
@@ -38,7 +41,12 @@ class Problem:
     @property
     def trains_by_group(self) -> tuple[int, ...]:
         """The slots on one day of each of the horizon's groups."""
-        return (self.trains,)
+        return self.group_trains or (self.trains,)
+
+    def with_trains(self, by_group: Sequence[int]) -> "Problem":
+        """The same yard with so many slots on each day of each group."""
+        kept = tuple(by_group) if self.horizon.has_weekdays else ()
+        return replace(self, trains=week.runs_in(self.horizon.groups, by_group), group_trains=kept)
 
     @property
     def capacity(self) -> int:
@@ -81,7 +89,7 @@ class Problem:
         if self.horizon.has_calendar:  # an opening stock can fill them
             return 0.0
         per_slot = min(self.slot_cost, self.fees[0] / self.capacity) if self.yard.dispatch else self.slot_cost
-        return per_slot * max(self.spare_room, 0)
+        return per_slot * max(self.spare_room, 0) * self.horizon.loss_share
 
     def repeated(self) -> "Problem":
         """The same yard with its timetable run for ever, and no run cancelled."""
@@ -94,42 +102,44 @@ class Problem:
 def resolve(yard: Yard, origin: int | None = None) -> Problem:
     """Make a yard's automatic choices. `origin`, in seconds after midnight, overrides the file's."""
     _refuse_meaningless(yard)
-    from_midnight = Arrivals(yard.arrivals)
+    period = WEEK if yard.week else DAY
+    from_midnight = Arrivals(yard.arrivals, period=period)
     cars = from_midnight.cars_per_day
     if cars > MAX_CARS_PER_DAY:
         raise InputError(f"arrivals come to {cars:,.0f} cars a day: the limit is {MAX_CARS_PER_DAY:,}. Reduce them.")
-    if isinstance(yard.horizon, Cycle):
+    cancellations = 0
+    if yard.week:
+        horizon, by_group, origin = Horizon.week(yard.week), week.group_counts(yard), 0
+    elif isinstance(yard.horizon, Cycle):
         days, trains, cancellations = _cycle(yard, yard.horizon, cars)
-        horizon = Horizon.cycle(days)
+        horizon, by_group = Horizon.cycle(days), (trains,)
     else:
         horizon = STEADY if yard.horizon == "steady" else ONE_DAY
-        trains, cancellations = _train_count(yard, horizon, from_midnight), 0
-    clocks = [parse_clock(train.time) % DAY for train in yard.departures_on(0)]
+        by_group = (_train_count(yard, horizon, from_midnight),)
     if origin is None and yard.origin == "auto":
-        origin = automatic.automatic_origin(from_midnight, Limits.of(yard, 0), () if horizon.repeats else clocks)
+        clocks = [] if horizon.repeats else [parse_clock(train.time) % DAY for train in yard.departures_on(0)]
+        origin = automatic.automatic_origin(from_midnight, Limits.of(yard, 0), clocks)
     elif origin is None:
         origin = parse_clock(yard.origin) % DAY
 
-    if trains > MAX_TRAINS:
+    if (trains := max(by_group)) > MAX_TRAINS:
         raise InputError(
             f"{cars:,.0f} cars a day at capacity {yard.capacity} need {trains:,} trains a day: "
             f"the limit is {MAX_TRAINS}. Raise the capacity or reduce the arrivals."
         )
-    limits = Limits.of(yard, origin)
-    times = sorted(after(origin, clock) for clock in clocks)
-    current, notices = read_current(yard, limits, times, horizon, cancellations)
+    limits = Limits.of(yard, origin, period)
+    current, notices = read_current(yard, limits, current_times(yard, horizon, origin), horizon, cancellations)
     # With one slot a day, cancellations can join many days into one interval.
-    arrivals = Arrivals(
-        yard.arrivals, origin, periods=max(cancellations, len(yard.cancelled), 1) + 1 if trains == 1 else 2
-    )
+    periods = max(cancellations, len(yard.cancelled), 1) + 1 if trains == 1 else 2
+    arrivals = Arrivals(yard.arrivals, origin, periods, period)
     notices = [*_arrival_notices(yard, cars), *notices]
     today = planned_trains(yard, horizon, origin)
-    return Problem(yard, origin, arrivals, limits, horizon, trains, cancellations, current, tuple(notices), today)
+    problem = Problem(yard, origin, arrivals, limits, horizon, trains, cancellations, current, tuple(notices), today)
+    return problem.with_trains(by_group)
 
 
 def _refuse_meaningless(yard: Yard) -> None:
-    if yard.week:
-        raise InputError("A week cannot be solved yet.")
+    week.refuse_days_end(yard)
     if yard.dispatch and yard.waiting == "quadratic":
         raise InputError(
             'dispatch with waiting "quadratic" has no meaning: the rules see only how many cars are on hand, and '

@@ -112,6 +112,11 @@ class ArrivalsSection(Section):
     def rates_on(self, day: int) -> tuple[float | RateSpan, ...]:
         return next(iter(on_day(self.rates, day)), ())
 
+    def on(self, day: int) -> Self:
+        """The arrivals of one weekday, as if every day were like it."""
+        due = tuple(train for train in self.inbound if day in train.weekdays)
+        return self.model_copy(update={"rates": self.rates_on(day), "inbound": due})
+
     def delays(self, train: Inbound) -> tuple[float, ...]:
         """The train's equally likely delays, in minutes. There are none where no key gives any."""
         law = train.delay_minutes or self.delay_minutes or ()
