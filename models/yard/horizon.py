@@ -89,7 +89,7 @@ class Horizon:
         return np.sort(self.wrap(np.array(times, dtype=float)))
 
     def by_group(self, times: Sequence[float] | Floats) -> dict[DayGroup, tuple[float, ...]]:
-        """The reverse of `spread`. A group whose days differ is split, and days in no group join if they have trains."""
+        """The reverse of `spread`. A group whose days differ is split, and days in no group join if need be."""
         if not self.has_weekdays:
             return {self.groups[0]: tuple(times)}
         days, clocks = np.divmod(np.sort(np.asarray(times) % self.period), DAY)
