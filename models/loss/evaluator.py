@@ -103,6 +103,7 @@ def run_chain(
     parts = {"shortfall": problem.slot_cost * shortfall, **dict(zip(names, terms, strict=True))}
     if problem.yard.dispatch:
         parts["dispatch"] = fee
+    parts = {name: part * problem.horizon.loss_share for name, part in parts.items()}
     hours = float(runs.hours @ table[:, 0] + problem.arrivals.wait(runs.starts, runs.ends).sum())
     cars = problem.cars + opening_stock
     return Evaluation(parts, hours / cars if cars else None, runs, stages, opening, widest)

@@ -25,14 +25,14 @@ def keeps_up(problem: Problem, trains: int) -> bool:
 
 
 def require_keeping_up(problem: Problem, slots: int, trains_each: int = 1) -> None:
-    """`slots` times `trains_each` trains leave in a day when the yard is very full."""
+    """`slots` times `trains_each` trains leave in a period when the yard is very full."""
     if not keeps_up(problem, trains := slots * trains_each):
-        cars = problem.arrivals.cars_per_day
+        cars, period = problem.arrivals.period_mean, "a week" if problem.horizon.has_weekdays else "a day"
         at_slots = f", at {stable_trains(cars, problem.capacity * trains_each)} slots" if trains_each > 1 else ""
         raise OverloadError(
-            f"The yard is overloaded: {cars:,.1f} cars arrive a day and the trains take at most "
+            f"The yard is overloaded: {cars:,.1f} cars arrive {period} and the trains take at most "
             f"{trains * problem.capacity:,}, so the backlog would grow without end. A steady state needs at least "
-            f"{stable_trains(cars, problem.capacity)} trains a day{at_slots}."
+            f"{stable_trains(cars, problem.capacity)} trains {period}{at_slots}."
         )
 
 
