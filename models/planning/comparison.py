@@ -13,7 +13,7 @@ from models.planning import rules_of_thumb
 from models.planning.route import checked_grid, optimise
 from models.planning.train_count import cheapest_count
 from models.results import advice
-from models.results.description import describe
+from models.results.description import describe, with_savings
 from models.results.solution import METHODS, CountCost, Plan, Result, Solution, Status, warning_of_invalid_bounds
 from models.yard.clock import MINUTE, to_seconds
 from models.yard.errors import DaiyaError, InputError, Notice
@@ -81,9 +81,10 @@ def solve_problem(problem: Problem, methods: Sequence[str] | None, budget: Budge
     shown = [method for method in wanted if method in plans] or list(plans)
     results = _price(problem, {method: plans[method] for method in shown}, seconds, omitted, budget)
     if "exact" in plans:
-        exact_loss = results["exact"].loss if "exact" in results else plans["exact"].objective or 0.0
-        results = {method: replace(result, regret=result.loss - exact_loss) for method, result in results.items()}
+        exact_loss = results["exact"].objective if "exact" in results else plans["exact"].objective or 0.0
+        results = {name: replace(own, regret=own.loss + own.move_cost - exact_loss) for name, own in results.items()}
     solution = Solution(results, (), problem, omitted, counts, interrupted=budget.interrupted)
+    solution = with_savings(solution, [solution.recommended], budget)
     return with_advice(solution, _comparison_notices(problem, plans))
 
 

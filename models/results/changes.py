@@ -62,8 +62,8 @@ def largest_first(changes: Iterable[Change]) -> tuple[Change, ...]:
 def train_names(problem: Problem, timetable: Timetable) -> tuple[str | None, ...]:
     """For each time, the name of the train of today that it continues."""
     moves = Leeway.of(problem).moves(timetable.times) if any(train.name for train in problem.today) else []
-    names = {(move.group, move.time): move.train.name for move in moves if move.train}
-    return tuple(names.get(place_in_day(problem.horizon, time)) for time in timetable.times)  # type: ignore[arg-type]
+    names: dict[object, str | None] = {(move.group, move.time): move.train.name for move in moves if move.train}
+    return tuple(names.get(place_in_day(problem.horizon, time)) for time in timetable.times)
 
 
 def _change(problem: Problem, move: Move) -> Change:
@@ -97,6 +97,8 @@ def _loss_without(problem: Problem, timetable: Timetable, move: Move) -> float:
         return inf
     cancelled = tuple((day, slots.index(slot)) for day, slot in timetable.cancelled)
     try:
-        return objective(replace(problem, trains=len(times)), "exact", Timetable(times, cancelled, timetable.opening_stock))
+        return objective(
+            replace(problem, trains=len(times)), "exact", Timetable(times, cancelled, timetable.opening_stock)
+        )
     except DaiyaError:
         return inf

@@ -1,5 +1,7 @@
 """From a method's timetable to its Result: every figure comes from the exact evaluator."""
 
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -8,19 +10,26 @@ from models.loss.carry_over import mean_of, walk
 from models.loss.evaluator import Evaluation, evaluate
 from models.loss.objectives import claims
 from models.loss.wait_law import wait_law
-from models.results.solution import CardLine, Plan, Result, Train, rejudge, relative_gap
+from models.results.changes import changes_between, priced_changes, train_names
+from models.results.solution import CardLine, Plan, Result, Solution, Train, rejudge, relative_gap
 from models.yard.clock import DAY, HOUR
 from models.yard.errors import DaiyaError
+from models.yard.leeway import Leeway
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
 from solvers.arrays import convolve, run_starts
+from solvers.budget import GRACE_SECONDS, Budget
 
 
 def describe(problem: Problem, method: str, plan: Plan, seconds: float, exact_loss: float | None = None) -> Result:
-    timetable = plan.timetable
+    """`exact_loss` holds the cost of that method's moves."""
+    timetable, leeway = plan.timetable, Leeway.of(problem)
     evaluation = evaluate(problem, timetable)
     waits, claimed = wait_law(problem, timetable, evaluation), claims(problem, timetable)
     objective_parts = claimed.get(method, evaluation.parts)
+    move_cost, names = leeway.cost(timetable.times), train_names(problem, timetable)
+    if leeway.cost_per_move:
+        objective_parts = {**objective_parts, "moves": move_cost}
     objective = sum(objective_parts.values())
     status, bound = rejudge(plan.status, objective, plan.bound)
     return Result(
@@ -31,7 +40,7 @@ def describe(problem: Problem, method: str, plan: Plan, seconds: float, exact_lo
         bound=bound,
         gap=relative_gap(objective, bound),
         loss=evaluation.loss,
-        regret=None if exact_loss is None else evaluation.loss - exact_loss,
+        regret=None if exact_loss is None else evaluation.loss + move_cost - exact_loss,
         parts=evaluation.parts,
         objective_parts=objective_parts,
         estimates={name: sum(parts.values()) for name, parts in claimed.items()},
@@ -40,16 +49,35 @@ def describe(problem: Problem, method: str, plan: Plan, seconds: float, exact_lo
         p95_wait_hours=waits.p95 if waits else None,
         missed_share=waits.missed_share if waits else None,
         steady_loss=_steady_loss(problem, timetable, evaluation),
-        breaks_limits=tuple(problem.limits.breaches(timetable.times)),
+        breaks_limits=(*problem.limits.breaches(timetable.times), *leeway.breaches(timetable.times)),
         opening_stock=timetable.opening_stock,
         cancelled=tuple(
             {"day": day + 1, "departure": problem.clock(timetable.times[slot])} for day, slot in timetable.cancelled
         ),
-        per_train=_trains(problem, evaluation),
+        per_train=_trains(problem, evaluation, names),
         card=_card(problem, evaluation),
         seconds=seconds,
         timetable=timetable,
+        names=names,
+        changes=changes_between(problem, timetable),
+        mean_dwell_hours=_dwell(problem, evaluation.mean_wait),
     )
+
+
+def with_savings(solution: Solution, methods: Iterable[str], budget: Budget) -> Solution:
+    """Price each change that these methods make."""
+    results, budget = dict(solution.results), budget.at_least(GRACE_SECONDS)
+    for method in methods:
+        result = results[method]
+        results[method] = replace(
+            result, changes=priced_changes(solution.problem, result.timetable, result.loss, budget)
+        )
+    return replace(solution, results=results)
+
+
+def _dwell(problem: Problem, wait: float | None) -> float | None:
+    minutes = problem.yard.arrivals.processing_minutes
+    return wait + minutes / 60 if minutes and wait is not None else None
 
 
 def _steady_loss(problem: Problem, timetable: Timetable, evaluation: Evaluation) -> float | None:
@@ -62,7 +90,7 @@ def _steady_loss(problem: Problem, timetable: Timetable, evaluation: Evaluation)
         return None
 
 
-def _trains(problem: Problem, evaluation: Evaluation) -> tuple[Train, ...]:
+def _trains(problem: Problem, evaluation: Evaluation, names: Sequence[str | None]) -> tuple[Train, ...]:
     runs, rows = evaluation.runs, []
     arriving = problem.arrivals.mean(runs.starts, runs.ends).tolist()
     for run, (before, on_hand, after) in enumerate(walk(evaluation.opening, evaluation.stages)):
@@ -77,6 +105,7 @@ def _trains(problem: Problem, evaluation: Evaluation) -> tuple[Train, ...]:
                 p_full=_chance(sum(law[stage.room(trains) :].sum() for trains, law in on_hand.items() if trains)),
                 p_left_behind=_chance(after[1:].sum()),
                 p_over_capacity=_chance(after[problem.capacity + 1 :].sum()),
+                name=names[runs.slots[run]],
             )
         )
     return tuple(rows)

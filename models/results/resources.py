@@ -28,6 +28,8 @@ class Departure:
     """The cars still waiting once it has gone."""
     clock: int = field(repr=False)
     """Seconds after midnight."""
+    train: str | None = None
+    """Its name in today's timetable, if it has one."""
 
     def to_dict(self) -> dict[str, Any]:
         return {key: value for key, value in vars(self).items() if key != "clock"}
@@ -57,7 +59,7 @@ class Conflict:
             "to": self.end,
             "needed": self.needed,
             "count": self.count,
-            "holders": [{"time": train.time, "destination": train.destination} for train in self.holders],
+            "holders": [{"time": own.time, "destination": own.destination, "train": own.train} for own in self.holders],
         }
 
 

@@ -7,6 +7,7 @@ from functools import wraps
 from math import inf
 from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar, cast
 
+from models.results.changes import Change
 from models.yard.errors import Notice
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
@@ -132,6 +133,8 @@ class Train:
     """P(H > 0): the chance that it leaves some car behind."""
     p_over_capacity: float
     """P(H > K): the chance that some car will miss the next train too."""
+    name: str | None = None
+    """From today's timetable, if the train has one there."""
 
 
 @dataclass(frozen=True)
@@ -165,7 +168,7 @@ class Result:
     hours: tuple[float, ...]
     """The same in hours after the origin, unrounded."""
     objective: float
-    """What the method claims for its timetable: the loss itself, unless it is an approximation."""
+    """What the method claims for its timetable: the loss, or its approximation, plus `cost_per_move` for each move."""
     bound: float | None
     """No timetable on the grid has a lower `objective`. None where there is no bound."""
     gap: float | None
@@ -173,7 +176,7 @@ class Result:
     loss: float
     """The exact expected loss over the horizon."""
     regret: float | None
-    """`loss`, less that of `exact`. None where `exact` was not run."""
+    """`loss` and the cost of the moves, less those of `exact`. None where `exact` was not run."""
     parts: dict[str, float]
     """The weighted terms of `loss`, by name."""
     objective_parts: dict[str, float]
@@ -204,6 +207,17 @@ class Result:
     """The time that the method took."""
     timetable: Timetable = field(repr=False, metadata={"internal": True})
     """The timetable as the evaluator takes it. It is not in the JSON."""
+    names: tuple[str | None, ...] = ()
+    """For each departure, the name of the train of today's timetable that it continues."""
+    changes: tuple[Change, ...] = ()
+    """Each train that differs from today's timetable. The recommended method's have savings, largest first."""
+    mean_dwell_hours: float | None = None
+    """From when a car arrives until it leaves. None where there is no processing time, so that it is the wait."""
+
+    @property
+    def move_cost(self) -> float:
+        """`cost_per_move` for each train moved."""
+        return self.objective_parts.get("moves", 0.0)
 
     def to_dict(self) -> dict[str, Any]:
         return {item.name: plain(getattr(self, item.name)) for item in fields(self) if not item.metadata}
@@ -232,6 +246,22 @@ class CountCost:
 
 
 @dataclass(frozen=True)
+class Step:
+    """The best plan that moves at most so many of today's trains, whatever a move costs."""
+
+    max_moved: int
+    """The most trains that may move."""
+    loss: float
+    """Of the best plan found."""
+    saving: float | None
+    """Today's loss, less that. None where today's cannot be priced."""
+    status: Status
+    """How the search for it ended."""
+    changes: tuple[Change, ...]
+    """Its moves, with no savings of their own. They need not include those of the step before."""
+
+
+@dataclass(frozen=True)
 class Solution:
     """Every method's result for one destination."""
 
@@ -249,6 +279,8 @@ class Solution:
     """The recommended timetable's loss with no dispatch, under the myopic rule, or with no lead time."""
     interrupted: bool = False
     """Whether Ctrl-C ended the run."""
+    frontier: tuple[Step, ...] = ()
+    """With `changes`, the saving against the number of trains moved. A number that no plan fits is left out."""
 
     @property
     def name(self) -> str:
@@ -265,9 +297,11 @@ class Solution:
     @property
     def recommended(self) -> str:
         """The method whose timetable to run: `exact`, or else the cheapest that keeps the limits."""
-        return min(
-            self.results, key=lambda m: (m != "exact", bool(self.results[m].breaks_limits), self.results[m].loss)
-        )
+        ranks = {
+            method: (method != "exact", bool(result.breaks_limits), result.loss + result.move_cost)
+            for method, result in self.results.items()
+        }
+        return min(ranks, key=ranks.__getitem__)
 
     @property
     def unavoidable_loss(self) -> float:
@@ -298,6 +332,7 @@ class Solution:
             "unavoidable_loss": self.unavoidable_loss,
             "grid_cost": self.grid_cost,
             "train_counts": plain(self.train_counts),
+            "frontier": plain(self.frontier),
             "alternatives": plain(self.alternatives),
             "omitted": plain(self.omitted),
             "warnings": plain(self.warnings),
@@ -326,7 +361,7 @@ class Solution:
 def plain(value: Any) -> Any:
     """Lists, dictionaries, text and numbers only."""
     if hasattr(value, "__dataclass_fields__"):
-        value = vars(value)
+        value = value.to_dict() if isinstance(value, Change) else vars(value)
     if isinstance(value, dict):
         return {key: plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
+from models.results.changes import Change
 from models.results.resources import Conflict, Departure, ResourceUse
-from models.results.solution import Result, Solution, Status
+from models.results.solution import Result, Solution, Status, Step
 from models.results.whole_yard import WholeYardSolution, YardPlan
 from models.yard.errors import Notice
 from models.yard.horizon import Horizon
@@ -30,6 +31,8 @@ class MethodSummary:
     loss: float
     regret: float | None
     mean_wait_hours: float | None
+    mean_dwell_hours: float | None
+    changes: tuple[Change, ...]
     seconds: float
     running_cost: float
     """Of one day's trains. It is no part of the loss."""
@@ -89,6 +92,7 @@ class Summary:
     recommended: MethodSummary
     omitted: Mapping[str, str]
     warnings: tuple[Notice, ...]
+    frontier: tuple[Step, ...] = ()
     alone: Mapping[str, float] = field(default_factory=dict)
     """As in a `WholeYardSolution`, and so are the next two."""
     alone_is_proven: bool = False
@@ -129,6 +133,21 @@ class Summary:
         return saving if abs(saving) >= NOTICEABLE else 0.0
 
     @property
+    def changes(self) -> tuple[Change, ...]:
+        """From today's timetables to those recommended, the largest saving first."""
+        return self.recommended.changes
+
+    @property
+    def worse(self) -> dict[str, float]:
+        """Each destination that would lose noticeably more than today, and by how much."""
+        extra = {
+            name: self.recommended.results[name].loss - own.results["current"].loss
+            for name, own in self.destinations.items()
+            if "current" in own.results
+        }
+        return {name: more for name, more in extra.items() if more >= NOTICEABLE}
+
+    @property
     def unavoidable_loss(self) -> float:
         return sum(own.unavoidable_loss for own in self.destinations.values())
 
@@ -142,7 +161,8 @@ def summarise(solution: AnySolution) -> Summary:
         destinations = {solution.name: solution}
         methods = {method: _method(method, result, destinations) for method, result in solution.results.items()}
         recommended = methods[solution.recommended]
-        return Summary(solution.problem.yard, destinations, methods, recommended, solution.omitted, solution.warnings)
+        rest = solution.omitted, solution.warnings, solution.frontier
+        return Summary(solution.problem.yard, destinations, methods, recommended, *rest)
     methods = {method: _method(method, plan, solution.destinations) for method, plan in solution.plans.items()}
     return Summary(
         yard=solution.yard,
@@ -151,6 +171,7 @@ def summarise(solution: AnySolution) -> Summary:
         recommended=methods[solution.recommended],
         omitted=solution.omitted,
         warnings=solution.warnings,
+        frontier=solution.frontier,
         alone=solution.alone,
         alone_is_proven=solution.alone_is_proven,
         sharing_cost=solution.sharing_cost,
@@ -168,6 +189,8 @@ def _method(method: str, answer: Result | YardPlan, destinations: Mapping[str, S
         loss=answer.loss,
         regret=answer.regret,
         mean_wait_hours=answer.mean_wait_hours,
+        mean_dwell_hours=answer.mean_dwell_hours,
+        changes=answer.changes,
         seconds=answer.seconds,
         running_cost=sum(
             len(own.results[method].departures) * own.problem.yard.costs.train_run for own in destinations.values()

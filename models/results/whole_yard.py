@@ -3,8 +3,9 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from models.results.changes import Change
 from models.results.resources import Conflict, Departure, ResourceUse
-from models.results.solution import RESULT_FORMAT, Solution, Status, plain, relative_gap
+from models.results.solution import RESULT_FORMAT, Solution, Status, Step, plain, relative_gap
 from models.yard.errors import Notice
 from models.yard.spec import WholeYard
 
@@ -19,13 +20,13 @@ class YardPlan:
     status: Status
     """How the search ended. `optimal` is about `objective`."""
     objective: float
-    """What the method claims for its plan: the loss itself, unless it is an approximation."""
+    """What the method claims for its plan: the loss, or its approximation, plus `cost_per_move` for each move."""
     bound: float | None
     """No plan on the grid has a lower `objective`. None where there is no bound."""
     loss: float
     """The sum of the destinations' exact expected losses."""
     regret: float | None
-    """`loss`, less that of `exact`. None where `exact` was not run."""
+    """`loss` and the cost of the moves, less those of `exact`. None where `exact` was not run."""
     mean_wait_hours: float | None
     """The mean over every destination's cars. None where no cars arrive."""
     board: tuple[Departure, ...]
@@ -34,6 +35,10 @@ class YardPlan:
     """The use of each shared resource, in the yard file's order."""
     seconds: float
     """The time that the method took."""
+    changes: tuple[Change, ...] = ()
+    """Each train that differs from today's plan. The recommended method's have savings, largest first."""
+    mean_dwell_hours: float | None = None
+    """From when a car arrives until it leaves. None where no destination has processing time."""
 
     @property
     def gap(self) -> float | None:
@@ -46,10 +51,10 @@ class YardPlan:
         return tuple(conflict for use in self.resources for conflict in use.conflicts)
 
     def to_dict(self) -> dict[str, Any]:
-        figures = ("status", "objective", "bound", "gap", "loss", "regret", "mean_wait_hours", "seconds")
-        lists = ("board", "resources", "conflicts")
+        figures = ("status", "objective", "bound", "gap", "loss", "regret", "mean_wait_hours", "mean_dwell_hours")
+        lists = ("changes", "board", "resources", "conflicts")
         return {
-            **{name: plain(getattr(self, name)) for name in figures},
+            **{name: plain(getattr(self, name)) for name in (*figures, "seconds")},
             **{name: [item.to_dict() for item in getattr(self, name)] for name in lists},
         }
 
@@ -74,6 +79,8 @@ class WholeYardSolution:
     """Why each method that is missing has no plan."""
     interrupted: bool = False
     """Whether Ctrl-C ended the run."""
+    frontier: tuple[Step, ...] = ()
+    """With `changes`, the saving against the number of trains moved. A number that no plan fits is left out."""
 
     @property
     def name(self) -> str:
@@ -133,7 +140,8 @@ class WholeYardSolution:
             "trains": len(self.plan.board),
             **{name: plain(getattr(self, name)) for name in (*figures, "alone", "alone_is_proven", "omitted")},
             "warnings": plain(self.warnings),
-            **{name: plans[self.recommended][name] for name in ("board", "resources", "conflicts")},
+            **{name: plans[self.recommended][name] for name in ("changes", "board", "resources", "conflicts")},
+            "frontier": plain(self.frontier),
             "plans": plans,
             "destinations": {name: solution.to_dict() for name, solution in self.destinations.items()},
         }

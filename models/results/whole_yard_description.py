@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
+from models.results.changes import largest_first
 from models.results.resources import Departure, use_of
 from models.results.solution import Solution, Status, rejudge
 from models.results.whole_yard import YardPlan
@@ -30,13 +31,16 @@ def yard_plan(
 ) -> YardPlan:
     results = {name: solution.results[method] for name, solution in destinations.items()}
     trains = [
-        Departure(run.departure, name, run.load, run.empty_slots, run.left_behind, parse_clock(run.departure) % DAY)
+        Departure(
+            run.departure, name, run.load, run.empty_slots, run.left_behind, parse_clock(run.departure) % DAY, run.name
+        )
         for name, result in results.items()
         for run in result.per_train
     ]
     board = tuple(sorted(trains, key=lambda train: train.clock))
     cars = {name: solution.problem.cars for name, solution in destinations.items()}
     hours = sum((result.mean_wait_hours or 0) * cars[name] for name, result in results.items())
+    dwelt = sum((own.mean_dwell_hours or own.mean_wait_hours or 0) * cars[name] for name, own in results.items())
     objective = sum(result.objective for result in results.values())
     regrets = [result.regret for result in results.values() if result.regret is not None]
     status, bound = rejudge(status, objective, bound)
@@ -50,6 +54,8 @@ def yard_plan(
         board=board,
         resources=tuple(use_of(resource, board) for resource in yard.shared),
         seconds=seconds,
+        changes=largest_first(change for result in results.values() for change in result.changes),
+        mean_dwell_hours=dwelt / sum(cars.values()) if any(own.mean_dwell_hours for own in results.values()) else None,
     )
 
 

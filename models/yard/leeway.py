@@ -77,7 +77,10 @@ class Leeway:
             trains = [self.trains[number] for number in self.members(group)]
             own = [windows[number] for number in self.members(group)] if windows else []
             for pair in self._match([train.time for train in trains], after, own):
-                train, time = None if pair.old is None else trains[pair.old], None if pair.new is None else after[pair.new]
+                train, time = (
+                    None if pair.old is None else trains[pair.old],
+                    None if pair.new is None else after[pair.new],
+                )
                 moves.append(Move(train, group, time, pair.shift))
         return moves
 
@@ -103,7 +106,9 @@ class Leeway:
             early, late, time = train.earliest, train.latest, train.time + move.shift
             if abs(move.shift) > self.max_shift:
                 by = f"{abs(move.shift) / MINUTE:,.0f} minutes"
-                found.append(f"{self.describe(train)} moves by {by}, and at most {self.max_shift / MINUTE:,g} are allowed")
+                found.append(
+                    f"{self.describe(train)} moves by {by}, and at most {self.max_shift / MINUTE:,g} are allowed"
+                )
             elif early is not None and time < early:
                 found.append(f"{self.describe(train)} leaves before its earliest time, {self.clock(early)}")
             elif late is not None and time > late:

@@ -18,11 +18,12 @@ from models.planning.whole_yard.first_plan import settle_origins
 from models.planning.whole_yard.given import evaluate_whole_yard
 from models.planning.whole_yard.joint import plan_jointly
 from models.planning.whole_yard.layout import Layout
-from models.results.description import describe
+from models.results.description import describe, with_savings
 from models.results.solution import PROVEN_GAP, Plan, Result, Solution, Status, judge, warning_of_invalid_bounds
 from models.results.whole_yard import WholeYardSolution
 from models.results.whole_yard_description import conflict_warnings, naming, yard_plan, yard_warnings
 from models.yard.errors import DaiyaError, InputError, Notice
+from models.yard.leeway import Leeway
 from models.yard.problem import Problem
 from models.yard.spec import WholeYard
 from solvers.budget import GRACE_SECONDS, Budget
@@ -64,7 +65,8 @@ def solve_whole_yard(yard: WholeYard, methods: Sequence[str] | None, budget: Bud
     for number, problem in enumerate(problems):
         budget.report(f"pricing {problem.yard.name}")
         with naming(problem.yard.name):
-            destinations[problem.yard.name] = _solution(problem, number, runs, "current" in wanted, omitted)
+            own = _solution(problem, number, runs, "current" in wanted, omitted)
+            destinations[problem.yard.name] = with_savings(own, ["exact"] if "exact" in runs else runs, budget)
     plans = {method: yard_plan(yard, destinations, method, *run.verdict, run.seconds) for method, run in runs.items()}
     lacking = [name for name, solution in destinations.items() if "current" not in solution.results]
     if "current" in wanted and not lacking:
@@ -153,7 +155,9 @@ def _solution(
     """`own` has the origin that the destination would have alone, which is the one its current timetable keeps."""
     results: dict[str, Result] = {}
     notices, omitted, problem = [], dict(omitted), own
-    exact_loss = runs["exact"].found.losses[number] if "exact" in runs else None
+    exact_loss = None
+    if exact := runs.get("exact"):
+        exact_loss = exact.found.losses[number] + Leeway.of(own).cost(exact.found.timetables[number].times)
     for method, run in runs.items():
         problem, plan = run.layout.destinations[number].problem, Plan(run.found.timetables[number], run.verdict[0])
         results[method] = describe(problem, method, plan, run.seconds, exact_loss)
