@@ -5,12 +5,13 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from models.cli import command, out_flag
+from models.cli import command, out_flag, yard_flags
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     parser = command.new_parser("evaluate", __doc__)
-    parser.add_argument("yard", type=Path, metavar="YARD", help="the yard file")
+    parser.add_argument("yard", type=Path, metavar="YARD", help=yard_flags.YARD_HELP)
+    yard_flags.add_set(parser)
     parser.add_argument(
         "--timetable", type=command.comma_list, metavar="T,T", help="clock times, in place of the file's timetable"
     )
@@ -20,18 +21,13 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _evaluate(arguments: argparse.Namespace) -> int:
-    from models.readers.yard_file import load_yard
-    from models.yard.parsing import revise
-
-    yard = load_yard(arguments.yard)
-    if arguments.origin:
-        yard = revise(yard, origin=arguments.origin)
+    file = yard_flags.read_yard(arguments, origin=arguments.origin)
     out_flag.check_out(arguments)
 
     from models.api import solve as api
 
-    solution = api.evaluate_yard(yard, arguments.timetable)
-    return out_flag.deliver(solution, arguments, "evaluate", {"timetable": arguments.timetable})
+    solution = api.evaluate_yard(file.yard, arguments.timetable)
+    return out_flag.deliver(solution, file.notices, arguments, "evaluate", {"timetable": arguments.timetable})
 
 
 if __name__ == "__main__":

@@ -4,17 +4,25 @@ import argparse
 import sys
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 
-from models.cli import command
+from models.cli import command, yard_flags
 from models.cli.log_flags import add_log_flags, log_options
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     parser = command.new_parser("simulate", "Run timetables car by car, and print what happens beside the prediction.")
-    parser.add_argument("yard", metavar="YARD", help="the yard file")
+    parser.add_argument("yard", nargs="?", metavar="YARD", help=yard_flags.YARD_HELP)
+    yard_flags.add_set(parser)
     source = parser.add_mutually_exclusive_group()
     source.add_argument("--days", type=int, metavar="N", help="random days to run (default: as the intervals need)")
-    source.add_argument("--replay", metavar="LOG", help="run the cars of this arrival log in place of random ones")
+    source.add_argument(
+        "--replay",
+        nargs="+",
+        action="extend",
+        metavar="LOG",
+        help="run the cars of this arrival log, in one file or several, in place of random ones",
+    )
     parser.add_argument("--weekdays", metavar="DAYS", help="replay these weekdays only, such as mon-fri")
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="fixes the random cars (default: 0)")
     parser.add_argument(
@@ -31,9 +39,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _simulate(arguments: argparse.Namespace) -> int:
     deadline = time.monotonic() + arguments.time_limit
-    from models.readers.yard_file import load_yard
-
-    yard = load_yard(arguments.yard)
+    file = yard_flags.read_yard(arguments)
 
     from models.api.simulate import simulate_yard
     from models.report.terminal.console import new_console, progress, show_warnings
@@ -42,7 +48,7 @@ def _simulate(arguments: argparse.Namespace) -> int:
 
     with progress() as listener:
         evidence = simulate_yard(
-            yard,
+            file.yard,
             days=arguments.days,
             seed=arguments.seed,
             replay=arguments.replay,
@@ -52,6 +58,7 @@ def _simulate(arguments: argparse.Namespace) -> int:
             progress=listener,
             **vars(log_options(arguments)),
         )
+    evidence = replace(evidence, warnings=(*file.notices, *evidence.warnings))
     if arguments.json:
         command.print_json(evidence.to_dict())
     elif isinstance(evidence, Evidence):

@@ -6,13 +6,14 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 
-from models.cli import command, out_flag
+from models.cli import command, out_flag, yard_flags
 from models.yard.errors import InputError
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     parser = command.new_parser("solve", __doc__)
-    parser.add_argument("yard", type=Path, metavar="YARD", help="the yard file")
+    parser.add_argument("yard", type=Path, metavar="YARD", help=yard_flags.YARD_HELP)
+    yard_flags.add_set(parser)
     parser.add_argument(
         "--method",
         type=command.comma_list,
@@ -35,14 +36,10 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _solve(arguments: argparse.Namespace) -> int:
     deadline = time.monotonic() + arguments.time_limit
-    from models.readers.yard_file import load_yard
-    from models.yard.parsing import revise
-
     if arguments.margin is not None and not arguments.export_model:
         raise InputError("--margin is for the exported model: add --export-model FILE, or remove it.")
-    yard = load_yard(arguments.yard)
-    if arguments.grid:
-        yard = revise(yard, grid_minutes=arguments.grid)
+    file = yard_flags.read_yard(arguments, grid_minutes=arguments.grid)
+    yard = file.yard
     out_flag.check_out(arguments)
 
     from models.api import solve as api
@@ -61,7 +58,7 @@ def _solve(arguments: argparse.Namespace) -> int:
     with progress() as listener:
         solution = api.solve_yard(yard, methods=arguments.method, time_limit=seconds_left(), progress=listener)
     flags = {"method": arguments.method, "grid": arguments.grid, "time_limit": arguments.time_limit}
-    return out_flag.deliver(solution, arguments, "solve", flags)
+    return out_flag.deliver(solution, file.notices, arguments, "solve", flags)
 
 
 if __name__ == "__main__":

@@ -5,12 +5,13 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from models.cli import command
+from models.cli import command, yard_flags
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     parser = command.new_parser("sweep", __doc__)
-    parser.add_argument("yard", type=Path, metavar="YARD", help="the yard file")
+    parser.add_argument("yard", type=Path, metavar="YARD", help=yard_flags.YARD_HELP)
+    yard_flags.add_set(parser)
     parser.add_argument(
         "--vary",
         action="append",
@@ -33,7 +34,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _sweep(arguments: argparse.Namespace) -> int:
-    from models.sweeps.values import parse_vary
+    from models.yard.editing.values import parse_vary
 
     vary, folder, inputs = parse_vary(arguments.vary), arguments.out, [arguments.yard]
 
@@ -48,6 +49,7 @@ def _sweep(arguments: argparse.Namespace) -> int:
         sweep = sweep_yard(
             arguments.yard,
             vary,
+            overrides=yard_flags.overrides(arguments),
             methods=arguments.method,
             time_limit=arguments.time_limit,
             jobs=arguments.jobs,

@@ -4,8 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from models.api.solve import YardSource, as_yard, time_budget
+from models.api.solve import time_budget
 from models.readers.logs import LogOptions, LogPaths, read_log
+from models.readers.yard_file import YardSource, load_yard
 from models.simulation.replay import Record
 from models.validation.destination import simulate_problem
 from models.validation.evidence import Evidence
@@ -37,7 +38,7 @@ def simulate_yard(
     the log (the fields of `LogOptions`, such as `where={"block": ["AE", "AH"]}` or `by="block"`). With no `days`,
     the run is as long as its intervals need. The time limit and Ctrl-C both return what has been seen so far.
     """
-    yard, budget, options = as_yard(yard), time_budget(time_limit, progress), LogOptions(**reading)
+    yard, budget, options = load_yard(yard), time_budget(time_limit, progress), LogOptions(**reading)
     if days is not None and replay is not None:
         raise InputError("days is for random cars, and a replay runs the days of its record: remove one of the two.")
     if days is not None and not 1 <= days <= MAX_SIMULATED_DAYS:

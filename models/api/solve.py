@@ -1,12 +1,11 @@
 """The Python API. `models` exports these names; docs/python.md shows them in use."""
 
-from collections.abc import Callable, Mapping, Sequence
-from os import PathLike
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
 
 from models.planning.comparison import solve_problem
 from models.planning.given import evaluate_problem
-from models.readers.yard_file import load_yard
+from models.readers.yard_file import YardSource, load_yard
 from models.results.solution import Solution
 from models.yard.errors import InputError
 from models.yard.parsing import revise
@@ -17,9 +16,6 @@ from solvers.budget import Budget
 if TYPE_CHECKING:
     from models.planning.timetable_model import TimetableModel
     from models.results.whole_yard import WholeYardSolution
-
-YardSource = Yard | WholeYard | str | PathLike[str] | Mapping[str, Any]
-"""A loaded yard, a yard file's path, or its content as a dictionary."""
 
 
 def solve_yard(
@@ -35,7 +31,7 @@ def solve_yard(
     """
     budget = time_budget(time_limit, progress)
     with budget.catching_interrupts():
-        yard = as_yard(yard)
+        yard = load_yard(yard)
         if isinstance(yard, WholeYard):
             from models.planning.whole_yard.comparison import solve_whole_yard
 
@@ -45,7 +41,7 @@ def solve_yard(
 
 def evaluate_yard(yard: YardSource, timetable: Sequence[str] | None = None) -> "Solution | WholeYardSolution":
     """The expected loss of the given clock times, or of the yard's own timetable."""
-    yard = as_yard(yard)
+    yard = load_yard(yard)
     if timetable is not None:
         yard = revise(_one_destination(yard, "A list of times"), timetable=timetable)
     if isinstance(yard, WholeYard):
@@ -59,14 +55,10 @@ def build_model(yard: YardSource, *, margin: float | None = None, time_limit: fl
     """The Pyomo model of every timetable within `margin` car-hours of the optimum (by default, 0.5% of it)."""
     from models.planning.timetable_model import TimetableModel
 
-    problem = resolve(_one_destination(as_yard(yard), "A model of timetables"))
+    problem = resolve(_one_destination(load_yard(yard), "A model of timetables"))
     if problem.yard.trains == "cheapest":
         raise InputError('trains is "cheapest": a model has one count of trains. Solve first, then set that number.')
     return TimetableModel(problem, margin, time_budget(time_limit))
-
-
-def as_yard(source: YardSource) -> Yard | WholeYard:
-    return source if isinstance(source, Yard | WholeYard) else load_yard(source)
 
 
 def _one_destination(yard: Yard | WholeYard, what: str) -> Yard:

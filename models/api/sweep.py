@@ -7,10 +7,10 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from models.api.solve import YardSource, check_time_limit, solve_yard
+from models.api.solve import check_time_limit, solve_yard
 from models.loss.approximations import CLAIMS
 from models.planning.comparison import check_methods
-from models.readers.yard_file import read_json
+from models.readers.yard_file import YardSource, read_yard_file
 from models.report.export.files import refuse_overwrite
 from models.sweeps.cluster import run_on_cluster
 from models.sweeps.combinations import Combinations
@@ -20,8 +20,6 @@ from models.sweeps.outcome import Outcome
 from models.sweeps.result import Sweep
 from models.sweeps.runner import Runner, run_sweep
 from models.yard.errors import InputError
-from models.yard.parsing import parse_yard
-from models.yard.spec import WholeYard, Yard
 from solvers.budget import Budget
 
 
@@ -29,6 +27,7 @@ def sweep_yard(
     yard: YardSource,
     vary: Mapping[str, Iterable[Any]],
     *,
+    overrides: Mapping[str, Any] | None = None,
     methods: Sequence[str] | None = None,
     time_limit: float = 60,
     jobs: int | None = None,
@@ -38,6 +37,7 @@ def sweep_yard(
 ) -> Sweep:
     """Solve the yard for every combination of `vary`, such as `{"capacity": [40, 50], "load": [0.8, 1]}`.
 
+    `overrides` are keys that change alike in every run, as for `load_yard`.
     `time_limit` is for each run. `jobs` processes share the work (by default, one a core), or the Dask cluster at
     `scheduler` does. Runs are added to the file `journal` as they finish, and are not solved again if it has them.
     Ctrl-C returns the runs that are done.
@@ -47,8 +47,8 @@ def sweep_yard(
         raise InputError(f"jobs is {jobs}: give a whole number above 0.")
     if jobs is not None and scheduler is not None:
         raise InputError("jobs and scheduler are both set: a cluster has its own workers. Give one of them.")
-    document = _yard_file(yard)
-    combinations = Combinations(document, vary)
+    document = read_yard_file(yard).content
+    combinations = Combinations(document, vary, overrides)
     if journal is not None and isinstance(yard, str | PathLike):
         refuse_overwrite(Path(journal), [Path(yard)])
     settings: dict[str, Any] = {"methods": check_methods(methods) if methods else None, "time_limit": float(time_limit)}
@@ -59,24 +59,9 @@ def sweep_yard(
     budget = Budget(listener=progress)
     with budget.catching_interrupts():
         kept = None if journal is None else Journal(Path(journal))
-        return run_sweep(document["name"], combinations, settings, runner, kept, budget)
-
-
-def _yard_file(source: YardSource) -> dict[str, Any]:
-    """The file as written, not as parsed: a whole yard's destinations must still inherit what is varied."""
-    if isinstance(source, Yard | WholeYard):
-        return {**source.to_dict(), "name": source.name}
-    content, name = (source, "yard") if isinstance(source, Mapping) else (read_json(Path(source)), Path(source).stem)
-    title = parse_yard(content, name).name
-    return {**_editable(content), "name": title}
-
-
-def _editable(content: Any) -> Any:
-    if isinstance(content, Mapping):
-        return {key: _editable(value) for key, value in content.items()}
-    if hasattr(content, "tolist"):
-        return content.tolist()
-    return list(map(_editable, content)) if isinstance(content, list | tuple | range) else content
+        return run_sweep(
+            str((overrides or {}).get("name") or document["name"]), combinations, settings, runner, kept, budget
+        )
 
 
 def _solve_one(yard_file: dict[str, Any], methods: Sequence[str] | None, time_limit: float) -> Outcome | None:

@@ -2,12 +2,14 @@
 
 import argparse
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from models.cli import command
 from models.report.text import printable
+from models.yard.errors import Notice
 
 if TYPE_CHECKING:
     from models.results.summary import AnySolution
@@ -36,10 +38,17 @@ def check_out(arguments: argparse.Namespace) -> None:
         check_folder(arguments.out, [arguments.yard])
 
 
-def deliver(solution: "AnySolution", arguments: argparse.Namespace, name: str, flags: Mapping[str, Any]) -> int:
+def deliver(
+    solution: "AnySolution",
+    notices: Sequence[Notice],
+    arguments: argparse.Namespace,
+    name: str,
+    flags: Mapping[str, Any],
+) -> int:
     """Print the answer, write the files if asked, and return the exit status. If one fails, the other still happens."""
     from models.report.terminal.solution import show
 
+    solution = replace(solution, warnings=(*notices, *solution.warnings))
     try:
         show(solution, as_json=arguments.json)
     finally:

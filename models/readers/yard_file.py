@@ -2,23 +2,64 @@
 
 import json
 from collections.abc import Mapping
+from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from models.yard.errors import InputError
+from models.yard.errors import InputError, Notice
 from models.yard.parsing import parse_yard
 from models.yard.spec import WholeYard, Yard
 
 MAX_BYTES = 20_000_000
 
+YardSource = Yard | WholeYard | str | PathLike[str] | Mapping[str, Any]
+"""A loaded yard, a yard file's path, or its content as a dictionary."""
 
-def load_yard(source: str | PathLike[str] | Mapping[str, Any]) -> Yard | WholeYard:
-    """Read and validate a yard file, or the same content as a dictionary."""
-    if isinstance(source, Mapping):
-        return parse_yard(source)
-    path = Path(source)
-    return parse_yard(read_json(path), name=path.stem)
+
+@dataclass(frozen=True)
+class YardFile:
+    yard: Yard | WholeYard
+    content: dict[str, Any]
+    """As written, not as parsed: a whole yard's destinations still inherit what is changed at the top."""
+    notices: tuple[Notice, ...] = ()
+
+    def edited(self, overrides: Mapping[str, Any] | None) -> "YardFile":
+        if not overrides:
+            return self
+        from models.yard.editing.edits import Edits
+        from models.yard.editing.values import plain_overrides
+
+        values = plain_overrides(overrides)
+        edits = Edits(self.content, dict.fromkeys(values, "set"))
+        content = edits.apply(values)
+        return YardFile(parse_yard(content), content, (*self.notices, *edits.notices))
+
+
+def load_yard(source: YardSource, overrides: Mapping[str, Any] | None = None) -> Yard | WholeYard:
+    """Read and validate a yard file, or the same content as a dictionary.
+
+    `overrides` changes dotted keys as `--set` does, such as `{"costs.empty_slot": 3, "load": 1.2}`.
+    """
+    if isinstance(source, Yard | WholeYard) and not overrides:
+        return source
+    return read_yard_file(source).edited(overrides).yard
+
+
+def read_yard_file(source: YardSource) -> YardFile:
+    if isinstance(source, Yard | WholeYard):
+        return YardFile(source, {**source.to_dict(), "name": source.name})
+    content, name = (source, "yard") if isinstance(source, Mapping) else (read_json(Path(source)), Path(source).stem)
+    yard = parse_yard(content, name)
+    return YardFile(yard, {**_editable(content), "name": yard.name})
+
+
+def _editable(content: Any) -> Any:
+    if isinstance(content, Mapping):
+        return {key: _editable(value) for key, value in content.items()}
+    if hasattr(content, "tolist"):
+        return content.tolist()
+    return list(map(_editable, content)) if isinstance(content, list | tuple | range) else content
 
 
 def read_json(path: Path) -> Any:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from models.results.solution import RESULT_FORMAT
 from models.sweeps.outcome import Outcome
-from models.sweeps.values import value_text
+from models.yard.editing.values import value_text
 from models.yard.errors import Notice
 
 if TYPE_CHECKING:

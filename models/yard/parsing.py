@@ -15,7 +15,7 @@ from models.yard.spec import ARRIVAL_DEFAULTS, FORMAT, YARD_WIDE, Document, Week
 _Parsed = TypeVar("_Parsed", bound=Document)
 _TOP_ONLY = ("destinations", "shared", "inbound", *ARRIVAL_DEFAULTS)
 _NOT_INHERITED = ("name", "note", "format", *_TOP_ONLY)
-_SECTIONS = ("arrivals", "costs", "weights", "dispatch", "changes")  # a destination may complete these key by key
+SECTIONS = ("arrivals", "costs", "weights", "dispatch", "changes")  # a destination may complete these key by key
 _COUNTS = ("trains", "trains_per_week")
 _STAND_IN = {"capacity": 1, "arrivals": {"rates": [0]}, "costs": {"empty_slot": 0}}
 _FORMS = ("<plain>", "<object>", "<cycle>", "<week>", "[key]")
@@ -63,6 +63,11 @@ def revise(yard: Yard | WholeYard, **changes: Any) -> Yard | WholeYard:
     return parse_yard({**yard.to_dict(), **changes})
 
 
+def completed(data: Mapping[str, Any], destination: Mapping[str, Any]) -> dict[str, Any]:
+    """A destination of a whole yard's file, with all that it takes from the top level."""
+    return _merge(_inheritance(data), destination)
+
+
 def _parse_whole_yard(data: dict[str, Any]) -> WholeYard:
     listed = data["destinations"]
     if not isinstance(listed, list | tuple) or not all(isinstance(entry, Mapping) for entry in listed):
@@ -83,7 +88,7 @@ def _parse_whole_yard(data: dict[str, Any]) -> WholeYard:
     return whole
 
 
-def _inheritance(data: dict[str, Any]) -> dict[str, Any]:
+def _inheritance(data: Mapping[str, Any]) -> dict[str, Any]:
     """The keys that a destination takes from the top level."""
     defaults = {key: data[key] for key in ARRIVAL_DEFAULTS if data.get(key) is not None}
     inherited = _merge(
@@ -159,7 +164,7 @@ def _merge(inherited: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, An
     merged = {key: value for key, value in inherited.items() if key not in replaced}
     for key, value in own.items():
         both_objects = isinstance(value, Mapping) and isinstance(merged.get(key), Mapping)
-        merged[key] = {**merged[key], **value} if both_objects and key in _SECTIONS else value
+        merged[key] = {**merged[key], **value} if both_objects and key in SECTIONS else value
     return merged
 
 

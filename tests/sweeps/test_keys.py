@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from models.sweeps.combinations import Combinations
-from models.sweeps.values import parse_vary
 from models.yard.arrivals import Arrivals
+from models.yard.editing.values import parse_vary
 from models.yard.errors import InputError
 from models.yard.parsing import parse_yard
 

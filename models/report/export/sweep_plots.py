@@ -16,7 +16,7 @@ from models.report.figures.style import GREY, METHOD_COLOURS, METHOD_MARKERS
 from models.report.terminal.sweep import methods_in, shortened
 from models.report.text import printable
 from models.sweeps.result import GRID, Sweep
-from models.sweeps.values import value_text
+from models.yard.editing.values import value_text
 
 _MOST_TICKS = 9
 _NUDGE_POINTS = 3.0  # methods are drawn a little apart, so that none hides another

@@ -11,7 +11,7 @@ from models.report.terminal.console import say, show_table
 from models.report.text import count, figure, percent
 from models.results.solution import METHODS
 from models.sweeps.result import Run, Sweep
-from models.sweeps.values import value_text
+from models.yard.editing.values import value_text
 from models.yard.errors import Notice
 
 _LONGEST_VALUE = 24

@@ -1,4 +1,4 @@
-"""The values that a sweep tries, from the command line or from Python, as plain JSON data."""
+"""The values of `--set` and `--vary`, from the command line or from Python, as plain JSON data."""
 
 import json
 import re
@@ -19,11 +19,39 @@ def parse_vary(flags: Sequence[str]) -> dict[str, list[Any]]:
     vary: dict[str, list[Any]] = {}
     for flag in flags:
         key, _, listed = flag.partition("=")
-        values = [_read(text.strip()) for text in _split(listed, flag) if text.strip()]
+        values = [_read(text.strip(), "--vary") for text in _split(listed, f'--vary is "{flag}"') if text.strip()]
         if not key.strip() or not values:
             raise InputError(f'--vary is "{flag}": write a key and its values, such as capacity=40,50,60.')
         vary.setdefault(key.strip(), []).extend(values)
     return vary
+
+
+def parse_set(flags: Sequence[str]) -> dict[str, Any]:
+    """Read `--set` flags, likewise.
+
+    >>> parse_set(["trains=8", "timetable=06:00,18:00"])
+    {'trains': 8, 'timetable': '06:00,18:00'}
+    """
+    overrides: dict[str, Any] = {}
+    for flag in flags:
+        key, _, text = map(str.strip, flag.partition("="))
+        if not key or not text:
+            raise InputError(f'--set is "{flag}": write a key and its value, such as capacity=60; null removes a key.')
+        if key in overrides:
+            raise InputError(f"--set names {key} twice: give it one value, or try several with `daiya sweep --vary`.")
+        overrides[key] = _read(text, "--set")
+    return overrides
+
+
+def read_list(value: Any) -> Any:
+    """Where a list belongs, its brackets and quotes may be left off.
+
+    >>> read_list("06:00, 18:00"), read_list("4,2.5"), read_list(7)
+    (['06:00', '18:00'], [4, 2.5], [7])
+    """
+    if isinstance(value, str):
+        return [_read(text.strip(), "A list") for text in _split(value, f'A list is "{value}"') if text.strip()]
+    return [value] if isinstance(value, int | float) else value
 
 
 def plain_values(key: str, values: Any) -> list[Any]:
@@ -39,12 +67,18 @@ def plain_values(key: str, values: Any) -> list[Any]:
     return [json.loads(text) for text in dict.fromkeys(texts)]
 
 
+def plain_overrides(overrides: Mapping[str, Any] | None) -> dict[str, Any]:
+    if not isinstance(overrides, Mapping | None):
+        raise InputError(f'overrides is {overrides!r}: give keys and their values, such as {{"capacity": 60}}.')
+    return {str(key): plain_values(key, [value])[0] for key, value in (overrides or {}).items()}
+
+
 def value_text(value: Any) -> str:
     """A value as it would be typed after `--vary`."""
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, separators=(",", ":"))
 
 
-def _split(listed: str, flag: str) -> list[str]:
+def _split(listed: str, where: str) -> list[str]:
     """Split at the commas that are outside brackets and quotes."""
     texts, depth = [""], 0
     for piece in _PIECE.findall(listed):
@@ -54,18 +88,18 @@ def _split(listed: str, flag: str) -> list[str]:
         else:
             texts[-1] += piece
     if depth:
-        raise InputError(f'--vary is "{flag}": its brackets do not match.')
+        raise InputError(f"{where}: its brackets do not match.")
     return texts
 
 
-def _read(text: str) -> Any:
+def _read(text: str, flag: str) -> Any:
     try:
         value = json.loads(re.sub(r"^\.(?=\d+$)", "0.", text))
         json.dumps(value, allow_nan=False)
     except (ValueError, RecursionError):
         if text.startswith(("[", "{")):
             raise InputError(
-                f"--vary has the value {text}, which is not JSON: put its keys and times in double quotes, "
+                f"{flag} has the value {text}, which is not JSON: put its keys and times in double quotes, "
                 "and the whole flag in single quotes."
             ) from None
         return text

@@ -1,0 +1,1 @@
+"""Change a yard file by dotted keys, as `--set` and `--vary` do."""
