@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from models.loss.exact_batch import ExactBatch
+from models.loss.paths.search import search_queue
 from models.yard.problem import Problem
 from solvers.arrays import Floats
 from solvers.budget import Budget
@@ -21,5 +22,7 @@ def is_convex(problem: Problem) -> bool:
     )
 
 
-def batch_loss(problem: Problem, budget: Budget) -> BatchLoss:
-    return ExactBatch(problem, budget)
+def batch_loss(problem: Problem, budget: Budget, opening_stock: int = 0) -> BatchLoss:
+    if problem.arrivals.is_independent:
+        return ExactBatch(problem, budget, opening_stock)
+    return lambda ends, _: search_queue(problem, ends.shape[1], opening_stock).losses(ends)

@@ -31,6 +31,8 @@ class Evaluation:
     """The law of the carry-over before the first run."""
     widest: int
     """One more than the most cars that can be on hand."""
+    replicates: Floats | None = None
+    """Where the loss rests on sampled days, the independent estimates of which it is the mean."""
 
     @property
     def loss(self) -> float:
@@ -41,9 +43,27 @@ class Evaluation:
         """Each run's dispatch table."""
         return [stage.table for stage in self.stages if stage.table is not None] or None
 
+    def by_run(self, problem: Problem) -> Floats:
+        """A row a run: the mean load, empty slots and carry-over H; then P(full), P(H > 0) and P(H > K)."""
+        rows, arriving = [], problem.arrivals.mean(self.runs.starts, self.runs.ends).tolist()
+        for stage, cars, (before, on_hand, after) in zip(
+            self.stages, arriving, walk(self.opening, self.stages), strict=True
+        ):
+            left, full = (
+                mean_of(after),
+                sum(law[stage.room(trains) :].sum() for trains, law in on_hand.items() if trains),
+            )
+            chances = full, after[1:].sum(), after[problem.capacity + 1 :].sum()
+            rows.append((mean_of(before) + cars - left, stage.shortfall(on_hand), left, *chances))
+        return np.clip(rows, 0, [np.inf] * 3 + [1] * 3)
+
 
 def evaluate(problem: Problem, timetable: Timetable) -> Evaluation:
     """The expected loss of a timetable, eq. (5), with no cap on the carry-over."""
+    if not problem.arrivals.is_independent:
+        from models.loss.paths.evaluation import evaluate_on_paths  # which builds on this
+
+        return evaluate_on_paths(problem, timetable)
     runs = problem.horizon.runs(timetable)
     if runs.horizon.repeats:
         steady.require_keeping_up(problem, int(rules.trains_when_very_full(problem, runs).sum()))

@@ -5,6 +5,7 @@ from math import inf
 
 from models.loss.approximations import CLAIMS, why_undefined
 from models.loss.evaluator import evaluate
+from models.loss.paths.search import search_loss
 from models.loss.steady import OverloadError
 from models.yard.errors import InputError
 from models.yard.problem import Problem
@@ -12,11 +13,14 @@ from models.yard.timetable import Timetable
 
 
 def objective(problem: Problem, method: str, timetable: Timetable) -> float:
-    """Infinite for a timetable under which the backlog grows without end."""
+    """Infinite for a timetable under which the backlog grows without end.
+
+    With late trains, `exact` is the loss on the search's own days. Compare it only with others of its kind.
+    """
     try:
-        return sum(
-            (CLAIMS[method](problem, timetable) if method in CLAIMS else evaluate(problem, timetable).parts).values()
-        )
+        if method in CLAIMS:
+            return sum(CLAIMS[method](problem, timetable).values())
+        return evaluate(problem, timetable).loss if problem.arrivals.is_independent else search_loss(problem, timetable)
     except OverloadError:
         return inf
 
@@ -27,4 +31,6 @@ def claims(problem: Problem, timetable: Timetable) -> dict[str, dict[str, float]
     for method, claim in ({} if why_undefined(problem) else CLAIMS).items():
         with suppress(InputError):  # the normal law's backlog may be too wide to hold where the true one is not
             claimed[method] = claim(problem, timetable)
+    if problem.is_sampled:
+        claimed["punctual"] = evaluate(problem.punctual(), timetable).parts
     return claimed

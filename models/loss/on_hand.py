@@ -2,19 +2,22 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import islice, pairwise
 
 import numpy as np
 
 from models.loss.carry_over import mean_of, walk
 from models.loss.evaluator import Evaluation
+from models.loss.paths.evaluation import PathEvaluation
+from models.loss.paths.laws import on_hand_on_paths
 from models.yard.clock import DAY, MINUTE
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
-from solvers.arrays import Floats, convolve, resize
+from solvers.arrays import Bools, Floats, convolve, resize
 
 _STEP = 5 * MINUTE
 _INSTANT = 1e-3  # seconds
+_POOLED_DAYS = 50  # of a cycle with late trains, at most
 _BAND = np.array([0.05, 0.95])
 
 
@@ -32,6 +35,13 @@ def through_the_day(problem: Problem, timetable: Timetable, evaluation: Evaluati
     """A departure's time appears twice: before it leaves, then after. In a cycle, the day is one drawn at random."""
     period = problem.horizon.period
     cuts, arrivals = np.unique(np.array([0, *timetable.times, period], dtype=float)), problem.arrivals
+    if isinstance(evaluation, PathEvaluation):
+        spans = [
+            np.unique([start, *np.arange(-(-start // _STEP) * _STEP, end, _STEP), end]) for start, end in pairwise(cuts)
+        ]
+        is_before = np.concatenate([span == span[-1] for span in spans])
+        days = np.unique(np.linspace(0, problem.horizon.periods - 1, _POOLED_DAYS).round()) * period
+        return _observed(evaluation, np.concatenate(spans), is_before, days)
     pooled = [np.zeros(1)] * (cuts.size - 1)
     for span, law in _opening_laws(problem, evaluation, cuts):
         width = max(law.size, pooled[span].size)
@@ -48,7 +58,19 @@ def through_the_day(problem: Problem, timetable: Timetable, evaluation: Evaluati
 
 def day_by_day(problem: Problem, evaluation: Evaluation) -> Stock:
     """Over a finite horizon: the opening stock, then the cars left as each day ends."""
+    if isinstance(evaluation, PathEvaluation):
+        times = np.arange(problem.days + 1.0) * DAY
+        return _observed(evaluation, times, times == 0, np.zeros(1))
     return _summarise((day * DAY, law) for day, law in enumerate(_day_boundaries(problem, evaluation)))
+
+
+def _observed(evaluation: PathEvaluation, times: Floats, is_before: Bools, offsets: Floats) -> Stock:
+    """On sample paths. Each time stands for itself after each of the offsets."""
+    instants = (times[:, None] + offsets).ravel()
+    counts = on_hand_on_paths(evaluation.queue, evaluation.runs.ends, instants, np.repeat(is_before, offsets.size))
+    pooled = (np.concatenate(list(islice(counts, offsets.size))) for _ in times)
+    laws = (np.bincount(cars) / cars.size if cars.size else np.ones(1) for cars in pooled)
+    return _summarise(zip(times.tolist(), laws, strict=True))
 
 
 def _opening_laws(problem: Problem, evaluation: Evaluation, cuts: Floats) -> Iterator[tuple[int, Floats]]:

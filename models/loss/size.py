@@ -10,11 +10,11 @@ _MOST_SECONDS = 90
 
 
 def seconds_per_evaluation(problem: Problem) -> float:
-    """A rough figure for an ordinary machine."""
+    """A rough figure for an ordinary machine. With late trains it is for the search's own days."""
     rule = problem.yard.dispatch
     passes = 1.0 if rule is None else (4 if rule.rule == "optimal" else 2) * (2 if problem.lead else 1)
     passes *= (4 if problem.horizon.repeats else 1) * (1 if problem.yard.waiting == "left_behind" else 1.5)
-    return 4e-4 + problem.runs * passes * (4e-5 + 1.5e-8 * _most_on_hand(problem))
+    return 4e-4 + 1e-3 * problem.is_sampled + problem.runs * passes * (4e-5 + 1.5e-8 * _most_on_hand(problem))
 
 
 def require_manageable(problem: Problem) -> None:

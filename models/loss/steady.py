@@ -21,6 +21,9 @@ class OverloadError(InfeasibleError):
 
 
 def keeps_up(problem: Problem, trains: int) -> bool:
+    """A record's cars run out, so any train clears them in the end."""
+    if problem.arrivals.recorded:
+        return trains > 0
     return trains >= stable_trains(problem.arrivals.period_mean, problem.capacity)
 
 

@@ -13,6 +13,8 @@ import numpy as np
 
 from models.loss.carry_over import OnHand, excess_table, mean_of, take, walk
 from models.loss.evaluator import Evaluation
+from models.loss.paths.evaluation import PathEvaluation
+from models.loss.paths.laws import waits_on_paths
 from models.yard.clock import HOUR, MINUTE
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
@@ -20,6 +22,7 @@ from solvers.arrays import NEGLIGIBLE, Floats, convolve, fft_size, resize, trim
 
 _STEP = 5 * MINUTE
 _INSTANT = 1e-3  # seconds; an inbound train's cars all arrive within this
+_QUANTILES = 1000  # that are kept of the waits on sample paths
 _GONE = 1e-9  # cars
 _LARGEST_JOINT_LAW = 5e6
 
@@ -49,6 +52,8 @@ class WaitLaw:
 
 def wait_law(problem: Problem, timetable: Timetable, evaluation: Evaluation) -> WaitLaw | None:
     """None where no cars arrive, or where dispatch meets a backlog of many hundreds of trainloads."""
+    if isinstance(evaluation, PathEvaluation):
+        return _observed(*waits_on_paths(evaluation.queue, evaluation.runs.ends))
     runs, capacity, cars = evaluation.runs, problem.capacity, problem.cars + timetable.opening_stock
     dispatching = any(set(table.tolist()) != {1} for table in evaluation.policy or ())
     if not cars or (dispatching and evaluation.widest**2 / capacity > _LARGEST_JOINT_LAW / 10):
@@ -85,6 +90,13 @@ def wait_law(problem: Problem, timetable: Timetable, evaluation: Evaluation) -> 
         cells, trains = np.nonzero(leaving > _GONE / 100)
         pieces.append([departures[trains] - instants[cells + 1], np.diff(instants)[cells], leaving[cells, trains]])
     return WaitLaw(*_distribution(*np.concatenate(pieces, axis=1)), min(max(missed / cars, 0), 1))
+
+
+def _observed(seconds: Floats, missed_share: float) -> WaitLaw | None:
+    if not seconds.size:
+        return None
+    shares = np.linspace(0, 1, _QUANTILES + 1)
+    return WaitLaw(np.sort(seconds)[(shares * (seconds.size - 1)).astype(np.intp)] / HOUR, shares, missed_share)
 
 
 def _still_there(carry_over: Floats, arrival_laws: Floats, capacity: int) -> Floats:

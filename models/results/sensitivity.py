@@ -1,6 +1,7 @@
 """How the loss changes as one departure moves and the others stay, and how far it may move for 1% more.
 
-Every point is a run of the exact evaluator. Their number follows from the problem's size, never from a clock.
+Every point is exact or, with late trains, on the same sampled days. Their number follows from the problem's
+size, never from a clock.
 """
 
 from collections.abc import Callable
@@ -10,7 +11,7 @@ from math import ceil, inf, isfinite, sqrt
 
 import numpy as np
 
-from models.loss.evaluator import evaluate
+from models.loss.objectives import objective
 from models.loss.size import seconds_per_evaluation
 from models.yard.clock import MINUTE
 from models.yard.errors import DaiyaError
@@ -46,7 +47,7 @@ def movable_slots(problem: Problem, timetable: Timetable) -> list[int]:
 
 def leeways(problem: Problem, timetable: Timetable, effort: float = EFFORT) -> dict[int, Leeway]:
     """By slot. Where the effort does not stretch to every movable departure, an evenly spread few."""
-    slots, loss = movable_slots(problem, timetable), evaluate(problem, timetable).loss
+    slots, loss = movable_slots(problem, timetable), objective(problem, "exact", timetable)
     if not slots or not loss:
         return {}
     each_way = int(effort / seconds_per_evaluation(problem) / 2)
@@ -74,7 +75,7 @@ def _rise(problem: Problem, timetable: Timetable, loss: float, slot: int, sign: 
     times = list(timetable.times)
     times[slot] = problem.horizon.wrap(times[slot] + sign * minutes * MINUTE)  # the steady state may cross the origin
     try:
-        return evaluate(problem, replace(timetable, times=tuple(sorted(times)))).loss / loss - 1
+        return objective(problem, "exact", replace(timetable, times=tuple(sorted(times)))) / loss - 1
     except DaiyaError:  # under the myopic rule a move can leave the yard with no steady state
         return inf
 
@@ -90,7 +91,7 @@ def _reach(problem: Problem, timetable: Timetable, slot: int, sign: int) -> int:
 
 def _jumps(problem: Problem, time: float, sign: int, reach: int) -> list[int]:
     """The shifts on both sides of each instant at which the departure, or its decision, passes an inbound train."""
-    ready = problem.arrivals.inbound_times
+    ready = problem.arrivals.grid_times
     away = sign * (np.concatenate([ready, ready + problem.lead]) - time) % problem.horizon.period / MINUTE
     past = np.ceil(away) if sign > 0 else np.floor(away) + 1
     return sorted({int(minutes) for minutes in np.append(past - 1, past) if 0 < minutes <= reach})

@@ -1,7 +1,7 @@
 """When cars become ready. Times are seconds after the origin, and an interval is (start, end]."""
 
-from collections.abc import Sequence
-from functools import cached_property, lru_cache, reduce
+from collections.abc import Hashable, Iterable, Sequence
+from functools import cached_property, lru_cache, partial, reduce
 from operator import imul
 from typing import Any
 
@@ -9,7 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from models.yard import counts
-from models.yard.clock import DAY, HOUR, after, parse_clock, to_seconds
+from models.yard.clock import DAY, HOUR, to_seconds
+from models.yard.inbound import InboundRun, inbound_runs, overstated_variance, spread_out
+from models.yard.recorded import RecordedCars
 from models.yard.spec import ArrivalsSection, RateSpan
 from solvers.arrays import Floats, Ints, Spectra, convolve, resize, trim
 
@@ -22,36 +24,53 @@ class Arrivals:
     The methods that return moments take arrays of intervals. No interval may be longer than `periods` periods.
     """
 
-    is_independent = True
-    """Whether counts in different intervals are independent, as the exact evaluator needs."""
+    recorded: RecordedCars | None = None
+    """Where set, the loss is that of these very cars, and all else here is only their mean pattern."""
 
-    def __init__(self, section: ArrivalsSection, origin: int = 0, periods: int = 1, period: int = DAY) -> None:
-        self.period = period
-        delay = to_seconds(section.processing_minutes)
-        self.dispersion = section.dispersion
-        trains = sorted(
-            (
-                after(origin, day * DAY + parse_clock(train.time) + delay, period),
-                train.cars,
-                train.cars if train.variance is None else train.variance,
-            )
-            for train in section.inbound
-            for day in (train.weekdays if period > DAY else [0])
-            if train.cars
-        )
-        self.inbound_times: Floats = np.array([time for time, _, _ in trains], dtype=float)
-        self.inbound_means: Floats = np.array([mean for _, mean, _ in trains], dtype=float)
-        self.inbound_variances: Floats = np.array([max(v, counts.least_variance(m)) for _, m, v in trains], dtype=float)
+    def __init__(
+        self,
+        section: ArrivalsSection,
+        origin: int = 0,
+        periods: int = 1,
+        period: int = DAY,
+        inbound: Iterable[InboundRun] | None = None,
+    ) -> None:
+        self.period, self.dispersion = period, section.dispersion
+        self.inbound = inbound_runs(section, origin, period) if inbound is None else tuple(inbound)
+        self.late = tuple(run for run in self.inbound if run.is_late)
+        self.with_inbound = partial(Arrivals, section, origin, periods, period)
+        self.samples: dict[Hashable, Any] = {}
+        """Sample paths of these arrivals, kept here so that every search sees the same."""
+        # A late run is here once for each of its delays, with that share of its cars.
+        self.inbound_times, self.inbound_means, self.inbound_variances = spread_out(self.inbound, period)
+        self.grid_times = spread_out([run for run in self.inbound if not run.is_late], period)[0]
+        """The ready times that join the grid."""
         # The rate is `rates[i]` cars an hour from `edges[i]` to `edges[i + 1]`. Inbound trains fall on edges.
-        self.edges, self.rates = _rate_pieces(section, delay - origin, self.inbound_times, period)
+        shift = to_seconds(section.processing_minutes) - origin
+        self.edges, self.rates = _rate_pieces(section, shift, self.inbound_times, period)
         self._periods = periods + 1
         self._tabulate()
-        self.period_mean, self.period_variance = map(float, self.moments(0, self.period))
+        # Of the cars that are due in a period, whenever they come.
+        self.period_mean = float(self.mean(0, period))
+        self.period_variance = float(self.split(0, period)[0]) * self.dispersion + sum(r.variance for r in self.inbound)
         self.cars_per_day = self.period_mean * (DAY / self.period)
         self._law = lru_cache(maxsize=512)(self._build_law)
         self.inbound_law = lru_cache(maxsize=2048)(self._build_inbound_law)
         self._inbound_spectrum = lru_cache(maxsize=4096)(self._build_inbound_spectrum)
         self._exponent = lru_cache(maxsize=16)(lambda size: counts.flow_exponent(self.dispersion, size))
+
+    @property
+    def is_independent(self) -> bool:
+        """Whether counts in different intervals are independent, as the laws here and the exact evaluator need."""
+        return not self.late and self.recorded is None
+
+    @cached_property
+    def on_time(self) -> "Arrivals":
+        return self.with_inbound(run.always(0) for run in self.inbound)
+
+    @cached_property
+    def at_median_delays(self) -> "Arrivals":
+        return self.with_inbound(run.always(run.delays[(run.delays.size - 1) // 2]) for run in self.inbound)
 
     def _tabulate(self) -> None:
         """The mean count since the origin, and its first two integrals, at each edge."""
@@ -98,15 +117,17 @@ class Arrivals:
         return np.maximum(flow, 0), self._ready_by(start), self._ready_by(end)
 
     def mean(self, start: ArrayLike, end: ArrayLike) -> Floats:
-        return self.moments(start, end)[0]
+        flow, first, last = self.split(start, end)
+        return flow + (self._ready_means[last] - self._ready_means[first])
 
     def moments(self, start: ArrayLike, end: ArrayLike) -> tuple[Floats, Floats]:
         """The mean and variance of the count."""
         flow, first, last = self.split(start, end)
-        return (
-            flow + (self._ready_means[last] - self._ready_means[first]),
-            flow * self.dispersion + (self._ready_variances[last] - self._ready_variances[first]),
-        )
+        variance = flow * self.dispersion + (self._ready_variances[last] - self._ready_variances[first])
+        if self.late:
+            excess = overstated_variance(self.late, self.period, *self._from_first_period(start, end))
+            variance = np.maximum(variance - excess, 0)
+        return flow + (self._ready_means[last] - self._ready_means[first]), variance
 
     def wait(self, start: ArrayLike, end: ArrayLike) -> Floats:
         """W: the expected car-hours that the interval's cars wait until its end."""
@@ -130,7 +151,8 @@ class Arrivals:
 
     @property
     def period_law(self) -> Floats:
-        return self.law(0, self.period)
+        """Of the cars that are due in a period."""
+        return (self.on_time if self.late else self).law(0, self.period)
 
     def reach(self, starts: Floats, ends: Floats) -> int:
         """A count that none of these intervals exceeds with a measurable probability."""
@@ -167,6 +189,7 @@ class Arrivals:
 
     @cached_property
     def _train_laws(self) -> list[Floats]:
+        assert not self.late, "a late train's cars do not fall independently in each interval"
         return list(map(counts.inbound_law, self.inbound_means, self.inbound_variances))
 
     def _build_law(self, flow: float, first: int, last: int) -> Floats:

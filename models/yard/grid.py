@@ -26,7 +26,7 @@ class Grid:
         """The problem's own grid; or the given times, with its fixed and ready times added."""
         step, limits = to_seconds(problem.yard.grid_minutes), problem.limits
         regular = _regular(problem, step) if times is None else list(times)
-        candidates = np.unique(np.concatenate([regular, limits.fixed, problem.arrivals.inbound_times]))
+        candidates = np.unique(np.concatenate([regular, limits.fixed, problem.arrivals.grid_times]))
         fixed, horizon = np.array(limits.fixed, dtype=float), problem.horizon
         if horizon.has_weekdays:  # a group may use a time of any of its days that is open on them all
             shared = zip(horizon.groups, _group_clocks(horizon, candidates), strict=True)

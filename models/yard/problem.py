@@ -1,7 +1,7 @@
 """One destination with every automatic choice made: what the evaluator, the methods and the simulator take."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from models.yard import automatic, counts, week
 from models.yard.arrivals import Arrivals
@@ -9,7 +9,9 @@ from models.yard.clock import DAY, WEEK, parse_clock, to_seconds
 from models.yard.current import PlannedTrain, current_times, planned_trains, read_current
 from models.yard.errors import InputError, Notice
 from models.yard.horizon import ONE_DAY, STEADY, Horizon
+from models.yard.inbound import inbound_runs
 from models.yard.limits import Limits
+from models.yard.sampling import Sampling
 from models.yard.spec import MAX_CARS_PER_DAY, MAX_TRAINS, Cycle, Yard
 from models.yard.timetable import Timetable
 
@@ -33,6 +35,12 @@ class Problem:
     """The trains of the file's timetable, in order, with their names and windows."""
     group_trains: tuple[int, ...] = ()
     """In a week. Read `trains_by_group`, and set it through `with_trains`."""
+    sampling: Sampling = field(default_factory=Sampling)
+
+    @property
+    def is_sampled(self) -> bool:
+        """Whether the loss rests on sampled days, as it does where inbound trains run late."""
+        return bool(self.arrivals.late)
 
     @property
     def days(self) -> int:
@@ -95,6 +103,10 @@ class Problem:
         """The same yard with its timetable run for ever, and no run cancelled."""
         return replace(self, horizon=self.horizon.repeated(), cancellations=0)
 
+    def punctual(self) -> "Problem":
+        """The same yard with every inbound train on time."""
+        return replace(self, arrivals=self.arrivals.on_time)
+
     def clock(self, time: float) -> str:
         return self.limits.clock(time)
 
@@ -144,6 +156,11 @@ def _refuse_meaningless(yard: Yard) -> None:
         raise InputError(
             'dispatch with waiting "quadratic" has no meaning: the rules see only how many cars are on hand, and '
             'that measure prices each by how long it has waited. Remove dispatch, or use waiting "left_behind".'
+        )
+    if yard.dispatch and any(run.is_late for run in inbound_runs(yard.arrivals, 0, DAY)):
+        raise InputError(
+            "dispatch with delay_minutes has no meaning here: the rules see only how many cars are on hand, and with "
+            "late trains the right call depends on which trains are still to come. Remove one of the two."
         )
     for key in ("cancelled", "opening_stock"):
         if getattr(yard, key) and not (isinstance(yard.horizon, Cycle) and yard.timetable):

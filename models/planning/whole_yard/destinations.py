@@ -34,7 +34,7 @@ def common_clocks(yard: WholeYard, problems: list[Problem]) -> Ints:
     clocks = [_anchor(yard) + np.arange(0, DAY, to_seconds(yard.grid_minutes))]
     for problem in problems:
         is_given = problem.yard.origin != "auto" or problem.yard.timetable
-        times = [*problem.limits.fixed, *problem.arrivals.inbound_times, *([0] if is_given else [])]
+        times = [*problem.limits.fixed, *problem.arrivals.grid_times, *([0] if is_given else [])]
         clocks.append(problem.origin + np.array(times, dtype=np.intp))
     return np.unique(np.concatenate(clocks) % DAY)
 

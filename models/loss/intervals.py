@@ -1,0 +1,21 @@
+"""Student's limits on the mean of independent replicates."""
+
+from math import sqrt
+
+import numpy as np
+from scipy.special import stdtrit
+
+from solvers.arrays import Floats
+
+
+def margin(replicates: Floats, level: float = 0.975) -> float:
+    """The true mean is under the replicates' mean plus this with a chance of `level`."""
+    return float(stdtrit(replicates.size - 1, level) * np.std(replicates, ddof=1) / sqrt(replicates.size))
+
+
+def interval(replicates: Floats | None) -> tuple[float, float] | None:
+    """At 95%. A figure that is exact has no replicates, and no interval."""
+    if replicates is None:
+        return None
+    mean, half = float(replicates.mean()), margin(replicates)
+    return mean - half, mean + half

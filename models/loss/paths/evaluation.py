@@ -1,0 +1,117 @@
+"""The loss that is reported where the exact evaluator does not apply: from fresh sampled days, or from a log."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from models.loss import steady
+from models.loss.evaluator import Evaluation, evaluate
+from models.loss.intervals import margin
+from models.loss.paths.drawing import fresh_sample
+from models.loss.paths.queue import PathQueue, Terms
+from models.loss.paths.recorded import recorded_paths
+from models.yard.clock import DAY
+from models.yard.horizon import Runs
+from models.yard.problem import Problem
+from models.yard.timetable import Timetable
+from solvers.arrays import Floats
+
+
+@dataclass(frozen=True, kw_only=True)
+class PathEvaluation(Evaluation):
+    """It has no stages. The laws of the wait and of the cars on hand are read from `queue`."""
+
+    queue: PathQueue
+    figures: Floats
+
+    def by_run(self, problem: Problem) -> Floats:
+        return self.figures
+
+
+def evaluate_on_paths(problem: Problem, timetable: Timetable) -> PathEvaluation:
+    runs = problem.horizon.runs(timetable)
+    return _estimate(problem, timetable, runs) if problem.is_sampled else _on_record(problem, runs)
+
+
+def _on_record(problem: Problem, runs: Runs) -> PathEvaluation:
+    queue = PathQueue(problem, recorded_paths(problem, len(runs)), len(runs))
+    terms, cars = queue.terms(runs.ends[None]), queue.scale * queue.paths.totals[-1]
+    parts = {name: max(part.item(), 0.0) for name, part in terms.parts(problem).items()}
+    wait = (terms.first + terms.left).item() / cars if cars else None
+    return PathEvaluation(parts, wait, runs, (), np.ones(1), 0, queue=queue, figures=_by_run(queue, runs))
+
+
+def _estimate(problem: Problem, timetable: Timetable, runs: Runs) -> PathEvaluation:
+    """The exact loss with every late train at its median delay, plus what the delays change.
+
+    They change the wait for the first train by an exact amount. Only their effect on the carry-over is sampled, on
+    days that are run both ways with the same cars. So the counts' own noise, and a long backlog's, all but cancel.
+    """
+    if runs.horizon.repeats:
+        steady.require_keeping_up(problem, len(runs))
+    steadied, sampling = replace(problem, arrivals=problem.arrivals.at_median_delays), problem.sampling
+    base, stock = evaluate(steadied, timetable), timetable.opening_stock
+    first, first_squared = _first_waits(problem, runs) - _first_waits(steadied, runs)
+    changes, shifts = [], []
+    for block in range(sampling.most_blocks):
+        sample = fresh_sample(problem, len(runs), block)
+        pair = [PathQueue(problem, paths, len(runs), stock) for paths in (sample.late, sample.steadied)]
+        changes.append(np.subtract(*(_carry_over_terms(queue, runs) for queue in pair)))
+        shifts.append(np.subtract(*(_by_run(queue, runs) for queue in pair)))
+        left, measured, empty = np.mean(changes, axis=0)
+        terms = Terms(first + 0 * left, first_squared + 0 * left, left, measured, empty)
+        losses = base.loss + terms.loss(problem)
+        if sample.shape.is_short:
+            losses = _widened(
+                losses, abs(float(replace(terms, first=0 * left, first_squared=0 * left).loss(problem).mean()))
+            )
+        # Looking only at powers of two gives like timetables the same days, and a lucky look few chances.
+        if not block & (block + 1) and (sample.shape.is_short or margin(losses) <= sampling.precision * losses.mean()):
+            break
+
+    parts = {name: max(base.parts[name] + float(part.mean()), 0.0) for name, part in terms.parts(problem).items()}
+    assert base.mean_wait is not None
+    cars = problem.cars + stock
+    wait = base.mean_wait + (first + float(left.mean())) / cars
+    figures = _balanced(problem, runs, stock, base.by_run(steadied) + np.mean(shifts, axis=0))
+    replicates = losses - losses.mean() + sum(parts.values())
+    return PathEvaluation(parts, wait, runs, (), np.ones(1), 0, replicates, queue=pair[0], figures=figures)
+
+
+def _first_waits(problem: Problem, runs: Runs) -> Floats:
+    """The wait for the first train, and its squares. They depend on the mean arrivals alone."""
+    arrivals = problem.arrivals
+    waits = [wait(runs.starts, runs.ends).sum() for wait in (arrivals.wait, arrivals.squared_wait)]
+    return np.array(waits) * DAY / problem.horizon.period
+
+
+def _carry_over_terms(queue: PathQueue, runs: Runs) -> Floats:
+    """By group. Delays leave the mean number of cars alone, so only H_s changes the empty slots."""
+    terms, cars = queue.terms(runs.ends[None]), queue.paths.cars.reshape(queue.paths.groups, -1).mean(axis=1)
+    return np.concatenate([terms.left, terms.measured, terms.empty + cars * (not queue.is_ring)])
+
+
+def _widened(losses: Floats, allowance: float) -> Floats:
+    """Where the rings are too short, the interval allows for the whole sampled part being wrong."""
+    spread = losses - losses.mean()
+    return np.asarray(losses.mean() + spread * (1 + allowance / (margin(losses) or np.inf)))
+
+
+def _by_run(queue: PathQueue, runs: Runs) -> Floats:
+    """As `Evaluation.by_run`."""
+    capacity, (counts, levels) = queue.problem.capacity, queue.queued(runs.ends)
+    surplus = counts - capacity * np.arange(1, len(runs) + 1, dtype=counts.dtype)[:, None]
+    empty, left = np.diff(levels, axis=0), surplus + levels[1:]
+    counted = queue.paths.is_counted(runs.ends)
+    figures = [capacity - empty, empty, left, empty == 0, left > 0, left > capacity]
+    return np.column_stack([figure.sum(axis=1, where=counted) for figure in figures]) / np.maximum(
+        counted.sum(axis=1, keepdims=True), 1
+    )
+
+
+def _balanced(problem: Problem, runs: Runs, stock: int, figures: Floats) -> Floats:
+    """The loads follow from the carry-overs and the exact mean arrivals."""
+    left = np.maximum(figures[:, 2], 0)
+    before = np.append(left[-1] if runs.horizon.repeats else stock, left[:-1])
+    load = np.clip(before + problem.arrivals.mean(runs.starts, runs.ends) - left, 0, problem.capacity)
+    return np.column_stack([load, problem.capacity - load, left, np.clip(figures[:, 3:], 0, 1)])

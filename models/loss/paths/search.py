@@ -1,0 +1,68 @@
+"""What a search minimises on particular cars, and how far its least value may lie above the true optimum."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from models.loss import steady
+from models.loss.paths.drawing import search_sample
+from models.loss.paths.queue import PathQueue
+from models.loss.paths.recorded import recorded_paths
+from models.yard.clock import to_seconds
+from models.yard.problem import Problem
+from models.yard.timetable import Timetable
+from solvers.arrays import Floats
+from solvers.budget import Budget
+
+_TOLD_APART = 3  # standard errors
+
+
+def search_queue(problem: Problem, runs: int, opening_stock: int = 0) -> PathQueue:
+    """On the log's cars, or on the search's own sampled days. No control variate is used: one would break convexity."""
+    if not problem.is_sampled:
+        return PathQueue(problem, recorded_paths(problem, runs), runs)
+    if problem.horizon.repeats:
+        steady.require_keeping_up(problem, runs)
+    return PathQueue(problem, search_sample(problem, runs).late, runs, opening_stock)
+
+
+def search_loss(problem: Problem, timetable: Timetable) -> float:
+    ends = problem.horizon.runs(timetable).ends
+    return float(search_queue(problem, ends.size, timetable.opening_stock).losses(ends[None])[0][0])
+
+
+def search_errors(problem: Problem, best: Timetable) -> Floats:
+    """By group, what the search's days may add to the loss of the true optimum x*.
+
+    The least sampled loss is at most that of x*, which does not depend on the sample. So the least, less a one-sided
+    limit on these errors, is a limit under the true optimum. Their spread is taken from the noisiest timetable next to
+    `best` that the sample cannot tell from it. Their mean is what a control variate shows of the sample's luck.
+    """
+    ends, step = problem.horizon.runs(best).ends, to_seconds(problem.yard.grid_minutes)
+    queue, shifts = search_queue(problem, ends.size, best.opening_stock), step * np.eye(ends.size)
+    rows = ends + np.vstack([0 * ends, shifts, -shifts])
+    if not queue.is_ring:
+        rows = np.sort(np.clip(rows[rows[:, -1] == ends[-1]], 0, ends[-1]), axis=1)
+    losses = queue.terms(rows).loss(problem)
+    extra, groups = losses - losses[0], losses.shape[1]
+    rivals = losses[extra.mean(axis=1) <= _TOLD_APART * extra.std(axis=1, ddof=1) / np.sqrt(groups)]
+    errors = rivals - rivals.mean(axis=1, keepdims=True)
+
+    luck = _luck(problem, ends.size)
+    if spread := float((centred := luck - luck.mean()) @ centred):
+        slopes = (errors @ centred / spread)[:, None]
+        regression = np.sqrt((groups - 1) / (groups - 2) * (1 + groups * luck.mean() ** 2 / spread))
+        errors = slopes * luck.mean() + regression * (errors - slopes * centred)
+    return np.asarray(errors[np.argmax(errors.std(axis=1))])
+
+
+def _luck(problem: Problem, runs: int) -> Floats:
+    """By group, the sampled less the exact loss of evenly spaced trains, with every late train at its median delay."""
+    from models.loss.exact_batch import ExactBatch  # its FFT takes a while to import
+
+    sample, steadied = search_sample(problem, runs), replace(problem, arrivals=problem.arrivals.at_median_delays)
+    if sample.shape.is_short:  # then its mean is not 0
+        return np.zeros(sample.shape.groups)
+    evenly = np.linspace(0, sample.steadied.length, runs + 1)[None, 1:].round()
+    exact = ExactBatch(replace(steadied, trains=runs) if problem.horizon.repeats else steadied, Budget())(evenly)[0]
+    return np.asarray(PathQueue(problem, sample.steadied, runs).terms(evenly).loss(problem)[0] - exact)
