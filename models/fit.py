@@ -1,9 +1,8 @@
 """`daiya fit`: a yard file from an arrival log."""
 
 import argparse
-import json
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -17,32 +16,35 @@ if TYPE_CHECKING:
     from models.fitting.holdout import Holdout
     from models.yard.log import ArrivalLog
 
-_PASSED_ON = ("name", "trains", "grid_minutes", "min_headway_minutes", "origin", "timetable", "horizon", "shared")
+_PASSED_ON = ("name", "trains_per_week", "grid_minutes", "min_headway_minutes", "origin", "horizon", "shared")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     parser = command.new_parser("fit", "Turn a log of arrivals into a yard file that solve accepts.")
     add = parser.add_argument
-    add("log", metavar="LOG", type=Path, help="CSV, text or a workbook, with a row for each car or cut of cars")
+    add("log", metavar="LOG", type=Path, nargs="+", help="CSV, text or workbooks, with a row for each car or cut")
     add("--capacity", required=True, metavar="K", help="cars per train")
     add("--empty-slot", required=True, metavar="A", help="the worth of an empty slot, in car-hours")
     add("--out", type=Path, metavar="YARD", help="write the yard file here")
     add("--weekdays", metavar="DAYS", help="fit on these weekdays only, such as mon-fri or sat,sun")
     add("--poisson", action="store_true", help="fit the paper's law: no dispersion and no inbound trains")
-    add = parser.add_mutually_exclusive_group().add_argument
-    add("--last", type=int, metavar="DAYS", help="fit on the latest days only")
+    add("--delays", action="store_true", help="keep each recurring inbound train's spread of times")
+    add("--until", metavar="DATE", help="leave out the days after this one, such as 2025-03-30")
+    add("--last", type=int, metavar="DAYS", help="fit on the latest days only, before any that are held out")
     add("--holdout", type=int, metavar="DAYS", help="fit on the days before the last DAYS, solve, and replay those")
     command.add_time_limit(parser, "solving and replaying under --holdout")
     add_log_flags(parser)
     add = parser.add_argument_group("passed on to the yard file").add_argument
     add("--name", help="its title (default: the log's name)")
-    add("--trains", metavar="S", help="departures a day, auto or cheapest")
+    add("--trains", action="append", metavar="S", help="departures a day, auto or cheapest; or DAYS=S, repeated")
+    add("--trains-per-week", metavar="N", help="in a week, so many departures, divided in the best way")
     add("--grid", dest="grid_minutes", metavar="MIN", help="the step between candidate departure times")
     add("--min-headway", dest="min_headway_minutes", metavar="MIN", help="the least time between departures")
     add("--processing", default=0, metavar="MIN", help="from a car's arrival to its readiness")
     add("--origin", metavar="HH:MM", help="the closing train's time")
-    add("--timetable", type=command.comma_list, metavar="T,T", help="the times run today")
-    add("--horizon", choices=("day", "steady"), help="one day from an empty yard, or the long run")
+    add("--timetable", action="append", metavar="T,T", help="the times run today; or DAYS=T,T, repeated")
+    add("--horizon", choices=("day", "steady", "week"), help="one day, the long run, or each group of alike weekdays")
+    add("--day-groups", metavar="DAYS/DAYS", help="in a week, the days that share a timetable, such as mon-fri/sat/sun")
     add(
         "--shared",
         type=_resource,
@@ -64,17 +66,18 @@ def _fit(arguments: argparse.Namespace) -> int:
     from models.fitting.fit import fit_log
     from models.readers.logs import read_log
     from models.report.export.files import refuse_overwrite, write_text
+    from models.report.export.yard_text import yard_text
     from models.report.terminal.console import new_console, show_warnings
     from models.report.terminal.fit import show_fit
 
     options = _fit_options(arguments)
     if arguments.out:
-        refuse_overwrite(arguments.out, [arguments.log])
-    log = read_log(arguments.log, log_options(arguments))
+        refuse_overwrite(arguments.out, arguments.log)
+    log = read_log(arguments.log, log_options(arguments), timetabled=arguments.delays)
     holdout, interrupted = (None, False) if arguments.holdout is None else _hold_out(log, options, arguments)
     fit = holdout.fit if holdout else fit_log(log, options)
     if arguments.out:
-        write_text(arguments.out, json.dumps(fit.yard.to_dict(), indent=2, ensure_ascii=False) + "\n", [arguments.log])
+        write_text(arguments.out, yard_text(fit.yard.to_dict()), arguments.log)
     if arguments.json:
         command.print_json(fit.to_dict() | ({"holdout": holdout.to_dict()} if holdout else {}))
     else:
@@ -95,6 +98,13 @@ def _fit_options(arguments: argparse.Namespace) -> "FitOptions":
     if arguments.shared and not arguments.by:
         raise InputError("--shared is for a whole yard: add --by COLUMN, or remove it.")
     keys: dict[str, Any] = {key: value for key in _PASSED_ON if (value := getattr(arguments, key)) is not None}
+    keys |= _by_days("trains", arguments.trains, str) | _by_days("timetable", arguments.timetable, command.comma_list)
+    weekly = [key for key in ("trains", "timetable") if isinstance(keys.get(key), dict)]
+    weekly += [key for key in ("trains_per_week", "day_groups") if getattr(arguments, key) is not None]
+    if weekly and arguments.horizon != "week":
+        raise InputError(f"--{weekly[0].replace('_', '-')} describes a week: add --horizon week, or remove it.")
+    if arguments.day_groups is not None:
+        keys["horizon"] = {"week": arguments.day_groups.split("/")}
     options = FitOptions(
         arguments.capacity,
         arguments.empty_slot,
@@ -103,9 +113,22 @@ def _fit_options(arguments: argparse.Namespace) -> "FitOptions":
         last=arguments.last,
         processing_minutes=arguments.processing,
         keys=keys,
+        delays=arguments.delays,
+        until=arguments.until,
     )
     check_options(options)
     return options
+
+
+def _by_days(key: str, given: list[str] | None, read: Callable[[str], Any]) -> dict[str, Any]:
+    """The yard file's key, from a flag given as VALUE, or as DAYS=VALUE for each group of days."""
+    parts = [text.rpartition("=") for text in given or ()]
+    if not any(sign for _, sign, _ in parts):
+        return {key: read(parts[-1][2])} if parts else {}
+    values = {days: read(value) for days, _, value in parts}
+    if "" in values or len(values) < len(parts):
+        raise InputError(f"--{key} is given by days: name each group once, as in --{key} mon-fri=… --{key} sat=….")
+    return {key: values}
 
 
 def _hold_out(log: "ArrivalLog", options: "FitOptions", arguments: argparse.Namespace) -> tuple["Holdout", bool]:

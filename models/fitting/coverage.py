@@ -7,11 +7,10 @@ from math import log as ln
 import numpy as np
 
 from models.yard.clock import DAY, format_clock
+from models.yard.days import parse_days
 from models.yard.errors import InputError, Notice
 from models.yard.log import ArrivalLog
 from solvers.arrays import Bools, Ints
-
-WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 
 _CHANCE = 1e-3  # a silence less likely than this is a hole in the record
 _LONGEST_REST = 3  # empty days in a row that always count, as over a long weekend
@@ -64,18 +63,10 @@ def parse_weekdays(text: str) -> frozenset[int]:
     >>> sorted(parse_weekdays("sat-mon,Wednesday"))
     [0, 2, 5, 6]
     """
-    chosen: set[int] = set()
-    for item in text.split(","):
-        ends = [_weekday(name.strip()) for name in item.split("-", 1)]
-        chosen.update((ends[0] + step) % 7 for step in range((ends[-1] - ends[0]) % 7 + 1))
-    return frozenset(chosen)
-
-
-def _weekday(name: str) -> int:
-    for index, weekday in enumerate(WEEKDAYS):
-        if len(name) >= 2 and weekday.startswith(name.capitalize()):
-            return index
-    raise InputError(f'--weekdays has "{name}": write names or ranges, such as mon-fri or sat,sun.')
+    try:
+        return frozenset(parse_days(text))
+    except ValueError:
+        raise InputError(f'--weekdays is "{text}": write names or ranges, such as mon-fri or sat,sun.') from None
 
 
 def weekdays_of(log: ArrivalLog, days: Ints) -> Ints:

@@ -1,29 +1,33 @@
-"""Warnings about a log that one daily arrival law does not describe well."""
+"""Warnings about a log that the fitted law does not describe well."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from models.fitting.coverage import WEEKDAYS, holes, weekdays_of
-from models.fitting.estimate import FittedLaw
+from models.fitting.coverage import holes
+from models.fitting.estimate import CommonGround, FittedLaw
 from models.fitting.levels import find_weekday_pattern
+from models.fitting.weekdays import alike_weekdays, profiles
 from models.yard.clock import MINUTE
+from models.yard.days import WEEKDAYS, DayGroup
 from models.yard.errors import Notice
 from models.yard.log import ArrivalLog
 from models.yard.spec import MAX_DISPERSION
 from solvers.arrays import Ints
 
 _FEW_DAYS = 7
+_PLAIN_ERRORS = 2  # a warning needs more evidence than a fit that was asked for
 _COARSE = 30 * MINUTE
 
 
-def diagnose(log: ArrivalLog, days: Ints, estimates: Sequence[FittedLaw], poisson: bool) -> list[Notice]:
+def diagnose(common: CommonGround, estimates: Sequence[FittedLaw]) -> list[Notice]:
     """One warning of each kind: in a whole yard it describes the busiest destination concerned and names the rest."""
+    log, days, poisson, is_week = common.log, common.days.numbers, common.poisson, common.days.period > 1
     found: dict[str, list[tuple[str, str]]] = {}
     for estimate in sorted(estimates, key=lambda estimate: -estimate.totals.sum()):
         doubts = {
             "drift": _drift(log, days, estimate),
-            "weekdays_differ": _weekdays(log, days, estimate, len(estimates)),
+            "weekdays_differ": None if is_week else _weekdays(log, days, estimate, len(estimates)),
             "long_silence": _silence(log, days, estimate),
             "coarse_times": _rounding(estimate),
             "not_poisson" if poisson else "dispersion_capped": _lost_dispersion(estimate, poisson),
@@ -39,6 +43,10 @@ def diagnose(log: ArrivalLog, days: Ints, estimates: Sequence[FittedLaw], poisso
     for code, ((name, message), *others) in found.items():
         likewise = f" Likewise {', '.join(other for other, _ in others)}." if others else ""
         notices.append(Notice(code, f"{name}: {message}{likewise}" if log.group_names else message))
+    if not is_week and "weekdays_differ" not in found and (message := _daily_shapes(log, days)):
+        notices.append(Notice("weekdays_differ", message))
+    if common.delays and not any("inbound" in estimate.arrivals for estimate in estimates):
+        notices.append(Notice("no_recurring_trains", _no_trains(log)))
     return notices
 
 
@@ -55,8 +63,7 @@ def _drift(log: ArrivalLog, days: Ints, estimate: FittedLaw) -> str | None:
 
 
 def _weekdays(log: ArrivalLog, days: Ints, estimate: FittedLaw, tests: int) -> str | None:
-    # A log of day numbers has a weekly pattern just the same, though its weekdays have no names.
-    weekdays = weekdays_of(log, days) if log.first_date else days % 7
+    weekdays = _weekdays_of(log, days)
     if not (pattern := find_weekday_pattern(weekdays, estimate.totals, tests)):
         return None
     low, high = (
@@ -64,8 +71,35 @@ def _weekdays(log: ArrivalLog, days: Ints, estimate: FittedLaw, tests: int) -> s
         + (f"{WEEKDAYS[weekdays[index]]}s" if log.first_date else f"the weekday of {log.day_name(days[index])}")
         for index in (pattern.fitted.argmin(), pattern.fitted.argmax())
     )
-    cure = " Fit like days together with --weekdays, such as --weekdays mon-fri." if log.first_date else ""
-    return f"Weekdays differ, from {low} to {high}. The rates are the average; the rest counts as dispersion.{cure}"
+    return f"Weekdays differ, from {low} to {high}. {_weekly_cure(log)}"
+
+
+def _daily_shapes(log: ArrivalLog, days: Ints) -> str | None:
+    """Weekdays may bring as many cars as each other, but at other hours."""
+    groups = alike_weekdays(profiles(log, days), _weekdays_of(log, days), _PLAIN_ERRORS) or ()
+    if len(groups) < 2:
+        return None
+    names = f" ({'; '.join(DayGroup.of(group).title for group in groups)})" if log.first_date else ""
+    return f"Weekdays differ in how their cars come, and fall into {len(groups)} groups{names}. {_weekly_cure(log)}"
+
+
+def _weekdays_of(log: ArrivalLog, days: Ints) -> Ints:
+    """A log of day numbers has a weekly pattern just the same, though its weekdays have no names."""
+    return (days + (log.first_date.weekday() if log.first_date else 0)) % 7
+
+
+def _weekly_cure(log: ArrivalLog) -> str:
+    dates = "" if log.first_date else "give the log a column of dates and "
+    return (
+        "The rates are the average; the rest counts as dispersion. For rates and a timetable for each group of alike "
+        f"days, {dates}fit with --horizon week."
+    )
+
+
+def _no_trains(log: ArrivalLog) -> str:
+    is_bare = log.train is None and log.planned is None
+    cure = "name the log's columns for them with --train-column or --planned-column, or " if is_bare else ""
+    return f"No train is seen to recur, so there are no delays to fit. To find some, {cure}use a longer log."
 
 
 def _silence(log: ArrivalLog, days: Ints, estimate: FittedLaw) -> str | None:

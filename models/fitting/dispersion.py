@@ -13,14 +13,18 @@ _SIGNIFICANCE = 0.05
 
 @dataclass(frozen=True)
 class Dispersion:
+    """The flow's variance over its mean."""
+
     ratio: float
-    """Variance over mean, as measured: it may be under 1."""
+    """As measured: it may be under 1."""
     interval: tuple[float, float]
     """95%, approximate."""
     hours: float
     """The length of the windows counted."""
     above_poisson: bool
+    """Whether a test at 2.5% finds more variance than a Poisson flow has."""
     below_poisson: bool
+    """Whether it finds less."""
 
     @property
     def poisson_credible(self) -> bool:
@@ -34,7 +38,7 @@ def daily_variance(counts: Floats, basis: Floats) -> Floats:
     return variance
 
 
-def measure_dispersion(counts: Floats, basis: Floats, trains: int) -> Dispersion | None:
+def measure_dispersion(counts: Floats, basis: Floats, trains: float) -> Dispersion | None:
     """`counts` has a row for each day and equal slots; `trains` a day set the window. None where nothing shows it.
 
     Each window is compared with the same hours of the other days, so the shape of the day never counts as noise.
@@ -54,13 +58,17 @@ def _over_windows(counts: Floats, basis: Floats, width: int) -> Dispersion | Non
     else:
         running = np.cumsum(np.hstack([np.zeros((days, 1)), counts, counts[:, : width - 1]]), axis=1)
         windows, overlap = running[:, width:] - running[:, :-width], width
-    means, spare = windows.mean(axis=0), basis.shape[0] - basis.shape[1]
-    if not means.any() or not spare:
+    if not (spare := basis.shape[0] - basis.shape[1]):
+        return None
+    # A day's noise shows only as far as the day did not set its own level, so its mean counts by as much.
+    shown, fitted = (1 - (basis**2).sum(axis=1)) / spare, basis @ (basis.T @ windows)
+    means, squares = shown @ fitted, shown @ fitted**2
+    if means.sum() < 1e-9:
         return None
     ratio = float(daily_variance(windows, basis).sum() / means.sum())
     # Satterthwaite's degrees of freedom. Overlapping windows count as the few that tile the day, which is cautious.
     freedom, poisson_freedom = (
-        float(2 * means.sum() ** 2 / overlap / (2 * means**2 / spare + kurtosis * means / len(windows)).sum())
+        float(2 * means.sum() ** 2 / overlap / (2 * squares / spare + kurtosis * means / len(windows)).sum())
         for kurtosis in (max(6 * ratio - 6 + 1 / max(ratio, 1), 1), 1)
     )
     below = float(chdtr(poisson_freedom, ratio * poisson_freedom))

@@ -1,5 +1,6 @@
 """One destination's arrival law: its inbound trains, then the rates and dispersion of the flow that is left."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from math import gcd, lcm
 from typing import Any
@@ -7,33 +8,50 @@ from typing import Any
 import numpy as np
 
 from models.fitting.dispersion import Dispersion, daily_variance, measure_dispersion
-from models.fitting.inbound import RecurringTrain, find_trains
-from models.fitting.levels import Pattern, constant_basis, find_drift
+from models.fitting.inbound.long_cuts import find_long_cuts
+from models.fitting.inbound.named import find_named
+from models.fitting.inbound.recurring import RecurringTrain
+from models.fitting.inbound.windows import find_windows
+from models.fitting.levels import Pattern, basis_of, find_drift
 from models.fitting.rates import choose_spans, span_means
+from models.fitting.weekdays import Groups, LoggedDays
 from models.yard.arrivals import Arrivals
 from models.yard.automatic import trains_for_risk
 from models.yard.clock import DAY, HOUR, MINUTE, format_clock
 from models.yard.counts import least_variance
+from models.yard.days import EVERY_DAY, format_days, on_day, parse_days
 from models.yard.errors import InputError
 from models.yard.log import ArrivalLog, distinct
 from models.yard.spec import MAX_CARS_PER_DAY, MAX_DISPERSION, MAX_INBOUND, ArrivalsSection, Yard
-from solvers.arrays import Floats, Ints
+from solvers.arrays import Bools, Floats, Ints
 
 _SLOT = 15 * MINUTE
+_LONGEST_DELAY = DAY // MINUTE
 _FEWEST_TIMES = 20  # distinct times of arrival, below which round ones may be chance
 
 
 @dataclass(frozen=True, eq=False)
 class FittedLaw:
+    """What was found for one destination."""
+
     name: str
+    """The destination's, or else the log's."""
     arrivals: dict[str, Any]
     """The yard file's section."""
     totals: Floats
     """The cars on each day used."""
     dispersion: Dispersion | None
+    """As measured. None where there is no flow, or too few days to show it."""
     drift: Pattern | None
+    """The trend in the cars a day, where there is one."""
     rounding: int
     """The seconds to which the flow's times are rounded."""
+
+    @property
+    def spans(self) -> int:
+        """The spans of constant rate, over all the groups of days."""
+        rates = self.arrivals.get("rates", ())
+        return sum(map(len, rates.values())) if isinstance(rates, dict) else len(rates)
 
     def to_dict(self) -> dict[str, Any]:
         measured = self.dispersion
@@ -41,7 +59,7 @@ class FittedLaw:
             "name": self.name,
             "cars": int(self.totals.sum()),
             "cars_per_day": float(self.totals.mean()),
-            "spans": len(self.arrivals.get("rates", ())),
+            "spans": self.spans,
             "inbound_trains": len(self.arrivals.get("inbound", ())),
             "dispersion": measured and _short(measured.ratio),
             "dispersion_interval": measured and list(map(_short, measured.interval)),
@@ -50,40 +68,92 @@ class FittedLaw:
         }
 
 
-def estimate(name: str, log: ArrivalLog, days: Ints, setting: Yard, poisson: bool, tests: int = 1) -> FittedLaw:
-    """`log` holds only rows on `days`, with cars. `setting` gives the capacity and says how trains are counted."""
-    day = np.searchsorted(days, log.day)
-    totals = np.bincount(day, log.cars, days.size).astype(float)
+@dataclass(frozen=True, eq=False)
+class CommonGround:
+    """What the destinations of one log have in common."""
+
+    log: ArrivalLog
+    """Only its rows on the days used, with cars."""
+    days: LoggedDays
+    groups: Groups
+    """The weekdays that share their rates."""
+    trains: Sequence[RecurringTrain]
+    """Those found among all the destinations' rows together."""
+    setting: Yard
+    """It gives the capacity, and says how trains are counted."""
+    poisson: bool
+    delays: bool
+    tests: int
+    """How many destinations there are."""
+
+
+def find_shared_trains(log: ArrivalLog, days: LoggedDays) -> list[RecurringTrain]:
+    """Trains with their delays. A whole train is plainer to see than one destination's part of it."""
+    trains = find_named(log, days)
+    rest = _rest(np.ones(log.cars.size, dtype=bool), trains)
+    trains += find_long_cuts(log, rest, days, _step(log.second))
+    return [part for train in trains for part in train.by_load(log, days)]
+
+
+def estimate(name: str, own: Bools, common: CommonGround) -> FittedLaw:
+    """`own` marks the destination's rows."""
+    log, days = common.log, common.days
+    day = np.searchsorted(days.numbers, log.day)
+    totals = np.bincount(day[own], log.cars[own], len(days)).astype(float)
     if totals.mean() > MAX_CARS_PER_DAY:
         raise InputError(
             f"{name} has {totals.mean():,.0f} cars a day: the limit is {MAX_CARS_PER_DAY:,}. Check --count-column "
             "and --day-column, or split the log with --by."
         )
-    drift = find_drift(days, totals, tests)
-    basis = drift.basis if drift else constant_basis(days.size)
-    trains: list[RecurringTrain] = []
-    flow = np.ones(day.size, dtype=bool)
-    if not poisson and days.size > 2:
-        step = max(gcd(_rounding(log.second), HOUR), MINUTE)
-        trains, on_trains = find_trains(day, log.second, log.cars, days.size, step)
-        flow = ~on_trains if len(trains) <= MAX_INBOUND else flow
-    arrivals: dict[str, Any] = {}
+    members = np.column_stack([days.among(group) for group in common.groups])
+    drift = find_drift(days.numbers, members.argmax(axis=1), totals, common.tests)
+    trend = drift.terms if drift else np.empty((len(days), 0))
+    trains = _own_trains(own, common)
+    flow = _rest(own, trains)
     rounding = _rounding(log.second[flow]) if distinct(log.times[flow]).size >= _FEWEST_TIMES else 1
     slot = lcm(rounding, _SLOT) if rounding >= 10 * MINUTE else _SLOT
     slots = DAY // slot
     cells = day[flow] * slots + log.second[flow] // slot
-    counts = np.bincount(cells, log.cars[flow], days.size * slots).reshape(days.size, slots).astype(float)
-    if flow.any():
-        arrivals["rates"] = _rates(counts)
-    if not flow.all():
-        arrivals["inbound"] = [_inbound(train, basis) for train in trains]
+    counts = np.bincount(cells, log.cars[flow], len(days) * slots).reshape(len(days), slots).astype(float)
+
+    arrivals: dict[str, Any] = {}
+    if flow.size:
+        parts = zip(common.groups, (counts[chosen] for chosen in members.T), strict=True)
+        rates = {format_days(group): _rates(part) for group, part in parts if part.any()}
+        arrivals["rates"] = rates if len(common.groups) > 1 else rates.popitem()[1]
+    if trains:
+        arrivals["inbound"] = [_inbound(train, log, days, trend) for train in trains]
     # The trains a day set the time scale of the dispersion, which in turn sets the trains needed.
-    dispersion = None
-    for _ in range(2 if flow.any() else 0):
-        dispersion = measure_dispersion(counts, basis, _trains_a_day(setting, arrivals))
-        above = dispersion and dispersion.above_poisson and not poisson
+    dispersion, basis = None, basis_of(members.astype(float), trend)
+    for _ in range(2 if flow.size else 0):
+        trains_a_day = _trains_a_day(common.setting, counts.sum() / len(days), arrivals)
+        dispersion = measure_dispersion(counts, basis, trains_a_day)
+        above = dispersion and dispersion.above_poisson and not common.poisson
         arrivals["dispersion"] = _short(min(max(dispersion.ratio, 1), MAX_DISPERSION), 3) if dispersion and above else 1
     return FittedLaw(name, arrivals, totals, dispersion, drift, rounding)
+
+
+def _own_trains(own: Bools, common: CommonGround) -> list[RecurringTrain]:
+    """Its part of the shared trains, and those that its other rows reveal, in order of time."""
+    log, days = common.log, common.days
+    trains = [part for train in common.trains if (part := train.only(own[train.rows])).rows.size]
+    if not common.poisson and len(days) > 2:
+        for train in find_windows(log, _rest(own, trains), days, _step(log.second[own])):
+            trains += (train.about_its_median(log, days) if common.delays else train).by_load(log, days)
+    fullest = sorted((train for train in trains if train.rows.size), key=lambda train: -log.cars[train.rows].sum())
+    return sorted(fullest[:MAX_INBOUND], key=lambda train: (train.second, train.weekdays))
+
+
+def _rest(rows: Bools, trains: Sequence[RecurringTrain]) -> Ints:
+    """Those of the marked rows that are on none of the trains."""
+    rest = rows.copy()
+    for train in trains:
+        rest[train.rows] = False
+    return np.flatnonzero(rest)
+
+
+def _step(seconds: Ints) -> int:
+    return max(gcd(_rounding(seconds), HOUR), MINUTE)
 
 
 def _rounding(seconds: Ints) -> int:
@@ -99,19 +169,34 @@ def _rates(counts: Floats) -> list[Any]:
     return [{"from": clocks[i], "to": clocks[i + 1], "cars_per_hour": rate} for i, rate in enumerate(rates)]
 
 
-def _inbound(train: RecurringTrain, basis: Floats) -> dict[str, Any]:
-    mean = _short(float(train.cars.mean()))
-    variance = round(float(daily_variance(train.cars[:, None], basis)[0]), 3)
-    variance = min(max(variance, least_variance(mean)), mean * MAX_DISPERSION)
-    return {"time": format_clock(train.second), "cars": mean, "variance": variance}
+def _inbound(train: RecurringTrain, log: ArrivalLog, days: LoggedDays, trend: Floats) -> dict[str, Any]:
+    """A day on which the train did not run counts as a run with no cars."""
+    mean = _short(float(log.cars[train.rows].sum() / days.among(train.weekdays).sum()))
+    whole = train.seen_whole(log, days)
+    cars, basis = train.cars(log, days)[whole, None], basis_of(np.ones(whole.sum()), trend[whole])
+    variance = round(float(daily_variance(cars, basis)[0]), 3) if len(cars) > basis.shape[1] else mean
+    entry = {
+        "name": train.name,
+        "time": format_clock(train.second),
+        "days": format_days(train.weekdays) if len(train.weekdays) < days.period else None,
+        "cars": mean,
+        "variance": min(max(variance, least_variance(mean)), mean * MAX_DISPERSION),
+        "delay_minutes": np.clip(train.delays, -_LONGEST_DELAY, _LONGEST_DELAY).tolist() if train.delays else None,
+    }
+    return {key: value for key, value in entry.items() if value is not None}
 
 
-def _trains_a_day(setting: Yard, arrivals: dict[str, Any]) -> int:
-    if isinstance(setting.trains, int):
-        return setting.trains
-    if setting.timetable:
-        return len(setting.timetable)
-    return trains_for_risk(Arrivals(ArrivalsSection.model_validate(arrivals)), setting.capacity, setting.overflow_risk)
+def _trains_a_day(setting: Yard, flow: float, arrivals: dict[str, Any]) -> float:
+    """As given, or else as many as an average day needs. `flow` is its cars that are on no inbound train."""
+    given = sum(count for day in EVERY_DAY for count in on_day(setting.trains, day) if isinstance(count, int))
+    if weekly := setting.trains_per_week or given or sum(len(setting.departures_on(day)) for day in EVERY_DAY):
+        return max(weekly / 7, 1)
+    inbound = []
+    for train in arrivals.get("inbound", ()):
+        share = len(parse_days(train.get("days", "mon-sun"))) / 7
+        inbound.append({"time": train["time"], "cars": share * train["cars"], "variance": share * train["variance"]})
+    average = ArrivalsSection.model_validate({**arrivals, "rates": [flow * HOUR / DAY], "inbound": inbound})
+    return trains_for_risk(Arrivals(average), setting.capacity, setting.overflow_risk)
 
 
 def _short(value: float, digits: int = 5) -> float:

@@ -14,33 +14,53 @@ _CURVED_FROM = 28  # days
 
 @dataclass(frozen=True, eq=False)
 class Pattern:
-    basis: Floats
-    """Orthonormal columns, a row for each day, that span the pattern and the mean."""
+    terms: Floats
+    """Columns, a row for each day, that span the pattern."""
     fitted: Floats
-    """The cars on each day that the pattern explains."""
+    """The cars a day that the pattern explains, on each day."""
 
 
-def constant_basis(days: int) -> Floats:
-    return np.full((days, 1), days**-0.5)
+def basis_of(*columns: Floats) -> Floats:
+    """Orthonormal columns that span these, which need not be independent."""
+    vectors, sizes, _ = np.linalg.svd(np.column_stack(columns), full_matrices=False)
+    basis: Floats = vectors[:, sizes > 1e-9 * sizes[0]]
+    return basis
 
 
-def find_drift(days: Ints, totals: Floats, tests: int = 1) -> Pattern | None:
-    """A straight line, or in a long log a cubic. `tests` is how many series are being tried."""
+def indicators(labels: Ints) -> Floats:
+    marks: Floats = (labels[:, None] == np.unique(labels)).astype(float)
+    return marks
+
+
+def find_drift(days: Ints, groups: Ints, totals: Floats, tests: int = 1) -> Pattern | None:
+    """A straight line, or in a long log a cubic, in proportion to the level of each day's group.
+
+    `tests` is how many series are being tried.
+    """
+    if not totals.any():
+        return None
     scaled = 2 * (days - days[0]) / max(days[-1] - days[0], 1) - 1
-    return _confirmed(np.vander(scaled, 4 if days.size >= _CURVED_FROM else 2), totals, tests)
+    powers = np.vander(scaled, 4 if days.size >= _CURVED_FROM else 2)[:, :-1]
+    known = indicators(groups)
+    shape = known @ (totals @ known / known.sum(axis=0)) / totals.mean()
+    terms = shape[:, None] * powers
+    change = powers @ np.linalg.lstsq(np.column_stack([terms, known]), totals)[0][: powers.shape[1]]
+    return _confirmed(Pattern(terms, totals.mean() + change - change.mean()), known, totals, tests)
 
 
 def find_weekday_pattern(weekdays: Ints, totals: Floats, tests: int = 1) -> Pattern | None:
-    return _confirmed((weekdays[:, None] == np.unique(weekdays)).astype(float), totals, tests)
+    terms = indicators(weekdays)
+    pattern = Pattern(terms, terms @ (totals @ terms / terms.sum(axis=0)))
+    return _confirmed(pattern, np.ones((totals.size, 1)), totals, tests)
 
 
-def _confirmed(design: Floats, totals: Floats, tests: int) -> Pattern | None:
-    """An F test against a constant level, which takes its measure of noise from the days themselves."""
-    days, terms = design.shape
-    if terms < 2 or days < terms + 3 or not totals.any():
+def _confirmed(pattern: Pattern, known: Floats, totals: Floats, tests: int) -> Pattern | None:
+    """An F test against the `known` columns alone, which takes its measure of noise from the days themselves."""
+    without, within = basis_of(known), basis_of(known, pattern.terms)
+    added, spare, mean = within.shape[1] - without.shape[1], totals.size - within.shape[1], totals.mean()
+    if added < 1 or spare < 3 or not totals.any():
         return None
-    basis = np.linalg.qr(design)[0]
-    fitted, mean = basis @ (basis.T @ totals), totals.mean()
-    noise = max(((totals - fitted) ** 2).sum() / (days - terms), 1e-9 * mean)
-    chance = fdtrc(terms - 1, days - terms, ((fitted - mean) ** 2).sum() / (terms - 1) / noise)
-    return Pattern(basis, fitted) if chance < SIGNIFICANCE / tests and np.ptp(fitted) > _MATERIAL * mean else None
+    before, after = (basis @ (basis.T @ totals) for basis in (without, within))
+    noise = max(((totals - after) ** 2).sum() / spare, 1e-9 * mean)
+    chance = fdtrc(added, spare, ((after - before) ** 2).sum() / added / noise)
+    return pattern if chance < SIGNIFICANCE / tests and np.ptp(pattern.fitted) > _MATERIAL * mean else None

@@ -1,25 +1,67 @@
 """Which weekdays are alike: as many groups of them as held-out weeks can confirm."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 
 from models.fitting.cross_validation import FLOOR, FOLDS, log_likelihood, simplest_confirmed
-from solvers.arrays import Floats, Ints
+from models.yard.clock import DAY, HOUR
+from models.yard.log import ArrivalLog
+from solvers.arrays import Bools, Floats, Ints
 
 Groups = tuple[tuple[int, ...], ...]
 """Sets of weekdays, with Monday as 0."""
 
-_ERRORS = 1
+_SLOT = 3 * HOUR
 _MEMBERS = np.arange(128)[:, None] >> np.arange(7) & 1  # row s marks the weekdays of subset s
 
 
-def alike_weekdays(counts: Floats, weekdays: Ints) -> Groups | None:
+@dataclass(frozen=True, eq=False)
+class LoggedDays:
+    """The days of a fit. Unless it is of a week, they all count as one weekday, 0."""
+
+    numbers: Ints
+    """Ascending, as in the log."""
+    period: int = 1
+    """How many weekdays are told apart."""
+    first_weekday: int = 0
+    """That of the log's day 0."""
+
+    def __len__(self) -> int:
+        return self.numbers.size
+
+    @property
+    def weekdays(self) -> Ints:
+        return self.weekday(self.numbers)
+
+    def weekday(self, days: Ints) -> Ints:
+        return (days + self.first_weekday) % self.period
+
+    def among(self, weekdays: Sequence[int]) -> Bools:
+        return np.isin(self.weekdays, weekdays)
+
+    def shares(self, marked: Bools) -> Floats:
+        """For each weekday, the share of its days that are marked. `marked` has a row for each day."""
+        members = self.weekdays == np.arange(self.period)[:, None]
+        shares: Floats = (members / members.sum(axis=1, keepdims=True)) @ marked
+        return shares
+
+
+def profiles(log: ArrivalLog, days: Ints) -> Floats:
+    """A row for each day: each destination's cars in each three hours and, so that volume weighs too, in all."""
+    groups, slots = max(len(log.group_names), 1), DAY // _SLOT
+    row = np.searchsorted(days, log.day) * groups + (0 if log.group is None else log.group)
+    counts = np.bincount(row * slots + log.second // _SLOT, log.cars, days.size * groups * slots).reshape(-1, slots)
+    return np.column_stack([counts, counts.sum(axis=1)]).reshape(days.size, -1).astype(float)
+
+
+def alike_weekdays(counts: Floats, weekdays: Ints, errors: float = 1) -> Groups | None:
     """`counts` has a row for each day. None where some weekday comes only once, so that none can be held out.
 
     For each size of division, the likeliest is found on some weeks and scored on the others. The simplest that
-    scores within a standard error of the best is chosen.
+    scores within so many standard `errors` of the best is chosen.
     """
     present, times = np.unique(weekdays, return_counts=True)
     if (folds := min(int(times.min()), FOLDS)) < 2:
@@ -42,7 +84,7 @@ def alike_weekdays(counts: Floats, weekdays: Ints) -> Groups | None:
 
     splits = [(np.flatnonzero(week % folds != fold), np.flatnonzero(week % folds == fold)) for fold in range(folds)]
     held_out = np.array([scores(seen, unseen)[likeliest(seen)] for seen, unseen in splits])
-    chosen = likeliest(np.arange(weekdays.size))[simplest_confirmed(held_out, counts.sum(), _ERRORS)]
+    chosen = likeliest(np.arange(weekdays.size))[simplest_confirmed(held_out, counts.sum(), errors)]
     return tuple(sorted(tuple(np.flatnonzero(_MEMBERS[subset]).tolist()) for subset in divisions[chosen] if subset))
 
 

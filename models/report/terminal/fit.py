@@ -1,25 +1,35 @@
 """`fit` on the terminal: what was read, and the arrival law found."""
 
+from collections.abc import Sequence
+from itertools import pairwise
 from pathlib import Path
+from statistics import median_low
+from typing import Any
 
 import numpy as np
 from rich.console import Console
 
+from models.fitting.coverage import weekdays_of
 from models.fitting.estimate import FittedLaw
 from models.fitting.fit import Fit
 from models.report.terminal.console import say, show_table
-from models.report.text import count, figure
-from models.yard.spec import ArrivalsSection, RateSpan, WholeYard, Yard
+from models.report.text import count, figure, listing
+from models.yard.days import DayGroup
+from models.yard.spec import ArrivalsSection, Inbound, RateSpan, WholeYard, Yard
 
-_ROLES = {"time": "time", "day": "day", "count": "cars", "by": "destination"}
+_ROLES = {"time": "time", "day": "day", "count": "cars", "by": "destination", "planned": "planned time"}
 
 
 def show_fit(console: Console, fit: Fit, written: Path | None) -> None:
     _show_reading(console, fit)
+    if fit.groups:
+        _show_groups(console, fit)
     if isinstance(fit.yard, WholeYard):
         _show_destinations(console, fit.yard, fit.estimates)
+        _show_trains(console, [train for own in fit.yard.destinations for train in own.arrivals.inbound], summed=True)
     else:
-        _show_arrivals(console, fit.yard.arrivals)
+        _show_flow(console, fit.yard.arrivals, fit.groups)
+        _show_trains(console, fit.yard.arrivals.inbound, summed=False)
         say(console)
         say(console, _verdict(fit.yard, fit.estimates[0]))
     say(console)
@@ -48,20 +58,69 @@ def _show_reading(console: Console, fit: Fit) -> None:
     )
 
 
-def _show_arrivals(console: Console, arrivals: ArrivalsSection) -> None:
-    spans = [
-        [rate.start, rate.end, figure(rate.cars_per_hour, 2)]
-        if isinstance(rate, RateSpan)
-        else ["00:00", "24:00", figure(rate, 2)]
-        for rate in arrivals.rates
+def _show_groups(console: Console, fit: Fit) -> None:
+    weekdays, totals = weekdays_of(fit.log, fit.days), sum(estimate.totals for estimate in fit.estimates)
+    rows = []
+    for group in fit.groups:
+        cars = np.asarray(totals)[np.isin(weekdays, group.days)]
+        rows.append([group.title, f"{cars.size:,}", figure(cars.mean()), figure(cars.min(), 0), figure(cars.max(), 0)])
+    show_table(console, "Weekdays fitted together", ["Days", "In the log", "Cars a day", "Fewest", "Most"], rows)
+    week = (fit.yard.destinations[0] if isinstance(fit.yard, WholeYard) else fit.yard).week
+    if {group.days for group in week} != {group.days for group in fit.groups}:
+        say(console)
+        say(console, f"The yard has a timetable for {listing([group.title for group in week])}.")
+    elif len(week) == 1:
+        say(console)
+        say(console, "Held-out weeks show no difference between weekdays, so one timetable serves them all.")
+
+
+def _show_flow(console: Console, arrivals: ArrivalsSection, groups: Sequence[DayGroup]) -> None:
+    """A row for each stretch in which no group's rate changes."""
+    if not arrivals.rates:
+        return
+    columns = [_rates_from(arrivals.rates_on(day)) for day in [group.days[0] for group in groups] or [0]]
+    edges = [*sorted({start for column in columns for start in column}), "24:00"]
+    rows = [
+        [start, end, *(figure(column[max(edge for edge in column if edge <= start)], 2) for column in columns)]
+        for start, end in pairwise(edges)
     ]
-    if spans:
-        show_table(
-            console, "Flow, in the spans that held-out days confirm", ["From", "To", "Cars an hour"], spans, (0, 1)
-        )
-    if arrivals.inbound:
-        trains = [[train.time, figure(train.cars), figure(train.variance)] for train in arrivals.inbound]
-        show_table(console, "Inbound trains that recur daily", ["In by", "Cars", "Variance"], trains)
+    headers = [group.title for group in groups] if len(groups) > 1 else ["Cars an hour"]
+    title = "Flow, " + "in cars an hour, " * (len(groups) > 1) + "in the spans that held-out days confirm"
+    show_table(console, title, ["From", "To", *headers], rows, (0, 1))
+
+
+def _rates_from(rates: Sequence[float | RateSpan]) -> dict[str, float]:
+    """Cars an hour, by the time from which they hold. A fit writes spans that fill the day, or one number."""
+    spans = {rate.start: rate.cars_per_hour for rate in rates if isinstance(rate, RateSpan)}
+    return spans or {"00:00": next((rate for rate in rates if not isinstance(rate, RateSpan)), 0)}
+
+
+def _show_trains(console: Console, trains: Sequence[Inbound], *, summed: bool) -> None:
+    """`summed` joins the destinations' parts of a train, which only a fit of delays recognises as one."""
+    parts: dict[tuple[Any, ...], list[Inbound]] = {}
+    for train in sorted(trains, key=lambda train: train.time):
+        parts.setdefault((train.name, train.time, train.days, train.delay_minutes), []).append(train)
+    is_late = any(train.delay_minutes for train in trains)
+    if not trains or (summed and not is_late):
+        return
+    firsts = [own[0] for own in parts.values()]
+    words = {
+        "Train": [train.name or "" for train in firsts],
+        "Due" if is_late else "In by": [train.time for train in firsts],
+        "Days": [(train.days or "daily").title() for train in firsts] if any(t.days for t in firsts) else [],
+    }
+    words = {header: cells for header, cells in words.items() if any(cells)}
+    numbers: dict[str, Sequence[str]] = {"Cars": [figure(sum(part.cars for part in own)) for own in parts.values()]}
+    if summed:
+        numbers["Destinations"] = [str(len(own)) for own in parts.values()]
+    else:
+        numbers["Variance"] = [figure(train.variance) for train in firsts]
+    lists = [train.delay_minutes for train in firsts if isinstance(train.delay_minutes, tuple)]
+    for header, pick in {"Earliest": min, "Median": median_low, "Latest": max}.items() if is_late else ():
+        numbers[header] = [f"{pick(own):+.0f}" for own in lists]
+    title = "Inbound trains that recur" + ", with their delays in minutes" * is_late
+    rows = zip(*words.values(), *numbers.values(), strict=True)
+    show_table(console, title, [*words, *numbers], rows, range(len(words)))
 
 
 def _verdict(yard: Yard, estimate: FittedLaw) -> str:
@@ -85,7 +144,7 @@ def _show_destinations(console: Console, yard: WholeYard, estimates: tuple[Fitte
         [
             destination.name,
             figure(float(estimate.totals.mean())),
-            str(len(destination.arrivals.rates)),
+            str(estimate.spans),
             str(len(destination.arrivals.inbound)),
             figure(destination.arrivals.dispersion),
             "-" if not estimate.dispersion else "credible" if estimate.dispersion.poisson_credible else "no",
