@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from models.report import commentary, risks, tables, verdict
 from models.report.blocks import Block, Chapter, paragraph
+from models.report.change_list import change_list
 from models.results.summary import Summary
 
 if TYPE_CHECKING:
@@ -27,6 +28,7 @@ def outline(summary: Summary, pictures: "Pictures | None" = None) -> list[Chapte
 
 def _decision(summary: Summary, pictures: "Pictures | None") -> Iterator[Block]:
     best = summary.recommended
+    yield from change_list(summary)
     if pictures:
         yield pictures.departures()
     yield tables.departures_table(summary)
@@ -46,7 +48,7 @@ def _decision(summary: Summary, pictures: "Pictures | None") -> Iterator[Block]:
 
 
 def _risks(summary: Summary, pictures: "Pictures | None") -> Iterator[Block]:
-    yield paragraph(risks.waits(summary), risks.repeated(summary))
+    yield paragraph(risks.waits(summary), risks.dwell(summary), risks.repeated(summary))
     if pictures:
         yield from pictures.waits()
     if summary.recommended.resources:

@@ -4,6 +4,13 @@ from models.report.text import count, figure, percent
 from models.results.summary import NOTICEABLE, Summary
 
 
+def dwell(summary: Summary) -> str:
+    if (hours := summary.recommended.mean_dwell_hours) is None:
+        return ""
+    today = f", against {figure(summary.today.mean_dwell_hours, 2)} today" if summary.today else ""
+    return f"Counted from its arrival, with processing, a car's dwell is {figure(hours, 2)} hours{today}."
+
+
 def waits(summary: Summary) -> str:
     if (hours := summary.recommended.mean_wait_hours) is None:
         return ""

@@ -8,7 +8,7 @@ from models.report.blocks import TextTable
 from models.report.text import Clock, figure, percent, period
 from models.results.resources import Conflict
 from models.results.solution import CardLine, Result, Solution, Train
-from models.results.summary import Summary
+from models.results.summary import MethodSummary, Summary
 
 ACTIONS = ("Cancel", "Run", "One extra", "Two extra")
 _CARS = ("Cars aboard", "Empty slots", "Cars left behind")
@@ -19,22 +19,22 @@ def departures_table(summary: Summary) -> TextTable:
     """One destination's timetable, or a whole yard's board."""
     if sole := summary.sole:
         return timetable_table(sole, summary.recommended.results[sole.name])
-    rows = [
-        [Clock(train.time), train.destination, *map(figure, (train.load, train.empty_slots, train.left_behind))]
-        for train in summary.recommended.board
-    ]
-    headers = ["Departs", "Destination", *_CARS]
-    return TextTable("Departure board (averages)", headers, rows, left=(0, 1), sheet="Departures")
+    rows, is_named = [], any(train.train for train in summary.recommended.board)
+    for train in summary.recommended.board:
+        words = [Clock(train.time), *[train.train or ""] * is_named, train.destination]
+        rows.append([*words, *map(figure, (train.load, train.empty_slots, train.left_behind))])
+    headers = ["Departs", *["Train"] * is_named, "Destination", *_CARS]
+    return TextTable("Departure board (averages)", headers, rows, range(2 + is_named), sheet="Departures")
 
 
 def timetable_table(solution: Solution, result: Result) -> TextTable:
     rows = []
-    for number, departure in enumerate(result.departures, 1):
+    for number, (departure, name) in enumerate(zip(result.departures, result.names, strict=True), 1):
         runs = [train for train in result.per_train if train.departure == departure]
         means: list[float | None] = [fmean(values) for values in zip(*map(_train_figures, runs), strict=True)]
         means = means or [None] * 5  # a slot that is cancelled every day
         chances = [percent(share, 0) for share in means[3:]]
-        rows.append([figure(number, 0), Clock(departure), *map(figure, means[:3]), *chances])
+        rows.append([name or figure(number, 0), Clock(departure), *map(figure, means[:3]), *chances])
     title = "Timetable" if solution.recommended == "current" else "Recommended timetable"
     title += " (averages over the cycle)" if solution.problem.days > 1 else " (averages)"
     headers = ["Train", "Departs", *_CARS, "Chance it is full", "Chance it leaves cars"]
@@ -105,17 +105,23 @@ def destinations_table(summary: Summary) -> TextTable:
     best, alone, rows = summary.recommended, summary.alone, []
     with_today = best.method != "current" and any("current" in own.results for own in summary.destinations.values())
 
-    def figures(loss: float, wait: float | None, least: float, today: float | None) -> list[str]:
-        sharing = [figure(least), figure(loss - least)] if alone else []
-        return [figure(wait, 2), figure(loss), *sharing, *([figure(today)] if with_today else [])]
+    def figures(own: Result | MethodSummary, least: float, today: float | None) -> list[str]:
+        sharing = [figure(least), figure(own.loss - least)] if alone else []
+        hours = [own.mean_wait_hours, *[own.mean_dwell_hours or own.mean_wait_hours] * bool(best.mean_dwell_hours)]
+        return [
+            *(figure(each, 2) for each in hours),
+            figure(own.loss),
+            *sharing,
+            *([figure(today)] if with_today else []),
+        ]
 
     for name, own in summary.destinations.items():
         result, today = best.results[name], own.results.get("current")
-        cells = figures(result.loss, result.mean_wait_hours, alone.get(name, 0), today.loss if today else None)
+        cells = figures(result, alone.get(name, 0), today.loss if today else None)
         rows.append([name, figure(own.problem.arrivals.cars_per_day, 0), str(len(result.departures)), *cells])
-    cells = figures(best.loss, best.mean_wait_hours, sum(alone.values()), summary.today.loss if summary.today else None)
+    cells = figures(best, sum(alone.values()), summary.today.loss if summary.today else None)
     rows.append(["Whole yard", figure(summary.cars_per_day, 0), str(best.trains), *cells])
-    headers = ["Destination", "Cars", "Trains", "Wait, h", "Loss"]
+    headers = ["Destination", "Cars", "Trains", "Wait, h", *["Dwell, h"] * bool(best.mean_dwell_hours), "Loss"]
     headers += ["Alone", "Sharing"] * bool(alone) + ["Today"] * with_today
     note = "Alone is the least loss with nothing shared; Sharing is what sharing adds." if alone else ""
     return TextTable(f"Destinations (losses in car-hours {period(summary.horizon.days)})", headers, rows, note=note)
@@ -151,7 +157,7 @@ def conflicts_table(conflicts: Sequence[Conflict]) -> TextTable:
 def _holders(conflict: Conflict) -> str:
     if len(conflict.holders) > _MOST_HOLDERS:
         return f"{len(conflict.holders)} trains"
-    return ", ".join(f"{train.destination} {train.time}" for train in conflict.holders)
+    return ", ".join(f"{train.train or train.destination} {train.time}" for train in conflict.holders)
 
 
 def comparison_table(summary: Summary) -> TextTable:

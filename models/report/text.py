@@ -39,6 +39,15 @@ def percent(share: float | None, digits: int = 1) -> str:
     return _number("-" if share is None else f"{figure(100 * share, digits)}%", share, digits)
 
 
+def signed(value: float | None) -> str:
+    """
+    >>> signed(1200), signed(-7.5)
+    ('+1,200', '-7.5')
+    """
+    digits = 0 if value is None or value == round(value) else 1
+    return _number("-" if value is None else f"{value:+,.{digits}f}", value, digits)
+
+
 def _number(text: str, value: float | None, digits: int) -> Number:
     number = Number(text)
     number.value, number.digits = value, digits

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from models.report.change_list import limits_on_change
 from models.report.text import count, figure, gap_size, listing, period
 from models.results.solution import Status
 from models.results.summary import NOTICEABLE, Summary
@@ -14,6 +15,7 @@ TERMS = {
     "full_train": "full trains standing",
     "quadratic": "squared waits",
     "dispatch": "dispatch fees",
+    "moves": "the cost of moves",
 }
 _WIDE_GAP = 0.1
 
@@ -50,6 +52,9 @@ def proof(summary: Summary) -> str:
             return f"This {noun(summary)} loses {loss}: {terms}."
         return f"The {best.method} {noun(summary)} loses {loss}: {terms}. {held}"
     grid = f"on the {summary.yard.grid_minutes:g}-minute grid"
+    if best.move_cost:
+        loss = f"{figure(best.objective)} car-hours {period(summary.horizon.loss_days)}"
+        loss += f", counting {figure(best.move_cost)} for its moves"
     if best.status == Status.OPTIMAL:
         return f"Proven: no {noun(summary)} {grid} loses less than {loss}. {held}"
     lead = {
@@ -81,6 +86,7 @@ def _held_fixed(summary: Summary) -> Iterator[str]:
         yield "the paper's dispatch rule"
     if summary.recommended.resources:
         yield "the shared resources"
+    yield from limits_on_change(summary)
 
 
 def meaning_of_loss(summary: Summary) -> str:

@@ -50,6 +50,10 @@ class MethodSummary:
         return sum(len(result.departures) for result in self.results.values())
 
     @property
+    def move_cost(self) -> float:
+        return sum(result.move_cost for result in self.results.values())
+
+    @property
     def parts(self) -> dict[str, float]:
         return total(result.parts for result in self.results.values())
 

@@ -53,6 +53,10 @@ class Leeway:
         return self.max_moved is not None or self.cost_per_move > 0
 
     @property
+    def limits_shift(self) -> bool:
+        return self.max_shift < _ANY_SHIFT
+
+    @property
     def windows(self) -> list[Window]:
         """Where each train may go. One whose own window is out of reach ends before it starts."""
         windows = []
@@ -133,7 +137,7 @@ class Leeway:
 
 def place_in_day(horizon: Horizon, time: float) -> tuple[int | None, float]:
     """The group of days that a run of the period falls in, and its time as a `PlannedTrain`'s is measured."""
-    if horizon.period == DAY:
+    if not horizon.has_weekdays:
         return 0, time
     day, rest = divmod(time % horizon.period, DAY)
     return next((number for number, group in enumerate(horizon.groups) if day in group.days), None), rest
@@ -141,7 +145,7 @@ def place_in_day(horizon: Horizon, time: float) -> tuple[int | None, float]:
 
 def daily_times(horizon: Horizon, times: Sequence[float]) -> list[list[float]]:
     """Each group's timetable, ascending, from the runs of a period."""
-    if horizon.period == DAY:
+    if not horizon.has_weekdays:
         return [list(times)]
     runs = sorted(divmod(time % horizon.period, DAY) for time in times)
     return [[rest for day, rest in runs if day == group.days[0]] for group in horizon.groups]

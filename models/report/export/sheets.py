@@ -1,6 +1,6 @@
 """A summary as tidy tables of unrounded values, for the CSV and the workbook."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import astuple
 from operator import attrgetter
 
@@ -30,7 +30,7 @@ def runs_sheet(summary: Summary) -> Sheet:
         if method in own.results
         for run in _runs(own.results[method], own.problem.days)
     ]
-    return Sheet("All methods", _RUN_HEADERS, rows)
+    return _sheet("All methods", [*_RUN_HEADERS, "name"], rows)
 
 
 def _runs(result: Result, days: int) -> Iterator[list[Cell]]:
@@ -39,7 +39,13 @@ def _runs(result: Result, days: int) -> Iterator[list[Cell]]:
         for slot, departure in enumerate(result.departures):
             train = None if (day, slot) in cancelled else next(trains)
             figures = [getattr(train, name, None) for name in _TRAIN_FIGURES]
-            yield [day + 1, slot + 1, Clock(departure), _yes(train is None), *figures]
+            yield [day + 1, slot + 1, Clock(departure), _yes(train is None), *figures, result.names[slot]]
+
+
+def _sheet(name: str, headers: Sequence[str], rows: Sequence[Sequence[Cell]]) -> Sheet:
+    """The last column is there only for a yard that fills it."""
+    width = len(headers) - all(row[-1] is None for row in rows)
+    return Sheet(name, headers[:width], [row[:width] for row in rows])
 
 
 def workbook_sheets(summary: Summary, runs: Sheet) -> Iterator[Sheet]:
@@ -60,13 +66,11 @@ def workbook_sheets(summary: Summary, runs: Sheet) -> Iterator[Sheet]:
 
 def _whole_yard_sheets(summary: Summary) -> Iterator[Sheet]:
     plans = summary.methods.items()
-    yield Sheet(
-        "Board",
-        ["departure", "destination", "load", "empty_slots", "left_behind"],
-        [(Clock(t.time), t.destination, t.load, t.empty_slots, t.left_behind) for t in summary.recommended.board],
-    )
-    figures = ("status", "objective", "bound", "gap", "loss", "regret", "mean_wait_hours")
-    yield Sheet("Plans", ["method", *figures], [(method, *attrgetter(*figures)(plan)) for method, plan in plans])
+    figures = ("destination", "load", "empty_slots", "left_behind")
+    board = [(Clock(train.time), *attrgetter(*figures, "train")(train)) for train in summary.recommended.board]
+    yield _sheet("Board", ["departure", *figures, "name"], board)
+    totals = ("status", "objective", "bound", "gap", "loss", "regret", "mean_wait_hours", "mean_dwell_hours")
+    yield _sheet("Plans", ["method", *totals], [(method, *attrgetter(*totals)(plan)) for method, plan in plans])
     yield Sheet(
         "Resources",
         ["method", "resource", "count", "minutes", "peak", "peak_at", "busy_share", "conflicts"],
@@ -88,11 +92,12 @@ def _comparison_sheet(summary: Summary) -> Sheet:
             *attrgetter(*_METHOD_FIGURES)(result),
             *map(result.parts.get, terms),
             "; ".join(result.breaks_limits) or None,
+            result.mean_dwell_hours,
         ]
         for name, method, result in results
     ]
     headers = ["destination", "method", *_METHOD_FIGURES, *(f"loss_{term}" for term in terms), "breaks_limits"]
-    return Sheet("Comparison", headers, rows)
+    return _sheet("Comparison", [*headers, "mean_dwell_hours"], rows)
 
 
 def _card_sheet(summary: Summary) -> Sheet:

@@ -1,0 +1,122 @@
+"""The changes to today's timetable as tables and sentences, and the limits that were set on them."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from models.report.blocks import TextTable, paragraph
+from models.report.text import Clock, count, figure, listing, percent, period, signed
+from models.results.changes import Change
+from models.results.solution import Status
+from models.results.summary import Summary
+from models.yard.clock import DAY, MINUTE, parse_clock
+from models.yard.leeway import Leeway
+
+
+def change_list(summary: Summary) -> Iterator[TextTable | str]:
+    if summary.changes:
+        yield changes_table(summary)
+        yield paragraph(_worse(summary), _over_midnight(summary))
+    if summary.frontier:
+        yield frontier_table(summary)
+
+
+def changes_table(summary: Summary) -> TextTable:
+    changes, worse = summary.changes, {} if summary.sole else summary.worse
+    words = {
+        "Train": [change.train or "" for change in changes],
+        "Destination": ["" if summary.sole else own.destination + "*" * (own.destination in worse) for own in changes],
+        "Days": [change.days or "" for change in changes],
+        "Today": [Clock(change.before) if change.before else "added" for change in changes],
+        "New time": [Clock(change.after) if change.after else "dropped" for change in changes],
+    }
+    words = {header: cells for header, cells in words.items() if any(cells)}
+    numbers = {
+        "Shift in minutes": [signed(change.shift_minutes) for change in changes],
+        "Saving": [figure(change.saving) for change in changes],
+    }
+    columns = words | numbers
+    note = "A saving is what the plan would lose if that train alone stayed as it is today."
+    note += " Moves help or hinder each other, so the savings need not add up to the total." * (len(changes) > 1)
+    title = f"Changes (savings in car-hours {period(summary.horizon.loss_days)})"
+    return TextTable(title, [*columns], [*zip(*columns.values(), strict=True)], range(len(words)), note, "Changes")
+
+
+def frontier_table(summary: Summary) -> TextTable:
+    steps = summary.frontier
+    savings = [step.saving for step in steps]
+    earlier = [0.0 if steps[0].max_moved == 1 else None, *savings]
+    columns = {
+        "Most trains moved": [figure(step.max_moved, 0) for step in steps],
+        "Loss": [figure(step.loss) for step in steps],
+        "Saving": [figure(saving) for saving in savings],
+        "Share of today's loss": [
+            percent(own.saving / (own.loss + own.saving) if own.saving is not None and own.loss else None)
+            for own in steps
+        ],
+        "Gain from one more": [
+            figure(None if now is None or last is None else now - last)
+            for last, now in zip(earlier, savings, strict=False)
+        ],
+    }
+    numbers = len(columns)
+    if any(step.status != Status.OPTIMAL for step in steps):
+        columns["Status"] = [step.status for step in steps]
+    lists = [(), *(step.changes for step in steps)]
+    columns["Against the row above"] = [_difference(summary, *pair) for pair in pairwise(lists)]
+    title = f"Where to stop (car-hours {period(summary.horizon.loss_days)})"
+    note = "Each row is the best plan with so many moves. To list its changes, solve with that changes.max_moved."
+    rows = [*zip(*columns.values(), strict=True)]
+    return TextTable(title, [*columns], rows, range(numbers, len(columns)), note, "Where to stop")
+
+
+def limits_on_change(summary: Summary) -> Iterator[str]:
+    """Phrases for the list of what was held fixed."""
+    leeways = [own for own in (Leeway.of(each.problem) for each in summary.destinations.values()) if own.is_limited]
+    if not leeways:
+        return
+    yield "the trains' order"
+    if summary.yard.changes and (most := summary.yard.changes.max_moved) is not None:
+        yield f"a limit of {count(most, 'move')}"
+    if not summary.sole and any(own.max_moved is not None for own in leeways):
+        yield "each destination's own limit on moves"
+    if shifts := {own.max_shift for own in leeways if own.limits_shift}:
+        is_alike = len(shifts) == 1 and all(own.limits_shift for own in leeways)
+        yield f"a longest shift of {shifts.pop() / MINUTE:,g} minutes" if is_alike else "the longest shifts"
+    if any(train.earliest is not None or train.latest is not None for own in leeways for train in own.trains):
+        yield "the trains' own windows"
+
+
+def _difference(summary: Summary, before: Sequence[Change], after: Sequence[Change]) -> str:
+    old, new = ({(own.destination, own.days, own.before): own for own in changes} for changes in (before, after))
+    moves = [f"{_label(summary, own)} to {own.after}" for key, own in new.items() if old.get(key) != own]
+    stays = [f"{_label(summary, own)} stays" for key, own in old.items() if key not in new]
+    return ", ".join([*moves, *stays]) or "the same"
+
+
+def _label(summary: Summary, change: Change) -> str:
+    """Its name, or else what tells it from the other trains."""
+    words = [change.train, change.days] if change.train else [not summary.sole and change.destination, change.days]
+    return " ".join(word for word in [*words, not change.train and change.before] if word)
+
+
+def _worse(summary: Summary) -> str:
+    if summary.sole or not summary.worse:
+        return ""
+    each = [f"{name} by {figure(more)}" for name, more in sorted(summary.worse.items(), key=lambda own: -own[1])]
+    return f"* Worse than today, in car-hours {period(summary.horizon.loss_days)}: {listing(each)}."
+
+
+def _over_midnight(summary: Summary) -> str:
+    """A group's times go round its own clock, so such a train's run passes from one end of its days to the other."""
+    partial = {group.name for group in summary.horizon.groups if len(group.days) < 7}
+    crossing = [
+        _label(summary, own)
+        for own in summary.changes
+        if own.days in partial and (parse_clock(own.before or "0:00") + (own.shift_minutes or 0) * MINUTE) // DAY
+    ]
+    if not crossing:
+        return ""
+    return (
+        f"A train that crosses midnight keeps its days of the week, so check its first and last run: "
+        f'{listing(crossing)}. To keep it on one side, give it an "earliest" and a "latest" time.'
+    )
