@@ -24,11 +24,23 @@ def share(part: float | None, whole: float | None) -> float | None:
 
 
 @dataclass(frozen=True)
+class Daily:
+    """One method's figures for one day, so that runs over different horizons compare."""
+
+    loss: float
+    total_cost: float
+    """The loss and the running cost of the trains."""
+    mean_wait_hours: float | None
+
+
+@dataclass(frozen=True)
 class Run:
     """One combination."""
 
     inputs: dict[str, Any]
     outcome: Outcome
+    train_prices: tuple[float, ...] = ()
+    """Each destination's `costs.train_run`."""
 
     @property
     def destinations(self) -> dict[str, dict[str, Any]]:
@@ -40,6 +52,23 @@ class Run:
         """One of a method's figures, summed over the destinations; None unless they all have it."""
         values = [part["results"].get(method, {}).get(figure) for part in self.destinations.values()]
         return sum(values) if values and None not in values else None
+
+    def daily(self, method: str) -> Daily | None:
+        """None unless every destination has the method's result."""
+        parts = list(self.destinations.values())
+        if (loss := self.total(method, "loss")) is None:
+            return None
+        running = hours = 0.0
+        for part, price in zip(parts, self.train_prices, strict=True):
+            result = part["results"][method]
+            running += price * len(result["per_train"]) / part["days"]
+            hours += (result["mean_wait_hours"] or 0) * part["cars_per_day"]
+        loss /= parts[0]["days"] if parts[0]["horizon"] == "cycle" else 1
+        return Daily(loss, loss + running, share(hours, sum(part["cars_per_day"] for part in parts)))
+
+    @property
+    def recommended(self) -> str:
+        return str((self.outcome.solution or {}).get("recommended", "exact"))
 
     def regret_share(self, method: str) -> float | None:
         loss, regret = self.total(method, "loss"), self.total(method, "regret")

@@ -10,6 +10,8 @@ from models.sweeps.journal import Journal, run_name
 from models.sweeps.outcome import Outcome
 from models.sweeps.result import Run, Sweep
 from models.yard.errors import DaiyaError
+from models.yard.parsing import parse_yard
+from models.yard.spec import WholeYard
 from solvers.budget import Budget
 
 Runner = Callable[[Mapping[str, dict[str, Any]], Budget], Generator[tuple[str, Outcome | None]]]
@@ -27,10 +29,12 @@ def run_sweep(
     planned: list[tuple[dict[str, Any], str]] = []
     tasks: dict[str, dict[str, Any]] = {}
     outcomes: dict[str, Outcome] = {}
+    prices: dict[str, tuple[float, ...]] = {}
     for inputs in combinations:
         try:
             yard_file = combinations.yard_file(inputs)
             tasks[name := run_name(yard_file, settings)] = yard_file
+            prices[name] = _train_prices(yard_file)
         except DaiyaError as error:
             outcomes[name := run_name(inputs, settings)] = Outcome.failure(error)
         planned.append((inputs, name))
@@ -51,7 +55,12 @@ def run_sweep(
                 failed += outcome.solution is None
                 if journal and outcome.solution:  # a failure may not happen twice, so it is not kept
                     journal.record(name, outcome.solution)
-    runs = tuple(Run(inputs, outcomes[name]) for inputs, name in planned if name in outcomes)
+    runs = tuple(Run(inputs, outcomes[name], prices.get(name, ())) for inputs, name in planned if name in outcomes)
     reused = sum(name in recalled for _, name in planned)
     interrupted = budget.interrupted or len(runs) < len(planned)
     return Sweep(title, combinations.values, runs, len(planned), reused, interrupted, tuple(combinations.notices))
+
+
+def _train_prices(yard_file: dict[str, Any]) -> tuple[float, ...]:
+    yard = parse_yard(yard_file)
+    return tuple(own.costs.train_run for own in (yard.destinations if isinstance(yard, WholeYard) else [yard]))

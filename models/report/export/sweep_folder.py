@@ -6,19 +6,19 @@ from pathlib import Path
 
 from models.report.export.csv_file import write_csv
 from models.report.export.files import refuse_overwrite, whole_file, write_text
-from models.report.figures.style import plot_style
 from models.sweeps.result import Sweep
 from models.yard.errors import InputError
 
 JOURNAL = "journal.jsonl"
-_JSON, _CSV, _REGRET, _CONVERGENCE = "sweep.json", "sweep.csv", "regret.png", "convergence.png"
+_JSON, _CSV = "sweep.json", "sweep.csv"
+_PLOTS = ("outcomes.png", "regret.png", "convergence.png")
 
 
 def check_folder(folder: Path, inputs: Sequence[Path]) -> None:
     """Refuse now what would otherwise fail after the work."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"--out is {folder}, which is a file: give a folder.")
-    for target in (folder / name for name in (JOURNAL, _JSON, _CSV, _REGRET, _CONVERGENCE)):
+    for target in (folder / name for name in (JOURNAL, _JSON, _CSV, *_PLOTS)):
         refuse_overwrite(target, inputs)
         if target.exists() and not target.is_file():
             raise InputError(f"{target} exists and is not an ordinary file: choose another folder.")
@@ -26,17 +26,16 @@ def check_folder(folder: Path, inputs: Sequence[Path]) -> None:
 
 def write_sweep(folder: Path, sweep: Sweep, inputs: Sequence[Path]) -> list[str]:
     """Write the files, and return their names."""
-    from models.report.export.sweep_plots import convergence_figure, regret_figure
+    from models.report.figures.sweep import convergence_figure, outcome_figure, regret_figure
 
     write_text(folder / _JSON, json.dumps(sweep.to_dict(), indent=2, allow_nan=False) + "\n", inputs)
     write_csv(folder / _CSV, *sweep.tidy(), inputs)
     written = [_JSON, _CSV]
-    with plot_style():
-        for name, draw in ((_REGRET, regret_figure), (_CONVERGENCE, convergence_figure)):
-            if figure := draw(sweep):
-                with whole_file(folder / name, inputs) as scratch:
-                    figure.savefig(scratch, dpi=150)
-                written.append(name)
-            else:  # an earlier sweep's figure would pass for this one's
-                (folder / name).unlink(missing_ok=True)
+    for name, draw in zip(_PLOTS, (outcome_figure, regret_figure, convergence_figure), strict=True):
+        if figure := draw(sweep):
+            with whole_file(folder / name, inputs) as scratch:
+                figure.savefig(scratch, dpi=150, facecolor="white")
+            written.append(name)
+        else:  # an earlier sweep's figure would pass for this one's
+            (folder / name).unlink(missing_ok=True)
     return written

@@ -12,7 +12,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from matplotlib.transforms import Affine2D
 from rich.cells import cell_len, set_cell_size
 
-from models.report.figures.style import GREY
+from models.report.figures.style import GREY, LEGEND, Drawing, dress
 from models.report.text import printable
 from models.yard.clock import DAY, HOUR, format_clock
 from models.yard.limits import Limits
@@ -40,15 +40,14 @@ def stacked(
     columns = _legend_columns([str(key.get_label()) for key in legend], width)
     top += _LEGEND_ROW * ceil(len(legend) / columns) + 2 if legend else 0
     height = top + sum(heights) + gap * (len(heights) - 1) + bottom
-    figure, panels = Figure(figsize=(width / 72, height / 72)), []
-    figure.set_layout_engine("none")
+    figure, panels = Drawing(width, height), []
     for panel_height in heights:
         box = (left / width, 1 - (top + panel_height) / height, 1 - (left + _RIGHT) / width, panel_height / height)
-        panels.append(figure.add_axes(box))
+        panels.append(dress(figure.add_axes(box)))
         top += panel_height + gap
     if legend:
         figure.legend(
-            handles=legend, loc="upper left", ncols=columns, borderaxespad=0, borderpad=0.1, columnspacing=0.5
+            handles=legend, loc="upper left", ncols=columns, borderaxespad=0, borderpad=0.1, columnspacing=0.5, **LEGEND
         )
     return figure, panels
 

@@ -71,7 +71,7 @@ def on_hand_figure(solution: Solution, stock: Stock, width: float) -> Figure:
 
 def stock_keys() -> list[Artist]:
     return [
-        Line2D([], [], color=BLUE, label="Mean"),
+        Line2D([], [], color=BLUE, lw=1.3, label="Mean"),
         Patch(facecolor=SKY, alpha=_BAND_ALPHA, label="5–95%"),
         Line2D([], [], color=INK, lw=1, ls="--", label="Capacity"),
     ]
@@ -90,7 +90,7 @@ def leeway_figure(problem: Problem, hours: tuple[float, ...], leeways: Mapping[i
     count = min(ceil(len(leeways) * _POINTS_A_CURVE / width), 4)
     limit = Line2D([], [], color=INK, lw=1, ls="--", label=f"{TOLERANCE:.0%} more")
     legend = [
-        Line2D([], [], color=BLUE, marker="o", ms=4, label="Loss"),
+        Line2D([], [], color=BLUE, lw=1.1, marker="o", ms=4, label="Loss"),
         Patch(fc=SKY, alpha=0.45, label="Window"),
         limit,
     ]

@@ -1,9 +1,18 @@
-"""How every figure looks. The colours are Okabe and Ito's, which colour-blind readers can tell apart."""
+"""How every figure looks. The colours are Okabe and Ito's, which colour-blind readers can tell apart.
 
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+Matplotlib's settings belong to the whole process, so none is changed here, not even for a moment: another thread may be
+drawing. Each figure is styled artist by artist instead.
+"""
+
+import io
 from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+from matplotlib.ticker import FuncFormatter, ScalarFormatter
+
+from models.report.figures.fonts import FAMILY
 
 BLUE, SKY, GREEN, YELLOW = "#0072B2", "#56B4E9", "#009E73", "#F0E442"
 ORANGE, VERMILION, PURPLE = "#E69F00", "#D55E00", "#CC79A7"
@@ -22,46 +31,49 @@ METHOD_COLOURS = {
 METHOD_MARKERS = dict(zip(METHOD_COLOURS, "oPs^vXD", strict=True))
 """Shapes carry the same meaning as the colours, for print in black and white."""
 
-FONT_POINTS = 9.0
+FONT_POINTS, LINE_POINTS, MARK_POINTS = 9.0, 1.6, 5.0
 
-_SETTINGS: dict[Any, Any] = {
-    "axes.axisbelow": True,
-    "axes.edgecolor": GREY,
-    "axes.formatter.useoffset": False,
-    "axes.grid": True,
-    "axes.labelcolor": INK,
-    "axes.linewidth": 0.7,
-    "axes.spines.right": False,
-    "axes.spines.top": False,
-    "axes.titlelocation": "left",
-    "axes.titlesize": FONT_POINTS,
-    "axes.titleweight": "bold",
-    "figure.constrained_layout.use": True,
-    "font.size": FONT_POINTS,
-    "grid.color": PALE,
-    "grid.linewidth": 0.6,
-    "legend.columnspacing": 1.2,
-    "legend.frameon": False,
-    "legend.handlelength": 1.5,
-    "legend.handletextpad": 0.5,
-    "lines.linewidth": 1.6,
-    "lines.markersize": 5,
-    "svg.fonttype": "none",  # text stays text, so the viewer's own fonts draw any script
-    "svg.hashsalt": "daiya",  # the same figure gives the same file
-    "text.color": INK,
-    "text.parse_math": False,  # a name such as $x$ is not a formula
-    "xtick.color": GREY,
-    "xtick.labelcolor": INK,
-    "ytick.color": GREY,
-    "ytick.labelcolor": INK,
+LEGEND: dict[str, Any] = {
+    "fontsize": FONT_POINTS,
+    "frameon": False,
+    "handlelength": 1.5,
+    "handletextpad": 0.5,
+    "labelspacing": 0.5,
 }
 
 
-@contextmanager
-def plot_style() -> Iterator[None]:
-    """Build and save figures inside this. The user's own matplotlib settings neither apply nor change."""
-    import matplotlib.style
+class Drawing(Figure):
+    """A figure that shows itself in a notebook, whether or not pyplot has been imported."""
 
-    with matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", r"Glyph \d+ .*missing from|Matplotlib currently does not support")
-        yield
+    def __init__(self, width: float, height: float, *, fitted: bool = False) -> None:
+        """Sizes are in points. A `fitted` one makes room for its own labels, which is slow."""
+        super().__init__(figsize=(width / 72, height / 72), dpi=100, facecolor="white", edgecolor="white")
+        self.set_layout_engine("constrained" if fitted else "none")
+
+    def _repr_png_(self) -> bytes:
+        file = io.BytesIO()
+        self.savefig(file, format="png", dpi=110, facecolor="white")
+        return file.getvalue()
+
+
+def dress(panel: Axes) -> Axes:
+    """A new panel's frame, grid and ticks."""
+    panel.set(facecolor="none", axisbelow=True)
+    panel.spines[:].set(color=GREY, linewidth=0.7, visible=True)
+    panel.spines[["top", "right"]].set_visible(False)
+    panel.minorticks_off()
+    panel.grid(visible=True, color=PALE, linewidth=0.6, linestyle="-", alpha=1)
+    panel.tick_params(direction="out", length=3.5, width=0.8, pad=3.5, color=GREY, labelsize=FONT_POINTS)
+    panel.tick_params(left=True, bottom=True, right=False, top=False)
+    for axis in (panel.xaxis, panel.yaxis):
+        axis.labelpad = 4
+        if isinstance(axis.get_major_formatter(), ScalarFormatter):
+            axis.set_major_formatter(FuncFormatter(lambda value, _: f"{round(value, 9) + 0.0:,g}"))
+    return panel
+
+
+def lettered(figure: Figure) -> Figure:
+    """The last step of a figure: its text in the report's type, and never read as a formula."""
+    for text in figure.findobj(Text):
+        text.set(color=INK, fontfamily=FAMILY, fontsize=FONT_POINTS, parse_math=False, usetex=False)
+    return figure

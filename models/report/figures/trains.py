@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 
 from models.loss.wait_law import WaitLaw
 from models.report.figures import canvas
-from models.report.figures.style import BLUE, METHOD_COLOURS, VERMILION
+from models.report.figures.style import BLUE, LINE_POINTS, METHOD_COLOURS, VERMILION
 from models.report.text import figure as number
 from models.results.solution import Result, Train
 
@@ -59,13 +59,19 @@ def wait_figure(laws: Mapping[str, WaitLaw], height: float, width: float) -> Fig
     legend: list[Artist] = []
     for method, law in laws.items():
         label = f"{method}: median {number(law.median, 2)} h, 95% within {number(law.p95, 2)} h"
-        legend.append(Line2D([], [], color=METHOD_COLOURS[method], ls=styles[method], label=label))
+        legend.append(Line2D([], [], color=METHOD_COLOURS[method], ls=styles[method], lw=LINE_POINTS, label=label))
     figure, (panel,) = canvas.stacked(width, [height - 14 * len(laws)], legend=legend)
     longest = max(1.05 * max(law.quantile(0.995) for law in laws.values()), 0.1)
     hours = np.linspace(0, longest, 400)
     for method, law in laws.items():
         shares = np.interp(hours, law.hours, law.shares, left=0)
-        panel.plot(np.append(0, hours), 100 * np.append(0, shares), color=METHOD_COLOURS[method], ls=styles[method])
+        panel.plot(
+            np.append(0, hours),
+            100 * np.append(0, shares),
+            color=METHOD_COLOURS[method],
+            ls=styles[method],
+            lw=LINE_POINTS,
+        )
         panel.plot([law.median, law.p95], [50, 95], "o", color=METHOD_COLOURS[method], mec="white", ms=6)
     canvas.value_axis(panel, "Cars gone by then (%)", 104)
     panel.set(xlim=(0, longest), xlabel="Wait (hours)")

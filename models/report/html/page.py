@@ -12,7 +12,7 @@ from markupsafe import Markup
 from models.report.blocks import Chart
 from models.report.decision import lead
 from models.report.figures.canvas import NARROW, WIDE
-from models.report.figures.style import plot_style
+from models.report.figures.style import lettered
 from models.report.html import headline
 from models.report.html.pictures import Pictures
 from models.report.html.svg import inline_svg
@@ -30,7 +30,7 @@ def render(summary: Summary, run: Mapping[str, Any], command: str) -> str:
     numbers = count(1)
 
     def svg(chart: Chart, wide: bool) -> Markup:
-        figure = chart.draw(WIDE if wide else NARROW)
+        figure = lettered(chart.draw(WIDE if wide else NARROW))
         return Markup(inline_svg(figure, f"f{next(numbers)}", f"{chart.title}. {chart.caption}"))
 
     environment = Environment(
@@ -55,9 +55,8 @@ def render(summary: Summary, run: Mapping[str, Any], command: str) -> str:
         "destinations": pictures.destinations(),
         "inputs": inputs_table(summary),
     }
-    with plot_style():
-        template = environment.get_template("report.html.j2", globals={"svg": svg})
-        return template.render(page=page, versions=run["versions"], command=command, yard=_compact_json(run["yard"]))
+    template = environment.get_template("report.html.j2", globals={"svg": svg})
+    return template.render(page=page, versions=run["versions"], command=command, yard=_compact_json(run["yard"]))
 
 
 def _compact_json(document: Any) -> str:

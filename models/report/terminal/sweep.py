@@ -6,7 +6,7 @@ from rich.cells import cell_len
 from rich.console import Console
 
 from models.loss.approximations import CLAIMS
-from models.report.tables import TextTable
+from models.report.blocks import TextTable
 from models.report.terminal.console import say, show_table
 from models.report.text import count, figure, percent
 from models.results.solution import METHODS
@@ -79,8 +79,8 @@ def methods_in(sweep: Sweep, name: str) -> list[str]:
 def _figure_tables(sweep: Sweep) -> Iterator[TextTable]:
     if not sweep.runs:
         return
-    headers = ["Trains", "Loss", "Unavoidable", "Method", "Status", "Gap"]
-    yield TextTable("Recommended timetables (car-hours)", headers, list(map(_headline, sweep.runs)), (3, 4))
+    headers = ["Trains", "Loss", "Unavoidable", "Wait, h", "Method", "Status", "Gap"]
+    yield TextTable("Recommended timetables (car-hours)", headers, list(map(_headline, sweep.runs)), (4, 5))
     if methods := [method for method in methods_in(sweep, "regret") if method != "exact"]:
         rows = [[_regret(run, method) for method in methods] for run in sweep.runs]
         cells = [cell for row in rows for cell in row]
@@ -102,14 +102,15 @@ def _figure_tables(sweep: Sweep) -> Iterator[TextTable]:
 
 def _headline(run: Run) -> list[str]:
     if (solution := run.outcome.solution) is None:
-        return ["-", "-", "-", "-", "failed", "-"]
+        return ["-", "-", "-", "-", "-", "failed", "-"]
     parts = run.destinations.values()
-    method = solution.get("recommended", "exact")
+    method, daily = run.recommended, run.daily(run.recommended)
     result = solution if "destinations" in solution else solution["results"][method]
     return [
         str(sum(part["trains"] for part in parts)),
         figure(result["loss"], 2),
         figure(sum(part["unavoidable_loss"] for part in parts), 2),
+        figure(daily.mean_wait_hours if daily else None, 2),
         method,
         result["status"],
         percent(result["gap"]),
