@@ -3,10 +3,12 @@
 from collections.abc import Callable
 
 from models.loss.exact_batch import ExactBatch
-from models.loss.paths.search import search_queue
+from models.loss.paths.search import search_losses
 from models.yard.problem import Problem
 from solvers.arrays import Floats
 from solvers.budget import Budget
+
+_ROUNDING = 1e-14
 
 BatchLoss = Callable[[Floats, float], tuple[Floats, Floats]]
 """(a row of every run's time for each timetable, the error wanted) → the losses, and the most that each is wrong by."""
@@ -25,4 +27,9 @@ def is_convex(problem: Problem) -> bool:
 def batch_loss(problem: Problem, budget: Budget, opening_stock: int = 0) -> BatchLoss:
     if problem.arrivals.is_independent:
         return ExactBatch(problem, budget, opening_stock)
-    return lambda ends, _: search_queue(problem, ends.shape[1], opening_stock).losses(ends)
+
+    def on_paths(ends: Floats, _: float) -> tuple[Floats, Floats]:
+        losses = search_losses(problem, ends, opening_stock, budget)
+        return losses, _ROUNDING * (1 + losses)
+
+    return on_paths

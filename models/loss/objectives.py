@@ -5,7 +5,7 @@ from math import inf
 
 from models.loss.approximations import CLAIMS, why_undefined
 from models.loss.evaluator import evaluate
-from models.loss.paths.search import search_loss
+from models.loss.paths.search import search_losses
 from models.loss.steady import OverloadError
 from models.yard.errors import InputError
 from models.yard.problem import Problem
@@ -20,7 +20,9 @@ def objective(problem: Problem, method: str, timetable: Timetable) -> float:
     try:
         if method in CLAIMS:
             return sum(CLAIMS[method](problem, timetable).values())
-        return evaluate(problem, timetable).loss if problem.arrivals.is_independent else search_loss(problem, timetable)
+        if problem.arrivals.is_independent:
+            return evaluate(problem, timetable).loss
+        return float(search_losses(problem, problem.horizon.runs(timetable).ends[None], timetable.opening_stock)[0])
     except OverloadError:
         return inf
 

@@ -8,7 +8,7 @@ so kK − Q_k of the pass's cars have gone. Nothing here is approximated, and th
 the exact one is. One train leaves at each slot.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -18,9 +18,10 @@ from models.loss.paths.cars import LineUp, Paths
 from models.yard.clock import DAY, HOUR
 from models.yard.problem import Problem
 from solvers.arrays import Floats, Ints
+from solvers.budget import Budget
 
 _CHUNK_ENTRIES = 1 << 15  # rows times passes: so many stay in the processor's cache
-_ROUNDING = 1e-14
+_BATCH_ENTRIES = 1 << 22  # the same, times the runs: what is held at once
 
 
 @dataclass(frozen=True)
@@ -52,57 +53,67 @@ class Terms:
 class PathQueue:
     """Rows are the times of every run in a pass, as for `ExactBatch`, and all have `runs` of them."""
 
-    def __init__(self, problem: Problem, paths: Paths, runs: int, opening_stock: int = 0) -> None:
+    def __init__(
+        self, problem: Problem, paths: Paths, runs: int, opening_stock: int = 0, by_group: bool = True
+    ) -> None:
         self.problem, self.runs, self.opening_stock = problem, runs, opening_stock
         self.is_ring, self.room = problem.horizon.repeats, runs * problem.capacity
         self.paths = paths = paths.within(self.room * paths.laps) if self.is_ring else paths
-        largest = (int(paths.cars.max()) + self.room + opening_stock) * paths.laps
-        self._type = np.int32 if largest * (paths.passes // paths.groups) < 2**30 else np.int64
-        seconds = paths.kept[1] - paths.kept[0] if paths.kept else paths.passes // paths.groups * paths.length
+        self._groups = paths.groups if by_group else 1
+        self._passes = paths.passes // self._groups
+        largest = (int(paths.cars.max()) + self.room + opening_stock) * max(paths.laps, 2) * self._passes
+        self._type = np.int32 if largest < 2**31 else np.int64
+        seconds = paths.kept[1] - paths.kept[0] if paths.kept else self._passes * paths.length
         self.scale = (DAY if self.is_ring else paths.length) / seconds
         """From a sum over one group to the loss's own unit: a day, or a finite horizon."""
 
-    def losses(self, ends: Floats) -> tuple[Floats, Floats]:
-        """Each row's loss on these cars, and the most by which rounding may have moved it."""
-        losses = self.terms(ends).loss(self.problem).mean(axis=1)
-        return losses, _ROUNDING * (1 + losses)
+    def losses(self, ends: Floats, budget: Budget | None = None) -> Floats:
+        """By row and group."""
+        losses, step = [], max(_BATCH_ENTRIES // (self.runs * self.paths.passes), 1)
+        for first in range(0, len(ends), step):
+            if budget and first:  # a single timetable is always finished, so that there is an answer
+                budget.check()
+            losses.append(self.terms(ends[first : first + step]).loss(self.problem))
+        return np.concatenate(losses)
 
     def terms(self, ends: Floats) -> Terms:
-        problem, paths = self.problem, self.paths
+        problem, paths, passes = self.problem, self.paths, self._passes
         ends = np.sort(problem.horizon.wrap(ends), axis=1) if self.is_ring else ends
         times, columns = np.unique(ends, return_inverse=True)
-        tables = map(np.array, zip(*map(paths.ready_by, [*times.tolist(), paths.length]), strict=True))
-        counts, cars, seconds, marks = tables
+        counts, cars, seconds, marks = zip(*map(paths.ready_by, [*times.tolist(), paths.length]), strict=True)
+        cars, seconds = map(self._grouped, (cars, seconds))
         # A train that moves past no car leaves every carry-over as it was, and the solver's rows are such neighbours.
-        is_new = np.append(True, np.diff(marks[columns], axis=0).any(axis=1))
-        distinct, step = columns[is_new], max(_CHUNK_ENTRIES // paths.passes, 1)
-        sums = [self._sums(counts, distinct[row : row + step]) for row in range(0, len(distinct), step)]
+        is_new = np.append(True, np.diff(np.array(marks)[columns], axis=0).any(axis=1))
+        distinct, step, table = columns[is_new], max(_CHUNK_ENTRIES // paths.passes, 1), np.array(counts)
+        sums = [self._sums(table, distinct[row : row + step]) for row in range(0, len(distinct), step)]
         queued, marked, marked_seconds = np.concatenate(sums, axis=1)[:, np.cumsum(is_new) - 1]
-        each, hours = paths.passes // paths.groups, ends[:, :, None] / HOUR
-        carried = queued + cars[columns] - each * problem.capacity * np.arange(1, self.runs + 1)[:, None]
+
+        hours = ends[:, :, None] / HOUR
+        carried = queued + cars[columns] - passes * problem.capacity * np.arange(1, self.runs + 1)[:, None]
         gaps = np.diff(hours, axis=1, append=hours[:, :1] + paths.length / HOUR if self.is_ring else hours[:, -1:])
-        opening = each * self.opening_stock * hours[:, 0]
+        opening = passes * self.opening_stock * hours[:, 0]
         left = (gaps * carried).sum(axis=1) + opening
 
         # The cars that come after the last run are the first run's, a pass later.
         next_run = np.append(hours, hours[:, -1:] + gaps[:, -1:], axis=1)
         through = np.append(columns, np.full((len(ends), 1), times.size), axis=1)
-        joined, joined_hours = (np.diff(table[through], axis=1, prepend=0) for table in (cars, seconds / HOUR))
+        joined, joined_hours = (np.diff(own[through], axis=1, prepend=0) for own in (cars, seconds / HOUR))
         first = (next_run * joined - joined_hours).sum(axis=1)
         first_squared = measured = 0 * first
         if problem.yard.waiting == "quadratic":
-            first_squared = (next_run * (next_run * joined - 2 * joined_hours)).sum(axis=1) + paths.squared_hours
+            first_squared = (next_run * (next_run * joined - 2 * joined_hours)).sum(axis=1)
+            first_squared += self._grouped([paths.squared_hours])
             ages = hours * carried - marked_seconds / HOUR
             measured = (gaps * (gaps * carried + 2 * ages)).sum(axis=1) + opening * hours[:, 0]
         elif problem.yard.waiting == "full_train":
             measured = problem.capacity * (hours * marked - marked_seconds / HOUR).sum(axis=1)
 
         if paths.kept:
-            empty = self._empty_in_record(counts, columns, ends)[:, None]
+            empty = self._empty_in_record(table, columns, ends)[:, None]
         elif self.is_ring:
-            empty = 0 * first + each * (self.room - problem.arrivals.period_mean)
+            empty = 0 * first + passes * (self.room - problem.arrivals.period_mean)
         else:
-            empty = queued[:, -1] - each * self.opening_stock
+            empty = queued[:, -1] - passes * self.opening_stock
         return Terms(*(self.scale * term for term in (first, first_squared, left, measured, empty)))
 
     def queued(self, ends: Floats) -> tuple[Ints, Ints]:
@@ -110,14 +121,21 @@ class PathQueue:
         counts = np.array([self.paths.ready_by(time).by_pass for time in ends.tolist()])
         return counts, np.array([level[0].copy() for level in self._levels(counts, np.arange(self.runs)[None])])
 
+    def _grouped(self, rows: Sequence[Floats | Ints]) -> Floats:
+        return np.asarray(np.reshape(rows, (len(rows), self._groups, -1)).sum(axis=2), dtype=np.float64)
+
     def _levels(self, counts: Ints, columns: Ints) -> Iterator[Ints]:
         """Q_0 … Q_s, by row and pass. One array is updated in place."""
 
+        # Neighbouring rows share most of their trains' times, and those need no copy for each row.
+        is_shared = (columns == columns[0]).all(axis=0).tolist()
+        rooms = [
+            run * self.problem.capacity - counts[column[0] if shared else column]
+            for run, (column, shared) in enumerate(zip(columns.T, is_shared, strict=True), 1)
+        ]
+
         def rise(level: Ints) -> Iterator[Ints]:
-            for run, column in enumerate(columns.T, 1):
-                # Neighbouring rows share most of their trains' times, and those need no copy for each row.
-                ready = counts[column[0]] if (column == column[0]).all() else counts[column]
-                yield np.maximum(level, run * self.problem.capacity - ready, out=level)
+            return (np.maximum(level, room, out=level) for room in rooms)
 
         level = np.full((len(columns), self.paths.passes), self.opening_stock, dtype=self._type)
         if self.is_ring:
@@ -129,15 +147,18 @@ class PathQueue:
     def _opening_levels(self, from_empty: Ints) -> Ints:
         """Q_0 of each pass of a ring, given the Q_s that it would reach from an empty yard. The same maximum again."""
         surplus = self._surplus
-        highest = np.maximum.accumulate(from_empty - surplus[:, :-1], axis=2)
+        highest = np.subtract(from_empty.transpose(2, 0, 1), surplus[:-1], order="C")
+        # A running maximum over the laps, by doubling. NumPy's own is several times slower on short rings.
+        for reach in (1 << power for power in range((self.paths.laps - 1).bit_length())):
+            highest[reach:] = np.maximum(highest[reach:], highest[:-reach])
         levels = np.empty_like(highest)
-        levels[:, :, 0] = highest[:, :, -1] + surplus[:, -1]
-        levels[:, :, 1:] = np.maximum(highest[:, :, :-1], levels[:, :, :1]) + surplus[:, 1:-1]
-        return levels.reshape(len(levels), -1)
+        levels[0] = highest[-1] + surplus[-1]
+        levels[1:] = np.maximum(highest[:-1], levels[0]) + surplus[1:-1]
+        return levels.transpose(1, 2, 0).reshape(len(from_empty), -1)
 
     def _sums(self, counts: Ints, columns: Ints) -> Floats:
         """By row, run and group: ΣQ; and the number and ready times of the cars that the waiting measure looks at."""
-        capacity, measure, groups = self.problem.capacity, self.problem.yard.waiting, self.paths.groups
+        capacity, measure, groups = self.problem.capacity, self.problem.yard.waiting, self._groups
         sums = np.zeros((3, len(columns), self.runs, groups))
 
         def total(values: Ints) -> Ints:
@@ -176,5 +197,5 @@ class PathQueue:
     @cached_property
     def _surplus(self) -> Ints:
         """Along each ring, the cars so far less the room so far, from 0."""
-        by_lap = (self.paths.cars - self.room).reshape(-1, self.paths.laps)
-        return np.cumsum(np.column_stack([0 * by_lap[:, 0], by_lap]), axis=1).astype(self._type)
+        by_lap = (self.paths.cars - self.room).reshape(-1, self.paths.laps).T
+        return np.cumsum(np.vstack([0 * by_lap[0], by_lap]), axis=0).astype(self._type, order="C")[:, None]

@@ -14,21 +14,17 @@ from models.yard.timetable import Timetable
 from solvers.arrays import Floats
 from solvers.budget import Budget
 
+_MOST_MOVED = 24  # trains, each a step either way
 _TOLD_APART = 3  # standard errors
 
 
-def search_queue(problem: Problem, runs: int, opening_stock: int = 0) -> PathQueue:
-    """On the log's cars, or on the search's own sampled days. No control variate is used: one would break convexity."""
-    if not problem.is_sampled:
-        return PathQueue(problem, recorded_paths(problem, runs), runs)
+def search_losses(problem: Problem, ends: Floats, opening_stock: int = 0, budget: Budget | None = None) -> Floats:
+    """Each row's loss on the log's cars, or on the search's own days. A control variate would break convexity."""
+    runs = ends.shape[1]
     if problem.horizon.repeats:
         steady.require_keeping_up(problem, runs)
-    return PathQueue(problem, search_sample(problem, runs).late, runs, opening_stock)
-
-
-def search_loss(problem: Problem, timetable: Timetable) -> float:
-    ends = problem.horizon.runs(timetable).ends
-    return float(search_queue(problem, ends.size, timetable.opening_stock).losses(ends[None])[0][0])
+    paths = search_sample(problem, runs).late if problem.is_sampled else recorded_paths(problem, runs)
+    return PathQueue(problem, paths, runs, opening_stock, by_group=False).losses(ends, budget)[:, 0]
 
 
 def search_errors(problem: Problem, best: Timetable) -> Floats:
@@ -39,11 +35,11 @@ def search_errors(problem: Problem, best: Timetable) -> Floats:
     `best` that the sample cannot tell from it. Their mean is what a control variate shows of the sample's luck.
     """
     ends, step = problem.horizon.runs(best).ends, to_seconds(problem.yard.grid_minutes)
-    queue, shifts = search_queue(problem, ends.size, best.opening_stock), step * np.eye(ends.size)
+    queue = PathQueue(problem, search_sample(problem, ends.size).late, ends.size, best.opening_stock)
+    moved = np.unique(np.linspace(0, ends.size - 1 - (not queue.is_ring), _MOST_MOVED).astype(np.intp).clip(0))
+    shifts = step * (moved[:, None] == np.arange(ends.size)) * (queue.is_ring or ends.size > 1)
     rows = ends + np.vstack([0 * ends, shifts, -shifts])
-    if not queue.is_ring:
-        rows = np.sort(np.clip(rows[rows[:, -1] == ends[-1]], 0, ends[-1]), axis=1)
-    losses = queue.terms(rows).loss(problem)
+    losses = queue.losses(rows if queue.is_ring else np.sort(np.clip(rows, 0, ends[-1]), axis=1))
     extra, groups = losses - losses[0], losses.shape[1]
     rivals = losses[extra.mean(axis=1) <= _TOLD_APART * extra.std(axis=1, ddof=1) / np.sqrt(groups)]
     errors = rivals - rivals.mean(axis=1, keepdims=True)
@@ -65,4 +61,4 @@ def _luck(problem: Problem, runs: int) -> Floats:
         return np.zeros(sample.shape.groups)
     evenly = np.linspace(0, sample.steadied.length, runs + 1)[None, 1:].round()
     exact = ExactBatch(replace(steadied, trains=runs) if problem.horizon.repeats else steadied, Budget())(evenly)[0]
-    return np.asarray(PathQueue(problem, sample.steadied, runs).terms(evenly).loss(problem)[0] - exact)
+    return np.asarray(PathQueue(problem, sample.steadied, runs).losses(evenly)[0] - exact)

@@ -1,0 +1,46 @@
+"""What may be said of a result that rests on sampled days."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from models.loss.intervals import margin
+from models.loss.paths.search import search_errors
+from models.results.solution import Result, Status, rejudge
+from models.yard.errors import Notice
+from models.yard.problem import Problem
+from models.yard.timetable import Timetable
+from solvers.arrays import Floats
+
+
+def final_verdict(
+    plan: Sequence[tuple[Problem, Timetable]], status: Status, objective: float, bound: float | None
+) -> tuple[Status, float | None]:
+    """A search's verdict, held to the objective that is reported. `plan` has a timetable for each destination.
+
+    On sampled days the search's bound is on those days alone, and becomes a one-sided 95% limit.
+    """
+    if not (sampled := [(problem, timetable) for problem, timetable in plan if problem.is_sampled]):
+        return rejudge(status, objective, bound)
+    if bound is not None:
+        errors = np.sum([search_errors(*own) for own in sampled], axis=0)
+        bound = min(max(bound - float(errors.mean()) - margin(errors, 0.95), 0), objective)
+    return status.on(*(problem for problem, _ in sampled)), bound
+
+
+def total_replicates(results: Iterable[Result]) -> Floats | None:
+    """Of the sum of the losses. Adding group by group allows for whatever the destinations' samples share."""
+    listed = list(results)
+    if all(result.replicates is None for result in listed):
+        return None
+    return np.asarray(sum(result.loss if result.replicates is None else result.replicates for result in listed))
+
+
+def wide_interval(problem: Problem, result: Result) -> Notice | None:
+    if result.replicates is None or (half := margin(result.replicates)) <= 2 * problem.sampling.precision * result.loss:
+        return None
+    return Notice(
+        "wide_interval",
+        f"The loss is known only to within {half:,.1f} car-hours, as more sampled days would take too long. The usual "
+        "cause is a long backlog or very uneven cuts: add a train, or check the variances.",
+    )
