@@ -65,14 +65,14 @@ def _resource(text: str) -> dict[str, str]:
 def _fit(arguments: argparse.Namespace) -> int:
     from models.fitting.fit import fit_log
     from models.readers.logs import read_log
-    from models.report.export.files import refuse_overwrite, write_text
+    from models.report.export.files import check_file, write_text
     from models.report.export.yard_text import yard_text
     from models.report.terminal.console import new_console, show_warnings
     from models.report.terminal.fit import show_fit
 
     options = _fit_options(arguments)
     if arguments.out:
-        refuse_overwrite(arguments.out, arguments.log)
+        check_file(arguments.out, arguments.log)
     log = read_log(arguments.log, log_options(arguments), timetabled=arguments.delays)
     holdout, interrupted = (None, False) if arguments.holdout is None else _hold_out(log, options, arguments)
     fit = holdout.fit if holdout else fit_log(log, options)

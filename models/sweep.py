@@ -64,7 +64,7 @@ def _sweep(arguments: argparse.Namespace) -> int:
             show_sweep(new_console(), sweep)
         sys.stdout.flush()
         show_warnings(sweep_notices(sweep))
-    finally:  # the files are wanted even where the reader of the output has gone
+    finally:  # the files are wanted even after Ctrl-C
         if folder:
             say(new_console(stderr=True), f"Wrote {', '.join(write_sweep(folder, sweep, inputs))} in {folder}.")
     if sweep.interrupted:

@@ -25,14 +25,17 @@ def blocks(page):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if any(kind in ("sh", "python") for kind, _ in blocks(page))])
-def test_examples_run(page, tmp_path, monkeypatch):
+def test_examples_run(page, tmp_path, monkeypatch, capfd):
     shutil.copytree(ROOT / "data", tmp_path / "data")
     monkeypatch.chdir(tmp_path)
     for kind, code in blocks(page):
         if kind == "python":
             exec(code, {"__name__": "example"})
         for command in COMMAND.findall(code.replace("\\\n", " ")) if kind == "sh" else ():
-            assert cli.main(shlex.split(command)) == 0, command
+            words, _ = shlex.split(command), capfd.readouterr()
+            assert cli.main(words) == 0, command
+            if "--json" in words:
+                assert isinstance(json.loads(capfd.readouterr().out), dict), command
 
 
 def test_the_readme_shows_real_output(capsys, monkeypatch):

@@ -11,7 +11,7 @@ from models.api.solve import check_time_limit, solve_yard
 from models.loss.approximations import CLAIMS
 from models.planning.comparison import check_methods
 from models.readers.yard_file import YardSource, read_yard_file
-from models.report.export.files import refuse_overwrite
+from models.report.export.files import check_file
 from models.sweeps.cluster import run_on_cluster
 from models.sweeps.combinations import Combinations
 from models.sweeps.journal import Journal
@@ -49,8 +49,8 @@ def sweep_yard(
         raise InputError("jobs and scheduler are both set: a cluster has its own workers. Give one of them.")
     document = read_yard_file(yard).content
     combinations = Combinations(document, vary, overrides)
-    if journal is not None and isinstance(yard, str | PathLike):
-        refuse_overwrite(Path(journal), [Path(yard)])
+    if journal is not None:
+        check_file(Path(journal), [Path(yard)] if isinstance(yard, str | PathLike) else [])
     settings: dict[str, Any] = {"methods": check_methods(methods) if methods else None, "time_limit": float(time_limit)}
     work = partial(_solve_one, **settings)
     runner: Runner = (

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
+from models.cli import command
 from models.version import __version__
 
 COMMANDS = {
@@ -18,6 +19,9 @@ COMMANDS = {
 
 def main(argv: Sequence[str] | None = None) -> int:
     argv = sys.argv[1:] if argv is None else argv
+    if argv and argv[0] in COMMANDS:
+        status: int = import_module(f"models.{argv[0]}").main(argv[1:])
+        return status
     parser = argparse.ArgumentParser(
         prog="daiya",
         description="When should freight trains leave a marshalling yard?",
@@ -26,5 +30,5 @@ def main(argv: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"daiya {__version__}")
     parser.add_argument("command", choices=COMMANDS, metavar="COMMAND", help="`daiya COMMAND --help` gives its flags")
-    status: int = import_module(f"models.{parser.parse_args(argv[:1]).command}").main(argv[1:])
-    return status
+    parser.set_defaults(json=False)
+    return command.run(parser, lambda _: 0, argv[:1])  # it gives the help, the version or the fault

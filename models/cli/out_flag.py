@@ -1,14 +1,12 @@
 """`--out DIR`, as `solve` and `evaluate` share it. Imports stay light so that --help is instant."""
 
 import argparse
-import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from models.cli import command
-from models.report.text import printable
 from models.yard.errors import Notice
 
 if TYPE_CHECKING:
@@ -46,11 +44,16 @@ def deliver(
     flags: Mapping[str, Any],
 ) -> int:
     """Print the answer, write the files if asked, and return the exit status. If one fails, the other still happens."""
+    from models.report.terminal.console import show_warnings
     from models.report.terminal.solution import show
 
     solution = replace(solution, warnings=(*notices, *solution.warnings))
     try:
-        show(solution, as_json=arguments.json)
+        if arguments.json:
+            command.print_json(solution.to_dict())
+        else:
+            show(solution)
+        show_warnings(solution.warnings)
     finally:
         finished = not arguments.out or _write(solution, arguments, name, flags)
     return 0 if finished and not solution.interrupted else command.INTERRUPTED
@@ -59,16 +62,12 @@ def deliver(
 def _write(solution: "AnySolution", arguments: argparse.Namespace, name: str, flags: Mapping[str, Any]) -> bool:
     """False after Ctrl-C."""
     try:
-        _tell(f"Writing the report into {arguments.out} ...")
+        command.tell(f"Writing the report into {arguments.out} ...")
         from models.report.export.folder import write_results
 
         page = write_results(solution, arguments.out, name, flags, [arguments.yard])
     except KeyboardInterrupt:
-        _tell(f"Interrupted: some files in {arguments.out} are missing or out of date.")
+        command.tell(f"Interrupted: some files in {arguments.out} are missing or out of date.")
         return False
-    _tell(f"Open {page}. Beside it are result.json, timetables.csv and timetables.xlsx.")
+    command.tell(f"Open {page}. Beside it are result.json, timetables.csv and timetables.xlsx.")
     return True
-
-
-def _tell(text: str) -> None:
-    print(printable(text), file=sys.stderr)

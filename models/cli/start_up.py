@@ -11,6 +11,8 @@ def keep_start_up_short() -> None:
     # The arrays here are too small for a second BLAS thread to help, and starting one takes time.
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
+    # Figures are only saved. Jupyter names a backend for all that it starts, and it may not be installed here.
+    os.environ.pop("MPLBACKEND", None)
     # Pyomo imports this beside SciPy and never uses it, which would be a third of a whole run.
     sys.modules.setdefault("scipy.stats", _Deferred("scipy.stats"))
 

@@ -8,6 +8,7 @@ from collections import deque
 from collections.abc import Generator, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import contextmanager, suppress
+from multiprocessing import resource_tracker
 from typing import Any
 
 import loky
@@ -43,15 +44,17 @@ def run_locally(
                         future = pools[slot].submit(work, tasks[name])
                 running[future] = slot, name
             for future in wait(running, POLL_SECONDS, FIRST_COMPLETED).done:
-                yield running.pop(future)[1], _outcome(future)
+                yield running.pop(future)[1], _outcome(future, budget)
             budget.report(f"{len(running)} running")
     finally:
         for pool in pools:
             pool.shutdown(kill_workers=True)
 
 
-def _outcome(future: Future[Outcome | None]) -> Outcome | None:
+def _outcome(future: Future[Outcome | None], budget: Budget) -> Outcome | None:
     if error := future.exception():
+        if budget.interrupted:  # where signals cannot be blocked, Ctrl-C may have reached the worker as it started
+            return None
         return WORKER_DIED if isinstance(error, BrokenExecutor) else Outcome.failure(error)
     return future.result()
 
@@ -67,6 +70,8 @@ def _deaf_to_interrupts() -> Iterator[None]:
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return
+    # The first worker would start Python's resource tracker, which unblocks the signal.
+    resource_tracker.ensure_running()
     previous = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
     try:
         yield

@@ -3,7 +3,6 @@
 import json
 import platform
 import shlex
-import tempfile
 from collections.abc import Callable, Mapping, Sequence
 from importlib import metadata
 from os import PathLike
@@ -11,9 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from models.report.export.csv_file import write_csv
-from models.report.export.files import refuse_overwrite, write_text
+from models.report.export.files import check_file, write_text
 from models.report.export.sheets import runs_sheet, workbook_sheets
 from models.report.export.workbook import write_workbook
+from models.report.figures.backend import load_matplotlib
 from models.results.solution import METHODS
 from models.results.summary import AnySolution, Summary, summarise
 from models.version import __version__
@@ -34,17 +34,8 @@ def write_report(solution: AnySolution, folder: str | PathLike[str]) -> Path:
 
 def check_folder(folder: Path, inputs: Sequence[Path] = ()) -> None:
     """Refuse a folder that cannot take the files, and leave nothing behind."""
-    try:
-        nearest = next(path for path in (folder, *folder.absolute().parents) if path.is_symlink() or path.exists())
-        if not nearest.is_dir():
-            raise InputError(f"Cannot write into {folder}: {nearest} is not a folder. Choose another name.")
-        tempfile.TemporaryFile(dir=nearest).close()
-        for target in (folder / name for name in FILES):
-            refuse_overwrite(target, inputs)
-            if target.exists() and not target.is_file():
-                raise InputError(f"{target} exists and is not an ordinary file: choose another folder.")
-    except OSError as error:
-        raise InputError(f"Cannot write into {folder}: {error.strerror or error}. Choose another folder.") from None
+    for name in FILES:
+        check_file(folder / name, inputs)
 
 
 def write_results(
@@ -78,6 +69,7 @@ def write_results(
 
 
 def _page(summary: Summary, run: Mapping[str, Any]) -> str:
+    load_matplotlib()
     from models.report.html.page import render
 
     return render(summary, run, _command_line(run))

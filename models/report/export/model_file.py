@@ -4,13 +4,13 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from models.planning.timetable_model import TimetableModel, model_format
-from models.report.export.files import refuse_overwrite, whole_file
+from models.report.export.files import check_file, whole_file
 
 
 def check_model_path(path: Path, inputs: Iterable[Path]) -> None:
     """Refuse a bad path before the model is built, not after."""
     model_format(path)
-    refuse_overwrite(path, inputs)
+    check_file(path, inputs)
 
 
 def write_model(model: TimetableModel, path: Path) -> None:

@@ -12,6 +12,7 @@ from rich.live import Live
 from rich.table import Table
 from rich.text import Text
 
+from models.report.terminal.encoding import encodable
 from models.report.text import printable
 from models.yard.errors import Notice
 
@@ -20,21 +21,16 @@ _QUIET_SECONDS = 2.0  # a run shorter than this shows no progress
 _PIPED_PROGRESS_SECONDS = 5.0
 
 
-class _Console(Console):
-    def on_broken_pipe(self) -> None:
-        raise BrokenPipeError  # the command decides what that means; Rich would exit with a failure
-
-
 def new_console(*, stderr: bool = False) -> Console:
     """Markup is off, so that a name such as `[bold]` stays text."""
-    console = _Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+    console = Console(stderr=stderr, markup=False, emoji=False, highlight=False)
     console.width = min(console.width, _WIDEST)
     return console
 
 
 def say(console: Console, text: str = "", style: str = "") -> None:
     """Print a paragraph, wrapped at words, with no trailing spaces."""
-    for line in Text(printable(text), style=style).wrap(console, console.width) or [Text()]:
+    for line in Text(_shown(console, text), style=style).wrap(console, console.width) or [Text()]:
         line.rstrip()
         console.print(line)
 
@@ -44,14 +40,19 @@ def show_table(
 ) -> None:
     """`left` lists the columns of words; the rest are numbers and align right."""
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
-    cells = [[printable(cell) for cell in row] for row in rows]
-    for index, header in enumerate(_stacked([*map(printable, headers)], cells, console.width)):
+    cells = [[_shown(console, cell) for cell in row] for row in rows]
+    for index, header in enumerate(_stacked([_shown(console, header) for header in headers], cells, console.width)):
         table.add_column(Text(header), justify="left" if index in left else "right", overflow="fold")
     for row in cells:
         table.add_row(*map(Text, row))
     console.print()
     say(console, title, "bold")
     console.print(table)
+
+
+def _shown(console: Console, text: str) -> str:
+    """Escapes are made before the layout, so that it has their true width."""
+    return encodable(printable(text), console.encoding)
 
 
 def _stacked(headers: Sequence[str], rows: Sequence[Sequence[str]], room: int) -> list[str]:

@@ -1,24 +1,15 @@
-"""Print what `solve` or `evaluate` found: as JSON, or as tables and a verdict."""
-
-import json
+"""Print what `solve` or `evaluate` found, as tables and a verdict."""
 
 from models.report.blocks import TextTable
 from models.report.decision import lead
 from models.report.outline import outline
-from models.report.terminal.console import new_console, say, show_table, show_warnings
+from models.report.terminal.console import new_console, say, show_table
 from models.report.verdict import setting
-from models.results.summary import AnySolution, Summary, summarise
+from models.results.summary import AnySolution, summarise
 
 
-def show(solution: AnySolution, *, as_json: bool) -> None:
-    if as_json:
-        print(json.dumps(solution.to_dict(), indent=2, allow_nan=False), flush=True)
-    else:
-        _show_text(summarise(solution))
-    show_warnings(solution.warnings)
-
-
-def _show_text(summary: Summary) -> None:
+def show(solution: AnySolution) -> None:
+    summary = summarise(solution)
     console = new_console()
     say(console, summary.yard.name, "bold")
     say(console, setting(summary))
