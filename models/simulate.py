@@ -44,7 +44,6 @@ def _simulate(arguments: argparse.Namespace) -> int:
     from models.api.simulate import simulate_yard
     from models.report.terminal.console import new_console, progress, show_warnings
     from models.report.terminal.simulation import show_evidence
-    from models.validation.evidence import Evidence
 
     with progress() as listener:
         evidence = simulate_yard(
@@ -61,12 +60,8 @@ def _simulate(arguments: argparse.Namespace) -> int:
     evidence = replace(evidence, warnings=(*file.notices, *evidence.warnings))
     if arguments.json:
         command.print_json(evidence.to_dict())
-    elif isinstance(evidence, Evidence):
-        show_evidence(new_console(), evidence)
     else:
-        from models.report.terminal.whole_yard_simulation import show_whole_yard_evidence
-
-        show_whole_yard_evidence(new_console(), evidence)
+        show_evidence(new_console(), evidence)
     show_warnings(evidence.warnings)
     return command.INTERRUPTED if evidence.interrupted else 0
 

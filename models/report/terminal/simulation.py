@@ -1,17 +1,29 @@
-"""`simulate` on the terminal: observed beside predicted, then what that says."""
+"""`simulate` on the terminal: observed beside predicted, then what that says.
 
-from collections.abc import Iterator
+A whole yard has the same tables as one destination, with rows for each destination and for their sum.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
 
 from rich.console import Console
 
 from models.report.terminal.console import say, show_table
-from models.report.text import count, figure, percent
+from models.report.text import count, figure, listing, percent
 from models.results.solution import Status
 from models.simulation.batches import Estimate
 from models.validation.evidence import Checked, Evidence
+from models.validation.whole_yard_evidence import WholeYardEvidence
+from models.yard.clock import format_clock
+from models.yard.problem import Problem
+from models.yard.timetable import Timetable
 
 Span = tuple[float, float] | None
+Figures = tuple[Estimate | None, float | None, Span]
+"""The observed figure, the predicted one and a replay's range by chance."""
+AnyEvidence = Evidence | WholeYardEvidence
 
+_MANY_FIGURES = 12
 _UNPROVEN = {
     Status.FEASIBLE: " (best found, not proven)",
     Status.TIME_LIMIT: " (best found in the time)",
@@ -19,27 +31,32 @@ _UNPROVEN = {
 }
 
 
-def show_evidence(console: Console, evidence: Evidence) -> None:
-    problem, results = evidence.problem, evidence.results
-    say(console, problem.yard.name, "bold")
+def show_evidence(console: Console, evidence: AnyEvidence) -> None:
+    each = _destinations(evidence)
+    first = next(iter(each.values()))
+    say(console, first.problem.yard.name if isinstance(evidence, Evidence) else evidence.name, "bold")
     say(console, _run(evidence))
     say(console)
     show_departures(console, evidence)
-    per = "a day" if evidence.is_replay or problem.days == 1 else "a cycle"
-    headers = ["Timetable", "Observed", "95% interval", "Predicted"]
+    per = "a day" if evidence.is_replay or first.problem.horizon.loss_days == 1 else "a cycle"
+    labels = ["Destination"] * ("" not in each) + ["Timetable"]
+    headers = ["Observed", "95% interval", "Predicted"]
     if evidence.is_replay:
-        headers = ["Timetable", "Replayed", "Predicted", "95% range by chance"]
-    seen = {name: result for name, result in results.items() if result.observed}
-    losses = [[name, *_cells(evidence, *loss_of(result), digits=1)] for name, result in seen.items()]
-    show_table(console, f"Loss, in car-hours {per}", headers, losses)
-    waits = [[name, *_cells(evidence, *wait_of(result), digits=3)] for name, result in seen.items()]
-    show_table(console, "Mean wait of a car, in hours", headers, waits)
-    show_table(
-        console,
-        "Spread of the wait, with the prediction in brackets",
-        ["Timetable", "Median, h", "95th percentile, h", "Miss a train"],
-        [[name, *_spread(result)] for name, result in seen.items()],
-    )
+        headers = ["Replayed", "Predicted", "95% range by chance"]
+    for title, which, digits in ((f"Loss, in car-hours {per}", 0, 1), ("Mean wait of a car, in hours", 1, 3)):
+        rows = [
+            [name * (not index), method, *_cells(evidence, *figures[which], digits)][not name :]
+            for name, methods in _figures(evidence).items()
+            for index, (method, figures) in enumerate(methods.items())
+        ]
+        show_table(console, title, [*labels, *headers], rows, range(len(labels)))
+    if len(each) == 1:  # percentiles cannot be added up
+        show_table(
+            console,
+            "Spread of the wait, with the prediction in brackets",
+            ["Timetable", "Median, h", "95th percentile, h", "Miss a train"],
+            [[name, *_spread(result)] for name, result in first.results.items() if result.observed],
+        )
     say(console)
     say(console, " ".join([_agreement(evidence), *differences(evidence, per)]))
     if evidence.is_replay:
@@ -47,22 +64,51 @@ def show_evidence(console: Console, evidence: Evidence) -> None:
         say(console, replay_terms(evidence))
 
 
-def show_departures(console: Console, evidence: Evidence) -> None:
-    for name, result in evidence.results.items():
-        timetable = result.timetable
-        status = _UNPROVEN.get(result.status, "")
-        cancelled = f", less {count(len(timetable.cancelled), 'cancelled run')}" if timetable.cancelled else ""
-        say(console, f"{name}{status}: {' '.join(map(evidence.problem.clock, timetable.times))}{cancelled}")
+def show_departures(console: Console, evidence: AnyEvidence) -> None:
+    for destination, own in _destinations(evidence).items():
+        for name, result in own.results.items():
+            timetable = result.timetable
+            label = ", ".join(filter(None, [destination, name])) + _UNPROVEN.get(result.status, "")
+            cancelled = f", less {count(len(timetable.cancelled), 'cancelled run')}" if timetable.cancelled else ""
+            say(console, f"{label}: {_times(own.problem, timetable)}{cancelled}")
 
 
-def loss_of(result: Checked) -> tuple[Estimate | None, float | None, Span]:
-    """The observed figure, the predicted one and a replay's range by chance."""
+def _times(problem: Problem, timetable: Timetable) -> str:
+    if not problem.horizon.has_weekdays:
+        return " ".join(map(problem.clock, timetable.times))
+    groups = problem.horizon.by_group(timetable.times).items()
+    return "; ".join(f"{group.name} {' '.join(map(format_clock, times)) or 'none'}" for group, times in groups)
+
+
+def _destinations(evidence: AnyEvidence) -> Mapping[str, Evidence]:
+    """A sole destination needs no name."""
+    return {"": evidence} if isinstance(evidence, Evidence) else evidence.destinations
+
+
+def _figures(evidence: AnyEvidence) -> dict[str, dict[str, tuple[Figures, Figures]]]:
+    """The loss and the mean wait, by destination and timetable. A whole yard's sums come last."""
+    figures = {
+        name: {method: (loss_of(result), wait_of(result)) for method, result in own.results.items() if result.observed}
+        for name, own in _destinations(evidence).items()
+    }
+    if isinstance(evidence, WholeYardEvidence):
+        figures["Whole yard" + " " * ("Whole yard" in figures)] = {
+            method: (
+                (own.loss, own.predicted_loss, None),
+                (None if own.mean_wait is None else Estimate(own.mean_wait, None), own.predicted_wait, None),
+            )
+            for method, own in evidence.results.items()
+        }
+    return figures
+
+
+def loss_of(result: Checked) -> Figures:
     seen, model = result.observed, result.predicted
     observed = seen.loss if seen else None
     return (observed, model.loss, model.chance.loss) if model else (observed, None, None)
 
 
-def wait_of(result: Checked) -> tuple[Estimate | None, float | None, Span]:
+def wait_of(result: Checked) -> Figures:
     seen, model = result.observed, result.predicted
     observed = seen.mean_wait if seen else None
     return (observed, model.mean_wait, model.chance.mean_wait) if model else (observed, None, None)
@@ -77,51 +123,66 @@ def is_inside(value: float, ends: tuple[float, float]) -> bool:
     return ends[0] - rounding <= value <= ends[1] + rounding
 
 
-def differences(evidence: Evidence, per: str) -> Iterator[str]:
+def differences(evidence: AnyEvidence, per: str) -> Iterator[str]:
     """A sentence on each timetable's loss beside the first's, on the same cars."""
-    seen = {name: (result.observed, result.predicted) for name, result in evidence.results.items() if result.observed}
-    first = next(iter(seen))
-    for name, (observed, predicted) in seen.items():
-        if not (difference := observed.difference):
+    seen: dict[str, tuple[Estimate | None, Span]]
+    if isinstance(evidence, Evidence):
+        noun = "timetable"
+        seen = {
+            name: (result.observed.difference, result.predicted.chance.difference if result.predicted else None)
+            for name, result in evidence.results.items()
+            if result.observed
+        }
+    else:
+        noun, seen = "plan", {name: (totals.difference, None) for name, totals in evidence.results.items()}
+    first = next(iter(seen), "")
+    for name, (difference, ends) in seen.items():
+        if not difference:
             continue
         if not difference.value and not difference.margin:
-            yield f"The {name} timetable loses the same as {first}."
+            yield f"The {name} {noun} loses the same as {first}."
             continue
         side = "more" if difference.value > 0 else "less"
-        text = f"The {name} timetable loses {figure(abs(difference.value))} car-hours {side} {per} than {first}"
+        text = f"The {name} {noun} loses {figure(abs(difference.value))} car-hours {side} {per} than {first}"
         if difference.margin is not None:
             doubt = ", which this run cannot tell from none" if difference.margin >= abs(difference.value) else ""
             text += f" (give or take {figure(difference.margin)}){doubt}"
-        elif predicted and (ends := predicted.chance.difference) and ends[0] < 0 < ends[1]:
+        elif ends and ends[0] < 0 < ends[1]:
             text += f"; over {count(evidence.days, 'day')}, chance alone can put either ahead"
         yield text + "."
 
 
-def replay_terms(evidence: Evidence) -> str:
-    left = [(name, result.observed.left_at_end) for name, result in evidence.results.items() if result.observed]
+def replay_terms(evidence: AnyEvidence) -> str:
+    left: Counter[str] = Counter()
+    for own in _destinations(evidence).values():
+        left.update({name: result.observed.left_at_end for name, result in own.results.items() if result.observed})
+    each = ", ".join(f"{name} {cars:,}" for name, cars in left.items())
     return (
         "The yard starts empty and is never emptied, so the prediction is the steady state's. Cars on hand when the "
-        f"record ends ({', '.join(f'{name} {cars:,}' for name, cars in left)}) take the next timetabled trains: their "
-        "waits count, and those trains' empty slots do not."
+        f"record ends ({each}) take the next timetabled trains: their waits count, and those trains' empty slots do "
+        "not."
     )
 
 
-def _run(evidence: Evidence) -> str:
-    problem, days = evidence.problem, count(evidence.days, "day")
+def _run(evidence: AnyEvidence) -> str:
+    each, days = list(_destinations(evidence).values()), count(evidence.days, "day")
     if evidence.is_replay:
-        cars = next(result.observed.cars for result in evidence.results.values() if result.observed)
+        cars = sum(max(seen.observed.cars if seen.observed else 0 for seen in own.results.values()) for own in each)
         return f"{count(cars, 'recorded car')} over {days}, replayed car by car."
-    cycles = f"{count(evidence.days // problem.days, 'cycle')} of {count(problem.days, 'day')}"
-    horizon = {
-        "day": f"Each day starts at {problem.clock(0)} with an empty yard.",
-        "cycle": f"They make {cycles}, each starting from its opening stock.",
-        "steady": f"Leftovers carry on from day to day, after a warm-up of {count(evidence.warm_up_days, 'day')}.",
-    }
-    shared = ", the same for each timetable" if len(evidence.results) > 1 else ""
-    return f"{days} of random cars (seed {evidence.seed}){shared}. {horizon[problem.horizon.name]}"
+    problem, horizon = each[0].problem, each[0].problem.horizon
+    if horizon.repeats:
+        warm_up = count(max(own.warm_up_days for own in each), "day")
+        how = f"Leftovers carry on from day to day, after a warm-up of {warm_up}."
+    elif horizon.has_calendar:
+        cycles = f"{count(evidence.days // problem.days, 'cycle')} of {count(problem.days, 'day')}"
+        how = f"They make {cycles}, each starting from its opening stock."
+    else:
+        how = f"Each day starts at {problem.clock(0) if len(each) == 1 else 'the origin'} with an empty yard."
+    shared = ", the same for each timetable" * all(len(own.results) > 1 for own in each)
+    return f"{days} of random cars (seed {evidence.seed}){shared}. {how}"
 
 
-def _cells(evidence: Evidence, seen: Estimate | None, model: float | None, chance: Span, digits: int) -> list[str]:
+def _cells(evidence: AnyEvidence, seen: Estimate | None, model: float | None, chance: Span, digits: int) -> list[str]:
     observed, predicted = figure(seen.value if seen else None, digits), figure(model, digits)
     if evidence.is_replay:
         return [observed, predicted, span(chance, digits)]
@@ -139,16 +200,24 @@ def _spread(result: Checked) -> list[str]:
     ]
 
 
-def _agreement(evidence: Evidence) -> str:
-    inside = {}
-    for name, result in evidence.results.items():
-        for label, (seen, model, chance) in (("loss", loss_of(result)), ("mean wait", wait_of(result))):
-            if seen and model is not None and (ends := chance or seen.interval):
-                inside[f"the {label} of {name}"] = is_inside(seen.value if chance else model, ends)
+def _agreement(evidence: AnyEvidence) -> str:
+    inside = {
+        f"the {label} of {name}" + f" for {destination}" * bool(destination): is_inside(
+            seen.value if chance else model, ends
+        )
+        for destination, own in _destinations(evidence).items()
+        for name, result in own.results.items()
+        for label, (seen, model, chance) in (("loss", loss_of(result)), ("mean wait", wait_of(result)))
+        if seen and model is not None and (ends := chance or seen.interval)
+    }
     outside = [label for label, is_in in inside.items() if not is_in]
     if not inside:
         return "There is no interval or range by which to judge the model."
-    listed = "every loss and mean wait" if len(outside) == len(inside) else " and ".join(outside)
+    if outside and len(inside) >= _MANY_FIGURES:  # some are then bound to miss
+        where = "the range that chance allows" if evidence.is_replay else "their interval"
+        share = f"{len(inside) - len(outside)} of {len(inside)} losses and mean waits"
+        return f"{share} lie in {where}; if the model is true, 19 in 20 do on average."
+    listed = listing(outside) if 0 < len(outside) < len(inside) else "every loss and mean wait"
     if evidence.is_replay and outside:
         return f"The record differs from the model by more than chance usually allows, in {listed}."
     if evidence.is_replay:
