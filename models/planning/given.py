@@ -8,6 +8,7 @@ from models.planning.comparison import with_advice
 from models.results.description import describe
 from models.results.solution import Plan, Solution, Status
 from models.yard.errors import InputError
+from models.yard.horizon import Horizon
 from models.yard.problem import Problem
 
 
@@ -18,6 +19,9 @@ def evaluate_problem(problem: Problem) -> Solution:
         raise InputError(reasons[0] if reasons else "timetable is missing: add it to the file, or pass --timetable.")
     problem = replace(problem, trains=len(problem.current.times), cancellations=len(problem.current.cancelled))
     assert problem.current is not None
+    if problem.horizon.has_weekdays:  # today's timetable has its own groups
+        today = problem.horizon.by_group(problem.current.times)
+        problem = replace(problem, horizon=Horizon.week(tuple(today))).with_trains(list(map(len, today.values())))
     require_manageable(problem)
     result = describe(problem, "current", Plan(problem.current, Status.GIVEN), seconds=0.0)
     why = why_undefined(problem)

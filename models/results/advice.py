@@ -73,7 +73,7 @@ def _second_miss(problem: Problem, result: Result) -> Notice | None:
         cure = "Allow extra trains with dispatch"
     return Notice(
         "second_miss",
-        f"The {worst.departure} train{f' of day {worst.day}' if problem.days > 1 else ''} leaves more than a "
+        f"The {worst.departure} train{f' of day {worst.day}' if problem.horizon.periods > 1 else ''} leaves more than a "
         f"trainload behind with probability {worst.p_over_capacity:.0%}, so some cars miss two trains. The loss "
         f"counts this, though the paper assumes it never happens. {cure}, or raise the capacity.",
     )
@@ -100,7 +100,11 @@ def _left_at_close(problem: Problem, result: Result) -> Notice | None:
 
 def _more_room(problem: Problem) -> str:
     needed = stable_trains(problem.arrivals.period_mean, problem.capacity)
-    return f"Run at least {needed} trains" if needed > problem.trains + 1 else "Add a train"
+    return (
+        f"Run at least {needed} trains{' a week' * problem.horizon.has_weekdays}"
+        if needed > problem.trains + 1
+        else "Add a train"
+    )
 
 
 def _missing_figures(problem: Problem, result: Result) -> Notice | None:

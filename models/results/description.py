@@ -4,15 +4,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-import numpy as np
-
 from models.loss.carry_over import mean_of, walk
 from models.loss.evaluator import Evaluation, evaluate
 from models.loss.objectives import claims
 from models.loss.wait_law import wait_law
 from models.results.changes import changes_between, priced_changes, train_names
+from models.results.listing import listing
 from models.results.solution import CardLine, Plan, Result, Solution, Train, rejudge, relative_gap
-from models.yard.clock import DAY, HOUR
 from models.yard.errors import DaiyaError
 from models.yard.leeway import Leeway
 from models.yard.problem import Problem
@@ -34,8 +32,7 @@ def describe(problem: Problem, method: str, plan: Plan, seconds: float, exact_lo
     status, bound = rejudge(plan.status, objective, plan.bound)
     return Result(
         status=status,
-        departures=tuple(map(problem.clock, timetable.times)),
-        hours=tuple(time / HOUR for time in timetable.times),
+        **listing(problem, timetable)._asdict(),
         objective=objective,
         bound=bound,
         gap=relative_gap(objective, bound),
@@ -58,7 +55,7 @@ def describe(problem: Problem, method: str, plan: Plan, seconds: float, exact_lo
         card=_card(problem, evaluation),
         seconds=seconds,
         timetable=timetable,
-        names=names,
+        names=tuple(names[slot] for slot in problem.horizon.shown_order(timetable.times)),
         changes=changes_between(problem, timetable),
         mean_dwell_hours=_dwell(problem, evaluation.mean_wait),
     )
@@ -97,7 +94,7 @@ def _trains(problem: Problem, evaluation: Evaluation, names: Sequence[str | None
         stage, left = evaluation.stages[run], max(mean_of(after), 0.0)
         rows.append(
             Train(
-                day=_day(runs.ends[run]),
+                day=problem.horizon.day_of(runs.ends[run]),
                 departure=problem.clock(runs.ends[run]),
                 load=max(mean_of(before) + arriving[run] - left, 0.0),
                 empty_slots=max(stage.shortfall(on_hand), 0.0),
@@ -108,27 +105,25 @@ def _trains(problem: Problem, evaluation: Evaluation, names: Sequence[str | None
                 name=names[runs.slots[run]],
             )
         )
-    return tuple(rows)
+    return tuple(rows[run] for run in problem.horizon.shown_order(runs.ends))
 
 
 def _card(problem: Problem, evaluation: Evaluation) -> tuple[CardLine, ...]:
-    lines = []
+    lines: list[list[CardLine]] = [[] for _ in evaluation.stages]
     for run, (before, _, _) in enumerate(walk(evaluation.opening, evaluation.stages if evaluation.policy else ())):
         stage, time = evaluation.stages[run], evaluation.runs.ends[run]
         assert stage.table is not None
         seen, slot = (
             convolve(before, stage.early),
-            (_day(time), problem.clock(time), problem.clock(time - problem.lead)),
+            (problem.horizon.day_of(time), problem.clock(time), problem.clock(time - problem.lead)),
         )
         for first, beyond in pairwise([*run_starts(stage.table).tolist(), None]):
             if first is not None and first < max(evaluation.widest, 3 * problem.capacity):
                 last = None if beyond is None else beyond - 1
-                lines.append(CardLine(*slot, int(stage.table[first]), first, last, _chance(seen[first:beyond].sum())))
-    return tuple(lines)
-
-
-def _day(time: float) -> int:
-    return int(np.ceil(time / DAY))
+                lines[run].append(
+                    CardLine(*slot, int(stage.table[first]), first, last, _chance(seen[first:beyond].sum()))
+                )
+    return tuple(line for run in problem.horizon.shown_order(evaluation.runs.ends) for line in lines[run])
 
 
 def _chance(value: float) -> float:

@@ -1,4 +1,4 @@
-"""How a daily plan uses a shared resource, to the second. The plan repeats, so holds run on across midnight."""
+"""How a plan uses a shared resource, to the second. The plan repeats, so holds run on across midnight."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from models.yard.clock import DAY, format_clock, to_seconds
+from models.yard.clock import DAY, format_moment, to_seconds
 from models.yard.spec import Resource
 from solvers.arrays import Ints, run_starts
 
@@ -17,7 +17,7 @@ class Departure:
     """One line of the board, with its expected cars."""
 
     time: str
-    """The clock time, as HH:MM or HH:MM:SS."""
+    """The clock time, as HH:MM or HH:MM:SS; in a week, after the weekday."""
     destination: str
     """The destination's name."""
     load: float
@@ -27,7 +27,7 @@ class Departure:
     left_behind: float
     """The cars still waiting once it has gone."""
     clock: int = field(repr=False)
-    """Seconds after midnight."""
+    """Seconds after midnight; in a week, after Monday 00:00."""
     train: str | None = None
     """Its name in today's timetable, if it has one."""
 
@@ -65,7 +65,7 @@ class Conflict:
 
 @dataclass(frozen=True)
 class ResourceUse:
-    """One plan's use of one shared resource, through the day."""
+    """One plan's use of one shared resource, through the day or the week."""
 
     name: str
     """As in the yard file."""
@@ -76,9 +76,11 @@ class ResourceUse:
     busy_share: float
     """The mean number in use, over `count`."""
     steps: tuple[tuple[int, int], ...]
-    """(seconds after midnight, units in use from then until the next step). The first is at 0."""
+    """(a `Departure.clock`, units in use from then until the next step). The first is at 0."""
     conflicts: tuple[Conflict, ...]
     """Each stretch in which more than `count` are in use."""
+    period: int = field(default=DAY, repr=False)
+    """The seconds after which the steps repeat."""
 
     @property
     def peak(self) -> int:
@@ -88,7 +90,7 @@ class ResourceUse:
     @property
     def peak_at(self) -> str:
         """The first clock time from midnight with that many."""
-        return format_clock(max(self.steps, key=lambda step: step[1])[0])
+        return format_moment(max(self.steps, key=lambda step: step[1])[0], self.period)
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -98,7 +100,7 @@ class ResourceUse:
             "peak": self.peak,
             "peak_at": self.peak_at,
             "busy_share": self.busy_share,
-            "use": [{"from": format_clock(clock), "units": units} for clock, units in self.steps],
+            "use": [{"from": format_moment(clock, self.period), "units": units} for clock, units in self.steps],
         }
 
 
@@ -106,24 +108,25 @@ def is_user(resource: Resource, destination: str) -> bool:
     return resource.destinations is None or destination in resource.destinations
 
 
-def units_held(resource: Resource, instants: ArrayLike, departures: ArrayLike) -> Ints:
-    """For each instant and each daily departure, the units that its runs of today and earlier days hold."""
-    whole_days, rest = divmod(to_seconds(resource.minutes), DAY)
-    held: Ints = whole_days + (np.subtract.outer(instants, departures) % DAY < rest)
+def units_held(resource: Resource, instants: ArrayLike, departures: ArrayLike, period: int = DAY) -> Ints:
+    """For each instant and each departure, the units that its runs of this period and earlier ones hold."""
+    laps, rest = divmod(to_seconds(resource.minutes), period)
+    held: Ints = laps + (np.subtract.outer(instants, departures) % period < rest)
     return held
 
 
-def use_of(resource: Resource, board: Sequence[Departure]) -> ResourceUse:
+def use_of(resource: Resource, board: Sequence[Departure], period: int = DAY) -> ResourceUse:
     users = [train for train in board if is_user(resource, train.destination)]
     clocks, hold = np.array([train.clock for train in users], dtype=np.intp), to_seconds(resource.minutes)
-    instants = np.unique(np.concatenate([[0], clocks, (clocks + hold) % DAY]))
-    held = units_held(resource, instants, clocks)
+    instants = np.unique(np.concatenate([[0], clocks, (clocks + hold) % period]))
+    held = units_held(resource, instants, clocks, period)
     units = held.sum(axis=1)
+    end = format_moment(period - DAY, period).replace("00:00", "24:00")
     conflicts = tuple(
         Conflict(
             resource.name,
-            format_clock(instants[span[0]]),
-            "24:00" if span.size == units.size else format_clock(instants[(span[-1] + 1) % units.size]),
+            format_moment(instants[span[0]], period),
+            end if span.size == units.size else format_moment(instants[(span[-1] + 1) % units.size], period),
             int(units[span].max()),
             resource.count,
             tuple(users[index] for index in np.flatnonzero(held[span].any(axis=0))),
@@ -131,8 +134,8 @@ def use_of(resource: Resource, board: Sequence[Departure]) -> ResourceUse:
         for span in _stretches(np.flatnonzero(units > resource.count), units.size)
     )
     steps = tuple((int(instants[index]), int(units[index])) for index in run_starts(units))
-    busy_share = len(users) * hold / (resource.count * DAY)
-    return ResourceUse(resource.name, resource.count, resource.minutes, busy_share, steps, conflicts)
+    busy_share = len(users) * hold / (resource.count * period)
+    return ResourceUse(resource.name, resource.count, resource.minutes, busy_share, steps, conflicts, period)
 
 
 def _stretches(indices: Ints, size: int) -> list[Ints]:

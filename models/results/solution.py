@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 RESULT_FORMAT = 1
-METHODS = ("exact", "refined", "normal", "mean", "equal_interval", "equal_load", "current")
+METHODS = ("exact", "refined", "normal", "mean", "equal_interval", "equal_load", "daily", "current")
 PROVEN_GAP = 1e-6
 _ROUNDING = 1e-6  # car-hours; a loss this near its bound has no gap, however small the loss
 _Arguments = ParamSpec("_Arguments")
@@ -118,9 +118,9 @@ class Train:
     """One run's expected values."""
 
     day: int
-    """From 1, counted from the origin."""
+    """From 1, counted from the origin. In a week, 1 is Monday."""
     departure: str
-    """The clock time."""
+    """The clock time; in a week, as "Mon 06:30"."""
     load: float
     """The cars that leave."""
     empty_slots: float
@@ -142,7 +142,7 @@ class CardLine:
     """At this slot, send `trains` when from `cars_from` to `cars_to` (None: or more) cars are on hand."""
 
     day: int
-    """From 1, counted from the origin."""
+    """From 1, counted from the origin. In a week, 1 is Monday."""
     departure: str
     """The slot's clock time."""
     decide_at: str
@@ -164,17 +164,17 @@ class Result:
     status: Status
     """How the search ended. `optimal` is about `objective`."""
     departures: tuple[str, ...]
-    """Clock times, in running order from the origin."""
+    """Clock times, in running order from the origin. In a week, every run from Monday 00:00, as "Mon 06:30"."""
     hours: tuple[float, ...]
     """The same in hours after the origin, unrounded."""
     objective: float
     """What the method claims for its timetable: the loss, or its approximation, plus `cost_per_move` for each move."""
     bound: float | None
-    """No timetable on the grid has a lower `objective`. None where there is no bound."""
+    """No timetable on the grid has a lower `objective` (for `daily`, none of its kind). None where there is no bound."""
     gap: float | None
     """(objective − bound) / objective."""
     loss: float
-    """The exact expected loss over the horizon."""
+    """The exact expected loss over the horizon; in a week, a day."""
     regret: float | None
     """`loss` and the cost of the moves, less those of `exact`. None where `exact` was not run."""
     parts: dict[str, float]
@@ -211,6 +211,8 @@ class Result:
     """For each departure, the name of the train of today's timetable that it continues."""
     changes: tuple[Change, ...] = ()
     """Each train that differs from today's timetable. The recommended method's have savings, largest first."""
+    timetables: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    """In a week, the clock times of each group of days. Empty under another horizon."""
     mean_dwell_hours: float | None = None
     """From when a car arrives until it leaves. None where there is no processing time, so that it is the wait."""
 
@@ -234,15 +236,17 @@ class CountCost:
     """One train count tried for `"trains": "cheapest"`."""
 
     trains: int
-    """Trains a day."""
+    """Trains a day; in a week, a week."""
     loss: float
     """Of the best timetable found with that many."""
     running_cost: float
-    """`train_run` for each run."""
+    """`train_run` for each run, a day."""
     total: float
     """`loss` plus `running_cost`; the least is chosen."""
     status: Status
     """How the search for that timetable ended."""
+    by_group: dict[str, int] = field(default_factory=dict)
+    """In a week, the trains on each day of each group."""
 
 
 @dataclass(frozen=True)
@@ -288,7 +292,14 @@ class Solution:
 
     @property
     def trains(self) -> int:
+        """A day; in a week, a week."""
         return self.problem.trains
+
+    @property
+    def trains_by_group(self) -> dict[str, int]:
+        """In a week, the trains on each day of each group."""
+        counts = zip(self.problem.horizon.groups, self.problem.trains_by_group, strict=True)
+        return {group.name: count for group, count in counts if group.name}
 
     @property
     def origin(self) -> str:
@@ -323,9 +334,11 @@ class Solution:
             "format": RESULT_FORMAT,
             "name": self.name,
             "trains": self.trains,
+            "trains_by_group": self.trains_by_group,
             "origin": self.origin,
             "horizon": problem.horizon.name,
             "days": problem.days,
+            "loss_days": problem.horizon.loss_days,
             "runs": problem.runs,
             "cars_per_day": problem.arrivals.cars_per_day,
             "recommended": self.recommended,

@@ -136,7 +136,7 @@ class WholeYardSolution:
         return {
             "format": RESULT_FORMAT,
             "name": self.name,
-            "horizon": self.yard.horizon,
+            "horizon": next(iter(self.destinations.values())).problem.horizon.name,
             "trains": len(self.plan.board),
             **{name: plain(getattr(self, name)) for name in (*figures, "alone", "alone_is_proven", "omitted")},
             "warnings": plain(self.warnings),

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 from models.results.changes import largest_first
 from models.results.resources import Departure, use_of
-from models.results.solution import Solution, Status, rejudge
+from models.results.solution import Solution, Status, Train, rejudge
 from models.results.whole_yard import YardPlan
 from models.yard.clock import DAY, parse_clock
 from models.yard.errors import DaiyaError, Notice
@@ -30,10 +30,9 @@ def yard_plan(
     seconds: float = 0.0,
 ) -> YardPlan:
     results = {name: solution.results[method] for name, solution in destinations.items()}
+    period = next(iter(destinations.values())).problem.horizon.period
     trains = [
-        Departure(
-            run.departure, name, run.load, run.empty_slots, run.left_behind, parse_clock(run.departure) % DAY, run.name
-        )
+        Departure(run.departure, name, run.load, run.empty_slots, run.left_behind, _clock(run, period), run.name)
         for name, result in results.items()
         for run in result.per_train
     ]
@@ -52,11 +51,15 @@ def yard_plan(
         regret=sum(regrets) if regrets else None,
         mean_wait_hours=hours / sum(cars.values()) if any(cars.values()) else None,
         board=board,
-        resources=tuple(use_of(resource, board) for resource in yard.shared),
+        resources=tuple(use_of(resource, board, period) for resource in yard.shared),
         seconds=seconds,
         changes=largest_first(change for result in results.values() for change in result.changes),
         mean_dwell_hours=dwelt / sum(cars.values()) if any(own.mean_dwell_hours for own in results.values()) else None,
     )
+
+
+def _clock(run: Train, period: int) -> int:
+    return ((run.day - 1) * DAY + parse_clock(run.departure.split()[-1])) % period
 
 
 def yard_warnings(warnings: Mapping[str, tuple[Notice, ...]]) -> list[Notice]:

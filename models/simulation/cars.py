@@ -22,19 +22,38 @@ class RandomCars:
         self._cuts_by_piece = arrivals.rates * np.diff(arrivals.edges) / HOUR / mean_cut
         laws = map(counts.inbound_law, arrivals.inbound_means, arrivals.inbound_variances)
         self._inbound_cumulatives = [np.cumsum(law)[:-1] for law in laws]
+        self._ahead: Floats = np.empty(0)
+        self._drawn = 0  # the seconds that `_ahead` covers
 
     def draw(self, days: int) -> Floats:
-        """When each car of the next days is ready: ascending seconds in (0, days·DAY]."""
-        day_starts = np.arange(0, days * DAY, DAY, dtype=np.float64)[:, None]
-        ready = self._flow(day_starts)
+        """When each car of the next days is ready: ascending seconds in (0, days·DAY].
+
+        Cars are drawn a period at a time, and those beyond the days asked for are kept for the next call.
+        """
+        ready, period = self._ahead, self._arrivals.period
+        if (lacking := days * DAY - self._drawn) > 0:
+            starts = np.arange(0, lacking, period, dtype=np.float64)
+            ready = (
+                np.concatenate([ready, self._drawn + self._periods(starts)]) if self._drawn else self._periods(starts)
+            )
+            self._drawn += starts.size * period
+        self._drawn -= days * DAY
+        ready, ahead = np.split(
+            ready, [np.searchsorted(ready, days * DAY, side="right") if self._drawn else ready.size]
+        )
+        self._ahead = ahead - days * DAY
+        return ready
+
+    def _periods(self, starts: Floats) -> Floats:
+        ready = self._flow(starts)
         if self._inbound_cumulatives:
-            ready = np.concatenate([ready, self._inbound(day_starts)])
+            ready = np.concatenate([ready, self._inbound(starts)])
             ready.sort(kind="stable")  # merges the two ascending halves in one pass
         return ready
 
-    def _flow(self, day_starts: Floats) -> Floats:
-        edges = np.append(0, day_starts + self._arrivals.edges[1:])
-        expected = np.append(0, np.cumsum(np.tile(self._cuts_by_piece, day_starts.size)))
+    def _flow(self, starts: Floats) -> Floats:
+        edges = np.append(0, starts + self._arrivals.edges[1:])
+        expected = np.append(0, np.cumsum(np.tile(self._cuts_by_piece, starts.size)))
         # Scaled partial sums of exponentials are uniform points that come already sorted.
         points = np.cumsum(self._random.standard_exponential(self._random.poisson(expected[-1]) + 1))
         points *= expected[-1] / points[-1]
@@ -43,9 +62,9 @@ class RandomCars:
             return cuts
         return np.repeat(cuts, self._random.logseries(1 - 1 / self._arrivals.dispersion, cuts.size))
 
-    def _inbound(self, day_starts: Floats) -> Floats:
+    def _inbound(self, starts: Floats) -> Floats:
         sizes = [
-            np.searchsorted(cumulative, self._random.random(day_starts.size), side="right")
+            np.searchsorted(cumulative, self._random.random(starts.size), side="right")
             for cumulative in self._inbound_cumulatives
         ]
-        return np.repeat((day_starts + self._arrivals.inbound_times).ravel(), np.transpose(sizes).ravel())
+        return np.repeat((starts + self._arrivals.inbound_times).ravel(), np.transpose(sizes).ravel())

@@ -33,23 +33,28 @@ def chance_ranges(
     timetables: Mapping[str, Timetable],
     days: int,
     *,
+    first_weekday: int = 0,
     seed: int,
     policies: Mapping[str, Policy],
     budget: Budget,
 ) -> dict[str, ChanceRanges]:
     """Each timetable's ranges for records of so many days. Unknown where it takes too long to draw enough."""
-    work = days * (problem.arrivals.cars_per_day + problem.arrivals.edges.size + problem.trains)
+    work = days * (
+        problem.arrivals.cars_per_day + (problem.arrivals.edges.size + problem.trains) * DAY / problem.horizon.period
+    )
     records = min(int(_MOST_WORK / work), _MOST_RECORDS)
     if records < _FEWEST_RECORDS:
         return dict.fromkeys(timetables, ChanceRanges())
     # A record shows arrivals, from midnight; the replay adds the processing time.
-    cars = RandomCars(Arrivals(problem.yard.arrivals.model_copy(update={"processing_minutes": 0})), seed)
+    section, period = problem.yard.arrivals.model_copy(update={"processing_minutes": 0}), problem.horizon.period
+    cars = RandomCars(Arrivals(section, first_weekday * DAY % period, period=period), seed)
     trials = []
     for _ in range(records):
         if budget.spent:
             return dict.fromkeys(timetables, ChanceRanges())
         times = np.sort(cars.draw(days) % (days * DAY), kind="stable")
-        record = Record(times, np.ones(times.size, dtype=np.intp), days)
+        cars.draw(-days % (period // DAY))  # on to the same weekday
+        record = Record(times, np.ones(times.size, dtype=np.intp), days, first_weekday)
         trials.append(replay_record(problem, timetables, record, policies=policies).observations)
     return {
         name: ChanceRanges(

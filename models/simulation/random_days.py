@@ -10,7 +10,6 @@ from models.simulation.observation import Trial, losses, observe
 from models.simulation.schedule import Schedule
 from models.simulation.siding import BLOCK, Entry, Siding
 from models.simulation.waits import WaitCounts
-from models.yard.clock import DAY
 from models.yard.errors import InputError, Notice
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
@@ -38,7 +37,7 @@ def simulate_days(
 ) -> Trial:
     """Observe each timetable over the problem's horizon. `optimal` dispatch needs each timetable's policy.
 
-    `days` is rounded up to whole cycles. A spent budget ends the run early, but never before it has a result.
+    `days` is rounded up to whole cycles or weeks. A spent budget ends the run early, but never before it has a result.
     """
     steady, budget = problem.horizon.repeats, budget or Budget()
     is_optimal = problem.yard.dispatch and problem.yard.dispatch.rule == "optimal"
@@ -47,7 +46,7 @@ def simulate_days(
         for name, timetable in timetables.items()
     }
     memory = max(_memory(problem, name, schedule) for name, schedule in schedules.items()) if steady else 0.0
-    needed = max(_FEWEST_HORIZONS * problem.days, ceil(_FEWEST_MEMORIES * memory))
+    needed = max(_FEWEST_HORIZONS * problem.horizon.loss_days, ceil(_FEWEST_MEMORIES * memory))
     work = max(_daily_work(problem, schedule) for schedule in schedules.values())
     days = ceil((days or _usual_days(work, needed)) / problem.days) * problem.days
     block = max(int(BLOCK / work), 1)
@@ -56,8 +55,9 @@ def simulate_days(
     sidings = {name: Siding(problem, schedule) for name, schedule in schedules.items()}
     # The floor is for dispatch rules, which can let a stock build up for longer than the memory suggests.
     warm_up = ceil(max(min(_WARM_UP_MEMORIES * memory, days), min(days / 50, 2_000), 20)) if steady else 0
+    warm_up = ceil(warm_up / problem.days) * problem.days
     warmed = 0
-    for length in _blocks(warm_up, block, 1, budget.share(0.5, "warming up")):
+    for length in _blocks(warm_up, block, problem.days, budget.share(0.5, "warming up")):
         ready, warmed = cars.draw(length), warmed + length
         for siding in sidings.values():
             siding.run(ready, length)
@@ -77,16 +77,16 @@ def simulate_days(
         notices.append(_too_short(done, needed, steady))
     ledgers = {name: batch.ledger(_STEADY_BATCHES) if steady else batch.ledger() for name, batch in batches.items()}
     waits = {name: siding.waits for name, siding in sidings.items()}
-    return Trial(observe(problem, ledgers, waits, problem.days), done, warmed, tuple(notices))
+    return Trial(observe(problem, ledgers, waits, problem.horizon.loss_days), done, warmed, tuple(notices))
 
 
 def _memory(problem: Problem, name: str, schedule: Schedule) -> float:
     """The days over which a backlog forgets its past: a day's variance over the square of its spare room."""
-    mean, variance = problem.arrivals.moments(0, DAY)
-    spare = schedule.most_trains_a_day() * problem.capacity - float(mean)
+    mean, variance = problem.arrivals.cars_per_day, problem.arrivals.period_variance / problem.days
+    spare = schedule.most_trains_a_day() * problem.capacity - mean
     if spare <= 0 and mean:
         raise InputError(f"The {name} timetable has too little room for a steady state to exist: add trains.")
-    return float(variance) / spare**2 if mean else 0.0
+    return variance / spare**2 if mean else 0.0
 
 
 def _daily_work(problem: Problem, schedule: Schedule) -> float:

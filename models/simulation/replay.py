@@ -31,12 +31,37 @@ class Record:
     cars: Ints
     """How many arrived at each time."""
     days: int
+    first_weekday: int = 0
+    """Monday is 0. Only a week asks."""
 
     @classmethod
     def of(cls, log: ArrivalLog, days: Ints) -> "Record":
-        """These days of a log, ascending, with any gaps between them closed up."""
+        """These days of a log, ascending, with any gaps between them closed up. A week takes `days_in_step`."""
         kept = np.isin(log.day, days)
-        return cls(np.searchsorted(days, log.day[kept]) * DAY + log.second[kept], log.cars[kept], days.size)
+        weekday = (log.first_date.weekday() + int(days[0])) % 7 if log.first_date and days.size else 0
+        return cls(np.searchsorted(days, log.day[kept]) * DAY + log.second[kept], log.cars[kept], days.size, weekday)
+
+    def start_in(self, problem: Problem) -> int:
+        """The seconds from the midnight that opens the problem's period to the record's first."""
+        return self.first_weekday * DAY % problem.horizon.period
+
+
+def days_in_step(log: ArrivalLog, days: Ints) -> tuple[Ints, list[Notice]]:
+    """Those of the days that keep their weekdays when the gaps between them are closed up."""
+    if log.first_date is None:
+        raise InputError(
+            "The log has no dates, so its weekdays are unknown and a week cannot be run on it. Give it a column of "
+            'dates, or use the horizon "steady".'
+        )
+    kept = days[:1].tolist()
+    for day in days[1:].tolist():
+        if (day - kept[-1]) % 7 == 1:
+            kept.append(day)
+    message = (
+        f"After each gap in the log the week resumes on the weekday at which it broke off, which leaves out "
+        f"{days.size - len(kept):,} of {days.size:,} days."
+    )
+    return np.array(kept, dtype=np.intp), [Notice("days_out_of_step", message)] * (len(kept) < days.size)
 
 
 def replay_record(
@@ -53,7 +78,7 @@ def replay_record(
     """
     budget = budget or Budget()
     # The record's clock shows arrivals. On it, trains leave earlier by the processing time.
-    shift = problem.origin - to_seconds(problem.yard.arrivals.processing_minutes)
+    shift = problem.origin - to_seconds(problem.yard.arrivals.processing_minutes) - record.start_in(problem)
     sidings = {
         name: Siding(problem, Schedule.of(problem, timetable, (policies or {}).get(name), closes=False).delayed(shift))
         for name, timetable in timetables.items()
@@ -61,7 +86,9 @@ def replay_record(
     ledgers = {name: np.zeros((1, len(Entry))) for name in sidings}
     first_rows = np.searchsorted(record.times, np.arange(record.days + 1) * DAY)
     cars_before = np.append(0, np.cumsum(record.cars))[first_rows]
-    work_before = cars_before + np.arange(record.days + 1) * max(len(t.times) for t in timetables.values())
+    work_before = cars_before + np.arange(record.days + 1) * (
+        max(len(t.times) for t in timetables.values()) * DAY / problem.horizon.period
+    )
 
     day, notices = 0, []
     while day < record.days:

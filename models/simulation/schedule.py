@@ -34,6 +34,7 @@ class Schedule:
         runs = problem.horizon.runs(timetable)
         times, slots = runs.ends, runs.slots
         clocks = np.array(timetable.times, dtype=float)[slots]
+        clocks -= (np.ceil(clocks / DAY) - 1) * DAY  # a week's times span its days
         days = np.rint((times - clocks) / DAY).astype(np.intp)
         rule = None
         if problem.yard.dispatch and policy is not None:

@@ -14,6 +14,7 @@ from models.simulation.dispatcher import Policy
 from models.simulation.random_days import simulate_days
 from models.simulation.replay import Record, replay_record
 from models.validation.evidence import Checked, Evidence, Prediction
+from models.yard.clock import DAY, to_seconds
 from models.yard.errors import InputError, Notice
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
@@ -84,7 +85,9 @@ def check_on_record(
     problem: Problem, timetables: Mapping[str, Timetable], record: Record, *, seed: int, budget: Budget
 ) -> Evidence:
     """One destination's timetables on recorded cars, beside the steady state. The seed is for the chance ranges."""
-    predictions, policies, notices = predict_replay(problem, timetables, record.days, seed=seed, budget=budget)
+    predictions, policies, notices = predict_replay(
+        problem, timetables, record.days, first_weekday=record.first_weekday, seed=seed, budget=budget
+    )
     trial = replay_record(problem, timetables, record, policies=policies, budget=budget)
     results = {
         name: Checked(timetable, trial.observations[name], predictions.get(name))
@@ -94,7 +97,13 @@ def check_on_record(
 
 
 def predict_replay(
-    problem: Problem, timetables: Mapping[str, Timetable], days: int, *, seed: int, budget: Budget
+    problem: Problem,
+    timetables: Mapping[str, Timetable],
+    days: int,
+    *,
+    first_weekday: int = 0,
+    seed: int,
+    budget: Budget,
 ) -> tuple[dict[str, Prediction], dict[str, Policy], list[Notice]]:
     """The steady state of each timetable that has one, and the `optimal` policy that goes with it."""
     steady = problem.repeated()
@@ -119,8 +128,10 @@ def predict_replay(
             notices.append(Notice("no_steady_state", message))
         else:
             predictions[name] = _predict(steady, daily, evaluation, budget)
-    ranges = (
-        chance_ranges(problem, timetables, days, seed=seed, policies=policies, budget=budget) if predictions else {}
+    if not predictions:
+        return {}, policies, notices
+    ranges = chance_ranges(
+        problem, timetables, days, first_weekday=first_weekday, seed=seed, policies=policies, budget=budget
     )
     return {name: replace(found, chance=ranges[name]) for name, found in predictions.items()}, policies, notices
 
@@ -144,7 +155,10 @@ def gaps_in_predictions(evidence: Evidence) -> list[Notice]:
 
 def _volume(problem: Problem, record: Record) -> list[Notice]:
     """Catch a log of other cars than the yard's, most often for want of a filter."""
-    expected, variance = problem.arrivals.period_mean, problem.arrivals.period_variance
+    arrivals, (periods, rest) = problem.arrivals, divmod(record.days * DAY, problem.horizon.period)
+    start = record.start_in(problem) + to_seconds(problem.yard.arrivals.processing_minutes)
+    expected = (periods * arrivals.period_mean + float(arrivals.mean(start, start + rest))) / record.days
+    variance = arrivals.period_variance * DAY / arrivals.period
     recorded = float(record.cars.sum()) / record.days
     if not recorded:
         return [Notice("no_cars", "The replayed days hold no cars, so there is no wait to report. Check --where.")]

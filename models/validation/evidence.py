@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
-from models.results.solution import RESULT_FORMAT, Status
+from models.results.listing import listing
+from models.results.solution import RESULT_FORMAT, Status, plain
 from models.simulation.batches import Estimate
 from models.simulation.chance import ChanceRanges
 from models.simulation.observation import Observation
-from models.yard.clock import HOUR
 from models.yard.errors import Notice
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
@@ -54,8 +54,7 @@ class Checked:
         seen, times = self.observed, self.timetable.times
         document = {
             "status": self.status.value,
-            "departures": [problem.clock(time) for time in times],
-            "hours": [time / HOUR for time in times],
+            **plain(listing(problem, self.timetable)._asdict()),
             **_estimate("loss", "loss_interval", seen.loss if seen else None),
             **_estimate("difference", "difference_interval", seen.difference if seen else None),
             **_estimate("mean_wait_hours", "mean_wait_interval", seen.mean_wait if seen else None),
@@ -103,7 +102,7 @@ class Evidence:
             "source": "replay" if self.is_replay else "random",
             "days": self.days,
             "warm_up_days": self.warm_up_days,
-            "loss_days": 1 if self.is_replay else problem.days,
+            "loss_days": 1 if self.is_replay else problem.horizon.loss_days,
             "seed": self.seed,
             "warnings": [notice.to_dict() for notice in self.warnings],
             "results": {name: result.to_dict(problem) for name, result in self.results.items()},

@@ -40,11 +40,11 @@ def simulate_whole_yard(
     methods = methods or ["exact", *(["current"] if any(problem.current for problem in problems) else [])]
     solution = solve_whole_yard(yard, methods, budget.share(SOLVING_SHARE))
     notices += [Notice("method_omitted", f"There is no {name} plan: {why}.") for name, why in solution.omitted.items()]
-    days = days or _usual_days(sum(problem.cars for problem in problems))
+    days = days or _usual_days(sum(problem.arrivals.cars_per_day for problem in problems))
     seeds = np.random.SeedSequence(seed).generate_state(len(problems)).tolist()
     destinations = {}
     for number, (name, own) in enumerate(solution.destinations.items()):
-        waiting = [problem.cars + 24 for problem in problems[number:]]
+        waiting = [problem.arrivals.cars_per_day + 24 for problem in problems[number:]]
         share = budget.share(min(2 * waiting[0] / sum(waiting), 0.9 if waiting[1:] else 1), name)
         with naming(name):
             evidence = _check(own, problems[number], records[name] if records else None, days, seeds[number], share)
@@ -81,7 +81,7 @@ def _match(yard: WholeYard, records: Mapping[str, Record]) -> tuple[dict[str, Re
         )
     message = "The log's cars for {} are left out: the yard has no such destination. --group NAME=V,V assigns them."
     strays = [name for name, record in records.items() if name not in names and record.cars.any()]
-    nothing = Record(np.empty(0), np.empty(0, dtype=np.intp), next(iter(records.values())).days)
+    nothing = replace(next(iter(records.values())), times=np.empty(0), cars=np.empty(0, dtype=np.intp))
     notices = [Notice("unknown_destination", message.format(_some(strays)))] if strays else []
     return {name: records.get(name, nothing) for name in names}, notices
 
