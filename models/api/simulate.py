@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from models.api.solve import time_budget
 from models.readers.logs import LogOptions, LogPaths, read_log
 from models.readers.yard_file import YardSource, load_yard
-from models.simulation.replay import Record
+from models.simulation.replay import Record, days_in_step
 from models.validation.destination import simulate_problem
 from models.validation.evidence import Evidence
 from models.yard.errors import InputError, Notice
@@ -73,8 +73,11 @@ def _read_records(
     for key, values in (*options.where.items(), *options.groups.items()):
         if isinstance(values, str):
             raise InputError(f'The values for "{key}" are one text: give a list, such as ["{values}"].')
+    if weekdays is not None and destinations[0].week:
+        raise InputError("--weekdays keeps only some days, and a week runs on all seven: remove it.")
     chosen = () if weekdays is None else parse_weekdays(weekdays)
     log = read_log(path, options)
     coverage = covered_days(log, chosen)
+    days, skipped = days_in_step(log, coverage.days) if destinations[0].week else (coverage.days, [])
     logs = {name: log.of_group(name) for name in log.group_names} or {destinations[0].name: log}
-    return {name: Record.of(own, coverage.days) for name, own in logs.items()}, (*log.notices, *coverage.notices)
+    return {name: Record.of(own, days) for name, own in logs.items()}, (*log.notices, *coverage.notices, *skipped)

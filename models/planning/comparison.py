@@ -10,6 +10,7 @@ from models.loss.approximations import CLAIMS, why_undefined
 from models.loss.objectives import objective
 from models.loss.size import require_manageable, seconds_per_evaluation
 from models.planning import rules_of_thumb
+from models.planning.daily import as_daily, why_no_daily
 from models.planning.route import checked_grid, optimise
 from models.planning.train_count import cheapest_count
 from models.results import advice
@@ -60,7 +61,7 @@ def solve_problem(problem: Problem, methods: Sequence[str] | None, budget: Budge
 
     for method in sorted(wanted, key="refined".__eq__):  # last, as it starts from the best timetable on the grid
         started = time.perf_counter()
-        if budget.interrupted and plans and method in ("refined", *CLAIMS):
+        if budget.interrupted and plans and method in ("refined", "daily", *CLAIMS):
             omitted[method] = "the run was interrupted first"
         elif method == "refined":
             from models.planning.refinement import refine  # SciPy's optimisers take a while to import
@@ -72,6 +73,14 @@ def solve_problem(problem: Problem, methods: Sequence[str] | None, budget: Budge
             plans[method] = optimise(problem, checked_grid(problem), method, share, hints)
             if hints:
                 plans["exact"] = _better_of(problem, plans["exact"], plans[method].timetable)
+        elif method == "daily":
+            try:
+                daily = as_daily(problem)
+                plans[method] = optimise(daily, checked_grid(daily), "exact", searching.share(1, method))
+            except DaiyaError as error:  # the limits of one day then hold on them all
+                if wanted == [method]:
+                    raise
+                omitted[method] = str(error).rstrip(".")
         elif method in _RULES_OF_THUMB:
             plans[method] = Plan(_RULES_OF_THUMB[method](problem), Status.GIVEN)
         elif method == "current" and problem.current:
@@ -88,9 +97,15 @@ def solve_problem(problem: Problem, methods: Sequence[str] | None, budget: Budge
     return with_advice(solution, _comparison_notices(problem, plans))
 
 
+def usual_methods(problem: Problem) -> list[str]:
+    """Every method, but for the two that only some yards call for."""
+    has_use = {"current": problem.yard.timetable, "daily": not why_no_daily(problem)}
+    return [method for method in METHODS if has_use.get(method, True)]
+
+
 def _choose(problem: Problem, methods: Sequence[str] | None, affordable: float) -> tuple[list[str], dict[str, str]]:
     """The methods to run, and why each of the others that was asked for is left out."""
-    asked = [method for method in check_methods(methods) if methods or method != "current" or problem.yard.timetable]
+    asked = check_methods(methods) if methods else usual_methods(problem)
     omitted = {method: why for method in asked if (why := _why_not(problem, method))}
     if len(omitted) == len(asked):
         raise InputError(" ".join(f"The method {method} does not apply: {why}." for method, why in omitted.items()))
@@ -144,13 +159,17 @@ def _better_of(problem: Problem, exact: Plan, rival: Timetable) -> Plan:
 def _why_not(problem: Problem, method: str) -> str | None:
     if method == "current" and not problem.current:
         return "its timetable has no train at the origin" if problem.yard.timetable else "the yard has no timetable"
+    if method == "refined" and problem.horizon.has_weekdays:
+        return "it moves one run at a time, and the days of a group share their times; try a finer --grid"
+    if method == "daily":
+        return why_no_daily(problem)
     return why_undefined(problem) if method in CLAIMS else None
 
 
 def _comparison_notices(problem: Problem, plans: dict[str, Plan]) -> list[Notice]:
-    notices = []
+    notices, unit = [], "trains a week" if problem.horizon.has_weekdays else "trains"
     if "current" in plans and len(plans) > 1 and (count := len(plans["current"].timetable.times)) != problem.trains:
-        message = f"The current timetable has {count} trains and the others {problem.trains}: compare them with care."
+        message = f"The current timetable has {count} {unit} and the others {problem.trains}: compare them with care."
         notices.append(Notice("current_train_count", message))
     if "refined" in plans:
         after, before = plans["refined"].timetable.times, plans["exact"].timetable.times

@@ -1,33 +1,44 @@
 """Timetables that need no optimiser. They ignore the grid and the operating limits."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from models.yard.clock import HOUR, MINUTE
+from models.yard.clock import DAY, HOUR, MINUTE
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
 from solvers.arrays import Floats
 
 
 def equal_interval(problem: Problem) -> Timetable:
-    return _timetable(problem, np.arange(1, problem.trains + 1) * problem.horizon.period / problem.trains)
+    return _timetable(problem, [_evenly(trains) for trains in problem.trains_by_group])
 
 
 def equal_load(problem: Problem) -> Timetable:
-    """Each train leaves as soon as its share of the period's cars is expected to be ready."""
-    arrivals, trains = problem.arrivals, problem.trains
-    if not arrivals.period_mean:
-        return equal_interval(problem)
-    shares = np.arange(1, trains) * arrivals.period_mean / trains
-    ready = arrivals.mean(np.zeros(1), arrivals.edges)
+    """Each train leaves as soon as its share of the day's cars is expected to be ready. A group has its mean day."""
+    groups = zip(problem.horizon.groups, problem.trains_by_group, strict=True)
+    return _timetable(problem, [_by_load(problem, group.days, trains) for group, trains in groups])
+
+
+def _evenly(trains: int) -> Floats:
+    return np.arange(1, trains + 1) * DAY / max(trains, 1)
+
+
+def _by_load(problem: Problem, days: Sequence[int], trains: int) -> Floats:
+    arrivals, midnights = problem.arrivals, DAY * np.array(days, dtype=float)[:, None]
+    edges = np.append(np.unique(arrivals.edges % DAY), DAY)
+    ready = arrivals.mean(midnights, midnights + edges).sum(axis=0)
+    if not ready[-1] or not trains:
+        return _evenly(trains)
+    shares = np.arange(1, trains) * ready[-1] / trains
     piece = np.searchsorted(ready, shares * (1 - 1e-12)) - 1
-    hours = (shares - ready[piece]) / np.maximum(arrivals.rates[piece], 1e-100)
-    times = np.append(
-        np.minimum(arrivals.edges[piece] + hours * HOUR, arrivals.edges[piece + 1]).round(6), problem.horizon.period
-    )
+    rates = arrivals.rate(midnights + (edges[piece] + edges[piece + 1]) / 2).sum(axis=0)
+    hours = (shares - ready[piece]) / np.maximum(rates, 1e-100)
+    times = np.append(np.minimum(edges[piece] + hours * HOUR, edges[piece + 1]).round(6), DAY)
     # One inbound train can bring several shares at once; their trains then follow as closely as they may.
-    spacing = min(max(problem.lead, MINUTE), problem.horizon.period / trains) * np.arange(1, trains + 1)
+    spacing = min(max(problem.lead, MINUTE), DAY / trains) * np.arange(1, trains + 1)
     times = np.maximum.accumulate(np.maximum(times - spacing, 0))
-    return _timetable(problem, (np.minimum(times, problem.horizon.period - spacing[-1]) + spacing).round(6))
+    return (np.minimum(times, DAY - spacing[-1]) + spacing).round(6)
 
 
 def spread_cancellations(problem: Problem, slot: int, first: float = 0, last: float = 1) -> tuple[tuple[int, int], ...]:
@@ -38,5 +49,7 @@ def spread_cancellations(problem: Problem, slot: int, first: float = 0, last: fl
     return tuple((index + min(int(place * (free + 1)), free), slot) for index, place in enumerate(places))
 
 
-def _timetable(problem: Problem, times: Floats) -> Timetable:
+def _timetable(problem: Problem, by_group: Sequence[Floats]) -> Timetable:
+    """A week's days run from midnight, so there the train that would end a day opens it."""
+    times = problem.horizon.spread(own % DAY for own in by_group)
     return Timetable(tuple(times.tolist()), spread_cancellations(problem, slot=0))

@@ -71,9 +71,10 @@ def _second_miss(problem: Problem, result: Result) -> Notice | None:
         cure = "Raise weights.left_behind or dispatch.cancel_cost, lower dispatch.extra_costs"
     elif problem.horizon.has_calendar:
         cure = "Allow extra trains with dispatch"
+    day = f" of day {worst.day}" * (problem.horizon.periods > 1)
     return Notice(
         "second_miss",
-        f"The {worst.departure} train{f' of day {worst.day}' if problem.horizon.periods > 1 else ''} leaves more than a "
+        f"The {worst.departure} train{day} leaves more than a "
         f"trainload behind with probability {worst.p_over_capacity:.0%}, so some cars miss two trains. The loss "
         f"counts this, though the paper assumes it never happens. {cure}, or raise the capacity.",
     )

@@ -170,7 +170,7 @@ class Result:
     objective: float
     """What the method claims for its timetable: the loss, or its approximation, plus `cost_per_move` for each move."""
     bound: float | None
-    """No timetable on the grid has a lower `objective` (for `daily`, none of its kind). None where there is no bound."""
+    """No timetable on the grid has a lower `objective` (for `daily`, no daily one). None where there is no bound."""
     gap: float | None
     """(objective − bound) / objective."""
     loss: float

@@ -22,6 +22,7 @@ _METHODS = {
     "mean": "also replaces the carry-over by its mean (eq. 17)",
     "equal_interval": "spaces the trains evenly",
     "equal_load": "gives each train as many new cars",
+    "daily": "is the best with the same times on every day of the week",
     "current": "is the timetable given",
 }
 
