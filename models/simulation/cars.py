@@ -22,29 +22,10 @@ class RandomCars:
         self._cuts_by_piece = arrivals.rates * np.diff(arrivals.edges) / HOUR / mean_cut
         laws = map(counts.inbound_law, arrivals.inbound_means, arrivals.inbound_variances)
         self._inbound_cumulatives = [np.cumsum(law)[:-1] for law in laws]
-        self._ahead: Floats = np.empty(0)
-        self._drawn = 0  # the seconds that `_ahead` covers
 
     def draw(self, days: int) -> Floats:
-        """When each car of the next days is ready: ascending seconds in (0, days·DAY].
-
-        Cars are drawn a period at a time, and those beyond the days asked for are kept for the next call.
-        """
-        ready, period = self._ahead, self._arrivals.period
-        if (lacking := days * DAY - self._drawn) > 0:
-            starts = np.arange(0, lacking, period, dtype=np.float64)
-            ready = (
-                np.concatenate([ready, self._drawn + self._periods(starts)]) if self._drawn else self._periods(starts)
-            )
-            self._drawn += starts.size * period
-        self._drawn -= days * DAY
-        ready, ahead = np.split(
-            ready, [np.searchsorted(ready, days * DAY, side="right") if self._drawn else ready.size]
-        )
-        self._ahead = ahead - days * DAY
-        return ready
-
-    def _periods(self, starts: Floats) -> Floats:
+        """When each car of the next days is ready: ascending seconds in (0, days·DAY]. A week is drawn whole."""
+        starts = np.arange(0, days * DAY, self._arrivals.period, dtype=np.float64)[:, None]
         ready = self._flow(starts)
         if self._inbound_cumulatives:
             ready = np.concatenate([ready, self._inbound(starts)])

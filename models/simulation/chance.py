@@ -52,8 +52,8 @@ def chance_ranges(
     for _ in range(records):
         if budget.spent:
             return dict.fromkeys(timetables, ChanceRanges())
-        times = np.sort(cars.draw(days) % (days * DAY), kind="stable")
-        cars.draw(-days % (period // DAY))  # on to the same weekday
+        times = cars.draw(days)
+        times = np.sort(times[times <= days * DAY] % (days * DAY), kind="stable")
         record = Record(times, np.ones(times.size, dtype=np.intp), days, first_weekday)
         trials.append(replay_record(problem, timetables, record, policies=policies).observations)
     return {

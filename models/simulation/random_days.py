@@ -10,6 +10,7 @@ from models.simulation.observation import Trial, losses, observe
 from models.simulation.schedule import Schedule
 from models.simulation.siding import BLOCK, Entry, Siding
 from models.simulation.waits import WaitCounts
+from models.yard.clock import DAY
 from models.yard.errors import InputError, Notice
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
@@ -49,7 +50,8 @@ def simulate_days(
     needed = max(_FEWEST_HORIZONS * problem.horizon.loss_days, ceil(_FEWEST_MEMORIES * memory))
     work = max(_daily_work(problem, schedule) for schedule in schedules.values())
     days = ceil((days or _usual_days(work, needed)) / problem.days) * problem.days
-    block = max(int(BLOCK / work), 1)
+    period = problem.horizon.period // DAY
+    block = max(int(BLOCK / work / period), 1) * period
 
     cars = RandomCars(problem.arrivals, seed)
     sidings = {name: Siding(problem, schedule) for name, schedule in schedules.items()}
