@@ -58,3 +58,38 @@ def _branch(states, run, chance, law, is_new):
         if chance < 1:
             after[waiting | {run}] += (1 - chance) * on_hand
     return dict(after)
+
+
+DELAYS = [-110, -70, -50, -35, -25, -15, -10, 0, 5, 15, 40, 85, 160]
+TRAINS = [(120, 22), (330, 31), (420, 18), (750, 35), (960, 14), (1170, 28), (1260, 20)]
+
+
+def clock(minutes):
+    return f"{minutes // 60:02}:{minutes % 60:02}"
+
+
+def late_yard(delays=DELAYS, trains=TRAINS, rates=(), **changes):
+    """Seven made-up inbound trains, ready two hours after they arrive."""
+    inbound = [{"time": clock(due), "cars": cars} for due, cars in trains]
+    arrivals = {"inbound": inbound, "rates": list(rates), "processing_minutes": 120}
+    return {
+        "capacity": 50,
+        "arrivals": {**arrivals, **({"delay_minutes": delays} if delays else {})},
+        "costs": {"empty_slot": 5},
+        "horizon": "steady",
+        "origin": "00:00",
+        "grid_minutes": 30,
+        "timetable": ["00:00", "08:00", "15:00", "21:30"],
+        **changes,
+    }
+
+
+def known_loss(yard, departures, days=12):
+    """Of a `late_yard`. `departures` are hours after midnight."""
+    arrivals = yard["arrivals"]
+    trains = [
+        (60 * int(own["time"][:2]) + int(own["time"][3:]) + 120, own["cars"], arrivals["delay_minutes"])
+        for own in arrivals["inbound"]
+    ]
+    minutes, days = [round(60 * hours) for hours in departures], 1 if yard["horizon"] == "day" else days
+    return exact_loss(trains, minutes, yard["capacity"], yard["costs"]["empty_slot"], days, sum(arrivals["rates"]))
