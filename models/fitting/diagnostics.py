@@ -45,9 +45,14 @@ def diagnose(common: CommonGround, estimates: Sequence[FittedLaw]) -> list[Notic
         notices.append(Notice(code, f"{name}: {message}{likewise}" if log.group_names else message))
     if not is_week and "weekdays_differ" not in found and (message := _daily_shapes(log, days)):
         notices.append(Notice("weekdays_differ", message))
-    if common.delays and not any("inbound" in estimate.arrivals for estimate in estimates):
-        notices.append(Notice("no_recurring_trains", _no_trains(log)))
     return notices
+
+
+def no_trains_found(log: ArrivalLog) -> Notice:
+    is_bare = log.train is None and log.planned is None
+    cure = "name the log's columns for them with --train-column or --planned-column, or " if is_bare else ""
+    message = f"No train is seen to recur, so there are no delays to fit. To find some, {cure}use a longer log."
+    return Notice("no_recurring_trains", message)
 
 
 def _drift(log: ArrivalLog, days: Ints, estimate: FittedLaw) -> str | None:
@@ -76,7 +81,7 @@ def _weekdays(log: ArrivalLog, days: Ints, estimate: FittedLaw, tests: int) -> s
 
 def _daily_shapes(log: ArrivalLog, days: Ints) -> str | None:
     """Weekdays may bring as many cars as each other, but at other hours."""
-    groups = alike_weekdays(profiles(log, days), _weekdays_of(log, days), _PLAIN_ERRORS) or ()
+    groups = alike_weekdays(profiles(log, np.arange(log.cars.size), days), _weekdays_of(log, days), _PLAIN_ERRORS) or ()
     if len(groups) < 2:
         return None
     names = f" ({'; '.join(DayGroup.of(group).title for group in groups)})" if log.first_date else ""
@@ -94,12 +99,6 @@ def _weekly_cure(log: ArrivalLog) -> str:
         "The rates are the average; the rest counts as dispersion. For rates and a timetable for each group of alike "
         f"days, {dates}fit with --horizon week."
     )
-
-
-def _no_trains(log: ArrivalLog) -> str:
-    is_bare = log.train is None and log.planned is None
-    cure = "name the log's columns for them with --train-column or --planned-column, or " if is_bare else ""
-    return f"No train is seen to recur, so there are no delays to fit. To find some, {cure}use a longer log."
 
 
 def _silence(log: ArrivalLog, days: Ints, estimate: FittedLaw) -> str | None:

@@ -1,17 +1,15 @@
-"""One destination's arrival law: its inbound trains, then the rates and dispersion of the flow that is left."""
+"""One destination's arrival law: its inbound trains, and the rates and dispersion of the flow that is left."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import gcd, lcm
+from math import lcm
 from typing import Any
 
 import numpy as np
 
 from models.fitting.dispersion import Dispersion, daily_variance, measure_dispersion
-from models.fitting.inbound.long_cuts import find_long_cuts
-from models.fitting.inbound.named import find_named
-from models.fitting.inbound.recurring import RecurringTrain
-from models.fitting.inbound.windows import find_windows
+from models.fitting.inbound.recurring import RecurringTrain, rows_left
+from models.fitting.inbound.search import rounding_of
 from models.fitting.levels import Pattern, basis_of, find_drift
 from models.fitting.rates import choose_spans, span_means
 from models.fitting.weekdays import Groups, LoggedDays
@@ -22,8 +20,8 @@ from models.yard.counts import least_variance
 from models.yard.days import EVERY_DAY, format_days, on_day, parse_days
 from models.yard.errors import InputError
 from models.yard.log import ArrivalLog, distinct
-from models.yard.spec import MAX_CARS_PER_DAY, MAX_DISPERSION, MAX_INBOUND, ArrivalsSection, Yard
-from solvers.arrays import Bools, Floats, Ints
+from models.yard.spec import MAX_CARS_PER_DAY, MAX_DISPERSION, ArrivalsSection, Yard
+from solvers.arrays import Bools, Floats
 
 _SLOT = 15 * MINUTE
 _LONGEST_DELAY = DAY // MINUTE
@@ -77,26 +75,15 @@ class CommonGround:
     days: LoggedDays
     groups: Groups
     """The weekdays that share their rates."""
-    trains: Sequence[RecurringTrain]
-    """Those found among all the destinations' rows together."""
     setting: Yard
     """It gives the capacity, and says how trains are counted."""
     poisson: bool
-    delays: bool
     tests: int
     """How many destinations there are."""
 
 
-def find_shared_trains(log: ArrivalLog, days: LoggedDays) -> list[RecurringTrain]:
-    """Trains with their delays. A whole train is plainer to see than one destination's part of it."""
-    trains = find_named(log, days)
-    rest = _rest(np.ones(log.cars.size, dtype=bool), trains)
-    trains += find_long_cuts(log, rest, days, _step(log.second))
-    return [part for train in trains for part in train.by_load(log, days)]
-
-
-def estimate(name: str, own: Bools, common: CommonGround) -> FittedLaw:
-    """`own` marks the destination's rows."""
+def estimate(name: str, own: Bools, trains: Sequence[RecurringTrain], common: CommonGround) -> FittedLaw:
+    """`own` marks the destination's rows, and `trains` hold some of them."""
     log, days = common.log, common.days
     day = np.searchsorted(days.numbers, log.day)
     totals = np.bincount(day[own], log.cars[own], len(days)).astype(float)
@@ -106,11 +93,10 @@ def estimate(name: str, own: Bools, common: CommonGround) -> FittedLaw:
             "and --day-column, or split the log with --by."
         )
     members = np.column_stack([days.among(group) for group in common.groups])
-    drift = find_drift(days.numbers, members.argmax(axis=1), totals, common.tests)
+    drift = find_drift(days.numbers, days.weekdays, totals, common.tests)
     trend = drift.terms if drift else np.empty((len(days), 0))
-    trains = _own_trains(own, common)
-    flow = _rest(own, trains)
-    rounding = _rounding(log.second[flow]) if distinct(log.times[flow]).size >= _FEWEST_TIMES else 1
+    flow = rows_left(own, trains)
+    rounding = rounding_of(log.second[flow]) if distinct(log.times[flow]).size >= _FEWEST_TIMES else 1
     slot = lcm(rounding, _SLOT) if rounding >= 10 * MINUTE else _SLOT
     slots = DAY // slot
     cells = day[flow] * slots + log.second[flow] // slot
@@ -133,33 +119,6 @@ def estimate(name: str, own: Bools, common: CommonGround) -> FittedLaw:
     return FittedLaw(name, arrivals, totals, dispersion, drift, rounding)
 
 
-def _own_trains(own: Bools, common: CommonGround) -> list[RecurringTrain]:
-    """Its part of the shared trains, and those that its other rows reveal, in order of time."""
-    log, days = common.log, common.days
-    trains = [part for train in common.trains if (part := train.only(own[train.rows])).rows.size]
-    if not common.poisson and len(days) > 2:
-        for train in find_windows(log, _rest(own, trains), days, _step(log.second[own])):
-            trains += (train.about_its_median(log, days) if common.delays else train).by_load(log, days)
-    fullest = sorted((train for train in trains if train.rows.size), key=lambda train: -log.cars[train.rows].sum())
-    return sorted(fullest[:MAX_INBOUND], key=lambda train: (train.second, train.weekdays))
-
-
-def _rest(rows: Bools, trains: Sequence[RecurringTrain]) -> Ints:
-    """Those of the marked rows that are on none of the trains."""
-    rest = rows.copy()
-    for train in trains:
-        rest[train.rows] = False
-    return np.flatnonzero(rest)
-
-
-def _step(seconds: Ints) -> int:
-    return max(gcd(_rounding(seconds), HOUR), MINUTE)
-
-
-def _rounding(seconds: Ints) -> int:
-    return gcd(int(np.gcd.reduce(seconds)), DAY)
-
-
 def _rates(counts: Floats) -> list[Any]:
     edges, slot = choose_spans(counts), DAY // counts.shape[1]
     rates = [_short(rate * HOUR / slot) for rate in span_means(counts.mean(axis=0), edges).tolist()]
@@ -170,8 +129,7 @@ def _rates(counts: Floats) -> list[Any]:
 
 
 def _inbound(train: RecurringTrain, log: ArrivalLog, days: LoggedDays, trend: Floats) -> dict[str, Any]:
-    """A day on which the train did not run counts as a run with no cars."""
-    mean = _short(float(log.cars[train.rows].sum() / days.among(train.weekdays).sum()))
+    mean = _short(train.mean_cars(log, days))
     whole = train.seen_whole(log, days)
     cars, basis = train.cars(log, days)[whole, None], basis_of(np.ones(whole.sum()), trend[whole])
     variance = round(float(daily_variance(cars, basis)[0]), 3) if len(cars) > basis.shape[1] else mean

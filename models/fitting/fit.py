@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 
 from models.fitting.coverage import Coverage, covered_days
-from models.fitting.diagnostics import diagnose
-from models.fitting.estimate import CommonGround, FittedLaw, estimate, find_shared_trains
-from models.fitting.weekdays import Groups, LoggedDays, alike_weekdays, profiles
-from models.yard.days import WEEKDAYS, DayGroup, common_groups, parse_days
+from models.fitting.diagnostics import diagnose, no_trains_found
+from models.fitting.estimate import CommonGround, FittedLaw, estimate
+from models.fitting.inbound.search import find_trains
+from models.fitting.week import divide_week, week_of, weekly_horizon
+from models.fitting.weekdays import LoggedDays
+from models.yard.days import WEEKDAYS, DayGroup
 from models.yard.errors import InputError, Notice
 from models.yard.log import ArrivalLog
 from models.yard.parsing import parse_yard
@@ -20,9 +22,6 @@ from models.yard.spec import WholeYard, Yard
 from solvers.arrays import Ints
 
 MAX_LOG_DAYS = 3_660
-
-_ENOUGH_WEEKS = 3
-_USUAL_GROUPS = ("mon-fri", "sat", "sun")
 
 
 @dataclass(frozen=True)
@@ -63,7 +62,7 @@ class Fit:
     log: ArrivalLog = field(repr=False)
     """As it was read, with the days that were left out."""
     groups: tuple[DayGroup, ...] = ()
-    """In a week, the weekdays that were fitted together. There are none under another horizon."""
+    """In a week, the weekdays found alike, in flow and in inbound trains. There are none under another horizon."""
 
     def to_dict(self) -> dict[str, Any]:
         """What `fit --json` prints."""
@@ -88,22 +87,25 @@ def fit_log(log: ArrivalLog, options: FitOptions) -> Fit:
     used = log.select(np.isin(log.day, coverage.days) & (log.cars > 0))
     if not used.cars.size:
         raise InputError("No cars arrive on the days kept, so there is nothing to fit: check the counts and filters.")
-    days, groups, doubts = _week(used, coverage.days) if setting.week else (LoggedDays(coverage.days), ((0,),), [])
+    days = week_of(log, coverage.days) if setting.week else LoggedDays(coverage.days)
     group = np.zeros(used.cars.size, dtype=np.intp) if used.group is None else used.group
-    names = {index: (log.group_names or [log.reading.name])[index] for index in np.unique(group).tolist()}
-    trains = find_shared_trains(used, days) if options.delays else []
-    common = CommonGround(used, days, groups, trains, setting, options.poisson, options.delays, len(names))
-    estimates = [estimate(name, group == index, common) for index, name in names.items()]
-    notices = [*log.notices, *coverage.notices, *doubts, *diagnose(common, estimates)]
-    if absent := [name for name in log.group_names if name not in names.values()]:
+    parts = {(log.group_names or [log.reading.name])[index]: group == index for index in np.unique(group)}
+    trains = [[] for _ in parts] if options.poisson else find_trains(used, list(parts.values()), days, options.delays)
+    week = divide_week(used, days, [train for own in trains for train in own])
+    common = CommonGround(used, days, week.flow, setting, options.poisson, len(parts))
+    estimates = [estimate(*part, own, common) for part, own in zip(parts.items(), trains, strict=True)]
+    notices = [*log.notices, *coverage.notices, *week.notices, *diagnose(common, estimates)]
+    if options.delays and not any(trains):
+        notices.append(no_trains_found(log))
+    if absent := [name for name in log.group_names if name not in parts]:
         notices.append(Notice("no_cars", f"Left out for having no cars on the days used: {', '.join(absent)}."))
 
     minutes = setting.arrivals.processing_minutes
     processing = {"processing_minutes": minutes} if minutes else {}
     sections = [{"name": part.name, "arrivals": {**part.arrivals, **processing}} for part in estimates]
     own = {"destinations": sections} if log.group_names else {"arrivals": sections[0]["arrivals"]}
-    alike = tuple(map(DayGroup.of, groups)) if setting.week else ()
-    yard = parse_yard({**_given(options), **_horizon(setting, alike), **own}, log.reading.name)
+    alike = tuple(map(DayGroup.of, week.alike)) if setting.week else ()
+    yard = parse_yard({**_given(options), **weekly_horizon(setting, alike), **own}, log.reading.name)
     for destination in yard.destinations if isinstance(yard, WholeYard) else [yard]:
         resolve(destination)  # refuses here what `solve` would refuse
     return Fit(yard, days.numbers, int(used.cars.sum()), tuple(notices), tuple(estimates), log, alike)
@@ -163,38 +165,3 @@ def _days_to_use(log: ArrivalLog, options: FitOptions) -> Coverage:
             "--date-order, or keep the latest days with --last."
         )
     return coverage
-
-
-def _week(log: ArrivalLog, numbers: Ints) -> tuple[LoggedDays, Groups, list[Notice]]:
-    """The days with their weekdays, which of those are alike, and any doubt about that."""
-    if log.first_date is None:
-        raise InputError(
-            "The log has no dates, so its weekdays are unknown: give it a column of dates, or remove --horizon week."
-        )
-    days = LoggedDays(numbers, len(WEEKDAYS), log.first_date.weekday())
-    if missing := [name for day, name in enumerate(WEEKDAYS) if day not in days.weekdays]:
-        raise InputError(
-            f"The days fitted include no {' or '.join(missing)}, and a week needs each weekday: fit on more days, or "
-            "remove --horizon week. For a day on which the yard was shut, add a row with a count of 0."
-        )
-    groups = alike_weekdays(profiles(log, numbers), days.weekdays)
-    if np.bincount(days.weekdays).min() >= _ENOUGH_WEEKS:
-        assert groups
-        return days, groups, []
-    outcome = "some that differ may be fitted together" if groups else f"they are taken as {', '.join(_USUAL_GROUPS)}"
-    message = f"{len(days)} days are too few to show well which weekdays are alike: {outcome}. Use four weeks or more."
-    return days, groups or tuple(map(parse_days, _USUAL_GROUPS)), [Notice("few_weeks", message)]
-
-
-def _horizon(setting: Yard, alike: Sequence[DayGroup]) -> dict[str, Any]:
-    """Alike days share a timetable, unless the user has given groups."""
-    if setting.horizon != "week" or isinstance(setting.trains, dict) or isinstance(setting.timetable, dict):
-        return {}
-    totals = {0}
-    for group in alike:
-        totals = {
-            more for total in totals for more in range(total, (setting.trains_per_week or 0) + 1, len(group.days))
-        }
-    if setting.trains_per_week and setting.trains_per_week not in totals:  # a group of one day can take any number
-        alike = common_groups([*(group.name for group in alike), *_USUAL_GROUPS])
-    return {"horizon": {"week": [group.name for group in alike]}}

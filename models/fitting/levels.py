@@ -32,8 +32,8 @@ def indicators(labels: Ints) -> Floats:
     return marks
 
 
-def find_drift(days: Ints, groups: Ints, totals: Floats, tests: int = 1) -> Pattern | None:
-    """A straight line, or in a long log a cubic, in proportion to the level of each day's group.
+def find_drift(days: Ints, weekdays: Ints, totals: Floats, tests: int = 1) -> Pattern | None:
+    """A straight line, or in a long log a cubic, in proportion to the level of each weekday.
 
     `tests` is how many series are being tried.
     """
@@ -41,7 +41,7 @@ def find_drift(days: Ints, groups: Ints, totals: Floats, tests: int = 1) -> Patt
         return None
     scaled = 2 * (days - days[0]) / max(days[-1] - days[0], 1) - 1
     powers = np.vander(scaled, 4 if days.size >= _CURVED_FROM else 2)[:, :-1]
-    known = indicators(groups)
+    known = indicators(weekdays)
     shape = known @ (totals @ known / known.sum(axis=0)) / totals.mean()
     terms = shape[:, None] * powers
     change = powers @ np.linalg.lstsq(np.column_stack([terms, known]), totals)[0][: powers.shape[1]]

@@ -14,7 +14,8 @@ from solvers.arrays import Bools, Floats, Ints
 Groups = tuple[tuple[int, ...], ...]
 """Sets of weekdays, with Monday as 0."""
 
-_SLOT = 3 * HOUR
+SLOT = 3 * HOUR
+
 _MEMBERS = np.arange(128)[:, None] >> np.arange(7) & 1  # row s marks the weekdays of subset s
 
 
@@ -42,18 +43,19 @@ class LoggedDays:
     def among(self, weekdays: Sequence[int]) -> Bools:
         return np.isin(self.weekdays, weekdays)
 
-    def shares(self, marked: Bools) -> Floats:
-        """For each weekday, the share of its days that are marked. `marked` has a row for each day."""
+    def means(self, values: Bools | Floats) -> Floats:
+        """Over the days of each weekday. `values` has a row for each day."""
         members = self.weekdays == np.arange(self.period)[:, None]
-        shares: Floats = (members / members.sum(axis=1, keepdims=True)) @ marked
-        return shares
+        means: Floats = (members / members.sum(axis=1, keepdims=True)) @ values
+        return means
 
 
-def profiles(log: ArrivalLog, days: Ints) -> Floats:
+def profiles(log: ArrivalLog, rows: Ints, days: Ints) -> Floats:
     """A row for each day: each destination's cars in each three hours and, so that volume weighs too, in all."""
-    groups, slots = max(len(log.group_names), 1), DAY // _SLOT
-    row = np.searchsorted(days, log.day) * groups + (0 if log.group is None else log.group)
-    counts = np.bincount(row * slots + log.second // _SLOT, log.cars, days.size * groups * slots).reshape(-1, slots)
+    groups, slots = max(len(log.group_names), 1), DAY // SLOT
+    series = np.searchsorted(days, log.day[rows]) * groups + (0 if log.group is None else log.group[rows])
+    cells = series * slots + log.second[rows] // SLOT
+    counts = np.bincount(cells, log.cars[rows], days.size * groups * slots).reshape(-1, slots)
     return np.column_stack([counts, counts.sum(axis=1)]).reshape(days.size, -1).astype(float)
 
 
@@ -86,6 +88,20 @@ def alike_weekdays(counts: Floats, weekdays: Ints, errors: float = 1) -> Groups 
     held_out = np.array([scores(seen, unseen)[likeliest(seen)] for seen, unseen in splits])
     chosen = likeliest(np.arange(weekdays.size))[simplest_confirmed(held_out, counts.sum(), errors)]
     return tuple(sorted(tuple(np.flatnonzero(_MEMBERS[subset]).tolist()) for subset in divisions[chosen] if subset))
+
+
+def divided(groups: Groups, loads: Floats, most_apart: float) -> Groups:
+    """Split the groups until no two days of one differ by more cars than that. `loads` has a row for each weekday."""
+    parts: list[list[int]] = []
+    for group in groups:
+        own: list[list[int]] = []
+        for day in group:
+            alike = (part for part in own if abs(loads[part] - loads[day]).sum(axis=1).max() <= most_apart)
+            if not (part := next(alike, [])):
+                own.append(part)
+            part.append(day)
+        parts += own
+    return tuple(sorted(map(tuple, parts)))
 
 
 @cache

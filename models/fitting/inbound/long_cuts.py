@@ -19,6 +19,7 @@ from models.fitting.inbound.recurring import (
     STANDS_OUT,
     RecurringTrain,
     marked_days,
+    nearest_day,
     ways_to_choose,
 )
 from models.fitting.weekdays import LoggedDays
@@ -50,27 +51,28 @@ def find_long_cuts(log: ArrivalLog, rows: Ints, days: LoggedDays, step: int) -> 
     """`rows` are those still to explain. `step` is the seconds to which the log's times are rounded."""
     if not rows.size:
         return []
-    cut = np.cumsum(np.diff(log.times[rows], prepend=log.times[rows[0]]) > _JOINED)
+    cut = np.cumsum(np.diff(log.times[rows], prepend=log.times[rows[0]]) > _JOINED, dtype=np.intp)
     times, cars, free = _cuts(log.times[rows], log.cars[rows], cut, len(days), step)
     trains = []
     # Narrow windows go first, or one might join two trains that run on different weekdays.
     for together, width in product(range(1, _MOST_TOGETHER + 1), _WIDTHS):
-        for runs, least_cars in _runs_in_windows(times, cars, free, together, width, days):
-            usual = _median_clock(times[runs])
-            far = _far_runs(times, free & (cars >= least_cars), runs, usual, min(2 * width, _FURTHEST))
-            train = RecurringTrain.at(usual, log, rows[np.isin(cut, np.append(runs, far))], days)
-            train = train.on(marked_days(days.shares(train.cars(log, days) > 0) > 1 / 2), days)
-            free[runs] = True  # those on a weekday that it proves not to run are given back
+        for runs in _runs_in_windows(times, cars, free, together, width, days):
+            free[runs] = True
+            usual, is_long = _median_clock(times[runs]), cars >= np.median(cars[runs]) / 2
+            runs = _one_a_day(times, runs, free, is_long, usual, min(2 * width, _FURTHEST))
+            sure = runs[is_long[runs] & (abs(STEADY.apart(times[runs].astype(float), usual)) <= width)]
+            ran = np.isin(days.numbers, nearest_day(times[sure], usual))
+            train = RecurringTrain.at(usual, log, rows[np.isin(cut, runs)], days)
+            train = train.on(marked_days(days.means(ran) > 1 / 2), days)
             free[cut[np.searchsorted(rows, train.rows)]] = False
             trains += [train.about_its_median(log, days)] if train.rows.size else []
     return trains
 
 
-def _runs_in_windows(
-    times: Ints, cars: Ints, free: Bools, together: int, width: int, days: LoggedDays
-) -> list[tuple[Ints, int]]:
-    """The cuts of each train in the surest windows, and the least that is long there. They cease to be `free`."""
-    found, used = [], np.zeros(DAY // _STEP, dtype=bool)
+def _runs_in_windows(times: Ints, cars: Ints, free: Bools, together: int, width: int, days: LoggedDays) -> list[Ints]:
+    """The cuts of each train in the surest windows. They cease to be `free`."""
+    found: list[Ints] = []
+    used = np.zeros(DAY // _STEP, dtype=bool)
     for window in sorted(_windows(times[free], cars[free], together, width, days), key=lambda window: window.chance):
         slots = np.arange(window.start, window.start + width, _STEP) % DAY // _STEP
         if not used[slots].any():
@@ -79,7 +81,7 @@ def _runs_in_windows(
             inside = free & (cars >= window.least_cars) & (after < width) & np.isin(day, window.hits)
             free &= ~inside
             # Where trains overlap, the first to come counts as the first train.
-            found += [(runs, window.least_cars) for runs in np.flatnonzero(inside).reshape(-1, together).T]
+            found += list(np.flatnonzero(inside).reshape(-1, together).T)
     return found
 
 
@@ -110,7 +112,7 @@ def _windows(times: Ints, cars: Ints, together: int, width: int, days: LoggedDay
         long = times[cars >= least_cars] // _STEP - first * slots
         running = np.append(0, np.cumsum(np.bincount(long, minlength=starts.max() + slots)))
         hit = running[starts + width // _STEP] - running[starts] == together
-        usual = days.shares(hit) >= RUNS_ON - 1e-9
+        usual = days.means(hit) >= RUNS_ON - 1e-9
         due = usual[days.weekdays]
         # A daily train may fall short on some weekday by chance, so all the days are tried too.
         picked = bdtrc((hit & due).sum(axis=0) - 1, due.sum(axis=0), at_most) * penalties[usual.sum(axis=0)]
@@ -121,10 +123,10 @@ def _windows(times: Ints, cars: Ints, together: int, width: int, days: LoggedDay
             yield _Window(float(chances[slot]), slot * _STEP, least_cars, days.numbers[hits])
 
 
-def _far_runs(times: Ints, possible: Bools, runs: Ints, usual: int, reach: int) -> Ints:
-    """On each day that has no run yet, the possible cut nearest to the usual time."""
-    due, late = np.divmod(times - usual + DAY // 2, DAY)
-    distance = abs(late - DAY // 2)
-    near = np.flatnonzero(possible & (distance <= reach) & ~np.isin(due, due[runs]))
-    near = near[np.lexsort((distance[near], due[near]))]
+def _one_a_day(times: Ints, runs: Ints, free: Bools, is_long: Bools, usual: int, reach: int) -> Ints:
+    """Each day's run: the window's, if it is long; else the nearest long cut in reach; else the window's."""
+    due = nearest_day(times, usual)
+    distance, is_run = abs(times - due * DAY - usual), np.isin(np.arange(times.size), runs)
+    near = np.flatnonzero(is_run | (free & is_long & (distance <= reach)))
+    near = near[np.lexsort((distance[near], ~is_run[near], ~is_long[near], due[near]))]
     return near[run_starts(due[near])]

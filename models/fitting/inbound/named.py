@@ -7,7 +7,7 @@ from statistics import mode
 import numpy as np
 
 from models.fitting.delays import delay_list
-from models.fitting.inbound.recurring import RecurringTrain, marked_days, nearest_day
+from models.fitting.inbound.recurring import RecurringTrain, marked_days, nearest_day, rows_left
 from models.fitting.weekdays import LoggedDays
 from models.yard.clock import DAY, HOUR, MINUTE
 from models.yard.horizon import STEADY
@@ -31,10 +31,7 @@ def find_named(log: ArrivalLog, days: LoggedDays) -> list[RecurringTrain]:
         for rows in _by_key(np.flatnonzero(log.train >= 0), log.train):
             name = log.train_names[log.train[rows[0]]]
             trains += [replace(train, name=name) for train in _trains_among(log, planned, rows, days)]
-    left = ~np.isnan(planned)
-    for train in trains:
-        left[train.rows] = False
-    for rows in _by_key(np.flatnonzero(left), np.nan_to_num(planned).astype(np.intp) % DAY):
+    for rows in _by_key(rows_left(~np.isnan(planned), trains), np.nan_to_num(planned).astype(np.intp) % DAY):
         trains += _trains_among(log, planned, rows, days)
     return trains
 
@@ -78,7 +75,7 @@ def _centres(stamps: Ints, days: LoggedDays) -> list[int]:
 
 def _days_of_operation(due: Ints, days: LoggedDays) -> tuple[int, ...]:
     ran = np.isin(days.numbers, due)
-    shares, runs = days.shares(ran), np.bincount(days.weekdays[ran], minlength=days.period)
+    shares, runs = days.means(ran), np.bincount(days.weekdays[ran], minlength=days.period)
     usual = (shares > 1 / 2) | ((shares >= _RUNS_ON - 1e-9) & (runs > 1))  # one run may be a special
     return marked_days(usual) if runs[usual].sum() >= _FEWEST_RUNS else ()
 

@@ -1,6 +1,6 @@
 """A recurring train, however it was found: its rows in the log, its time, its days and its delays."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from math import comb
 from typing import Self
@@ -8,6 +8,7 @@ from typing import Self
 import numpy as np
 
 from models.fitting.delays import delay_list, middle_rows
+from models.fitting.levels import find_weekday_pattern
 from models.fitting.weekdays import LoggedDays, alike_weekdays
 from models.yard.clock import DAY, MINUTE
 from models.yard.log import ArrivalLog
@@ -19,8 +20,6 @@ STANDS_OUT = 3
 """Times the flow beside it."""
 FALSE_ALARMS = 0.01
 """The chance that a search finds a train in a log that has none."""
-
-_ERRORS = 2  # a train is written twice only on strong evidence that its load differs by weekday
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +59,10 @@ class RecurringTrain:
         day = np.searchsorted(days.numbers, self.due[known])
         return np.bincount(day, log.cars[self.rows[known]], len(days)).astype(float)
 
+    def mean_cars(self, log: ArrivalLog, days: LoggedDays) -> float:
+        """A day on which it was due and did not run counts as a run with no cars."""
+        return float(log.cars[self.rows].sum() / days.among(self.weekdays).sum())
+
     def seen_whole(self, log: ArrivalLog, days: LoggedDays) -> Bools:
         """The days due whose run the log could not have missed, by its coming on a day outside the fit."""
         due = days.among(self.weekdays)
@@ -79,12 +82,19 @@ class RecurringTrain:
 
     def by_load(self, log: ArrivalLog, days: LoggedDays) -> list[Self]:
         """One train for each group of its weekdays that bring alike numbers of cars."""
-        if len(self.weekdays) < 2:
-            return [self]
         whole = self.seen_whole(log, days)
-        groups = alike_weekdays(self.cars(log, days)[whole, None], days.weekdays[whole], _ERRORS) or ()
+        cars, weekdays = self.cars(log, days)[whole], days.weekdays[whole]
+        groups = (find_weekday_pattern(weekdays, cars) and alike_weekdays(cars[:, None], weekdays)) or ()
         is_divided = sum(map(len, groups)) == len(self.weekdays)
         return [self.on(group, days) for group in groups] if is_divided else [self]
+
+
+def rows_left(marked: Bools, trains: Iterable[RecurringTrain]) -> Ints:
+    """Those of the marked rows that are on none of the trains."""
+    left = marked.copy()
+    for train in trains:
+        left[train.rows] = False
+    return np.flatnonzero(left)
 
 
 def nearest_day(times: Ints, second: int) -> Ints:

@@ -22,7 +22,8 @@ _WIDTHS = (1 * MINUTE, 5 * MINUTE, 15 * MINUTE, 45 * MINUTE)
 _MOST_ALIKE = 0.25  # the share of neighbouring windows that may be as busy
 _NEIGHBOURS = 6
 _LATEST = 20 * MINUTE
-_ABOVE_FLOW = 2  # times; a slot or a day with more cars than that is the train's
+_LEAST_LOAD = 0.4  # of its usual cars; a weekday that brings fewer is one on which it does not run
+_ERRORS = 3
 _READY_SHARE = 0.9  # a departure planned on a train's mean time would miss it every other day
 
 
@@ -44,9 +45,18 @@ def find_windows(log: ArrivalLog, rows: Ints, days: LoggedDays, step: int) -> li
         after = (log.second[rows[inside]] - window[0] * step) % DAY
         ready = int(np.quantile(after, _READY_SHARE, weights=cars[inside], method="inverted_cdf"))
         train = RecurringTrain.at(int(window[0]) * step + ready, log, rows[inside], days)
-        ran = train.cars(log, days) > _ABOVE_FLOW * background[window].max() * window.size
-        trains.append(train.on(marked_days(days.shares(ran) > 1 / 2) or train.weekdays, days))
+        flow = float(background[window].max()) * window.size
+        weekdays = _days_of_operation(train.cars(log, days) - flow, np.asarray(seen_on[:, window].any(axis=1)), days)
+        trains.append(train.on(weekdays, days))
     return trains
+
+
+def _days_of_operation(cars: Floats, seen_on: Bools, days: LoggedDays) -> tuple[int, ...]:
+    """All but the weekdays that plainly lack it. `cars` are those beyond the flow, in its window on each day."""
+    load, means = np.median(cars[seen_on]), days.means(cars)
+    noise = ((cars - means[days.weekdays]) ** 2).sum() / max(len(days) - days.period, 1)
+    errors = np.sqrt(noise / np.bincount(days.weekdays))
+    return marked_days(means >= np.minimum(_LEAST_LOAD * load, load - _ERRORS * errors))
 
 
 def _busy_windows(
@@ -62,7 +72,7 @@ def _busy_windows(
     flow, beside = _flow_beside(means[sides])
     is_daily = ((windows > 0).mean(axis=0) > 1 / 2) & (means > STANDS_OUT * beside)
     tests = [(start, tuple(range(days.period))) for start in np.flatnonzero(is_daily).tolist()]
-    usual = days.shares(windows > STANDS_OUT * flow) >= RUNS_ON - 1e-9
+    usual = days.means(windows > STANDS_OUT * flow) >= RUNS_ON - 1e-9
     some_days = np.flatnonzero(usual.any(axis=0) & ~usual.all(axis=0)).tolist()
     for start, weekdays in tests + [(start, marked_days(usual[:, start])) for start in some_days]:
         chosen = days.among(weekdays)
@@ -87,14 +97,14 @@ def _flow_beside(means: Floats) -> tuple[Floats, Floats]:
 
 def _grown(seen_on: Bools, counts: Floats, background: Floats, reach: int) -> list[Ints]:
     """Widen each run of taken slots over its early and late days, and merge the runs that then touch."""
-    taken = seen_on.any(axis=0)
+    taken = np.asarray(seen_on.any(axis=0))
     grown = taken.copy()
     for run in _runs(taken):
-        profile = counts[seen_on[:, run].any(axis=1)].mean(axis=0)
+        profile = np.maximum(counts[seen_on[:, run].any(axis=1)].mean(axis=0), counts.mean(axis=0))
         for edge, way in ((run[0], -1), (run[-1], 1)):
             beyond = (edge + way * np.arange(1, reach + 1)) % taken.size
             beyond = beyond[np.cumsum(taken[beyond]) == 0]
-            gains = np.cumsum(profile[beyond] - _ABOVE_FLOW * background[edge] - 0.002 * profile[run].sum())
+            gains = np.cumsum(profile[beyond] - 2 * background[edge] - 0.002 * profile[run].sum())
             grown[beyond[: int(np.argmax(np.append(0, gains)))]] = True
     return _runs(grown)
 

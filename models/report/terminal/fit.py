@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
-from statistics import median_low
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,6 @@ from models.fitting.estimate import FittedLaw
 from models.fitting.fit import Fit
 from models.report.terminal.console import say, show_table
 from models.report.text import count, figure, listing
-from models.yard.days import DayGroup
 from models.yard.spec import ArrivalsSection, Inbound, RateSpan, WholeYard, Yard
 
 _ROLES = {"time": "time", "day": "day", "count": "cars", "by": "destination", "planned": "planned time"}
@@ -28,7 +26,7 @@ def show_fit(console: Console, fit: Fit, written: Path | None) -> None:
         _show_destinations(console, fit.yard, fit.estimates)
         _show_trains(console, [train for own in fit.yard.destinations for train in own.arrivals.inbound], summed=True)
     else:
-        _show_flow(console, fit.yard.arrivals, fit.groups)
+        _show_flow(console, fit.yard.arrivals)
         _show_trains(console, fit.yard.arrivals.inbound, summed=False)
         say(console)
         say(console, _verdict(fit.yard, fit.estimates[0]))
@@ -64,7 +62,7 @@ def _show_groups(console: Console, fit: Fit) -> None:
     for group in fit.groups:
         cars = np.asarray(totals)[np.isin(weekdays, group.days)]
         rows.append([group.title, f"{cars.size:,}", figure(cars.mean()), figure(cars.min(), 0), figure(cars.max(), 0)])
-    show_table(console, "Weekdays fitted together", ["Days", "In the log", "Cars a day", "Fewest", "Most"], rows)
+    show_table(console, "Weekdays that are alike", ["Days", "In the log", "Cars a day", "Fewest", "Most"], rows)
     week = (fit.yard.destinations[0] if isinstance(fit.yard, WholeYard) else fit.yard).week
     if {group.days for group in week} != {group.days for group in fit.groups}:
         say(console)
@@ -74,25 +72,25 @@ def _show_groups(console: Console, fit: Fit) -> None:
         say(console, "Held-out weeks show no difference between weekdays, so one timetable serves them all.")
 
 
-def _show_flow(console: Console, arrivals: ArrivalsSection, groups: Sequence[DayGroup]) -> None:
+def _show_flow(console: Console, arrivals: ArrivalsSection) -> None:
     """A row for each stretch in which no group's rate changes."""
     if not arrivals.rates:
         return
-    columns = [_rates_from(arrivals.rates_on(day)) for day in [group.days[0] for group in groups] or [0]]
+    by_days = arrivals.rates if isinstance(arrivals.rates, dict) else {"": arrivals.rates}
+    columns = list(map(_rates_from, by_days.values()))
     edges = [*sorted({start for column in columns for start in column}), "24:00"]
     rows = [
         [start, end, *(figure(column[max(edge for edge in column if edge <= start)], 2) for column in columns)]
         for start, end in pairwise(edges)
     ]
-    headers = [group.title for group in groups] if len(groups) > 1 else ["Cars an hour"]
-    title = "Flow, " + "in cars an hour, " * (len(groups) > 1) + "in the spans that held-out days confirm"
+    headers = [days.title() or "Cars an hour" for days in by_days]
+    title = "Flow, " + "in cars an hour, " * ("" not in by_days) + "in the spans that held-out days confirm"
     show_table(console, title, ["From", "To", *headers], rows, (0, 1))
 
 
 def _rates_from(rates: Sequence[float | RateSpan]) -> dict[str, float]:
     """Cars an hour, by the time from which they hold. A fit writes spans that fill the day, or one number."""
-    spans = {rate.start: rate.cars_per_hour for rate in rates if isinstance(rate, RateSpan)}
-    return spans or {"00:00": next((rate for rate in rates if not isinstance(rate, RateSpan)), 0)}
+    return dict((rate.start, rate.cars_per_hour) if isinstance(rate, RateSpan) else ("00:00", rate) for rate in rates)
 
 
 def _show_trains(console: Console, trains: Sequence[Inbound], *, summed: bool) -> None:
@@ -116,8 +114,8 @@ def _show_trains(console: Console, trains: Sequence[Inbound], *, summed: bool) -
     else:
         numbers["Variance"] = [figure(train.variance) for train in firsts]
     lists = [train.delay_minutes for train in firsts if isinstance(train.delay_minutes, tuple)]
-    for header, pick in {"Earliest": min, "Median": median_low, "Latest": max}.items() if is_late else ():
-        numbers[header] = [f"{pick(own):+.0f}" for own in lists]
+    for place, header in enumerate(["Earliest", "Median", "Latest"] if is_late else []):
+        numbers[header] = [f"{own[place * (len(own) - 1) // 2]:+.0f}" for own in lists]
     title = "Inbound trains that recur" + ", with their delays in minutes" * is_late
     rows = zip(*words.values(), *numbers.values(), strict=True)
     show_table(console, title, [*words, *numbers], rows, range(len(words)))

@@ -1,0 +1,74 @@
+"""How a fitted week is divided: which days share their rates, and which share a timetable."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from models.fitting.inbound.recurring import RecurringTrain, rows_left
+from models.fitting.weekdays import SLOT, Groups, LoggedDays, alike_weekdays, divided, profiles
+from models.yard.clock import DAY
+from models.yard.days import WEEKDAYS, DayGroup, common_groups, parse_days
+from models.yard.errors import InputError, Notice
+from models.yard.log import ArrivalLog
+from models.yard.spec import Yard
+from solvers.arrays import Ints
+
+_ENOUGH_WEEKS = 3
+_USUAL_GROUPS = ("mon-fri", "sat", "sun")
+_TRAINS_DIFFER = 0.1  # of the cars a day
+
+
+@dataclass(frozen=True)
+class Division:
+    flow: Groups
+    """The weekdays whose flow is alike."""
+    alike: Groups
+    """The same, split where their inbound trains differ."""
+    notices: tuple[Notice, ...] = ()
+
+
+def week_of(log: ArrivalLog, numbers: Ints) -> LoggedDays:
+    """These days of the log, with their weekdays told apart."""
+    if log.first_date is None:
+        raise InputError(
+            "The log has no dates, so its weekdays are unknown: give it a column of dates, or remove --horizon week."
+        )
+    days = LoggedDays(numbers, len(WEEKDAYS), log.first_date.weekday())
+    if missing := [name for day, name in enumerate(WEEKDAYS) if day not in days.weekdays]:
+        raise InputError(
+            f"The days fitted include no {' or '.join(missing)}, and a week needs each weekday: fit on more days, or "
+            "remove --horizon week. For a day on which the yard was shut, add a row with a count of 0."
+        )
+    return days
+
+
+def divide_week(log: ArrivalLog, days: LoggedDays, trains: Sequence[RecurringTrain]) -> Division:
+    """One division serves every destination, since they share their timetables' groups."""
+    if days.period == 1:
+        return Division(((0,),), ((0,),))
+    counts = profiles(log, rows_left(np.ones(log.cars.size, dtype=bool), trains), days.numbers)
+    found = alike_weekdays(counts, days.weekdays)
+    flow = found or tuple(map(parse_days, _USUAL_GROUPS))
+    loads = np.zeros((days.period, DAY // SLOT))
+    for train in trains:
+        loads[train.weekdays, train.second // SLOT] += train.mean_cars(log, days)
+    alike = divided(flow, loads, _TRAINS_DIFFER * log.cars.sum() / len(days))
+    if np.bincount(days.weekdays).min() >= _ENOUGH_WEEKS:
+        return Division(flow, alike)
+    outcome = "some that differ may be fitted together" if found else f"they are taken as {', '.join(_USUAL_GROUPS)}"
+    message = f"{len(days)} days are too few to show well which weekdays are alike: {outcome}. Use four weeks or more."
+    return Division(flow, alike, (Notice("few_weeks", message),))
+
+
+def weekly_horizon(setting: Yard, alike: Sequence[DayGroup]) -> dict[str, Any]:
+    """The yard file's key, by which alike days share a timetable. There is none if the user has given groups."""
+    if setting.horizon != "week" or isinstance(setting.trains, dict) or isinstance(setting.timetable, dict):
+        return {}
+    wanted, totals = setting.trains_per_week or 0, {0}
+    for group in alike:
+        totals = {more for total in totals for more in range(total, wanted + 1, len(group.days))}
+    if wanted not in totals:  # a group of one day can take any number
+        alike = common_groups([*(group.name for group in alike), *_USUAL_GROUPS])
+    return {"horizon": {"week": [group.name for group in alike]}}
