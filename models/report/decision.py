@@ -3,14 +3,15 @@
 from collections.abc import Iterator
 
 from models.report.blocks import paragraph
-from models.report.text import count, figure, percent, period
-from models.report.verdict import noun
+from models.report.text import figure, percent, period
+from models.report.verdict import noun, trains
+from models.report.week import against_daily
 from models.results.summary import Summary
 
 
 def lead(summary: Summary) -> list[str]:
     """An instruction, then short paragraphs."""
-    return [_action(summary), *filter(None, [_gain(summary), paragraph(*_cautions(summary))])]
+    return [_action(summary), *filter(None, [_gain(summary), against_daily(summary), paragraph(*_cautions(summary))])]
 
 
 def _action(summary: Summary) -> str:
@@ -18,7 +19,7 @@ def _action(summary: Summary) -> str:
     if best.method == "current":
         return f"The {noun(summary)} as given."
     if today is None or today.trains != best.trains:
-        return f"Run {count(best.trains, 'train')} at these times."
+        return f"Run {trains(summary, best.trains)} at these times."
     if not summary.saving and not today.breaches:
         return f"Keep today's {noun(summary)}."
     return f"Change to this {noun(summary)}."
@@ -36,12 +37,12 @@ def _against_today(summary: Summary) -> str:
     if today.trains != best.trains:
         running = best.running_cost - today.running_cost
         net = f"; with running costs, the saving is {figure(saving - running)}" * bool(running)
-        counts = f" That runs {count(today.trains, 'train')}{net}."
+        counts = f" That runs {trains(summary, today.trains)}{net}."
     if not saving:
         return f"Today's {noun(summary)} is just as good.{counts}"
     if saving < 0:
         return f"Today's {noun(summary)} loses {figure(-saving)} less, but it is not among those allowed here.{counts}"
-    days = period(summary.horizon.days)
+    days = period(summary.horizon.loss_days)
     share = percent(saving / today.loss, 0 if saving > today.loss / 20 else 1)
     return f"It saves {figure(saving)} ({share}) of today's {figure(today.loss)} car-hours {days}.{counts}"
 

@@ -1,12 +1,16 @@
 """A yard's inputs in words, with the defaults and automatic choices filled in."""
 
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
 from models.report.blocks import TextTable
-from models.report.text import count
+from models.report.text import count, listing
 from models.results.summary import Summary
 from models.yard.horizon import Horizon
 from models.yard.problem import Problem
 from models.yard.spec import WholeYard
 
+_Entry = TypeVar("_Entry")
 _WEIGHTS = {
     "left_behind": ("shortfall", "left_behind", "accumulation"),
     "full_train": ("shortfall", "left_behind", "accumulation"),
@@ -38,8 +42,16 @@ def _shared_inputs(summary: Summary) -> dict[str, str]:
 
 
 def _horizon(horizon: Horizon) -> str:
+    if horizon.has_weekdays:
+        return f"a week, with a timetable for {listing([group.name for group in horizon.groups])}"
     names = {"day": "one day", "steady": "the steady state", "cycle": f"a cycle of {count(horizon.days, 'day')}"}
     return names[horizon.name]
+
+
+def _by_days(value: Sequence[_Entry] | dict[str, tuple[_Entry, ...]], text: Callable[[_Entry], str]) -> str:
+    if isinstance(value, dict):
+        return "; ".join(f"{days} {_by_days(own, text)}" for days, own in value.items() if own)
+    return ", ".join(map(text, value))
 
 
 def _inputs(problem: Problem) -> dict[str, str]:
@@ -47,18 +59,19 @@ def _inputs(problem: Problem) -> dict[str, str]:
     cars = [f"{round(problem.arrivals.cars_per_day, 2):,g} cars a day", f"dispersion {arrivals.dispersion:g}"]
     cars += [count(len(arrivals.inbound), "inbound train")] * bool(arrivals.inbound)
     cars += [f"ready after {arrivals.processing_minutes:g} minutes"] * bool(arrivals.processing_minutes)
+    period = "week" if problem.horizon.has_weekdays else "day"
     rows = {
         "Arrivals": ", ".join(cars),
-        "Trains": f"{problem.trains} a day, each of {count(yard.capacity, 'car')}",
-        "Horizon": f"{_horizon(problem.horizon)}, origin {problem.clock(0)}",
+        "Trains": f"{problem.trains} a {period}, each of {count(yard.capacity, 'car')}",
+        "Horizon": _horizon(problem.horizon) + f", origin {problem.clock(0)}" * (not problem.horizon.has_weekdays),
         "Empty slot": f"{yard.costs.empty_slot:,g} car-hours",
         "Train run": f"{yard.costs.train_run:,g} car-hours" if yard.costs.train_run else "",
         "Waiting measure": yard.waiting,
         "Weights": ", ".join(f"{name} {getattr(yard.weights, name):g}" for name in _WEIGHTS[yard.waiting]),
         "Grid": f"{yard.grid_minutes:g} minutes",
         "Minimum headway": f"{problem.limits.headway / 60:g} minutes" if problem.limits.headway else "",
-        "Closed": ", ".join(f"{window.start} to {window.end}" for window in yard.closed),
-        "Fixed": ", ".join(yard.fixed),
+        "Closed": _by_days(yard.closed, lambda window: f"{window.start} to {window.end}"),
+        "Fixed": _by_days(yard.fixed, str),
     }
     if rule := yard.dispatch:
         first, second = rule.extra_costs

@@ -6,7 +6,7 @@ The terminal, the page and the workbook all follow this. Only the page passes `p
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from models.report import commentary, risks, tables, verdict
+from models.report import commentary, risks, tables, verdict, week
 from models.report.blocks import Block, Chapter, paragraph
 from models.report.change_list import change_list
 from models.results.summary import Summary
@@ -31,6 +31,7 @@ def _decision(summary: Summary, pictures: "Pictures | None") -> Iterator[Block]:
     yield from change_list(summary)
     if pictures:
         yield pictures.departures()
+    yield from week.week_table(summary)
     yield tables.departures_table(summary)
     for name, own in summary.destinations.items():
         if summary.horizon.has_calendar:

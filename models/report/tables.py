@@ -6,9 +6,11 @@ from statistics import fmean
 
 from models.report.blocks import TextTable
 from models.report.text import Clock, figure, percent, period
+from models.report.week import Slot, slots
 from models.results.resources import Conflict
 from models.results.solution import CardLine, Result, Solution, Train
 from models.results.summary import MethodSummary, Summary
+from models.yard.days import parse_days
 
 ACTIONS = ("Cancel", "Run", "One extra", "Two extra")
 _CARS = ("Cars aboard", "Empty slots", "Cars left behind")
@@ -19,27 +21,35 @@ def departures_table(summary: Summary) -> TextTable:
     """One destination's timetable, or a whole yard's board."""
     if sole := summary.sole:
         return timetable_table(sole, summary.recommended.results[sole.name])
-    rows, is_named = [], any(train.train for train in summary.recommended.board)
-    for train in summary.recommended.board:
-        words = [Clock(train.time), *[train.train or ""] * is_named, train.destination]
-        rows.append([*words, *map(figure, (train.load, train.empty_slots, train.left_behind))])
-    headers = ["Departs", *["Train"] * is_named, "Destination", *_CARS]
-    return TextTable("Departure board (averages)", headers, rows, range(2 + is_named), sheet="Departures")
+    in_week, results = summary.horizon.has_weekdays, summary.recommended.results
+    board = [(slot, name) for name, result in results.items() for slot in slots(result)]
+    is_named = any(slot.name for slot, _ in board)
+    rows = [
+        [*[slot.days] * in_week, Clock(slot.time), *[slot.name or ""] * is_named, name, *map(figure, _means(slot)[:3])]
+        for slot, name in sorted(board, key=lambda own: (parse_days(own[0].days) if in_week else (), own[0].time))
+    ]
+    words = [*["Days"] * in_week, "Departs", *["Train"] * is_named, "Destination"]
+    return TextTable("Departure board (averages)", [*words, *_CARS], rows, range(len(words)), sheet="Departures")
 
 
 def timetable_table(solution: Solution, result: Result) -> TextTable:
-    rows = []
-    for number, (departure, name) in enumerate(zip(result.departures, result.names, strict=True), 1):
-        runs = [train for train in result.per_train if train.departure == departure]
-        means: list[float | None] = [fmean(values) for values in zip(*map(_train_figures, runs), strict=True)]
-        means = means or [None] * 5  # a slot that is cancelled every day
-        chances = [percent(share, 0) for share in means[3:]]
-        rows.append([name or figure(number, 0), Clock(departure), *map(figure, means[:3]), *chances])
+    horizon, rows = solution.problem.horizon, []
+    for slot in slots(result):
+        words = [*[slot.days] * horizon.has_weekdays, slot.name or figure(slot.number, 0), Clock(slot.time)]
+        means = _means(slot)
+        rows.append([*words, *map(figure, means[:3]), *(percent(share, 0) for share in means[3:])])
     title = "Timetable" if solution.recommended == "current" else "Recommended timetable"
-    title += " (averages over the cycle)" if solution.problem.days > 1 else " (averages)"
-    headers = ["Train", "Departs", *_CARS, "Chance it is full", "Chance it leaves cars"]
+    title = "Each train" if horizon.has_weekdays else title
+    title += " (averages over the cycle)" if horizon.periods > 1 else " (averages)"
+    words = [*["Days"] * horizon.has_weekdays, "Train", "Departs"]
+    headers = [*words, *_CARS, "Chance it is full", "Chance it leaves cars"]
     note = "Each row is a slot, averaged over the days on which it sends no train, one, or more." * bool(result.card)
-    return TextTable(title, headers, rows, (0, 1), note, sheet="Departures")
+    return TextTable(title, headers, rows, range(len(words)), note, sheet="Departures")
+
+
+def _means(slot: Slot) -> Sequence[float | None]:
+    """A slot that is cancelled every day has none."""
+    return [fmean(values) for values in zip(*map(_train_figures, slot.runs), strict=True)] or [None] * 5
 
 
 def _train_figures(train: Train) -> tuple[float, ...]:
@@ -64,14 +74,14 @@ def card_table(solution: Solution, result: Result) -> TextTable:
     problem, rows = solution.problem, []
     first_day = result.card[0].day
     for (_, departure, decide_at), slot in groupby(
-        (line for line in result.card if line.day == first_day),
+        (line for line in result.card if line.day == first_day or problem.horizon.has_weekdays),
         key=lambda line: (line.day, line.departure, line.decide_at),
     ):
         lines = list(slot)
         cells = [_card_cell([line for line in lines if line.trains == trains]) for trains in range(len(ACTIONS))]
         rows.append([departure, *([decide_at] if problem.lead else []), *cells])
     headers = ["Slot", *(["Decide"] if problem.lead else []), *ACTIONS]
-    note = f"This is day {first_day}; the JSON has every day's card." if problem.days > 1 else ""
+    note = f"This is day {first_day}; the JSON has every day's card." if problem.horizon.periods > 1 else ""
     return TextTable("Dispatcher's card (cars on hand, and how often)", headers, rows, range(len(headers)), note)
 
 
@@ -87,7 +97,7 @@ def _card_cell(lines: Sequence[CardLine]) -> str:
 def counts_table(solution: Solution) -> TextTable:
     rows = [
         [
-            str(count.trains),
+            str(count.trains) + f" ({', '.join(map(str, count.by_group.values()))})" * bool(count.by_group),
             *map(figure, (count.loss, count.running_cost, count.total)),
             count.status,
             "chosen" * (count.trains == solution.trains),
@@ -97,7 +107,8 @@ def counts_table(solution: Solution) -> TextTable:
     rule = "cannot keep up" if solution.problem.horizon.repeats else "would pass overflow_risk"
     is_settled = not any(result.status.is_cut_short for result in solution.results.values())
     note = f"Other counts cannot be cheaper, do not fit the limits, or {rule}." * is_settled
-    headers = ["Trains", "Loss", "Running cost", "Total", "Status", ""]
+    trains = f"Trains a week ({', '.join(solution.trains_by_group)})" if solution.trains_by_group else "Trains"
+    headers = [trains, "Loss", "Running cost", "Total", "Status", ""]
     return TextTable("Train counts tried (car-hours)", headers, rows, (0, 4, 5), note)
 
 
@@ -121,10 +132,13 @@ def destinations_table(summary: Summary) -> TextTable:
         rows.append([name, figure(own.problem.arrivals.cars_per_day, 0), str(len(result.departures)), *cells])
     cells = figures(best, sum(alone.values()), summary.today.loss if summary.today else None)
     rows.append(["Whole yard", figure(summary.cars_per_day, 0), str(best.trains), *cells])
-    headers = ["Destination", "Cars", "Trains", "Wait, h", *["Dwell, h"] * bool(best.mean_dwell_hours), "Loss"]
+    trains = "Trains a week" if summary.horizon.has_weekdays else "Trains"
+    headers = ["Destination", "Cars", trains, "Wait, h", *["Dwell, h"] * bool(best.mean_dwell_hours), "Loss"]
     headers += ["Alone", "Sharing"] * bool(alone) + ["Today"] * with_today
     note = "Alone is the least loss with nothing shared; Sharing is what sharing adds." if alone else ""
-    return TextTable(f"Destinations (losses in car-hours {period(summary.horizon.days)})", headers, rows, note=note)
+    return TextTable(
+        f"Destinations (losses in car-hours {period(summary.horizon.loss_days)})", headers, rows, note=note
+    )
 
 
 def resources_table(summary: Summary) -> TextTable:
@@ -174,4 +188,4 @@ def comparison_table(summary: Summary) -> TextTable:
     broken = [f"{method}: {own.breaches[0]}" for method, own in summary.methods.items() if own.breaches]
     headers = ["Method", "Claimed loss", "True loss", "Regret", "Status", "Gap", "Seconds"]
     note = f"* Breaks the limits ({'; '.join(broken)})." if broken else ""
-    return TextTable(f"Methods compared (car-hours {period(summary.horizon.days)})", headers, rows, (0, 4), note)
+    return TextTable(f"Methods compared (car-hours {period(summary.horizon.loss_days)})", headers, rows, (0, 4), note)

@@ -23,19 +23,24 @@ _WIDE_GAP = 0.1
 def setting(summary: Summary) -> str:
     """The problem that was solved, in one line."""
     cars = f"{figure(summary.cars_per_day).removesuffix('.0')} cars a day"
-    trains, origin = count(summary.recommended.trains, "train"), "each origin"
+    running, origin = trains(summary, summary.recommended.trains), "each origin"
     if sole := summary.sole:
-        trains, origin = f"{count(sole.trains, 'train')} of {sole.problem.capacity:,}", sole.origin
+        running, origin = f"{count(summary.recommended.trains, 'train')} of {sole.problem.capacity:,}", sole.origin
+        running += " a week" * summary.horizon.has_weekdays
     else:
         cars = f"{count(len(summary.destinations), 'destination')}, {cars}"
     if summary.horizon.repeats:
-        return f"{cars}, {trains}, repeated without end"
+        return f"{cars}, {running}, repeated without end"
     if summary.horizon.is_one_day:
-        return f"{cars}, {trains}, one day from {origin}"
+        return f"{cars}, {running}, one day from {origin}"
     problems = [own.problem for own in summary.destinations.values()]
     runs, cancelled = sum(own.runs for own in problems), sum(own.cancellations for own in problems)
     days = count(summary.horizon.days, "day")
-    return f"{cars}, {trains} a day; {count(runs, 'run')} in {days} from {origin}, {cancelled} cancelled"
+    return f"{cars}, {running} a day; {count(runs, 'run')} in {days} from {origin}, {cancelled} cancelled"
+
+
+def trains(summary: Summary, number: int) -> str:
+    return count(number, "train") + " a week" * summary.horizon.has_weekdays
 
 
 def noun(summary: Summary) -> str:
@@ -44,7 +49,7 @@ def noun(summary: Summary) -> str:
 
 def proof(summary: Summary) -> str:
     best = summary.recommended
-    loss = f"{figure(best.loss)} car-hours {period(summary.horizon.days)}"
+    loss = f"{figure(best.loss)} car-hours {period(summary.horizon.loss_days)}"
     held = f"Held fixed: {listing(list(_held_fixed(summary)))}."
     if best.method != "exact":
         terms = ", ".join(f"{TERMS[name]} {figure(value)}" for name, value in best.parts.items())
@@ -71,16 +76,19 @@ def proof(summary: Summary) -> str:
 def _held_fixed(summary: Summary) -> Iterator[str]:
     """All that the search could not change. A better timetable may lie beyond any of them."""
     sole, yards = summary.sole, [own.problem.yard for own in summary.destinations.values()]
-    yield "the number of trains" if sole else "each destination's number of trains"
+    per_week = " a week" * any(yard.trains_per_week for yard in yards)
+    yield ("the number of trains" if sole else "each destination's number of trains") + per_week
+    if summary.horizon.has_weekdays:
+        yield "the groups of days"
     if summary.horizon.held:
         yield f"the closing train at {sole.origin}" if sole else "each closing train"
     if summary.horizon.is_one_day:
         yield "an empty yard at the start"
-    if fixed := [time for yard in yards for time in yard.fixed]:
+    if fixed := [own.problem.clock(time) for own in summary.destinations.values() for time in own.problem.limits.fixed]:
         yield f"the {fixed[0]} train" if len(fixed) == 1 else count(len(fixed), "fixed departure")
     if any(own.problem.limits.headway for own in summary.destinations.values()):
         yield f"the {sole.problem.limits.headway / MINUTE:g}-minute headway" if sole else "the headways"
-    if any(yard.closed for yard in yards):
+    if any(own.problem.limits.closed for own in summary.destinations.values()):
         yield "the closed hours"
     if sole and (rule := sole.problem.yard.dispatch) and rule.rule == "myopic":
         yield "the paper's dispatch rule"

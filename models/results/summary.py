@@ -7,6 +7,7 @@ from models.results.changes import Change
 from models.results.resources import Conflict, Departure, ResourceUse
 from models.results.solution import Result, Solution, Status, Step
 from models.results.whole_yard import WholeYardSolution, YardPlan
+from models.yard.clock import DAY
 from models.yard.errors import Notice
 from models.yard.horizon import Horizon
 from models.yard.spec import WholeYard, Yard
@@ -87,7 +88,7 @@ class MethodSummary:
 
 @dataclass(frozen=True)
 class Summary:
-    """A solution of either kind. Losses are in car-hours over the horizon."""
+    """A solution of either kind. Losses are in car-hours over `horizon.loss_days`."""
 
     yard: Yard | WholeYard
     destinations: Mapping[str, Solution]
@@ -197,7 +198,8 @@ def _method(method: str, answer: Result | YardPlan, destinations: Mapping[str, S
         changes=answer.changes,
         seconds=answer.seconds,
         running_cost=sum(
-            len(own.results[method].departures) * own.problem.yard.costs.train_run for own in destinations.values()
+            len(own.results[method].departures) * own.problem.yard.costs.train_run * DAY / own.problem.horizon.period
+            for own in destinations.values()
         ),
         board=answer.board if isinstance(answer, YardPlan) else (),
         resources=answer.resources if isinstance(answer, YardPlan) else (),

@@ -28,7 +28,7 @@ def write_report(solution: AnySolution, folder: str | PathLike[str]) -> Path:
     methods = list(summarise(solution).methods)
     if methods == ["current"]:
         return write_results(solution, Path(folder), "evaluate", {})
-    ran_all = {*methods, *solution.omitted, "current"} == set(METHODS)
+    ran_all = {*methods, *solution.omitted, "daily", "current"} == set(METHODS)
     return write_results(solution, Path(folder), "solve", {"method": None if ran_all else methods})
 
 

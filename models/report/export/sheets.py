@@ -28,18 +28,25 @@ def runs_sheet(summary: Summary) -> Sheet:
         for method in sorted(METHODS, key=lambda method: method != summary.recommended.method)
         for own in summary.destinations.values()
         if method in own.results
-        for run in _runs(own.results[method], own.problem.days)
+        for run in _runs(own.results[method], own.problem.horizon.periods)
     ]
     return _sheet("All methods", [*_RUN_HEADERS, "name"], rows)
 
 
-def _runs(result: Result, days: int) -> Iterator[list[Cell]]:
+def _runs(result: Result, periods: int) -> Iterator[list[Cell]]:
     trains, cancelled = iter(result.per_train), set(result.timetable.cancelled)
-    for day in range(days):
+    for period in range(periods):
         for slot, departure in enumerate(result.departures):
-            train = None if (day, slot) in cancelled else next(trains)
+            train = None if (period, slot) in cancelled else next(trains)
             figures = [getattr(train, name, None) for name in _TRAIN_FIGURES]
-            yield [day + 1, slot + 1, Clock(departure), _yes(train is None), *figures, result.names[slot]]
+            yield [
+                train.day if train else period + 1,
+                slot + 1,
+                Clock(departure),
+                _yes(train is None),
+                *figures,
+                result.names[slot],
+            ]
 
 
 def _sheet(name: str, headers: Sequence[str], rows: Sequence[Sequence[Cell]]) -> Sheet:
@@ -56,7 +63,7 @@ def workbook_sheets(summary: Summary, runs: Sheet) -> Iterator[Sheet]:
     yield _comparison_sheet(summary)
     yield runs
     yield _card_sheet(summary)
-    counts = [astuple(count) for own in summary.destinations.values() for count in own.train_counts]
+    counts = [astuple(count)[:5] for own in summary.destinations.values() for count in own.train_counts]
     yield Sheet("Train counts", ["trains", "loss", "running_cost", "total", "status"], counts)
     yield Sheet("Warnings", ["code", "message"], [astuple(notice) for notice in summary.warnings])
     for block in (*(block for chapter in outline(summary) for block in chapter.blocks), inputs_table(summary)):

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from models.report.text import count, figure, gap_size, percent, period
-from models.report.verdict import noun
+from models.report.verdict import noun, trains
+from models.report.week import times_by_days
 from models.results.solution import Status
 from models.results.summary import MethodSummary, Summary
 
@@ -24,7 +25,12 @@ class Tile:
 
 def departures(summary: Summary) -> dict[str, tuple[str, ...]]:
     """The banner's rows of clock times, by label. A whole yard has too many."""
-    return {"": summary.recommended.results[summary.sole.name].departures} if summary.sole else {}
+    if not summary.sole:
+        return {}
+    result = summary.recommended.results[summary.sole.name]
+    if not result.timetables:
+        return {"": result.departures}
+    return {days: times or ("no train",) for days, times in times_by_days(result).items()}
 
 
 def tiles(summary: Summary) -> Iterator[Tile]:
@@ -36,7 +42,7 @@ def tiles(summary: Summary) -> Iterator[Tile]:
         yield Tile(
             "Conflicts", f"{len(best.conflicts):,}", "over shared resources", "caution" if best.conflicts else "good"
         )
-    yield Tile("Expected loss", figure(best.loss), f"car-hours {period(summary.horizon.days)}")
+    yield Tile("Expected loss", figure(best.loss), f"car-hours {period(summary.horizon.loss_days)}")
     if best.mean_wait_hours is not None:
         p95 = best.sole.p95_wait_hours if best.sole else None
         detail = "for each car" if p95 is None else f"95% within {figure(p95, 2)} h"
@@ -55,9 +61,9 @@ def _proof_tile(best: MethodSummary, grid_minutes: float) -> Tile:
 
 
 def _saving_tile(summary: Summary, today: MethodSummary) -> Tile:
-    label, saving, basis = "Saving against today", summary.saving, period(summary.horizon.days)
+    label, saving, basis = "Saving against today", summary.saving, period(summary.horizon.loss_days)
     if today.trains != summary.recommended.trains:
-        basis += f"; today has {count(today.trains, 'train')}, and running costs are left out"
+        basis += f"; today has {trains(summary, today.trains)}, and running costs are left out"
     if today.conflicts:
         basis += f"; today has {count(len(today.conflicts), 'conflict')}"
     if saving < 0:

@@ -1,0 +1,96 @@
+"""A week as a railway prints it, with a column for each group of days."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+
+from models.report.blocks import TextTable
+from models.report.text import Clock, count, figure, percent
+from models.report.verdict import noun
+from models.results.solution import Result, Status, Train
+from models.results.summary import NOTICEABLE, Summary
+from models.yard.days import EVERY_DAY, DayGroup, common_groups, parse_days, short_name
+
+
+@dataclass(frozen=True)
+class Slot:
+    """One time of a timetable, with its runs."""
+
+    days: str
+    """Its group's heading. Empty outside a week."""
+    number: int
+    """From 1, within the day."""
+    time: str
+    name: str | None
+    runs: Sequence[Train]
+
+
+def slots(result: Result) -> list[Slot]:
+    """Group after group."""
+    runs, names = defaultdict(list), dict(zip(result.departures, result.names, strict=True))
+    for run in result.per_train:
+        runs[run.departure].append(run)
+    if not result.timetables:
+        return [Slot("", number, time, names[time], runs[time]) for number, time in enumerate(result.departures, 1)]
+    found = []
+    for group, times in result.timetables.items():
+        for number, time in enumerate(times, 1):
+            own = [run for day in parse_days(group) for run in runs[f"{short_name(day)} {time}"]]
+            found.append(Slot(group.title(), number, time, own[0].name, own))
+    return found
+
+
+def times_by_days(result: Result) -> dict[str, tuple[str, ...]]:
+    """Under each group's heading. The days that are in no group come last, with no times."""
+    idle = set(EVERY_DAY).difference(*map(parse_days, result.timetables))
+    rest: dict[str, tuple[str, ...]] = {DayGroup.of(idle).title: ()} if idle else {}
+    return {group.title(): times for group, times in result.timetables.items()} | rest
+
+
+def week_table(summary: Summary) -> Iterator[TextTable]:
+    """One destination's trains by the hour; or a whole yard's, a destination at a time."""
+    if not summary.horizon.has_weekdays:
+        return
+    each = {name: times_by_days(result) for name, result in summary.recommended.results.items()}
+    # Today's timetables may group their days differently, so a column is the days that are alike everywhere.
+    columns = common_groups(group for own in each.values() for group in own)
+    cells = {
+        name: [next(own[group] for group in own if column.days[0] in parse_days(group)) for column in columns]
+        for name, own in each.items()
+    }
+    if summary.sole:
+        label, rows = "Hour", _by_hour(cells[summary.sole.name])
+    else:
+        label, rows = "Destination", [row for name, own in cells.items() for row in _stacked(name, own)]
+    totals = [sum(len(own[column]) for own in cells.values()) for column in range(len(columns))]
+    rows.append(["Trains", *(figure(total, 0) for total in totals)])
+    title = "The week's timetable" if summary.sole else "The week's timetables"
+    yield TextTable(title, [label, *(column.title for column in columns)], rows, sheet="Week")
+
+
+def against_daily(summary: Summary) -> str:
+    best, daily = summary.recommended, summary.methods.get("daily")
+    if daily is None or best is daily:
+        return ""
+    saving, found = daily.loss - best.loss, " found" * (daily.status != Status.OPTIMAL)
+    rival = f"the best single {noun(summary)}{found} for every day"
+    if daily.trains != best.trains:
+        rival += f", which runs {count(daily.trains, 'train')} a week"
+    if abs(saving) < NOTICEABLE:
+        return f"It loses the same as {rival}."
+    if saving < 0:
+        return f"It loses {figure(-saving)} car-hours a day more than {rival}."
+    theirs, ours = figure(daily.mean_wait_hours, 2), figure(best.mean_wait_hours, 2)
+    waits = f" With that, a car would wait {theirs} hours and not {ours}." * (theirs != ours)
+    return f"It saves {figure(saving)} car-hours a day ({percent(saving / daily.loss)}) over {rival}.{waits}"
+
+
+def _by_hour(columns: Sequence[Sequence[str]]) -> list[list[str]]:
+    hours = sorted({time[:2] for times in columns for time in times})
+    return [row for hour in hours for row in _stacked(hour, [[t for t in times if t[:2] == hour] for times in columns])]
+
+
+def _stacked(label: str, columns: Sequence[Sequence[str]]) -> list[list[str]]:
+    rows = zip_longest(*(map(Clock, times) for times in columns), fillvalue="")
+    return [[label * (not number), *row] for number, row in enumerate(rows)]
