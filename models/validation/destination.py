@@ -153,12 +153,17 @@ def gaps_in_predictions(evidence: Evidence) -> list[Notice]:
     return [Notice("prediction_incomplete", message)] if missing else []
 
 
-def _volume(problem: Problem, record: Record) -> list[Notice]:
-    """Catch a log of other cars than the yard's, most often for want of a filter."""
+def expected_cars(problem: Problem, record: Record) -> float:
+    """The cars a day that the yard gives the record's days, weekday for weekday."""
     arrivals, (periods, rest) = problem.arrivals, divmod(record.days * DAY, problem.horizon.period)
     start = record.start_in(problem) + to_seconds(problem.yard.arrivals.processing_minutes)
-    expected = (periods * arrivals.period_mean + float(arrivals.mean(start, start + rest))) / record.days
-    variance = arrivals.period_variance * DAY / arrivals.period
+    return (periods * arrivals.period_mean + float(arrivals.mean(start, start + rest))) / record.days
+
+
+def _volume(problem: Problem, record: Record) -> list[Notice]:
+    """Catch a log of other cars than the yard's, most often for want of a filter."""
+    expected = expected_cars(problem, record)
+    variance = problem.arrivals.period_variance * DAY / problem.arrivals.period
     recorded = float(record.cars.sum()) / record.days
     if not recorded:
         return [Notice("no_cars", "The replayed days hold no cars, so there is no wait to report. Check --where.")]
