@@ -32,7 +32,7 @@ _UNPROVEN = {
 
 
 def show_evidence(console: Console, evidence: AnyEvidence) -> None:
-    each = _destinations(evidence)
+    each = destinations_of(evidence)
     first = next(iter(each.values()))
     say(console, first.problem.yard.name if isinstance(evidence, Evidence) else evidence.name, "bold")
     say(console, _run(evidence))
@@ -46,7 +46,7 @@ def show_evidence(console: Console, evidence: AnyEvidence) -> None:
     for title, which, digits in ((f"Loss, in car-hours {per}", 0, 1), ("Mean wait of a car, in hours", 1, 3)):
         rows = [
             [name * (not index), method, *_cells(evidence, *figures[which], digits)][not name :]
-            for name, methods in _figures(evidence).items()
+            for name, methods in figures_of(evidence).items()
             for index, (method, figures) in enumerate(methods.items())
         ]
         show_table(console, title, [*labels, *headers], rows, range(len(labels)))
@@ -65,7 +65,7 @@ def show_evidence(console: Console, evidence: AnyEvidence) -> None:
 
 
 def show_departures(console: Console, evidence: AnyEvidence) -> None:
-    for destination, own in _destinations(evidence).items():
+    for destination, own in destinations_of(evidence).items():
         for name, result in own.results.items():
             timetable = result.timetable
             label = ", ".join(filter(None, [destination, name])) + _UNPROVEN.get(result.status, "")
@@ -80,16 +80,16 @@ def _times(problem: Problem, timetable: Timetable) -> str:
     return "; ".join(f"{group.name} {' '.join(map(format_clock, times)) or 'none'}" for group, times in groups)
 
 
-def _destinations(evidence: AnyEvidence) -> Mapping[str, Evidence]:
+def destinations_of(evidence: AnyEvidence) -> Mapping[str, Evidence]:
     """A sole destination needs no name."""
     return {"": evidence} if isinstance(evidence, Evidence) else evidence.destinations
 
 
-def _figures(evidence: AnyEvidence) -> dict[str, dict[str, tuple[Figures, Figures]]]:
+def figures_of(evidence: AnyEvidence) -> dict[str, dict[str, tuple[Figures, Figures]]]:
     """The loss and the mean wait, by destination and timetable. A whole yard's sums come last."""
     figures = {
         name: {method: (loss_of(result), wait_of(result)) for method, result in own.results.items() if result.observed}
-        for name, own in _destinations(evidence).items()
+        for name, own in destinations_of(evidence).items()
     }
     if isinstance(evidence, WholeYardEvidence):
         figures["Whole yard" + " " * ("Whole yard" in figures)] = {
@@ -154,7 +154,7 @@ def differences(evidence: AnyEvidence, per: str) -> Iterator[str]:
 
 def replay_terms(evidence: AnyEvidence) -> str:
     left: Counter[str] = Counter()
-    for own in _destinations(evidence).values():
+    for own in destinations_of(evidence).values():
         left.update({name: result.observed.left_at_end for name, result in own.results.items() if result.observed})
     each = ", ".join(f"{name} {cars:,}" for name, cars in left.items())
     return (
@@ -165,7 +165,7 @@ def replay_terms(evidence: AnyEvidence) -> str:
 
 
 def _run(evidence: AnyEvidence) -> str:
-    each, days = list(_destinations(evidence).values()), count(evidence.days, "day")
+    each, days = list(destinations_of(evidence).values()), count(evidence.days, "day")
     if evidence.is_replay:
         cars = sum(max(seen.observed.cars if seen.observed else 0 for seen in own.results.values()) for own in each)
         return f"{count(cars, 'recorded car')} over {days}, replayed car by car."
@@ -205,7 +205,7 @@ def _agreement(evidence: AnyEvidence) -> str:
         f"the {label} of {name}" + f" for {destination}" * bool(destination): is_inside(
             seen.value if chance else model, ends
         )
-        for destination, own in _destinations(evidence).items()
+        for destination, own in destinations_of(evidence).items()
         for name, result in own.results.items()
         for label, (seen, model, chance) in (("loss", loss_of(result)), ("mean wait", wait_of(result)))
         if seen and model is not None and (ends := chance or seen.interval)
