@@ -18,6 +18,8 @@ _DEVIATIONS = 8.3  # beyond these, a normal law holds under 1e-16
 
 def why_undefined(problem: Problem) -> str | None:
     """Why the approximations do not apply to this yard, if they do not."""
+    if problem.arrivals.recorded:
+        return "they approximate a law of arrivals, and a replay has only the cars themselves"
     if problem.yard.dispatch:
         return "they assume one train at every slot, and dispatch may send none, two or three"
     if problem.yard.waiting != "left_behind":

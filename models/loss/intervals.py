@@ -15,7 +15,8 @@ def margin(replicates: Floats, level: float = 0.975) -> float:
 
 def interval(replicates: Floats | None) -> tuple[float, float] | None:
     """At 95%. A figure that is exact has no replicates, and no interval."""
-    if replicates is None:
-        return None
-    mean, half = float(replicates.mean()), margin(replicates)
-    return mean - half, mean + half
+    return None if replicates is None else around(float(replicates.mean()), margin(replicates))
+
+
+def around(value: float, half: float | None) -> tuple[float, float] | None:
+    return None if half is None else (value - half, value + half)

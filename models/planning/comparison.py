@@ -14,7 +14,7 @@ from models.planning.daily import as_daily, why_no_daily
 from models.planning.route import checked_grid, optimise
 from models.planning.train_count import cheapest_count
 from models.results import advice
-from models.results.description import describe, with_savings
+from models.results.description import describe, with_regrets, with_savings
 from models.results.solution import METHODS, CountCost, Plan, Result, Solution, Status, warning_of_invalid_bounds
 from models.yard.clock import MINUTE, to_seconds
 from models.yard.errors import DaiyaError, InputError, Notice
@@ -25,6 +25,7 @@ from solvers.budget import Budget
 _PRICING_EVALUATIONS = 6  # about what it takes to describe one timetable in full
 _SLOW = 1.5  # seconds; where describing takes less, every method is reported whatever the time limit
 _NO_TIME = "the time limit is too short for a yard this large"
+NO_LATE_TRAINS = "no inbound train has a spread of delays to ignore"
 _RULES_OF_THUMB = {"equal_interval": rules_of_thumb.equal_interval, "equal_load": rules_of_thumb.equal_load}
 
 
@@ -61,7 +62,7 @@ def solve_problem(problem: Problem, methods: Sequence[str] | None, budget: Budge
 
     for method in sorted(wanted, key="refined".__eq__):  # last, as it starts from the best timetable on the grid
         started = time.perf_counter()
-        if budget.interrupted and plans and method in ("refined", "daily", *CLAIMS):
+        if budget.interrupted and plans and method in ("refined", "daily", "punctual", *CLAIMS):
             omitted[method] = "the run was interrupted first"
         elif method == "refined":
             from models.planning.refinement import refine  # SciPy's optimisers take a while to import
@@ -81,6 +82,10 @@ def solve_problem(problem: Problem, methods: Sequence[str] | None, budget: Budge
                 if wanted == [method]:
                     raise
                 omitted[method] = str(error).rstrip(".")
+        elif method == "punctual":
+            punctual = problem.punctual()
+            found = optimise(punctual, checked_grid(punctual), "exact", searching.share(0.6, method))
+            plans[method] = Plan(found.timetable, status_of_rival(found.status))
         elif method in _RULES_OF_THUMB:
             plans[method] = Plan(_RULES_OF_THUMB[method](problem), Status.GIVEN)
         elif method == "current" and problem.current:
@@ -89,17 +94,20 @@ def solve_problem(problem: Problem, methods: Sequence[str] | None, budget: Budge
 
     shown = [method for method in wanted if method in plans] or list(plans)
     results = _price(problem, {method: plans[method] for method in shown}, seconds, omitted, budget)
-    if "exact" in plans:
-        exact_loss = results["exact"].objective if "exact" in results else plans["exact"].objective or 0.0
-        results = {name: replace(own, regret=own.loss + own.move_cost - exact_loss) for name, own in results.items()}
+    results = with_regrets(results, plans["exact"].objective if "exact" in plans else None)
     solution = Solution(results, (), problem, omitted, counts, interrupted=budget.interrupted)
     solution = with_savings(solution, [solution.recommended], budget)
     return with_advice(solution, _comparison_notices(problem, plans))
 
 
+def status_of_rival(status: Status) -> Status:
+    """A proof for punctual trains says nothing of this yard, so that plan is only priced."""
+    return status if status.is_cut_short else Status.GIVEN
+
+
 def usual_methods(problem: Problem) -> list[str]:
-    """Every method, but for the two that only some yards call for."""
-    has_use = {"current": problem.yard.timetable, "daily": not why_no_daily(problem)}
+    """Every method, but for those that only some yards call for."""
+    has_use = {"current": problem.yard.timetable, "daily": not why_no_daily(problem), "punctual": problem.is_sampled}
     return [method for method in METHODS if has_use.get(method, True)]
 
 
@@ -161,6 +169,11 @@ def _why_not(problem: Problem, method: str) -> str | None:
         return "its timetable has no train at the origin" if problem.yard.timetable else "the yard has no timetable"
     if method == "refined" and problem.horizon.has_weekdays:
         return "it moves one run at a time, and the days of a group share their times; try a finer --grid"
+    if method == "refined" and not problem.arrivals.is_independent:
+        listed = "listed delay" if problem.is_sampled else "recorded car"
+        return f"the loss jumps at every {listed}, so there is no slope to follow; try a finer --grid"
+    if method == "punctual" and not problem.is_sampled:
+        return NO_LATE_TRAINS
     if method == "daily":
         return why_no_daily(problem)
     return why_undefined(problem) if method in CLAIMS else None

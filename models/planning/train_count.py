@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from models.loss.evaluator import evaluate
+from models.loss.intervals import interval
 from models.loss.size import require_manageable
 from models.planning.bounds.linear import interval_prices
 from models.planning.bounds.relaxation import backlog_floor
@@ -63,8 +65,15 @@ def cheapest_count(problem: Problem, budget: Budget) -> Choice:
     if plan.status == Status.OPTIMAL and (unsettled or min(rivals, default=np.inf) < totals[best]):
         rival_ran_out = any(other.status == Status.TIME_LIMIT for other in plans.values())
         plan = replace(plan, status=cut_short(budget) or (Status.TIME_LIMIT if rival_ran_out else Status.FEASIBLE))
-    tried = (CountCost(n, totals[n] - n * run_cost, n * run_cost, totals[n], plans[n].status) for n in sorted(plans))
+    tried = (_count_cost(replace(problem, trains=n), plans[n], n * run_cost) for n in sorted(plans))
     return Choice(replace(problem, trains=best), plan, tuple(tried))
+
+
+def _count_cost(problem: Problem, plan: Plan, running_cost: float) -> CountCost:
+    """A sampled loss is reported from days that the search did not see."""
+    fresh = evaluate(problem, plan.timetable) if problem.is_sampled else None
+    loss, limits = (fresh.loss, interval(fresh.replicates)) if fresh else (plan.objective or 0, None)
+    return CountCost(problem.trains, loss, running_cost, loss + running_cost, plan.status.on(problem), {}, limits)
 
 
 def _least_totals(problem: Problem) -> dict[int, float]:
@@ -73,13 +82,13 @@ def _least_totals(problem: Problem) -> dict[int, float]:
     most = max(min(MAX_TRAINS, grid.times.size, grid.horizon.period // max(problem.limits.headway, 1)), problem.trains)
     nodes = np.unique([0, *grid.times, grid.horizon.period])
     starts, ends = nodes[:, None], nodes[None, :]
-    waits = interval_prices(problem, starts, ends)[0]
+    waits = interval_prices(problem, starts, ends)[0] * (not problem.arrivals.recorded)
     # Cutting a repeating day at the origin is like adding a train there.
     distances = distances_to_end(np.where(ends >= starts, waits, np.inf), most + 1)[::-1]
     return {
         trains: trains * problem.yard.costs.train_run
         + replace(problem, trains=trains).unavoidable_loss
-        + backlog_floor(replace(problem, trains=trains))
+        + backlog_floor(replace(problem, trains=trains)) * problem.arrivals.is_independent
         + float(distances[trains + grid.horizon.repeats][0])
         for trains in range(problem.trains, most + 1)
     }

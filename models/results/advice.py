@@ -6,6 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from models.loss.evaluator import evaluate
+from models.results.connections import tight_connection
+from models.results.sampled import wide_interval
 from models.results.solution import Result
 from models.yard.automatic import stable_trains
 from models.yard.clock import MINUTE
@@ -17,7 +19,7 @@ _SECOND_MISS_RISK = 0.01
 
 
 def warnings_for(problem: Problem, result: Result) -> list[Notice]:
-    checks = (_bunching, _second_miss, _left_at_close, _missing_figures)
+    checks = (_bunching, _second_miss, _left_at_close, _missing_figures, _tight_connection, wide_interval)
     return [notice for check in checks if (notice := check(problem, result))]
 
 
@@ -60,6 +62,10 @@ def _bunching(problem: Problem, result: Result) -> Notice | None:
         f"{problem.clock(starts[closest])}. A short gap makes leaving cars behind almost free. To spread the trains, "
         "raise weights.accumulation or min_headway_minutes.",
     )
+
+
+def _tight_connection(problem: Problem, result: Result) -> Notice | None:
+    return tight_connection(problem, result.timetable, result.loss)
 
 
 def _second_miss(problem: Problem, result: Result) -> Notice | None:

@@ -46,6 +46,8 @@ class Connection:
 
 def connections_at_risk(problem: Problem, timetable: Timetable) -> tuple[Connection, ...]:
     """Those with the most cars expected to miss come first. A cycle's are for a day with no run cancelled."""
+    if not problem.is_sampled:
+        return ()
     found = []
     for run, usual in zip(problem.arrivals.inbound, problem.arrivals.at_median_delays.inbound, strict=True):
         for departure in np.unique(_next(problem, timetable, run.ready + np.append(0, usual.delays))).tolist():

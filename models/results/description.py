@@ -1,15 +1,18 @@
-"""From a method's timetable to its Result: every figure comes from the exact evaluator."""
+"""From a method's timetable to its Result: every figure comes from the evaluator."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from models.loss.carry_over import mean_of, walk
+from models.loss import objectives
+from models.loss.carry_over import walk
 from models.loss.evaluator import Evaluation, evaluate
-from models.loss.objectives import claims
+from models.loss.intervals import around, interval
 from models.loss.wait_law import wait_law
 from models.results.changes import changes_between, priced_changes, train_names
+from models.results.connections import connections_at_risk
 from models.results.listing import listing
+from models.results.sampled import difference_margin, final_verdict
 from models.results.solution import CardLine, Plan, Result, Solution, Train, rejudge, relative_gap
 from models.yard.errors import DaiyaError
 from models.yard.leeway import Leeway
@@ -23,13 +26,17 @@ def describe(problem: Problem, method: str, plan: Plan, seconds: float, exact_lo
     """`exact_loss` holds the cost of that method's moves."""
     timetable, leeway = plan.timetable, Leeway.of(problem)
     evaluation = evaluate(problem, timetable)
-    waits, claimed = wait_law(problem, timetable, evaluation), claims(problem, timetable)
+    waits, claimed = wait_law(problem, timetable, evaluation), objectives.claims(problem, timetable)
     objective_parts = claimed.get(method, evaluation.parts)
     move_cost, names = leeway.cost(timetable.times), train_names(problem, timetable)
     if leeway.cost_per_move:
         objective_parts = {**objective_parts, "moves": move_cost}
     objective = sum(objective_parts.values())
-    status, bound = rejudge(plan.status, objective, plan.bound)
+    if method in claimed:  # its claim is exact, whatever the loss rests on
+        status, bound = rejudge(plan.status.on(problem), objective, plan.bound)
+    else:
+        status, bound = final_verdict([(problem, timetable)], plan.status, objective, plan.bound)
+    repeated = _repeated(problem, timetable, evaluation)
     return Result(
         status=status,
         **listing(problem, timetable)._asdict(),
@@ -45,7 +52,7 @@ def describe(problem: Problem, method: str, plan: Plan, seconds: float, exact_lo
         median_wait_hours=waits.median if waits else None,
         p95_wait_hours=waits.p95 if waits else None,
         missed_share=waits.missed_share if waits else None,
-        steady_loss=_steady_loss(problem, timetable, evaluation),
+        steady_loss=repeated.loss if repeated else None,
         breaks_limits=(*problem.limits.breaches(timetable.times), *leeway.breaches(timetable.times)),
         opening_stock=timetable.opening_stock,
         cancelled=tuple(
@@ -58,17 +65,34 @@ def describe(problem: Problem, method: str, plan: Plan, seconds: float, exact_lo
         names=tuple(names[slot] for slot in problem.horizon.shown_order(timetable.times)),
         changes=changes_between(problem, timetable),
         mean_dwell_hours=_dwell(problem, evaluation.mean_wait),
+        loss_interval=interval(evaluation.replicates),
+        steady_loss_interval=interval(repeated.replicates) if repeated else None,
+        connections=connections_at_risk(problem, timetable),
+        replicates=evaluation.replicates,
     )
+
+
+def with_regrets(results: Mapping[str, Result], least: float | None = None) -> dict[str, Result]:
+    """Against `exact`, or else against `least`, the objective of an exact search that is not shown."""
+    exact = results.get("exact")
+    if (least := exact.objective if exact else least) is None:
+        return dict(results)
+    found = {}
+    for method, own in results.items():
+        regret = own.loss + own.move_cost - least
+        half = difference_margin([own], [exact] if exact else [])
+        found[method] = replace(own, regret=regret, regret_interval=around(regret, half))
+    return found
 
 
 def with_savings(solution: Solution, methods: Iterable[str], budget: Budget) -> Solution:
     """Price each change that these methods make."""
-    results, budget = dict(solution.results), budget.at_least(GRACE_SECONDS)
+    problem, results, budget = solution.problem, dict(solution.results), budget.at_least(GRACE_SECONDS)
     for method in methods:
         result = results[method]
-        results[method] = replace(
-            result, changes=priced_changes(solution.problem, result.timetable, result.loss, budget)
-        )
+        # Both sides of a saving must come from the same sampled days.
+        loss = objectives.objective(problem, "exact", result.timetable) if problem.is_sampled else result.loss
+        results[method] = replace(result, changes=priced_changes(problem, result.timetable, loss, budget))
     return replace(solution, results=results)
 
 
@@ -77,39 +101,27 @@ def _dwell(problem: Problem, wait: float | None) -> float | None:
     return wait + minutes / 60 if minutes and wait is not None else None
 
 
-def _steady_loss(problem: Problem, timetable: Timetable, evaluation: Evaluation) -> float | None:
-    """The loss a day when leftovers carry on; None in a cycle, or where the backlog would not settle."""
+def _repeated(problem: Problem, timetable: Timetable, evaluation: Evaluation) -> Evaluation | None:
+    """When leftovers carry on; None in a cycle, or where the backlog would not settle."""
     if not problem.horizon.is_one_day:
-        return evaluation.loss if problem.horizon.repeats else None
+        return evaluation if problem.horizon.repeats else None
     try:
-        return evaluate(problem.repeated(), timetable).loss
+        return evaluate(problem.repeated(), timetable)
     except DaiyaError:
         return None
 
 
 def _trains(problem: Problem, evaluation: Evaluation, names: Sequence[str | None]) -> tuple[Train, ...]:
-    runs, rows = evaluation.runs, []
-    arriving = problem.arrivals.mean(runs.starts, runs.ends).tolist()
-    for run, (before, on_hand, after) in enumerate(walk(evaluation.opening, evaluation.stages)):
-        stage, left = evaluation.stages[run], max(mean_of(after), 0.0)
-        rows.append(
-            Train(
-                day=problem.horizon.day_of(runs.ends[run]),
-                departure=problem.clock(runs.ends[run]),
-                load=max(mean_of(before) + arriving[run] - left, 0.0),
-                empty_slots=max(stage.shortfall(on_hand), 0.0),
-                left_behind=left,
-                p_full=_chance(sum(law[stage.room(trains) :].sum() for trains, law in on_hand.items() if trains)),
-                p_left_behind=_chance(after[1:].sum()),
-                p_over_capacity=_chance(after[problem.capacity + 1 :].sum()),
-                name=names[runs.slots[run]],
-            )
-        )
+    runs = evaluation.runs
+    rows = [
+        Train(problem.horizon.day_of(time), problem.clock(time), *figures, names[slot])
+        for time, slot, figures in zip(runs.ends, runs.slots, evaluation.by_run(problem).tolist(), strict=True)
+    ]
     return tuple(rows[run] for run in problem.horizon.shown_order(runs.ends))
 
 
 def _card(problem: Problem, evaluation: Evaluation) -> tuple[CardLine, ...]:
-    lines: list[list[CardLine]] = [[] for _ in evaluation.stages]
+    lines: list[list[CardLine]] = [[] for _ in evaluation.runs.ends]
     for run, (before, _, _) in enumerate(walk(evaluation.opening, evaluation.stages if evaluation.policy else ())):
         stage, time = evaluation.stages[run], evaluation.runs.ends[run]
         assert stage.table is not None

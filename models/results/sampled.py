@@ -10,7 +10,6 @@ from models.results.solution import Result, Status, rejudge
 from models.yard.errors import Notice
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
-from solvers.arrays import Floats
 
 
 def final_verdict(
@@ -28,12 +27,14 @@ def final_verdict(
     return status.on(*(problem for problem, _ in sampled)), bound
 
 
-def total_replicates(results: Iterable[Result]) -> Floats | None:
-    """Of the sum of the losses. Adding group by group allows for whatever the destinations' samples share."""
-    listed = list(results)
-    if all(result.replicates is None for result in listed):
-        return None
-    return np.asarray(sum(result.loss if result.replicates is None else result.replicates for result in listed))
+def difference_margin(results: Iterable[Result], less: Iterable[Result] = ()) -> float | None:
+    """Half the 95% interval of the sum of some losses, less that of others. None where they are all exact.
+
+    Adding group by group allows for whatever their samples share, be it destinations' delays or timetables' days.
+    """
+    terms = [own.replicates for own in results if own.replicates is not None]
+    terms += [-own.replicates for own in less if own.replicates is not None]
+    return margin(np.sum(terms, axis=0)) if terms else None
 
 
 def wide_interval(problem: Problem, result: Result) -> Notice | None:

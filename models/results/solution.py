@@ -8,9 +8,11 @@ from math import inf
 from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar, cast
 
 from models.results.changes import Change
+from models.results.connections import Connection
 from models.yard.errors import Notice
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
+from solvers.arrays import Floats
 from solvers.budget import Budget
 from solvers.refutation import refutations, refute
 
@@ -18,7 +20,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 RESULT_FORMAT = 1
-METHODS = ("exact", "refined", "normal", "mean", "equal_interval", "equal_load", "daily", "current")
+METHODS = ("exact", "refined", "normal", "mean", "punctual", "equal_interval", "equal_load", "daily", "current")
 PROVEN_GAP = 1e-6
 _ROUNDING = 1e-6  # car-hours; a loss this near its bound has no gap, however small the loss
 _Arguments = ParamSpec("_Arguments")
@@ -28,6 +30,8 @@ _Solved = TypeVar("_Solved")
 class Status(StrEnum):
     OPTIMAL = "optimal"
     """Proven: the gap is at most `PROVEN_GAP`."""
+    SAMPLED = "sampled"
+    """Proven best for the sampled days, where inbound trains run late."""
     FEASIBLE = "feasible"
     """The search ended by itself, with no proof."""
     TIME_LIMIT = "time_limit"
@@ -42,6 +46,10 @@ class Status(StrEnum):
     @property
     def is_cut_short(self) -> bool:
         return self in (Status.TIME_LIMIT, Status.INTERRUPTED)
+
+    def on(self, *problems: Problem) -> "Status":
+        """As it is reported. A search calls its best `optimal` even where it saw only sampled days."""
+        return Status.SAMPLED if self == Status.OPTIMAL and any(own.is_sampled for own in problems) else self
 
 
 def relative_gap(objective: float, bound: float | None) -> float | None:
@@ -174,7 +182,7 @@ class Result:
     gap: float | None
     """(objective − bound) / objective."""
     loss: float
-    """The exact expected loss over the horizon; in a week, a day."""
+    """The expected loss over the horizon; in a week, a day."""
     regret: float | None
     """`loss` and the cost of the moves, less those of `exact`. None where `exact` was not run."""
     parts: dict[str, float]
@@ -215,6 +223,17 @@ class Result:
     """In a week, the clock times of each group of days. Empty under another horizon."""
     mean_dwell_hours: float | None = None
     """From when a car arrives until it leaves. None where there is no processing time, so that it is the wait."""
+    loss_interval: tuple[float, float] | None = None
+    """Where `loss` rests on sampled days, its 95% interval, from days that the search did not see. `bound` is then a
+    one-sided 95% limit. None where the loss is exact."""
+    regret_interval: tuple[float, float] | None = None
+    """The same for `regret`. Both timetables are run on the same days."""
+    steady_loss_interval: tuple[float, float] | None = None
+    """The same for `steady_loss`."""
+    connections: tuple[Connection, ...] = ()
+    """Each that a late inbound train may miss, the one with the most cars expected to miss it first."""
+    replicates: Floats | None = field(default=None, repr=False, compare=False, metadata={"internal": True})
+    """The independent estimates of which a sampled `loss` is the mean. They are not in the JSON."""
 
     @property
     def move_cost(self) -> float:
@@ -247,6 +266,8 @@ class CountCost:
     """How the search for that timetable ended."""
     by_group: dict[str, int] = field(default_factory=dict)
     """In a week, the trains on each day of each group."""
+    loss_interval: tuple[float, float] | None = None
+    """Where `loss` rests on sampled days, its 95% interval."""
 
 
 @dataclass(frozen=True)
@@ -340,6 +361,7 @@ class Solution:
             "days": problem.days,
             "loss_days": problem.horizon.loss_days,
             "runs": problem.runs,
+            "replayed_days": problem.arrivals.recorded and problem.arrivals.recorded.days,
             "cars_per_day": problem.arrivals.cars_per_day,
             "recommended": self.recommended,
             "unavoidable_loss": self.unavoidable_loss,

@@ -24,7 +24,7 @@ class YardPlan:
     bound: float | None
     """No plan on the grid has a lower `objective`. None where there is no bound."""
     loss: float
-    """The sum of the destinations' exact expected losses."""
+    """The sum of the destinations' expected losses."""
     regret: float | None
     """`loss` and the cost of the moves, less those of `exact`. None where `exact` was not run."""
     mean_wait_hours: float | None
@@ -39,6 +39,10 @@ class YardPlan:
     """Each train that differs from today's plan. The recommended method's have savings, largest first."""
     mean_dwell_hours: float | None = None
     """From when a car arrives until it leaves. None where no destination has processing time."""
+    loss_interval: tuple[float, float] | None = None
+    """Where `loss` rests on sampled days, its 95% interval. `bound` is then a one-sided 95% limit."""
+    regret_interval: tuple[float, float] | None = None
+    """The same for `regret`."""
 
     @property
     def gap(self) -> float | None:
@@ -54,7 +58,7 @@ class YardPlan:
         figures = ("status", "objective", "bound", "gap", "loss", "regret", "mean_wait_hours", "mean_dwell_hours")
         lists = ("changes", "board", "resources", "conflicts")
         return {
-            **{name: plain(getattr(self, name)) for name in (*figures, "seconds")},
+            **{name: plain(getattr(self, name)) for name in (*figures, "loss_interval", "regret_interval", "seconds")},
             **{name: [item.to_dict() for item in getattr(self, name)] for name in lists},
         }
 
@@ -104,6 +108,10 @@ class WholeYardSolution:
         return self.plan.loss
 
     @property
+    def loss_interval(self) -> tuple[float, float] | None:
+        return self.plan.loss_interval
+
+    @property
     def bound(self) -> float | None:
         """On the loss. An approximation's bound is on its own claim, so it is only under `plans`."""
         return self.plan.bound if self.recommended == "exact" else None
@@ -139,6 +147,7 @@ class WholeYardSolution:
             "horizon": next(iter(self.destinations.values())).problem.horizon.name,
             "trains": len(self.plan.board),
             **{name: plain(getattr(self, name)) for name in (*figures, "alone", "alone_is_proven", "omitted")},
+            "loss_interval": plain(self.loss_interval),
             "warnings": plain(self.warnings),
             **{name: plans[self.recommended][name] for name in ("changes", "board", "resources", "conflicts")},
             "frontier": plain(self.frontier),

@@ -3,8 +3,10 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
+from models.loss.intervals import around
 from models.results.changes import largest_first
 from models.results.resources import Departure, use_of
+from models.results.sampled import difference_margin, final_verdict
 from models.results.solution import Solution, Status, Train, rejudge
 from models.results.whole_yard import YardPlan
 from models.yard.clock import DAY, parse_clock
@@ -42,12 +44,17 @@ def yard_plan(
     dwelt = sum((own.mean_dwell_hours or own.mean_wait_hours or 0) * cars[name] for name, own in results.items())
     objective = sum(result.objective for result in results.values())
     regrets = [result.regret for result in results.values() if result.regret is not None]
-    status, bound = rejudge(status, objective, bound)
+    plan = [(destinations[name].problem, result.timetable) for name, result in results.items()]
+    status, bound = (
+        final_verdict(plan, status, objective, bound) if method == "exact" else rejudge(status, objective, bound)
+    )
+    loss = sum(result.loss for result in results.values())
+    exact = [own.results["exact"] for own in destinations.values() if "exact" in own.results]
     return YardPlan(
         status=status,
         objective=objective,
         bound=bound,
-        loss=sum(result.loss for result in results.values()),
+        loss=loss,
         regret=sum(regrets) if regrets else None,
         mean_wait_hours=hours / sum(cars.values()) if any(cars.values()) else None,
         board=board,
@@ -55,6 +62,8 @@ def yard_plan(
         seconds=seconds,
         changes=largest_first(change for result in results.values() for change in result.changes),
         mean_dwell_hours=dwelt / sum(cars.values()) if any(own.mean_dwell_hours for own in results.values()) else None,
+        loss_interval=around(loss, difference_margin(results.values())),
+        regret_interval=around(sum(regrets), difference_margin(results.values(), exact)) if regrets else None,
     )
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from models.yard.clock import DAY
 from solvers.arrays import Ints
 
 
@@ -15,3 +16,7 @@ class RecordedCars:
     start: int
     end: int
     """The record holds every car that was ready in [start, end)."""
+
+    @property
+    def days(self) -> int:
+        return (self.end - self.start) // DAY

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from models.loss.approximations import CLAIMS, why_undefined
 from models.loss.batches import is_convex
 from models.loss.objectives import objective
-from models.planning.comparison import check_methods, with_advice
+from models.planning.comparison import NO_LATE_TRAINS, check_methods, status_of_rival, with_advice
 from models.planning.convex.proof import Found
 from models.planning.dp_model import splits_by_interval
 from models.planning.route import needs_model
@@ -18,17 +18,17 @@ from models.planning.whole_yard.first_plan import settle_origins
 from models.planning.whole_yard.given import evaluate_whole_yard
 from models.planning.whole_yard.joint import plan_jointly
 from models.planning.whole_yard.layout import Layout
-from models.results.description import describe, with_savings
+from models.results.description import describe, with_regrets, with_savings
 from models.results.solution import PROVEN_GAP, Plan, Result, Solution, Status, judge, warning_of_invalid_bounds
 from models.results.whole_yard import WholeYardSolution
 from models.results.whole_yard_description import conflict_warnings, naming, yard_plan, yard_warnings
 from models.yard.errors import DaiyaError, InputError, Notice
-from models.yard.leeway import Leeway
 from models.yard.problem import Problem
 from models.yard.spec import WholeYard
+from models.yard.timetable import Timetable
 from solvers.budget import GRACE_SECONDS, Budget
 
-_METHODS = ("exact", "normal", "mean", "current")
+_METHODS = ("exact", "normal", "mean", "punctual", "current")
 _SEARCHING_SHARE = 0.9  # the rest of the time is for pricing and printing
 
 
@@ -48,13 +48,17 @@ class _Run:
 
 
 @warning_of_invalid_bounds
-def solve_whole_yard(yard: WholeYard, methods: Sequence[str] | None, budget: Budget) -> WholeYardSolution:
-    problems = own_problems(yard)
-    wanted = _check_methods(methods)
+def solve_whole_yard(
+    yard: WholeYard, methods: Sequence[str] | None, budget: Budget, problems: list[Problem] | None = None
+) -> WholeYardSolution:
+    """`problems` replace the destinations' own, as a replay's do."""
+    problems = problems or own_problems(yard)
+    wanted, is_sampled = _check_methods(methods or _usual_methods(problems)), any(own.is_sampled for own in problems)
     if wanted == ["current"]:
-        return evaluate_whole_yard(yard)
+        return evaluate_whole_yard(yard, problems)
     _refuse_cheapest(yard)
     omitted = {method: why for method in wanted if method in CLAIMS and (why := _why_undefined(problems))}
+    omitted |= {"punctual": NO_LATE_TRAINS} if "punctual" in wanted and not is_sampled else {}
     searched = [method for method in wanted if method not in (*omitted, "current")]
     if not searched:
         raise InputError(" ".join(f"The method {method} does not apply: {why}." for method, why in omitted.items()))
@@ -67,7 +71,10 @@ def solve_whole_yard(yard: WholeYard, methods: Sequence[str] | None, budget: Bud
         with naming(problem.yard.name):
             own = _solution(problem, number, runs, "current" in wanted, omitted)
             destinations[problem.yard.name] = with_savings(own, ["exact"] if "exact" in runs else runs, budget)
-    plans = {method: yard_plan(yard, destinations, method, *run.verdict, run.seconds) for method, run in runs.items()}
+    plans = {
+        method: yard_plan(yard, destinations, method, _reported(method, run), run.verdict[1], run.seconds)
+        for method, run in runs.items()
+    }
     lacking = [name for name, solution in destinations.items() if "current" not in solution.results]
     if "current" in wanted and not lacking:
         plans["current"] = yard_plan(yard, destinations, "current")
@@ -76,15 +83,25 @@ def solve_whole_yard(yard: WholeYard, methods: Sequence[str] | None, budget: Bud
 
     apart = runs["exact"].alone if "exact" in runs else []
     alone = {name: own.losses[0] for name, own in zip(destinations, apart, strict=False)}
+    if is_sampled and apart:  # what sharing costs is sharp on the search's own days
+        together = zip(destinations.items(), runs["exact"].found.losses, strict=True)
+        alone = {name: alone[name] + own.results["exact"].loss - sampled for (name, own), sampled in together}
     least = sum(own.bound or 0 for own in apart)
-    is_proven = bool(apart) and least >= sum(own.objective for own in apart) * (1 - PROVEN_GAP)
+    is_proven = bool(apart) and not is_sampled and least >= sum(own.objective for own in apart) * (1 - PROVEN_GAP)
     warnings = yard_warnings({name: solution.warnings for name, solution in destinations.items()})
     notices = (*conflict_warnings(plans), *warnings)
     return WholeYardSolution(plans, destinations, notices, yard, alone, is_proven, omitted, budget.interrupted)
 
 
-def _check_methods(methods: Sequence[str] | None) -> list[str]:
-    wanted = check_methods(methods or ["exact", "mean", "current"])
+def _usual_methods(problems: Sequence[Problem]) -> list[str]:
+    """With late trains, the rival worth the time is the plan that ignores them."""
+    if any(own.is_sampled for own in problems):
+        return ["exact", "punctual", "current"]
+    return ["exact", *["mean"] * (not problems[0].arrivals.recorded), "current"]
+
+
+def _check_methods(methods: Sequence[str]) -> list[str]:
+    wanted = check_methods(methods)
     for method in wanted:
         if method not in _METHODS:
             raise InputError(
@@ -118,18 +135,36 @@ def _search(layout: Layout, methods: Sequence[str], budget: Budget) -> dict[str,
             break
         started, left = time.perf_counter(), len(methods) - index
         share = budget.share(0.75 if method == "exact" and left > 1 else 1 / left, method)
-        if _is_joint(layout, method):
-            if not runs and any(own.origin_is_free for own in layout.destinations):
-                layout = settle_origins(layout, share.at_least(GRACE_SECONDS))[0]
+        if not runs and _is_joint(layout, method) and any(own.origin_is_free for own in layout.destinations):
+            layout = settle_origins(layout, share.at_least(GRACE_SECONDS))[0]
+        if method == "punctual":
+            found, alone = _plan_for_punctual_trains(layout, share, plans), list[Found]()
+        elif _is_joint(layout, method):
             found, alone = plan_jointly(layout, method, share, plans)
         else:
             layout, found, alone = columns.run(layout, method, share, plans, is_settled=bool(runs))
         stopped = replace(share, deadline=0) if found.was_cut_short else Budget()
         runs[method] = _Run(layout, found, alone, time.perf_counter() - started, stopped)
-        if index:
+        if index and method != "punctual":  # whose grid has the ready times too
             runs[methods[0]] = _better_of(runs[methods[0]], methods[0], found)
         plans = [list(found.timetables), *plans]
     return runs
+
+
+def _plan_for_punctual_trains(layout: Layout, budget: Budget, hints: list[list[Timetable | None]]) -> Found:
+    layout = Layout.of(layout.yard, [own.problem.punctual() for own in layout.destinations])
+    if _is_joint(layout, "exact"):
+        found = plan_jointly(layout, "exact", budget, hints)[0]
+    else:
+        found = ColumnSearch().run(layout, "exact", budget, hints, is_settled=True)[1]
+    is_proven = judge(found.objective, found.bound, Budget())[0] == Status.OPTIMAL
+    return replace(found, bound=None, was_cut_short=found.was_cut_short and not is_proven)
+
+
+def _reported(method: str, run: _Run) -> Status:
+    """For the whole yard and for each destination, even one whose own trains are punctual."""
+    status = run.verdict[0].on(*(own.problem for own in run.layout.destinations))
+    return status_of_rival(status) if method == "punctual" else status
 
 
 def _is_joint(layout: Layout, method: str) -> bool:
@@ -155,15 +190,15 @@ def _solution(
     """`own` has the origin that the destination would have alone, which is the one its current timetable keeps."""
     results: dict[str, Result] = {}
     notices, omitted, problem = [], dict(omitted), own
-    exact_loss = None
-    if exact := runs.get("exact"):
-        exact_loss = exact.found.losses[number] + Leeway.of(own).cost(exact.found.timetables[number].times)
     for method, run in runs.items():
-        problem, plan = run.layout.destinations[number].problem, Plan(run.found.timetables[number], run.verdict[0])
-        results[method] = describe(problem, method, plan, run.seconds, exact_loss)
+        problem, plan = (
+            run.layout.destinations[number].problem,
+            Plan(run.found.timetables[number], _reported(method, run)),
+        )
+        results[method] = describe(problem, method, plan, run.seconds)
     if with_current and own.current:
         try:
-            results["current"] = describe(own, "current", Plan(own.current, Status.GIVEN), 0.0, exact_loss)
+            results["current"] = describe(own, "current", Plan(own.current, Status.GIVEN), 0.0)
         except DaiyaError as error:  # a timetable that nobody optimised may have no steady state
             omitted["current"] = str(error).rstrip(".")
             notices.append(Notice("current_not_evaluated", f"The current timetable cannot be priced. {error}"))
@@ -175,4 +210,4 @@ def _solution(
             f"The day closes at {problem.clock(0)} and not {own.clock(0)}, to fit the grid and the shared resources."
         )
         notices.append(Notice("origin_moved", message))
-    return with_advice(Solution(results, (), replace(problem, notices=own.notices), omitted), notices)
+    return with_advice(Solution(with_regrets(results), (), replace(problem, notices=own.notices), omitted), notices)

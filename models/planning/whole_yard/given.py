@@ -5,11 +5,12 @@ from models.planning.whole_yard.destinations import own_problems
 from models.results.whole_yard import WholeYardSolution
 from models.results.whole_yard_description import conflict_warnings, naming, yard_plan, yard_warnings
 from models.yard.errors import InputError
+from models.yard.problem import Problem
 from models.yard.spec import WholeYard
 
 
-def evaluate_whole_yard(yard: WholeYard) -> WholeYardSolution:
-    problems = own_problems(yard)
+def evaluate_whole_yard(yard: WholeYard, problems: list[Problem] | None = None) -> WholeYardSolution:
+    problems = problems or own_problems(yard)
     if missing := [destination.name for destination in yard.destinations if not destination.timetable]:
         raise InputError(f'timetable is missing for {", ".join(missing)}: give every destination a "timetable".')
     destinations = {}
