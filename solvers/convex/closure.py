@@ -6,7 +6,7 @@ is convex. That mean is linear on the simplex whose corners run from ⌊N⌋ to 
 order of falling fractional part, so the plane through those corners lies under F everywhere.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -33,6 +33,34 @@ class Cut:
 
     def at(self, counts: Floats) -> float:
         return self.constant + float(self.slopes @ counts)
+
+
+class Cuts:
+    """Those found on one function. They hold under any constraints, so several models may share them."""
+
+    def __init__(self, cuts: Iterable[Cut] = ()) -> None:
+        self._table, self._count = np.empty((0, 0)), 0  # a row for each: its constant, then its slopes
+        for cut in cuts:
+            self.append(cut)
+
+    def __len__(self) -> int:
+        return self._count
+
+    def __getitem__(self, number: int) -> Cut:
+        row = self._table[: self._count][number]
+        return Cut(float(row[0]), row[1:])
+
+    def __iter__(self) -> Iterator[Cut]:
+        return map(self.__getitem__, range(self._count))
+
+    def append(self, cut: Cut) -> None:
+        if self._count == len(self._table):
+            self._table = np.resize(self._table, (2 * self._count + 16, 1 + cut.slopes.size))
+        self._table[self._count] = np.append(cut.constant, cut.slopes)
+        self._count += 1
+
+    def at(self, counts: Floats) -> Floats:
+        return self._table[: self._count] @ np.append(1, counts) if self._count else np.empty(0)
 
 
 @dataclass(frozen=True)
@@ -111,8 +139,7 @@ class Term:
     value: Any
     start: Floats
     """Fractional counts that are spread over every cell, roughly where the units belong."""
-    cuts: list[Cut]
-    """Those found so far. They hold under any constraints, so several models may share one list."""
+    cuts: Cuts
 
 
 def rounded(counts: Floats) -> Ints:

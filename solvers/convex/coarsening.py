@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers.arrays import Floats, Ints
-from solvers.convex.closure import Cut, Multimodular, Term
+from solvers.convex.closure import Cut, Cuts, Multimodular, Term
 
 _FEWEST_CELLS, _CELLS_A_UNIT = 32, 3.5  # what a coarse term must keep
+_FEW_CELLS = 200  # among several terms, the time goes on what they share and not on so few cells
 _HEAVY = 0.3  # a cell with this much of a unit in the first guess is always kept
 
 
@@ -32,7 +33,7 @@ class Coarsening:
         cells = tuple(np.bincount(function.segment[kept], minlength=len(function.cells)).tolist())
         coarse = Multimodular(cells, function.units, lambda rows, error: function.evaluate(kept[rows], error))
         start = _with_totals(coarse, self._blurred(self.fine.start)[kept])
-        cuts = [Cut(cut.constant, cut.slopes[kept]) for cut in self.fine.cuts]
+        cuts = Cuts(Cut(cut.constant, cut.slopes[kept]) for cut in self.fine.cuts)
         return Term(coarse, [self.fine.counts[cell] for cell in kept.tolist()], self.fine.value, start, cuts)
 
     def spread(self, counts: Floats, guess_share: float) -> Floats:
@@ -57,6 +58,8 @@ def stride_for(terms: Sequence[Term]) -> int:
         largest.segment.size,
         max(_FEWEST_CELLS * len(largest.cells) ** 0.5, _CELLS_A_UNIT * sum(largest.units)),
     )
+    if len(terms) > 1 and cells <= _FEW_CELLS:
+        return 1
     return next((stride for stride in ((5, 3, 2) if cells > 1000 else (3, 2)) if cells / stride >= needed), 1)
 
 

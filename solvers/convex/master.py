@@ -1,4 +1,4 @@
-"""The master problem: the model, with each term's value held above some of its cuts."""
+"""The master problem: the model's linear relaxation, with each term's value held above some of its cuts."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,17 +6,19 @@ from math import inf
 
 import numpy as np
 
-from solvers.arrays import Bools, Floats
-from solvers.budget import Budget
+from solvers.arrays import Floats
+from solvers.budget import Budget, OutOfBudget
+from solvers.convex.branching import Limits, Total
 from solvers.convex.closure import Cut, Term
-from solvers.milp.highs import Answer, Highs
+from solvers.milp.highs import Highs
 
 _LARGEST_VALUE = 1e5  # HiGHS's tolerances are absolute, so larger objectives are scaled down to this
 _OPTIONS = {
     "primal_feasibility_tolerance": 1e-8,
     "dual_feasibility_tolerance": 1e-8,
-    "mip_feasibility_tolerance": 1e-8,
+    "simplex_dual_edge_weight_strategy": 1,  # Devex: exact weights would be worked out afresh after every new row
 }
+_RECALLS = 1
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,8 @@ class Solved:
     point: Point
     heights: Floats
     """What the cuts make of each term there."""
+    values: Floats
+    """Every variable, by column."""
 
     @property
     def value(self) -> float:
@@ -46,57 +50,58 @@ class Solved:
 class Master:
     """Cuts are dense, so one that has long been slack leaves the programme, and returns when it is violated."""
 
-    def __init__(self, highs: Highs, terms: Sequence[Term], scale: float, patience: int) -> None:
+    def __init__(self, highs: Highs, terms: Sequence[Term], scale: float, patience: float) -> None:
         self._highs, self._terms, self._patience = highs, terms, patience
         self._columns = [highs.columns(term.counts) for term in terms]
         self._values = highs.columns(term.value for term in terms)
-        self._integers, (self._lower, self._upper) = highs.integers, highs.bounds
+        self._lower, self._upper = highs.bounds
         self._unit = max(scale / _LARGEST_VALUE, 1.0)
         self._costs, self._offset = highs.costs, highs.offset
         self._costs[self._values] = 0
         scaled = self._costs / self._unit
         scaled[self._values] = 1
         highs.set_costs(scaled, self._offset / self._unit)
-        highs.set_integer(self._integers, False)
+        highs.set_integer(highs.integers, False)
         highs.set_options(_OPTIONS)
-        self._first_cut = highs.row_count
-        self._rows: list[tuple[int, int]] = []  # the term and the number of each cut in the programme
+        self._first_row = highs.row_count
+        self._rows: list[tuple[int, int] | Total] = []  # a cut is its term's number, and its own in that term's list
         self._idle = np.zeros(0, dtype=np.intp)
-        self._live: Bools = self._upper > 0
-        self._last = Answer()
+        self._limits: Limits = {}
+        self._add([(number, cut) for number, term in enumerate(terms) for cut in range(len(term.cuts))[-30:]])
 
-    def add(self, cuts: Sequence[tuple[int, int]]) -> None:
-        """Each is a term's number, and a cut's in that term's list."""
-        if not cuts:
-            return
-        columns, entries, constants = [], [], []
-        for term, number in cuts:
-            cut, live = self._terms[term].cuts[number], self._live[self._columns[term]]
-            columns.append(np.append(self._columns[term][live], self._values[term]))
-            entries.append(np.append(-cut.slopes[live] / self._unit, 1))
-            constants.append(cut.constant / self._unit)
-        starts = np.cumsum([0, *map(len, columns[:-1])])
-        self._highs.add_rows(constants, inf, (starts, np.concatenate(columns), np.concatenate(entries)))
-        self._rows += cuts
-        self._idle = np.append(self._idle, np.zeros(len(cuts), dtype=np.intp))
-
-    def add_new(self, cuts: dict[int, Cut]) -> None:
+    def add(self, cuts: dict[int, Cut]) -> None:
+        """New cuts, by their terms' numbers."""
         for term, cut in cuts.items():
             self._terms[term].cuts.append(cut)
-        self.add([(term, len(self._terms[term].cuts) - 1) for term in cuts])
+        self._add([(term, len(self._terms[term].cuts) - 1) for term in cuts])
 
-    def relaxation(self, budget: Budget) -> Solved | None:
-        """The linear programme's optimum, which is a bound. None if there is none, or no time."""
-        for rounds_left in reversed(range(5)):
-            self._last = answer = self._highs.solve(budget)
-            if not answer.solved:
+    def restrict(self, limits: Limits) -> None:
+        """Hold these totals within their limits. Earlier ones are freed and not deleted, which keeps the basis."""
+        for total in limits:
+            if total not in self._rows:
+                self._highs.add_rows(-inf, inf, ([0], total.columns, np.ones(len(total.columns))))
+                self._rows.append(total)
+                self._idle = np.append(self._idle, 0)
+        for total in {**self._limits, **limits}:
+            self._highs.set_row_bounds(self._first_row + self._rows.index(total), *limits.get(total, (-inf, inf)))
+        self._limits = limits
+
+    def solve(self, budget: Budget) -> Solved | None:
+        """The optimum, whose value is a bound. None if there is no solution."""
+        for recalls in range(_RECALLS + 1):
+            if (answer := self._highs.solve(budget)).infeasible:
                 return None
+            if not answer.solved:
+                raise OutOfBudget
             solved = self._read(answer.values)
-            if not rounds_left or not self._recall(solved):
+            if recalls == _RECALLS or not self._recall(solved):
                 break
-        self._idle = np.where(np.abs(answer.row_duals[self._first_cut :]) > 0, 0, self._idle + 1)
+        self._idle = np.where(np.abs(answer.row_duals[self._first_row :]) > 0, 0, self._idle + 1)
+        self._idle[[self._rows.index(total) for total in self._limits]] = 0
         if (self._idle > 1.5 * self._patience).any():
-            self._keep(self._idle <= self._patience)
+            kept = self._idle <= self._patience
+            self._highs.delete_rows(self._first_row + np.flatnonzero(~kept))
+            self._rows, self._idle = [self._rows[row] for row in np.flatnonzero(kept).tolist()], self._idle[kept]
         return solved
 
     def near(self, counts: Sequence[Floats], factor: float, budget: Budget) -> Point | None:
@@ -110,45 +115,30 @@ class Master:
         self._highs.set_bounds(columns, lower, upper)
         return self._read(answer.values).point if answer.solved else None
 
-    def make_whole(self, cutoff: float) -> None:
-        """Turn to the MILP. A count whose reduced cost alone lifts the last relaxation past `cutoff` stays 0."""
-        if self._last.solved and self._last.reduced_costs.size:
-            columns = np.concatenate(self._columns)
-            is_dear = self._last.objective * self._unit + self._last.reduced_costs[columns] * self._unit > cutoff
-            hopeless = columns[is_dear & (self._lower[columns] == 0)]
-            self._live[hopeless] = False
-            self._highs.set_bounds(hopeless, 0, 0)
-        rows = self._rows
-        self._keep(np.zeros(len(rows), dtype=bool))
-        self.add(rows)
-        self._highs.set_integer(self._integers, True)
-
-    def whole(self, budget: Budget, gap: float, start: Floats | None, heights: Floats) -> tuple[list[Solved], float]:
-        """The MILP's solutions, best first, and its bound. `start` is a solution whose terms have these heights."""
-        if start is not None:
-            start = start.copy()
-            start[self._values] = heights / self._unit * (1 + 1e-9) + 1e-9
-        found: list[Floats] = []
-        answer = self._highs.solve(budget, gap, start, found.append)
-        solutions = [self._read(values) for values in ([answer.values] if answer.solved else []) + found[::-1]]
-        for solved in solutions:
-            self._recall(solved)
-        return solutions, inf if answer.infeasible else -inf if answer.bound is None else answer.bound * self._unit
+    def _add(self, cuts: Sequence[tuple[int, int]]) -> None:
+        if not cuts:
+            return
+        columns, entries, constants = [], [], []
+        for term, number in cuts:
+            cut, live = self._terms[term].cuts[number], self._upper[self._columns[term]] > 0
+            columns.append(np.append(self._columns[term][live], self._values[term]))
+            entries.append(np.append(-cut.slopes[live] / self._unit, 1))
+            constants.append(cut.constant / self._unit)
+        starts = np.cumsum([0, *map(len, columns[:-1])])
+        self._highs.add_rows(constants, inf, (starts, np.concatenate(columns), np.concatenate(entries)))
+        self._rows += cuts
+        self._idle = np.append(self._idle, np.zeros(len(cuts), dtype=np.intp))
 
     def _read(self, values: Floats) -> Solved:
         point = Point([values[columns] for columns in self._columns], float(self._costs @ values) + self._offset)
-        return Solved(point, values[self._values] * self._unit)
+        return Solved(point, values[self._values] * self._unit, values)
 
     def _recall(self, solved: Solved) -> bool:
         """Bring back, for each term, the few known cuts that this solution violates most."""
         present, wanted = set(self._rows), []
         for number, (term, counts) in enumerate(zip(self._terms, solved.point.counts, strict=True)):
-            absent = [cut for cut in range(len(term.cuts)) if (number, cut) not in present]
-            excess = np.array([term.cuts[cut].at(counts) for cut in absent]) - solved.heights[number]
-            wanted += [(number, absent[cut]) for cut in np.argsort(-excess)[:2].tolist() if excess[cut] > 1e-7]
-        self.add(wanted)
+            excess = term.cuts.at(counts) - solved.heights[number]
+            violated = [cut for cut in np.argsort(-excess)[:3].tolist() if excess[cut] > 1e-7 * self._unit]
+            wanted += [(number, cut) for cut in violated if (number, cut) not in present]
+        self._add(wanted)
         return bool(wanted)
-
-    def _keep(self, kept: Bools) -> None:
-        self._highs.delete_rows(self._first_cut + np.flatnonzero(~kept))
-        self._rows, self._idle = [row for row, keep in zip(self._rows, kept, strict=True) if keep], self._idle[kept]

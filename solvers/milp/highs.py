@@ -36,6 +36,7 @@ _DEFAULTS: Options = {
     "mip_heuristic_run_feasibility_jump": False,
 }
 _SLICE = 1.0  # seconds that a linear programme runs between looks at Ctrl-C
+_RESTARTS: tuple[Options, ...] = ({}, {"simplex_scale_strategy": 0}, {"simplex_scale_strategy": 4})
 _Status = highspy.HighsModelStatus
 _NO_SOLUTION_EXISTS = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)  # no model here is unbounded
 
@@ -191,6 +192,9 @@ class Highs:
         bounds = _spread(lower, chosen.size), _spread(upper, chosen.size)
         _check(self._highs.changeColsBounds(chosen.size, chosen, *bounds), "the bounds")
 
+    def set_row_bounds(self, row: int, lower: float, upper: float) -> None:
+        _check(self._highs.changeRowBounds(row, lower, upper), "the row's limits")
+
     def set_integer(self, columns: ArrayLike, flag: bool) -> None:
         chosen = _indices(columns)
         if chosen.size:
@@ -222,11 +226,17 @@ class Highs:
 
     def _simplex(self, budget: Budget) -> None:
         # In slices, since a callback would wait for Python's lock at every pivot. This clock runs on across solves.
+        restarts = iter(_RESTARTS)
         while True:
             self.set_options({"time_limit": self._highs.getRunTime() + min(_seconds(budget), _SLICE)})
             self._highs.run()
-            if self._highs.getModelStatus() != _Status.kTimeLimit or budget.spent:
+            if (status := self._highs.getModelStatus()) in (_Status.kOptimal, *_NO_SOLUTION_EXISTS) or budget.spent:
                 return
+            if status != _Status.kTimeLimit:  # nearly parallel rows can leave a basis that HiGHS cannot work from
+                if (options := next(restarts, None)) is None:
+                    return
+                self._highs.clearSolver()
+                self.set_options(options)
 
     def _branch_and_cut(
         self, budget: Budget, gap: float, start: Floats | None, on_solution: Callable[[Floats], None] | None

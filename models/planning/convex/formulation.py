@@ -17,7 +17,7 @@ from models.yard.problem import Problem
 from models.yard.spec import WholeYard
 from solvers.arrays import Ints
 from solvers.budget import Budget
-from solvers.convex.closure import Cut, Multimodular, Term
+from solvers.convex.closure import Cuts, Multimodular, Term
 from solvers.convex.memory import Remembered
 from solvers.milp.departures import Holds, Key, Service, state_departures
 
@@ -31,7 +31,7 @@ class Line:
     choices: Choices
     budget: Budget
     """Stops an evaluation part-way."""
-    cuts: list[Cut] = field(default_factory=list)
+    cuts: Cuts = field(default_factory=Cuts)
 
     @classmethod
     def of(cls, problem: Problem, grid: Grid, budget: Budget) -> "Line":
