@@ -13,12 +13,16 @@ _MOST_BATCHES = 2048
 
 @dataclass(frozen=True)
 class Estimate:
+    """An observed figure."""
+
     value: float
+    """Over all the days observed."""
     margin: float | None = None
     """Half the width of the 95% interval, where there is one."""
 
     @property
     def interval(self) -> tuple[float, float] | None:
+        """The 95% interval, where there is one."""
         return None if self.margin is None else (self.value - self.margin, self.value + self.margin)
 
 

@@ -24,8 +24,11 @@ class ChanceRanges:
     """Where 95% of such replays fall, if that is known."""
 
     loss: tuple[float, float] | None = None
+    """In car-hours a day."""
     mean_wait: tuple[float, float] | None = None
+    """In hours."""
     difference: tuple[float, float] | None = None
+    """Of the loss less that of the first timetable. None for the first."""
 
 
 def chance_ranges(

@@ -18,14 +18,21 @@ class Observation:
     """One timetable's figures. Losses are in car-hours and waits in hours; with no cars there is no wait."""
 
     loss: Estimate
+    """For a day or, on random cars in a cycle, for the cycle."""
     parts: Mapping[str, Estimate]
+    """The terms that add up to it, by name."""
     difference: Estimate | None
     """The loss less that of the first timetable, on the same cars. None for the first."""
     cars: int
+    """How many were observed."""
     mean_wait: Estimate | None
+    """Of a car, from its readiness to its departure."""
     median_wait: float | None
+    """Half the cars wait no longer."""
     p95_wait: float | None
+    """95% of the cars wait no longer."""
     missed_share: Estimate | None
+    """The share of cars that the first train after their readiness left behind."""
     left_at_end: int | None = None
     """In a replay, the cars still on hand when the record ends."""
 

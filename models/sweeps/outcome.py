@@ -14,7 +14,9 @@ class Outcome:
     """The document that `solve --json` prints, or why there is none."""
 
     solution: dict[str, Any] | None = None
+    """None if the run failed."""
     error: str | None = None
+    """The message of a run that failed."""
     exit_status: int = 0
     """What `solve` would exit with."""
 

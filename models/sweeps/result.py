@@ -28,9 +28,11 @@ class Daily:
     """One method's figures for one day, so that runs over different horizons compare."""
 
     loss: float
+    """In car-hours."""
     total_cost: float
     """The loss and the running cost of the trains."""
     mean_wait_hours: float | None
+    """Over all the destinations' cars. None with no cars."""
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,9 @@ class Run:
     """One combination."""
 
     inputs: dict[str, Any]
+    """The value of each varied key."""
     outcome: Outcome
+    """Its solution, or its error."""
     train_prices: tuple[float, ...] = ()
     """Each destination's `costs.train_run`."""
 
@@ -68,13 +72,16 @@ class Run:
 
     @property
     def recommended(self) -> str:
+        """The method whose timetable `solve` recommends."""
         return str((self.outcome.solution or {}).get("recommended", "exact"))
 
     def regret_share(self, method: str) -> float | None:
+        """The method's loss beyond `exact`'s, as a share of that."""
         loss, regret = self.total(method, "loss"), self.total(method, "regret")
         return None if loss is None or regret is None else share(regret, loss - regret)
 
     def claim_error_share(self, method: str) -> float | None:
+        """What the method claims less what it really loses, as a share of the latter."""
         loss, claim = self.total(method, "loss"), self.total(method, "objective")
         return None if loss is None or claim is None else share(claim - loss, loss)
 
@@ -87,16 +94,23 @@ class Sweep:
     """The runs that finished, in the order of the combinations."""
 
     name: str
+    """The yard's."""
     vary: dict[str, list[Any]]
+    """The values tried, by dotted key."""
     runs: tuple[Run, ...] = field(repr=False)
+    """One for each combination that finished, solved or failed."""
     combinations: int
+    """How many were asked for."""
     reused: int
     """How many runs came from the journal."""
     interrupted: bool
+    """Whether Ctrl-C cut the sweep short."""
     warnings: tuple[Notice, ...]
+    """About the sweep itself. Each run's own are in its solution."""
 
     @property
     def varies_grid(self) -> bool:
+        """Whether more than one grid was tried."""
         return len(self.vary.get(GRID, ())) > 1
 
     def to_dict(self) -> dict[str, Any]:

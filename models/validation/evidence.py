@@ -19,11 +19,17 @@ class Prediction:
     """The model's own figures, in car-hours and hours."""
 
     loss: float
+    """Expected, over the same days as the observed loss."""
     parts: Mapping[str, float]
+    """The terms that add up to it, by name."""
     mean_wait: float | None
+    """Of a car, from its readiness to its departure. None with no cars."""
     median_wait: float | None = None
+    """Half the cars wait no longer. This and the next two are None if there was no time to work them out."""
     p95_wait: float | None = None
+    """95% of the cars wait no longer."""
     missed_share: float | None = None
+    """The share of cars that the first train after their readiness leaves behind."""
     chance: ChanceRanges = field(default_factory=ChanceRanges)
     """For a replay, where its figures would fall 95 times in 100 if the model were true."""
 
@@ -46,9 +52,13 @@ class Checked:
     """One timetable. A side that does not exist, as for an overloaded yard, is None and has a warning."""
 
     timetable: Timetable
+    """Its times are seconds after the origin; `Evidence.problem.clock` gives their clock times."""
     observed: Observation | None
+    """What the cars showed."""
     predicted: Prediction | None
+    """What the model says. In a replay, that is the steady state."""
     status: Status = Status.GIVEN
+    """How the timetable was found."""
 
     def to_dict(self, problem: Problem) -> dict[str, Any]:
         seen, times = self.observed, self.timetable.times
@@ -79,13 +89,21 @@ class Evidence:
     """One destination's timetables, run on the same cars."""
 
     problem: Problem
+    """The yard, with its automatic choices made."""
     results: Mapping[str, Checked]
+    """By method. Differences are from the first that was run."""
     is_replay: bool
+    """Whether the cars were recorded ones, and not random."""
     days: int
+    """The days observed."""
     warm_up_days: int
+    """The days run before those, so that a steady state has settled."""
     seed: int
+    """It fixes the random cars and, in a replay, the ranges by chance."""
     warnings: tuple[Notice, ...]
+    """About the log, the solving and the run."""
     interrupted: bool = False
+    """Whether Ctrl-C cut the run short."""
 
     def with_statuses(self, statuses: Mapping[str, Status]) -> Self:
         """Note how the timetables were found."""
@@ -93,6 +111,7 @@ class Evidence:
         return replace(self, results=results)
 
     def to_dict(self) -> dict[str, Any]:
+        """The document that `simulate --json` prints."""
         problem = self.problem
         return {
             "format": RESULT_FORMAT,

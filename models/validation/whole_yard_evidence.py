@@ -16,13 +16,19 @@ class YardTotals:
     """One plan, over all the destinations. Losses are in car-hours a day and waits in hours."""
 
     status: Status
+    """How the plan was found."""
     loss: Estimate
+    """Observed. It has no interval in a replay."""
     difference: Estimate | None
     """The loss less that of the first plan. None for the first."""
     mean_wait: float | None
+    """Observed, over all the cars. None with no cars."""
     cars: int
+    """How many were observed."""
     predicted_loss: float | None
+    """The model's. None unless every destination has a prediction."""
     predicted_wait: float | None
+    """The model's mean wait, likewise."""
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -39,12 +45,20 @@ class YardTotals:
 
 @dataclass(frozen=True)
 class WholeYardEvidence:
+    """A whole yard's plans, run on the same cars."""
+
     name: str
+    """The yard's."""
     destinations: Mapping[str, Evidence]
+    """Each one's own evidence, by name, in the yard's order."""
     is_replay: bool
+    """Whether the cars were recorded ones, and not random."""
     seed: int
+    """It fixes the random cars and, in a replay, the ranges by chance."""
     warnings: tuple[Notice, ...]
+    """Those of the whole yard, and one of each kind from its destinations."""
     interrupted: bool = False
+    """Whether Ctrl-C cut the run short."""
 
     @property
     def days(self) -> int:
@@ -63,6 +77,7 @@ class WholeYardEvidence:
         return {method: _totals(each, method, methods[0]) for method in methods}
 
     def to_dict(self) -> dict[str, Any]:
+        """The document that `simulate --json` prints."""
         return {
             "format": RESULT_FORMAT,
             "name": self.name,
