@@ -33,6 +33,7 @@ def simulate_days(
     *,
     days: int | None = None,
     seed: int = 0,
+    yard_seed: int | None = None,
     policies: Mapping[str, Policy] | None = None,
     budget: Budget | None = None,
 ) -> Trial:
@@ -53,12 +54,11 @@ def simulate_days(
     period = problem.horizon.period // DAY
     block = max(int(BLOCK / work / period), 1) * period
 
-    cars = RandomCars(problem.arrivals, seed)
     sidings = {name: Siding(problem, schedule) for name, schedule in schedules.items()}
     # The floor is for dispatch rules, which can let a stock build up for longer than the memory suggests.
     warm_up = ceil(max(min(_WARM_UP_MEMORIES * memory, days), min(days / 50, 2_000), 20)) if steady else 0
     warm_up = ceil(warm_up / problem.days) * problem.days
-    warmed = 0
+    cars, warmed = RandomCars(problem.arrivals, seed, yard_seed, first_period=-warm_up // period), 0
     for length in _blocks(warm_up, block, problem.days, budget.share(0.5, "warming up")):
         ready, warmed = cars.draw(length), warmed + length
         for siding in sidings.values():

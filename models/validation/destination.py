@@ -56,7 +56,13 @@ def timetables_of(solution: Solution, methods: Sequence[str]) -> dict[str, Timet
 
 
 def check_on_random_cars(
-    problem: Problem, timetables: Mapping[str, Timetable], *, days: int | None, seed: int, budget: Budget
+    problem: Problem,
+    timetables: Mapping[str, Timetable],
+    *,
+    days: int | None,
+    seed: int,
+    budget: Budget,
+    yard_seed: int | None = None,
 ) -> Evidence:
     """One destination's timetables over its own horizon. Differences are from the first timetable."""
     evaluations, overloads = {}, {}
@@ -70,7 +76,7 @@ def check_on_random_cars(
     predictions = {name: _predict(problem, timetables[name], found, budget) for name, found in evaluations.items()}
     policies = {name: found.policy for name, found in evaluations.items() if found.policy}
     stable = {name: timetables[name] for name in evaluations}
-    trial = simulate_days(problem, stable, days=days, seed=seed, policies=policies, budget=budget)
+    trial = simulate_days(problem, stable, days=days, seed=seed, yard_seed=yard_seed, policies=policies, budget=budget)
     results = {
         name: Checked(timetable, trial.observations.get(name), predictions.get(name))
         for name, timetable in timetables.items()

@@ -1,11 +1,12 @@
 """Solve a whole yard and run each destination's timetables car by car.
 
 A timetable does not depend on the cars seen, so a plan that fits the resources fits them on every day, and the
-destinations can be run one at a time.
+destinations can be run one at a time. A late train that feeds several of them has the same delays in each run.
 """
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -36,7 +37,7 @@ def simulate_whole_yard(
 ) -> WholeYardEvidence:
     """`records` holds the recorded cars by destination."""
     problems = own_problems(yard)
-    records, notices = _match(yard, records) if records is not None else (None, [])
+    records, notices = match_records(yard, records) if records is not None else (None, [])
     methods = methods or ["exact", *(["current"] if any(problem.current for problem in problems) else [])]
     solution = solve_whole_yard(yard, methods, budget.share(SOLVING_SHARE))
     notices += [Notice("method_omitted", f"There is no {name} plan: {why}.") for name, why in solution.omitted.items()]
@@ -47,15 +48,23 @@ def simulate_whole_yard(
         waiting = [problem.arrivals.cars_per_day + 24 for problem in problems[number:]]
         share = budget.share(min(2 * waiting[0] / sum(waiting), 0.9 if waiting[1:] else 1), name)
         with naming(name):
-            evidence = _check(own, problems[number], records[name] if records else None, days, seeds[number], share)
+            evidence = _check(
+                own, problems[number], records[name] if records else None, days, (seeds[number], seed), share
+            )
         destinations[name] = evidence.with_statuses({method: result.status for method, result in own.results.items()})
     notices += yard_warnings({name: (*own.warnings, *gaps_in_predictions(own)) for name, own in destinations.items()})
     warnings = (*solution.warnings, *notices)
     return WholeYardEvidence(yard.name, destinations, bool(records), seed, warnings, budget.interrupted)
 
 
-def _check(solution: Solution, own: Problem, record: Record | None, days: int, seed: int, budget: Budget) -> Evidence:
-    """`own` has the origin that the current timetable keeps, which staggering may have moved for the plans."""
+def _check(
+    solution: Solution, own: Problem, record: Record | None, days: int, seeds: tuple[int, int], budget: Budget
+) -> Evidence:
+    """`own` has the origin that the current timetable keeps, which staggering may have moved for the plans.
+
+    The seeds are the destination's own, and the yard's.
+    """
+    seed, on_random_cars = seeds[0], partial(check_on_random_cars, days=days, yard_seed=seeds[1])
     problem, timetables = solution.problem, {method: result.timetable for method, result in solution.results.items()}
     if today := timetables.get("current"):
         shifted = (problem.horizon.wrap(time + own.origin - problem.origin) for time in today.times)
@@ -63,15 +72,15 @@ def _check(solution: Solution, own: Problem, record: Record | None, days: int, s
     if record:
         return check_on_record(problem, timetables, record, seed=seed, budget=budget)
     if not today or own.origin == problem.origin:
-        return check_on_random_cars(problem, timetables, days=days, seed=seed, budget=budget)
+        return on_random_cars(problem, timetables, seed=seed, budget=budget)
     as_shown = timetables.pop("current")
-    evidence = check_on_random_cars(problem, timetables, days=days, seed=seed, budget=budget.share(0.5))
-    apart = check_on_random_cars(own, {"current": today}, days=days, seed=seed + 1, budget=budget)
+    evidence = on_random_cars(problem, timetables, seed=seed, budget=budget.share(0.5))
+    apart = on_random_cars(own, {"current": today}, seed=seed + 1, budget=budget)
     results = {**evidence.results, "current": replace(apart.results["current"], timetable=as_shown)}
     return replace(evidence, results=results, warnings=(*evidence.warnings, *apart.warnings))
 
 
-def _match(yard: WholeYard, records: Mapping[str, Record]) -> tuple[dict[str, Record], list[Notice]]:
+def match_records(yard: WholeYard, records: Mapping[str, Record]) -> tuple[dict[str, Record], list[Notice]]:
     """A record for every destination, empty where the log does not name it."""
     names = [destination.name for destination in yard.destinations]
     if not records.keys() & set(names):
