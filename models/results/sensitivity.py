@@ -15,6 +15,7 @@ from models.loss.objectives import objective
 from models.loss.size import seconds_per_evaluation
 from models.yard.clock import MINUTE
 from models.yard.errors import DaiyaError
+from models.yard.leeway import place_in_day
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
 
@@ -40,9 +41,18 @@ class Leeway:
 
 
 def movable_slots(problem: Problem, timetable: Timetable) -> list[int]:
-    """All but the fixed departures and the closing train."""
+    """All but the fixed departures and the closing train. In a week, a train's first run stands for them all."""
     held = {*problem.limits.fixed, *problem.horizon.held}
-    return [slot for slot, time in enumerate(timetable.times) if time not in held]
+    trains = runs_by_train(problem, timetable)
+    return [runs[0] for runs in trains if not any(timetable.times[slot] in held for slot in runs)]
+
+
+def runs_by_train(problem: Problem, timetable: Timetable) -> list[list[int]]:
+    """The slots that move together: in a week, one time on each day of a group."""
+    trains: dict[tuple[int | None, float], list[int]] = {}
+    for slot in problem.horizon.shown_order(timetable.times):
+        trains.setdefault(place_in_day(problem.horizon, timetable.times[slot]), []).append(slot)
+    return list(trains.values())
 
 
 def leeways(problem: Problem, timetable: Timetable, effort: float = EFFORT) -> dict[int, Leeway]:
@@ -54,16 +64,18 @@ def leeways(problem: Problem, timetable: Timetable, effort: float = EFFORT) -> d
     points = min(max(each_way // len(slots), _FEWEST_POINTS), _MOST_POINTS)
     count = min(each_way // points, len(slots))
     chosen = [slots[(2 * index + 1) * len(slots) // (2 * count)] for index in range(count)]
-    return {slot: _leeway(problem, timetable, loss, slot, points) for slot in chosen}
+    trains = {runs[0]: runs for runs in runs_by_train(problem, timetable)}
+    return {slot: _leeway(problem, timetable, loss, trains[slot], points) for slot in chosen}
 
 
-def _leeway(problem: Problem, timetable: Timetable, loss: float, slot: int, points: int) -> Leeway:
+def _leeway(problem: Problem, timetable: Timetable, loss: float, slots: list[int], points: int) -> Leeway:
     rises: dict[int, float] = {}
     ends, doubt = [], 0
     for sign in (-1, 1):
-        rise = partial(_rise, problem, timetable, loss, slot, sign)
-        reach = _reach(problem, timetable, slot, sign)
-        found = _explore(rise, reach, _jumps(problem, timetable.times[slot], sign, reach), points)
+        rise = partial(_rise, problem, timetable, loss, slots, sign)
+        reach = min(_reach(problem, timetable, slot, sign) for slot in slots)
+        jumps = {jump for slot in slots for jump in _jumps(problem, timetable.times[slot], sign, reach)}
+        found = _explore(rise, reach, sorted(jumps), points)
         within, beyond = _bracket(found)
         rises |= {sign * minutes: value for minutes, value in found.items()}
         ends.append(sign * within)
@@ -71,9 +83,10 @@ def _leeway(problem: Problem, timetable: Timetable, loss: float, slot: int, poin
     return Leeway(dict(sorted(rises.items())), ends[0], ends[1], doubt)
 
 
-def _rise(problem: Problem, timetable: Timetable, loss: float, slot: int, sign: int, minutes: int) -> float:
+def _rise(problem: Problem, timetable: Timetable, loss: float, slots: list[int], sign: int, minutes: int) -> float:
     times = list(timetable.times)
-    times[slot] = problem.horizon.wrap(times[slot] + sign * minutes * MINUTE)  # the steady state may cross the origin
+    for slot in slots:  # the steady state may cross the origin
+        times[slot] = problem.horizon.wrap(times[slot] + sign * minutes * MINUTE)
     try:
         return objective(problem, "exact", replace(timetable, times=tuple(sorted(times)))) / loss - 1
     except DaiyaError:  # under the myopic rule a move can leave the yard with no steady state

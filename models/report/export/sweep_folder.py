@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from models.report.export.csv_file import write_csv
-from models.report.export.files import refuse_overwrite, whole_file, write_text
+from models.report.export.files import check_file, whole_file, write_text
+from models.report.figures.backend import load_matplotlib
 from models.sweeps.result import Sweep
 from models.yard.errors import InputError
 
@@ -18,14 +19,13 @@ def check_folder(folder: Path, inputs: Sequence[Path]) -> None:
     """Refuse now what would otherwise fail after the work."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"--out is {folder}, which is a file: give a folder.")
-    for target in (folder / name for name in (JOURNAL, _JSON, _CSV, *_PLOTS)):
-        refuse_overwrite(target, inputs)
-        if target.exists() and not target.is_file():
-            raise InputError(f"{target} exists and is not an ordinary file: choose another folder.")
+    for name in (JOURNAL, _JSON, _CSV, *_PLOTS):
+        check_file(folder / name, inputs)
 
 
 def write_sweep(folder: Path, sweep: Sweep, inputs: Sequence[Path]) -> list[str]:
     """Write the files, and return their names."""
+    load_matplotlib()
     from models.report.figures.sweep import convergence_figure, outcome_figure, regret_figure
 
     write_text(folder / _JSON, json.dumps(sweep.to_dict(), indent=2, allow_nan=False) + "\n", inputs)

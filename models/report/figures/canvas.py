@@ -15,7 +15,9 @@ from rich.cells import cell_len, set_cell_size
 from models.report.figures.style import GREY, LEGEND, Drawing, dress
 from models.report.text import printable
 from models.yard.clock import DAY, HOUR, format_clock
+from models.yard.days import short_name
 from models.yard.limits import Limits
+from models.yard.problem import Problem
 
 WIDE, NARROW = 600.0, 285.0
 """A figure across the page, and one in half of it or on a phone."""
@@ -64,12 +66,30 @@ def clock_axis(panel: Axes, origin: int, hours: tuple[float, float] = (0, 24), *
     """x is hours after the origin; the ticks fall on round clock times."""
     first, last = hours
     points = 72 * panel.bbox.width / panel.figure.dpi
+    if last - first > 24:
+        _week_axis(panel)
+        return
     step = next((step for step in (1, 2, 3, 4) if (last - first) / step * 36 <= points), 6)
     ticks = np.arange(ceil((origin / HOUR + first) / step) * step, origin / HOUR + last + 1e-9, step)
     panel.set_xticks(ticks - origin / HOUR, [format_clock(tick * HOUR) for tick in ticks])
     panel.set_xlim(first - 0.012 * (last - first), last + 0.012 * (last - first))
     if titled:
         panel.set_xlabel("Time of day")
+
+
+def _week_axis(panel: Axes) -> None:
+    """A line at each midnight, and the day's name between."""
+    panel.set_xticks(range(0, 7 * 24 + 1, 24), [""] * 8)
+    panel.set_xticks(range(12, 7 * 24, 24), [*map(short_name, range(7))], minor=True)
+    panel.tick_params(axis="x", which="minor", length=0, pad=4)
+    panel.set_xlim(-1, 7 * 24 + 1)
+
+
+def period_axis(panel: Axes, problem: Problem, *, labelled: bool = True) -> None:
+    """One pass of the timetable, with its closed windows."""
+    clock_axis(panel, problem.origin, (0, problem.horizon.period / HOUR), titled=labelled)
+    shade_closed(panel, problem.limits)
+    panel.tick_params(which="both", labelbottom=labelled)
 
 
 def value_axis(panel: Axes, title: str, top: float, *, whole: bool = False) -> None:
@@ -122,10 +142,10 @@ def closed_key(limits: Limits) -> list[Artist]:
     return [Patch(facecolor=GREY, alpha=0.18, label="Closed")] if limits.closed else []
 
 
-def shade_closed(panel: Axes, limits: Limits, row: int | None = None) -> None:
-    """From top to bottom, or along one row."""
-    spans = [((start + shift) / HOUR, length / HOUR) for start, length in limits.closed for shift in (-DAY, 0)]
-    inside = [(max(start, 0), min(start + length, 24) - max(start, 0)) for start, length in spans if start + length > 0]
-    if inside:
-        extent, frame = ((0, 1), panel.get_xaxis_transform()) if row is None else ((row - 0.5, 1), panel.transData)
-        panel.broken_barh(inside, extent, transform=frame, color=GREY, alpha=0.18, lw=0, zorder=0.8)
+def shade_closed(panel: Axes, limits: Limits, band: tuple[float, float] | None = None, day: int = 0) -> None:
+    """From top to bottom, or in a band of a given start and height. x counts hours from the start of `day`."""
+    starts = [(start + lap - day * DAY, length) for start, length in limits.closed for lap in (-limits.period, 0)]
+    ends = np.clip([(start, start + length) for start, length in starts], 0, DAY if band else limits.period) / HOUR
+    if spans := [(start, end - start) for start, end in ends if end > start]:
+        extent, frame = (band, panel.transData) if band else ((0, 1), panel.get_xaxis_transform())
+        panel.broken_barh(spans, extent, transform=frame, color=GREY, alpha=0.18, lw=0, zorder=0.8)

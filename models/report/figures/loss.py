@@ -25,6 +25,7 @@ _TERM_COLOURS = {
     "accumulation": "#88CCEE",
     "quadratic": "#44AA99",
     "dispatch": "#332288",
+    "moves": "#999933",
 }
 _ROW = 15.0
 

@@ -64,7 +64,7 @@ def card_figure(problem: Problem, result: Result, width: float) -> Figure:
     most = 1.15 * max(2 * problem.capacity, *in_reach)
     sent = sorted({line.trains for line in lines if line.cars_from < most})
     legend: list[Artist] = [Patch(facecolor=_ACTION_COLOURS[trains], label=ACTIONS[trains]) for trains in sent]
-    legend.append(Line2D([], [], color=INK, lw=1, ls="--", label="Capacity"))
+    legend.append(Line2D([], [], color=INK, lw=1, ls="--", label="One trainload"))
     figure, (panel,) = canvas.stacked(width, [_ROW * min(len(slots), _MOST_ROWS) + 6], legend=legend)
     for row, slot in enumerate(slots):
         own = [line for line in lines if line.departure == slot]

@@ -26,9 +26,10 @@ METHOD_COLOURS = {
     "mean": ORANGE,
     "equal_interval": GREY,
     "equal_load": PURPLE,
+    "daily": INK,
     "current": VERMILION,
 }
-METHOD_MARKERS = dict(zip(METHOD_COLOURS, "oPs^vXD", strict=True))
+METHOD_MARKERS = dict(zip(METHOD_COLOURS, "oPs^vX*D", strict=True))
 """Shapes carry the same meaning as the colours, for print in black and white."""
 
 FONT_POINTS, LINE_POINTS, MARK_POINTS = 9.0, 1.6, 5.0
@@ -40,6 +41,11 @@ LEGEND: dict[str, Any] = {
     "handletextpad": 0.5,
     "labelspacing": 0.5,
 }
+
+
+def plan_label(method: str) -> str:
+    """What a manager calls the recommended method's timetable, and the one that it would replace."""
+    return "Today" if method == "current" else "Recommended"
 
 
 class Drawing(Figure):

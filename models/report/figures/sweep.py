@@ -28,13 +28,14 @@ from models.report.figures.style import (
     Drawing,
     dress,
     lettered,
+    plan_label,
 )
 from models.report.terminal.sweep import methods_in, shortened
 from models.report.text import printable
 from models.sweeps.result import GRID, Sweep
 from models.yard.editing.values import value_text
 
-_RECOMMENDED, _TODAY = "Recommended", "Today's timetable"
+_RECOMMENDED, _TODAY = plan_label("exact"), plan_label("current")
 _LINE_COLOURS = (BLUE, ORANGE, GREEN, PURPLE, SKY, GREY)
 _MOST_TICKS = 9
 _NUDGE_POINTS = 3.0  # methods are drawn a little apart, so that none hides another

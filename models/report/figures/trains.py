@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 
 from models.loss.wait_law import WaitLaw
 from models.report.figures import canvas
-from models.report.figures.style import BLUE, LINE_POINTS, METHOD_COLOURS, VERMILION
+from models.report.figures.style import BLUE, LINE_POINTS, METHOD_COLOURS, VERMILION, plan_label
 from models.report.text import figure as number
 from models.results.solution import Result, Train
 
@@ -31,7 +31,8 @@ def trains_figure(result: Result, width: float) -> Figure:
             for slot in runs.values()
         ]
     ).T
-    legend = [Patch(facecolor=BLUE, label="Load"), Patch(facecolor=_EMPTY, label="Empty slots")]
+    legend = [Patch(facecolor=BLUE, label="Cars aboard"), Patch(facecolor=_EMPTY, label="Empty slots")]
+    legend.append(Patch(facecolor=VERMILION, label="Chance it leaves cars"))
     places = np.arange(load.size)
     upright = places.size <= 6
     figure, (cars, chance) = canvas.stacked(
@@ -40,11 +41,14 @@ def trains_figure(result: Result, width: float) -> Figure:
     cars.bar(places, load, color=BLUE, lw=0)
     cars.bar(places, empty, bottom=load, color=_EMPTY, lw=0)
     chance.bar(places, 100 * risk, color=VERMILION, lw=0)
-    canvas.value_axis(cars, "Expected cars", 1.05 * (load + empty).max())
-    canvas.value_axis(chance, "Leaves cars (%)", 100)
-    labelled = places[:: ceil(places.size / _MOST_LABELS)]
+    canvas.value_axis(cars, "Cars, on average", 1.05 * (load + empty).max())
+    canvas.value_axis(chance, "Chance (%)", 100)
+    labels = dict([*enumerate(time[:5] for time in runs)][:: ceil(places.size / _MOST_LABELS)])
+    if result.timetables:  # each day's name, under its first train
+        days = [time[:3] for time in runs]
+        labels = {days.index(day): day for day in days}
     cars.set_xticks([])
-    chance.set_xticks(labelled, [list(runs)[place][:5] for place in labelled], rotation=0 if upright else 90)
+    chance.set_xticks([*labels], [*labels.values()], rotation=0 if upright else 90)
     chance.set_xlabel("Departure")
     for panel in (cars, chance):
         spare = max(4 - places.size, 0) / 2  # or a lone train's bar would fill the panel
@@ -58,7 +62,7 @@ def wait_figure(laws: Mapping[str, WaitLaw], height: float, width: float) -> Fig
     styles = dict(zip(laws, _LINE_STYLES, strict=False))
     legend: list[Artist] = []
     for method, law in laws.items():
-        label = f"{method}: median {number(law.median, 2)} h, 95% within {number(law.p95, 2)} h"
+        label = f"{plan_label(method)}: median {number(law.median, 2)} h, 95% within {number(law.p95, 2)} h"
         legend.append(Line2D([], [], color=METHOD_COLOURS[method], ls=styles[method], lw=LINE_POINTS, label=label))
     figure, (panel,) = canvas.stacked(width, [height - 14 * len(laws)], legend=legend)
     longest = max(1.05 * max(law.quantile(0.995) for law in laws.values()), 0.1)

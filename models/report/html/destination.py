@@ -7,11 +7,12 @@ from models.loss.evaluator import Evaluation, evaluate
 from models.loss.on_hand import day_by_day, through_the_day
 from models.loss.wait_law import wait_law
 from models.report.blocks import Block, Chart, TextTable
-from models.report.figures import day, plan, trains
-from models.report.text import count
-from models.results.sensitivity import EFFORT, TOLERANCE, Leeway, leeways, movable_slots
+from models.report.figures import day, leeway, plan, trains
+from models.report.text import Clock, count, figure
+from models.results.sensitivity import EFFORT, TOLERANCE, Leeway, leeways, movable_slots, runs_by_train
 from models.results.solution import Solution
-from models.yard.clock import DAY, MINUTE
+from models.yard.clock import DAY, MINUTE, format_clock
+from models.yard.days import format_days
 
 
 class DestinationParts:
@@ -28,12 +29,14 @@ class DestinationParts:
 
     def arrivals(self) -> Chart:
         caption = "Cars as they become ready, and when trains leave."
+        if self.result.changes and not self.problem.horizon.has_weekdays:
+            caption += " Each arrow is a move."
         return Chart("Arrivals and departures", caption, partial(day.arrivals_figure, self.solution), self.wide)
 
     def on_hand(self) -> Chart:
         stock = through_the_day(self.problem, self.timetable, self.evaluation)
-        caption = "The band holds the count on at least nine days in ten."
-        caption += f" All {self.problem.days} days are pooled." * (self.problem.days > 1)
+        caption = "Cars waiting in the yard. Above the dashed line, the next train cannot take them all."
+        caption += f" All {self.problem.days} days are pooled." * self.problem.horizon.has_calendar
         return Chart("Cars on hand", caption, partial(day.on_hand_figure, self.solution, stock), self.wide)
 
     def calendar(self) -> Iterator[Block]:
@@ -50,8 +53,8 @@ class DestinationParts:
             yield Chart("What to send", f"Count the cars {when}, and read off the decision.", draw, self.wide)
 
     def trains(self) -> Chart:
-        caption = "Loads, and the chance of leaving cars behind."
-        caption += " Averaged over the cycle." * (self.problem.days > 1)
+        caption = "How full each train leaves, and how often cars have to stay behind."
+        caption += " Averaged over the cycle." * self.problem.horizon.has_calendar
         return Chart("Train by train", caption, partial(trains.trains_figure, self.result))
 
     def waits(self) -> Iterator[Block]:
@@ -62,7 +65,7 @@ class DestinationParts:
             caption = "The share of cars that wait no longer than this."
             # As tall as the figure that stands beside it.
             known = {method: law for method, law in laws.items() if law}
-            yield Chart("The law of the wait", caption, partial(trains.wait_figure, known, 210 if self.wide else 154))
+            yield Chart("How long cars wait", caption, partial(trains.wait_figure, known, 210 if self.wide else 154))
 
     def room_to_move(self, caveat: str = "") -> Iterator[Block]:
         movable = movable_slots(self.problem, self.timetable)
@@ -72,29 +75,35 @@ class DestinationParts:
         if not found:
             yield "Pricing each move of each departure would take too long here. The evaluate command prices any one."
             return
-        caption = "Each curve moves one train, within the limits."
-        draw = partial(day.leeway_figure, self.problem, self.result.hours, found)
+        caption = "Each curve moves one train while the others stay. A flat curve leaves room to negotiate."
+        draw = partial(leeway.leeway_figure, self.problem, self.timetable, found)
         yield Chart("Loss as each departure moves", caption, draw, self.wide)
         yield self._windows_table(found, movable, caveat)
 
     def _windows_table(self, found: dict[int, Leeway], movable: list[int], caveat: str) -> TextTable:
-        rows = []
-        for slot, time in enumerate(self.timetable.times):
-            if leeway := found.get(slot):
-                ends = [self.problem.clock(time + minutes * MINUTE) for minutes in (leeway.earliest, leeway.latest)]
-                window = "any time" if (leeway.latest - leeway.earliest) * MINUTE >= DAY else " – ".join(ends)
-                cells = [window, str(-leeway.earliest), str(leeway.latest)]
+        problem, horizon, rows = self.problem, self.problem.horizon, []
+        names = dict(zip(horizon.shown_order(self.timetable.times), self.result.names, strict=False))
+        for number, runs in enumerate(runs_by_train(problem, self.timetable), 1):
+            slot, time = runs[0], self.timetable.times[runs[0]]
+            if room := found.get(slot):
+                ends = [format_clock(problem.origin + time + shift * MINUTE) for shift in (room.earliest, room.latest)]
+                window = "any time" if (room.latest - room.earliest) * MINUTE >= DAY else " – ".join(ends)
+                cells = [window, figure(-room.earliest, 0), figure(room.latest, 0)]
             elif slot in movable:
                 cells = ["not examined", "-", "-"]
             else:
-                cells = ["fixed" if time in self.problem.limits.fixed else "closing train", "-", "-"]
-            rows.append([str(slot + 1), self.problem.clock(time), *cells])
+                cells = ["closing train" if time in horizon.held else "fixed", "-", "-"]
+            days = format_days(horizon.day_of(self.timetable.times[run]) - 1 for run in runs).title()
+            label = [days * horizon.has_weekdays, names.get(slot) or ""]
+            rows.append(
+                [" ".join(filter(None, label)) or str(number), Clock(format_clock(problem.origin + time)), *cells]
+            )
         note = f"Each window holds only while the other departures stay. {caveat}".strip()
         if len(found) < len(movable):
             note += " Pricing every move would take too long, so only some departures are examined."
-        if doubt := max(leeway.doubt for leeway in found.values()):
+        if doubt := max(room.doubt for room in found.values()):
             note += f" To save time, an end may be given up to {count(doubt, 'minute')} short."
-        title = f"Windows in which the loss rises by at most {TOLERANCE:.0%}"
+        title = f"Windows in which a train can leave for at most {TOLERANCE:.0%} more loss"
         return TextTable(
             title, ["Train", "Departs", "Window", "Minutes earlier", "Minutes later"], rows, (0, 1, 2), note
         )

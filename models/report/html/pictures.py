@@ -6,13 +6,16 @@ from functools import partial
 
 from models.report import tables
 from models.report.blocks import Block, Chapter, Chart, TextTable
+from models.report.figures.departures import board_figure, frontier_figure, methods_figure
 from models.report.figures.loss import LossBar, loss_figure, method_bars
-from models.report.figures.yard import board_figure, resource_figure
+from models.report.figures.resources import resource_figure
 from models.report.html.destination import DestinationParts
 from models.report.inputs import inputs_sentence
-from models.report.text import count, figure, period
+from models.report.text import count, figure, listing, period
 from models.results.sensitivity import EFFORT
+from models.results.solution import Result
 from models.results.summary import Summary
+from models.yard.leeway import Leeway
 
 _MOST_DRAWN_IN_FULL = 12  # destinations; beyond that each gets two figures, to keep the page quick and small
 _METHODS = {
@@ -44,9 +47,16 @@ class Pictures:
         self.sole = self.parts[summary.sole.name] if summary.sole else None
 
     def departures(self) -> Chart:
-        if self.sole:
+        if self.sole and not self.summary.horizon.has_weekdays:
             return self.sole.arrivals()
-        return Chart("Departures", "When each destination's trains leave.", partial(board_figure, self.summary), True)
+        caption = "When trains leave." + " Each arrow is a move." * bool(self.summary.changes)
+        return Chart("Departures", caption, partial(board_figure, self.summary), wide=True)
+
+    def frontier(self) -> Iterator[Block]:
+        steps = self.summary.frontier
+        if len(steps) > 1 and any(step.saving for step in steps):
+            draw = partial(frontier_figure, steps, period(self.summary.horizon.loss_days))
+            yield Chart("What each further move saves", "The dark part is the gain from one more.", draw, wide=True)
 
     def calendar(self, name: str) -> Iterator[Block]:
         return self.parts[name].calendar()
@@ -56,6 +66,7 @@ class Pictures:
 
     def waits(self) -> Iterator[Block]:
         if self.sole:
+            yield from [self.sole.arrivals()] * self.summary.horizon.has_weekdays
             yield from (self.sole.on_hand(), self.sole.trains(), *self.sole.waits())
 
     def resources(self) -> Iterator[Block]:
@@ -67,10 +78,10 @@ class Pictures:
 
     def room_to_move(self) -> Iterator[Block]:
         if self.sole:
-            yield from self.sole.room_to_move()
+            yield from self.sole.room_to_move(self._caveat(self.sole))
 
     def methods(self) -> Iterator[Block]:
-        summary, days = self.summary, period(self.summary.horizon.days)
+        summary, days = self.summary, period(self.summary.horizon.loss_days)
         bars = method_bars(summary)
         title, caption = "Loss by term", "Each bar is a true loss."
         if any(bar.claimed for bar in bars):
@@ -84,20 +95,31 @@ class Pictures:
             yield Chart("Loss by destination", caption, partial(loss_figure, bars, days, 0), wide=True)
         elif len(summary.methods) > 1:
             results = self.sole.solution.results
-            rows = [[name, _METHODS[name], " ".join(own.departures)] for name, own in results.items()]
+            draw = partial(methods_figure, self.sole.solution)
+            yield Chart("Each method's departures", "The recommended one is in bold.", draw, wide=True)
+            rows = [[name, _METHODS[name], _times(own)] for name, own in results.items()]
             yield TextTable("Each method's timetable", ["Method", "What it does", "Departures"], rows, (0, 1, 2))
 
     def destinations(self) -> list[Chapter]:
         return [] if self.sole else [self._destination(parts) for parts in self.parts.values()]
 
+    def _caveat(self, parts: DestinationParts) -> str:
+        unchecked = ["shared resources"] * bool(self.summary.recommended.resources)
+        unchecked += ["limits on change"] * Leeway.of(parts.problem).is_limited
+        return f"The {listing(unchecked)} are not checked." if unchecked else ""
+
     def _destination(self, parts: DestinationParts) -> Chapter:
         own, result = parts.solution, parts.result
         charts: list[Block] = [parts.arrivals(), parts.on_hand()]
-        caveat = "The shared resources are not checked." if self.summary.recommended.resources else ""
-        moves = list(parts.room_to_move(caveat))
+        moves = list(parts.room_to_move(self._caveat(parts)))
         if len(self.parts) <= _MOST_DRAWN_IN_FULL:
             charts += [*parts.waits(), *(block for block in moves if isinstance(block, Chart))]
         rest = [tables.timetable_table(own, result), *(block for block in moves if not isinstance(block, Chart))]
-        loss = f"{figure(result.loss)} car-hours {period(self.summary.horizon.days)}"
-        brief = f"{count(len(result.departures), 'train')}, {loss}"
+        loss = f"{figure(result.loss)} car-hours {period(self.summary.horizon.loss_days)}"
+        brief = f"{count(len(result.departures), 'train')}{' a week' * bool(result.timetables)}, {loss}"
         return Chapter(own.name, [*charts, *rest, inputs_sentence(own.problem)], brief)
+
+
+def _times(result: Result) -> str:
+    groups = [f"{group.title()} {' '.join(times) or 'none'}" for group, times in result.timetables.items()]
+    return "; ".join(groups) or " ".join(result.departures)

@@ -1,0 +1,158 @@
+"""Departures along the clock: each move as an arrow, each method's timetable, and what more moves would save."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import FancyArrowPatch
+from matplotlib.ticker import MaxNLocator
+
+from models.report.figures import canvas
+from models.report.figures.style import BLUE, GREY, INK, METHOD_COLOURS, METHOD_MARKERS, SKY, VERMILION
+from models.report.text import figure as number
+from models.results.changes import Change
+from models.results.solution import Solution, Step
+from models.results.summary import Summary
+from models.yard.clock import DAY, HOUR, parse_clock
+from models.yard.days import parse_days
+from models.yard.limits import Limits
+
+_ROW, _ROW_WITH_ARROWS = 15.0, 26.0
+_MOST_LABELS = 12
+_NEW: dict[str, Any] = {"marker": "o", "ls": "", "ms": 5.5, "mew": 0, "color": BLUE, "clip_on": False, "zorder": 3}
+_KEPT = _NEW | {"color": GREY, "ms": 4}
+_OLD = _NEW | {"color": VERMILION, "mfc": "white", "mew": 1, "ms": 4.5}
+
+
+@dataclass(frozen=True)
+class _Row:
+    label: str
+    times: Sequence[str]
+    changes: Sequence[Change]
+    limits: Limits
+    day: int
+
+
+def board_figure(summary: Summary, width: float) -> Figure:
+    """From midnight, a row for each destination and each group of days."""
+    rows, moves = list(_rows(summary, width)), bool(summary.changes)
+    legend = move_keys(summary.changes, sum(len(row.times) for row in rows))
+    legend += canvas.closed_key(max((row.limits for row in rows), key=lambda own: len(own.closed)))
+    labels, tall = [row.label for row in rows], len(rows) > 12
+    heights = [_ROW_WITH_ARROWS if row.changes else _ROW for row in rows]
+    places = [sum(heights[: index + 1]) - _ROW / 2 for index in range(len(rows))]
+    figure, (panel,) = canvas.stacked(
+        width, [sum(heights) + 4], left=canvas.margin_for(labels), top=22 if tall else 8, legend=legend
+    )
+    canvas.named_rows(panel, labels)
+    panel.set_yticks(places, labels)
+    panel.set_ylim(sum(heights) + 2, -2)
+    is_labelled = width == canvas.WIDE and len(summary.changes) <= _MOST_LABELS
+    for row, place, height in zip(rows, places, heights, strict=True):
+        draw_moves(panel, row.times, row.changes, (place - 13, place), fade=moves)
+        canvas.shade_closed(panel, row.limits, (place + _ROW / 2 - height, height), row.day)
+        if is_labelled and len(row.changes) == 1:
+            _label(panel, row.changes[0], place - 12)
+    canvas.clock_axis(panel, 0)
+    panel.tick_params(labeltop=tall)
+    return figure
+
+
+def _rows(summary: Summary, width: float) -> Iterator[_Row]:
+    for name, result in summary.recommended.results.items():
+        problem = summary.destinations[name].problem
+        limits = Limits.of(problem.yard, 0, problem.horizon.period)
+        for group, times in (result.timetables or {"": result.departures}).items():
+            label = " ".join(filter(None, ["" if summary.sole else canvas.shortened(name, width), group.title()]))
+            changes = [change for change in result.changes if (change.days or "") == group]
+            yield _Row(label, times, changes, limits, parse_days(group)[0] if group else 0)
+
+
+def move_keys(changes: Sequence[Change], trains: int) -> list[Artist]:
+    keys = {"Today": _OLD, "New time": _NEW} if changes else {}
+    if 0 < sum(change.after is not None for change in changes) < trains:
+        keys["Unchanged"] = _KEPT
+    return [Line2D([], [], label=label, **style) for label, style in keys.items()]
+
+
+def draw_moves(
+    panel: Axes,
+    times: Sequence[str],
+    changes: Sequence[Change],
+    lanes: tuple[float, float],
+    origin: int | None = None,
+    *,
+    fade: bool,
+) -> None:
+    """An arrow leads from today's lane to the new one. With `fade`, a train that stays is grey."""
+
+    def hour(time: str) -> float:
+        hours = (parse_clock(time) - (origin or 0)) % DAY / HOUR
+        return hours if hours or origin is None else 24
+
+    new = {change.after for change in changes}
+    for style, lane, own in (
+        (_KEPT if fade else _NEW, lanes[1], [time for time in times if time not in new]),
+        (_NEW, lanes[1], [time for time in times if time in new]),
+        (_OLD, lanes[0], [change.before for change in changes if change.before]),
+    ):
+        panel.plot([*map(hour, own)], [lane] * len(own), **style)
+    for change in changes:
+        if change.before and change.after and change.shift_minutes is not None:
+            shift = change.shift_minutes / 60
+            # An arrow that leaves at one edge comes back in at the other.
+            for start in {round(hour(change.before), 6), round(hour(change.after) - shift, 6)}:
+                ends = (start, lanes[0]), (start + shift, lanes[1])
+                look: dict[str, Any] = {"shrinkA": 2.5, "shrinkB": 2.5, "mutation_scale": 6, "color": INK, "lw": 0.8}
+                panel.add_patch(FancyArrowPatch(*ends, arrowstyle="-|>", zorder=2.5, **look))
+
+
+def _label(panel: Axes, change: Change, lane: float) -> None:
+    """Beside today's mark, on the side that has room."""
+    if change.before and change.after and change.shift_minutes is not None:
+        start = parse_clock(change.before) % DAY / HOUR
+        text = f"{canvas.shortened(change.train or '', canvas.NARROW)} {change.before} → {change.after}".strip()
+        side = -1 if start > 17 or (start > 8 and change.shift_minutes > 0) else 1
+        place: dict[str, Any] = {"textcoords": "offset points", "va": "center", "ha": "left" if side > 0 else "right"}
+        panel.annotate(text, (start, lane), (9 * side, 1), **place)
+
+
+def methods_figure(solution: Solution, width: float) -> Figure:
+    problem, methods = solution.problem, list(solution.results)
+    legend = canvas.closed_key(problem.limits)
+    figure, (panel,) = canvas.stacked(width, [_ROW * len(methods) + 4], left=canvas.margin_for(methods), legend=legend)
+    for row, (method, result) in enumerate(solution.results.items()):
+        draw_times(panel, result.hours, row, method, width)
+    canvas.named_rows(panel, methods)
+    panel.get_yticklabels()[methods.index(solution.recommended)].set_fontweight("bold")
+    canvas.period_axis(panel, problem)
+    return figure
+
+
+def draw_times(panel: Axes, hours: Sequence[float], row: int, method: str, width: float) -> None:
+    marker, size = ("|", 9) if len(hours) * 12 > width else (METHOD_MARKERS[method], 5)
+    panel.plot(hours, [row] * len(hours), marker, color=METHOD_COLOURS[method], ms=size, mew=1, clip_on=False)
+
+
+def frontier_figure(steps: Sequence[Step], period: str, width: float) -> Figure:
+    """Each bar's darker top is what one more move adds."""
+    moves, savings = [step.max_moved for step in steps], [max(step.saving or 0, 0) for step in steps]
+    figure, (panel,) = canvas.stacked(width, [130])
+    panel.bar(moves, savings, 0.7, color=BLUE, lw=0)
+    panel.bar(moves[1:], [*map(min, savings[1:], savings)], 0.7, color=SKY, lw=0)
+    top = 1.15 * max(savings) or 1
+    if len(steps) * 38 <= width - 60:
+        for move, saving in zip(moves, savings, strict=True):
+            text = number(saving) if top < 1e4 else canvas.short_number(saving, top)
+            panel.annotate(text, (move, saving), (0, 3), textcoords="offset points", ha="center")
+    canvas.value_axis(panel, f"Car-hours saved {period}", top)
+    spare = max(4 - len(steps), 0) / 2
+    panel.set(xlabel="Most trains moved", xlim=(moves[0] - 0.6 - spare, moves[-1] + 0.6 + spare))
+    every = MaxNLocator(int(width / 25), integer=True, min_n_ticks=1).tick_values(moves[0] - 0.1, moves[-1])
+    panel.set_xticks([tick for tick in every if moves[0] <= tick <= moves[-1]])
+    panel.grid(visible=False, axis="x")
+    return figure
