@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from models.cli import command, yard_flags
-from models.cli.log_flags import add_log_flags, log_options
+from models.cli.replay_flags import add_replay_flags, replay_keywords
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -16,14 +16,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     yard_flags.add_set(parser)
     source = parser.add_mutually_exclusive_group()
     source.add_argument("--days", type=int, metavar="N", help="random days to run (default: as the intervals need)")
-    source.add_argument(
-        "--replay",
-        nargs="+",
-        action="extend",
-        metavar="LOG",
-        help="run the cars of this arrival log, in one file or several, in place of random ones",
-    )
-    parser.add_argument("--weekdays", metavar="DAYS", help="replay these weekdays only, such as mon-fri")
+    add_replay_flags(parser, source, "in place of random cars, run those of this arrival log")
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="fixes the random cars (default: 0)")
     parser.add_argument(
         "--method",
@@ -33,7 +26,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         help="the timetables to run, named as in solve (default: exact and, where there is one, current)",
     )
     command.add_time_limit(parser)
-    add_log_flags(parser)
     return command.run(parser, _simulate, argv)
 
 
@@ -50,12 +42,10 @@ def _simulate(arguments: argparse.Namespace) -> int:
             file.yard,
             days=arguments.days,
             seed=arguments.seed,
-            replay=arguments.replay,
-            weekdays=arguments.weekdays,
             methods=arguments.method,
             time_limit=max(deadline - time.monotonic(), 1e-3),
             progress=listener,
-            **vars(log_options(arguments)),
+            **replay_keywords(arguments),
         )
     evidence = replace(evidence, warnings=(*file.notices, *evidence.warnings))
     if arguments.json:

@@ -4,15 +4,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+from models.api.replay import read_records
 from models.api.solve import time_budget
-from models.readers.logs import LogOptions, LogPaths, read_log
+from models.readers.logs import LogOptions, LogPaths
 from models.readers.yard_file import YardSource, load_yard
-from models.simulation.replay import Record, days_in_step
 from models.validation.destination import simulate_problem
 from models.validation.evidence import Evidence
-from models.yard.errors import InputError, Notice
+from models.yard.errors import InputError
 from models.yard.problem import resolve
-from models.yard.spec import WholeYard, Yard
+from models.yard.spec import WholeYard
 
 if TYPE_CHECKING:
     from models.validation.whole_yard_evidence import WholeYardEvidence
@@ -45,39 +45,13 @@ def simulate_yard(
         raise InputError(f"days is {days}: choose a whole number from 1 to {MAX_SIMULATED_DAYS:,}.")
     if seed < 0:
         raise InputError(f"seed is {seed}: choose a whole number from 0 up.")
-    if replay is None and (options != LogOptions() or weekdays is not None):
-        raise InputError("The flags for reading a log need one to read: add --replay LOG, or remove them.")
-    records, notices = (None, ()) if replay is None else _read_records(yard, replay, options, weekdays)
+    records, notices = read_records(yard, replay, options, weekdays)
 
     with budget.catching_interrupts():
         if isinstance(yard, WholeYard):
             from models.validation.whole_yard import simulate_whole_yard
 
-            whole = simulate_whole_yard(yard, records, methods, days, seed, budget)
+            whole = simulate_whole_yard(yard, records or None, methods, days, seed, budget)
             return replace(whole, warnings=(*notices, *whole.warnings))
         evidence = simulate_problem(resolve(yard), records[yard.name] if records else None, methods, days, seed, budget)
         return replace(evidence, warnings=(*notices, *evidence.warnings))
-
-
-def _read_records(
-    yard: Yard | WholeYard, path: LogPaths, options: LogOptions, weekdays: str | None
-) -> tuple[dict[str, Record], tuple[Notice, ...]]:
-    """The cars to replay by destination, all on the same days, and the warnings about their log."""
-    from models.fitting.coverage import covered_days, parse_weekdays
-
-    destinations = yard.destinations if isinstance(yard, WholeYard) else (yard,)
-    if isinstance(yard, Yard) and (options.by or options.groups):
-        raise InputError("--by and --group split a log between destinations: choose this one's rows with --where.")
-    if len(destinations) > 1 and not options.by:
-        raise InputError("This yard has several destinations: add --by COLUMN, the column that names each car's.")
-    for key, values in (*options.where.items(), *options.groups.items()):
-        if isinstance(values, str):
-            raise InputError(f'The values for "{key}" are one text: give a list, such as ["{values}"].')
-    if weekdays is not None and destinations[0].week:
-        raise InputError("--weekdays keeps only some days, and a week runs on all seven: remove it.")
-    chosen = () if weekdays is None else parse_weekdays(weekdays)
-    log = read_log(path, options)
-    coverage = covered_days(log, chosen)
-    days, skipped = days_in_step(log, coverage.days) if destinations[0].week else (coverage.days, [])
-    logs = {name: log.of_group(name) for name in log.group_names} or {destinations[0].name: log}
-    return {name: Record.of(own, days) for name, own in logs.items()}, (*log.notices, *coverage.notices, *skipped)

@@ -1,7 +1,7 @@
 """The Python API. `models` exports these names; docs/python.md shows them in use."""
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from models.planning.comparison import solve_problem
 from models.planning.given import evaluate_problem
@@ -15,6 +15,7 @@ from solvers.budget import Budget
 
 if TYPE_CHECKING:
     from models.planning.timetable_model import TimetableModel
+    from models.readers.logs import LogPaths
     from models.results.whole_yard import WholeYardSolution
 
 
@@ -22,16 +23,25 @@ def solve_yard(
     yard: YardSource,
     *,
     methods: Sequence[str] | None = None,
+    replay: "LogPaths | None" = None,
+    weekdays: str | None = None,
     time_limit: float = 60,
     progress: Callable[[str], None] | None = None,
+    **reading: Any,
 ) -> "Solution | WholeYardSolution":
     """Find and compare timetables. The time limit and Ctrl-C both return the best so far.
 
-    A yard with `destinations` gives a `WholeYardSolution`, here and from `evaluate_yard`.
+    A yard with `destinations` gives a `WholeYardSolution`, here and from `evaluate_yard`. With `replay`, a log or
+    several, the loss is that of those very cars. `weekdays` and more keywords are then as for `simulate_yard`.
     """
     budget = time_budget(time_limit, progress)
     with budget.catching_interrupts():
         yard = load_yard(yard)
+        if replay is not None or weekdays is not None or reading:
+            from models.api.replay import solve_replay  # the log reader takes a while to import
+
+            if solution := solve_replay(yard, replay, reading, weekdays, methods, budget):
+                return solution
         if isinstance(yard, WholeYard):
             from models.planning.whole_yard.comparison import solve_whole_yard
 

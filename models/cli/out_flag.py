@@ -33,7 +33,11 @@ def check_out(arguments: argparse.Namespace) -> None:
     if arguments.out:
         from models.report.export.folder import check_folder
 
-        check_folder(arguments.out, [arguments.yard])
+        check_folder(arguments.out, _inputs(arguments))
+
+
+def _inputs(arguments: argparse.Namespace) -> list[Path]:
+    return [arguments.yard, *map(Path, vars(arguments).get("replay") or ())]
 
 
 def deliver(
@@ -65,7 +69,7 @@ def _write(solution: "AnySolution", arguments: argparse.Namespace, name: str, fl
         command.tell(f"Writing the report into {arguments.out} ...")
         from models.report.export.folder import write_results
 
-        page = write_results(solution, arguments.out, name, flags, [arguments.yard])
+        page = write_results(solution, arguments.out, name, flags, _inputs(arguments))
     except KeyboardInterrupt:
         command.tell(f"Interrupted: some files in {arguments.out} are missing or out of date.")
         return False

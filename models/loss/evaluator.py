@@ -33,6 +33,8 @@ class Evaluation:
     """One more than the most cars that can be on hand."""
     replicates: Floats | None = None
     """Where the loss rests on sampled days, the independent estimates of which it is the mean."""
+    wait_margin: float | None = None
+    """Half the width of the mean wait's 95% interval, likewise."""
 
     @property
     def loss(self) -> float:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from models.report.blocks import paragraph
-from models.report.text import figure, percent, period
+from models.report.text import figure, percent, period, plus_minus
 from models.report.verdict import noun, trains
 from models.report.week import against_daily
 from models.results.summary import Summary
@@ -44,7 +44,8 @@ def _against_today(summary: Summary) -> str:
         return f"Today's {noun(summary)} loses {figure(-saving)} less, but it is not among those allowed here.{counts}"
     days = period(summary.horizon.loss_days)
     share = percent(saving / today.loss, 0 if saving > today.loss / 20 else 1)
-    return f"It saves {figure(saving)} ({share}) of today's {figure(today.loss)} car-hours {days}.{counts}"
+    saved = plus_minus(saving, summary.saving_margin)
+    return f"It saves {saved} ({share}) of today's {figure(today.loss)} car-hours {days}.{counts}"
 
 
 def _wait_against_today(summary: Summary) -> str:
@@ -59,6 +60,8 @@ def _wait_against_today(summary: Summary) -> str:
 
 def _cautions(summary: Summary) -> Iterator[str]:
     """What a reader who stops at the first lines must not miss."""
+    if summary.replayed_days and not summary.is_given:
+        yield "These times were chosen in hindsight, for the log's very cars. They will do worse on other days."
     for name, result in summary.recommended.results.items():
         today = summary.today.results[name] if summary.today else None
         if summary.sole and today and (result.p95_wait_hours or 0) > 1.01 * (today.p95_wait_hours or float("inf")):

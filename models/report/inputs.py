@@ -54,14 +54,25 @@ def _by_days(value: Sequence[_Entry] | dict[str, tuple[_Entry, ...]], text: Call
     return ", ".join(map(text, value))
 
 
+def _delays(problem: Problem) -> str:
+    section = problem.yard.arrivals
+    lists = [] if problem.arrivals.recorded else list(filter(None, map(section.delays, section.inbound)))
+    if not lists:
+        return ""
+    return f"{min(map(min, lists)):+,.0f} to {max(map(max, lists)):+,.0f} minutes, on {count(len(lists), 'train')}"
+
+
 def _inputs(problem: Problem) -> dict[str, str]:
     yard, arrivals = problem.yard, problem.yard.arrivals
     cars = [f"{round(problem.arrivals.cars_per_day, 2):,g} cars a day", f"dispersion {arrivals.dispersion:g}"]
     cars += [count(len(arrivals.inbound), "inbound train")] * bool(arrivals.inbound)
+    if recorded := problem.arrivals.recorded:
+        cars[1:] = [f"as recorded on {count(recorded.days, 'day')}"]
     cars += [f"ready after {arrivals.processing_minutes:g} minutes"] * bool(arrivals.processing_minutes)
     period = "week" if problem.horizon.has_weekdays else "day"
     rows = {
         "Arrivals": ", ".join(cars),
+        "Delays": _delays(problem),
         "Trains": f"{problem.trains} a {period}, each of {count(yard.capacity, 'car')}",
         "Horizon": _horizon(problem.horizon) + f", origin {problem.clock(0)}" * (not problem.horizon.has_weekdays),
         "Empty slot": f"{yard.costs.empty_slot:,g} car-hours",

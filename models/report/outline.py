@@ -6,7 +6,7 @@ The terminal, the page and the workbook all follow this. Only the page passes `p
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from models.report import commentary, risks, tables, verdict, week
+from models.report import commentary, late_trains, risks, tables, verdict, week
 from models.report.blocks import Block, Chapter, paragraph
 from models.report.change_list import change_list
 from models.results.summary import Summary
@@ -45,10 +45,14 @@ def _decision(summary: Summary, pictures: "Pictures | None") -> Iterator[Block]:
     if not summary.sole:
         yield tables.destinations_table(summary)
     yield verdict.proof(summary)
-    yield paragraph(verdict.meaning_of_loss(summary), verdict.unavoidable(summary))
+    yield paragraph(
+        verdict.meaning_of_loss(summary), verdict.unavoidable(summary), late_trains.meaning_of_margin(summary)
+    )
 
 
 def _risks(summary: Summary, pictures: "Pictures | None") -> Iterator[Block]:
+    yield from late_trains.connections_table(summary)
+    yield late_trains.punctual_plan(summary, verdict.noun(summary))
     yield paragraph(risks.waits(summary), risks.dwell(summary), risks.repeated(summary))
     if pictures:
         yield from pictures.waits()

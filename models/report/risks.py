@@ -1,6 +1,6 @@
 """What could go wrong with the recommendation, in plain words. A sentence that does not apply is empty."""
 
-from models.report.text import count, figure, percent
+from models.report.text import count, figure, percent, plus_minus
 from models.results.summary import NOTICEABLE, Summary
 
 
@@ -28,7 +28,8 @@ def repeated(summary: Summary) -> str:
         return ""
     if (loss := summary.recommended.steady_loss) is None:
         return "If leftovers carry on from day to day, the backlog grows without end."
-    return f"If leftovers carry on from day to day, the loss is {figure(loss)} a day."
+    margin = summary.recommended.steady_margin
+    return f"If leftovers carry on from day to day, the loss is {plus_minus(loss, margin)} a day."
 
 
 def sharing(summary: Summary) -> str:

@@ -5,9 +5,10 @@ from itertools import groupby
 from statistics import fmean
 
 from models.report.blocks import TextTable
-from models.report.text import Clock, figure, percent, period
+from models.report.text import Clock, figure, percent, period, plus_minus
 from models.report.week import Slot, slots
 from models.results.resources import Conflict
+from models.results.sampled import difference_margin
 from models.results.solution import CardLine, Result, Solution, Train
 from models.results.summary import MethodSummary, Summary
 from models.yard.days import parse_days
@@ -98,7 +99,8 @@ def counts_table(solution: Solution) -> TextTable:
     rows = [
         [
             str(count.trains) + f" ({', '.join(map(str, count.by_group.values()))})" * bool(count.by_group),
-            *map(figure, (count.loss, count.running_cost, count.total)),
+            plus_minus(count.loss, count.loss_interval and count.loss_interval[1] - count.loss),
+            *map(figure, (count.running_cost, count.total)),
             count.status,
             "chosen" * (count.trains == solution.trains),
         ]
@@ -106,7 +108,10 @@ def counts_table(solution: Solution) -> TextTable:
     ]
     rule = "cannot keep up" if solution.problem.horizon.repeats else "would pass overflow_risk"
     is_settled = not any(result.status.is_cut_short for result in solution.results.values())
-    note = f"Other counts cannot be cheaper, do not fit the limits, or {rule}." * is_settled
+    note = (
+        f"Other counts cannot be cheaper{' on the sampled days' * solution.problem.is_sampled}, do not fit the limits, or {rule}."
+        * is_settled
+    )
     trains = f"Trains a week ({', '.join(solution.trains_by_group)})" if solution.trains_by_group else "Trains"
     headers = [trains, "Loss", "Running cost", "Total", "Status", ""]
     return TextTable("Train counts tried (car-hours)", headers, rows, (0, 4, 5), note)
@@ -117,11 +122,13 @@ def destinations_table(summary: Summary) -> TextTable:
     with_today = best.method != "current" and any("current" in own.results for own in summary.destinations.values())
 
     def figures(own: Result | MethodSummary, least: float, today: float | None) -> list[str]:
+        margin = own.margin if isinstance(own, MethodSummary) else difference_margin([own])
         sharing = [figure(least), figure(own.loss - least)] if alone else []
         hours = [own.mean_wait_hours, *[own.mean_dwell_hours or own.mean_wait_hours] * bool(best.mean_dwell_hours)]
         return [
             *(figure(each, 2) for each in hours),
             figure(own.loss),
+            *[figure(margin)] * summary.is_sampled,
             *sharing,
             *([figure(today)] if with_today else []),
         ]
@@ -134,6 +141,7 @@ def destinations_table(summary: Summary) -> TextTable:
     rows.append(["Whole yard", figure(summary.cars_per_day, 0), str(best.trains), *cells])
     trains = "Trains a week" if summary.horizon.has_weekdays else "Trains"
     headers = ["Destination", "Cars", trains, "Wait, h", *["Dwell, h"] * bool(best.mean_dwell_hours), "Loss"]
+    headers += ["±"] * summary.is_sampled
     headers += ["Alone", "Sharing"] * bool(alone) + ["Today"] * with_today
     note = "Alone is the least loss with nothing shared; Sharing is what sharing adds." if alone else ""
     return TextTable(
@@ -175,10 +183,11 @@ def _holders(conflict: Conflict) -> str:
 
 
 def comparison_table(summary: Summary) -> TextTable:
+    sampled = summary.is_sampled
     rows = [
         [
             method + "*" * bool(own.breaches),
-            *(figure(value, 2) for value in (own.objective, own.loss, own.regret)),
+            *(figure(value, 2) for value in (own.objective, own.loss, *[own.margin] * sampled, own.regret)),
             own.status,
             percent(own.gap, 2),
             figure(own.seconds, 2),
@@ -186,6 +195,8 @@ def comparison_table(summary: Summary) -> TextTable:
         for method, own in summary.methods.items()
     ]
     broken = [f"{method}: {own.breaches[0]}" for method, own in summary.methods.items() if own.breaches]
-    headers = ["Method", "Claimed loss", "True loss", "Regret", "Status", "Gap", "Seconds"]
+    headers = ["Method", "Claimed loss", "True loss", *["±"] * sampled, "Regret", "Status", "Gap", "Seconds"]
     note = f"* Breaks the limits ({'; '.join(broken)})." if broken else ""
-    return TextTable(f"Methods compared (car-hours {period(summary.horizon.loss_days)})", headers, rows, (0, 4), note)
+    return TextTable(
+        f"Methods compared (car-hours {period(summary.horizon.loss_days)})", headers, rows, (0, 4 + sampled), note
+    )

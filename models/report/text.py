@@ -35,6 +35,14 @@ def figure(value: float | None, digits: int = 1) -> str:
     return _number("-" if value is None else f"{round(value, digits) + 0.0:,.{digits}f}", value, digits)
 
 
+def plus_minus(value: float, margin: float | None) -> str:
+    """
+    >>> plus_minus(686.26, 1.24), plus_minus(686.26, None)
+    ('686.3 ± 1.2', '686.3')
+    """
+    return figure(value) + ("" if margin is None else f" ± {figure(margin)}")
+
+
 def percent(share: float | None, digits: int = 1) -> str:
     return _number("-" if share is None else f"{figure(100 * share, digits)}%", share, digits)
 

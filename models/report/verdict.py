@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from models.report.change_list import limits_on_change
-from models.report.text import count, figure, gap_size, listing, period
+from models.report.late_trains import sampled_proof
+from models.report.text import count, figure, gap_size, listing, period, plus_minus
 from models.results.solution import Status
 from models.results.summary import NOTICEABLE, Summary
 from models.yard.clock import MINUTE
@@ -29,6 +30,8 @@ def setting(summary: Summary) -> str:
         running += " a week" * summary.horizon.has_weekdays
     else:
         cars = f"{count(len(summary.destinations), 'destination')}, {cars}"
+    if days := summary.replayed_days:
+        return f"{cars}, {running}, on {count(days, 'recorded day')}"
     if summary.horizon.repeats:
         return f"{cars}, {running}, repeated without end"
     if summary.horizon.is_one_day:
@@ -49,7 +52,7 @@ def noun(summary: Summary) -> str:
 
 def proof(summary: Summary) -> str:
     best = summary.recommended
-    loss = f"{figure(best.loss)} car-hours {period(summary.horizon.loss_days)}"
+    loss = f"{plus_minus(best.loss, best.margin)} car-hours {period(summary.horizon.loss_days)}"
     held = f"Held fixed: {listing(list(_held_fixed(summary)))}."
     if best.method != "exact":
         terms = ", ".join(f"{TERMS[name]} {figure(value)}" for name, value in best.parts.items())
@@ -58,8 +61,11 @@ def proof(summary: Summary) -> str:
         return f"The {best.method} {noun(summary)} loses {loss}: {terms}. {held}"
     grid = f"on the {summary.yard.grid_minutes:g}-minute grid"
     if best.move_cost:
-        loss = f"{figure(best.objective)} car-hours {period(summary.horizon.loss_days)}"
+        loss = f"{plus_minus(best.objective, best.margin)} car-hours {period(summary.horizon.loss_days)}"
         loss += f", counting {figure(best.move_cost)} for its moves"
+    if summary.is_sampled:
+        return f"{sampled_proof(summary, noun(summary), grid, loss)} {held}"
+    loss += " on the log's cars" * bool(summary.replayed_days)
     if best.status == Status.OPTIMAL:
         return f"Proven: no {noun(summary)} {grid} loses less than {loss}. {held}"
     lead = {

@@ -4,7 +4,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from models.results.changes import Change
+from models.results.connections import Connection
 from models.results.resources import Conflict, Departure, ResourceUse
+from models.results.sampled import difference_margin
 from models.results.solution import Result, Solution, Status, Step
 from models.results.whole_yard import WholeYardSolution, YardPlan
 from models.yard.clock import DAY
@@ -69,6 +71,27 @@ class MethodSummary:
         return {name: claim for name, claim in total(each).items() if all(name in own for own in each)}
 
     @property
+    def margin(self) -> float | None:
+        """Half the width of the loss's 95% interval, where it rests on sampled days."""
+        return difference_margin(self.results.values())
+
+    def margin_against(self, other: "MethodSummary") -> float | None:
+        """The same for the difference between two methods' losses."""
+        return difference_margin(self.results.values(), other.results.values())
+
+    @property
+    def connections(self) -> list[Connection]:
+        """Those at risk, the one with the most cars expected to miss it first."""
+        each = (connection for result in self.results.values() for connection in result.connections)
+        return sorted(each, key=lambda connection: -connection.cars_missing)
+
+    @property
+    def steady_margin(self) -> float | None:
+        """Of `steady_loss`. Over several destinations it is their sum, which errs on the wide side."""
+        limits = [result.steady_loss_interval for result in self.results.values() if result.steady_loss_interval]
+        return sum(high - low for low, high in limits) / 2 if limits else None
+
+    @property
     def steady_loss(self) -> float | None:
         return _sum_if_known(result.steady_loss for result in self.results.values())
 
@@ -117,6 +140,16 @@ class Summary:
         return sum(own.problem.arrivals.cars_per_day for own in self.destinations.values())
 
     @property
+    def is_sampled(self) -> bool:
+        return any(own.problem.is_sampled for own in self.destinations.values())
+
+    @property
+    def replayed_days(self) -> int | None:
+        """Where the losses are those of a log's very cars."""
+        recorded = next(iter(self.destinations.values())).problem.arrivals.recorded
+        return recorded.days if recorded else None
+
+    @property
     def is_given(self) -> bool:
         """Whether today's timetable was priced and nothing else."""
         return list(self.methods) == ["current"]
@@ -133,9 +166,13 @@ class Summary:
 
     @property
     def saving(self) -> float:
-        """On today's loss. It is 0 where there is nothing to compare, or nothing noticeable."""
+        """On today's loss. It is 0 where there is nothing to compare, nothing noticeable, or only chance."""
         saving = self.today.loss - self.recommended.loss if self.today else 0.0
-        return saving if abs(saving) >= NOTICEABLE else 0.0
+        return saving if abs(saving) >= max(NOTICEABLE, self.saving_margin or 0) else 0.0
+
+    @property
+    def saving_margin(self) -> float | None:
+        return self.today.margin_against(self.recommended) if self.today else None
 
     @property
     def changes(self) -> tuple[Change, ...]:

@@ -1,6 +1,7 @@
 """Ledgers summed over batches of days, and the confidence intervals that the batches give."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from math import hypot
 
 import numpy as np
 from scipy.special import stdtrit
@@ -9,6 +10,7 @@ from models.simulation.siding import Entry
 from solvers.arrays import Floats, run_starts
 
 _MOST_BATCHES = 2048
+_STRETCHES = 20
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,12 @@ class Estimate:
     """Over all the days observed."""
     margin: float | None = None
     """Half the width of the 95% interval, where there is one."""
+    errors: tuple[float, ...] = field(default=(), repr=False, compare=False)
+    """What each of a few equal stretches of the run adds to the error, for sums of figures that are not independent."""
+
+    def widened(self, margin: float | None) -> "Estimate":
+        """For a comparison with another figure, which is independent and has this margin."""
+        return self if self.margin is None or margin is None else Estimate(self.value, hypot(self.margin, margin))
 
     @property
     def interval(self) -> tuple[float, float] | None:
@@ -56,8 +64,16 @@ def ratio(amounts: Floats, bases: Floats) -> Estimate:
     value, batches = float(amounts.sum() / bases.sum()), amounts.size
     if batches < 2:
         return Estimate(value)
-    error = np.sqrt(np.sum((amounts - value * bases) ** 2) * batches / (batches - 1)) / bases.sum()
-    return Estimate(value, float(stdtrit(batches - 1, 0.975) * error))
+    errors = (amounts - value * bases) / bases.sum()
+    stretches = min(batches, _STRETCHES)
+    return Estimate(
+        value, margin_of(errors), tuple(np.add.reduceat(errors, np.arange(stretches) * batches // stretches).tolist())
+    )
+
+
+def margin_of(errors: Floats) -> float:
+    """Student's, from what each independent batch adds to the error."""
+    return float(stdtrit(errors.size - 1, 0.975) * np.sqrt(errors @ errors * errors.size / (errors.size - 1)))
 
 
 def serial_correlation(amounts: Floats, bases: Floats) -> float:

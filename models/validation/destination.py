@@ -5,6 +5,7 @@ from dataclasses import replace
 from math import sqrt
 
 from models.loss.evaluator import Evaluation, evaluate
+from models.loss.intervals import margin
 from models.loss.steady import OverloadError
 from models.loss.wait_law import wait_law
 from models.planning.comparison import check_methods, solve_problem
@@ -145,7 +146,10 @@ def predict_replay(
 def _predict(problem: Problem, timetable: Timetable, evaluation: Evaluation, budget: Budget) -> Prediction:
     law = None if budget.spent else wait_law(problem, timetable, evaluation)
     waits = (law.median, law.p95, float(law.missed_share)) if law else (None, None, None)
-    return Prediction(evaluation.loss, evaluation.parts, evaluation.mean_wait, *waits)
+    found = Prediction(evaluation.loss, evaluation.parts, evaluation.mean_wait, *waits)
+    if evaluation.replicates is None:
+        return found
+    return replace(found, loss_margin=margin(evaluation.replicates), wait_margin=evaluation.wait_margin)
 
 
 def gaps_in_predictions(evidence: Evidence) -> list[Notice]:

@@ -32,10 +32,15 @@ class Prediction:
     """The share of cars that the first train after their readiness leaves behind."""
     chance: ChanceRanges = field(default_factory=ChanceRanges)
     """For a replay, where its figures would fall 95 times in 100 if the model were true."""
+    loss_margin: float | None = None
+    """With late trains the model's loss is itself sampled, and this is half the width of its 95% interval."""
+    wait_margin: float | None = None
+    """The same for its mean wait."""
 
     def to_dict(self) -> dict[str, Any]:
         return {
             "loss": self.loss,
+            "loss_interval": _pair(Estimate(self.loss, self.loss_margin).interval),
             "parts": dict(self.parts),
             "mean_wait_hours": self.mean_wait,
             "median_wait_hours": self.median_wait,

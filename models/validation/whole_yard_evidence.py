@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from math import hypot
 from typing import Any
 
+import numpy as np
+
 from models.results.solution import RESULT_FORMAT, Status, plain
-from models.simulation.batches import Estimate
+from models.simulation.batches import Estimate, margin_of
 from models.validation.evidence import Evidence
 from models.yard.errors import Notice
 
@@ -93,17 +95,19 @@ class WholeYardEvidence:
 def _totals(each: list[Evidence], method: str, first: str) -> YardTotals:
     seen = [found for own in each if (found := own.results[method].observed)]
     firsts = [found for own in each if (found := own.results[first].observed)]
+    add = _sum_with_shared_delays if _share_delays(each) else _sum
     # Plans that close the day at different times cannot share their cars, so there the difference is unpaired.
     differences = [
-        own.difference or _sum([own.loss, Estimate(-base.loss.value, base.loss.margin)])
+        own.difference
+        or add([own.loss, Estimate(-base.loss.value, base.loss.margin, tuple(-np.array(base.loss.errors)))])
         for own, base in zip(seen, firsts, strict=True)
     ]
     models = [(model, own.problem.cars) for own in each if (model := own.results[method].predicted)]
     is_predicted = len(models) == len(each)
     return YardTotals(
         status=each[0].results[method].status,
-        loss=_sum([own.loss for own in seen]),
-        difference=None if method == first else _sum(differences),
+        loss=add([own.loss for own in seen]),
+        difference=None if method == first else add(differences),
         mean_wait=_mean((own.mean_wait.value, own.cars) for own in seen if own.mean_wait),
         cars=sum(own.cars for own in seen),
         predicted_loss=sum(model.loss for model, _ in models) if is_predicted else None,
@@ -115,6 +119,21 @@ def _sum(estimates: list[Estimate]) -> Estimate:
     """Destinations draw their cars independently, so the margins add in squares."""
     margins = [estimate.margin for estimate in estimates if estimate.margin is not None]
     return Estimate(sum(own.value for own in estimates), hypot(*margins) if len(margins) == len(estimates) else None)
+
+
+def _share_delays(each: list[Evidence]) -> bool:
+    return any(run.train is not None for own in each for run in own.problem.arrivals.late)
+
+
+def _sum_with_shared_delays(estimates: list[Estimate]) -> Estimate:
+    """A late train hurts several destinations on the same day, so their errors are added stretch by stretch."""
+    value, margins = sum(own.value for own in estimates), [own.margin for own in estimates if own.margin is not None]
+    if len(margins) < len(estimates):
+        return Estimate(value)
+    if len({len(own.errors) for own in estimates}) > 1 or not estimates[0].errors:  # some run ended early
+        return Estimate(value, sum(margins))
+    errors = np.sum([own.errors for own in estimates], axis=0)
+    return Estimate(value, margin_of(errors), tuple(errors.tolist()))
 
 
 def _mean(weighted: Iterable[tuple[float, float]]) -> float | None:

@@ -75,7 +75,9 @@ def _estimate(problem: Problem, timetable: Timetable, runs: Runs) -> PathEvaluat
     wait = base.mean_wait + (first + float(left.mean())) / cars
     figures = _balanced(problem, runs, stock, base.by_run(steadied) + np.mean(shifts, axis=0))
     replicates = losses - losses.mean() + sum(parts.values())
-    return PathEvaluation(parts, wait, runs, (), np.ones(1), 0, replicates, queue=pair[0], figures=figures)
+    return PathEvaluation(
+        parts, wait, runs, (), np.ones(1), 0, replicates, margin(left) / cars, queue=pair[0], figures=figures
+    )
 
 
 def _first_waits(problem: Problem, runs: Runs) -> Floats:

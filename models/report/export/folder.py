@@ -28,7 +28,7 @@ def write_report(solution: AnySolution, folder: str | PathLike[str]) -> Path:
     methods = list(summarise(solution).methods)
     if methods == ["current"]:
         return write_results(solution, Path(folder), "evaluate", {})
-    ran_all = {*methods, *solution.omitted, "daily", "current"} == set(METHODS)
+    ran_all = {*methods, *solution.omitted, "punctual", "daily", "current"} == set(METHODS)
     return write_results(solution, Path(folder), "solve", {"method": None if ran_all else methods})
 
 
@@ -78,8 +78,20 @@ def _page(summary: Summary, run: Mapping[str, Any]) -> str:
 def _command_line(run: Mapping[str, Any]) -> str:
     words = ["daiya", run["command"], "yard.json"]
     for flag, value in run["flags"].items():
-        words += [f"--{flag.replace('_', '-')}", ",".join(value) if isinstance(value, list) else f"{value:.15g}"]
+        option = "--group" if flag == "groups" else f"--{flag.replace('_', '-')}"
+        if flag == "replay":
+            words += [option, *value]
+        elif isinstance(value, dict):
+            words += [word for name, own in value.items() for word in (option, f"{name}={_flag_text(own)}")]
+        else:
+            words += [option, _flag_text(value)]
     return shlex.join(words)
+
+
+def _flag_text(value: Any) -> str:
+    if isinstance(value, list | tuple):
+        return ",".join(map(str, value))
+    return value if isinstance(value, str) else f"{value:.15g}"
 
 
 def _versions() -> dict[str, str]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from models.report.text import count, figure, gap_size, percent, period
+from models.report.text import count, figure, gap_size, percent, period, plus_minus
 from models.report.verdict import noun, trains
 from models.report.week import times_by_days
 from models.results.solution import Status
@@ -35,25 +35,31 @@ def departures(summary: Summary) -> dict[str, tuple[str, ...]]:
 
 def tiles(summary: Summary) -> Iterator[Tile]:
     best = summary.recommended
-    yield _proof_tile(best, summary.yard.grid_minutes)
+    yield _proof_tile(summary)
     if summary.today:
         yield _saving_tile(summary, summary.today)
     elif best.method == "current" and best.resources:
         yield Tile(
             "Conflicts", f"{len(best.conflicts):,}", "over shared resources", "caution" if best.conflicts else "good"
         )
-    yield Tile("Expected loss", figure(best.loss), f"car-hours {period(summary.horizon.loss_days)}")
+    unit = f"± {figure(best.margin)} " * summary.is_sampled + f"car-hours {period(summary.horizon.loss_days)}"
+    yield Tile("Loss on the log" if summary.replayed_days else "Expected loss", figure(best.loss), unit)
     if best.mean_wait_hours is not None:
         p95 = best.sole.p95_wait_hours if best.sole else None
         detail = "for each car" if p95 is None else f"95% within {figure(p95, 2)} h"
         yield Tile("Mean wait", f"{figure(best.mean_wait_hours, 2)} h", detail)
 
 
-def _proof_tile(best: MethodSummary, grid_minutes: float) -> Tile:
+def _proof_tile(summary: Summary) -> Tile:
+    best, grid_minutes = summary.recommended, summary.yard.grid_minutes
     if best.method == "current":
         return Tile("Optimality", "As given", "priced, not optimised")
     if best.method != "exact":  # an approximation's proof is about its own objective, not the loss
         return Tile("Optimality", "Not proven", f"from the {best.method} method", "caution")
+    if best.status == Status.SAMPLED and best.gap is not None:
+        return Tile("Optimality", "Sampled", f"gap of {gap_size(best.gap)}, with 95% confidence")
+    if best.status == Status.OPTIMAL and summary.replayed_days:
+        return Tile("Optimality", "In hindsight", f"best for these cars on the {grid_minutes:g}-minute grid", "caution")
     if best.status == Status.OPTIMAL:
         return Tile("Optimality", "Proven", f"best on the {grid_minutes:g}-minute grid", "good")
     detail = "no bound" if best.gap is None else f"gap of {gap_size(best.gap)}"
@@ -70,4 +76,6 @@ def _saving_tile(summary: Summary, today: MethodSummary) -> Tile:
         return Tile(label, "None", f"{figure(-saving)} car-hours more {basis}", "caution")
     if not saving:
         return Tile(label, "None", f"today's {noun(summary)} is as good")
-    return Tile(label, percent(saving / today.loss), f"{figure(saving)} car-hours {basis}", "good")
+    return Tile(
+        label, percent(saving / today.loss), f"{plus_minus(saving, summary.saving_margin)} car-hours {basis}", "good"
+    )

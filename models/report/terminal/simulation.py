@@ -207,8 +207,12 @@ def _agreement(evidence: AnyEvidence) -> str:
         )
         for destination, own in destinations_of(evidence).items()
         for name, result in own.results.items()
-        for label, (seen, model, chance) in (("loss", loss_of(result)), ("mean wait", wait_of(result)))
-        if seen and model is not None and (ends := chance or seen.interval)
+        if result.predicted
+        for label, (seen, model, chance), doubt in (
+            ("loss", loss_of(result), result.predicted.loss_margin),
+            ("mean wait", wait_of(result), result.predicted.wait_margin),
+        )
+        if seen and model is not None and (ends := chance or seen.widened(doubt).interval)
     }
     outside = [label for label, is_in in inside.items() if not is_in]
     if not inside:

@@ -1,0 +1,74 @@
+"""What is known of a sampled loss, which connections are at risk, and what assuming punctuality would do."""
+
+from collections.abc import Iterator
+
+from models.report.blocks import TextTable
+from models.report.text import Clock, count, figure, gap_size, percent, plus_minus
+from models.results.solution import Status
+from models.results.summary import NOTICEABLE, Summary
+
+_MOST_CONNECTIONS = 20
+
+
+def sampled_proof(summary: Summary, noun: str, grid: str, loss: str) -> str:
+    best = summary.recommended
+    lead = {
+        Status.SAMPLED: f"Sampled, not proven: no {noun} {grid} does better on the days that the search drew.",
+        Status.TIME_LIMIT: "Not proven: the time limit came first.",
+        Status.INTERRUPTED: "Not proven: the search was interrupted.",
+    }.get(best.status, "Not proven.")
+    found = f"{lead} On fresh days this one loses {loss}."
+    if best.bound is None or best.gap is None:
+        return f"{found} There is no bound."
+    bound = f"{figure(best.bound)}, a gap of {gap_size(best.gap)}"
+    return f"{found} With 95% confidence, none loses less than {bound}."
+
+
+def meaning_of_margin(summary: Summary) -> str:
+    return "Inbound trains run late, so losses come from sampled days: ± gives a 95% interval." * summary.is_sampled
+
+
+def punctual_plan(summary: Summary, noun: str) -> str:
+    best, rival = summary.recommended, summary.methods.get("punctual")
+    if not summary.is_sampled:
+        return ""
+    if rival is None:
+        claim = sum(own.estimates.get("punctual", own.loss) for own in best.results.values())
+        return f"If every inbound train were on time, this {noun} would lose {figure(claim)}."
+    told = (
+        f"A {noun} that assumed punctual trains would claim a loss of {figure(rival.objective - rival.move_cost)} "
+        f"and really lose {plus_minus(rival.loss, rival.margin)}"
+    )
+    if rival is best:
+        return f"{told}."
+    if abs(extra := rival.loss - best.loss) < max(NOTICEABLE, rival.margin_against(best) or 0):
+        return f"{told}, as this one does."
+    return f"{told}, which is {figure(abs(extra))} {'more' if extra > 0 else 'less'} than this one."
+
+
+def connections_table(summary: Summary) -> Iterator[TextTable | str]:
+    if not summary.is_sampled:
+        return
+    if not (connections := summary.recommended.connections):
+        yield "No connection is at risk: whatever its delay, each inbound train is in time for the same departure."
+        return
+    is_named, is_yard = any(own.inbound for own in connections), not summary.sole
+    rows = [
+        [
+            *[own.inbound or "-"] * is_named,
+            Clock(own.due),
+            *[own.destination] * is_yard,
+            Clock(own.departure),
+            figure(own.slack_minutes, 0),
+            percent(own.miss_chance, 0 if 0.005 < own.miss_chance < 0.995 else 1),
+            figure(own.cars),
+            Clock(own.next_departure),
+        ]
+        for own in connections[:_MOST_CONNECTIONS]
+    ]
+    words = [*["Inbound train"] * is_named, "Due", *["Destination"] * is_yard, "For the"]
+    note = "Slack is how late the train may be, after processing."
+    if rest := connections[_MOST_CONNECTIONS:]:
+        note += f" The JSON lists {count(len(rest), 'smaller risk')} more."
+    headers = [*words, "Slack, min", "Chance of a miss", "Cars at stake", "Next train"]
+    yield TextTable("Connections at risk", headers, rows, (*range(len(words)), len(headers) - 1), note, "Connections")
