@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar, cast
 
 from models.results.changes import Change
 from models.results.connections import Connection
+from models.results.display import Displayed, brief, some_times
 from models.yard.errors import Notice
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
@@ -240,6 +241,9 @@ class Result:
         """`cost_per_move` for each train moved."""
         return self.objective_parts.get("moves", 0.0)
 
+    def __repr__(self) -> str:
+        return brief(self, self.status, f"loss {self.loss:,.2f}", some_times(self.departures))
+
     def to_dict(self) -> dict[str, Any]:
         return {item.name: plain(getattr(self, item.name)) for item in fields(self) if not item.metadata}
 
@@ -287,7 +291,7 @@ class Step:
 
 
 @dataclass(frozen=True)
-class Solution:
+class Solution(Displayed):
     """Every method's result for one destination."""
 
     results: dict[str, Result]
@@ -306,6 +310,16 @@ class Solution:
     """Whether Ctrl-C ended the run."""
     frontier: tuple[Step, ...] = ()
     """With `changes`, the saving against the number of trains moved. A number that no plan fits is left out."""
+
+    def __repr__(self) -> str:
+        best = f"{self.recommended} {self.results[self.recommended]!r}"
+        return brief(
+            self,
+            repr(self.name),
+            best,
+            f"methods {list(self.results)}",
+            f"warnings {[own.code for own in self.warnings]}",
+        )
 
     @property
     def name(self) -> str:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from models.results.changes import Change
+from models.results.display import Displayed, brief
 from models.results.resources import Conflict, Departure, ResourceUse
 from models.results.solution import RESULT_FORMAT, Solution, Status, Step, plain, relative_gap
 from models.yard.errors import Notice
@@ -44,6 +45,9 @@ class YardPlan:
     regret_interval: tuple[float, float] | None = None
     """The same for `regret`."""
 
+    def __repr__(self) -> str:
+        return brief(self, self.status, f"loss {self.loss:,.2f}", f"{len(self.board)} departures")
+
     @property
     def gap(self) -> float | None:
         """(objective − bound) / objective."""
@@ -64,7 +68,7 @@ class YardPlan:
 
 
 @dataclass(frozen=True)
-class WholeYardSolution:
+class WholeYardSolution(Displayed):
     """Every method's plan for a whole yard. The figures without a method's name are the recommended plan's."""
 
     plans: dict[str, YardPlan]
@@ -85,6 +89,17 @@ class WholeYardSolution:
     """Whether Ctrl-C ended the run."""
     frontier: tuple[Step, ...] = ()
     """With `changes`, the saving against the number of trains moved. A number that no plan fits is left out."""
+
+    def __repr__(self) -> str:
+        best, size = f"{self.recommended} {self.plan!r}", f"{len(self.destinations)} destinations"
+        return brief(
+            self,
+            repr(self.name),
+            size,
+            best,
+            f"methods {list(self.plans)}",
+            f"warnings {[own.code for own in self.warnings]}",
+        )
 
     @property
     def name(self) -> str:

@@ -62,7 +62,7 @@ def _stacked(headers: Sequence[str], rows: Sequence[Sequence[str]], room: int) -
     ]
     for most in range(max(1, *map(len, headers)), 0, -1):
         lines = [
-            textwrap.wrap(header, max(most, need), break_long_words=False, break_on_hyphens=False)
+            header.split("\n") if "\n" in header else textwrap.wrap(header, max(most, need), break_long_words=False)
             for header, need in zip(headers, needs, strict=True)
         ]
         if sum(max([need, *map(cell_len, own)]) + 2 for own, need in zip(lines, needs, strict=True)) - 2 <= room:
