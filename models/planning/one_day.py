@@ -9,22 +9,29 @@ from models.planning.dp_model import day_chain
 from models.planning.rules_of_thumb import equal_load
 from models.results.solution import Plan
 from models.yard.grid import Grid
+from models.yard.leeway import Leeway
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
 from solvers.arrays import Ints
 from solvers.budget import Budget
+from solvers.dp.allowance import Allowance
 from solvers.dp.solver import neighbourhood, search
 
 _MILP_LINKS = 200  # the rest are dearer than these on every path, so they cannot change the optimum
 
 
 def prove(problem: Problem, grid: Grid, method: str, budget: Budget, hints: Iterable[Timetable] = ()) -> Plan:
-    """The best one-day timetable on the grid under the method's own objective."""
-    chain, floor = day_chain(problem, grid, method)
+    """The best one-day timetable on the grid under the method's own objective. Without one, it raises `NoPath`."""
+    (chain, floor), leeway = day_chain(problem, grid, method), Leeway.of(problem)
     by_load = grid.times[np.searchsorted(grid.times, equal_load(problem).times)]
     hints = [*hints, Timetable(tuple(by_load.tolist()))]
     paths = [np.append(0, chosen + 1) for hint in hints if (chosen := grid.locate(hint.times)) is not None]
-    outcome = search(chain, floor, problem.trains, budget, [path for path in paths if path.size == problem.trains + 1])
+    paths = [path for path in paths if path.size == problem.trains + 1]
+    if leeway.is_limited:
+        allowance = allowance_of(leeway, grid)
+        chain, floor = allowance.applied(chain, floor)
+        paths = [lifted for path in paths if (lifted := allowance.lift(path)) is not None]
+    outcome = search(chain, floor, problem.trains, budget, paths)
     bound = outcome.bound
     if outcome.is_closed and not budget.spent:
         from solvers.milp.highs import run_highs
@@ -36,8 +43,17 @@ def prove(problem: Problem, grid: Grid, method: str, budget: Budget, hints: Iter
         if answer.solved and answer.bound is not None and not budget.spent:
             outcome.offer(chain, network.path(chosen_links(model)))
             bound = min(bound, answer.bound)
-    timetable = timetable_of(grid, outcome.path)
-    return Plan.judged(timetable, objective(problem, method, timetable), bound, budget)
+    timetable = timetable_of(grid, floor.places(outcome.path))
+    return Plan.judged(timetable, objective(problem, method, timetable) + leeway.cost(timetable.times), bound, budget)
+
+
+def allowance_of(leeway: Leeway, grid: Grid) -> Allowance:
+    """Train k is the path's k-th node after the origin, which is node 0."""
+    places = leeway.places(0, grid.times)
+    nodes = [np.arange(first, last + 1) + 1 for first, last, _ in places]
+    usual = [-1 if home is None else home + 1 for _, _, home in places]
+    most = leeway.max_moved if leeway.max_moved is not None and leeway.max_moved < len(places) - 1 else None
+    return Allowance([np.zeros(1, dtype=np.intp), *nodes], np.array([0, *usual]), most, leeway.cost_per_move)
 
 
 def timetable_of(grid: Grid, path: Ints) -> Timetable:

@@ -15,6 +15,7 @@ from models.loss.objectives import objective
 from models.loss.size import seconds_per_evaluation
 from models.results.solution import Plan, Status, cut_short
 from models.yard.clock import HOUR, MINUTE
+from models.yard.leeway import Leeway, place_in_day
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
 from solvers.arrays import Floats
@@ -30,6 +31,8 @@ def refine(problem: Problem, start: Timetable, budget: Budget) -> Plan:
     limits, period, times = problem.limits, problem.horizon.period, np.array(start.times)
     best, loss = start, objective(problem, "exact", start)
     pinned = np.isin(times, [*limits.fixed, *problem.horizon.held])
+    earliest, latest = _room(problem, start)
+    pinned |= earliest == latest
     gaps = np.minimum(max(limits.headway, MINUTE), np.diff(times, prepend=times[-1] - period))
     laps = period * np.arange(-2, 3)[:, None]
     jumps = (problem.arrivals.inbound_times + laps).ravel()
@@ -44,8 +47,8 @@ def refine(problem: Problem, start: Timetable, budget: Budget) -> Plan:
     pinned |= ~is_open[cells]
     for attempt in range(_MOST_CELL_CHANGES):
         budget.report(f"best {loss:,.2f}")
-        lower = np.where(pinned, times, edges[cells])
-        upper = np.where(pinned, times, edges[cells + 1] - np.isin(edges[cells + 1], jumps))
+        lower = np.where(pinned, times, np.maximum(edges[cells], earliest))
+        upper = np.where(pinned, times, np.minimum(edges[cells + 1] - np.isin(edges[cells + 1], jumps), latest))
         priced = partial(_loss_and_gradient, problem, start, problem.arrivals.rate((lower + upper) / 2))
         cell_hours = lower / HOUR, upper / HOUR
         steps = max(steps_left * 2 // 3, 3)
@@ -64,6 +67,20 @@ def refine(problem: Problem, start: Timetable, budget: Budget) -> Plan:
             break
         cells += onward
     return Plan(best, cut_short(budget) or Status.LOCAL, loss)
+
+
+def _room(problem: Problem, start: Timetable) -> tuple[Floats, Floats]:
+    """The earliest and the latest time of each departure under limited change. One that stayed uses no move."""
+    leeway, times = Leeway.of(problem), np.array(start.times)
+    if not leeway.is_limited:
+        return times - np.inf, times + np.inf
+    windows, room = dict(zip(leeway.trains, leeway.windows, strict=True)), {}
+    for move in leeway.moves(start.times):
+        assert move.train and move.shift is not None
+        ends = np.array(windows[move.train]) - move.train.time - move.shift
+        room[move.group, move.time] = ends * bool(move.shift or not leeway.counts_moves)
+    earliest, latest = times + np.array([room[place_in_day(problem.horizon, time)] for time in start.times]).T
+    return earliest, latest
 
 
 def _timetable(problem: Problem, start: Timetable, times: Floats) -> Timetable:

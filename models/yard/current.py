@@ -58,9 +58,16 @@ def _planned(entry: Departure, group: int, horizon: Horizon, origin: int) -> Pla
     clock = parse_clock(entry.time)
     time = clock % DAY if horizon.has_weekdays else after(origin, clock)
     early, late = (None if end is None else parse_clock(end) for end in (entry.earliest, entry.latest))
+    # One end alone holds the train back only if it does so both within the same day and the nearer way round. The
+    # open end is half a day away, or the train could come round to the wrong side.
+    if early is not None and late is None:
+        start = time + min(early - clock, _nearest(early - clock))
+        return PlannedTrain(entry.name, group, time, start, min(max(start, time) + DAY // 2, start + DAY - 1))
+    if late is not None and early is None:
+        end = time + max(late - clock, _nearest(late - clock))
+        return PlannedTrain(entry.name, group, time, max(min(end, time) - DAY // 2, end - DAY + 1), end)
     if early is None or late is None:
-        ends = [None if end is None else time + _nearest(end - clock) for end in (early, late)]
-        return PlannedTrain(entry.name, group, time, *ends)
+        return PlannedTrain(entry.name, group, time)
     # The window comes round daily. The one meant holds today's time, or else lies nearest to it.
     length = span_length(early, late)
     start = time + _nearest(early + length // 2 - clock) - length // 2

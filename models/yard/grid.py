@@ -8,6 +8,7 @@ import numpy as np
 from models.yard.clock import DAY, MINUTE, parse_clock, to_seconds
 from models.yard.errors import InfeasibleError
 from models.yard.horizon import Horizon
+from models.yard.leeway import Leeway, require_leeway
 from models.yard.problem import Problem
 from solvers.arrays import Bools, Floats, Ints
 
@@ -23,10 +24,11 @@ class Grid:
 
     @classmethod
     def of(cls, problem: Problem, times: Iterable[float] | None = None) -> "Grid":
-        """The problem's own grid; or the given times, with its fixed and ready times added."""
+        """The problem's own grid; or the given times, with its fixed and ready times added, and any that may stay."""
         step, limits = to_seconds(problem.yard.grid_minutes), problem.limits
         regular = _regular(problem, step) if times is None else list(times)
-        candidates = np.unique(np.concatenate([regular, limits.fixed, problem.arrivals.grid_times]))
+        own = limits.fixed, problem.arrivals.grid_times, Leeway.of(problem).grid_times
+        candidates = np.unique(np.concatenate([regular, *own]))
         fixed, horizon = np.array(limits.fixed, dtype=float), problem.horizon
         if horizon.has_weekdays:  # a group may use a time of any of its days that is open on them all
             shared = zip(horizon.groups, _group_clocks(horizon, candidates), strict=True)
@@ -116,6 +118,7 @@ def _group_clocks(horizon: Horizon, times: Floats) -> list[Floats]:
 
 def require_fit(problem: Problem, grid: Grid) -> None:
     """Raise an error that names the clash where no timetable fits the limits."""
+    require_leeway(problem, grid.by_group())
     limits, trains = problem.limits, problem.trains
     pinned = sorted({*limits.fixed, *grid.fixed.astype(int).tolist(), *grid.horizon.held})
 

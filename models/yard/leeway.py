@@ -1,14 +1,19 @@
 """Limited change: how far today's trains may move, how many of them, and what a move costs."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
+from typing import Literal
+
+import numpy as np
 
 from models.yard.clock import DAY, MINUTE, format_clock, to_seconds
 from models.yard.current import PlannedTrain
+from models.yard.errors import InfeasibleError, InputError
 from models.yard.horizon import Horizon
 from models.yard.matching import Pair, Window, match
 from models.yard.problem import Problem
+from solvers.arrays import Bools, Floats
 
 _ANY_SHIFT = DAY - 1
 
@@ -57,6 +62,12 @@ class Leeway:
         return self.max_shift < _ANY_SHIFT
 
     @property
+    def grid_times(self) -> Floats:
+        """Today's times join the grid, so that a train can stay."""
+        groups = range(len(self.horizon.groups))
+        return self.horizon.spread([self.trains[k].time for k in self.members(own) if self.is_limited] for own in groups)
+
+    @property
     def windows(self) -> list[Window]:
         """Where each train may go. One whose own window is out of reach ends before it starts."""
         windows = []
@@ -70,6 +81,35 @@ class Leeway:
                 latest = min(latest, train.latest)
             windows.append((earliest, latest))
         return windows
+
+    def places(self, group: int, times: Floats) -> list[tuple[int, int, int | None]]:
+        """For each of a group's trains, the first and the last of these times that it may take, and today's.
+
+        The times ascend through one day. Their indices run on, below 0 and past the end, through the days around.
+        """
+        members, windows, places = self.members(group), self.windows, []
+        today = np.array([self.trains[number].time for number in members])
+
+        def place(time: float, side: Literal["left", "right"]) -> int:
+            laps = (time - times[0]) // DAY if times.size else 0
+            return int(laps * times.size + np.searchsorted(times, time - laps * DAY, side))
+
+        for index, (time, number) in enumerate(zip(today.tolist(), members, strict=True)):
+            earliest, latest = windows[number]
+            if (most := self.max_moved) is not None and most < today.size:  # it would push too many others ahead of it
+                laps, others = np.divmod([index - most, index + most], today.size)
+                before, after = (today[others] + laps * DAY).tolist()
+                earliest, latest = max(earliest, min(before + 1, time)), min(latest, max(after - 1, time))
+            first, last = place(earliest, "left"), place(latest, "right") - 1
+            places.append((first, last, place(time, "left") if time in times else None))
+        return places
+
+    def reachable(self, group: int, times: Floats) -> Bools:
+        """Whether any of the group's trains may take each of these times."""
+        reached = np.zeros(times.size, dtype=bool)
+        for first, last, _ in self.places(group, times):
+            reached[np.arange(first, last + 1) % max(times.size, 1)] = True
+        return reached
 
     def members(self, group: int) -> list[int]:
         return [number for number, train in enumerate(self.trains) if train.group == group]
@@ -124,15 +164,57 @@ class Leeway:
     def clock(self, time: float) -> str:
         return format_clock(self.origin + time)
 
+    def when(self, train: PlannedTrain) -> str:
+        return " ".join(filter(None, [self.horizon.groups[train.group].name, self.clock(train.time)]))
+
     def describe(self, train: PlannedTrain) -> str:
-        when = " ".join(filter(None, [self.horizon.groups[train.group].name, self.clock(train.time)]))
-        return f"the {when} train" + f" ({train.name})" * bool(train.name)
+        return f"the {self.when(train)} train" + f" ({train.name})" * bool(train.name)
 
     def _match(self, before: Sequence[float], after: Sequence[float], windows: Sequence[Window]) -> list[Pair]:
         if self.horizon.repeats or before[-1] != DAY:
             return match(before, after, DAY, windows, self.counts_moves)
         inner = match(before[:-1], after[:-1], None, windows[:-1], self.counts_moves)
         return [*inner, Pair(len(before) - 1, len(after) - 1, 0)]  # the closing train stays
+
+
+def require_leeway(problem: Problem, times: Sequence[Floats]) -> None:
+    """Refuse limits on change that have no meaning, or that leave a train none of its group's candidate times."""
+    yard, leeway = problem.yard, Leeway.of(problem)
+    entries = [entry for day in range(problem.horizon.period // DAY) for entry in yard.departures_on(day)]
+    if yard.changes is None and not any(entry.earliest or entry.latest for entry in entries):
+        return
+    limit = "changes" if yard.changes else "A train's earliest or latest time"
+    if not entries:
+        raise InputError('changes needs the times run today: add "timetable", or set "changes" to null.')
+    if not leeway.trains:
+        raise InputError(
+            f"{limit} keeps each group's trains, but today's timetable does not keep to the week's groups. "
+            'Give "horizon" and "trains" the same groups of days as "timetable".'
+        )
+    if not problem.horizon.repeats and leeway.trains[-1].time != DAY:
+        raise InputError(
+            f"{limit} keeps the closing train, but the timetable has none at the origin, {problem.clock(0)}. "
+            'Set origin to one of its times or to "auto", or use the horizon "steady".'
+        )
+    counts = tuple(len(leeway.members(group)) for group in range(len(times)))
+    asked = yard.trains.values() if isinstance(yard.trains, dict) else [yard.trains]
+    if yard.trains_per_week or "cheapest" in asked or counts != problem.trains_by_group:
+        key = "trains_per_week" if yard.trains_per_week else "trains"
+        raise InputError(
+            f"{limit} keeps today's number of trains, and {key} asks for another: remove {key}, or add the trains to "
+            "the timetable first."
+        )
+    unlimited = replace(leeway, max_moved=None)
+    for group, own in enumerate(times):
+        for number, (first, last, _) in zip(leeway.members(group), unlimited.places(group, own), strict=True):
+            if first > last:
+                train = leeway.trains[number]
+                cure = "Widen its window, raise changes.max_shift_minutes, or use a finer grid"
+                if train.time in problem.horizon.held:
+                    cure = 'It closes the day, so it stays: move the origin, or use the horizon "steady"'
+                raise InfeasibleError(
+                    f"No timetable fits: {leeway.describe(train)} can reach no open time on the grid. {cure}."
+                )
 
 
 def place_in_day(horizon: Horizon, time: float) -> tuple[int | None, float]:

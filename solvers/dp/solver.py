@@ -18,7 +18,7 @@ from solvers.dp.forward import Labelling, TooLarge
 from solvers.dp.network import Network
 from solvers.dp.state import Chain, follow
 from solvers.dp.tuning import DEFAULT_TUNING, Tuning
-from solvers.paths.layers import Arcs, cheapest_path, connected, corridor, distances_to_end, screen
+from solvers.paths.layers import Arcs, connected
 from solvers.paths.linear_bound import Floor, LinearCostToGo
 from solvers.refutation import refute
 
@@ -99,21 +99,20 @@ def search(
 
     With a `margin`, the search goes on until its network holds every path within that of the best, near its cost.
     """
-    costs, constant = floor.simplified()
-    distances = distances_to_end(costs, stages)
-    if not np.isfinite(distances[0][0]):
+    paths = floor.paths(stages)
+    if not np.isfinite(first_bound := paths.bound):
         raise NoPath
-    path, first_bound = cheapest_path(costs, distances), float(distances[0][0]) + constant
+    path = paths.cheapest()
     value, width = follow(chain, path)
     best = BestPath(path, value, first_bound, width)
     is_near = sum(best.offer(chain, hint) for hint in hints) > 0
     proof = _Proof(chain, floor, best, budget, tuning)
     with suppress(OutOfBudget, TooLarge):
-        if len(floor.base) > tuning.few_nodes:
-            proof.polish(max(len(floor.base) // ((16 if is_near else 8) * stages), 1))
+        if len(paths.costs) > tuning.few_nodes:
+            proof.polish(max(len(paths.costs) // ((16 if is_near else 8) * stages), 1))
         while (margin is not None or not best.is_closed) and best.noise <= proof.most_noise:
             try:
-                layers = screen(costs, distances, best.cutoff(margin) - constant)
+                layers = paths.within(best.cutoff(margin))
                 linear = LinearCostToGo.of(floor, best.check(layers), budget)
                 best.bound = max(best.bound, linear.bound)
                 if best.offer(chain, linear.path()):
@@ -131,7 +130,7 @@ def search(
 
 def neighbourhood(chain: Chain, floor: Floor, best: BestPath) -> Network:
     """A network of the paths next to the incumbent, for when the bound met it before any forward pass."""
-    layers, budget = corridor(floor.base, best.path, 1, reach=1), Budget()
+    layers, budget = floor.corridor(best.path, 1, reach=1), Budget()
     labelling = Labelling(chain, layers, look_back(chain, layers, best.width, budget), budget)
     found = labelling.run(np.inf, Merging(slack=0, most=9, worst=0))
     assert found is not None, "with no cutoff, nothing is dropped"
@@ -206,10 +205,10 @@ class _Proof:
         best = self.best
         while stride and not best.is_closed:
             self.budget.report(str(best))
-            layers, before = corridor(self.floor.base, best.path, stride), best.path
+            layers, before = self.floor.corridor(best.path, stride), self.floor.places(best.path)
             bounds = look_back(self.chain, layers, best.width, self.budget)
             self._beam(Labelling(self.chain, layers, bounds, self.budget, self.tuning))
-            if np.abs(best.path - before).max() < 2 * stride:
+            if np.abs(self.floor.places(best.path) - before).max() < 2 * stride:
                 stride //= 2
 
     def _beam(self, labelling: Labelling) -> bool:

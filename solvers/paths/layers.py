@@ -1,6 +1,7 @@
 """Paths of a fixed number of arcs through numbered nodes, and the arcs that each stage may still use."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -37,7 +38,7 @@ class StageCosts:
         return len(self.base)
 
 
-def _rows(costs: Floats | StageCosts, stage: int, tails: Ints | slice) -> Floats:
+def stage_rows(costs: Floats | StageCosts, stage: int, tails: Ints | slice) -> Floats:
     if not isinstance(costs, StageCosts):
         return costs[tails]
     rows, amounts = costs.base[tails].copy(), costs.amounts[stage, tails]
@@ -67,14 +68,14 @@ def distances_to_end(costs: Floats | StageCosts, stages: int, ends: int = 1) -> 
     """For each stage, the least cost from each node to one of the last `ends` nodes."""
     distances = [np.where(np.arange(len(costs)) >= len(costs) - ends, 0, np.inf)]
     for stage in reversed(range(stages)):
-        distances.append((_rows(costs, stage, slice(None)) + distances[-1]).min(axis=1))
+        distances.append((stage_rows(costs, stage, slice(None)) + distances[-1]).min(axis=1))
     return distances[::-1]
 
 
 def cheapest_path(costs: Floats | StageCosts, distances: list[Floats], ends: int = 1) -> Ints:
     path = [int(np.argmin(distances[0][:ends]))]
     for stage, distance in enumerate(distances[1:]):
-        path.append(int(np.argmin(_rows(costs, stage, np.array(path[-1:])) + distance)))
+        path.append(int(np.argmin(stage_rows(costs, stage, np.array(path[-1:])) + distance)))
     return np.array(path)
 
 
@@ -82,12 +83,36 @@ def screen(costs: Floats | StageCosts, distances: list[Floats], cutoff: float, e
     """The arcs of every path from one of the first `ends` nodes that costs at most `cutoff`."""
     nodes, spent, layers = np.arange(ends), np.zeros(ends), []
     for stage, distance in enumerate(distances[1:]):
-        through = spent[:, None] + _rows(costs, stage, nodes)
+        through = spent[:, None] + stage_rows(costs, stage, nodes)
         rows, heads = np.nonzero(through + distance <= min(cutoff, np.finfo(float).max))
         layers.append(Arcs(nodes[rows], heads))
         nodes = np.flatnonzero(np.bincount(heads))
         spent = through[:, nodes].min(axis=0, initial=np.inf)
     return connected(layers, len(costs))
+
+
+@dataclass(frozen=True)
+class Paths:
+    """Those of so many stages from the first node to the last, each costing its arcs and a constant."""
+
+    costs: Floats | StageCosts
+    constant: float
+    stages: int
+
+    @cached_property
+    def distances(self) -> list[Floats]:
+        return distances_to_end(self.costs, self.stages)
+
+    @property
+    def bound(self) -> float:
+        """The least cost. It is infinite if there is no path."""
+        return float(self.distances[0][0]) + self.constant
+
+    def cheapest(self) -> Ints:
+        return cheapest_path(self.costs, self.distances)
+
+    def within(self, cutoff: float) -> list[Arcs]:
+        return screen(self.costs, self.distances, cutoff - self.constant)
 
 
 def corridor(costs: Floats, path: Ints, stride: int, reach: int = 2) -> list[Arcs]:

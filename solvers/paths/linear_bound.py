@@ -11,7 +11,7 @@ import numpy as np
 
 from solvers.arrays import Floats, Ints, batches
 from solvers.budget import Budget
-from solvers.paths.layers import Arcs, StageCosts, connected, least_by
+from solvers.paths.layers import Arcs, Paths, StageCosts, connected, corridor, least_by
 
 _BATCH = 8_000
 _AMOUNTS = np.array([0, 0.1, 0.3, 0.7, 1.6, 4, 12, 100])
@@ -39,6 +39,16 @@ class Floor:
         if self.least is None:
             return self.base, self.constant
         return StageCosts(self.base, self.slope, self.least), self.constant + self.closing * float(self.least[-1, -1])
+
+    def paths(self, stages: int) -> Paths:
+        return Paths(*self.simplified(), stages)
+
+    def places(self, path: Ints) -> Ints:
+        """Where a path's nodes lie, in the steps that a corridor's stride counts."""
+        return path
+
+    def corridor(self, path: Ints, stride: int, reach: int = 2) -> list[Arcs]:
+        return corridor(self.base, path, stride, reach)
 
     def largest_term(self, amount: float) -> float:
         """Of those that y enters, when it is about this amount."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from models.yard.clock import DAY, format_clock
 from models.yard.grid import Grid
+from models.yard.leeway import Leeway
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
 from solvers.arrays import Bools, Floats, Ints
@@ -26,13 +27,13 @@ class Choices:
 
     @classmethod
     def of(cls, problem: Problem, grid: Grid) -> "Choices":
-        """A group may use a time that is on the grid for any of its days and open on them all."""
-        horizon, by_group = problem.horizon, []
-        days, times = np.divmod(grid.times % horizon.period, DAY) if horizon.repeats else (0 * grid.times, grid.times)
-        for group in horizon.groups:
-            own = np.unique(times[np.isin(days, group.days)])
-            by_group.append(own[problem.limits.is_open(own + DAY * np.array(group.days)[:, None]).all(axis=0)])
-        return cls(problem, np.concatenate(by_group), np.repeat(np.arange(len(by_group)), list(map(len, by_group))))
+        """Under limited change, a time that no train can reach is left out, unless it is fixed."""
+        by_group, leeway = grid.by_group(), Leeway.of(problem)
+        every = cls(problem, np.concatenate(by_group), np.repeat(np.arange(len(by_group)), list(map(len, by_group))))
+        if not leeway.is_limited:
+            return every
+        kept = np.concatenate([leeway.reachable(*own) for own in enumerate(by_group)]) | every.is_fixed
+        return cls(problem, every.times[kept], every.groups[kept])
 
     @cached_property
     def segments(self) -> tuple[tuple[int, ...], tuple[int, ...]]:
