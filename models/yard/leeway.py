@@ -13,6 +13,7 @@ from models.yard.errors import InfeasibleError, InputError
 from models.yard.horizon import Horizon
 from models.yard.matching import Pair, Window, match
 from models.yard.problem import Problem
+from models.yard.spec import Changes
 from solvers.arrays import Bools, Floats
 
 _ANY_SHIFT = DAY - 1
@@ -175,6 +176,14 @@ class Leeway:
             return match(before, after, DAY, windows, self.counts_moves)
         inner = match(before[:-1], after[:-1], None, windows[:-1], self.counts_moves)
         return [*inner, Pair(len(before) - 1, len(after) - 1, 0)]  # the closing train stays
+
+
+def allowing(problem: Problem, most: int | None) -> Problem:
+    """The same problem with this limit on the trains moved, and nothing to pay for them."""
+    if not Leeway.of(problem).is_limited:
+        return problem
+    changes = (problem.yard.changes or Changes.model_validate({})).model_copy(update={"max_moved": most, "cost_per_move": 0})
+    return replace(problem, yard=problem.yard.model_copy(update={"changes": changes}))
 
 
 def require_leeway(problem: Problem, times: Sequence[Floats]) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 
 from models.loss.batches import BatchLoss, batch_loss
 from models.planning.convex.choices import Choices
+from models.planning.convex.moves import limit_moves
 from models.results.resources import is_user
 from models.yard.clock import DAY, format_clock, to_seconds
 from models.yard.grid import Grid
@@ -56,9 +57,18 @@ class Line:
 
 
 class Formulation:
-    """`yard` brings the shared resources. Without it there is one line, and its times' keys leave out its name."""
+    """`yard` brings the shared resources. Without it there is one line, and its times' keys leave out its name.
 
-    def __init__(self, lines: Sequence[Line], yard: WholeYard | None = None, growing: Collection[str] = ()) -> None:
+    `most_moved` takes the place of the yard's limit on the trains moved, and of their cost.
+    """
+
+    def __init__(
+        self,
+        lines: Sequence[Line],
+        yard: WholeYard | None = None,
+        growing: Collection[str] = (),
+        most_moved: int | None = None,
+    ) -> None:
         self.lines, self.yard = lines, yard
         self.keys = [[self._key(line, *label) for label in line.choices.labels()] for line in lines]
         """Of `model.departs`, by line and cell."""
@@ -75,6 +85,10 @@ class Formulation:
             for own in (yard.shared if yard else ())
         ]
         self.model: Any = state_departures(list(map(self._service, everyone)), headways, shared, growing)
+        is_priced = most_moved is None and not growing
+        if most_moved is None and yard and yard.changes:
+            most_moved = yard.changes.max_moved
+        limit_moves(self.model, [line.choices for line in lines], self.keys, most_moved, is_priced)
 
     def with_lines(self, lines: Sequence[Line]) -> "Formulation":
         """The same model, with other losses on the same choices."""

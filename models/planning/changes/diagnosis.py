@@ -1,0 +1,39 @@
+"""Why no timetable fits the limits on change, and the fewest moves that would make one fit."""
+
+from collections.abc import Sequence
+
+from models.planning.convex.formulation import Formulation, Line
+from models.yard.errors import InfeasibleError
+from models.yard.grid import Grid
+from models.yard.leeway import Leeway, allowing
+from models.yard.problem import Problem
+from models.yard.spec import WholeYard
+from solvers.budget import GRACE_SECONDS, Budget
+from solvers.milp.algebra import quicksum
+from solvers.milp.highs import run_highs
+
+
+def too_little_change(
+    places: Sequence[tuple[Problem, Grid]], yard: WholeYard | None, budget: Budget
+) -> InfeasibleError:
+    """For destinations that are known to have no plan within their limits."""
+    breaches = [
+        f"for {problem.yard.name}, {breach}" if yard else breach
+        for problem, _ in places
+        if problem.current
+        for breach in (*problem.limits.breaches(problem.current.times), *Leeway.of(problem).breaches(problem.current.times))
+    ]
+    fault = f"Today {breaches[0]}" if breaches else "Today's plan needs more than the yard has"
+    cure = "Moving more trains would not mend it: raise changes.max_shift_minutes, widen a train's window, or relax it."
+    if fewest := fewest_moves(places, yard, budget.at_least(GRACE_SECONDS)):
+        cure = f"Mending it takes {fewest} move{'s' * (fewest > 1)}: raise changes.max_moved to that."
+    return InfeasibleError(f"No {'plan' if yard else 'timetable'} fits the limits on change. {fault}. {cure}")
+
+
+def fewest_moves(places: Sequence[tuple[Problem, Grid]], yard: WholeYard | None, budget: Budget) -> int | None:
+    """With no limit on their number. None if no plan was found even so."""
+    lines = [Line.of(allowing(problem, None), grid, budget) for problem, grid in places]
+    model = Formulation(lines, yard, most_moved=sum(len(problem.today) for problem, _ in places)).model
+    model.total.expr = quicksum(model.moved.values())
+    answer = run_highs(model, budget)
+    return round(answer.objective) if answer.solved else None
