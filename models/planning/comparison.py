@@ -10,14 +10,16 @@ from models.loss.approximations import CLAIMS, why_undefined
 from models.loss.objectives import objective
 from models.loss.size import require_manageable, seconds_per_evaluation
 from models.planning import rules_of_thumb
+from models.planning.changes.frontier import Frontier
 from models.planning.daily import as_daily, why_no_daily
 from models.planning.route import checked_grid, optimise
 from models.planning.train_count import cheapest_count
 from models.results import advice
 from models.results.description import describe, with_regrets, with_savings
-from models.results.solution import METHODS, CountCost, Plan, Result, Solution, Status, warning_of_invalid_bounds
+from models.results.solution import METHODS, CountCost, Plan, Result, Solution, Status, Step, warning_of_invalid_bounds
 from models.yard.clock import MINUTE, to_seconds
 from models.yard.errors import DaiyaError, InputError, Notice
+from models.yard.leeway import Leeway
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
 from solvers.budget import Budget
@@ -60,9 +62,13 @@ def solve_problem(problem: Problem, methods: Sequence[str] | None, budget: Budge
         plans["exact"] = optimise(problem, checked_grid(problem), "exact", exact_budget, current)
     seconds = {"exact": time.perf_counter() - started}
 
-    for method in sorted(wanted, key="refined".__eq__):  # last, as it starts from the best timetable on the grid
+    frontier: tuple[Step, ...] = ()
+    extra = ["frontier"] if problem.yard.changes and "exact" in wanted else []
+    for method in sorted([*wanted, *extra], key="refined".__eq__):  # last, as it starts from the best on the grid
         started = time.perf_counter()
-        if budget.interrupted and plans and method in ("refined", "daily", "punctual", *CLAIMS):
+        if method == "frontier":
+            plans["exact"], frontier = _with_frontier(problem, plans["exact"], searching.share(0.9))
+        elif budget.interrupted and plans and method in ("refined", "daily", "punctual", *CLAIMS):
             omitted[method] = "the run was interrupted first"
         elif method == "refined":
             from models.planning.refinement import refine  # SciPy's optimisers take a while to import
@@ -95,9 +101,14 @@ def solve_problem(problem: Problem, methods: Sequence[str] | None, budget: Budge
     shown = [method for method in wanted if method in plans] or list(plans)
     results = _price(problem, {method: plans[method] for method in shown}, seconds, omitted, budget)
     results = with_regrets(results, plans["exact"].objective if "exact" in plans else None)
-    solution = Solution(results, (), problem, omitted, counts, interrupted=budget.interrupted)
+    solution = Solution(results, (), problem, omitted, counts, interrupted=budget.interrupted, frontier=frontier)
     solution = with_savings(solution, [solution.recommended], budget)
     return with_advice(solution, _comparison_notices(problem, plans))
+
+
+def _with_frontier(problem: Problem, exact: Plan, budget: Budget) -> tuple[Plan, tuple[Step, ...]]:
+    best, steps = Frontier([problem], [checked_grid(problem)], None, budget).trace([exact.timetable], exact.status)
+    return replace(exact, timetable=best.timetables[0], objective=best.objective), steps
 
 
 def status_of_rival(status: Status) -> Status:
@@ -160,7 +171,7 @@ def _better_of(problem: Problem, exact: Plan, rival: Timetable) -> Plan:
     """An unproven search may be beaten by an approximation's timetable, and then takes it."""
     if exact.status == Status.OPTIMAL or exact.objective is None:
         return exact
-    loss = objective(problem, "exact", rival)
+    loss = objective(problem, "exact", rival) + Leeway.of(problem).cost(rival.times)
     return replace(exact, timetable=rival, objective=loss) if loss < exact.objective else exact
 
 

@@ -11,9 +11,11 @@ from models.planning.search.heuristic import search_widely
 from models.results.solution import Plan
 from models.yard.clock import DAY
 from models.yard.grid import Grid, require_fit
+from models.yard.leeway import Leeway
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
 from solvers.budget import Budget
+from solvers.dp.solver import NoPath
 
 
 def checked_grid(problem: Problem) -> Grid:
@@ -29,15 +31,18 @@ def optimise(
     problem: Problem, grid: Grid, method: str, budget: Budget, hints: Sequence[Timetable] = (), cutoff: float = inf
 ) -> Plan:
     """`method` is `exact`, `normal` or `mean`. A proof may stop as soon as its bound passes `cutoff`."""
-    if splits_by_interval(problem) and problem.arrivals.is_independent:
-        return prove(problem, grid, method, budget, hints)
-    is_provable = method == "exact" and is_convex(problem)
+    if takes_dp(problem):
+        try:
+            return prove(problem, grid, method, budget, hints)
+        except NoPath:  # the other limits were checked with the grid
+            raise _no_timetable(problem, grid, True, budget) from None
+    is_provable = takes_cuts(problem, method)
     if problem.horizon.has_calendar or not (is_provable or needs_model(problem)):
         return search_widely(problem, grid, method, budget, hints)
 
     # Pyomo takes a while to import, and a search needs none of it.
     from models.planning.convex.formulation import Formulation, Line
-    from models.planning.convex.proof import minimise, refusal
+    from models.planning.convex.proof import minimise
     from models.planning.search.constrained import search_within
     from solvers.convex.cutting_planes import NoSolution
 
@@ -48,10 +53,28 @@ def optimise(
         else:
             found = search_within(formulation, method, budget, plans)
     except NoSolution as failure:
-        raise refusal(failure.is_impossible, budget) from None
+        raise _no_timetable(problem, grid, failure.is_impossible, budget) from None
     return Plan.judged(found.timetables[0], found.objective, found.bound, budget)
 
 
+def takes_dp(problem: Problem) -> bool:
+    return splits_by_interval(problem) and problem.arrivals.is_independent
+
+
+def takes_cuts(problem: Problem, method: str) -> bool:
+    """Whether one `Formulation` of the problem is its proof."""
+    return method == "exact" and is_convex(problem) and not takes_dp(problem) and not problem.horizon.has_calendar
+
+
 def needs_model(problem: Problem) -> bool:
-    """The DP, the plain search and their bounds know only a daily timetable and independent counts."""
-    return problem.horizon.period > DAY or not problem.arrivals.is_independent
+    """The plain search, column generation and their bounds know only a free daily timetable and independent counts."""
+    return problem.horizon.period > DAY or not problem.arrivals.is_independent or Leeway.of(problem).is_limited
+
+
+def _no_timetable(problem: Problem, grid: Grid, is_impossible: bool, budget: Budget) -> BaseException:
+    from models.planning.changes.diagnosis import too_little_change
+    from models.planning.convex.proof import refusal
+
+    if is_impossible and Leeway.of(problem).is_limited:
+        return too_little_change([(problem, grid)], None, budget)
+    return refusal(is_impossible, budget)

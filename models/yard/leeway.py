@@ -66,7 +66,9 @@ class Leeway:
     def grid_times(self) -> Floats:
         """Today's times join the grid, so that a train can stay."""
         groups = range(len(self.horizon.groups))
-        return self.horizon.spread([self.trains[k].time for k in self.members(own) if self.is_limited] for own in groups)
+        return self.horizon.spread(
+            [self.trains[k].time for k in self.members(own) if self.is_limited] for own in groups
+        )
 
     @property
     def windows(self) -> list[Window]:
@@ -102,7 +104,7 @@ class Leeway:
                 before, after = (today[others] + laps * DAY).tolist()
                 earliest, latest = max(earliest, min(before + 1, time)), min(latest, max(after - 1, time))
             first, last = place(earliest, "left"), place(latest, "right") - 1
-            places.append((first, last, place(time, "left") if time in times else None))
+            places.append((first, last, place(time, "left") if time % DAY in times % DAY else None))
         return places
 
     def reachable(self, group: int, times: Floats) -> Bools:
@@ -178,12 +180,18 @@ class Leeway:
         return [*inner, Pair(len(before) - 1, len(after) - 1, 0)]  # the closing train stays
 
 
-def allowing(problem: Problem, most: int | None) -> Problem:
-    """The same problem with this limit on the trains moved, and nothing to pay for them."""
+def allowing(problem: Problem, most: int | None, is_priced: bool = False) -> Problem:
+    """The same problem with this limit on the trains moved. Unless `is_priced`, a move costs nothing."""
     if not Leeway.of(problem).is_limited:
         return problem
-    changes = (problem.yard.changes or Changes.model_validate({})).model_copy(update={"max_moved": most, "cost_per_move": 0})
+    changes = problem.yard.changes or Changes.model_validate({})
+    changes = changes.model_copy(update={"max_moved": most, "cost_per_move": changes.cost_per_move * is_priced})
     return replace(problem, yard=problem.yard.model_copy(update={"changes": changes}))
+
+
+def without_leeway(problem: Problem) -> Problem:
+    """The same problem with its trains free to go anywhere."""
+    return replace(problem, yard=problem.yard.model_copy(update={"changes": None}), today=())
 
 
 def require_leeway(problem: Problem, times: Sequence[Floats]) -> None:

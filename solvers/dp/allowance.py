@@ -52,7 +52,9 @@ class Allowance:
         used = np.cumsum(path != self.usual) * (self.most is not None)
         if used[-1] >= self.levels:
             return None
-        return np.array([self.node(k, used[k], int(np.searchsorted(self.places[k], path[k]))) for k in range(path.size)])
+        return np.array(
+            [self.node(k, used[k], int(np.searchsorted(self.places[k], path[k]))) for k in range(path.size)]
+        )
 
     def applied(self, chain: Chain, floor: Floor) -> tuple[Chain, Floor]:
         matrices = {name: _Lifted(self, getattr(floor, name)) for name in ("slope", "inflow", "passing")}
@@ -109,7 +111,9 @@ class _LiftedFloor(Floor):
 
     def corridor(self, path: Ints, stride: int, reach: int = 2) -> list[Arcs]:
         """A stray may also go back to its usual node, so that another can take its turn."""
-        near = np.column_stack([self.places(path)[:, None] + stride * np.arange(-reach, reach + 1), self.allowance.usual])
+        near = np.column_stack(
+            [self.places(path)[:, None] + stride * np.arange(-reach, reach + 1), self.allowance.usual]
+        )
         narrow = replace(self.allowance, places=list(map(np.intersect1d, self.allowance.places, near)))
         return _AllowedPaths(self.plain.base, 0.0, path.size - 1, narrow).within(np.inf)
 

@@ -21,7 +21,10 @@ def too_little_change(
         f"for {problem.yard.name}, {breach}" if yard else breach
         for problem, _ in places
         if problem.current
-        for breach in (*problem.limits.breaches(problem.current.times), *Leeway.of(problem).breaches(problem.current.times))
+        for breach in (
+            *problem.limits.breaches(problem.current.times),
+            *Leeway.of(problem).breaches(problem.current.times),
+        )
     ]
     fault = f"Today {breaches[0]}" if breaches else "Today's plan needs more than the yard has"
     cure = "Moving more trains would not mend it: raise changes.max_shift_minutes, widen a train's window, or relax it."

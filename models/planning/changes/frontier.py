@@ -1,78 +1,137 @@
 """The saving against the number of trains moved, from one up, so that a planner can choose where to stop."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
 from math import inf
+from typing import TYPE_CHECKING
 
+from models.loss.batches import is_convex
 from models.loss.evaluator import evaluate
 from models.loss.objectives import objective
+from models.planning.route import optimise, takes_cuts
 from models.results.changes import changes_between
-from models.results.solution import PROVEN_GAP, Status, Step
+from models.results.solution import Status, Step, judge
 from models.yard.errors import DaiyaError
-from models.yard.leeway import Leeway
+from models.yard.grid import Grid
+from models.yard.leeway import Leeway, allowing
 from models.yard.problem import Problem
+from models.yard.spec import WholeYard
 from models.yard.timetable import Timetable
 from solvers.budget import Budget
+
+if TYPE_CHECKING:
+    from models.planning.convex.formulation import Line
+
+_TIE = 1e-9  # a move that gains less than this share of the loss is not made
 
 
 @dataclass(frozen=True)
 class Rung:
-    """The best plan found with at most so many moves."""
+    """A timetable for each destination."""
 
-    most_moved: int
     timetables: Sequence[Timetable]
-    """By destination."""
-    value: float
-    """Its loss as the search sees it, with nothing for the moves."""
+    losses: Sequence[float]
+    """As the search sees them."""
+    move_cost: float
     status: Status
 
-
-Replan = Callable[[int, Budget, list[Sequence[Timetable]]], Rung | None]
-"""(the most trains that may move, the budget, plans to start from) → the best, or None if there is none."""
-
-
-def climb(
-    problems: Sequence[Problem], best: Sequence[Timetable], status: Status, most: int | None, replan: Replan, budget: Budget
-) -> list[Rung]:
-    """Up to the plan `best`. Where moves have a price, one rung more shows what was not worth it."""
-    leeways = list(map(Leeway.of, problems))
-    moved = sum(own.moved(timetable.times) for own, timetable in zip(leeways, best, strict=True) if own.is_limited)
-    is_priced = any(own.cost_per_move for own in leeways)
-    top = min(moved + is_priced, inf if most is None else most, sum(len(own.trains) for own in leeways))
-    value = sum(objective(problem, "exact", timetable) for problem, timetable in zip(problems, best, strict=True))
-    hints: list[Sequence[Timetable]] = [[own.current or other for own, other in zip(problems, best, strict=True)]]
-    rungs: list[Rung] = []
-    for count in range(1, int(top) + 1):
-        # A plan that is best at a price for each move is also best among those with as many, if the price is one.
-        if count == moved and len({own.cost_per_move for own in leeways if own.is_limited}) == 1:
-            rung: Rung | None = Rung(count, best, value, status)
-        elif budget.spent:
-            continue
-        else:
-            share = budget.share(min(2 / (top + 1 - count), 1), f"at most {count} moved")
-            rung = replan(count, share, [*hints, best] if count >= moved else hints)
-        if rung and rungs and rungs[-1].value <= rung.value * (1 + PROVEN_GAP / 1000):  # a move that gains nothing
-            rung = Rung(count, rungs[-1].timetables, rungs[-1].value, rung.status)
-        if rung:
-            rungs.append(rung)
-            hints = [rung.timetables]
-    return rungs
+    @property
+    def objective(self) -> float:
+        return sum(self.losses) + self.move_cost
 
 
-def steps_of(problems: Sequence[Problem], rungs: Sequence[Rung]) -> tuple[Step, ...]:
-    """Each rung as it is reported, with the evaluator's own loss."""
+@dataclass(frozen=True)
+class Frontier:
+    """`yard` is None for a destination on its own."""
 
-    @cache
-    def loss(number: int, timetable: Timetable | None) -> float:
-        with suppress(DaiyaError):  # today's timetable may have no steady state
-            return evaluate(problems[number], timetable).loss if timetable else inf
-        return inf
+    problems: Sequence[Problem]
+    grids: Sequence[Grid]
+    yard: WholeYard | None
+    budget: Budget
 
-    today, steps = sum(loss(number, own.current) for number, own in enumerate(problems)) if rungs else inf, []
-    for rung in rungs:
-        total = sum(loss(*own) for own in enumerate(rung.timetables))
-        changes = [change for own in zip(problems, rung.timetables, strict=True) for change in changes_between(*own)]
-        steps.append(Step(rung.most_moved, total, today - total if today < inf else None, rung.status, tuple(changes)))
-    return tuple(steps)
+    def trace(self, timetables: Sequence[Timetable], status: Status) -> tuple[Rung, tuple[Step, ...]]:
+        """The steps up to this plan; and the plan itself, unless one of them does as well or better."""
+        best, rungs = self._rung(timetables, status), dict[int, Rung]()
+        leeways = [own for own in map(Leeway.of, self.problems) if own.is_limited]
+        moved, costs = self._moved(best), {own.cost_per_move for own in leeways}
+        changes = (self.yard or self.problems[0].yard).changes
+        most = changes.max_moved if changes and changes.max_moved is not None else inf
+        # Where moves have a price, one step more shows what was not worth it.
+        top = int(min(moved + any(costs), most, sum(len(own.trains) for own in leeways)))
+        hint = [own.current or other for own, other in zip(self.problems, timetables, strict=True)]
+        last = None
+        for count in range(1, top + 1):
+            if count == moved and len(costs) == 1:  # the best at one price is also the best with as many moves
+                rung: Rung | None = best
+            else:
+                share = self.budget.share(min(2 / (top + 1 - count), 1), f"at most {count} moved")
+                hints = [last.timetables if last else hint, *[timetables] * (count >= moved)]
+                rung = None if share.spent else self._solve(count, share, hints)
+            if rung and last and sum(last.losses) <= sum(rung.losses) * (1 + _TIE):
+                rung = replace(last, status=rung.status)
+            if rung:
+                rungs[count] = last = rung
+        for rung in reversed(rungs.values()):
+            is_simpler = self._moved(rung) < self._moved(best)
+            if rung.objective <= best.objective * (1 + (_TIE if is_simpler else -_TIE)):
+                best = replace(rung, status=status)
+        return best, self._steps(rungs)
+
+    @cached_property
+    def _lines(self) -> "list[Line]":
+        """They keep their cuts from one step to the next."""
+        from models.planning.convex.formulation import Line
+
+        return [Line.of(*own, self.budget) for own in zip(self.problems, self.grids, strict=True)]
+
+    def _solve(self, count: int, budget: Budget, hints: Sequence[Sequence[Timetable]]) -> Rung | None:
+        """None where no plan is found with so few moves."""
+        if self.yard is None and not takes_cuts(self.problems[0], "exact"):
+            with suppress(DaiyaError):
+                problem, starts = allowing(self.problems[0], count), [hint[0] for hint in hints]
+                plan = optimise(problem, self.grids[0], "exact", budget, starts)
+                return self._rung([plan.timetable], plan.status)
+            return None
+
+        # Pyomo takes a while to import, and the routes above need none of it.
+        from models.planning.changes.decomposition import plan_by_destination
+        from models.planning.convex.formulation import Formulation
+        from models.planning.convex.proof import minimise
+        from solvers.convex.cutting_planes import NoSolution
+
+        with suppress(NoSolution):
+            if self.yard is None or all(map(is_convex, self.problems)):
+                found = minimise(Formulation(self._lines, self.yard, most_moved=count), budget, hints)
+            else:
+                found = plan_by_destination(self.problems, self.grids, self.yard, "exact", budget, hints, count)
+            return self._rung(found.timetables, judge(found.objective, found.bound, budget)[0])
+        return None
+
+    def _rung(self, timetables: Sequence[Timetable], status: Status) -> Rung:
+        plan = list(zip(self.problems, timetables, strict=True))
+        losses = [objective(problem, "exact", timetable) for problem, timetable in plan]
+        return Rung(timetables, losses, sum(Leeway.of(problem).cost(own.times) for problem, own in plan), status)
+
+    def _moved(self, rung: Rung) -> int:
+        plan = zip(map(Leeway.of, self.problems), rung.timetables, strict=True)
+        return sum(leeway.moved(timetable.times) for leeway, timetable in plan if leeway.is_limited)
+
+    def _steps(self, rungs: dict[int, Rung]) -> tuple[Step, ...]:
+        """As they are reported, with the evaluator's own losses."""
+
+        @cache
+        def loss(number: int, timetable: Timetable | None) -> float:
+            with suppress(DaiyaError):  # today's timetable may have no steady state
+                return evaluate(self.problems[number], timetable).loss if timetable else inf
+            return inf
+
+        steps = []
+        for count, rung in rungs.items():
+            total = sum(loss(*own) for own in enumerate(rung.timetables))
+            saving = sum(loss(number, own.current) for number, own in enumerate(self.problems)) - total
+            plan = zip(self.problems, rung.timetables, strict=True)
+            changes = tuple(change for own in plan for change in changes_between(*own))
+            steps.append(Step(count, total, saving if saving < inf else None, rung.status.on(*self.problems), changes))
+        return tuple(steps)

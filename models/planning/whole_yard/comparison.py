@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from models.loss.approximations import CLAIMS, why_undefined
 from models.loss.batches import is_convex
 from models.loss.objectives import objective
+from models.planning.changes.frontier import Frontier
 from models.planning.comparison import NO_LATE_TRAINS, check_methods, status_of_rival, with_advice
 from models.planning.convex.proof import Found
 from models.planning.dp_model import splits_by_interval
@@ -19,10 +20,11 @@ from models.planning.whole_yard.given import evaluate_whole_yard
 from models.planning.whole_yard.joint import plan_jointly
 from models.planning.whole_yard.layout import Layout
 from models.results.description import describe, with_regrets, with_savings
-from models.results.solution import PROVEN_GAP, Plan, Result, Solution, Status, judge, warning_of_invalid_bounds
+from models.results.solution import PROVEN_GAP, Plan, Result, Solution, Status, Step, judge, warning_of_invalid_bounds
 from models.results.whole_yard import WholeYardSolution
 from models.results.whole_yard_description import conflict_warnings, naming, yard_plan, yard_warnings
 from models.yard.errors import DaiyaError, InputError, Notice
+from models.yard.leeway import Leeway
 from models.yard.problem import Problem
 from models.yard.spec import WholeYard
 from models.yard.timetable import Timetable
@@ -63,7 +65,11 @@ def solve_whole_yard(
     if not searched:
         raise InputError(" ".join(f"The method {method} does not apply: {why}." for method, why in omitted.items()))
 
-    runs = _search(Layout.of(yard, problems), searched, budget.share(_SEARCHING_SHARE))
+    searching, frontier = budget.share(_SEARCHING_SHARE), tuple[Step, ...]()
+    has_frontier = "exact" in searched and any(own.yard.changes for own in problems)
+    runs = _search(Layout.of(yard, problems), searched, searching.share(0.7) if has_frontier else searching)
+    if has_frontier:
+        runs["exact"], frontier = _with_frontier(runs["exact"], searching)
     omitted |= {method: "the run was interrupted first" for method in searched if method not in runs}
     destinations = {}
     for number, problem in enumerate(problems):
@@ -90,14 +96,25 @@ def solve_whole_yard(
     is_proven = bool(apart) and not is_sampled and least >= sum(own.objective for own in apart) * (1 - PROVEN_GAP)
     warnings = yard_warnings({name: solution.warnings for name, solution in destinations.items()})
     notices = (*conflict_warnings(plans), *warnings)
-    return WholeYardSolution(plans, destinations, notices, yard, alone, is_proven, omitted, budget.interrupted)
+    return WholeYardSolution(
+        plans, destinations, notices, yard, alone, is_proven, omitted, budget.interrupted, frontier
+    )
 
 
 def _usual_methods(problems: Sequence[Problem]) -> list[str]:
     """With late trains, the rival worth the time is the plan that ignores them."""
     if any(own.is_sampled for own in problems):
         return ["exact", "punctual", "current"]
-    return ["exact", *["mean"] * (not problems[0].arrivals.recorded), "current"]
+    is_plain = not problems[0].arrivals.recorded and not any(Leeway.of(own).is_limited for own in problems)
+    return ["exact", *["mean"] * is_plain, "current"]
+
+
+def _with_frontier(run: _Run, budget: Budget) -> tuple[_Run, tuple[Step, ...]]:
+    places = run.layout.destinations
+    frontier = Frontier([own.problem for own in places], [own.grid for own in places], run.layout.yard, budget)
+    best, steps = frontier.trace(run.found.timetables, run.verdict[0])
+    found = replace(run.found, timetables=list(best.timetables), losses=list(best.losses), objective=best.objective)
+    return replace(run, found=found), steps
 
 
 def _check_methods(methods: Sequence[str]) -> list[str]:

@@ -5,6 +5,7 @@ import numpy as np
 from models.results.whole_yard_description import naming
 from models.yard.clock import DAY, parse_clock, to_seconds
 from models.yard.errors import InputError
+from models.yard.leeway import Leeway
 from models.yard.problem import Problem, resolve
 from models.yard.spec import Cycle, WholeYard
 from solvers.arrays import Ints
@@ -35,7 +36,7 @@ def common_clocks(yard: WholeYard, problems: list[Problem]) -> Ints:
     for problem in problems:
         is_given = problem.yard.origin != "auto" or problem.yard.timetable
         times = [*problem.limits.fixed, *problem.arrivals.grid_times, *([0] if is_given else [])]
-        clocks.append(problem.origin + np.array(times, dtype=np.intp))
+        clocks.append(problem.origin + np.array([*times, *Leeway.of(problem).grid_times], dtype=np.intp))
     return np.unique(np.concatenate(clocks) % DAY)
 
 

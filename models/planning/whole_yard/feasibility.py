@@ -6,10 +6,12 @@ from math import ceil
 
 import numpy as np
 
+from models.planning.changes.diagnosis import too_little_change
 from models.planning.convex.formulation import Formulation, Line
 from models.planning.convex.proof import refusal
 from models.planning.whole_yard.layout import Destination, Layout
 from models.yard.errors import InfeasibleError
+from models.yard.leeway import Leeway, without_leeway
 from models.yard.spec import WholeYard
 from models.yard.timetable import Timetable
 from solvers.budget import Budget
@@ -54,6 +56,10 @@ def unpinned(destination: Destination) -> Destination:
 def no_plan(layout: Layout, is_impossible: bool, budget: Budget) -> BaseException:
     """Name each resource that would cure it alone; or else the fewest units to add among them all."""
     names, places, cures = [own.name for own in layout.yard.shared], list(map(unpinned, layout.destinations)), []
+    if is_impossible and any(Leeway.of(own.problem).is_limited for own in places):
+        free = [replace(own, problem=without_leeway(own.problem)) for own in places]
+        if not any_plan(layout.yard, free, budget.share(0.5)).is_impossible:
+            return too_little_change([(own.problem, own.grid) for own in places], layout.yard, budget)
     if not is_impossible or not names:
         return refusal(is_impossible, budget)
     for number, name in enumerate(names):

@@ -4,12 +4,14 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from models.loss.batches import is_convex
+from models.planning.changes.decomposition import plan_by_destination
 from models.planning.convex.formulation import Formulation, Line
 from models.planning.convex.proof import Found, Hints, minimise
 from models.planning.search.constrained import search_within
 from models.planning.whole_yard.feasibility import no_plan
 from models.planning.whole_yard.layout import Layout
 from models.results.whole_yard_description import naming
+from models.yard.leeway import Leeway
 from solvers.budget import GRACE_SECONDS, Budget
 from solvers.convex.cutting_planes import NoSolution
 
@@ -19,13 +21,19 @@ _JOINT_SHARE = 0.88  # the rest is for each destination alone
 def plan_jointly(layout: Layout, method: str, budget: Budget, hints: Hints = ()) -> tuple[Found, list[Found]]:
     """The plan, and each destination's best with nothing shared. Those are missing unless the route is a proof."""
     lines = [Line.of(place.problem, place.grid, budget) for place in layout.destinations]
-    formulation = Formulation(lines, layout.yard)
+    problems, leeways = [line.problem for line in lines], [Leeway.of(line.problem) for line in lines]
     try:
-        if method != "exact" or not all(is_convex(line.problem) for line in lines):
-            return search_within(formulation, method, budget, hints), []
-        found = minimise(formulation, budget.share(_JOINT_SHARE), hints)
+        if method == "exact" and all(map(is_convex, problems)):
+            found = minimise(Formulation(lines, layout.yard), budget.share(_JOINT_SHARE), hints)
+        elif any(leeway.is_limited for leeway in leeways):
+            grids = [place.grid for place in layout.destinations]
+            return plan_by_destination(problems, grids, layout.yard, method, budget, hints), []
+        else:
+            return search_within(Formulation(lines, layout.yard), method, budget, hints), []
     except NoSolution as failure:
         raise no_plan(layout, failure.is_impossible, budget.at_least(GRACE_SECONDS)) from None
+    if (layout.yard.changes and layout.yard.changes.max_moved is not None) or any(own.cost_per_move for own in leeways):
+        return found, []  # a destination alone would differ by more than the sharing
     return found, _plan_alone(lines, found, budget)
 
 

@@ -13,6 +13,7 @@ from models.results.whole_yard_description import naming
 from models.yard.clock import DAY, to_seconds
 from models.yard.errors import InfeasibleError, InputError
 from models.yard.grid import Grid, require_fit
+from models.yard.leeway import Leeway
 from models.yard.problem import Problem, resolve
 from models.yard.spec import Resource, WholeYard
 from models.yard.timetable import Timetable
@@ -47,7 +48,8 @@ class Destination:
 
     @property
     def origin_is_free(self) -> bool:
-        return self.problem.horizon.is_one_day and self.problem.yard.origin == "auto"
+        is_automatic = self.problem.horizon.is_one_day and self.problem.yard.origin == "auto"
+        return is_automatic and not Leeway.of(self.problem).is_limited
 
     def timetable(self, column: Column) -> Timetable:
         return Timetable(tuple(self.grid.times[list(column)].tolist()))
