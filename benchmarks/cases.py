@@ -1,6 +1,7 @@
 """The yards that are timed. All are made up but `RAS`."""
 
 import json
+import random
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,40 @@ def two_peaks(scale: float = 1, **changes: Any) -> dict[str, Any]:
 
 def example(name: str, **changes: Any) -> dict[str, Any]:
     return {**json.loads((ROOT / "data" / f"{name}.json").read_text(encoding="utf-8")), **changes}
+
+
+def late_trains() -> dict[str, Any]:
+    """`data/late.json` on a 30-minute grid, with one list of delays for all seven trains."""
+    yard = example("late", grid_minutes=30, trains=4)
+    yard["arrivals"]["inbound"] = [{"time": own["time"], "cars": own["cars"]} for own in yard["arrivals"]["inbound"]]
+    del yard["timetable"]
+    return yard
+
+
+def late_hump_yard(size: int = 25) -> dict[str, Any]:
+    """So many destinations, fed by as many late trains with ten blocks each."""
+    draw, names = random.Random(1), [f"D{number:02}" for number in range(size)]
+    inbound: list[dict[str, Any]] = [
+        {
+            "time": f"{draw.randrange(24):02}:{draw.randrange(60):02}",
+            "blocks": {name: draw.randint(2, 16) for name in draw.sample(names, 10)},
+        }
+        for _ in range(size)
+    ]
+    cars = {name: sum(train["blocks"].get(name, 0) for train in inbound) for name in names}
+    return {
+        "capacity": 60,
+        "costs": {"empty_slot": 5},
+        "grid_minutes": 15,
+        "processing_minutes": 120,
+        "delay_minutes": {"mean": 10, "sd": 60},
+        "inbound": inbound,
+        "destinations": [{"name": name, "trains": cars[name] // 54 + 1} for name in names],
+        "shared": [
+            {"name": "departure track", "count": 1, "minutes": 15},
+            {"name": "crews", "count": 8, "minutes": 150},
+        ],
+    }
 
 
 TWO_PEAKS = two_peaks(min_headway_minutes=30)
@@ -53,12 +88,15 @@ SPEED = [
     Job("Myopic dispatch, 9 trains", {**TWO_PEAKS, "trains": 9, "dispatch": MYOPIC}, 10, EXACT),
     Job("20 trains, 1-minute grid", two_peaks(2.2, trains=20, grid_minutes=1), 25, EXACT, 2000),
     Job("48 trains at 88% load", two_peaks(48 * 50 * 0.88 / 400, trains=48), 10, EXACT, gap=0.005),
+    Job("7 late inbound trains", late_trains(), 4, EXACT, 1000),
+    Job("25 destinations, 25 late inbound trains", late_hump_yard(), 30, megabytes=1000),
 ]
 
 EXAMPLES = [
     Job("`data/yard.json`", example("yard"), 3, megabytes=500),
     Job("`data/paper.json`", example("paper"), 3),
     *(Job(f"`data/{name}.json`", example(name), 15, gap=0.05) for name in ("dispatch", "cycle", "steady")),
+    Job("`data/late.json`", example("late"), 15),
     Job("Dispatch, `optimal`", example("dispatch", dispatch=OPTIMAL), 15, gap=0.05),
     Job("Dispatch, 30-minute lead", example("dispatch", dispatch={**MYOPIC, "lead_minutes": 30}), 15, gap=0.05),
     Job("Dispatch, steady state", example("dispatch", horizon="steady"), 15, gap=0.05),

@@ -108,10 +108,8 @@ def counts_table(solution: Solution) -> TextTable:
     ]
     rule = "cannot keep up" if solution.problem.horizon.repeats else "would pass overflow_risk"
     is_settled = not any(result.status.is_cut_short for result in solution.results.values())
-    note = (
-        f"Other counts cannot be cheaper{' on the sampled days' * solution.problem.is_sampled}, do not fit the limits, or {rule}."
-        * is_settled
-    )
+    cheaper = "cheaper" + " on the sampled days" * solution.problem.is_sampled
+    note = f"Other counts cannot be {cheaper}, do not fit the limits, or {rule}." * is_settled
     trains = f"Trains a week ({', '.join(solution.trains_by_group)})" if solution.trains_by_group else "Trains"
     headers = [trains, "Loss", "Running cost", "Total", "Status", ""]
     return TextTable("Train counts tried (car-hours)", headers, rows, (0, 4, 5), note)

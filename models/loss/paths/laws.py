@@ -7,7 +7,7 @@ import numpy as np
 from models.loss.paths.queue import PathQueue
 from solvers.arrays import Bools, Floats, Ints
 
-_MOST_CARS = 1_000_000
+_MOST_CARS = 300_000
 
 
 def waits_on_paths(queue: PathQueue, ends: Floats) -> tuple[Floats, float]:
