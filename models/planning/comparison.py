@@ -13,7 +13,7 @@ from models.planning import rules_of_thumb
 from models.planning.changes.frontier import Frontier
 from models.planning.daily import as_daily, why_no_daily
 from models.planning.route import checked_grid, optimise
-from models.planning.train_count import cheapest_count
+from models.planning.train_count import Choice, cheapest_count
 from models.results import advice
 from models.results.description import describe, with_regrets, with_savings
 from models.results.solution import METHODS, CountCost, Plan, Result, Solution, Status, Step, warning_of_invalid_bounds
@@ -22,6 +22,7 @@ from models.yard.errors import DaiyaError, InputError, Notice
 from models.yard.leeway import Leeway
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
+from models.yard.week import open_groups
 from solvers.budget import Budget
 
 _PRICING_EVALUATIONS = 6  # about what it takes to describe one timetable in full
@@ -54,8 +55,8 @@ def solve_problem(problem: Problem, methods: Sequence[str] | None, budget: Budge
     counts: tuple[CountCost, ...] = ()
     approximations = [method for method in wanted if method in CLAIMS]
     exact_budget, started = searching.share(0.7 if approximations else 0.92, "exact"), time.perf_counter()
-    if problem.yard.trains == "cheapest":
-        choice = cheapest_count(problem, exact_budget)
+    if problem.yard.trains == "cheapest" or open_groups(problem.yard):
+        choice = _best_counts(problem, exact_budget)
         problem, plans["exact"], counts = choice.problem, choice.plan, choice.tried
     elif {"exact", "refined"} & set(wanted):
         current = [problem.current] if problem.current else []
@@ -109,6 +110,14 @@ def solve_problem(problem: Problem, methods: Sequence[str] | None, budget: Budge
 def _with_frontier(problem: Problem, exact: Plan, budget: Budget) -> tuple[Plan, tuple[Step, ...]]:
     best, steps = Frontier([problem], [checked_grid(problem)], None, budget).trace([exact.timetable], exact.status)
     return replace(exact, timetable=best.timetables[0], objective=best.objective), steps
+
+
+def _best_counts(problem: Problem, budget: Budget) -> Choice:
+    if not problem.horizon.has_weekdays:
+        return cheapest_count(problem, budget)
+    from models.planning.week_counts import choose_counts  # it needs Pyomo
+
+    return choose_counts(problem, budget)
 
 
 def status_of_rival(status: Status) -> Status:

@@ -65,15 +65,18 @@ def cheapest_count(problem: Problem, budget: Budget) -> Choice:
     if plan.status == Status.OPTIMAL and (unsettled or min(rivals, default=np.inf) < totals[best]):
         rival_ran_out = any(other.status == Status.TIME_LIMIT for other in plans.values())
         plan = replace(plan, status=cut_short(budget) or (Status.TIME_LIMIT if rival_ran_out else Status.FEASIBLE))
-    tried = (_count_cost(replace(problem, trains=n), plans[n], n * run_cost) for n in sorted(plans))
+    tried = (count_cost(replace(problem, trains=n), plans[n]) for n in sorted(plans))
     return Choice(replace(problem, trains=best), plan, tuple(tried))
 
 
-def _count_cost(problem: Problem, plan: Plan, running_cost: float) -> CountCost:
+def count_cost(problem: Problem, plan: Plan) -> CountCost:
     """A sampled loss is reported from days that the search did not see."""
     fresh = evaluate(problem, plan.timetable) if problem.is_sampled else None
     loss, limits = (fresh.loss, interval(fresh.replicates)) if fresh else (plan.objective or 0, None)
-    return CountCost(problem.trains, loss, running_cost, loss + running_cost, plan.status.on(problem), {}, limits)
+    running = problem.runs * problem.yard.costs.train_run * problem.horizon.loss_share
+    return CountCost(
+        problem.trains, loss, running, loss + running, plan.status.on(problem), problem.named_counts, limits
+    )
 
 
 def _least_totals(problem: Problem) -> dict[int, float]:

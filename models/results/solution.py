@@ -256,7 +256,7 @@ class Result:
 
 @dataclass(frozen=True)
 class CountCost:
-    """One train count tried for `"trains": "cheapest"`."""
+    """One train count tried for `"trains": "cheapest"` or `trains_per_week`."""
 
     trains: int
     """Trains a day; in a week, a week."""
@@ -303,7 +303,7 @@ class Solution(Displayed):
     omitted: dict[str, str] = field(default_factory=dict)
     """Why each method that is missing has no result."""
     train_counts: tuple[CountCost, ...] = ()
-    """Each count tried for `"trains": "cheapest"`."""
+    """Each count tried for `"trains": "cheapest"` or `trains_per_week`."""
     alternatives: dict[str, float] = field(default_factory=dict)
     """The recommended timetable's loss with no dispatch, under the myopic rule, or with no lead time."""
     interrupted: bool = False
@@ -333,8 +333,7 @@ class Solution(Displayed):
     @property
     def trains_by_group(self) -> dict[str, int]:
         """In a week, the trains on each day of each group."""
-        counts = zip(self.problem.horizon.groups, self.problem.trains_by_group, strict=True)
-        return {group.name: count for group, count in counts if group.name}
+        return self.problem.named_counts
 
     @property
     def origin(self) -> str:

@@ -51,6 +51,12 @@ class Problem:
         """The slots on one day of each of the horizon's groups."""
         return self.group_trains or (self.trains,)
 
+    @property
+    def named_counts(self) -> dict[str, int]:
+        """The same by the groups' names. Empty outside a week."""
+        counts = zip(self.horizon.groups, self.trains_by_group, strict=True)
+        return {group.name: count for group, count in counts if group.name}
+
     def with_trains(self, by_group: Sequence[int]) -> "Problem":
         """The same yard with so many slots on each day of each group."""
         kept = tuple(by_group) if self.horizon.has_weekdays else ()

@@ -57,6 +57,27 @@ def group_counts(yard: Yard) -> Counts:
     return tuple(counts)
 
 
+def open_groups(yard: Yard) -> list[int]:
+    """The groups whose counts are to be searched for. There are none outside a week."""
+    if yard.trains_per_week:
+        return list(range(len(yard.week)))
+    return [number for number, count in enumerate(asked_for(yard) if yard.week else ()) if count == "cheapest"]
+
+
+def nearest_division(
+    groups: Sequence[DayGroup], shares: Sequence[float], total: int, limits: Sequence[tuple[int, int]]
+) -> Counts | None:
+    """The counts within their limits that make exactly `total` runs, and are nearest to `shares`."""
+    best: dict[int, tuple[float, Counts]] = {0: (0.0, ())}  # by the runs used so far
+    for group, share, (fewest, most) in zip(groups, shares, limits, strict=True):
+        size, before, best = len(group.days), best, {}
+        for used, (error, counts) in before.items():
+            for count in range(fewest, min((total - used) // size, most) + 1):
+                option = error + size * (count - share) ** 2, (*counts, count)
+                best[used + size * count] = min(best.get(used + size * count, option), option)
+    return best[total][1] if total in best else None
+
+
 def refuse_days_end(yard: Yard) -> None:
     """24:00 is 00:00 where every day is alike. On some days only, it would be a day early."""
     for key in ("timetable", "fixed"):
@@ -74,19 +95,15 @@ def _enough(yard: Yard, day: Arrivals) -> int:
 
 
 def _proportional(groups: Sequence[DayGroup], loads: Sequence[float], total: int) -> Counts:
-    """The division of exactly `total` runs that is nearest to following the cars."""
     cars = sum(len(group.days) * load for group, load in zip(groups, loads, strict=True))
-    best: dict[int, tuple[float, Counts]] = {0: (0.0, ())}  # by the runs used so far
-    for group, load in zip(groups, loads, strict=True):
-        size, share, before, best = len(group.days), total * (load / cars if cars else 1 / 7), best, {}
-        for used, (error, counts) in before.items():
-            for count in range(min((total - used) // size, MAX_TRAINS) + 1):
-                option = error + size * (count - share) ** 2, (*counts, count)
-                best[used + size * count] = min(best.get(used + size * count, option), option)
-    if total not in best:
-        sizes = " and ".join(f'"{group.name}" has {len(group.days)}' for group in groups)
-        raise InputError(
-            f"trains_per_week is {total}, which the groups' days cannot share: {sizes}. The nearest below is "
-            f"{max(best)}. Change the number, or the groups in horizon.week."
-        )
-    return best[total][1]
+    shares = [total * (load / cars if cars else 1 / 7) for load in loads]
+    limits = [(0, MAX_TRAINS)] * len(groups)
+    if counts := nearest_division(groups, shares, total, limits):
+        return counts
+    nearby = range(max(total - 6, 1), total + 7)
+    near = ", ".join(str(other) for other in nearby if nearest_division(groups, shares, other, limits))
+    sizes = ", ".join(f"{len(group.days)} for {group.name}" for group in groups)
+    raise InputError(
+        f"trains_per_week is {total}, which these groups cannot make up: a train counts once for each of its days "
+        f"({sizes}). Change horizon.week, or the number{f' to one of {near}' * bool(near)}."
+    )

@@ -10,6 +10,7 @@ from models.loss.objectives import objective
 from models.planning.changes.frontier import Frontier
 from models.planning.comparison import NO_LATE_TRAINS, check_methods, status_of_rival, with_advice
 from models.planning.convex.proof import Found
+from models.planning.daily import why_no_daily
 from models.planning.dp_model import splits_by_interval
 from models.planning.route import needs_model
 from models.planning.whole_yard.column_search import ColumnSearch
@@ -19,10 +20,12 @@ from models.planning.whole_yard.first_plan import settle_origins
 from models.planning.whole_yard.given import evaluate_whole_yard
 from models.planning.whole_yard.joint import plan_jointly
 from models.planning.whole_yard.layout import Layout
+from models.planning.whole_yard.weeks import is_divided, plan_daily, plan_divided, with_good_divisions
 from models.results.description import describe, with_regrets, with_savings
 from models.results.solution import PROVEN_GAP, Plan, Result, Solution, Status, Step, judge, warning_of_invalid_bounds
 from models.results.whole_yard import WholeYardSolution
 from models.results.whole_yard_description import conflict_warnings, naming, yard_plan, yard_warnings
+from models.yard.blocks import block_notices
 from models.yard.errors import DaiyaError, InputError, Notice
 from models.yard.leeway import Leeway
 from models.yard.problem import Problem
@@ -30,7 +33,7 @@ from models.yard.spec import WholeYard
 from models.yard.timetable import Timetable
 from solvers.budget import GRACE_SECONDS, Budget
 
-_METHODS = ("exact", "normal", "mean", "punctual", "current")
+_METHODS = ("exact", "normal", "mean", "daily", "punctual", "current")
 _SEARCHING_SHARE = 0.9  # the rest of the time is for pricing and printing
 
 
@@ -61,16 +64,18 @@ def solve_whole_yard(
     _refuse_cheapest(yard)
     omitted = {method: why for method in wanted if method in CLAIMS and (why := _why_undefined(problems))}
     omitted |= {"punctual": NO_LATE_TRAINS} if "punctual" in wanted and not is_sampled else {}
+    if "daily" in wanted and (why := next(filter(None, map(why_no_daily, problems)), None)):
+        omitted["daily"] = why
     searched = [method for method in wanted if method not in (*omitted, "current")]
     if not searched:
         raise InputError(" ".join(f"The method {method} does not apply: {why}." for method, why in omitted.items()))
 
     searching, frontier = budget.share(_SEARCHING_SHARE), tuple[Step, ...]()
     has_frontier = "exact" in searched and any(own.yard.changes for own in problems)
-    runs = _search(Layout.of(yard, problems), searched, searching.share(0.7) if has_frontier else searching)
+    runs = _search(Layout.of(yard, problems), searched, omitted, searching.share(0.7) if has_frontier else searching)
     if has_frontier:
         runs["exact"], frontier = _with_frontier(runs["exact"], searching)
-    omitted |= {method: "the run was interrupted first" for method in searched if method not in runs}
+    omitted |= {method: "the run was interrupted first" for method in searched if method not in (*runs, *omitted)}
     destinations = {}
     for number, problem in enumerate(problems):
         budget.report(f"pricing {problem.yard.name}")
@@ -95,7 +100,7 @@ def solve_whole_yard(
     least = sum(own.bound or 0 for own in apart)
     is_proven = bool(apart) and not is_sampled and least >= sum(own.objective for own in apart) * (1 - PROVEN_GAP)
     warnings = yard_warnings({name: solution.warnings for name, solution in destinations.items()})
-    notices = (*conflict_warnings(plans), *warnings)
+    notices = (*block_notices(yard), *conflict_warnings(plans), *warnings)
     return WholeYardSolution(
         plans, destinations, notices, yard, alone, is_proven, omitted, budget.interrupted, frontier
     )
@@ -103,10 +108,11 @@ def solve_whole_yard(
 
 def _usual_methods(problems: Sequence[Problem]) -> list[str]:
     """With late trains, the rival worth the time is the plan that ignores them."""
+    daily = ["daily"] * (not any(map(why_no_daily, problems)))
     if any(own.is_sampled for own in problems):
-        return ["exact", "punctual", "current"]
+        return ["exact", *daily, "punctual", "current"]
     is_plain = not problems[0].arrivals.recorded and not any(Leeway.of(own).is_limited for own in problems)
-    return ["exact", *["mean"] * is_plain, "current"]
+    return ["exact", *(daily or ["mean"] * is_plain), "current"]
 
 
 def _with_frontier(run: _Run, budget: Budget) -> tuple[_Run, tuple[Step, ...]]:
@@ -129,7 +135,10 @@ def _check_methods(methods: Sequence[str]) -> list[str]:
 
 
 def _refuse_cheapest(yard: WholeYard) -> None:
-    if names := [destination.name for destination in yard.destinations if destination.trains == "cheapest"]:
+    asked = {
+        own.name: own.trains.values() if isinstance(own.trains, dict) else [own.trains] for own in yard.destinations
+    }
+    if names := [name for name, counts in asked.items() if "cheapest" in counts]:
         raise InputError(
             f'trains is "cheapest" for {", ".join(names)}: a whole yard shares its resources among set numbers of '
             'trains. Write "auto" or a number; solving a destination on its own shows its cheapest count.'
@@ -140,8 +149,10 @@ def _why_undefined(problems: Sequence[Problem]) -> str | None:
     return next((f"for {problem.yard.name}, {why}" for problem in problems if (why := why_undefined(problem))), None)
 
 
-def _search(layout: Layout, methods: Sequence[str], budget: Budget) -> dict[str, _Run]:
+def _search(layout: Layout, methods: Sequence[str], omitted: dict[str, str], budget: Budget) -> dict[str, _Run]:
     """Each method starts from the plan before it, and the first is offered what the others find."""
+    if is_divided(layout):
+        layout = with_good_divisions(layout, budget.share(0.2))
     for destination in layout.destinations:
         replace(unpinned(destination), problem=destination.problem).check()
     runs: dict[str, _Run] = {}
@@ -156,13 +167,23 @@ def _search(layout: Layout, methods: Sequence[str], budget: Budget) -> dict[str,
             layout = settle_origins(layout, share.at_least(GRACE_SECONDS))[0]
         if method == "punctual":
             found, alone = _plan_for_punctual_trains(layout, share, plans), list[Found]()
+        elif method == "daily":
+            try:
+                found, alone = plan_daily(layout, share), []
+            except DaiyaError as error:  # the limits of one day then hold on them all
+                if len(methods) == 1:
+                    raise
+                omitted[method] = str(error).rstrip(".")
+                continue
+        elif method == "exact" and is_divided(layout):
+            (layout, found), alone = plan_divided(layout, share, plans), []
         elif _is_joint(layout, method):
             found, alone = plan_jointly(layout, method, share, plans)
         else:
             layout, found, alone = columns.run(layout, method, share, plans, is_settled=bool(runs))
         stopped = replace(share, deadline=0) if found.was_cut_short else Budget()
         runs[method] = _Run(layout, found, alone, time.perf_counter() - started, stopped)
-        if index and method != "punctual":  # whose grid has the ready times too
+        if index and method in CLAIMS:  # the other rivals have grids or counts of their own
             runs[methods[0]] = _better_of(runs[methods[0]], methods[0], found)
         plans = [list(found.timetables), *plans]
     return runs
@@ -220,7 +241,10 @@ def _solution(
             omitted["current"] = str(error).rstrip(".")
             notices.append(Notice("current_not_evaluated", f"The current timetable cannot be priced. {error}"))
         if (count := len(own.current.times)) != own.trains:
-            message = f"The current timetable has {count} trains and the plan {own.trains}: compare them with care."
+            weekly = " a week" * own.horizon.has_weekdays
+            message = (
+                f"The current timetable has {count} trains{weekly} and the plan {own.trains}: compare them with care."
+            )
             notices.append(Notice("current_train_count", message))
     if problem.origin != own.origin:
         message = (

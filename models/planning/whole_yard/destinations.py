@@ -15,7 +15,7 @@ def own_problems(yard: WholeYard) -> list[Problem]:
     """Under the horizon "day" each has the origin that it would have alone."""
     if isinstance(yard.horizon, Cycle):
         raise InputError(
-            'horizon is a cycle of days, which a whole yard cannot have: use "steady" or "day", or solve one '
+            'horizon is a cycle of days, which a whole yard cannot have: use "steady", "week" or "day", or solve one '
             "destination on its own."
         )
     problems = []

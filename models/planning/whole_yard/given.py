@@ -4,6 +4,7 @@ from models.planning.given import evaluate_problem
 from models.planning.whole_yard.destinations import own_problems
 from models.results.whole_yard import WholeYardSolution
 from models.results.whole_yard_description import conflict_warnings, naming, yard_plan, yard_warnings
+from models.yard.blocks import block_notices
 from models.yard.errors import InputError
 from models.yard.problem import Problem
 from models.yard.spec import WholeYard
@@ -19,4 +20,4 @@ def evaluate_whole_yard(yard: WholeYard, problems: list[Problem] | None = None) 
             destinations[problem.yard.name] = evaluate_problem(problem)
     plans = {"current": yard_plan(yard, destinations, "current")}
     warnings = yard_warnings({name: solution.warnings for name, solution in destinations.items()})
-    return WholeYardSolution(plans, destinations, (*conflict_warnings(plans), *warnings), yard)
+    return WholeYardSolution(plans, destinations, (*block_notices(yard), *conflict_warnings(plans), *warnings), yard)

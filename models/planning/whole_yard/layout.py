@@ -37,8 +37,9 @@ class Destination:
 
     @classmethod
     def of(cls, problem: Problem, clocks: Ints) -> "Destination":
-        grid = Grid.of(problem, problem.horizon.wrap(clocks.astype(np.float64) - problem.origin))
-        return cls(problem, grid, np.searchsorted(clocks, (grid.times + problem.origin) % problem.horizon.period))
+        every_day = np.add.outer(np.arange(0.0, problem.horizon.period, DAY), clocks).ravel()
+        grid = Grid.of(problem, problem.horizon.wrap(every_day - problem.origin))
+        return cls(problem, grid, np.searchsorted(clocks, (grid.times + problem.origin) % DAY))
 
     @property
     def pinned(self) -> Ints:
@@ -66,7 +67,7 @@ class Destination:
         with naming(self.problem.yard.name):
             if self.problem.horizon.repeats:
                 require_keeping_up(self.problem, self.problem.trains)
-            if not self.grid.fixed.size:
+            if not self.grid.fixed.size and not self.grid.horizon.has_weekdays:
                 # Trying every first departure takes seconds on a fine grid, and the earliest nearly always serves.
                 with suppress(InfeasibleError):
                     return require_fit(self.problem, replace(self.grid, fixed=self.grid.times[:1]))

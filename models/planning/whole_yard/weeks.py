@@ -1,0 +1,66 @@
+"""A whole yard's week: dividing `trains_per_week` under the shared resources, and the rival that runs daily."""
+
+from dataclasses import replace
+
+from models.loss.batches import is_convex
+from models.planning.convex.division import divided, open_line
+from models.planning.convex.formulation import Line
+from models.planning.convex.proof import Found, Hints, minimise
+from models.planning.daily import as_daily
+from models.planning.week_counts import counts_of, good_counts
+from models.planning.whole_yard.joint import plan_jointly
+from models.planning.whole_yard.layout import Layout
+from models.yard.errors import InfeasibleError
+from models.yard.problem import Problem
+from solvers.budget import Budget
+from solvers.convex.cutting_planes import NoSolution
+
+
+def is_divided(layout: Layout) -> bool:
+    return any(own.problem.yard.trains_per_week for own in layout.destinations)
+
+
+def with_good_divisions(layout: Layout, budget: Budget) -> Layout:
+    """Each destination's as if it were alone."""
+    problems = [own.problem for own in layout.destinations]
+    waiting = [number for number, problem in enumerate(problems) if problem.yard.trains_per_week]
+    for done, number in enumerate(waiting):
+        share = budget.share(1 / (len(waiting) - done), problems[number].yard.name)
+        problems[number] = good_counts(problems[number], share)
+    return _with_problems(layout, problems)
+
+
+def plan_divided(layout: Layout, budget: Budget, hints: Hints) -> tuple[Layout, Found]:
+    """The best plan for the layout's own divisions starts one model of them all, whose bound is the one to report."""
+    places = layout.destinations
+    if not all(is_convex(own.problem) for own in places):
+        return layout, replace(plan_jointly(layout, "exact", budget, hints)[0], bound=None)
+    first, refusal = None, None
+    try:
+        first = plan_jointly(layout, "exact", budget.share(0.4), hints)[0]
+    except InfeasibleError as error:  # other divisions may fit the resources
+        refusal = error
+    lines = [
+        open_line(own.problem, own.grid, own.problem.trains, budget)
+        if own.problem.yard.trains_per_week
+        else Line.of(own.problem, own.grid, budget)
+        for own in places
+    ]
+    try:
+        found = minimise(divided(lines, layout.yard), budget, [first.timetables] if first else hints)
+    except NoSolution:
+        assert refusal
+        raise refusal from None
+    chosen = zip(places, found.timetables, strict=True)
+    return _with_problems(layout, [own.problem.with_trains(counts_of(own.problem, t)) for own, t in chosen]), found
+
+
+def plan_daily(layout: Layout, budget: Budget) -> Found:
+    daily = Layout.of(layout.yard, [as_daily(own.problem) for own in layout.destinations])
+    for destination in daily.destinations:
+        destination.check()
+    return plan_jointly(daily, "exact", budget)[0]
+
+
+def _with_problems(layout: Layout, problems: list[Problem]) -> Layout:
+    return Layout.on(layout.yard, problems, layout.clocks)
