@@ -1,0 +1,59 @@
+"""`convert` for Python callers."""
+
+from collections.abc import Mapping
+from dataclasses import fields, replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from models.readers.logs import LogOptions, LogPaths, read_log
+from models.readers.logs.options import texts_of
+from models.readers.plans.conversion import Conversion, check_keys, convert_plan
+from models.readers.plans.delays import match_delays
+from models.readers.plans.options import PlanOptions
+from models.readers.plans.reader import read_plan
+from models.yard.errors import InputError
+
+
+def convert_yard(
+    inbound: str | PathLike[str],
+    outbound: str | PathLike[str] | None = None,
+    *,
+    empty_slot: float,
+    capacity: int | None = None,
+    delays: LogPaths | None = None,
+    **more: Any,
+) -> Conversion:
+    """Make a yard from a train plan's tables. The result has `.yard`, `.cars`, `.left_out`, `.notices`, `.to_dict()`.
+
+    `capacity` is for the trains that the outbound table gives none. `delays` is a log of planned and actual times.
+    Further keywords say how to read the tables (the fields of `PlanOptions`, such as `inbound_sheet="Winter"` or
+    `outbound_columns={"block": "Consist"}`) or that log (those of `LogOptions`), or are top-level keys of the yard
+    file (such as `processing_minutes=90`), or `dispersion`.
+    """
+    more = {name: value for name, value in more.items() if value is not None}
+    options = PlanOptions(**{own.name: _texts(more.pop(own.name)) for own in fields(PlanOptions) if own.name in more})
+    for_log = [own.name for own in fields(LogOptions) if more.get(own.name)]
+    if for_log and delays is None:
+        raise InputError(
+            f"--{for_log[0].replace('_', '-')} is for the log of --delays. For the plan's tables, use "
+            "--inbound-column, --outbound-column, --inbound-sheet and --outbound-sheet."
+        )
+    log_options = replace(LogOptions.taken_from(more), encoding=options.encoding, time_unit=options.time_unit)
+    given = {} if capacity is None else {"capacity": capacity}
+    keys = check_keys({**given, **more, "costs": {"empty_slot": empty_slot, **more.get("costs", {})}})
+    plan = read_plan(Path(inbound), None if outbound is None else Path(outbound), options)
+    if delays is None:
+        return convert_plan(plan, keys)
+    try:
+        log = read_log(delays, log_options, timetabled=True)
+    except InputError as error:
+        raise InputError(f"In the log of --delays: {error}") from None
+    return convert_plan(plan, keys, match_delays([train for train in plan.inbound.trains if train.cars], log))
+
+
+def _texts(value: Any) -> Any:
+    """A position may come as a number, and one name without its list."""
+    if not isinstance(value, Mapping):
+        return str(value)
+    return {str(name): texts_of(own) for name, own in value.items()}

@@ -1,0 +1,103 @@
+"""`daiya convert`: a yard file from a train plan."""
+
+import argparse
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from models.cli import command
+from models.cli.log_flags import _name_and_values, _once_each
+from models.cli.shared_flag import add_shared
+from models.readers.logs.options import DATE_ORDERS
+from models.readers.plans.options import ROLES, TIME_UNITS
+
+_NOT_PASSED_ON = ("json", "out", "inbound", "outbound", "_given")
+_PAIRS = {
+    "inbound_columns": "--inbound-column",
+    "outbound_columns": "--outbound-column",
+    "same_blocks": "--same-block",
+    "where": "--where",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = command.new_parser("convert", "Turn the tables of a train plan into a yard file that solve accepts.")
+    add = parser.add_argument
+    add("inbound", metavar="INBOUND", type=Path, help="CSV or a workbook: each train's time, and its cars by block")
+    add(
+        "outbound",
+        metavar="OUTBOUND",
+        type=Path,
+        nargs="?",
+        help="each train's time and blocks, unless INBOUND has both",
+    )
+    add("--capacity", metavar="K", help="cars per train, where the outbound table gives none")
+    add("--empty-slot", required=True, metavar="A", help="the worth of an empty slot, in car-hours")
+    add(
+        "--delays",
+        type=Path,
+        action="append",
+        metavar="LOG",
+        help="inbound trains' planned and actual times; may repeat",
+    )
+    add("--out", type=Path, metavar="YARD", help="write the yard file here")
+
+    passed_on = parser.add_argument_group("passed on to the yard file")
+    add = passed_on.add_argument
+    add("--name", help="its title (default: from the inbound file's name)")
+    add("--processing", dest="processing_minutes", metavar="MIN", help="from a car's arrival to its readiness")
+    add("--grid", dest="grid_minutes", metavar="MIN", help="the step between candidate departure times")
+    add(
+        "--min-headway", dest="min_headway_minutes", metavar="MIN", help="the least time between a destination's trains"
+    )
+    add("--dispersion", metavar="D", help="the variance of a train's cars over their mean (default: 1, Poisson)")
+    add_shared(passed_on)
+
+    about = "A COLUMN is a heading, a position counted from 1, or none. Flags with = may repeat."
+    add = parser.add_argument_group("reading the tables", about).add_argument
+    for side, roles in ROLES.items():
+        add(f"--{side}-sheet", metavar="NAME", help=f"the workbook's sheet of {side} trains")
+        _add_pairs(add, f"{side}_columns", "ROLE=COLUMN", f"ROLE is one of {', '.join(roles)}")
+    _add_pairs(add, "same_blocks", "BLOCK=NAME,NAME", "other names that the tables give a block")
+    add("--encoding", metavar="NAME", help="such as cp1252, shift_jis or gbk, where a file leaves a doubt")
+    add("--time-unit", choices=TIME_UNITS, help="what a time given as a plain number means")
+
+    add = parser.add_argument_group("reading the log of --delays").add_argument
+    for name, what in (("time", "actual time"), ("planned", "planned time"), ("train", "train"), ("day", "date")):
+        add(f"--{name}-column", metavar="COLUMN", help=f"each run's {what}")
+    add("--count-column", metavar="COLUMN", help="the cars in each row; or none")
+    add("--sheet", metavar="NAME", help="the workbook's sheet")
+    add("--date-order", choices=DATE_ORDERS, help="how to read a date such as 03/04/2025")
+    _add_pairs(add, "where", "COLUMN=V,V", "keep only matching rows")
+    return command.run(parser, _convert, argv)
+
+
+def _add_pairs(add: Callable[..., object], name: str, form: str, about: str) -> None:
+    add(_PAIRS[name], dest=name, type=_name_and_values, action="append", default=[], metavar=form, help=about)
+
+
+def _convert(arguments: argparse.Namespace) -> int:
+    from models.api.convert import convert_yard
+    from models.report.export.files import check_file, write_text
+    from models.report.export.yard_text import yard_text
+    from models.report.terminal.console import new_console, show_warnings
+    from models.report.terminal.conversion import show_conversion
+
+    inputs = [path for path in (arguments.inbound, arguments.outbound, *(arguments.delays or ())) if path]
+    if arguments.out:
+        check_file(arguments.out, inputs)
+    keywords = {name: value for name, value in vars(arguments).items() if name not in _NOT_PASSED_ON}
+    keywords |= {name: _once_each(flag, keywords[name]) for name, flag in _PAIRS.items()}
+    conversion = convert_yard(arguments.inbound, arguments.outbound, **keywords)
+    if arguments.out:
+        write_text(arguments.out, yard_text(conversion.document), inputs)
+    if arguments.json:
+        command.print_json(conversion.to_dict())
+    else:
+        show_conversion(new_console(), conversion, arguments.out)
+    show_warnings(conversion.notices)
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

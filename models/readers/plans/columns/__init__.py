@@ -1,0 +1,1 @@
+"""A table's columns, and the part that each plays."""

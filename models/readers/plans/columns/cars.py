@@ -1,0 +1,174 @@
+"""Where the inbound table keeps its cars: a row for each block, a column for each, or one count a train."""
+
+from collections.abc import Collection
+from math import isclose
+
+from models.readers.logs.vocabulary import key
+from models.readers.plans.blocks import counted_blocks, headed_block
+from models.readers.plans.columns.headings import meanings
+from models.readers.plans.columns.roles import Roles, find_schedule, find_train
+from models.readers.plans.columns.sheets import Column, Sheet
+from models.readers.plans.options import PlanOptions
+
+_OF_CARS = {"cars", "total", "id", "train", "inbound", "planned", "block", "days"}
+_LONGEST_CUT = 1_000  # a column of larger numbers holds tonnes, feet or train numbers
+
+
+def inbound_roles(sheet: Sheet, options: PlanOptions, known: Collection[str]) -> Roles:
+    """`known` are the keys of the blocks that outbound trains take.
+
+    "cars" are counted for the "block" beside them, or for none. Where each column of "blocks" counts the block in
+    its heading, or the cells of "block" hold counts too, "total" is only a check.
+    """
+    roles = Roles(sheet, "inbound", options.inbound_columns)
+    if len(roles["cars"]) > 1 and "block" not in roles.taken:
+        roles.take("blocks", roles.taken.pop("cars"))
+    # A known block comes first, for it may be called DAY or ARR.
+    headed = [c for c in roles.free if key(headed_block(c.heading, known)) in known and _may_count(c)]
+    is_settled = "blocks" in roles.taken or "cars" in roles.taken or "block" in roles.taken
+    if not is_settled and (len(headed) > 1 or not any(map(_names_block, roles.free))):
+        roles.take("blocks", headed)
+    find_schedule(roles)
+    find_train(roles, by_content=False)
+    if not roles["blocks"]:
+        _find_block_rows(roles, known)
+    if not is_settled and not roles["block"]:
+        _find_block_columns(roles)
+    if roles["blocks"] or (roles["block"] and "cars" not in roles.taken and _lists_cars(roles["block"][0])):
+        roles.take("total", [c for c in roles.free if roles["blocks"] and _is_sum(c, roles["blocks"])][:1])
+        roles.take("total", sorted(filter(_cars_rank, roles.free), key=_cars_rank)[-1:])
+    else:
+        _find_cars(roles)
+    find_train(roles, by_content=True)
+    return roles
+
+
+def _may_count(column: Column) -> bool:
+    return column.holds_numbers or not column.filled
+
+
+def _names_block(column: Column) -> bool:
+    return "block" in column.words and column.words <= {"block", "id", "outbound", "destination"}
+
+
+def _lists_cars(column: Column) -> bool:
+    """Whether its cells give blocks with their cars. One such pair alone may be a name, such as Track 5."""
+    pairs = [len(counted_blocks(cell)) for cell in column.filled]
+    return 2 * pairs.count(0) < len(pairs) and max(pairs) > 1
+
+
+def _find_block_rows(roles: Roles, known: Collection[str]) -> None:
+    schedule = list(zip(*(column.cells for column in (*roles["time"], *roles["train"])), strict=True))
+    has_repeats = len(set(schedule)) < 0.8 * len(schedule) or 0.8 * len(schedule) > len(roles["time"][0].filled)
+    counts = [column for column in roles.free if column.holds_numbers and meanings(column.heading) == {"unknown"}]
+
+    def rank(column: Column) -> float:
+        if column.holds_clocks or "elsewhere" in column.words:
+            return 0
+        share = sum(key(cell) in known for cell in column.filled) / len(column.filled)
+        if _names_block(column) and (not column.holds_numbers or has_repeats or share):
+            return 4 + share
+        if column.holds_numbers:
+            return 0
+        if _lists_cars(column):
+            return 3
+        # With a row for each train, the names of places may as well be where it comes from.
+        is_destination = "destination" in column.words and len(counts) < 2 and (share or len(set(column.filled)) > 1)
+        if is_destination or (share > 0.5 and has_repeats):
+            return 2 + share
+        # Where a train has several rows, its blocks are what tells them apart.
+        distinct = len(set(zip(schedule, column.cells, strict=True))) - len(set(schedule))
+        return distinct / len(schedule) if has_repeats and len(counts) < 2 else 0
+
+    pairs = [c for c in roles.free if _names_block(c) and not c.holds_numbers and c.filled]
+    beside = [next((c for c in roles.free if c.place == block.place + 1 and _may_count(c)), None) for block in pairs]
+    if len(pairs) > 1 and all(beside) and not {"block", "cars"} & set(roles.taken):  # Block 1, Cars 1, Block 2, …
+        roles.take("block", pairs)
+        roles.take("cars", [column for column in beside if column])
+    roles.take_best("block", rank)
+
+
+def _find_block_columns(roles: Roles) -> None:
+    """Any column of counts whose heading has no other meaning is a block's, whether or not a train takes it."""
+    known, parts = roles["blocks"], _loaded_and_empty(roles)
+    totals = [column for column in roles.free if _cars_rank(column) and not _may_be_block(column)]
+    others = [column for column in roles.free if column.heading and _may_be_block(column) and column not in parts]
+    blocks = sorted([*known, *others], key=lambda column: column.place)
+    # Under a misspelt heading, a total still adds up.
+    blocks = [c for c in blocks if c in known or len(blocks) < 3 or not _is_sum(c, [b for b in blocks if b != c])]
+    if known and any(_is_sum(total, known) and not _is_sum(total, blocks) for total in totals):
+        blocks = [column for column in blocks if column in known or 0 in column.numbers]
+    if known or (len(blocks) > 1 and not (totals and _exceed(blocks, totals))):
+        roles.taken["blocks"] = blocks
+
+
+def _may_be_block(column: Column) -> bool:
+    """A code such as NO or DAY reads as a heading too, but some trains bring a block no cars."""
+    words = meanings(headed_block(column.heading, ()))
+    if not column.holds_numbers or _is_large(column) or words & {"measure", "total", "cars", "train", "capacity"}:
+        return False
+    return 0 in column.numbers[:-1] or not words & {"id", "time", "days", "week", "date", "loaded", "block"}
+
+
+def unread_counts(roles: Roles) -> list[str]:
+    """The headings of the columns that could hold cars, and have no role."""
+    spare = [column for column in roles.free if _may_be_block(column) and (column.heading or column.place)]
+    return [column.title for column in spare if column not in _loaded_and_empty(roles)]
+
+
+def _is_large(column: Column) -> bool:
+    return sorted(column.numbers)[len(column.numbers) // 2] >= _LONGEST_CUT
+
+
+def _exceed(blocks: list[Column], totals: list[Column]) -> bool:
+    """Whether the supposed blocks hold far more than the trains do, and so count something else."""
+
+    def cars(columns: list[Column]) -> float:
+        return sum(number for column in columns for number in column.numbers if number > 0)
+
+    return cars(blocks) > 1.5 * max(cars([total]) for total in totals)
+
+
+def _is_sum(column: Column, parts: list[Column]) -> bool:
+    sums = [sum(numbers) for numbers in zip(*(part.numbers for part in parts), strict=True)]
+    agree = [isclose(own, total, abs_tol=0.51) for own, total in zip(column.numbers, sums, strict=True) if total > 0]
+    return sum(agree) > 0.8 * len(agree) and column.holds_numbers
+
+
+def _loaded_and_empty(roles: Roles) -> list[Column]:
+    found = [[c for c in roles.free if c.words - {"cars"} == {kind} and _may_count(c)] for kind in ("loaded", "empty")]
+    return [columns[0] for columns in found] if all(found) else []
+
+
+def _cars_rank(column: Column) -> float:
+    words = column.words
+    is_length = words == {"cars", "measure"} or words == {"cars", "measure", "train"}  # "Length (cars)"
+    if not words & {"cars", "total"} or not (words <= _OF_CARS | {"unknown"} or is_length) or _is_large(column):
+        return 0
+    if not column.holds_numbers and not words <= {"cars", "id"}:
+        return 0
+    return (
+        4 + 3 * ("cars" in words) - 2 * ("unknown" in words or is_length) + ("block" in words) - ("train" in words) / 2
+    )
+
+
+def _find_cars(roles: Roles) -> None:
+    def rank(column: Column) -> float:
+        # Beside a block, a total is the train's; elsewhere it is the sum of the other counts.
+        own = _cars_rank(column)
+        return own and own + ("total" in column.words) * (-0.25 if roles["block"] else 0.25)
+
+    roles.take_best("cars", rank)
+    roles.take("cars", _loaded_and_empty(roles))
+    roles.take_best(
+        "cars",
+        lambda c: (
+            c.holds_numbers
+            and (c.words <= {"loaded"} or c.words - {"id"} == {"unknown"})
+            and not _is_large(c)
+            and not (c.place == 0 and not c.heading)
+        ),
+    )
+    if "cars" not in roles.taken:
+        each = f" If each row is one car, pass {roles.flag('cars', 'none')}." if roles["block"] else ""
+        raise roles.missing("cars", "a number of cars", f"{each} If this is the outbound table, give it second.")

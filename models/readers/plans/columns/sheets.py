@@ -1,0 +1,173 @@
+"""A file's tables as columns of text. A plan is small, so each table is held whole."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+from itertools import zip_longest
+from math import isnan
+from pathlib import Path
+
+from models.readers.logs.cells import cell_text, is_value, parse_cell, parse_number
+from models.readers.logs.files.table import Table, find_table
+from models.readers.logs.files.tables import file_tables
+from models.readers.logs.vocabulary import key
+from models.readers.plans.columns.headings import meanings
+from models.readers.plans.options import MAX_BYTES, MAX_COLUMNS, MAX_ROWS
+from models.yard.errors import InputError
+
+Lines = list[tuple[int, list[str]]]
+"""The rows that are not empty, each with its number."""
+
+FOR_A_LOG = "A plan lists each train once; for a log of many days, use `daiya fit`."
+_NOTHING = re.compile(r"[-–—.·_/]*|n/?a|none|nil|null|nan", re.I)
+_UNIT = re.compile(r"(?<=\d) ?(cars?|wagons?|wagen|両|辆)$", re.I)
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    place: int
+    heading: str
+    """Empty where it has none."""
+    cells: list[str]
+
+    @property
+    def title(self) -> str:
+        return self.heading or f"column {self.place + 1}"
+
+    @property
+    def words(self) -> frozenset[str]:
+        return meanings(self.heading, misspelt=True)
+
+    @cached_property
+    def filled(self) -> list[str]:
+        return [cell for cell in self.cells if not is_blank(cell)]
+
+    @cached_property
+    def numbers(self) -> list[float]:
+        """0 for a blank, and NaN for words."""
+        return [0.0 if is_blank(cell) else parse_number(_UNIT.sub("", cell)) for cell in self.cells]
+
+    @cached_property
+    def holds_numbers(self) -> bool:
+        return 2 * sum(map(isnan, self.numbers)) <= len(self.filled) > 0
+
+    @cached_property
+    def holds_clocks(self) -> bool:
+        return 3 * sum(map(is_clock, self.filled)) > len(self.filled)
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    table: Table
+    title: str
+    columns: list[Column]
+    """Those with a heading or a cell."""
+    rows: list[str]
+    """Where each row is, as the user would look for it: "row 7"."""
+
+    def fault(self, row: int, column: Column, cure: str) -> InputError:
+        cell = column.cells[row][:60]
+        return InputError(f'{self.title}, {self.rows[row]}, has "{cell}" under "{column.title}": {cure}.')
+
+
+def is_blank(text: str) -> bool:
+    # NA and Nan may be names, so only their usual spellings as "no value" count.
+    return bool(_NOTHING.fullmatch(text)) and text not in ("NA", "Na", "Nan", "NAN", "NIL")
+
+
+def is_clock(text: str) -> bool:
+    day, clock, _, _ = parse_cell(text)
+    return not isnan(clock) and (isnan(day) or clock > 0)
+
+
+def open_sheets(path: Path, encoding: str | None, expected: Sequence[str]) -> list[Sheet]:
+    """`expected` are headings that the user mentions."""
+    if path.is_file() and path.stat().st_size > MAX_BYTES:
+        raise InputError(f"{path} is over {MAX_BYTES // 10**6} MB, which is the limit. {FOR_A_LOG}")
+    tables = file_tables(path, (), encoding, expected)
+    return [_sheet(table, f'{path}, sheet "{table.sheet}"' if table.sheet else str(path)) for table in tables]
+
+
+def _sheet(table: Table, title: str) -> Sheet:
+    lines, start, unit = _lines(table, title), table.start, "row"
+    if turned := _turned(lines):
+        lines, start, unit = *turned, "column"
+    first = _first_data(lines, start)
+    headings, body = _headings(lines[:first], lines[first:]), lines[first:]
+    body = [(number, row) for number, row in body if not _repeats(row, headings)]
+    if not table.marks_blanks and (short := [n for n, row in body if len(row) < len(headings) and is_value(row[-1])]):
+        raise InputError(
+            f"{title}, row {short[0]}, has fewer cells than the header, and spaces do not show which are empty: "
+            "write 0 in them, or save the table as CSV."
+        )
+    stacks = zip_longest(headings, *(row for _, row in body), fillvalue="")
+    columns = [Column(place, stack[0], list(stack[1:])) for place, stack in enumerate(stacks) if any(stack)]
+    return Sheet(table, title, columns, [f"{unit} {number}" for number, _ in body])
+
+
+def _lines(table: Table, title: str) -> Lines:
+    lines = []
+    for number, cells in enumerate(table.rows(), 1):
+        # Under the header, a line break within a cell parts the items of a list.
+        parting = ", " if number > table.start else " "
+        row = [cell_text(re.sub(r"\s*\n\s*", parting, c.strip()) if isinstance(c, str) else c) for c in cells]
+        if len(texts := set(filter(None, row))) == 1 and not is_value(text := texts.pop()):
+            row = [*row[: row.index(text)], text]  # a title or a note, once, though it be merged across the table
+        if any(row):
+            lines.append((number, row[:MAX_COLUMNS]))
+        if len(lines) > MAX_ROWS:
+            raise InputError(f"{title} has over {MAX_ROWS:,} rows, which is the limit. {FOR_A_LOG}")
+        if any(row[MAX_COLUMNS:]):
+            raise InputError(f"{title} has over {MAX_COLUMNS:,} columns, which is the limit: give each block a row.")
+    return lines
+
+
+def _turned(lines: Lines) -> tuple[Lines, int] | None:
+    """Where the times run across one row, each train has a column: the table on its side, and its header's number."""
+    timed = [(index, count) for index, (_, row) in enumerate(lines) if (count := sum(map(is_clock, row)))]
+    if not timed or len(timed) > 2:
+        return None
+    index, count = timed[0]
+    if count < 2 or sum(map(bool, lines[index][1])) != count + 1 or is_clock(next(filter(None, lines[index][1]))):
+        return None
+    if index == len(lines) - 1 or (len(timed) == 2 and count == 2):  # a train or two, with two times each
+        return None
+    rows = [row for _, row in lines if sum(map(bool, row)) > 1]
+    turned = [list(column) for column in zip_longest(*rows, fillvalue="")]
+    table = find_table(partial(iter, turned), "", ())
+    return [(number, row) for number, row in enumerate(turned, 1) if any(row)], table.start if table else 0
+
+
+def _first_data(lines: Lines, start: int) -> int:
+    """The log reader's `start`, moved past headings that it took for data: units, or blocks that are numbers."""
+    first = next((index for index, (number, _) in enumerate(lines) if number > start), len(lines))
+    timed = next((index for index in range(first, len(lines)) if any(map(is_clock, lines[index][1]))), first)
+    for index in range(first, timed):
+        row = lines[index][1]
+        names_time = any({"time", "inbound", "outbound"} & meanings(cell, misspelt=True) for cell in row)
+        under_span = index == first and not any(row[: 1 + next(p for p, c in enumerate(lines[timed][1]) if c)])
+        if names_time or under_span or (timed == 1 and sum(map(bool, row)) > 2):
+            first = index + 1
+    return first
+
+
+def _headings(above: Lines, body: Lines) -> list[str]:
+    """The header is the fuller of the last two rows above the data. The other may complete it."""
+    rows = [row for _, row in above[-2:] if sum(map(bool, row)) > 1 or (body and len(body[0][1]) == 1)]
+    if len(rows) < 2:
+        return rows[0] if rows else []
+    upper, lower = ([*row, *[""] * (max(map(len, rows)) + 1 - len(row))] for row in rows)
+    if all(lower[place] for _, row in body[:1] for place, cell in enumerate(row[: len(lower)]) if cell):
+        is_units = len(set(filter(None, lower))) < len(set(filter(None, upper))) and all(
+            not cell or upper[place] for place, cell in enumerate(lower)
+        )
+        return (upper if is_units else lower)[: max(map(len, rows))]
+    # A heading that spans several columns, merged or repeated, gives way to those under it.
+    spans = [not cell or upper.count(cell) > 1 or (not upper[p + 1] and lower[p + 1]) for p, cell in enumerate(upper)]
+    return [(lower[p] if spans[p] else "") or upper[p] for p in range(len(upper) - 1)]
+
+
+def _repeats(row: list[str], headings: list[str]) -> bool:
+    """As on each page of a printout."""
+    return [key(cell) for cell in row if cell] == [key(heading) for heading in headings if heading]

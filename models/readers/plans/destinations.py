@@ -1,0 +1,187 @@
+"""Outbound trains that share a block draw on the same cars, and so make one destination."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
+from math import floor
+
+from models.readers.logs.vocabulary import key
+from models.readers.plans.train_plan import LeftOut, Train, TrainPlan, cars_text, some
+from models.yard.clock import DAY, MINUTE, format_clock
+from models.yard.errors import InputError, Notice
+from models.yard.spec.values import MAX_DESTINATIONS
+
+_NAMED_BLOCKS = 3
+
+
+@dataclass(frozen=True)
+class Destination:
+    name: str
+    blocks: list[str]
+    """Empty where the inbound table has none, and all its cars are this destination's."""
+    trains: list[Train]
+    """In clock order. Empty where there is no outbound table."""
+    capacity: int
+    cars: float
+    """In the inbound table, which counts each train once."""
+    cars_per_day: float
+
+    @property
+    def load(self) -> float | None:
+        """The share of its trains' room that its cars fill."""
+        room = self.capacity * sum(len(train.days) for train in self.trains) / 7
+        return self.cars_per_day / room if room else None
+
+
+def find_destinations(plan: TrainPlan, capacity: int | None) -> tuple[list[Destination], list[LeftOut], list[Notice]]:
+    """Also the blocks that no train takes. `capacity` is for the trains that the table gives none."""
+    cars: dict[str, float] = {}
+    daily: dict[str, float] = {}
+    for train in plan.inbound.trains:
+        for block, count in train.blocks.items():
+            cars[block] = cars.get(block, 0) + count
+            daily[block] = daily.get(block, 0) + count * len(train.days) / 7
+    if not cars:
+        raise InputError(f"{plan.inbound.source} has no cars: check its counts, or name them with --inbound-column.")
+    notices: list[Notice] = []
+    groups = _groups(plan, list(cars), notices)
+    fed = [(blocks, trains) for blocks, trains in groups if any(block in cars for block in blocks)]
+    idle = [train for group in groups if group not in fed for train in group[1]]
+    unfed = [block for blocks, _ in groups for block in blocks if block not in cars]
+    taken = {block for blocks, _ in fed for block in blocks}
+    left_out = [LeftOut(block, count, "no train takes it") for block, count in cars.items() if block not in taken]
+    if not fed:
+        raise InputError(
+            f"The outbound trains take none of the inbound blocks. They take {some(unfed) or 'none'}, and the inbound "
+            f"trains bring {some(list(cars))}. Pair the names with --same-block, or check "
+            "--outbound-column block=COLUMN."
+        )
+    if len(fed) > MAX_DESTINATIONS:
+        raise InputError(f"The plan has {len(fed):,} destinations: the limit is {MAX_DESTINATIONS}. Plan it in parts.")
+    destinations = []
+    for name, (blocks, trains) in zip(_names(plan, fed), fed, strict=True):
+        own = [sum(counts.get(block, 0) for block in blocks) for counts in (cars, daily)]
+        room = _capacity(name, trains, capacity, notices)
+        destinations.append(Destination(name, list(filter(None, blocks)), _apart(name, trains, notices), room, *own))
+    return destinations, left_out, [*_mismatches(left_out, unfed, idle), *_doubts(destinations), *notices]
+
+
+def _groups(plan: TrainPlan, blocks: list[str], notices: list[Notice]) -> list[tuple[list[str], list[Train]]]:
+    """The blocks and the trains of each destination, in the table's order."""
+    if not plan.outbound:
+        return [([block], []) for block in blocks]
+    trains = plan.outbound.trains
+    if not plan.outbound.has_blocks or not plan.inbound.has_blocks:
+        if (plan.outbound.has_blocks and len(_linked(trains)) > 1) or len(blocks) > 1:
+            lacking = plan.outbound if plan.inbound.has_blocks else plan.inbound
+            message = (
+                f"{lacking.source} names no blocks, so the yard is one destination, and any train may take any car. "
+                "If it has them, name their column with --inbound-column or --outbound-column block=COLUMN."
+            )
+            notices.append(Notice("one_destination", message))
+        return [(blocks, trains)]
+    return [(list(dict.fromkeys(block for train in own for block in train.blocks)), own) for own in _linked(trains)]
+
+
+def _linked(trains: list[Train]) -> list[list[Train]]:
+    """The connected components, where a shared block is a link."""
+    leader = list(range(len(trains)))
+    first: dict[str, int] = {}
+    for index, train in enumerate(trains):
+        linked = {index, *(leader[first.setdefault(block, index)] for block in train.blocks)}
+        leader = [min(linked) if own in linked else own for own in leader]
+    return [[train for train, own in zip(trains, leader, strict=True) if own == head] for head in sorted(set(leader))]
+
+
+def _names(plan: TrainPlan, groups: list[tuple[list[str], list[Train]]]) -> list[str]:
+    """The table's own destinations where they tell the groups apart; else the blocks."""
+
+    def joined(parts: list[str]) -> str:
+        return "+".join(
+            parts if len(parts) <= _NAMED_BLOCKS else [*parts[: _NAMED_BLOCKS - 1], f"{len(parts) - 2} more"]
+        )
+
+    by_block = [joined(blocks) or plan.name for blocks, _ in groups]
+    given = [joined(list(dict.fromkeys(filter(None, (t.destination for t in trains))))) for _, trains in groups]
+    uses = Counter([*given, *(name for name, own in zip(by_block, given, strict=True) if name != own)])
+    return [own if own and uses[own] == 1 else name for own, name in zip(given, by_block, strict=True)]
+
+
+def _capacity(name: str, trains: list[Train], default: int | None, notices: list[Notice]) -> int:
+    """A destination has one capacity. The mean over its runs keeps the room that it has today."""
+    given = [train.capacity or default for train in trains for _ in train.days] or [default]
+    known = [capacity for capacity in given if capacity]
+    if len(known) < len(given):
+        raise InputError(f"No table gives the capacity of every train for {name}: pass --capacity, in cars a train.")
+    mean = floor(sum(known) / len(known))
+    if min(known) < max(known):
+        message = (
+            f"The trains for {name} take from {min(known)} to {max(known)} cars, but a destination has one capacity. "
+            f"It is set to their mean, {mean}."
+        )
+        notices.append(Notice("capacities_differ", message))
+    return mean
+
+
+def _apart(name: str, trains: list[Train], notices: list[Notice]) -> list[Train]:
+    """A destination's departures need times of their own, so the second of two at once is put a minute later."""
+    placed: list[Train] = []
+    for train in sorted(trains, key=lambda train: train.time):
+        moved = train
+        while any(other.time == moved.time and other.days & moved.days for other in placed):
+            moved = replace(moved, time=moved.time + MINUTE)
+            if moved.time >= DAY:
+                moved = replace(moved, time=moved.time - DAY, days=frozenset((day + 1) % 7 for day in moved.days))
+        if moved is not train:
+            message = (
+                f"Two trains for {name} leave at {format_clock(train.time)}, so {train.name or 'one'} is put at "
+                f"{format_clock(moved.time)}."
+            )
+            notices.append(Notice("same_time", message))
+        placed.append(moved)
+    return sorted(placed, key=lambda train: train.time)
+
+
+def _mismatches(left_out: list[LeftOut], unfed: list[str], idle: list[Train]) -> Iterator[Notice]:
+    if left_out:
+        largest = sorted(left_out, key=lambda part: -part.cars)
+        message = (
+            f"Blocks that no outbound train takes are left out, with {cars_text(sum(part.cars for part in largest))}: "
+            f"{some([f'{part.what} ({cars_text(part.cars)})' for part in largest])}."
+        )
+        spare = {key(block): block for block in unfed}
+        for part in largest:
+            if near := get_close_matches(key(part.what), spare, n=1, cutoff=0.7):
+                message += f' If {part.what} is {spare[near[0]]}, pass --same-block "{spare[near[0]]}={part.what}".'
+        yield Notice("blocks_not_taken", message)
+    if unfed:
+        yield Notice("blocks_without_cars", f"No inbound train brings cars for {some(unfed)}.")
+    if idle:
+        trains = some([f"{train.name} {format_clock(train.time)}".strip() for train in idle])
+        yield Notice("train_left_out", f"Outbound trains with no cars to take are left out: {trains}.")
+
+
+def _doubts(destinations: list[Destination]) -> Iterator[Notice]:
+    merged = [
+        f"{own.name} ({some(list(dict.fromkeys(train.name or format_clock(train.time) for train in own.trains)))})"
+        for own in destinations
+        if own.blocks and len({frozenset(train.blocks) for train in own.trains}) > 1
+    ]
+    if merged:
+        message = (
+            f"Trains that share only some of their blocks are merged: {some(merged, '; ')}. Each is planned as if it "
+            "took all its destination's blocks, so the waits there come out too short."
+        )
+        yield Notice("merged", message)
+    full = [
+        f"{own.name} ({own.load:.0%} full; it needs over {floor(own.load * own.capacity + 1e-9)} cars a train)"
+        for own in destinations
+        if own.load and own.load >= 1 - 1e-9
+    ]
+    if full:
+        message = (
+            f"Today's trains cannot keep up with the cars for {some(full)}, and solve will refuse the yard. Raise "
+            "--capacity, or that destination's capacity in the file, or add a train."
+        )
+        yield Notice("overloaded", message)

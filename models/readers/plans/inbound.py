@@ -1,0 +1,170 @@
+"""The inbound table: each train's time, days and cars by block. Every car is kept or accounted for."""
+
+from collections.abc import Collection, Iterator
+from itertools import accumulate
+
+from models.readers.logs.vocabulary import key
+from models.readers.plans.blocks import BlockNames, counted_blocks, headed_block, listed_blocks
+from models.readers.plans.columns.cars import inbound_roles, unread_counts
+from models.readers.plans.columns.roles import Roles
+from models.readers.plans.columns.sheets import Column, Sheet, is_blank
+from models.readers.plans.options import PlanOptions
+from models.readers.plans.runs import Run, read_runs, trains_of
+from models.readers.plans.train_plan import NO_BLOCK, LeftOut, TrainTable, cars_text, some
+from models.yard.errors import Notice
+from models.yard.spec.values import MAX_CAPACITY
+
+Cuts = list[tuple[str, float]]
+"""Blocks, each with its cars."""
+
+
+def read_inbound(
+    sheet: Sheet, options: PlanOptions, known: Collection[str], names: BlockNames
+) -> tuple[TrainTable, list[Notice]]:
+    """`known` are the keys of the blocks that outbound trains take."""
+    roles = inbound_roles(sheet, options, known)
+    tally = _Tally(roles)
+    runs = read_runs(roles, options.time_unit)
+    for run in runs:
+        if run.is_total:
+            tally.note_total(run)
+        elif not _is_remark(roles, run):
+            tally.add(run, [(block and names(block), cars) for block, cars in _cuts(roles, run.row, known)])
+    return TrainTable(sheet.title, trains_of(runs), roles.headings(), tally.left_out), list(tally.notices())
+
+
+def _is_remark(roles: Roles, run: Run) -> bool:
+    """A footnote or a subheading: no time of its own, and no digit where cars are counted."""
+    has_time = run.train and roles["time"][0].cells[run.row]
+    counts = "".join(column.cells[run.row] for column in _counting(roles) or roles["block"])
+    has_block = run.train and any(column.cells[run.row] for column in roles["block"])
+    return not has_time and not has_block and not any(map(str.isdigit, counts))
+
+
+def _counting(roles: Roles) -> list[Column]:
+    return [*roles["blocks"], *roles["cars"]]
+
+
+def _cuts(roles: Roles, row: int, known: Collection[str]) -> Cuts:
+    if roles["blocks"]:
+        return [(headed_block(column.title, known), _cars(roles, column, row)) for column in roles["blocks"]]
+    counts = [_cars(roles, column, row) for column in roles["cars"]] or [1]
+    if not roles["block"]:
+        return [(NO_BLOCK, sum(counts))]
+    counts = counts if len(counts) == len(roles["block"]) else [sum(counts)] * len(roles["block"])
+    pairs = zip(roles["block"], counts, strict=True)
+    return [cut for column, cars in pairs for cut in _in_cell(roles, column, row, cars, known)]
+
+
+def _in_cell(roles: Roles, column: Column, row: int, cars: float, known: Collection[str]) -> Cuts:
+    """`cars` is the count beside the cell."""
+    cell = NO_BLOCK if is_blank(column.cells[row]) else column.cells[row]
+    if "cars" not in roles.taken:
+        if cell and not counted_blocks(cell):
+            raise roles.sheet.fault(row, column, 'write each block with its cars, as in "East 12, West 5"')
+        return counted_blocks(cell)
+    listed = listed_blocks(cell, known)
+    if listed[1:] and (key(listed[0]) in known or not known):
+        cure = 'how its cars divide among these blocks is unknown. Give each a row, or write "East 12, West 5"'
+        raise roles.sheet.fault(row, column, f"{cure}; or pass {roles.flag('block', 'none')} for one destination")
+    return [(cell, cars)]
+
+
+def _cars(roles: Roles, column: Column, row: int) -> float:
+    cars = column.numbers[row]
+    if not 0 <= cars <= MAX_CAPACITY:
+        cure = f"write a number of cars from 0 to {MAX_CAPACITY:,}, or pass {roles.flag('ignore', column.title)}"
+        raise roles.sheet.fault(row, column, cure)
+    return cars
+
+
+class _Tally:
+    """Puts each row's cars on its train, and holds them to the totals that the table states."""
+
+    def __init__(self, roles: Roles) -> None:
+        self.roles, self.sheet = roles, roles.sheet
+        self.left_out: list[LeftOut] = []
+        self._rows: list[tuple[Run, float]] = []
+        self._totals: list[tuple[Run, float, int]] = []
+        """Each with the number of `_rows` above it."""
+        self._repeats: list[str] = []
+        self._uncounted: list[str] = []
+        self._wrong_totals: list[str] = []
+
+    def add(self, run: Run, cuts: Cuts) -> None:
+        roles, cars = self.roles, sum(cars for _, cars in cuts)
+        is_bare = not any(column.cells[run.row] for column in (*roles["time"], *roles["block"]))
+        if is_bare and self._is_unlabelled_total(run, cars):
+            return
+        self._rows.append((run, cars))
+        where = self.sheet.rows[run.row] + (f" ({run.name})" if run.name and not (is_bare and run.train) else "")
+        if not run.train or (is_bare and not roles["block"]):
+            self.left_out += [LeftOut(where, cars, "no time that can be read")] if cars else []
+            return
+        if _counting(roles) and not any(column.cells[run.row] for column in _counting(roles)):
+            self._uncounted.append(where)
+        for total in roles["total"]:
+            if total.numbers[run.row] > 0 and not _agree(total.numbers[run.row], cars):
+                self._wrong_totals.append(f"{where} says {total.cells[run.row]} and has {cars_text(cars)}")
+        if _counting(roles) and any(count and block in run.train.blocks for block, count in cuts):
+            self._repeats.append(where)
+        for block, count in cuts:
+            if count and roles["block"] and block == NO_BLOCK:
+                self.left_out.append(LeftOut(where, count, "no block"))
+            elif count:
+                run.train.blocks[block] = run.train.blocks.get(block, 0) + count
+
+    def note_total(self, run: Run) -> None:
+        columns = _counting(self.roles)
+        if self.roles["total"] and not all(column.cells[run.row] for column in columns):
+            columns = self.roles["total"]
+        is_mean = any("average" in key(column.cells[run.row]) for column in self.sheet.columns)
+        if (stated := sum(column.numbers[run.row] for column in columns)) > 0 and not is_mean:
+            self._totals.append((run, stated, len(self._rows)))
+
+    def notices(self) -> Iterator[Notice]:
+        doubts = []
+        for reason in dict.fromkeys(part.reason for part in self.left_out):
+            parts = [part for part in self.left_out if part.reason == reason]
+            cars, rows = cars_text(sum(part.cars for part in parts)), some([part.what for part in parts])
+            doubts.append(("cars_left_out", f"rows with {reason} are left out, with {cars}: {rows}"))
+        if self._uncounted:
+            doubts.append(("no_count", f"a blank count is read as no cars: {some(self._uncounted)}"))
+        if self._repeats:
+            doubts.append(("repeated_rows", f"a row that repeats another is added to it: {some(self._repeats)}"))
+        if wrong := [*self._wrong_totals, *self._unmet_totals()]:
+            doubts.append(("totals_differ", f"totals that do not add up are not used: {some(wrong, '; ')}"))
+        if unread := unread_counts(self.roles):
+            cure = f"If they are cars, name every column of cars with {self.roles.flag('cars', 'COLUMN,COLUMN')}"
+            doubts.append(("counts_not_read", f"the numbers under {some(unread)} are not read. {cure}"))
+        if self._repeats_lengths():
+            doubts.append(("same_counts", "all of a train's rows have one count. If that is its length, divide it up"))
+        return (Notice(code, f"In {self.sheet.title}, {doubt}.") for code, doubt in doubts)
+
+    def _is_unlabelled_total(self, run: Run, cars: float) -> bool:
+        """Of all the rows above, or of the train that it stands under."""
+        own = [count for earlier, count in self._rows if run.train and earlier.train is run.train]
+        is_subtotal = bool(self.roles["block"]) and _agree(sum(own), cars)
+        return is_subtotal or (len(self._rows) > 1 and _agree(sum(count for _, count in self._rows), cars))
+
+    def _unmet_totals(self) -> Iterator[str]:
+        """A total is met by some run of rows that ends or starts at it."""
+        running = [0.0, *accumulate(cars for _, cars in self._rows)]
+        for run, stated, above in self._totals:
+            readings = (stated, 1000 * stated)  # 2,000 is read as two, with three decimals
+            if not any(_agree(abs(running[above] - end), cars) for cars in readings for end in running):
+                yield f"{self.sheet.rows[run.row]} says {cars_text(stated)}, and the whole table has {running[-1]:,g}"
+
+    def _repeats_lengths(self) -> bool:
+        counts = [list(train.blocks.values()) for train in trains_of([run for run, _ in self._rows])]
+        several = [own for own in counts if own[1:]]
+        return (
+            all(len(set(own)) == 1 for own in several)
+            and len({own[0] for own in several}) > 2
+            and bool(self.roles["block"])
+        )
+
+
+def _agree(one: float, other: float) -> bool:
+    """To within the rounding of a mean."""
+    return abs(one - other) <= 0.5

@@ -1,0 +1,98 @@
+"""The outbound table: each train's time, days, capacity and blocks."""
+
+from collections.abc import Collection
+
+from models.readers.logs.vocabulary import key
+from models.readers.plans.blocks import BlockNames, headed_block, listed_blocks
+from models.readers.plans.columns.headings import meanings
+from models.readers.plans.columns.roles import Roles, find_schedule, find_train
+from models.readers.plans.columns.sheets import Column, Sheet, is_blank
+from models.readers.plans.options import PlanOptions
+from models.readers.plans.runs import read_runs, trains_of
+from models.readers.plans.train_plan import Train, TrainTable
+from models.yard.errors import Notice
+from models.yard.spec.values import MAX_CAPACITY
+
+_NOT_TAKEN = {"0", "n", "no", "false"}
+
+
+def read_outbound(
+    sheet: Sheet, options: PlanOptions, known: Collection[str], names: BlockNames
+) -> tuple[TrainTable, list[Notice]]:
+    """`known` are the keys of whatever may be a block in the inbound table."""
+    roles = outbound_roles(sheet, options, known)
+    runs, notices = read_runs(roles, options.time_unit), []
+    for run in runs:
+        blocks = [block for column in roles["block"] for block in listed_blocks(column.cells[run.row], known)]
+        for column in roles["marks"]:
+            if not is_blank(cell := column.cells[run.row]) and key(cell) not in _NOT_TAKEN:
+                blocks.append(headed_block(column.heading, known))
+        if run.train:
+            run.train.blocks.update(dict.fromkeys(map(names, blocks), 0))
+            _add_details(run.train, roles, run.row)
+        elif not run.is_total and (blocks or roles["time"][0].cells[run.row]):
+            train = f" ({run.name})" if run.name else ""
+            message = f"{sheet.title}, {sheet.rows[run.row]}{train}, has no time that can be read, and is left out."
+            notices.append(Notice("train_left_out", message))
+    return TrainTable(sheet.title, trains_of(runs), roles.headings()), notices
+
+
+def outbound_roles(sheet: Sheet, options: PlanOptions, known: Collection[str]) -> Roles:
+    roles = Roles(sheet, "outbound", options.outbound_columns)
+    if "block" not in roles.taken:
+        named = [column for column in roles.free if key(headed_block(column.heading, known)) in known]
+        marks = [column for column in named if all(len(cell) < 6 for cell in column.filled) and not column.holds_clocks]
+        unlike_headings = [column for column in marks if meanings(column.heading) <= {"unknown"}]
+        roles.take("marks", marks if len(unlike_headings) > 1 and not any(map(_names_blocks, roles.free)) else [])
+    find_schedule(roles)
+    find_train(roles, by_content=False)
+    roles.take_best("capacity", _capacity_rank)
+    if not roles["marks"]:
+        _find_blocks(roles, known)
+    roles.take_best("destination", lambda column: "destination" in column.words and not column.holds_clocks)
+    find_train(roles, by_content=True)
+    return roles
+
+
+def _names_blocks(column: Column) -> bool:
+    return "block" in column.words and not column.words & {"cars", "total", "measure"} and not column.holds_clocks
+
+
+def _find_blocks(roles: Roles, known: Collection[str]) -> None:
+    def matches(column: Column) -> int:
+        return sum(key(block) in known for cell in column.filled for block in listed_blocks(cell, known))
+
+    def rank(column: Column) -> float:
+        if _names_blocks(column):
+            return 1 + 2 * matches(column) + (not column.holds_numbers)
+        is_destination = "destination" in column.words and not column.holds_clocks
+        return matches(column) if is_destination or not column.holds_numbers else 0
+
+    # "Block 1", "Block 2" and so on are one list.
+    numbered = [c for c in roles.free if _names_blocks(c) and any(map(str.isdigit, c.heading))]
+    roles.take("block", numbered if len(numbered) > 1 else [])
+    roles.take_best("block", rank)
+    # So are the cells after it with no heading, as where a list lacks its quotes.
+    for column in roles.free if roles["block"] else ():
+        if not column.heading and column.place == roles["block"][-1].place + 1 and matches(column):
+            roles["block"].append(column)
+
+
+def _capacity_rank(column: Column) -> float:
+    allowed = {"capacity", "cars", "train", "outbound", "id"}
+    in_cars = "cars" in column.words and column.words <= allowed | {"measure"}  # as in "Max length (cars)"
+    return "capacity" in column.words and (column.words <= allowed or in_cars) and 1 + in_cars
+
+
+def _add_details(train: Train, roles: Roles, row: int) -> None:
+    if destination := roles.one("destination"):
+        train.destination = train.destination or destination.cells[row]
+    if (column := roles.one("capacity")) and not is_blank(column.cells[row]):
+        capacity = column.numbers[row]
+        if not 1 <= capacity <= MAX_CAPACITY or capacity % 1:
+            cure = f"write a whole number of cars from 1 to {MAX_CAPACITY:,}, or pass {roles.flag('capacity', 'none')}"
+            raise roles.sheet.fault(row, column, cure)
+        if train.capacity not in (None, capacity):
+            cure = f"an earlier row gives this train {train.capacity}. Write the whole train's capacity in both"
+            raise roles.sheet.fault(row, column, cure)
+        train.capacity = int(capacity)

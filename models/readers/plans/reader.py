@@ -1,0 +1,155 @@
+"""From one or two files to a `TrainPlan`: which sheet is which table."""
+
+import re
+from pathlib import Path
+
+from models.readers.logs.vocabulary import key
+from models.readers.plans.blocks import BlockNames, counted_blocks, headed_block
+from models.readers.plans.columns.cars import inbound_roles
+from models.readers.plans.columns.headings import meanings
+from models.readers.plans.columns.roles import time_rank
+from models.readers.plans.columns.sheets import Sheet, open_sheets
+from models.readers.plans.inbound import read_inbound
+from models.readers.plans.options import ROLES, TIME_UNITS, PlanOptions
+from models.readers.plans.outbound import outbound_roles, read_outbound
+from models.readers.plans.train_plan import TrainPlan, some
+from models.yard.errors import InputError, Notice
+
+
+def read_plan(inbound_path: Path, outbound_path: Path | None, options: PlanOptions) -> TrainPlan:
+    """A workbook may hold both tables. Raises `InputError`, naming the flag that helps, rather than guess."""
+    _check_options(options)
+    arriving, leaving, notices = _choose_sheets(inbound_path, outbound_path, options)
+    # Each table shows which of the other's words are blocks.
+    names = BlockNames(options.same_blocks)
+    outbound, taken = None, set()
+    if leaving:
+        outbound, doubts = read_outbound(leaving, options, names.spellings(_possible_blocks(arriving)), names)
+        taken = names.spellings(block for train in outbound.trains for block in train.blocks)
+        notices += doubts
+    inbound, doubts = read_inbound(arriving, options, taken, names)
+    for sheet in filter(None, (arriving, leaving)):
+        notices += _file_doubts(sheet)
+    name = re.sub(r"(?i)[-_ ]*in(bound|coming)(?![a-z])", "", inbound_path.stem).strip("-_ ") or "yard"
+    return TrainPlan(name, inbound, outbound, [*doubts, *notices])
+
+
+def _check_options(options: PlanOptions) -> None:
+    if options.time_unit not in (None, *TIME_UNITS):
+        raise InputError(f"--time-unit is {options.time_unit}: choose from {', '.join(TIME_UNITS)}.")
+    for side, given in (("inbound", options.inbound_columns), ("outbound", options.outbound_columns)):
+        for role in given:
+            if role not in ROLES[side]:
+                raise InputError(f'--{side}-column has "{role}" before its =: choose from {", ".join(ROLES[side])}.')
+
+
+def _choose_sheets(
+    inbound_path: Path, outbound_path: Path | None, options: PlanOptions
+) -> tuple[Sheet, Sheet | None, list[Notice]]:
+    expected = [
+        name for given in (options.inbound_columns, options.outbound_columns) for n in given.values() for name in n
+    ]
+    first = second = _sheets(inbound_path, options, expected)
+    if outbound_path and not (outbound_path.exists() and outbound_path.samefile(inbound_path)):
+        second = _sheets(outbound_path, options, expected)
+    named = _named(second, options.outbound_sheet, "outbound")
+    arriving = _named(first, options.inbound_sheet, "inbound") or _likeliest(
+        [sheet for sheet in first if sheet is not named] or first, "inbound", options
+    )
+    rest = [sheet for sheet in second if sheet is not arriving]
+    if not outbound_path and not options.outbound_columns:
+        rest = [sheet for sheet in rest if _has_times(sheet) and _leaning(sheet) < 0]
+    leaving = named or (_likeliest(rest, "outbound", options) if rest else None)
+    if leaving is arriving or (not leaving and (outbound_path or options.outbound_columns)):
+        raise InputError(f"{inbound_path} holds only the inbound table: give the outbound table's file second.")
+    if leaving and _leaning(arriving) < 0 < _leaning(leaving) and not options.inbound_columns:
+        raise InputError(
+            f"{arriving.title} lists departures, and {leaving.title} arrivals: give the inbound table first. If they "
+            "are in order, confirm it with --inbound-column time=COLUMN."
+        )
+    unread = [s.title for s in dict.fromkeys([*first, *second]) if s not in (arriving, leaving) and _has_times(s)]
+    message = f"Not read, though there are times in it: {some(unread, '; ')}. See --inbound-sheet and --outbound-sheet."
+    return arriving, leaving, [Notice("sheets_not_read", message)] if unread else []
+
+
+def _sheets(path: Path, options: PlanOptions, expected: list[str]) -> list[Sheet]:
+    if sheets := [sheet for sheet in open_sheets(path, options.encoding, expected) if sheet.rows]:
+        return sheets
+    raise InputError(f"{path} lists no trains: it needs a row for each, with a time such as 06:30.")
+
+
+def _named(sheets: list[Sheet], name: str | None, side: str) -> Sheet | None:
+    if name is None:
+        return None
+    if not sheets[0].table.sheet:
+        raise InputError(f"{sheets[0].title} is not a workbook: remove --{side}-sheet.")
+    for sheet in sheets:
+        if key(sheet.table.sheet) == key(name):
+            return sheet
+    titles = ", ".join(f'"{sheet.table.sheet}"' for sheet in sheets)
+    raise InputError(
+        f'--{side}-sheet is "{name}", and no visible sheet with a table has that name: choose from {titles}.'
+    )
+
+
+def _likeliest(sheets: list[Sheet], side: str, options: PlanOptions) -> Sheet:
+    timed = [sheet for sheet in sheets if _has_times(sheet)] or [max(sheets, key=lambda sheet: len(sheet.rows))]
+    ranks = {
+        sheet: (_leaning(sheet) * (1 if side == "inbound" else -1), _fullness(sheet, side, options)) for sheet in timed
+    }
+    best = [sheet for sheet in timed if ranks[sheet] == max(ranks.values())]
+    if best[1:]:
+        titles = " or ".join(f'"{sheet.table.sheet}"' for sheet in best)
+        raise InputError(f"In {best[0].table.file}, {titles} could be the {side} table: choose with --{side}-sheet.")
+    return best[0]
+
+
+def _fullness(sheet: Sheet, side: str, options: PlanOptions) -> int:
+    """How much of a table a sheet has. A cover or a summary has less than the plan itself."""
+    try:
+        roles = (inbound_roles if side == "inbound" else outbound_roles)(sheet, options, ())
+    except InputError:
+        return 0
+    return 1 + bool(roles["train"]) + bool(roles["block"] or roles["blocks"])
+
+
+def _has_times(sheet: Sheet) -> bool:
+    return any(time_rank(column, "inbound") for column in sheet.columns)
+
+
+def _leaning(sheet: Sheet) -> int:
+    """1 for arrivals and -1 for departures: by the sheet's name, else by its times' heading, else by having cars."""
+    headings = [column.words for column in sheet.columns if time_rank(column, "inbound")]
+    for words in (meanings(sheet.table.sheet, misspelt=True), frozenset().union(*headings)):
+        if leaning := ("inbound" in words) - ("outbound" in words):
+            return leaning
+    counts = [c for c in sheet.columns if c.holds_numbers and not c.words & {"capacity", "train", "time", "id"}]
+    return 1 if counts else -any("block" in column.words for column in sheet.columns)
+
+
+def _possible_blocks(sheet: Sheet) -> set[str]:
+    """The headings over counts, and the cells of the other columns."""
+    found = set()
+    for column in sheet.columns:
+        if column.heading and (column.holds_numbers or not column.filled):
+            found |= {column.heading, headed_block(column.heading, ())}
+        if not column.holds_clocks and (not column.holds_numbers or column.words - {"id"} == {"block"}):
+            found |= {*column.filled, *(block for cell in column.filled for block, _ in counted_blocks(cell))}
+    return found
+
+
+def _file_doubts(sheet: Sheet) -> list[Notice]:
+    table, notices = sheet.table, []
+    if table.data_above and sheet.rows[0].startswith("row"):
+        message = (
+            f"In {sheet.title}, rows above the header, which is row {table.start}, look like trains. They are not read."
+        )
+        notices.append(Notice("rows_above_header", message))
+    texts = (text for column in sheet.columns for text in (column.heading, *column.cells))
+    if table.guessed_encoding and (name := next((text for text in texts if not text.isascii()), None)):
+        message = (
+            f"{sheet.title} does not mark its encoding, and is read as {table.guessed_encoding}. If names such as "
+            f'"{name}" look wrong, pass --encoding.'
+        )
+        notices.append(Notice("encoding", message))
+    return notices

@@ -1,0 +1,174 @@
+"""What the two tables have in common: each row's train, with its name, time and days."""
+
+import re
+from dataclasses import dataclass
+from math import isnan, nan
+
+import numpy as np
+
+from models.readers.logs.cells import AFTERNOON, parse_cell
+from models.readers.logs.times.numeric_times import LATEST_HOUR, find_unit, holds_moments, to_moments
+from models.readers.logs.vocabulary import key
+from models.readers.plans.columns.headings import is_total, meanings
+from models.readers.plans.columns.roles import Roles
+from models.readers.plans.columns.sheets import FOR_A_LOG, Column, is_blank
+from models.readers.plans.days import EVERY_DAY, Days, parse_days, weekday
+from models.readers.plans.options import MAX_TRAINS, TIME_UNITS
+from models.readers.plans.train_plan import Train
+from models.yard.clock import DAY, HOUR, MINUTE
+from models.yard.errors import InputError
+from solvers.arrays import Floats
+
+_NEXT_DAY = re.compile(r" ?\(?\+ ?([12])d?\)?$")
+_NOT_RUNNING = {"0", "n", "no", "false", "nein", "non"}
+
+
+@dataclass(frozen=True)
+class Run:
+    """One row of a table."""
+
+    row: int
+    name: str
+    train: Train | None = None
+    """Rows of one train share the object. None where the row has no time that can be read, or is a total."""
+    is_total: bool = False
+
+
+def read_runs(roles: Roles, time_unit: str | None) -> list[Run]:
+    """A row with no name and no time goes on from the row above, as under merged cells."""
+    _refuse_logs(roles)
+    _refuse_both_ways(roles)
+    time, named = roles.one("time"), roles.one("train")
+    assert time
+    totals = [_is_total(roles, row) for row in range(len(time.cells))]
+    seconds = _seconds(roles, time, totals, time_unit)
+    trains: dict[tuple[str, int, Days], Train] = {}
+    runs: list[Run] = []
+    last, last_row = Run(0, ""), 0
+    for row, second in enumerate(seconds):
+        name = named.cells[row] if named else ""
+        if totals[row]:
+            runs.append(Run(row, name, is_total=True))
+            continue
+        same_name = not name or key(name) == key(last.name)
+        goes_on = same_name and (not time.cells[row] or second == seconds[last_row])
+        if goes_on and last.train:
+            name, second = last.name, seconds[last_row]
+        else:
+            last_row = row
+        train = None
+        if not isnan(second):
+            days = _days(roles, row, int(second // DAY))
+            days = days or (last.train.days if goes_on and last.train else EVERY_DAY)
+            clock = int(second % DAY)
+            train = trains.setdefault((key(name), clock, days), Train(name, clock, days))
+        runs.append(last := Run(row, name, train))
+    if len(trains) > MAX_TRAINS:
+        raise InputError(f"{roles.sheet.title} has {len(trains):,} trains: the limit is {MAX_TRAINS}. {FOR_A_LOG}")
+    _refuse_many_untimed(roles, time, runs)
+    return runs
+
+
+def trains_of(runs: list[Run]) -> list[Train]:
+    return list(dict.fromkeys(run.train for run in runs if run.train))
+
+
+def _is_total(roles: Roles, row: int) -> bool:
+    """A train with a time of its own is a train, even one named for a customer called Total."""
+    time = roles["time"][0]
+    if any(is_total(column.cells[row]) for column in roles["block"][:1]) and roles.side == "inbound":
+        return True
+    has_time = not isnan(parse_cell(time.cells[row])[1])
+    return (
+        not has_time
+        and any(is_total(column.cells[row]) for column in roles.sheet.columns[:4] if column.filled)
+        and (not time.numbers[row] > 0 or row == len(time.cells) - 1)
+    )
+
+
+def _seconds(roles: Roles, time: Column, totals: list[bool], unit: str | None) -> list[float]:
+    """Each row's time, which may pass 24:00. Clock times and plain numbers may be mixed."""
+    later = [_NEXT_DAY.search(cell) for cell in time.cells]
+    cells = [cell[: found.start()] if found else cell for cell, found in zip(time.cells, later, strict=True)]
+    values = np.array([parse_cell("" if total else cell) for cell, total in zip(cells, totals, strict=True)])
+    seconds, numbers = values.reshape(-1, 4)[:, 1], values.reshape(-1, 4)[:, 3]
+    if (plain := ~np.isnan(numbers)).any():
+        unit = unit or _unit(roles, time, numbers[plain], beside_clocks=not np.isnan(seconds).all())
+        # A fraction of a day is often saved with too few digits to give its second.
+        seconds[plain] = (to_moments(numbers[plain], unit)[1] / MINUTE).round() * MINUTE
+    for half in roles["half"]:
+        shifts = np.array([12 * HOUR * (cell.upper() in AFTERNOON) if cell else nan for cell in half.cells])
+        seconds = np.where(np.isnan(shifts) | (seconds >= 13 * HOUR), seconds, seconds % (12 * HOUR) + shifts)
+    seconds = np.where((seconds >= 0) & (seconds <= LATEST_HOUR * HOUR), seconds.round(), nan)
+    return [second + (DAY * int(found[1]) if found else 0) for second, found in zip(seconds, later, strict=True)]
+
+
+def _unit(roles: Roles, time: Column, numbers: Floats, beside_clocks: bool) -> str:
+    """A plan has too few times for the log reader's statistics, so their form counts for more."""
+    if beside_clocks and numbers.max() <= 1:
+        return "days"
+    has_zeros = any(re.fullmatch(r"0\d{3}", cell) for cell in time.cells)
+    fits_hhmm = ((numbers % 1 == 0) & (numbers % 100 < 60)).all() and numbers.max() > LATEST_HOUR
+    if fits_hhmm and (has_zeros or beside_clocks or numbers.max() > DAY / MINUTE) and not holds_moments(numbers):
+        return "hhmm"
+    try:
+        return find_unit(time.heading, numbers, beside_day=True)
+    except InputError:
+        raise InputError(
+            f'{roles.sheet.title} has plain numbers under "{time.title}", such as {numbers.max():.10g}, whose unit '
+            f"is unclear: pass --time-unit with {', '.join(TIME_UNITS)}."
+        ) from None
+
+
+def _days(roles: Roles, row: int, days_later: int) -> Days | None:
+    """None where the row gives none. A time past 24:00 falls on the day after the one named."""
+    columns = roles["days"]
+    if len(columns) > 1:
+        marked = [c for c in columns if not is_blank(c.cells[row]) and key(c.cells[row]) not in _NOT_RUNNING]
+        days = frozenset(day for column in marked if (day := weekday(column.heading)) is not None) or None
+        if days is None and roles["time"][0].cells[row]:
+            raise InputError(f"{roles.sheet.title}, {roles.sheet.rows[row]}, marks no day: mark one, or remove it.")
+    elif not columns or is_blank(columns[0].cells[row]):
+        return None
+    elif (days := parse_days(columns[0].cells[row])) is None:
+        cure = f'write days as "daily", "Mon-Fri" or "Mon,Wed", or pass {roles.flag("days", "none")}'
+        raise roles.sheet.fault(row, columns[0], cure)
+    return days and frozenset((day + days_later) % 7 for day in days)
+
+
+def _refuse_logs(roles: Roles) -> None:
+    """Several days' trains, read as one day's, would multiply the cars."""
+    title = roles.sheet.title
+    for column in (*roles["time"], *roles.free):
+        is_dated = column in roles["time"] or column.words <= {"date", "days", "inbound", "outbound", "planned"}
+        dates = {date for cell in set(column.filled) if is_dated and not isnan(date := parse_cell(cell)[0])}
+        if len(dates) > 2:  # one day's plan may run on past midnight
+            cure = "" if column in roles["time"] else f" To pass over it, add {roles.flag('ignore', column.title)}."
+            raise InputError(f'{title} has {len(dates):,} dates under "{column.title}". {FOR_A_LOG}{cure}')
+        is_days = column.words & {"days", "week"} and column.holds_numbers and "days" not in roles.taken
+        if is_days and column.words <= {"days", "week", "id"} and set(column.filled) not in ({"7"}, {"1"}, {"0"}):
+            raise InputError(
+                f'{title} has plain numbers under "{column.title}". If 1 is Monday, pass '
+                f"{roles.flag('days', column.title)}; if every train runs daily, {roles.flag('days', 'none')}. "
+                f"{FOR_A_LOG}"
+            )
+
+
+def _refuse_both_ways(roles: Roles) -> None:
+    for column in roles.free:
+        if {meanings(cell) for cell in column.filled} == {frozenset({"inbound"}), frozenset({"outbound"})}:
+            raise InputError(
+                f'{roles.sheet.title} has both arrivals and departures, by "{column.title}": give each a sheet or a '
+                "file of its own."
+            )
+
+
+def _refuse_many_untimed(roles: Roles, time: Column, runs: list[Run]) -> None:
+    """A few such rows are reported. Many mean that the table is being misread."""
+    written = [run for run in runs if time.cells[run.row] and not run.is_total]
+    unread = [run for run in written if not run.train]
+    if unread and (len(unread) == len(written) or len(unread) > max(len(written) / 4, 2)):
+        cure = f"{len(unread):,} rows have no time that can be read. Write HH:MM, or check {roles.flag('time')}"
+        raise roles.sheet.fault(unread[0].row, time, cure + " and --time-unit")
+    if not written:
+        raise InputError(f"{roles.sheet.title} lists no trains: give each a row, with its time.")

@@ -1,0 +1,72 @@
+"""A train plan as its two tables give it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from models.readers.plans.days import Days
+from models.yard.errors import Notice
+
+NO_BLOCK = ""
+_SHOWN = 30
+
+
+@dataclass(eq=False)
+class Train:
+    name: str
+    """Empty where the table gives none."""
+    time: int
+    """Seconds after midnight."""
+    days: Days
+    blocks: dict[str, float] = field(default_factory=dict)
+    """The cars that an inbound train brings for each block. An outbound train has 0 for each that it takes."""
+    capacity: int | None = None
+    destination: str = ""
+
+    @property
+    def cars(self) -> float:
+        return sum(self.blocks.values())
+
+
+@dataclass(frozen=True)
+class LeftOut:
+    """Cars of the inbound table that the yard lacks."""
+
+    what: str
+    """A block, or a row."""
+    cars: float
+    reason: str
+
+
+@dataclass(frozen=True)
+class TrainTable:
+    source: str
+    """The file, and its form or sheet."""
+    trains: list[Train]
+    columns: dict[str, list[str]]
+    """The headings of the columns in each role, and under "unread" those of the rest."""
+    left_out: list[LeftOut] = field(default_factory=list)
+
+    @property
+    def has_blocks(self) -> bool:
+        return any(block != NO_BLOCK for train in self.trains for block in train.blocks)
+
+
+@dataclass(frozen=True)
+class TrainPlan:
+    name: str
+    inbound: TrainTable
+    outbound: TrainTable | None
+    notices: list[Notice]
+
+
+def cars_text(cars: float) -> str:
+    """
+    >>> cars_text(1200.0), cars_text(1), cars_text(7.25)
+    ('1,200 cars', '1 car', '7.2 cars')
+    """
+    return f"{cars:,.1f}".removesuffix(".0") + (" car" if cars == 1 else " cars")
+
+
+def some(items: Sequence[str], separator: str = ", ") -> str:
+    """A list for a message, cut short where it is long."""
+    return separator.join(items[:_SHOWN]) + (f" and {len(items) - _SHOWN:,} more" if items[_SHOWN:] else "")

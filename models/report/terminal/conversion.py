@@ -1,0 +1,80 @@
+"""`convert` on the terminal: what was read, what was merged, and where every car went."""
+
+from pathlib import Path
+from statistics import mean
+
+from rich.console import Console
+
+from models.readers.plans.conversion import Conversion
+from models.readers.plans.days import EVERY_DAY
+from models.readers.plans.train_plan import Train, TrainTable, cars_text, some
+from models.report.terminal.console import say, show_table
+from models.report.text import count, figure, percent
+from models.yard.clock import format_clock
+from models.yard.days import format_days
+
+_ROLES = {"marks": "blocks", "blocks": "cars by block", "half": "AM or PM", "total": "totals checked"}
+
+
+def show_conversion(console: Console, conversion: Conversion, written: Path | None) -> None:
+    plan, destinations = conversion.plan, conversion.destinations
+    trains = f"{len(plan.inbound.trains):,} inbound" + (
+        f" and {len(plan.outbound.trains):,} outbound" if plan.outbound else ""
+    )
+    say(console, f"{conversion.yard.name}: {trains} trains, {count(len(destinations), 'destination')}", "bold")
+    for table in filter(None, (plan.inbound, plan.outbound)):
+        say(console, _reading(table))
+    if conversion.delays:
+        lists = [conversion.delays.own.get(train, conversion.delays.pooled) for train in plan.inbound.trains]
+        means = [mean(delays) for delays in lists if delays]
+        say(
+            console,
+            f"The log gives {count(len(conversion.delays.own), 'train')} delays of their own. A train's mean delay is "
+            f"from {figure(min(means), 0)} to {figure(max(means), 0)} minutes.",
+        )
+    rows = [
+        [
+            own.name,
+            ", ".join(own.blocks) or "all",
+            "\n".join(map(_train, own.trains)) or "-",
+            figure(own.cars_per_day).removesuffix(".0"),
+            str(own.capacity),
+            percent(own.load, 0),
+        ]
+        for own in destinations
+    ]
+    headers = ["Destination", "Blocks", "Trains today", "Cars a day", "Capacity", "Full"]
+    title = "Trains that share a block are one destination" if plan.outbound else "No outbound table is given"
+    show_table(console, title, headers, rows, (0, 1, 2))
+    say(console)
+    say(console, _account(conversion))
+    ending = f"Wrote {written}, for solve." if written else "Nothing is written: add --out YARD to save the yard file."
+    say(console, ending)
+
+
+def _reading(table: TrainTable) -> str:
+    def quoted(headings: list[str]) -> str:
+        return some([f'"{heading}"' for heading in headings])
+
+    used = [
+        f"{_ROLES.get(role, role)} from "
+        + (quoted(own) if len(own) < 4 else f'{len(own)} columns, "{own[0]}" to "{own[-1]}"')
+        for role, own in table.columns.items()
+        if role != "unread"
+    ]
+    unread = f" Not read: {quoted(table.columns['unread'])}." if "unread" in table.columns else ""
+    return f"Read {table.source}: {'; '.join(used)}.{unread}"
+
+
+def _train(train: Train) -> str:
+    days = "" if train.days == EVERY_DAY else format_days(train.days).title()
+    return " ".join(filter(None, (format_clock(train.time), train.name, days)))
+
+
+def _account(conversion: Conversion) -> str:
+    is_weekly = any(train.days != EVERY_DAY for train in conversion.plan.inbound.trains)
+    read = f"The inbound table has {cars_text(conversion.cars_read)}" + (", with each train counted once" * is_weekly)
+    if not conversion.left_out:
+        return f"{read}. All are planned for."
+    parts = some([f"{part.what} ({cars_text(part.cars)})" for part in conversion.left_out])
+    return f"{read}. Planned for: {cars_text(conversion.cars)}. Left out: {parts}."
