@@ -17,6 +17,7 @@ from models.planning.bounds.linear import interval_prices
 from models.planning.search.calendars import Ways, best_plan, by_opening_stock, cycle_width, expect_level
 from models.planning.search.moves import Moves
 from models.yard.grid import Grid
+from models.yard.leeway import Leeway
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
 from solvers.arrays import Floats
@@ -52,12 +53,14 @@ def cycle_bound(problem: Problem, grid: Grid, cutoff: float, budget: Budget, few
     if len(timetables) > few:
         return bound, []
     plans: dict[tuple[float, ...], Timetable] = {}
-    work, queue = _Work(budget), [(bound, 4, timetable.times) for timetable in timetables]
+    moving = {timetable.times: Leeway.of(problem).cost(timetable.times) for timetable in timetables}
+    work, queue = _Work(budget), [(bound + cost, 4, times) for times, cost in moving.items()]
+    heapq.heapify(queue)
     with suppress(OutOfBudget):
         while queue[0][0] < cutoff * (1 - 1e-8) and queue[0][1]:
             known, most, times = queue[0]
             value, is_exact, plans[times] = _these_daily_times(problem, Timetable(times), width, most, work)
-            heapq.heapreplace(queue, (max(known, value), 0 if is_exact else most * 4, times))
+            heapq.heapreplace(queue, (max(known, value + moving[times]), 0 if is_exact else most * 4, times))
     return queue[0][0], [plans[times] for *_, times in heapq.nsmallest(3, queue) if times in plans]
 
 

@@ -22,10 +22,12 @@ from models.planning.search.tuning import DEFAULT_TUNING, SearchTuning
 from models.results.solution import PROVEN_GAP, Plan
 from models.yard.errors import InputError
 from models.yard.grid import Grid
+from models.yard.leeway import Leeway
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
 from solvers.arrays import Floats
 from solvers.budget import Budget, OutOfBudget
+from solvers.dp.solver import NoPath
 from solvers.local_search import LocalSearch
 
 
@@ -42,7 +44,7 @@ def search_widely(
     """Enumerate the timetables if they are few. Otherwise descend to an incumbent, bound it, and search on.
 
     `tolls` adds a price for leaving at each of the grid's times, to the objective and to the bound. `effort`
-    replaces the tuning's.
+    replaces the tuning's. Where the limits on change leave no timetable, it raises `NoPath`.
     """
     moves, share = Moves(problem, grid), 1 if method == "exact" else 3
     starts = _starts(problem, moves, hints, budget, tuning)
@@ -78,7 +80,7 @@ def search_widely(
 
 @dataclass
 class _Objective:
-    """With its tolls. A timetable that the evaluator refuses costs infinity, unless it refuses every start."""
+    """With its tolls and the cost of its moves. A timetable that the evaluator refuses costs infinity, unless it refuses every start."""
 
     problem: Problem
     grid: Grid
@@ -88,8 +90,10 @@ class _Objective:
     refusals: list[InputError] = field(default_factory=list)
 
     def __call__(self, timetable: Timetable) -> float:
+        if (value := Leeway.of(self.problem).price(timetable.times)) == np.inf:
+            return value
         try:
-            value = objective(self.problem, self.method, timetable)
+            value += objective(self.problem, self.method, timetable)
         except InputError as refusal:
             self.refusals.append(refusal)
             if len(self.refusals) > self.most_refusals:
@@ -108,10 +112,16 @@ def _starts(
     """The hints and the rules of thumb, moved onto the grid."""
     guesses = [*hints, rules_of_thumb.equal_load(problem), rules_of_thumb.equal_interval(problem)]
     guesses += [problem.current] if problem.current else []
+    if moves.leeway.is_limited:
+        if (nearest_today := next(moves.every_timetable(), None)) is None:
+            raise NoPath
+        guesses.append(nearest_today)
     starts = []
     for guess in guesses:
         if len(guess.times) == problem.trains:
             start = replace(guess, times=moves.nearest(np.array(guess.times)).times)
+            if moves.leeway.breaches(start.times):
+                continue
             starts += [start] if len(guess.cancelled) == problem.cancellations else []
             starts += moves.with_calendars(start) if problem.cancellations and len(starts) <= 1 else []
     choices = comb(problem.days, problem.cancellations) * problem.trains**problem.cancellations

@@ -8,8 +8,10 @@ from itertools import combinations, product
 import numpy as np
 
 from models.loss.rules import myopic_trains
+from models.planning.changes.neighbours import every_allowed, exchanges
 from models.planning.rules_of_thumb import spread_cancellations
 from models.yard.grid import Grid
+from models.yard.leeway import Leeway
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
 from solvers.arrays import Floats, Ints
@@ -22,12 +24,12 @@ _LONGEST_BLOCK = 4  # in a long timetable, besides the blocks that reach an end
 
 class Moves:
     def __init__(self, problem: Problem, grid: Grid) -> None:
-        self.problem, self.grid = problem, grid
+        self.problem, self.grid, self.leeway = problem, grid, Leeway.of(problem)
         self._barred: Floats = np.where(grid.follows(), 0.0, np.inf)
         self._random = np.random.default_rng(0)
 
     def nearest(self, times: Floats) -> Timetable:
-        """The timetable within the limits that is closest to these times."""
+        """The timetable within the operating limits that is closest to these times."""
         grid, count = self.grid, self.grid.times.size
         times = np.sort(grid.horizon.wrap(times))
         anchors = [0]
@@ -49,6 +51,9 @@ class Moves:
         raise AssertionError("the limits were checked to admit a timetable")
 
     def every_timetable(self) -> Iterator[Timetable]:
+        return every_allowed(self.leeway, self.grid) if self.leeway.is_limited else self._every_on_grid()
+
+    def _every_on_grid(self) -> Iterator[Timetable]:
         grid, count = self.grid, self.grid.times.size
 
         def extend(path: list[int], barred: Floats, ahead: list[Floats]) -> Iterator[list[int]]:
@@ -115,6 +120,7 @@ class Moves:
             *(shifts([(train, 1) for train in range(movable)], [stride]) for stride in strides),
             self._single_cancellation_moves(),
             shifts(blocks, [1]),
+            exchanges(self.leeway, self.grid, strides),
         ]
 
     def kick(self, timetable: Timetable) -> Timetable:
@@ -155,7 +161,9 @@ class Moves:
         chosen: Ints = np.searchsorted(self.grid.times, timetable.times)
         chosen[np.arange(first, first + size) % chosen.size] += steps
         chosen = np.sort(chosen % self.grid.times.size if self.grid.horizon.repeats else chosen)
-        return replace(timetable, times=tuple(self.grid.times[chosen].tolist())) if self.grid.allows(chosen) else None
+        if not self.grid.allows(chosen) or self.leeway.breaches(times := tuple(self.grid.times[chosen].tolist())):
+            return None
+        return replace(timetable, times=times)
 
     def _by_runs(self, runs: int) -> Callable[[int, int], tuple[int, int]]:
         return lambda day, slot: divmod(day * self.problem.trains + slot + runs, self.problem.trains)
