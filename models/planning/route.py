@@ -31,14 +31,14 @@ def optimise(
     problem: Problem, grid: Grid, method: str, budget: Budget, hints: Sequence[Timetable] = (), cutoff: float = inf
 ) -> Plan:
     """`method` is `exact`, `normal` or `mean`. A proof may stop as soon as its bound passes `cutoff`."""
-    if takes_dp(problem):
-        try:
-            return prove(problem, grid, method, budget, hints)
-        except NoPath:  # the other limits were checked with the grid
-            raise _no_timetable(problem, grid, True, budget) from None
     is_provable = takes_cuts(problem, method)
-    if problem.horizon.has_calendar or not (is_provable or needs_model(problem)):
-        return search_widely(problem, grid, method, budget, hints)
+    try:
+        if takes_dp(problem):
+            return prove(problem, grid, method, budget, hints)
+        if problem.horizon.has_calendar or not (is_provable or needs_model(problem)):
+            return search_widely(problem, grid, method, budget, hints)
+    except NoPath:  # the other limits were checked with the grid
+        raise _no_timetable(problem, grid, True, budget) from None
 
     # Pyomo takes a while to import, and a search needs none of it.
     from models.planning.convex.formulation import Formulation, Line
@@ -67,8 +67,8 @@ def takes_cuts(problem: Problem, method: str) -> bool:
 
 
 def needs_model(problem: Problem) -> bool:
-    """The plain search, column generation and their bounds know only a free daily timetable and independent counts."""
-    return problem.horizon.period > DAY or not problem.arrivals.is_independent or Leeway.of(problem).is_limited
+    """The DP, the plain search and their bounds know only a daily timetable and independent counts."""
+    return problem.horizon.period > DAY or not problem.arrivals.is_independent
 
 
 def _no_timetable(problem: Problem, grid: Grid, is_impossible: bool, budget: Budget) -> BaseException:

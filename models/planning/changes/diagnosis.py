@@ -26,8 +26,8 @@ def too_little_change(
             *Leeway.of(problem).breaches(problem.current.times),
         )
     ]
-    fault = f"Today {breaches[0]}" if breaches else "Today's plan needs more than the yard has"
-    cure = "Moving more trains would not mend it: raise changes.max_shift_minutes, widen a train's window, or relax it."
+    fault = f"As it runs today, {breaches[0]}" if breaches else "Today's plan needs more than the yard has"
+    cure = "Moving more trains would not mend it: raise changes.max_shift_minutes, widen a window, or relax that limit."
     if fewest := fewest_moves(places, yard, budget.at_least(GRACE_SECONDS)):
         cure = f"Mending it takes {fewest} move{'s' * (fewest > 1)}: raise changes.max_moved to that."
     return InfeasibleError(f"No {'plan' if yard else 'timetable'} fits the limits on change. {fault}. {cure}")

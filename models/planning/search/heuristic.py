@@ -80,7 +80,7 @@ def search_widely(
 
 @dataclass
 class _Objective:
-    """With its tolls and the cost of its moves. A timetable that the evaluator refuses costs infinity, unless it refuses every start."""
+    """With its tolls and moves. One that the evaluator refuses costs infinity, unless it refuses every start."""
 
     problem: Problem
     grid: Grid
