@@ -3,7 +3,6 @@
 import argparse
 import sys
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,8 +12,6 @@ from models.yard.errors import InputError
 
 if TYPE_CHECKING:
     from models.fitting.fit import FitOptions
-    from models.fitting.holdout import Holdout
-    from models.yard.log import ArrivalLog
 
 _PASSED_ON = ("name", "trains_per_week", "grid_minutes", "min_headway_minutes", "origin", "horizon", "shared")
 
@@ -30,19 +27,20 @@ def main(argv: Sequence[str] | None = None) -> int:
     add("--poisson", action="store_true", help="fit the paper's law: no dispersion and no inbound trains")
     add("--delays", action="store_true", help="keep each recurring inbound train's spread of times")
     add("--until", metavar="DATE", help="leave out the days after this one, such as 2025-03-30")
+    add("--skip", type=command.comma_list, action="extend", metavar="DATE,DATE", help="fit without these days")
     add("--last", type=int, metavar="DAYS", help="fit on the latest days only, before any that are held out")
     add("--holdout", type=int, metavar="DAYS", help="fit on the days before the last DAYS, solve, and replay those")
     command.add_time_limit(parser, "solving and replaying under --holdout")
     add_log_flags(parser)
     add = parser.add_argument_group("passed on to the yard file").add_argument
     add("--name", help="its title (default: the log's name)")
-    add("--trains", action="append", metavar="S", help="departures a day, auto or cheapest; or DAYS=S, repeated")
+    add("--trains", metavar="S", help="departures a day, auto or cheapest; in a week also mon-fri=9/sat=6")
     add("--trains-per-week", metavar="N", help="in a week, so many departures, divided in the best way")
     add("--grid", dest="grid_minutes", metavar="MIN", help="the step between candidate departure times")
     add("--min-headway", dest="min_headway_minutes", metavar="MIN", help="the least time between departures")
     add("--processing", default=0, metavar="MIN", help="from a car's arrival to its readiness")
     add("--origin", metavar="HH:MM", help="the closing train's time")
-    add("--timetable", action="append", metavar="T,T", help="the times run today; or DAYS=T,T, repeated")
+    add("--timetable", metavar="T,T", help="the times run today; in a week also mon-fri=T,T/sat=T")
     add("--horizon", choices=("day", "steady", "week"), help="one day, the long run, or each group of alike weekdays")
     add("--day-groups", metavar="DAYS/DAYS", help="in a week, the days that share a timetable, such as mon-fri/sat/sun")
     add(
@@ -63,37 +61,36 @@ def _resource(text: str) -> dict[str, str]:
 
 
 def _fit(arguments: argparse.Namespace) -> int:
-    from models.fitting.fit import fit_log
-    from models.readers.logs import read_log
+    from models.api.fit import fit_files
     from models.report.export.files import check_file, write_text
     from models.report.export.yard_text import yard_text
-    from models.report.terminal.console import new_console, show_warnings
+    from models.report.terminal.console import new_console, progress, show_warnings
     from models.report.terminal.fit import show_fit
 
     options = _fit_options(arguments)
     if arguments.out:
         check_file(arguments.out, arguments.log)
-    log = read_log(arguments.log, log_options(arguments), timetabled=arguments.delays)
-    holdout, interrupted = (None, False) if arguments.holdout is None else _hold_out(log, options, arguments)
-    fit = holdout.fit if holdout else fit_log(log, options)
+    with progress() as listener:
+        reading = log_options(arguments)
+        fit = fit_files(arguments.log, reading, options, arguments.holdout, arguments.time_limit, listener)
     if arguments.out:
         write_text(arguments.out, yard_text(fit.yard.to_dict()), arguments.log)
     if arguments.json:
-        command.print_json(fit.to_dict() | ({"holdout": holdout.to_dict()} if holdout else {}))
+        command.print_json(fit.to_dict())
     else:
         show_fit(console := new_console(), fit, arguments.out)
-        if holdout:
+        if fit.holdout:
             from models.report.terminal.holdout import show_holdout
 
-            show_holdout(console, holdout)
+            show_holdout(console, fit.holdout, fit.days.size)
     show_warnings(fit.notices)
-    return command.INTERRUPTED if interrupted else 0
+    return command.INTERRUPTED if fit.holdout and fit.holdout.evidence.interrupted else 0
 
 
 def _fit_options(arguments: argparse.Namespace) -> "FitOptions":
     """Numbers stay as typed, so that the yard file's own checks and messages apply to them."""
     from models.fitting.coverage import parse_weekdays
-    from models.fitting.fit import FitOptions, check_options
+    from models.fitting.fit import FitOptions
 
     if arguments.shared and not arguments.by:
         raise InputError("--shared is for a whole yard: add --by COLUMN, or remove it.")
@@ -105,7 +102,7 @@ def _fit_options(arguments: argparse.Namespace) -> "FitOptions":
         raise InputError(f"--{weekly[0].replace('_', '-')} describes a week: add --horizon week, or remove it.")
     if arguments.day_groups is not None:
         keys["horizon"] = {"week": arguments.day_groups.split("/")}
-    options = FitOptions(
+    return FitOptions(
         arguments.capacity,
         arguments.empty_slot,
         poisson=arguments.poisson,
@@ -115,33 +112,19 @@ def _fit_options(arguments: argparse.Namespace) -> "FitOptions":
         keys=keys,
         delays=arguments.delays,
         until=arguments.until,
+        skip=arguments.skip or (),
     )
-    check_options(options)
-    return options
 
 
-def _by_days(key: str, given: list[str] | None, read: Callable[[str], Any]) -> dict[str, Any]:
-    """The yard file's key, from a flag given as VALUE, or as DAYS=VALUE for each group of days."""
-    parts = [text.rpartition("=") for text in given or ()]
-    if not any(sign for _, sign, _ in parts):
-        return {key: read(parts[-1][2])} if parts else {}
+def _by_days(key: str, given: str | None, read: Callable[[str], Any]) -> dict[str, Any]:
+    """The yard file's key, from a flag given as VALUE or as DAYS=VALUE/DAYS=VALUE."""
+    if given is None or "=" not in given:
+        return {} if given is None else {key: read(given)}
+    parts = [part.rpartition("=") for part in given.split("/")]
     values = {days: read(value) for days, _, value in parts}
     if "" in values or len(values) < len(parts):
-        raise InputError(f"--{key} is given by days: name each group once, as in --{key} mon-fri=… --{key} sat=….")
+        raise InputError(f'--{key} is "{given}": name each group of days once, as in mon-fri=…/sat=….')
     return {key: values}
-
-
-def _hold_out(log: "ArrivalLog", options: "FitOptions", arguments: argparse.Namespace) -> tuple["Holdout", bool]:
-    """The test, with every warning gathered in its fit, and whether Ctrl-C cut it short."""
-    from models.fitting.coverage import covered_days
-    from models.fitting.holdout import hold_out
-    from models.report.terminal.console import progress
-    from solvers.budget import Budget
-
-    with progress() as listener, (budget := Budget.of(arguments.time_limit, listener)).catching_interrupts():
-        holdout = hold_out(log, options, arguments.holdout, budget)
-    notices = dict.fromkeys([*covered_days(log, options.weekdays).notices, *holdout.fit.notices, *holdout.warnings])
-    return replace(holdout, fit=replace(holdout.fit, notices=tuple(notices))), budget.interrupted
 
 
 if __name__ == "__main__":

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -20,6 +20,9 @@ from models.yard.parsing import parse_yard
 from models.yard.problem import resolve
 from models.yard.spec import WholeYard, Yard
 from solvers.arrays import Ints
+
+if TYPE_CHECKING:
+    from models.fitting.holdout.result import Holdout
 
 MAX_LOG_DAYS = 3_660
 
@@ -43,6 +46,8 @@ class FitOptions:
     """Keep each recurring train's spread of times."""
     until: str | None = None
     """Leave out the days after this one: a date such as 2025-03-30 or, where the log has no dates, a day's number."""
+    skip: Sequence[str] = ()
+    """Days to leave out of the fit, such as holidays, written in the same way."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +68,8 @@ class Fit:
     """As it was read, with the days that were left out."""
     groups: tuple[DayGroup, ...] = ()
     """In a week, the weekdays found alike, in flow and in inbound trains. There are none under another horizon."""
+    holdout: "Holdout | None" = field(default=None, repr=False)
+    """The test on later days, where one was asked for."""
 
     def to_dict(self) -> dict[str, Any]:
         """What `fit --json` prints."""
@@ -77,6 +84,7 @@ class Fit:
             "estimates": [estimate.to_dict() for estimate in self.estimates],
             "yard": self.yard.to_dict(),
             "warnings": [notice.to_dict() for notice in self.notices],
+            **({"holdout": self.holdout.to_dict()} if self.holdout else {}),
         }
 
 
@@ -132,20 +140,20 @@ def chosen_days(log: ArrivalLog, options: FitOptions) -> Coverage:
     coverage = covered_days(log, options.weekdays)
     if options.until is None:
         return coverage
-    if not (days := coverage.days[coverage.days <= _day_called(options.until, log)]).size:
+    if not (days := coverage.days[coverage.days <= _day_called("--until", options.until, log)]).size:
         first = log.day_name(coverage.days[0])
         raise InputError(f"--until is {options.until}, but the log's first whole day is {first}: choose a later one.")
     return replace(coverage, days=days)
 
 
-def _day_called(text: str, log: ArrivalLog) -> int:
+def _day_called(flag: str, text: str, log: ArrivalLog) -> int:
     try:
         if log.first_date:
             return (date.fromisoformat(text.strip()) - log.first_date).days
         return int(text.removeprefix("day")) - log.first_day_number
     except ValueError:
         example = log.day_name(int(log.day[-1])).removeprefix("day ")
-        raise InputError(f'--until is "{text}": write a day of this log, such as {example}.') from None
+        raise InputError(f'{flag} has "{text}": write a day of this log, such as {example}.') from None
 
 
 def _given(options: FitOptions) -> dict[str, Any]:
@@ -158,7 +166,8 @@ def _days_to_use(log: ArrivalLog, options: FitOptions) -> Coverage:
         coverage = chosen_days(log, options)
     else:
         coverage = Coverage(np.unique(np.asarray(options.days, dtype=np.intp)))
-    coverage = replace(coverage, days=coverage.days[-(options.last or 0) :])
+    skipped = [_day_called("--skip", text, log) for text in options.skip]
+    coverage = replace(coverage, days=np.setdiff1d(coverage.days[-(options.last or 0) :], skipped))
     if coverage.days.size > MAX_LOG_DAYS:
         raise InputError(
             f"The log covers {coverage.days.size:,} days: the limit is {MAX_LOG_DAYS:,}. Check --time-unit and "

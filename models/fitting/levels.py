@@ -1,15 +1,18 @@
-"""Whether the cars a day drift over the log, or differ by weekday."""
+"""Whether the cars a day drift over the log, differ by weekday, or are far out on some days."""
 
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import fdtrc
 
-from solvers.arrays import Floats, Ints
+from solvers.arrays import Bools, Floats, Ints
 
 SIGNIFICANCE = 0.01
 _MATERIAL = 0.1  # of the mean; a busy yard's log can prove differences too small to matter
 _CURVED_FROM = 28  # days
+_ODD_WEEKS = 4  # with fewer, a weekday's median may itself be an odd day
+_ODD_ERRORS, _ODD_RATIO = 4, 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +55,22 @@ def find_weekday_pattern(weekdays: Ints, totals: Floats, tests: int = 1) -> Patt
     terms = indicators(weekdays)
     pattern = Pattern(terms, terms @ (totals @ terms / terms.sum(axis=0)))
     return _confirmed(pattern, np.ones((totals.size, 1)), totals, tests)
+
+
+def find_odd_days(weekdays: Ints, totals: Floats) -> Bools:
+    """Days such as holidays: far from their weekday's median, scaled to the level of the fortnight around them."""
+    if np.bincount(weekdays).min() < _ODD_WEEKS:
+        return np.zeros(totals.size, dtype=bool)
+    usual = np.array([np.median(totals[weekdays == day]) for day in range(weekdays.max() + 1)])[weekdays]
+    is_open = usual > 0
+    ratios = np.where(is_open, totals / np.where(is_open, usual, 1), 1)
+    expected = usual * np.median(sliding_window_view(np.pad(ratios, 7, mode="reflect"), 15), axis=1)
+    # Square roots of counts have one variance, whatever their means. Poisson's is a quarter.
+    errors = abs(np.sqrt(totals) - np.sqrt(expected))
+    noise = max(1.4826 * float(np.median(errors[is_open])), 0.5) if is_open.any() else np.inf
+    is_far = (totals > _ODD_RATIO * expected) | (_ODD_RATIO * totals < expected)
+    odd: Bools = is_far & (errors > _ODD_ERRORS * noise)
+    return odd
 
 
 def _confirmed(pattern: Pattern, known: Floats, totals: Floats, tests: int) -> Pattern | None:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from models.fitting.inbound.recurring import RecurringTrain, rows_left
+from models.fitting.levels import find_odd_days
 from models.fitting.weekdays import SLOT, Groups, LoggedDays, alike_weekdays, divided, profiles
 from models.yard.clock import DAY
 from models.yard.days import WEEKDAYS, DayGroup, common_groups, parse_days
@@ -16,6 +17,7 @@ from models.yard.spec import Yard
 from solvers.arrays import Ints
 
 _ENOUGH_WEEKS = 3
+_NAMED = 30  # odd days, in a warning
 _USUAL_GROUPS = ("mon-fri", "sat", "sun")
 _TRAINS_DIFFER = 0.1  # of the cars a day
 
@@ -49,17 +51,33 @@ def divide_week(log: ArrivalLog, days: LoggedDays, trains: Sequence[RecurringTra
     if days.period == 1:
         return Division(((0,),), ((0,),))
     counts = profiles(log, rows_left(np.ones(log.cars.size, dtype=bool), trains), days.numbers)
-    found = alike_weekdays(counts, days.weekdays)
+    totals = np.bincount(np.searchsorted(days.numbers, log.day), log.cars, len(days)).astype(float)
+    odd = find_odd_days(days.weekdays, totals)  # Easter would otherwise make Mondays like Fridays
+    found = alike_weekdays(counts[~odd], days.weekdays[~odd])
     flow = found or tuple(map(parse_days, _USUAL_GROUPS))
     loads = np.zeros((days.period, DAY // SLOT))
     for train in trains:
         loads[train.weekdays, train.second // SLOT] += train.mean_cars(log, days)
-    alike = divided(flow, loads, _TRAINS_DIFFER * log.cars.sum() / len(days))
-    if np.bincount(days.weekdays).min() >= _ENOUGH_WEEKS:
-        return Division(flow, alike)
-    outcome = "some that differ may be fitted together" if found else f"they are taken as {', '.join(_USUAL_GROUPS)}"
-    message = f"{len(days)} days are too few to show well which weekdays are alike: {outcome}. Use four weeks or more."
-    return Division(flow, alike, (Notice("few_weeks", message),))
+    alike = divided(flow, loads, _TRAINS_DIFFER * totals.mean())
+    notices = [_odd_days([log.day_name(day) for day in days.numbers[odd]])] if odd.any() else []
+    if np.bincount(days.weekdays).min() < _ENOUGH_WEEKS:
+        notices.append(_few_weeks(len(days), bool(found)))
+    return Division(flow, alike, tuple(notices))
+
+
+def _odd_days(names: Sequence[str]) -> Notice:
+    message = (
+        f"Far more or fewer cars than usual come on {len(names)} of the days, as on a holiday. Such days have no say "
+        "in which weekdays are alike, but they count in the rates and the dispersion. To plan for ordinary days, add "
+        f'--skip "{", ".join(names[:_NAMED])}"{" and so on" * (len(names) > _NAMED)}.'
+    )
+    return Notice("odd_days", message)
+
+
+def _few_weeks(days: int, is_tested: bool) -> Notice:
+    outcome = "some that differ may be joined" if is_tested else f"they are taken as {', '.join(_USUAL_GROUPS)}"
+    message = f"{days} days are too few to show well which weekdays are alike: {outcome}. Use four weeks or more."
+    return Notice("few_weeks", message)
 
 
 def weekly_horizon(setting: Yard, alike: Sequence[DayGroup]) -> dict[str, Any]:

@@ -9,6 +9,7 @@ import pytest
 from models.fitting.dispersion import Dispersion
 from models.fitting.estimate import FittedLaw
 from models.fitting.fit import Fit
+from models.fitting.holdout.result import Holdout, Volume
 from models.simulation.batches import Estimate
 from models.simulation.chance import ChanceRanges
 from models.simulation.observation import Observation
@@ -17,7 +18,7 @@ from models.sweeps.result import Daily, Run, Sweep
 from models.validation.evidence import Checked, Evidence, Prediction
 from models.validation.whole_yard_evidence import WholeYardEvidence, YardTotals
 
-FITTED = (Fit, FittedLaw, Dispersion)
+FITTED = (Fit, FittedLaw, Dispersion, Holdout, Volume)
 SIMULATED = (Evidence, WholeYardEvidence, YardTotals, Checked, Prediction, Observation, Estimate, ChanceRanges)
 SWEPT = (Sweep, Run, Outcome, Daily)
 

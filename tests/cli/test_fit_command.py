@@ -107,11 +107,23 @@ def test_the_screen_fits_80_columns_and_nothing_is_written(flags, capsys, tmp_pa
         (["--weekdays", "someday"], "--weekdays"),
         (["--last", "0"], "--last"),
         (["--shared", "line=1,10"], "--by"),
+        (["--trains-per-week", "50"], "add --horizon week"),
+        (["--timetable", "sat=09:00", "--horizon", "steady"], "add --horizon week"),
+        (["--horizon", "week", "--trains", "sat=3/sat=4"], "each group of days once"),
+        (["--horizon", "week", "--trains", "7", "--trains-per-week", "50"], "remove one"),
+        (["--horizon", "week", "--weekdays", "mon-fri"], "all seven"),
+        (["--horizon", "week", "--last", "5"], "no Monday or Tuesday"),
+        (["--horizon", "week", "--holdout", "3"], "choose from 7 to 21"),
+        (["--poisson", "", "--delays", ""], "remove one"),
+        (["--until", "2024-01-01"], "first whole day is 2025-03-03"),
+        (["--skip", "Easter"], "such as 2025-03-30"),
     ],
 )
 def test_bad_input_gets_one_message(flags, message, capsys, tmp_path):
     (log := tmp_path / "log.csv").write_bytes(LOG.read_bytes())
-    assert main([str(log), *REQUIRED, *(str(log) if flag == "LOG" else flag for flag in flags)]) == 2
+    words = [*REQUIRED, *(str(log) if flag == "LOG" else flag for flag in flags)]
+    given = dict(zip(words[::2], words[1::2], strict=True))
+    assert main([str(log), *(f"{flag}={value}" if value else flag for flag, value in given.items())]) == 2
     out, err = capsys.readouterr()
     assert (out, err.count("\n"), log.read_bytes()) == ("", 1, LOG.read_bytes())
     assert message in err

@@ -9,7 +9,7 @@ import pytest
 
 from models.fit import main
 from models.fitting.fit import FitOptions, fit_log
-from models.fitting.holdout import hold_out
+from models.fitting.holdout.trial import hold_out
 from models.simulation.cars import RandomCars
 from models.yard.arrivals import Arrivals
 from models.yard.clock import DAY, HOUR
@@ -30,25 +30,30 @@ def log():
 
 
 @pytest.fixture(scope="module")
-def holdout(log):
+def fit(log):
     return hold_out(log, OPTIONS, 40)
 
 
-def test_the_fit_sees_only_the_earlier_days_and_the_replay_only_the_rest(log, holdout):
-    assert holdout.fit.yard == fit_log(log, replace(OPTIONS, days=np.arange(80))).yard
+@pytest.fixture(scope="module")
+def holdout(fit):
+    return fit.holdout
+
+
+def test_the_fit_sees_only_the_earlier_days_and_the_replay_only_the_rest(log, fit, holdout):
+    assert fit.yard == fit_log(log, replace(OPTIONS, days=np.arange(80))).yard
     assert (holdout.first_day, holdout.last_day) == ("day 81", "day 120")
     assert {result.observed.cars for result in holdout.evidence.results.values()} == {log.cars[log.day >= 80].sum()}
 
 
 def test_the_timetables_differ_only_in_their_times(holdout):
     results = holdout.evidence.results
-    assert list(results) == ["exact", "equal_interval", "poisson"]
+    assert list(results) == ["exact", "equal_interval", "poisson", "hindsight"]
     assert {len(result.timetable.times) for result in results.values()} == {4}
     assert set(np.diff(results["equal_interval"].timetable.times)) == {6 * HOUR}
 
 
 def test_on_cuts_the_fit_predicts_the_wait_and_poisson_understates_it(holdout):
-    exact, even, poisson = holdout.evidence.results.values()
+    exact, even, poisson, _ = holdout.evidence.results.values()
     low, high = exact.predicted.chance.mean_wait
     assert low < exact.observed.mean_wait.value < high
     assert poisson.predicted.chance.mean_wait[1] < poisson.observed.mean_wait.value
@@ -57,7 +62,7 @@ def test_on_cuts_the_fit_predicts_the_wait_and_poisson_understates_it(holdout):
 
 def test_a_change_of_level_in_the_held_out_days_is_reported(log):
     busier = replace(log, cars=np.where(log.day >= 110, 2, 1) * log.cars)
-    (notice,) = [notice for notice in hold_out(busier, OPTIONS, 10).warnings if notice.code == "log_differs"]
+    (notice,) = [notice for notice in hold_out(busier, OPTIONS, 10).notices if notice.code == "log_differs"]
     assert "held-out days" in notice.message
 
 
@@ -71,7 +76,7 @@ def test_the_command_adds_the_test_to_its_json(capsys):
     assert main([*EXAMPLE, "--where=block=East", "--timetable=09:00,14:00,20:00", "--holdout=7", "--json"]) == 0
     document = json.loads(capsys.readouterr().out)
     assert (document["days"], document["holdout"]["days"]) == (21, 7)
-    assert document["holdout"]["results"].keys() == {"exact", "equal_interval", "current", "poisson"}
+    assert document["holdout"]["results"].keys() == {"exact", "equal_interval", "current", "poisson", "hindsight"}
 
 
 def test_the_command_prints_the_test_within_80_columns(capsys, monkeypatch):
@@ -80,8 +85,3 @@ def test_the_command_prints_the_test_within_80_columns(capsys, monkeypatch):
     lines = capsys.readouterr().out.splitlines()
     assert "Held out: 7 days, 2025-03-24 to 2025-03-30" in lines
     assert max(map(len, lines)) <= 80
-
-
-def test_a_whole_yard_is_refused(capsys):
-    assert main([*EXAMPLE, "--by=block", "--holdout=7"]) == 2
-    assert "--where" in capsys.readouterr().err

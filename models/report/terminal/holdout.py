@@ -1,53 +1,139 @@
 """`fit --holdout` on the terminal: how each timetable fared on days that the fit had not seen."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 from rich.console import Console
 
-from models.fitting.holdout import Holdout
+from models.fitting.holdout.result import Holdout, Volume
+from models.fitting.holdout.rivals import HINDSIGHT
+from models.report.blocks import paragraph
 from models.report.terminal.console import say, show_table
 from models.report.terminal.simulation import (
+    AnyEvidence,
+    Figures,
+    destinations_of,
     differences,
+    figures_of,
     is_inside,
-    loss_of,
     replay_terms,
     show_departures,
     span,
-    wait_of,
 )
-from models.report.text import count, figure, percent
+from models.report.text import count, figure, listing, percent
+from models.results.solution import Status
 from models.validation.evidence import Evidence
 
+Rows = Mapping[str, tuple[Figures, Figures]]
+"""The loss and the mean wait, by timetable."""
 
-def show_holdout(console: Console, holdout: Holdout) -> None:
+_MEANINGS = {
+    "daily": "the best one timetable for every day",
+    "punctual": "the best if every inbound train were on time",
+    "poisson": "the best under a Poisson fit",
+}
+_FITS = {"exact": "This fit", "punctual": "Without its delays, it", "poisson": "The Poisson fit"}
+_OTHER_VOLUME = 0.03  # a smaller change in the cars a day explains little
+
+
+def show_holdout(console: Console, holdout: Holdout, fitted_days: int) -> None:
     evidence = holdout.evidence
+    *destinations, total = figures_of(evidence).values()
     dates = holdout.first_day + (f" to {holdout.last_day}" if holdout.days.size > 1 else "")
     say(console)
     say(console, f"Held out: {count(evidence.days, 'day')}, {dates}", "bold")
-    say(
-        console,
-        f"From the {count(holdout.fit.days.size, 'day')} before, exact is the best timetable of "
-        f"{count(evidence.problem.trains, 'train')} under this fit, and poisson the best under a Poisson fit, which "
-        "makes its own prediction.",
-    )
+    say(console, _cast(evidence, total, fitted_days))
     say(console)
-    show_departures(console, evidence)
-    rows = []
-    for name, result in evidence.results.items():
-        (loss, claimed_loss, _), (wait, claimed_wait, chance) = loss_of(result), wait_of(result)
-        waits = [figure(wait.value if wait else None, 2), figure(claimed_wait, 2), span(chance, 2)]
-        rows.append([name, figure(loss.value if loss else None), figure(claimed_loss), *waits])
+    show_departures(console, _keeping(evidence, ["exact"]) if destinations else evidence)
+    rows = [[name, *_cells(loss, 1)[:2], *_cells(wait, 2)] for name, (loss, wait) in total.items()]
     headers = ["Timetable", "Loss", "Predicted", "Wait", "Predicted", "95% range by chance"]
-    show_table(console, "Replayed loss, in car-hours a day, and mean wait, in hours", headers, rows)
-    say(console)
-    say(console, " ".join([*_accuracy(evidence), *differences(evidence, "a day")]))
-    say(console)
-    say(console, replay_terms(evidence))
+    shown = len(headers) - bool(destinations)  # ranges cannot be added up
+    title = "Replayed loss, in car-hours a day, and mean wait, in hours"
+    show_table(console, title, headers[:shown], [row[:shown] for row in rows])
+    if destinations:
+        _show_destinations(console, holdout.volumes, destinations)
+    foreseen = _keeping(evidence, [name for name in total if name != HINDSIGHT])
+    for text in (
+        paragraph(_against_daily(evidence, total), *differences(foreseen, "a day"), _hindsight(evidence, total)),
+        paragraph(*_accuracy(total), _volume(holdout.volume, total)),
+        replay_terms(evidence),
+    ):
+        say(console)
+        say(console, text)
 
 
-def _accuracy(evidence: Evidence) -> Iterator[str]:
-    for name, model in (("exact", "This fit"), ("poisson", "The Poisson fit")):
-        wait, predicted, chance = wait_of(evidence.results[name])
+def _cast(evidence: AnyEvidence, rows: Rows, fitted_days: int) -> str:
+    is_week = any(own.problem.horizon.has_weekdays for own in destinations_of(evidence).values())
+    trains = count(_trains(evidence, "exact"), "train") + " a week" * is_week
+    meanings = [f"{name} {meaning}" for name, meaning in _MEANINGS.items() if name in rows]
+    return paragraph(
+        f"From the {count(fitted_days, 'day')} before, "
+        + listing([f"exact is the best timetable of {trains} under this fit", *meanings])
+        + ".",
+        "A simpler fit makes its own prediction." * ("poisson" in rows),
+    )
+
+
+def _trains(evidence: AnyEvidence, name: str) -> int:
+    return sum(len(own.results[name].timetable.times) for own in destinations_of(evidence).values())
+
+
+def _keeping(evidence: AnyEvidence, names: list[str]) -> AnyEvidence:
+    def cut(own: Evidence) -> Evidence:
+        return replace(own, results={name: own.results[name] for name in names})
+
+    if isinstance(evidence, Evidence):
+        return cut(evidence)
+    return replace(evidence, destinations={name: cut(own) for name, own in evidence.destinations.items()})
+
+
+def _cells(figures: Figures, digits: int) -> list[str]:
+    seen, predicted, chance = figures
+    return [figure(seen.value if seen else None, digits), figure(predicted, digits), span(chance, digits)]
+
+
+def _show_destinations(console: Console, volumes: Mapping[str, Volume], each: list[Rows]) -> None:
+    rows = []
+    for (name, volume), own in zip(volumes.items(), each, strict=True):
+        best = _cells(own[HINDSIGHT][0], 1)[0] if HINDSIGHT in own else "-"
+        (loss, wait), cars = own["exact"], [figure(volume.cars_per_day), figure(volume.expected)]
+        rows.append([name, *cars, *_cells(loss, 1)[:2], best, *_cells(wait, 2)[:2]])
+    headers = ["Destination", "Cars a day", "Expected", "Loss", "Predicted", "Hindsight", "Wait", "Predicted"]
+    show_table(console, "The exact plan, by destination", headers, rows)
+
+
+def _against_daily(evidence: AnyEvidence, rows: Rows) -> str:
+    if (
+        "daily" not in rows
+        or not (weekly := rows["exact"][1][0])
+        or not (daily := rows["daily"][1][0])
+        or not daily.value
+    ):
+        return ""
+    change, trains = weekly.value / daily.value - 1, _trains(evidence, "daily")
+    return (
+        f"With a timetable for each group of days, cars wait {percent(abs(change), 0)} "
+        f"{'longer' if change > 0 else 'less'} than with daily"
+        + ("." if trains == _trains(evidence, "exact") else f", though that runs {count(trains, 'train')} a week.")
+    )
+
+
+def _hindsight(evidence: AnyEvidence, rows: Rows) -> str:
+    if HINDSIGHT not in rows or not (exact := rows["exact"][0][0]) or not (best := rows[HINDSIGHT][0][0]):
+        return ""
+    gain = exact.value - best.value
+    amount = f"{figure(gain)} car-hours a day" + (f" ({percent(gain / exact.value)})" if exact.value else "")
+    if evidence.results[HINDSIGHT].status != Status.OPTIMAL:
+        return f"The best timetable found with hindsight of these very cars gains {amount} on exact; it is not proven."
+    return (
+        f"Even with hindsight of these very cars, no timetable on the grid with the trains of exact gains more than "
+        f"{amount} on it, and some of that is luck that no fit can foresee."
+    )
+
+
+def _accuracy(rows: Rows) -> Iterator[str]:
+    for name, model in _FITS.items():
+        wait, predicted, chance = rows[name][1] if name in rows else (None, None, None)
         if not wait or not wait.value or predicted is None:
             continue
         error = predicted / wait.value - 1
@@ -55,3 +141,20 @@ def _accuracy(evidence: Evidence) -> Iterator[str]:
         if chance:
             verdict = ", which chance can explain" if is_inside(wait.value, chance) else ", more than chance explains"
         yield f"{model} puts the mean wait {percent(abs(error), 0)} too {'high' if error > 0 else 'low'}{verdict}."
+
+
+def _volume(volume: Volume, rows: Rows) -> str:
+    """A missed forecast is most often a missed number of cars."""
+    carried = f"The held-out days carry {figure(volume.cars_per_day)} cars a day"
+    if volume.change is None or abs(volume.change) < _OTHER_VOLUME:
+        return f"{carried}, {'where it expects none' if volume.change is None else 'about as the fit expects'}."
+    side = "more" if volume.change > 0 else "fewer"
+    text = f"{carried}, {percent(abs(volume.change), 0)} {side} than the fit expects."
+    if not (wait := rows["exact"][1][0]):
+        return text
+    if volume.mean_wait is None:
+        return f"{text} In the long run, the trains of exact could not keep up with so many."
+    return (
+        f"{text} Had it known that, it would have predicted a wait of {figure(volume.mean_wait, 2)} hours for exact, "
+        f"against the {figure(wait.value, 2)} replayed."
+    )

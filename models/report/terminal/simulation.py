@@ -15,6 +15,7 @@ from models.simulation.batches import Estimate
 from models.validation.evidence import Checked, Evidence
 from models.validation.whole_yard_evidence import WholeYardEvidence
 from models.yard.clock import format_clock
+from models.yard.days import format_days
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
 
@@ -76,8 +77,12 @@ def show_departures(console: Console, evidence: AnyEvidence) -> None:
 def _times(problem: Problem, timetable: Timetable) -> str:
     if not problem.horizon.has_weekdays:
         return " ".join(map(problem.clock, timetable.times))
-    groups = problem.horizon.by_group(timetable.times).items()
-    return "; ".join(f"{group.name} {' '.join(map(format_clock, times)) or 'none'}" for group, times in groups)
+    days: dict[tuple[float, ...], list[int]] = {}
+    for group, times in problem.horizon.by_group(timetable.times).items():
+        days.setdefault(times, []).extend(group.days)
+    return "; ".join(
+        f"{format_days(own)} {' '.join(map(format_clock, times)) or 'none'}" for times, own in days.items()
+    )
 
 
 def destinations_of(evidence: AnyEvidence) -> Mapping[str, Evidence]:
