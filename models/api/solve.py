@@ -1,12 +1,13 @@
 """The Python API. `models` exports these names; docs/python.md shows them in use."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from models.planning.comparison import solve_problem
 from models.planning.given import evaluate_problem
 from models.readers.yard_file import YardSource, load_yard
 from models.results.solution import Solution
+from models.yard.days import times_by_group
 from models.yard.errors import InputError
 from models.yard.parsing import revise
 from models.yard.problem import resolve
@@ -49,11 +50,13 @@ def solve_yard(
         return solve_problem(resolve(yard), methods, budget)
 
 
-def evaluate_yard(yard: YardSource, timetable: Sequence[str] | None = None) -> "Solution | WholeYardSolution":
-    """The expected loss of the given clock times, or of the yard's own timetable."""
+def evaluate_yard(
+    yard: YardSource, timetable: Sequence[str] | Mapping[str, Sequence[str]] | None = None
+) -> "Solution | WholeYardSolution":
+    """The expected loss of the given clock times, or of the yard's own timetable. A week's may be by group of days."""
     yard = load_yard(yard)
     if timetable is not None:
-        yard = revise(_one_destination(yard, "A list of times"), timetable=timetable)
+        yard = revise(_one_destination(yard, "A list of times"), timetable=times_by_group(timetable))
     if isinstance(yard, WholeYard):
         from models.planning.whole_yard.given import evaluate_whole_yard
 

@@ -2,10 +2,10 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import groupby
-from typing import TypeVar
+from itertools import groupby, zip_longest
+from typing import Any, TypeVar
 
 _Value = TypeVar("_Value")
 
@@ -75,6 +75,25 @@ def on_day(value: _Value | Mapping[str, _Value], day: int) -> list[_Value]:
     if isinstance(value, Mapping):
         return [own for group, own in value.items() if day in parse_days(group)]
     return [value]
+
+
+def times_by_group(entries: Sequence[str] | Mapping[str, Any]) -> Sequence[str] | Mapping[str, Any]:
+    """A typed list in which each group's times follow its days, as a yard file writes it. Any other is left alone.
+
+    >>> times_by_group(["mon", "wed=06:00", "18:00", "Sat 09:00"])
+    {'mon,wed': ['06:00', '18:00'], 'sat': ['09:00']}
+    """
+    if isinstance(entries, Mapping) or not all(isinstance(entry, str) for entry in entries):
+        return entries
+    parts = [part.strip(" ,;=") for part in re.split(r"(\d[\d:.]*)", ",".join(entries))]
+    if not parts[0] or len(parts) == 1:
+        return entries
+    by_group: dict[str, list[str]] = {}
+    for days, time in zip_longest(parts[::2], parts[1::2]):
+        if days:
+            times = by_group.setdefault(tidy_days(days), [])
+        times += filter(None, [time])
+    return by_group
 
 
 def common_groups(names: Iterable[str]) -> tuple[DayGroup, ...]:
