@@ -8,6 +8,7 @@ from math import inf
 
 from models.loss.approximations import CLAIMS, why_undefined
 from models.loss.objectives import objective
+from models.loss.paths.drawing import forget_samples
 from models.loss.size import require_manageable, seconds_per_evaluation
 from models.planning import rules_of_thumb
 from models.planning.changes.frontier import Frontier
@@ -104,6 +105,7 @@ def solve_problem(problem: Problem, methods: Sequence[str] | None, budget: Budge
     results = with_regrets(results, plans["exact"].objective if "exact" in plans else None)
     solution = Solution(results, (), problem, omitted, counts, interrupted=budget.interrupted, frontier=frontier)
     solution = with_savings(solution, [solution.recommended], budget)
+    forget_samples(problem)
     return with_advice(solution, _comparison_notices(problem, plans))
 
 

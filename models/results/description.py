@@ -7,7 +7,7 @@ from itertools import pairwise
 from models.loss import objectives
 from models.loss.carry_over import walk
 from models.loss.evaluator import Evaluation, evaluate
-from models.loss.intervals import around, interval
+from models.loss.intervals import around, interval, margin
 from models.loss.wait_law import wait_law
 from models.results.changes import changes_between, priced_changes, train_names
 from models.results.connections import connections_at_risk
@@ -35,7 +35,8 @@ def describe(problem: Problem, method: str, plan: Plan, seconds: float, exact_lo
     if method in claimed:  # its claim is exact, whatever the loss rests on
         status, bound = rejudge(plan.status.on(problem), objective, plan.bound)
     else:
-        status, bound = final_verdict([(problem, timetable)], plan.status, objective, plan.bound)
+        doubt = None if evaluation.replicates is None else margin(evaluation.replicates)
+        status, bound = final_verdict([(problem, timetable)], plan.status, objective, plan.bound, doubt)
     repeated = _repeated(problem, timetable, evaluation)
     return Result(
         status=status,

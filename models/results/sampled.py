@@ -13,17 +13,22 @@ from models.yard.timetable import Timetable
 
 
 def final_verdict(
-    plan: Sequence[tuple[Problem, Timetable]], status: Status, objective: float, bound: float | None
+    plan: Sequence[tuple[Problem, Timetable]],
+    status: Status,
+    objective: float,
+    bound: float | None,
+    doubt: float | None,
 ) -> tuple[Status, float | None]:
     """A search's verdict, held to the objective that is reported. `plan` has a timetable for each destination.
 
-    On sampled days the search's bound is on those days alone, and becomes a one-sided 95% limit.
+    On sampled days the search's bound is on those days alone, and becomes a one-sided 95% limit. It is kept
+    under the objective's own interval, of half-width `doubt`, so that the gap is never less than what is not known.
     """
     if not (sampled := [(problem, timetable) for problem, timetable in plan if problem.is_sampled]):
         return rejudge(status, objective, bound)
     if bound is not None:
         errors = np.sum([search_errors(*own) for own in sampled], axis=0)
-        bound = min(max(bound - float(errors.mean()) - margin(errors, 0.95), 0), objective)
+        bound = max(min(bound - float(errors.mean()) - margin(errors, 0.95), objective - (doubt or 0)), 0)
     return status.on(*(problem for problem, _ in sampled)), bound
 
 

@@ -45,9 +45,11 @@ def yard_plan(
     objective = sum(result.objective for result in results.values())
     regrets = [result.regret for result in results.values() if result.regret is not None]
     plan = [(destinations[name].problem, result.timetable) for name, result in results.items()]
-    status, bound = (
-        final_verdict(plan, status, objective, bound) if method == "exact" else rejudge(status, objective, bound)
-    )
+    doubt = difference_margin(results.values())
+    if any(method in result.estimates for result in results.values()):  # an approximation's claim is exact
+        status, bound = rejudge(status, objective, bound)
+    else:
+        status, bound = final_verdict(plan, status, objective, bound, doubt)
     loss = sum(result.loss for result in results.values())
     exact = [own.results["exact"] for own in destinations.values() if "exact" in own.results]
     return YardPlan(
@@ -62,7 +64,7 @@ def yard_plan(
         seconds=seconds,
         changes=largest_first(change for result in results.values() for change in result.changes),
         mean_dwell_hours=dwelt / sum(cars.values()) if any(own.mean_dwell_hours for own in results.values()) else None,
-        loss_interval=around(loss, difference_margin(results.values())),
+        loss_interval=around(loss, doubt),
         regret_interval=around(sum(regrets), difference_margin(results.values(), exact)) if regrets else None,
     )
 

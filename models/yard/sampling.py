@@ -1,6 +1,6 @@
 """How days are sampled where inbound trains run late."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
@@ -12,9 +12,15 @@ class Sampling:
     """Half the width of a reported loss's 95% interval, as a share of the loss."""
     groups: int = 32
     """Independent parts of every sample. Their spread gives the intervals."""
-    search_days: int = 4096
+    search_days: int = 16_384
+    search_entries: int = 1_000_000
+    """Cuts of cars, at most, on the search's days. A busy yard gets fewer days, and needs fewer."""
     block_days: int = 16_384
     """Fresh days are drawn so many at a time, until the loss is precise enough."""
-    most_entries: int = 1_500_000
-    """Cuts of cars in one sample. A busy yard gets fewer days, and needs fewer."""
+    block_entries: int = 500_000
     most_blocks: int = 64
+
+    def shared_by(self, destinations: int) -> "Sampling":
+        """A whole yard holds every destination's search days at once, and their errors partly cancel."""
+        days, entries = self.search_days // min(destinations, 4), self.search_entries * 4 // max(destinations, 4)
+        return replace(self, search_days=days, search_entries=entries)

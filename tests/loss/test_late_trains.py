@@ -89,7 +89,9 @@ def test_a_batch_equals_single_cars_in_a_plain_queue(horizon, measure):
             expected[number] += car_by_car(problem, ready, row, stock, 0)
     expected /= paths.passes * (problem.days if repeats else 1)
     expected += repeats * problem.slot_cost * (4 * problem.capacity - problem.arrivals.cars_per_day)
-    assert batch_loss(problem, Budget(), stock)(rows, 0)[0] == pytest.approx(expected, rel=1e-11)
+    losses = batch_loss(problem, Budget(), stock)
+    assert losses(rows, 0)[0] == pytest.approx(expected, rel=1e-11)
+    assert [losses(row[None], 0)[0][0] for row in rows] == pytest.approx(expected, rel=1e-11)
 
 
 def midpoint_excess(problem, pairs=150):
@@ -184,7 +186,7 @@ def test_the_interval_covers_the_exact_loss_95_times_in_100():
 def test_rings_too_short_for_the_backlog_widen_the_interval():
     problem = problem_of(late_yard(capacity=43))
     usual = evaluate(replace(problem, sampling=Sampling(precision=0.02)), problem.current)
-    cramped = evaluate(replace(problem, sampling=Sampling(most_entries=2000)), problem.current)
+    cramped = evaluate(replace(problem, sampling=Sampling(block_entries=1000)), problem.current)
     assert margin(cramped.replicates) > 3 * margin(usual.replicates)
     assert abs(cramped.loss - usual.loss) < margin(cramped.replicates)
 

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from models.loss.paths.line_up import LineUp
 from models.yard.clock import HOUR
 from solvers.arrays import Bools, Floats, Ints
 
-_COLUMN_BYTES = 24_000_000
+_COLUMN_BYTES = 64_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +33,7 @@ class Paths:
     """For a log, when its record starts and ends. The rest of its one ring is empty, and lets the yard clear."""
     _columns: dict[int, "Ready"] = field(default_factory=dict, init=False)
     _trimmed: dict[int, "Paths"] = field(default_factory=dict, init=False)
-    _line_ups: dict[int | None, "LineUp"] = field(default_factory=dict, init=False)
+    _line_ups: dict[int | None, LineUp] = field(default_factory=dict, init=False)
 
     @property
     def passes(self) -> int:
@@ -43,7 +44,7 @@ class Paths:
         """The cars before each entry, and then all of them."""
         return np.append(0, np.cumsum(self.sizes))
 
-    @cached_property
+    @property
     def phases(self) -> Ints:
         """Each time within its pass."""
         return (self.times - 1) % self.length + 1
@@ -96,10 +97,14 @@ class Paths:
             self._trimmed[room] = replace(self, sizes=np.clip(most - self.totals[:-1], 0, self.sizes))
         return self._trimmed[room]
 
-    def line_up(self, opening_stock: int | None) -> "LineUp":
+    def line_up(self, opening_stock: int | None) -> LineUp:
         """Ahead of a path's cars stand those that it may open with: the stock or, for None, its own a lap earlier."""
-        if opening_stock in self._line_ups:
-            return self._line_ups[opening_stock]
+        if opening_stock not in self._line_ups:
+            self._line_ups.clear()
+            self._line_ups[opening_stock] = self._lined_up(opening_stock)
+        return self._line_ups[opening_stock]
+
+    def _lined_up(self, opening_stock: int | None) -> LineUp:
         span, edges = self.laps * self.length, self.bounds[:: self.laps]
         path = np.repeat(np.arange(self.count), np.diff(edges))
         times = self.times - path * span
@@ -112,9 +117,7 @@ class Paths:
         order = np.argsort(owners, kind="stable")
         places = self.totals[self.bounds[:-1]] + np.repeat(np.cumsum(ahead), self.laps)
         starts = np.arange(self.passes) % self.laps * self.length
-        self._line_ups.clear()
-        self._line_ups[opening_stock] = LineUp(np.repeat(ready[order], sizes[order]), places, starts)
-        return self._line_ups[opening_stock]
+        return LineUp(ready[order], sizes[order], places, starts)
 
     @cached_property
     def _seconds(self) -> Ints:
@@ -130,27 +133,3 @@ class Ready(NamedTuple):
     """By group, the sum of their ready times."""
     mark: int
     """The same for two times only if no car lies between them."""
-
-
-@dataclass(frozen=True)
-class LineUp:
-    """The cars one by one. A pass numbers its own from 1, and those that it opens with from 0 downwards."""
-
-    times: Ints
-    """Within the path."""
-    places: Ints
-    """For each pass, the cars before its first."""
-    starts: Ints
-    """Of each pass, within the path."""
-
-    def ready(self, numbers: Ints) -> Ints:
-        """When these cars are ready, within their passes, which lie along the last axis."""
-        return np.asarray(self.times.take(self.places + numbers - 1, mode="clip") - self.starts)
-
-    def ready_total(self, after: Ints, last: Ints) -> Ints:
-        """The same, summed over a range of cars."""
-        return self._totals[self.places + last] - self._totals[self.places + after] - (last - after) * self.starts
-
-    @cached_property
-    def _totals(self) -> Ints:
-        return np.append(0, np.cumsum(self.times))

@@ -12,7 +12,7 @@ import numpy as np
 
 from models.loss.paths.cars import Paths
 from models.yard.arrivals import Arrivals
-from models.yard.clock import DAY, HOUR
+from models.yard.clock import DAY, HOUR, MINUTE
 from models.yard.errors import InputError
 from models.yard.problem import Problem
 from solvers.arrays import Floats, Ints
@@ -20,9 +20,12 @@ from solvers.arrays import Floats, Ints
 # A backlog forgets its past over variance / (spare room)² periods: its memory. A ring of m memories misses the
 # steady state's backlog by a share of the order of exp(−m/2).
 _MEMORIES, _FEWEST_MEMORIES = 24, 10
+_LONG_RINGS = 4  # times the usual entries, which a long backlog may take
 _SHORTEST_RING = 8 * DAY  # longer than any two delays are apart, with days to spare
-_CARS_AN_ENTRY = 4  # where a measure looks at single cars, so many are as much work as one cut
-_OVERRUN = 8  # of `most_entries`, where even the smallest sample is that large
+_CARS_AN_ENTRY = 4  # where a search looks at single cars, so many take as much room as one cut
+_GRID_ENTRIES = 2_400_000  # the search's days times a day's grid times
+_FEWEST_DAYS = 4096  # however fine the grid
+_MOST_ENTRIES = 12_000_000  # where even the smallest sample is that large
 
 
 @dataclass(frozen=True)
@@ -38,20 +41,17 @@ class Shape:
     """Whether the rings are too short for the backlog to settle."""
 
 
-def shape_of(problem: Problem, runs: int, days: int) -> Shape:
+def shape_of(problem: Problem, runs: int, days: float, most_entries: int) -> Shape:
     """About so many days, for timetables of so many runs."""
     arrivals, horizon, sampling = problem.arrivals, problem.horizon, problem.sampling
     entries = len(arrivals.inbound) + _cuts_by_piece(arrivals).sum()
-    if problem.yard.waiting != "left_behind":
-        entries = max(entries, arrivals.period_mean / _CARS_AN_ENTRY)
-    affordable = sampling.most_entries / sampling.groups / entries
+    affordable = most_entries / sampling.groups / entries
     periods, memory = ceil(_SHORTEST_RING / horizon.period / horizon.periods) * horizon.periods, 0.0
     if horizon.repeats:
         memory = arrivals.period_variance / (runs * problem.capacity - arrivals.period_mean) ** 2
         wanted = 2 ** ceil(log2(max(_MEMORIES * memory, 1)))  # so that like problems share their days
-        periods = max(min(wanted, int(2 * affordable)), periods)
-    if periods > _OVERRUN * affordable:
-        cuts = periods * sampling.groups * entries
+        periods = max(min(wanted, int(_LONG_RINGS * affordable)), periods)
+    if (cuts := periods * sampling.groups * entries) > _MOST_ENTRIES:
         raise InputError(
             f"This yard is too large to sample: even the fewest days would hold {cuts:,.0f} cuts of cars. "
             "Remove delay_minutes, reduce the arrivals, or shorten the horizon."
@@ -117,9 +117,12 @@ class Sample:
 
 
 def search_sample(problem: Problem, runs: int) -> Sample:
-    """The days on which timetables are chosen. They are kept for as long as the arrivals are."""
+    """The days on which timetables are chosen. They are kept with the arrivals."""
     arrivals, sampling = problem.arrivals, problem.sampling
-    key = shape_of(problem, runs, sampling.search_days), (sampling.seed, 0)
+    days = min(sampling.search_days, max(_GRID_ENTRIES * problem.yard.grid_minutes * MINUTE / DAY, _FEWEST_DAYS))
+    if problem.yard.waiting != "left_behind":
+        days = min(days, _CARS_AN_ENTRY * sampling.search_entries / arrivals.cars_per_day)
+    key = shape_of(problem, runs, days, sampling.search_entries), (sampling.seed, 0)
     sample: Sample = arrivals.samples.setdefault(key, Sample(arrivals, *key))
     return sample
 
@@ -127,7 +130,15 @@ def search_sample(problem: Problem, runs: int) -> Sample:
 def fresh_sample(problem: Problem, runs: int, block: int) -> Sample:
     """Days that no search sees. They too are the same for every timetable."""
     sampling = problem.sampling
-    return _recent_sample(problem.arrivals, shape_of(problem, runs, sampling.block_days), (sampling.seed, 1 + block))
+    shape = shape_of(problem, runs, sampling.block_days, sampling.block_entries)
+    return _recent_sample(problem.arrivals, shape, (sampling.seed, 1 + block))
+
+
+def forget_samples(*problems: Problem) -> None:
+    """Free their memory, which a result would otherwise hold. They are drawn again, the same, if they are wanted."""
+    _recent_sample.cache_clear()
+    for problem in problems:
+        problem.arrivals.samples.clear()
 
 
 _recent_sample = lru_cache(maxsize=4)(Sample)

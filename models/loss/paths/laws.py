@@ -27,7 +27,7 @@ def waits_on_paths(queue: PathQueue, ends: Floats) -> tuple[Floats, float]:
         loads.sum()
     )
     departures = np.repeat((line_up.starts[:, None] + ends).ravel(), loads)
-    return departures - line_up.times[cars], float(missed.sum() / max(loads.sum(), 1))
+    return departures - line_up.car_times[cars], float(missed.sum() / max(loads.sum(), 1))
 
 
 def on_hand_on_paths(queue: PathQueue, ends: Floats, times: Floats, is_before: Bools) -> Iterator[Ints]:

@@ -14,7 +14,8 @@ from functools import cached_property
 
 import numpy as np
 
-from models.loss.paths.cars import LineUp, Paths
+from models.loss.paths.cars import Paths
+from models.loss.paths.line_up import LineUp
 from models.yard.clock import DAY, HOUR
 from models.yard.problem import Problem
 from solvers.arrays import Floats, Ints

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from models.loss.approximations import CLAIMS, why_undefined
 from models.loss.batches import is_convex
 from models.loss.objectives import objective
+from models.loss.paths.drawing import forget_samples
 from models.planning.changes.frontier import Frontier
 from models.planning.comparison import NO_LATE_TRAINS, check_methods, status_of_rival, with_advice
 from models.planning.convex.proof import Found
@@ -92,6 +93,7 @@ def solve_whole_yard(
     elif "current" in wanted and (methods or any(destination.timetable for destination in yard.destinations)):
         omitted["current"] = f"there is no timetable to price for {', '.join(lacking)}"
 
+    forget_samples(*(own.problem for own in destinations.values()))
     apart = runs["exact"].alone if "exact" in runs else []
     alone = {name: own.losses[0] for name, own in zip(destinations, apart, strict=False)}
     if is_sampled and apart:  # what sharing costs is sharp on the search's own days

@@ -1,5 +1,7 @@
 """Each destination as a problem of its own, and the one grid that they all use."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from models.results.whole_yard_description import naming
@@ -27,7 +29,7 @@ def own_problems(yard: WholeYard) -> list[Problem]:
                     "plan has kept for it. Remove dispatch, or solve this destination on its own."
                 )
             problems.append(resolve(destination, _anchor(yard) if yard.horizon == "steady" else None))
-    return problems
+    return [replace(own, sampling=own.sampling.shared_by(len(problems))) for own in problems]
 
 
 def common_clocks(yard: WholeYard, problems: list[Problem]) -> Ints:

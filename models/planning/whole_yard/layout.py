@@ -105,7 +105,8 @@ class Layout:
         for number, slot in slots.items():
             problem, origin = destinations[number].problem, int(self.clocks[slot])
             if origin != problem.origin:
-                destinations[number] = Destination.of(resolve(problem.yard, origin), self.clocks)
+                moved = replace(resolve(problem.yard, origin), sampling=problem.sampling)
+                destinations[number] = Destination.of(moved, self.clocks)
         return replace(self, destinations=tuple(destinations))
 
     def slots_of(self, columns: Sequence[Column]) -> list[Ints]:
