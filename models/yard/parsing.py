@@ -1,61 +1,43 @@
-"""From plain data to a `Yard` or `WholeYard`, or to one message naming the field, the value and the cure."""
+"""From plain data to a `Yard` or `WholeYard`, or to one error that lists its faults."""
 
-import json
 from collections.abc import Iterator, Mapping, Sequence
-from difflib import get_close_matches
-from typing import Any, TypeVar, get_args
-
-from pydantic import BaseModel, ValidationError
-from pydantic_core import ErrorDetails
+from typing import Any
 
 from models.yard.blocks import cuts_for, refuse_shared_blocks
 from models.yard.errors import InputError
-from models.yard.spec import ARRIVAL_DEFAULTS, FORMAT, YARD_WIDE, Document, Week, WholeYard, Yard, week_groups
+from models.yard.spec import (
+    ARRIVAL_DEFAULTS,
+    FORMAT,
+    YARD_WIDE,
+    BlockTrain,
+    Resource,
+    Week,
+    WholeYard,
+    Yard,
+    week_groups,
+)
+from models.yard.spec.faults import Faults, show, suggest
 
-_Parsed = TypeVar("_Parsed", bound=Document)
 _TOP_ONLY = ("destinations", "shared", "inbound", *ARRIVAL_DEFAULTS)
 _NOT_INHERITED = ("name", "note", "format", *_TOP_ONLY)
 SECTIONS = ("arrivals", "costs", "weights", "dispatch", "changes")  # a destination may complete these key by key
 _COUNTS = ("trains", "trains_per_week")
 _STAND_IN = {"capacity": 1, "arrivals": {"rates": [0]}, "costs": {"empty_slot": 0}}
-_FORMS = ("<plain>", "<object>", "<cycle>", "<week>", "[key]")
-_SHOWN_CHARACTERS = 60
-
-_CURES = {
-    "greater_than_equal": "it must be at least {ge:,g}",
-    "less_than_equal": "the limit is {le:,g}; reduce it",
-    "less_than": "it must be under {lt:,g}",
-    "finite_number": "write a finite number",
-    "float_parsing": "write a number, with a point for decimals and no thousands separator",
-    "float_type": "write a number",
-    "int_parsing": "write a whole number",
-    "int_type": "write a whole number",
-    "int_from_float": "write a whole number",
-    "string_type": "write text in quotes",
-    "string_too_short": "write at least one character",
-    "tuple_type": "write a list, in [ ]",
-    "dict_type": "write an object, in {{ }}",
-    "model_type": "write an object, in {{ }}",
-    "literal_error": "write {expected}",
-    "too_short": "list at least {min_length}",
-    "too_long": "list at most {max_length:,}",
-    "value_error": "{error}",
-}
 
 
 def parse_yard(data: Any, name: str = "yard") -> Yard | WholeYard:
     """Validate a yard file's content. `name` is the title where the content gives none."""
     if not isinstance(data, Mapping):
-        raise InputError(f"The yard file holds {_show(data)}: write one JSON object, in {{ }}.")
+        raise InputError(f"The yard file holds {show(data)}: write one JSON object, in {{ }}.")
     version = data.get("format")
     if isinstance(version, int | float | str) and str(version).isdecimal() and int(version) > FORMAT:
         raise InputError(f"format is {version}: this release reads format {FORMAT}. Upgrade Daiya.")
     data = {"name": name, **{key: value for key, value in data.items() if key != "$schema"}}  # a hint for editors
-    if "destinations" in data:
-        return _parse_whole_yard(data)
-    if "shared" in data:
-        raise InputError('shared is set without "destinations": list the destinations that share, or remove it.')
-    return _checked(_validate(Yard, data))
+    faults = Faults()
+    yard = _whole_yard(data, faults) if "destinations" in data else _one_destination(data, faults)
+    faults.refuse()
+    assert yard is not None
+    return yard
 
 
 def revise(yard: Yard | WholeYard, **changes: Any) -> Yard | WholeYard:
@@ -68,23 +50,40 @@ def completed(data: Mapping[str, Any], destination: Mapping[str, Any]) -> dict[s
     return _merge(_inheritance(data), destination)
 
 
-def _parse_whole_yard(data: dict[str, Any]) -> WholeYard:
+def _one_destination(data: dict[str, Any], faults: Faults) -> Yard | None:
+    if "shared" in data:
+        faults.add('shared is set without "destinations": list the destinations that share, or remove it.')
+    if yard := faults.validate(Yard, _without(data, "shared")):
+        faults.add(*_contradictions(yard, ""))
+    return yard
+
+
+def _whole_yard(data: dict[str, Any], faults: Faults) -> WholeYard | None:
     listed = data["destinations"]
     if not isinstance(listed, list | tuple) or not all(isinstance(entry, Mapping) for entry in listed):
-        raise InputError(f'destinations is {_show(listed)}: write a list of objects, each with a "name".')
+        raise InputError(f'destinations is {show(listed)}: write a list of objects, each with a "name".')
     if "blocks" in data:
-        raise InputError("blocks is set at the top level: list each destination's own blocks inside it.")
+        faults.add("blocks is set at the top level: list each destination's own blocks inside it.")
     # The top level is checked first, around a stand-in, because its trains feed the destinations.
     own = {key: value for key, value in data.items() if key in WholeYard.model_fields}
-    top = _validate(WholeYard, {**own, "destinations": [_STAND_IN]})
-    inherited = _inheritance(data)
-    yards = [_destination(top, inherited, entry, f"destinations[{index}]") for index, entry in enumerate(listed)]
+    top = faults.validate(WholeYard, {**own, "destinations": [_STAND_IN]})
+    if top is None:  # their faults have been told
+        data = _without(data, *ARRIVAL_DEFAULTS)
+    inherited, trains = _inheritance(data), (top.inbound if top else ()) if data.get("inbound") else None
+    parsed = [
+        _destination(trains, inherited, entry, f"destinations[{index}]", faults) for index, entry in enumerate(listed)
+    ]
+    faults.add(*_wrong_names([str(entry.get("name", "")) for entry in listed], top.shared if top else ()))
+    yards = [yard for yard in parsed if yard]
+    if top is None or len(yards) < len(parsed):
+        return None
     if top.horizon == "week":
         week = Week(week=tuple(group.name for group in week_groups(top.horizon, yards)))
         yards = [yard.model_copy(update={"horizon": week}) for yard in yards]
-    whole = _validate(WholeYard, {**own, "destinations": yards})
-    _check_names(whole)
-    refuse_shared_blocks(whole)
+    whole = faults.validate(WholeYard, {**own, "destinations": yards})
+    faults.refuse()
+    if whole:
+        refuse_shared_blocks(whole)
     return whole
 
 
@@ -100,63 +99,67 @@ def _inheritance(data: Mapping[str, Any]) -> dict[str, Any]:
     return inherited
 
 
-def _destination(top: WholeYard, inherited: dict[str, Any], entry: Mapping[str, Any], place: str) -> Yard:
+def _destination(
+    trains: Sequence[BlockTrain] | None, inherited: dict[str, Any], entry: Mapping[str, Any], place: str, faults: Faults
+) -> Yard | None:
+    """`trains` are the top level's, or None if it lists none."""
     if not str(entry.get("name", "")).strip():
-        raise InputError(f"{place}.name is missing: give each destination a name.")
+        faults.add(f"{place}.name is missing: give each destination a name.")
     for key in YARD_WIDE:
         if key in entry:
-            raise InputError(f"{place}.{key} is set: all destinations share it. Move it to the top.")
-    data = _merge(inherited, entry)
-    if not top.inbound:
-        return _checked(_validate(Yard, data, entry, inherited, place), f"{place}.")
+            faults.add(f"{place}.{key} is set: all destinations share it. Move it to the top.")
+    data = _merge(inherited, _without(entry, *YARD_WIDE))
     # The top level's trains may be its only cars, and they join once its blocks have been checked.
     arrivals = data.get("arrivals", {})
-    has_none = isinstance(arrivals, Mapping) and not (arrivals.get("rates") or arrivals.get("inbound"))
-    data |= {"arrivals": {**arrivals, "rates": [0]}} if has_none else {}
-    yard = _checked(_validate(Yard, data, entry, inherited, place), f"{place}.")
-    for index, train in enumerate(top.inbound):
-        if train.days and not yard.week:
-            raise _needs_week(f"inbound[{index}].days", "names weekdays")
-    if cuts := cuts_for(yard, top.inbound):
+    if trains is not None and isinstance(arrivals, Mapping) and not (arrivals.get("rates") or arrivals.get("inbound")):
+        data["arrivals"] = {**arrivals, "rates": [0]}
+    if not (yard := faults.validate(Yard, data, entry, inherited, place)):
+        return None
+    faults.add(*_contradictions(yard, f"{place}."))
+    if not yard.week and (weekly := [index for index, train in enumerate(trains or ()) if train.days]):
+        faults.add(_needs_week(f"inbound[{weekly[0]}].days", "names weekdays"))
+    if cuts := cuts_for(yard, trains or ()):
         data["arrivals"] = {**arrivals, "inbound": [*yard.arrivals.inbound, *cuts]}
-    return _validate(Yard, data, entry, inherited, place)
+        return faults.validate(Yard, data, entry, inherited, place)
+    return yard
 
 
-def _checked(yard: Yard, place: str = "") -> Yard:
-    """Refuse keys that contradict each other."""
+def _contradictions(yard: Yard, place: str) -> Iterator[str]:
     if yard.trains_per_week and "trains" in yard.model_fields_set:
-        raise InputError(f'{place}trains_per_week is set beside "trains", which it replaces: remove one of them.')
+        yield f'{place}trains_per_week is set beside "trains", which it replaces: remove one of them.'
     if yard.week:
-        return yard
+        return
     if yard.trains_per_week:
-        raise _needs_week(f"{place}trains_per_week", "counts a week's trains")
+        yield _needs_week(f"{place}trains_per_week", "counts a week's trains")
     keys = {"arrivals.rates": yard.arrivals.rates} | {
         key: getattr(yard, key) for key in ("trains", "timetable", "closed", "fixed")
     }
     weekly = [key for key, value in keys.items() if isinstance(value, dict)]
     weekly += [f"arrivals.inbound[{index}].days" for index, train in enumerate(yard.arrivals.inbound) if train.days]
-    if weekly:
-        raise _needs_week(place + weekly[0], "names weekdays")
-    return yard
+    if weekly:  # one cure mends them all
+        yield _needs_week(place + weekly[0], "names weekdays")
 
 
-def _needs_week(key: str, fault: str) -> InputError:
-    return InputError(
+def _needs_week(key: str, fault: str) -> str:
+    return (
         f'{key} {fault}, but under this horizon every day is alike: set "horizon": "week", or write one value for '
         "all days."
     )
 
 
-def _check_names(whole: WholeYard) -> None:
-    names = [yard.name for yard in whole.destinations]
-    for key, given in (("destinations", names), ("shared", [resource.name for resource in whole.shared])):
+def _wrong_names(names: Sequence[str], shared: Sequence[Resource]) -> Iterator[str]:
+    for key, given in (("destinations", names), ("shared", [resource.name for resource in shared])):
         for index, name in enumerate(given):
-            if name in given[:index]:
-                raise InputError(f"{key}[{index}].name is {_show(name)}, as an earlier one is: rename it.")
-    for index, resource in enumerate(whole.shared):
+            if name and name in given[:index]:
+                yield f"{key}[{index}].name is {show(name)}, as an earlier one is: rename it."
+    for index, resource in enumerate(shared):
         for name in resource.destinations or ():
             if name not in names:
-                raise InputError(f"shared[{index}].destinations has {_show(name)}. {_suggest(name, names)}")
+                yield f"shared[{index}].destinations has {show(name)}. {suggest(name, names)}"
+
+
+def _without(data: Mapping[str, Any], *keys: str) -> dict[str, Any]:
+    return {key: value for key, value in data.items() if key not in keys}
 
 
 def _merge(inherited: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
@@ -166,71 +169,3 @@ def _merge(inherited: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, An
         both_objects = isinstance(value, Mapping) and isinstance(merged.get(key), Mapping)
         merged[key] = {**merged[key], **value} if both_objects and key in SECTIONS else value
     return merged
-
-
-def _validate(
-    model: type[_Parsed], data: Mapping[str, Any], own: Any = None, inherited: Any = None, prefix: str = ""
-) -> _Parsed:
-    try:
-        return model.model_validate(data)
-    except ValidationError as failure:
-        # A misspelt key also shows up as a missing one, and the misspelling is the better clue.
-        error = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
-        path = [step for step in error["loc"] if step not in _FORMS]
-        from_top = _holds(inherited, path) and not _holds(own, path)
-        raise InputError(_explain(error, model, path, "" if from_top else prefix)) from None
-
-
-def _holds(data: Any, path: Sequence[str | int]) -> bool:
-    try:
-        for step in path:
-            data = data[step]
-    except (KeyError, IndexError, TypeError):
-        return False
-    return True
-
-
-def _explain(error: ErrorDetails, model: type[BaseModel], path: Sequence[str | int], prefix: str) -> str:
-    field = (prefix + "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in path)).lstrip(".")
-    if error["type"] == "missing":
-        wanted = _model_at(model, path[:-1]).model_fields.get(str(path[-1]))
-        return f"{field} is missing: add it. {wanted.description or '' if wanted else ''}".rstrip()
-    if error["type"] == "extra_forbidden":
-        section = Week if "<week>" in error["loc"] else _model_at(model, path[:-1])
-        return f"{field} is not a known key. {_suggest_key(str(path[-1]), section)}"
-    cure = _CURES[error["type"]].format(**error.get("ctx", {})) if error["type"] in _CURES else error["msg"]
-    if error["type"] == "literal_error":
-        cure = cure.replace("'", '"')
-    return f"{field} is {_show(error['input'])}: {cure}."
-
-
-def _model_at(model: type[BaseModel], path: Sequence[str | int]) -> type[BaseModel]:
-    for step in path:
-        if step in model.model_fields:  # the rest are indices and groups of days
-            model = next(_models_in(model.model_fields[str(step)].annotation))
-    return model
-
-
-def _suggest_key(key: str, model: type[BaseModel]) -> str:
-    for section, field in model.model_fields.items():
-        if any(key in inner.model_fields for inner in _models_in(field.annotation)):
-            return f'It belongs inside "{section}".'
-    keys = [field.alias or name for name, field in model.model_fields.items() if name != "note"] + ["note"]
-    return _suggest(key, [*keys, "destinations", "shared"] if model is Yard else keys)
-
-
-def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        yield annotation
-    for argument in get_args(annotation):
-        yield from _models_in(argument)
-
-
-def _suggest(word: str, known: Sequence[str]) -> str:
-    nearest = get_close_matches(word, known, n=1) or get_close_matches(word.lower(), known, n=1, cutoff=0.5)
-    return f"Did you mean {_show(nearest[0])}?" if nearest else f"Choose from {', '.join(known)}."
-
-
-def _show(value: Any) -> str:
-    text = json.dumps(value, ensure_ascii=False, default=str)
-    return text if len(text) <= _SHOWN_CHARACTERS else text[: _SHOWN_CHARACTERS - 1] + "…"
