@@ -13,7 +13,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser.add_argument("yard", type=Path, metavar="YARD", help=yard_flags.YARD_HELP)
     yard_flags.add_set(parser)
     parser.add_argument(
-        "--timetable", type=command.comma_list, metavar="T,T", help="clock times, in place of the file's timetable"
+        "--timetable", type=command.comma_list, metavar="T,T", help="clock times, to price beside the file's timetable"
     )
     parser.add_argument("--origin", metavar="T", help="the closing train's time, or auto, in place of the file's")
     out_flag.add_out(parser)
@@ -27,6 +27,10 @@ def _evaluate(arguments: argparse.Namespace) -> int:
     from models.api import solve as api
 
     solution = api.evaluate_yard(file.yard, arguments.timetable)
+    if arguments.timetable is not None:
+        from models.api.compare import beside_today
+
+        solution = beside_today(solution, file.content)  # under the file's own origin, which --origin may replace
     return out_flag.deliver(solution, file.notices, arguments, "evaluate", {"timetable": arguments.timetable})
 
 

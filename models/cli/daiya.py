@@ -9,12 +9,19 @@ from models.cli import command
 from models.version import __version__
 
 COMMANDS = {
+    "init": "write a first yard file, or an example",
     "solve": "find and compare timetables",
     "evaluate": "the expected loss of a given timetable",
+    "compare": "two results or yard files, side by side",
     "simulate": "run timetables on random or recorded cars",
     "fit": "a yard file from an arrival log",
     "sweep": "solve over ranges of inputs",
 }
+_FIRST_STEPS = """
+
+to begin:
+  daiya init                          write yard.json, a small yard with notes
+  daiya solve yard.json --out report  find its best timetable; then open report/report.html"""
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -25,10 +32,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(
         prog="daiya",
         description="When should freight trains leave a marshalling yard?",
-        epilog="commands:\n" + "\n".join(f"  {name:10}{job}" for name, job in COMMANDS.items()),
+        epilog="commands:\n" + "\n".join(f"  {name:10}{job}" for name, job in COMMANDS.items()) + _FIRST_STEPS,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("--version", action="version", version=f"daiya {__version__}")
     parser.add_argument("command", choices=COMMANDS, metavar="COMMAND", help="`daiya COMMAND --help` gives its flags")
     parser.set_defaults(json=False)
+    if not argv:
+        parser.usage = parser.format_help().removeprefix("usage: ")  # the fault is then shown under all the help
     return command.run(parser, lambda _: 0, argv[:1])  # it gives the help, the version or the fault

@@ -1,20 +1,20 @@
-"""Read a yard file, however an editor saved it."""
+"""Read a yard, from a yard file or from a saved result."""
 
-import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from models.readers.json_file import read_json
+from models.results.what_if.adoption import adopted
+from models.results.what_if.saved import is_result, read_result
 from models.yard.errors import InputError, Notice
 from models.yard.parsing import parse_yard
 from models.yard.spec import WholeYard, Yard
 
-MAX_BYTES = 20_000_000
-
 YardSource = Yard | WholeYard | str | PathLike[str] | Mapping[str, Any]
-"""A loaded yard, a yard file's path, or its content as a dictionary."""
+"""A loaded yard, the path of a yard file or a saved result, or the content of either as a dictionary."""
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class YardFile:
 
 
 def load_yard(source: YardSource, overrides: Mapping[str, Any] | None = None) -> Yard | WholeYard:
-    """Read and validate a yard file, or the same content as a dictionary.
+    """Read and validate a yard file. A saved result gives its yard, with the recommended plan as the timetable.
 
     `overrides` changes dotted keys as `--set` does, such as `{"costs.empty_slot": 3, "load": 1.2}`.
     """
@@ -47,10 +47,29 @@ def load_yard(source: YardSource, overrides: Mapping[str, Any] | None = None) ->
 
 
 def read_yard_file(source: YardSource) -> YardFile:
+    return yard_file_of(read_source(source), str(source) if isinstance(source, str | PathLike) else "")
+
+
+def read_source(source: YardSource) -> Any:
+    """The content, unchecked."""
     if isinstance(source, Yard | WholeYard):
-        return YardFile(source, {**source.to_dict(), "name": source.name})
-    content, name = (source, "yard") if isinstance(source, Mapping) else (read_json(Path(source)), Path(source).stem)
-    yard = parse_yard(content, name)
+        return {**source.to_dict(), "name": source.name}
+    return source if isinstance(source, Mapping) else read_json(Path(source))
+
+
+def yard_file_of(content: Any, path: str) -> YardFile:
+    """`path` is where the content came from, or empty. A saved result gives its yard, running its recommended plan."""
+    called = path or "This"
+    if is_result(content):
+        content = adopted(read_result(content, called), called)
+    elif isinstance(content, Mapping) and isinstance(content.get("warnings"), list):  # what another command printed
+        if "yard" not in content:
+            raise InputError(
+                f"{called} is the output of a command, with no one plan in it. Give a yard file, or the result.json "
+                "of `daiya solve` or `daiya evaluate`."
+            )
+        content = content["yard"]
+    yard = parse_yard(content, Path(path).stem or "yard")
     return YardFile(yard, {**_editable(content), "name": yard.name})
 
 
@@ -60,43 +79,3 @@ def _editable(content: Any) -> Any:
     if hasattr(content, "tolist"):
         return content.tolist()
     return list(map(_editable, content)) if isinstance(content, list | tuple | range) else content
-
-
-def read_json(path: Path) -> Any:
-    try:
-        with path.open("rb") as file:
-            raw = file.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
-    if path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".xls"):
-        raise InputError(f"{path} is a table, and a yard file is JSON. `fit` makes one from an arrival log.")
-    if len(raw) > MAX_BYTES:
-        raise InputError(f"{path} is over {MAX_BYTES // 10**6} MB, too large for a yard file. For a log, use `fit`.")
-    try:
-        text = raw.decode(json.detect_encoding(raw))
-    except UnicodeDecodeError as error:
-        # A code page cannot be told from a name or two, and a wrong guess would garble them in silence.
-        line = raw.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{path} is not UTF-8 or UTF-16 text at line {line}: save it as UTF-8.") from None
-    if not text.strip():
-        raise InputError(f'{path} is empty: a yard file needs "capacity", "arrivals" and "costs".')
-    try:
-        return json.loads(text, object_pairs_hook=_without_repeats)
-    except json.JSONDecodeError as error:
-        raise InputError(
-            f"{path} is not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}. "
-            "Look there for a stray or missing comma, quote or bracket."
-        ) from None
-    except InputError:
-        raise
-    except (RecursionError, ValueError):
-        raise InputError(f"{path} nests too deeply or holds too long a number to be a yard file.") from None
-
-
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    found: dict[str, Any] = {}
-    for key, value in pairs:
-        if key in found:
-            raise InputError(f'The key "{key}" appears twice in one object: keep one.')
-        found[key] = value
-    return found

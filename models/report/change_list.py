@@ -22,23 +22,30 @@ def change_list(summary: Summary) -> Iterator[TextTable | str]:
 
 def changes_table(summary: Summary) -> TextTable:
     changes, worse = summary.changes, {} if summary.sole else summary.worse
-    words = {
-        "Train": [change.train or "" for change in changes],
-        "Destination": ["" if summary.sole else own.destination + "*" * (own.destination in worse) for own in changes],
-        "Days": [change.days or "" for change in changes],
-        "Today": [Clock(change.before) if change.before else "added" for change in changes],
-        "New time": [Clock(change.after) if change.after else "dropped" for change in changes],
-    }
-    words = {header: cells for header, cells in words.items() if any(cells)}
-    numbers = {
-        "Shift in minutes": [signed(change.shift_minutes) for change in changes],
-        "Saving": [figure(change.saving) for change in changes],
-    }
+    places = ["" if summary.sole else own.destination + "*" * (own.destination in worse) for own in changes]
+    words, numbers = change_columns(changes, places, ("Today", "New time"))
     columns = words | numbers
     note = "A saving is what the plan would lose if that train alone stayed as it is today."
     note += " Moves help or hinder each other, so the savings need not add up to the total." * (len(changes) > 1)
     title = f"Changes (savings in car-hours {period(summary.horizon.loss_days)})"
     return TextTable(title, [*columns], [*zip(*columns.values(), strict=True)], range(len(words)), note, "Changes")
+
+
+def change_columns(
+    changes: Sequence[Change], places: Sequence[str], times: tuple[str, str]
+) -> tuple[dict[str, Sequence[str]], dict[str, Sequence[str]]]:
+    """The columns of words, less any that is empty, and those of numbers. `times` heads the old and the new time."""
+    words = {
+        "Train": [change.train or "" for change in changes],
+        "Destination": places,
+        "Days": [change.days or "" for change in changes],
+        times[0]: [Clock(change.before) if change.before else "added" for change in changes],
+        times[1]: [Clock(change.after) if change.after else "dropped" for change in changes],
+    }
+    return {header: cells for header, cells in words.items() if any(cells)}, {
+        "Shift in minutes": [signed(change.shift_minutes) for change in changes],
+        "Saving": [figure(change.saving) for change in changes],
+    }
 
 
 def frontier_table(summary: Summary) -> TextTable:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from models.report.blocks import paragraph
+from models.report.side_by_side import proposal_against_today
 from models.report.text import figure, percent, period, plus_minus
 from models.report.verdict import noun, trains
 from models.report.week import against_daily
@@ -26,7 +27,7 @@ def _action(summary: Summary) -> str:
 
 
 def _gain(summary: Summary) -> str:
-    return paragraph(_against_today(summary), _wait_against_today(summary))
+    return paragraph(proposal_against_today(summary), _against_today(summary), _wait_against_today(summary))
 
 
 def _against_today(summary: Summary) -> str:

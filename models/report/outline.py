@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from models.report import commentary, late_trains, risks, tables, verdict, week
 from models.report.blocks import Block, Chapter, paragraph
 from models.report.change_list import change_list
+from models.report.side_by_side import beside_today
 from models.results.summary import Summary
 
 if TYPE_CHECKING:
@@ -28,6 +29,7 @@ def outline(summary: Summary, pictures: "Pictures | None" = None) -> list[Chapte
 
 def _decision(summary: Summary, pictures: "Pictures | None") -> Iterator[Block]:
     best = summary.recommended
+    yield from beside_today(summary)
     yield from change_list(summary)
     if pictures:
         yield pictures.departures()

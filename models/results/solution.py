@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar, cast
 from models.results.changes import Change
 from models.results.connections import Connection
 from models.results.display import Displayed, brief, some_times
+from models.version import RESULT_FORMAT as RESULT_FORMAT
 from models.yard.errors import Notice
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
@@ -20,7 +21,6 @@ from solvers.refutation import refutations, refute
 if TYPE_CHECKING:
     import pandas as pd
 
-RESULT_FORMAT = 1
 METHODS = ("exact", "refined", "normal", "mean", "punctual", "equal_interval", "equal_load", "daily", "current")
 PROVEN_GAP = 1e-6
 _ROUNDING = 1e-6  # car-hours; a loss this near its bound has no gap, however small the loss
@@ -321,6 +321,9 @@ class Solution(Displayed):
             f"warnings {[own.code for own in self.warnings]}",
         )
 
+    today: Result | None = None
+    """The yard file's own timetable, where `evaluate --timetable` has priced another as `current`."""
+
     @property
     def name(self) -> str:
         return self.problem.yard.name
@@ -385,6 +388,8 @@ class Solution(Displayed):
             "omitted": plain(self.omitted),
             "warnings": plain(self.warnings),
             "results": {method: result.to_dict() for method, result in self.results.items()},
+            "today": self.today and self.today.to_dict(),
+            "yard": problem.yard.to_dict(),
         }
 
     def comparison_table(self) -> "pd.DataFrame":

@@ -167,7 +167,11 @@ class WholeYardSolution(Displayed):
             **{name: plans[self.recommended][name] for name in ("changes", "board", "resources", "conflicts")},
             "frontier": plain(self.frontier),
             "plans": plans,
-            "destinations": {name: solution.to_dict() for name, solution in self.destinations.items()},
+            "destinations": {
+                name: {key: value for key, value in solution.to_dict().items() if key not in ("today", "yard")}
+                for name, solution in self.destinations.items()
+            },
+            "yard": self.yard.to_dict(),
         }
 
     def board_table(self) -> "pd.DataFrame":

@@ -12,6 +12,7 @@ from rich.live import Live
 from rich.table import Table
 from rich.text import Text
 
+from models.report.blocks import Block, TextTable
 from models.report.terminal.encoding import encodable
 from models.report.text import printable
 from models.yard.errors import Notice
@@ -48,6 +49,18 @@ def show_table(
     console.print()
     say(console, title, "bold")
     console.print(table)
+
+
+def show_blocks(console: Console, blocks: Iterable[Block]) -> None:
+    """Tables and paragraphs. Charts are for the page."""
+    for block in blocks:
+        if isinstance(block, TextTable):
+            show_table(console, block.title, block.headers, block.rows, block.left)
+            if block.note:
+                say(console, block.note)
+        elif isinstance(block, str):
+            say(console)
+            say(console, block)
 
 
 def _shown(console: Console, text: str) -> str:

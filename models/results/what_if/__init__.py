@@ -1,0 +1,1 @@
+"""Saved results read back, and two plans side by side."""
