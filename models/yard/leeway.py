@@ -97,9 +97,15 @@ class Leeway:
             laps = (time - times[0]) // DAY if times.size else 0
             return int(laps * times.size + np.searchsorted(times, time - laps * DAY, side))
 
+        most = today.size if self.max_moved is None else self.max_moved
+        # Where no shift is limited, any timetable can be reached with no train going further than this.
+        is_free = all(windows[k][1] - windows[k][0] == 2 * _ANY_SHIFT for k in members)
+        most = min(most, max(today.size - 1, 1)) if is_free else most
         for index, (time, number) in enumerate(zip(today.tolist(), members, strict=True)):
-            earliest, latest = windows[number]
-            if (most := self.max_moved) is not None and most < today.size:  # it would push too many others ahead of it
+            earliest, latest = (
+                (time - DAY // 2, time + DAY // 2 - 1) if is_free and today.size == 1 else windows[number]
+            )
+            if most < today.size:  # any further, and it would push too many others ahead of it
                 laps, others = np.divmod([index - most, index + most], today.size)
                 before, after = (today[others] + laps * DAY).tolist()
                 earliest, latest = max(earliest, min(before + 1, time)), min(latest, max(after - 1, time))

@@ -9,9 +9,10 @@ left by place p. It exists only inside the train's window: before that it is 0, 
     move:          moved[k]  =  1 − (gone[k, p] − gone[k, p − 1])  at today's place
     most_moved:    Σ moved[k] over a destination, or over the yard  ≤  its limit
     total:         … + Σ cost[k]·moved[k]
-                   moved binary
 
-Once `moved` is whole, all that is left limits differences of running totals, which keeps the relaxation whole.
+Neither needs to be binary: with `departs` whole, `gone` is a mixture of whole matchings, and the one that moves fewest
+will do. So a linear programme can tell whether a timetable is allowed. But `moved` is the thing to branch on, since
+once it is whole all that is left limits differences of running totals.
 """
 
 from collections import defaultdict
@@ -19,7 +20,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from solvers.milp.algebra import Binary, Constraint, Var, quicksum
+from solvers.milp.algebra import Constraint, Var, quicksum
 from solvers.milp.departures import Key
 
 
@@ -49,7 +50,7 @@ def state_moves(
     """A limit names some trains, and the most of them that may move. Only trains with a limit or a cost are counted."""
     trains = {train.name: train for ring in rings for train in ring.trains}
     model.gone = Var([(k, p) for k, train in trains.items() for p in range(train.first, train.last)], bounds=(0, 1))
-    model.moved = Var(list(dict.fromkeys([*costs, *(k for names, _ in limits.values() for k in names)])), domain=Binary)
+    model.moved = Var(list(dict.fromkeys([*costs, *(k for names, _ in limits.values() for k in names)])), bounds=(0, 1))
 
     def gone(train: Movable, place: int) -> Any:
         return 0 if place < train.first else 1 if place >= train.last else model.gone[train.name, place]

@@ -90,6 +90,11 @@ class Formulation:
             most_moved = yard.changes.max_moved
         limit_moves(self.model, [line.choices for line in lines], self.keys, most_moved, is_priced)
 
+    @property
+    def leading(self) -> list[list[Any]]:
+        """What to branch on before the times."""
+        return [[moved] for moved in self.model.moved.values()] if hasattr(self.model, "moved") else []
+
     def with_lines(self, lines: Sequence[Line]) -> "Formulation":
         """The same model, with other losses on the same choices."""
         twin = copy(self)

@@ -36,7 +36,7 @@ def minimise(
     tuning: Tuning = DEFAULT_TUNING,
 ) -> Found:
     """The search may stop as soon as its bound passes `cutoff`. With no plan to give, it raises `NoSolution`."""
-    solver = CuttingPlanes(Highs(formulation.model), formulation.terms, tuning)
+    solver = CuttingPlanes(Highs(formulation.model), formulation.terms, tuning, formulation.leading)
     best = solver.solve(budget, placements_of(formulation, hints), cutoff)
     timetables = [line.choices.timetable(own) for line, own in zip(formulation.lines, best.placements, strict=True)]
     return Found(
