@@ -65,12 +65,19 @@ RAS = two_peaks(
     trains=5,
     min_headway_minutes=10,
 )
+# The walk of docs/from-plan-to-changes.md.
+PLAN = (
+    *("data/plan-inbound.csv", "data/plan-outbound.csv", "--delays", "data/plan-delays.csv"),
+    *("--empty-slot", "4", "--processing", "120", "--grid", "15", "--shared", "departure line=1,15"),
+)
+FIVE_MOVES = ("--set", "changes.max_moved=5", "--set", "changes.max_shift_minutes=120")
 
 
 @dataclass(frozen=True)
 class Job:
     name: str
-    yard: dict[str, Any]
+    yard: dict[str, Any] | tuple[str, ...]
+    """The yard file, or the arguments with which `convert` makes it as part of the job."""
     start_ups: float
     """The target for the whole process."""
     flags: tuple[str, ...] = ()
@@ -90,6 +97,7 @@ SPEED = [
     Job("48 trains at 88% load", two_peaks(48 * 50 * 0.88 / 400, trains=48), 10, EXACT, gap=0.005),
     Job("7 late inbound trains", late_trains(), 4, EXACT, 1000),
     Job("25 destinations, 25 late inbound trains", late_hump_yard(), 30, megabytes=1000),
+    Job("A train plan, from its tables to five moves", PLAN, 15, FIVE_MOVES, 1000),
 ]
 
 EXAMPLES = [

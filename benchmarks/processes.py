@@ -30,13 +30,12 @@ def _rows(jobs: Sequence[Job]) -> Iterator[list[str]]:
     for job in jobs:
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "yard.json")
-            path.write_text(json.dumps(job.yard), encoding="utf-8")
             units: list[float] = []
             runs: list[tuple[float, float, str]] = []
             for _ in range(_REPEATS):
                 units.append(_run(START_UP)[0])
                 if not runs or runs[0][0] < _LONG_SECONDS:
-                    runs.append(_run(("-m", "models.solve", str(path), "--json", *job.flags)))
+                    runs.append(_run_job(job, path))
         seconds, megabytes = median(run[0] for run in runs), max(run[1] for run in runs)
         answer, start_ups = json.loads(runs[0][2]), seconds / median(units)
         exact = (answer.get("plans") or answer["results"])["exact"]
@@ -56,6 +55,16 @@ def _rows(jobs: Sequence[Job]) -> Iterator[list[str]]:
             "proven" if is_proven else "sampled, " * (exact["status"] == "sampled") + f"gap {exact['gap']:.1%}",
             f"no: {missed}" if missed else "yes",
         ]
+
+
+def _run_job(job: Job, path: Path) -> tuple[float, float, str]:
+    made = (0.0, 0.0, "")
+    if isinstance(job.yard, dict):
+        path.write_text(json.dumps(job.yard), encoding="utf-8")
+    else:
+        made = _run(("-m", "models.convert", *job.yard, "--out", str(path)))
+    seconds, megabytes, output = _run(("-m", "models.solve", str(path), "--json", *job.flags))
+    return made[0] + seconds, max(made[1], megabytes), output
 
 
 def _run(arguments: Sequence[str]) -> tuple[float, float, str]:

@@ -94,7 +94,7 @@ class _Tally:
     def add(self, run: Run, cuts: Cuts) -> None:
         roles, cars = self.roles, sum(cars for _, cars in cuts)
         is_bare = not any(column.cells[run.row] for column in (*roles["time"], *roles["block"]))
-        if is_bare and self._is_unlabelled_total(run, cars):
+        if (is_bare and self._is_unlabelled_total(run, cars)) or self._is_summary(run):
             return
         self._rows.append((run, cars))
         where = self.sheet.rows[run.row] + (f" ({run.name})" if run.name and not (is_bare and run.train) else "")
@@ -146,6 +146,12 @@ class _Tally:
         own = [count for earlier, count in self._rows if run.train and earlier.train is run.train]
         is_subtotal = bool(self.roles["block"]) and _agree(sum(own), cars)
         return is_subtotal or (len(self._rows) > 1 and _agree(sum(count for _, count in self._rows), cars))
+
+    def _is_summary(self, run: Run) -> bool:
+        """A row of shares or the like: under the table's total, with no train of its own."""
+        is_closed = len(self._rows) > 1 and any(above == len(self._rows) for _, _, above in self._totals[-1:])
+        is_named = any(column.cells[run.row] for column in (*self.roles["train"], *self.roles["block"]))
+        return is_closed and not run.train and not is_named
 
     def _unmet_totals(self) -> Iterator[str]:
         """A total is met by some run of rows that ends or starts at it."""

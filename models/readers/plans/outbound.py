@@ -6,27 +6,23 @@ from models.readers.logs.vocabulary import key
 from models.readers.plans.blocks import BlockNames, headed_block, listed_blocks
 from models.readers.plans.columns.headings import meanings
 from models.readers.plans.columns.roles import Roles, find_schedule, find_train
-from models.readers.plans.columns.sheets import Column, Sheet, is_blank
+from models.readers.plans.columns.sheets import Column, Sheet, is_blank, is_mark
 from models.readers.plans.options import PlanOptions
 from models.readers.plans.runs import read_runs, trains_of
 from models.readers.plans.train_plan import Train, TrainTable
 from models.yard.errors import Notice
 from models.yard.spec.values import MAX_CAPACITY
 
-_NOT_TAKEN = {"0", "n", "no", "false"}
-
 
 def read_outbound(
     sheet: Sheet, options: PlanOptions, known: Collection[str], names: BlockNames
 ) -> tuple[TrainTable, list[Notice]]:
     """`known` are the keys of whatever may be a block in the inbound table."""
-    roles = outbound_roles(sheet, options, known)
+    roles = _find_roles(sheet, options, known)
     runs, notices = read_runs(roles, options.time_unit), []
     for run in runs:
         blocks = [block for column in roles["block"] for block in listed_blocks(column.cells[run.row], known)]
-        for column in roles["marks"]:
-            if not is_blank(cell := column.cells[run.row]) and key(cell) not in _NOT_TAKEN:
-                blocks.append(headed_block(column.heading, known))
+        blocks += [headed_block(column.heading, known) for column in roles["marks"] if is_mark(column.cells[run.row])]
         if run.train:
             run.train.blocks.update(dict.fromkeys(map(names, blocks), 0))
             _add_details(run.train, roles, run.row)
@@ -37,7 +33,7 @@ def read_outbound(
     return TrainTable(sheet.title, trains_of(runs), roles.headings()), notices
 
 
-def outbound_roles(sheet: Sheet, options: PlanOptions, known: Collection[str]) -> Roles:
+def _find_roles(sheet: Sheet, options: PlanOptions, known: Collection[str]) -> Roles:
     roles = Roles(sheet, "outbound", options.outbound_columns)
     if "block" not in roles.taken:
         named = [column for column in roles.free if key(headed_block(column.heading, known)) in known]

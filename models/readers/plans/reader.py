@@ -5,13 +5,12 @@ from pathlib import Path
 
 from models.readers.logs.vocabulary import key
 from models.readers.plans.blocks import BlockNames, counted_blocks, headed_block
-from models.readers.plans.columns.cars import inbound_roles
 from models.readers.plans.columns.headings import meanings
 from models.readers.plans.columns.roles import time_rank
-from models.readers.plans.columns.sheets import Sheet, open_sheets
+from models.readers.plans.columns.sheets import Column, Sheet, open_sheets
 from models.readers.plans.inbound import read_inbound
 from models.readers.plans.options import ROLES, TIME_UNITS, PlanOptions
-from models.readers.plans.outbound import outbound_roles, read_outbound
+from models.readers.plans.outbound import read_outbound
 from models.readers.plans.train_plan import TrainPlan, some
 from models.yard.errors import InputError, Notice
 
@@ -54,18 +53,18 @@ def _choose_sheets(
         second = _sheets(outbound_path, options, expected)
     named = _named(second, options.outbound_sheet, "outbound")
     arriving = _named(first, options.inbound_sheet, "inbound") or _likeliest(
-        [sheet for sheet in first if sheet is not named] or first, "inbound", options
+        [sheet for sheet in first if sheet is not named] or first, "inbound"
     )
     rest = [sheet for sheet in second if sheet is not arriving]
     if not outbound_path and not options.outbound_columns:
         rest = [sheet for sheet in rest if _has_times(sheet) and _leaning(sheet) < 0]
-    leaving = named or (_likeliest(rest, "outbound", options) if rest else None)
+    leaving = named or (_likeliest(rest, "outbound") if rest else None)
     if leaving is arriving or (not leaving and (outbound_path or options.outbound_columns)):
         raise InputError(f"{inbound_path} holds only the inbound table: give the outbound table's file second.")
-    if leaving and _leaning(arriving) < 0 < _leaning(leaving) and not options.inbound_columns:
+    if _says(arriving) < 0 and not options.inbound_columns and not options.inbound_sheet:
         raise InputError(
-            f"{arriving.title} lists departures, and {leaving.title} arrivals: give the inbound table first. If they "
-            "are in order, confirm it with --inbound-column time=COLUMN."
+            f"{arriving.title} lists departures: give the inbound table first. If these are the trains that come in, "
+            "confirm it with --inbound-column time=COLUMN."
         )
     unread = [s.title for s in dict.fromkeys([*first, *second]) if s not in (arriving, leaving) and _has_times(s)]
     message = f"Not read, though there are times in it: {some(unread, '; ')}. See --inbound-sheet and --outbound-sheet."
@@ -92,11 +91,9 @@ def _named(sheets: list[Sheet], name: str | None, side: str) -> Sheet | None:
     )
 
 
-def _likeliest(sheets: list[Sheet], side: str, options: PlanOptions) -> Sheet:
+def _likeliest(sheets: list[Sheet], side: str) -> Sheet:
     timed = [sheet for sheet in sheets if _has_times(sheet)] or [max(sheets, key=lambda sheet: len(sheet.rows))]
-    ranks = {
-        sheet: (_leaning(sheet) * (1 if side == "inbound" else -1), _fullness(sheet, side, options)) for sheet in timed
-    }
+    ranks = {sheet: (_leaning(sheet) * (1 if side == "inbound" else -1), _fullness(sheet)) for sheet in timed}
     best = [sheet for sheet in timed if ranks[sheet] == max(ranks.values())]
     if best[1:]:
         titles = " or ".join(f'"{sheet.table.sheet}"' for sheet in best)
@@ -104,13 +101,11 @@ def _likeliest(sheets: list[Sheet], side: str, options: PlanOptions) -> Sheet:
     return best[0]
 
 
-def _fullness(sheet: Sheet, side: str, options: PlanOptions) -> int:
+def _fullness(sheet: Sheet) -> int:
     """How much of a table a sheet has. A cover or a summary has less than the plan itself."""
-    try:
-        roles = (inbound_roles if side == "inbound" else outbound_roles)(sheet, options, ())
-    except InputError:
-        return 0
-    return 1 + bool(roles["train"]) + bool(roles["block"] or roles["blocks"])
+    names_trains = any("train" in column.words for column in sheet.columns)
+    has_blocks = any("block" in column.words for column in sheet.columns) or len(_counts(sheet)) > 2
+    return (len(sheet.rows) > 1) + names_trains + has_blocks
 
 
 def _has_times(sheet: Sheet) -> bool:
@@ -118,13 +113,21 @@ def _has_times(sheet: Sheet) -> bool:
 
 
 def _leaning(sheet: Sheet) -> int:
-    """1 for arrivals and -1 for departures: by the sheet's name, else by its times' heading, else by having cars."""
+    """1 for arrivals and -1 for departures: by its words, else by whether it counts cars or lists blocks."""
+    blocks = [column for column in sheet.columns if "block" in column.words]
+    lists = any("," in cell and not counted_blocks(cell) for column in blocks for cell in column.filled)
+    return _says(sheet) or (1 if _counts(sheet) and not lists else -bool(blocks))
+
+
+def _says(sheet: Sheet) -> int:
+    """The same by the sheet's name, else by the headings of its times; 0 where they do not tell."""
     headings = [column.words for column in sheet.columns if time_rank(column, "inbound")]
-    for words in (meanings(sheet.table.sheet, misspelt=True), frozenset().union(*headings)):
-        if leaning := ("inbound" in words) - ("outbound" in words):
-            return leaning
-    counts = [c for c in sheet.columns if c.holds_numbers and not c.words & {"capacity", "train", "time", "id"}]
-    return 1 if counts else -any("block" in column.words for column in sheet.columns)
+    ways = (meanings(sheet.table.sheet, misspelt=True), frozenset().union(*headings))
+    return next(filter(None, (("inbound" in words) - ("outbound" in words) for words in ways)), 0)
+
+
+def _counts(sheet: Sheet) -> list[Column]:
+    return [c for c in sheet.columns if c.holds_numbers and not c.words & {"capacity", "train", "time", "id"}]
 
 
 def _possible_blocks(sheet: Sheet) -> set[str]:

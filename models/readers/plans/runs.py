@@ -11,7 +11,7 @@ from models.readers.logs.times.numeric_times import LATEST_HOUR, find_unit, hold
 from models.readers.logs.vocabulary import key
 from models.readers.plans.columns.headings import is_total, meanings
 from models.readers.plans.columns.roles import Roles
-from models.readers.plans.columns.sheets import FOR_A_LOG, Column, is_blank
+from models.readers.plans.columns.sheets import FOR_A_LOG, Column, is_blank, is_clock, is_mark
 from models.readers.plans.days import EVERY_DAY, Days, parse_days, weekday
 from models.readers.plans.options import MAX_TRAINS, TIME_UNITS
 from models.readers.plans.train_plan import Train
@@ -20,7 +20,7 @@ from models.yard.errors import InputError
 from solvers.arrays import Floats
 
 _NEXT_DAY = re.compile(r" ?\(?\+ ?([12])d?\)?$")
-_NOT_RUNNING = {"0", "n", "no", "false", "nein", "non"}
+_LABEL_COLUMNS = 4  # further right, the word may be in a remark
 
 
 @dataclass(frozen=True)
@@ -75,15 +75,13 @@ def trains_of(runs: list[Run]) -> list[Train]:
 
 def _is_total(roles: Roles, row: int) -> bool:
     """A train with a time of its own is a train, even one named for a customer called Total."""
-    time = roles["time"][0]
-    if any(is_total(column.cells[row]) for column in roles["block"][:1]) and roles.side == "inbound":
+    if roles.side == "inbound" and any(is_total(column.cells[row]) for column in roles["block"]):
         return True
-    has_time = not isnan(parse_cell(time.cells[row])[1])
-    return (
-        not has_time
-        and any(is_total(column.cells[row]) for column in roles.sheet.columns[:4] if column.filled)
-        and (not time.numbers[row] > 0 or row == len(time.cells) - 1)
-    )
+    time = roles["time"][0]
+    has_time = is_clock(time.cells[row]) or (
+        time.numbers[row] > 0 and row < len(time.cells) - 1
+    )  # the last may be a sum
+    return not has_time and any(is_total(column.cells[row]) for column in roles.sheet.columns[:_LABEL_COLUMNS])
 
 
 def _seconds(roles: Roles, time: Column, totals: list[bool], unit: str | None) -> list[float]:
@@ -124,7 +122,7 @@ def _days(roles: Roles, row: int, days_later: int) -> Days | None:
     """None where the row gives none. A time past 24:00 falls on the day after the one named."""
     columns = roles["days"]
     if len(columns) > 1:
-        marked = [c for c in columns if not is_blank(c.cells[row]) and key(c.cells[row]) not in _NOT_RUNNING]
+        marked = [c for c in columns if is_mark(c.cells[row])]
         days = frozenset(day for column in marked if (day := weekday(column.heading)) is not None) or None
         if days is None and roles["time"][0].cells[row]:
             raise InputError(f"{roles.sheet.title}, {roles.sheet.rows[row]}, marks no day: mark one, or remove it.")
@@ -140,11 +138,10 @@ def _refuse_logs(roles: Roles) -> None:
     """Several days' trains, read as one day's, would multiply the cars."""
     title = roles.sheet.title
     for column in (*roles["time"], *roles.free):
-        is_dated = column in roles["time"] or column.words <= {"date", "days", "inbound", "outbound", "planned"}
-        dates = {date for cell in set(column.filled) if is_dated and not isnan(date := parse_cell(cell)[0])}
-        if len(dates) > 2:  # one day's plan may run on past midnight
-            cure = "" if column in roles["time"] else f" To pass over it, add {roles.flag('ignore', column.title)}."
-            raise InputError(f'{title} has {len(dates):,} dates under "{column.title}". {FOR_A_LOG}{cure}')
+        is_time = column in roles["time"]
+        if (is_time or column.words <= {"date", "days", "inbound", "outbound", "planned"}) and column.spans_days:
+            cure = "" if is_time else f" To pass over the dates, add {roles.flag('ignore', column.title)}."
+            raise InputError(f'{title} has several days under "{column.title}". {FOR_A_LOG}{cure}')
         is_days = column.words & {"days", "week"} and column.holds_numbers and "days" not in roles.taken
         if is_days and column.words <= {"days", "week", "id"} and set(column.filled) not in ({"7"}, {"1"}, {"0"}):
             raise InputError(

@@ -7,6 +7,8 @@ from rich.console import Console
 
 from models.readers.plans.conversion import Conversion
 from models.readers.plans.days import EVERY_DAY
+from models.readers.plans.delays import Delays
+from models.readers.plans.destinations import Destination
 from models.readers.plans.train_plan import Train, TrainTable, cars_text, some
 from models.report.terminal.console import say, show_table
 from models.report.text import count, figure, percent
@@ -25,24 +27,8 @@ def show_conversion(console: Console, conversion: Conversion, written: Path | No
     for table in filter(None, (plan.inbound, plan.outbound)):
         say(console, _reading(table))
     if conversion.delays:
-        lists = [conversion.delays.own.get(train, conversion.delays.pooled) for train in plan.inbound.trains]
-        means = [mean(delays) for delays in lists if delays]
-        say(
-            console,
-            f"The log gives {count(len(conversion.delays.own), 'train')} delays of their own. A train's mean delay is "
-            f"from {figure(min(means), 0)} to {figure(max(means), 0)} minutes.",
-        )
-    rows = [
-        [
-            own.name,
-            ", ".join(own.blocks) or "all",
-            "\n".join(map(_train, own.trains)) or "-",
-            figure(own.cars_per_day).removesuffix(".0"),
-            str(own.capacity),
-            percent(own.load, 0),
-        ]
-        for own in destinations
-    ]
+        say(console, _lateness(conversion.delays, plan.inbound.trains))
+    rows = [row for destination in destinations for row in _rows(destination)]
     headers = ["Destination", "Blocks", "Trains today", "Cars a day", "Capacity", "Full"]
     title = "Trains that share a block are one destination" if plan.outbound else "No outbound table is given"
     show_table(console, title, headers, rows, (0, 1, 2))
@@ -64,6 +50,24 @@ def _reading(table: TrainTable) -> str:
     ]
     unread = f" Not read: {quoted(table.columns['unread'])}." if "unread" in table.columns else ""
     return f"Read {table.source}: {'; '.join(used)}.{unread}"
+
+
+def _lateness(delays: Delays, trains: list[Train]) -> str:
+    minutes = [delay for train in trains for delay in delays.own.get(train, delays.pooled)]
+    own = f"{count(len(delays.own), 'train')} of {len(trains):,}"
+    return (
+        f"The log has delays for {own}. Those written run from {min(minutes):,} to {max(minutes):,} minutes, and "
+        f"average {figure(mean(minutes), 0)}."
+    )
+
+
+def _rows(own: Destination) -> list[list[str]]:
+    first, *later = map(_train, own.trains) if own.trains else "-"
+    figures = [figure(own.cars_per_day).removesuffix(".0"), str(own.capacity), percent(own.load, 0)]
+    return [
+        [own.name, ", ".join(own.blocks) or "all", first, *figures],
+        *(["", "", train, "", "", ""] for train in later),
+    ]
 
 
 def _train(train: Train) -> str:

@@ -119,6 +119,15 @@ def test_a_doubt_names_the_flag_that_settles_it(convert, table, words, cure):
     assert conversion.plan.inbound.trains[0].time == 2.75 * 3600
 
 
+def test_a_summary_sheet_is_passed_over_aloud(convert):
+    hourly = [["Hour", "Cars"], ["02:00", 72], ["09:00", 35]]
+    conversion = convert(
+        {"Sheet1": hourly, "Sheet2": [row.split(",") for row in LONG.replace("arrival", "time").split()]}
+    )
+    assert len(conversion.destinations) == 2
+    assert 'sheet "Sheet1"' in said(conversion)["sheets_not_read"]
+
+
 def many(rows):
     return "train,time,cars\n" + "".join(f"T{number},06:00,1\n" for number in range(rows))
 

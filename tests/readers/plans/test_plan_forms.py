@@ -56,6 +56,9 @@ INBOUND_FORMS = {
     "A2,09:00,North,12\n,,Port,30\nA2 total,,,42\nA3,21:30,East,25\n,,,25\n,,,107\n",
     "the train's total on each row": "Train,Time,Total cars,Block,Cars\nA1,02:45,40,North,20\nA1,02:45,40,East,15\n"
     "A1,02:45,40,Port,5\nA2,09:00,42,North,12\nA2,09:00,42,Port,30\nA3,21:30,25,East,25\n",
+    "the train's length, once": "Train,Time,Cars,Block,Volume\nA1,02:45,40,North,20\n,,,East,15\n,,,Port,5\n"
+    "A2,09:00,42,North,12\n,,,Port,30\nA3,21:30,25,East,25\n",
+    "shares under the total": HEADER + WIDE + ",Total,32,40,35\n,Share,0.3,0.37,0.33\n",
     "stray spaces and case": "train , arrival ,block,cars\n A1 ,02:45, north ,20\nA1,2:45,EAST,15 \na1,02:45,Port,5\n"
     "A2,09:00,North\xa0,12\nA2,09:00,Port,30.0\nA3,21:30,East,25 cars\n",
     "a header on each page": HEADER + WIDE.replace("A3", HEADER + "A3"),

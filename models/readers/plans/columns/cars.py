@@ -58,7 +58,7 @@ def _lists_cars(column: Column) -> bool:
 
 
 def _find_block_rows(roles: Roles, known: Collection[str]) -> None:
-    schedule = list(zip(*(column.cells for column in (*roles["time"], *roles["train"])), strict=True))
+    schedule = _schedule(roles)
     has_repeats = len(set(schedule)) < 0.8 * len(schedule) or 0.8 * len(schedule) > len(roles["time"][0].filled)
     counts = [column for column in roles.free if column.holds_numbers and meanings(column.heading) == {"unknown"}]
 
@@ -153,22 +153,31 @@ def _cars_rank(column: Column) -> float:
 
 
 def _find_cars(roles: Roles) -> None:
-    def rank(column: Column) -> float:
-        # Beside a block, a total is the train's; elsewhere it is the sum of the other counts.
-        own = _cars_rank(column)
-        return own and own + ("total" in column.words) * (-0.25 if roles["block"] else 0.25)
+    def by_heading(column: Column) -> float:
+        rank, is_total = _cars_rank(column), "total" in column.words
+        if not roles["block"]:
+            return rank * (1.05 if is_total else 1)  # the sum of the other counts
+        return rank * (0.95 if is_total else 1) * (0.1 if _is_by_train(roles, column) else 1)
 
-    roles.take_best("cars", rank)
+    def by_content(column: Column) -> float:
+        is_index = not column.heading and column.place == 0
+        is_plain = column.words <= {"loaded"} or column.words - {"id"} == {"unknown"}
+        return column.holds_numbers and is_plain and not is_index and not _is_large(column)
+
+    roles.take_best("cars", by_heading)
     roles.take("cars", _loaded_and_empty(roles))
-    roles.take_best(
-        "cars",
-        lambda c: (
-            c.holds_numbers
-            and (c.words <= {"loaded"} or c.words - {"id"} == {"unknown"})
-            and not _is_large(c)
-            and not (c.place == 0 and not c.heading)
-        ),
-    )
+    roles.take_best("cars", by_content)
     if "cars" not in roles.taken:
         each = f" If each row is one car, pass {roles.flag('cars', 'none')}." if roles["block"] else ""
         raise roles.missing("cars", "a number of cars", f"{each} If this is the outbound table, give it second.")
+
+
+def _is_by_train(roles: Roles, column: Column) -> bool:
+    """Whether a column has one value for each train, though trains have several rows: the whole train's length."""
+    rows = list(zip(_schedule(roles), column.cells, strict=True))
+    counted = {(train, cell) for train, cell in rows if cell}
+    return len(counted) == len({train for train, _ in counted}) < 0.8 * len(rows)
+
+
+def _schedule(roles: Roles) -> list[tuple[str, ...]]:
+    return list(zip(*(column.cells for column in (*roles["time"], *roles["train"])), strict=True))

@@ -7,7 +7,7 @@ from models.readers.logs.cells import HALVES
 from models.readers.logs.columns.profiles import plain
 from models.readers.logs.options import NO_COLUMN
 from models.readers.plans.columns.headings import is_total
-from models.readers.plans.columns.sheets import Column, Sheet, is_clock
+from models.readers.plans.columns.sheets import FOR_A_LOG, Column, Sheet, is_clock
 from models.readers.plans.days import parse_days, weekday
 from models.yard.errors import InputError
 
@@ -103,6 +103,9 @@ def _are_times(column: Column) -> bool:
 
 def find_schedule(roles: Roles) -> None:
     """The columns that say when each train runs."""
+    clocks = roles["time"] or [column for column in roles.free if column.holds_clocks]
+    if clocks and all(column.spans_days for column in clocks):
+        raise InputError(f'{roles.sheet.title} has several days under "{clocks[0].title}". {FOR_A_LOG}')
     roles.take_best("time", lambda column: time_rank(column, roles.side))
     if not roles["time"]:
         raise roles.missing("time", "a time of day")

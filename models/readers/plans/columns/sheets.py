@@ -56,6 +56,11 @@ class Column:
     def holds_clocks(self) -> bool:
         return 3 * sum(map(is_clock, self.filled)) > len(self.filled)
 
+    @cached_property
+    def spans_days(self) -> bool:
+        """Whether it has more dates than one day's plan could, running on past midnight."""
+        return len({date for cell in set(self.filled) if not isnan(date := parse_cell(cell)[0])}) > 2
+
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
@@ -74,6 +79,11 @@ class Sheet:
 def is_blank(text: str) -> bool:
     # NA and Nan may be names, so only their usual spellings as "no value" count.
     return bool(_NOTHING.fullmatch(text)) and text not in ("NA", "Na", "Nan", "NAN", "NIL")
+
+
+def is_mark(text: str) -> bool:
+    """Whether a cell says yes, as an x does."""
+    return not is_blank(text) and key(text) not in ("0", "n", "no", "false", "nein", "non")
 
 
 def is_clock(text: str) -> bool:
