@@ -23,4 +23,5 @@ class Sampling:
     def shared_by(self, destinations: int) -> "Sampling":
         """A whole yard holds every destination's search days at once, and their errors partly cancel."""
         days, entries = self.search_days // min(destinations, 4), self.search_entries * 4 // max(destinations, 4)
-        return replace(self, search_days=days, search_entries=entries)
+        blocks = max(self.most_blocks // destinations, 4)
+        return replace(self, search_days=days, search_entries=entries, most_blocks=blocks)

@@ -26,9 +26,9 @@ TWO_TRAINS = [(240, 9), (600, 7), (900, 8)]
 
 def small_yard(**changes):
     """Two trains a day on a three-hour grid."""
-    yard = late_yard([-200, -60, 0, 70, 250], TWO_TRAINS, capacity=15, grid_minutes=180, trains=2)
+    yard = late_yard([-200, -60, 0, 70, 250], TWO_TRAINS, capacity=15, grid_minutes=180)
     del yard["timetable"]
-    return {**yard, **changes}
+    return {**yard, "trains": 2, **changes}
 
 
 def every_timetable(problem):

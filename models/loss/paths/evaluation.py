@@ -10,7 +10,6 @@ from models.loss.intervals import margin
 from models.loss.paths.drawing import fresh_sample
 from models.loss.paths.queue import PathQueue, Terms
 from models.loss.paths.recorded import recorded_paths
-from models.yard.clock import DAY
 from models.yard.horizon import Runs
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
@@ -71,7 +70,7 @@ def _estimate(problem: Problem, timetable: Timetable, runs: Runs) -> PathEvaluat
 
     parts = {name: max(base.parts[name] + float(part.mean()), 0.0) for name, part in terms.parts(problem).items()}
     assert base.mean_wait is not None
-    cars = problem.cars + stock
+    cars = (problem.cars + stock) * problem.horizon.loss_share
     wait = base.mean_wait + (first + float(left.mean())) / cars
     figures = _balanced(problem, runs, stock, base.by_run(steadied) + np.mean(shifts, axis=0))
     replicates = losses - losses.mean() + sum(parts.values())
@@ -84,7 +83,7 @@ def _first_waits(problem: Problem, runs: Runs) -> Floats:
     """The wait for the first train, and its squares. They depend on the mean arrivals alone."""
     arrivals = problem.arrivals
     waits = [wait(runs.starts, runs.ends).sum() for wait in (arrivals.wait, arrivals.squared_wait)]
-    return np.array(waits) * DAY / problem.horizon.period
+    return np.array(waits) * problem.horizon.loss_share
 
 
 def _carry_over_terms(queue: PathQueue, runs: Runs) -> Floats:
