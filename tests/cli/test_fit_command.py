@@ -7,6 +7,7 @@ import subprocess
 import sys
 from collections import Counter
 from pathlib import Path
+from statistics import fmean, pstdev
 
 import pytest
 
@@ -14,6 +15,7 @@ from models.api.fit import fit_yard
 from models.fit import main
 from models.readers.yard_file import load_yard
 from models.solve import main as solve
+from models.yard.clock import parse_clock
 from models.yard.errors import InputError
 
 ROOT = Path(__file__).parents[2]
@@ -44,6 +46,35 @@ def test_the_example_gives_back_the_law_that_made_it(fit, tmp_path):
     assert [train["time"][:4] for train in arrivals["inbound"]] == ["13:3"]
     assert load_yard(tmp_path / "yard.json").to_dict() == result["yard"]
     assert fit_yard(LOG, capacity=60, empty_slot=5).to_dict() == result
+
+
+def test_the_weekly_example_gives_back_its_groups_trains_and_delays(fit, tmp_path):
+    made, log = runpy.run_path(str(ROOT / "data" / "make_weeks.py")), ROOT / "data" / "weeks.csv"
+    result = fit("--horizon", "week", "--delays", "--trains-per-week", 35, "--out", tmp_path / "yard.json", log=log)
+    yard = load_yard(tmp_path / "yard.json")
+    assert (list(yard.arrivals.rates), yard.trains_per_week, result["warnings"]) == (["mon-fri", "sat", "sun"], 35, [])
+    assert [train.name for train in yard.arrivals.inbound] == list(made["TRAINS"])
+    for train, (minute, weekdays, cars, mean, spread) in zip(
+        yard.arrivals.inbound, made["TRAINS"].values(), strict=True
+    ):
+        assert (parse_clock(train.time), train.weekdays, train.cars) == (
+            60 * minute,
+            weekdays,
+            pytest.approx(cars, rel=0.1),
+        )
+        assert (fmean(train.delay_minutes), pstdev(train.delay_minutes)) == pytest.approx(
+            (mean, spread), abs=spread / 3
+        )
+    same = fit_yard(log, capacity=60, empty_slot=5, horizon="week", delays=True, trains_per_week=35)
+    assert same.to_dict() == result
+
+
+def test_a_week_takes_todays_timetable_by_days_and_a_window_of_dates(fit):
+    result = fit(
+        "--horizon", "week", "--timetable", "Mon-Fri=7:05,19:00/sat=09:00", "--until", "2025-03-23", "--last", 14
+    )
+    assert result["yard"]["timetable"] == {"mon-fri": ["07:05", "19:00"], "sat": ["09:00"]}
+    assert (result["first_day"], result["last_day"]) == ("2025-03-10", "2025-03-23")
 
 
 def test_a_whole_yard(fit, tmp_path):
@@ -86,7 +117,7 @@ def test_keys_are_passed_on(fit):
     assert [warning["code"] for warning in result["warnings"]] == ["not_poisson"]
 
 
-@pytest.mark.parametrize("flags", [[], ["--by", "block"]])
+@pytest.mark.parametrize("flags", [[], ["--by", "block"], ["--horizon", "week", "--delays"]])
 def test_the_screen_fits_80_columns_and_nothing_is_written(flags, capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("COLUMNS", "80")

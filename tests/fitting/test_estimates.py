@@ -1,7 +1,6 @@
 """The fit recovers laws that the tests draw cars from, and is not fooled by holes in the record."""
 
 from dataclasses import replace
-from datetime import date
 from itertools import combinations, pairwise
 
 import numpy as np
@@ -13,33 +12,9 @@ from models.fitting.rates import best_partitions
 from models.yard.arrivals import Arrivals
 from models.yard.clock import DAY, HOUR, parse_clock
 from models.yard.errors import InputError
-from models.yard.log import ArrivalLog
+from tests.oracles.logs import PEAKS, codes, flow, kept, log_of
 
 OPTIONS = FitOptions(capacity=60, empty_slot=5)
-FLAT = [10] * 24
-PEAKS = [4] * 6 + [30] * 3 + [10] * 8 + [25] * 4 + [4] * 3
-
-
-def flow(seed, rates=FLAT, days=28, cut=1.0, levels=1.0):
-    """Poisson cuts of geometric size with mean `cut`, whose dispersion is 2·cut − 1."""
-    random = np.random.default_rng(seed)
-    cuts = random.poisson(np.outer(np.ones(days) * levels, rates) / cut).ravel()
-    times = np.repeat(np.arange(cuts.size) * HOUR, cuts) + random.integers(0, HOUR, cuts.sum())
-    return times, random.geometric(1 / cut, times.size)
-
-
-def log_of(*parts):
-    times, cars = (np.concatenate(arrays).astype(np.intp) for arrays in zip(*parts, strict=True))
-    order = np.argsort(times)
-    return ArrivalLog(times[order] // DAY, times[order] % DAY, cars[order], first_date=date(2025, 3, 3))
-
-
-def kept(part, keep):
-    return part[0][keep(part[0])], part[1][keep(part[0])]
-
-
-def codes(result):
-    return [notice.code for notice in result.notices]
 
 
 def cars_per_day(fit):

@@ -19,8 +19,9 @@ _RUNS_ON = 1 / 3  # of a weekday's days; a name leaves no doubt that the runs be
 _REACH = 2 * HOUR  # runs of one name that are due further apart are different trains
 _RETIMED = 15 * MINUTE  # a weekday whose planned time differs by more gets an entry of its own
 _RECENT_DAYS = 35
-_LONGEST_RUN = HOUR  # from a run's middle car to its others
-_TOGETHER = 2 / 3  # of its cars; a name whose cars come all day long is not a train's
+_LONGEST_RUN = 20 * MINUTE  # from a run's middle car to its others
+# A name whose cars come all day long is not a train's.
+_TOGETHER, _MOST_A_DAY = 2 / 3, 3
 
 
 def find_named(log: ArrivalLog, days: LoggedDays) -> list[RecurringTrain]:
@@ -45,7 +46,8 @@ def _trains_among(log: ArrivalLog, planned: Floats, rows: Ints, days: LoggedDays
     """Rows of one name may hold several trains: one each morning and one each evening, or another on Saturdays."""
     is_planned = ~np.isnan(planned[rows])
     stamps = np.where(is_planned, planned[rows], log.times[rows]).astype(np.intp)
-    if not (centres := _centres(distinct(stamps), days)):
+    centres = _centres(distinct(stamps), days)
+    if not centres or (len(centres) > _MOST_A_DAY and not is_planned.any()):
         return
     distances = abs(np.array([STEADY.apart(stamps.astype(float), centre) for centre in centres]))
     nearest = np.where(is_planned & (distances.min(axis=0) > _REACH), -1, distances.argmin(axis=0))
