@@ -12,12 +12,13 @@ def add_log_flags(parser: argparse.ArgumentParser) -> None:
     add = flags.add_argument
     add("--time-column", metavar="COLUMN", help="the arrival's timestamp or time of day")
     add("--day-column", metavar="COLUMN", help="its date or day number, where that stands apart; or none")
-    add("--count-column", metavar="COLUMN", help="the cars in each row; or none, for one car a row")
+    add("--count-column", metavar="COLUMN", action="append", help="the cars in a row, or none for one; repeat to add")
     add("--planned-column", metavar="COLUMN", help="the time at which it was due, for delays; or none")
     add("--train-column", metavar="COLUMN", help="its train's name or number, for delays; or none")
-    add("--sheet", metavar="NAME", help="the workbook's sheet, by name or position")
+    add("--sheet", metavar="NAME", action="append", help="the workbook's sheet, by name or position; may repeat")
     add("--encoding", metavar="NAME", help="such as cp1252, shift_jis or gbk, where the file leaves a doubt")
     add("--date-order", choices=DATE_ORDERS, help="how to read a date such as 03/04/2025")
+    add("--year", type=int, help="the year of the first day, where the dates have none")
     add("--time-unit", choices=TIME_UNITS, help="what a time given as a plain number means")
     several = {"type": _name_and_values, "action": "append", "default": []}
     add("--where", metavar="COLUMN=V,V", help="keep only matching rows; may repeat", **several)  # type: ignore[arg-type]
@@ -35,6 +36,7 @@ def log_options(arguments: argparse.Namespace) -> LogOptions:
         sheet=arguments.sheet,
         encoding=arguments.encoding,
         date_order=arguments.date_order,
+        year=arguments.year,
         time_unit=arguments.time_unit,
         where=_once_each("--where", arguments.where),
         by=arguments.by,

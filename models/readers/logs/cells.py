@@ -2,54 +2,30 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
-from functools import lru_cache
 from math import isfinite, isnan, nan
+from operator import not_
 from typing import Self
 
 import numpy as np
 
-from models.yard.clock import DAY, HOUR, MINUTE
+from models.readers.logs.times.written_clocks import CLOCK_START, parse_clock, usual_form
+from models.readers.logs.times.written_dates import YEAR_FIRST, date_fields, lacks_year, pack_date, parse_date
+from models.yard.clock import DAY, MINUTE
 from solvers.arrays import Bools, Floats, Ints
-
-# A date's three fields stay as written until the whole column shows their order. They are packed, after a mark of
-# what is already known, as the decimal digits of one float: columns have millions of cells.
-YEAR_FIRST, DOTTED, ANY_ORDER = 1, 2, 3
-FIELD = 10_000
-AFTERNOON = frozenset({"PM", "P.M.", "午後", "下午"})
-HALVES = AFTERNOON | {"AM", "A.M.", "午前", "上午"}
 
 _INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00\x1a\u200b\u200e\u200f\u2060\ufeff]")
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.I | re.A)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[., '’])\d{3}((?P=mark)\d{3})*(?!(?P=mark))([.,]\d+)?", re.A)
-_WEEKDAY = re.compile(
-    r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? *|[ ,]*\(\w{1,3}\)$| (mon|tue|wed|thu|fri|sat|sun)[a-z]*$"
-)
-_NUMERIC_DATE = re.compile(r"(\d{1,4})([-/.年년]) ?(\d{1,2})[-/.月월] ?(\d{1,4})[日일.]?", re.A)
-_WORDED_DATE = re.compile(
-    r"(?:(\d{1,4})(?:st|nd|rd|th)?[-/., ]*)?([^\W\d]{3,})[-/., ]*(?:(\d\d?)(?:st|nd|rd|th)?[-/., ]+)?(\d{1,4})"
-)
-_MONTHS = (
-    "jan|ene", "f[eé][bv]", "m[aä]r|mrz", "a[pvb]r", "ma[yi]", "jun|juin", "jul|juil", "aug|aoû|ago", "sep", "o[ck]t",
-    "nov", "d[eéi][cz]",
-)  # fmt: skip
-_CLOCK_START = re.compile(
-    r"(?<![\d:])(?:午[前後]|[上下]午)? ?\d+(?:[:時时h]| ?[ap]m$)|(?<=[ t])\d\d?\.\d\d(\.\d\d)?$|(?<=\dt)\d{4}"
-)
-_CLOCK = re.compile(
-    r"(?P<before>午[前後]|[上下]午)? ?(?P<hour>\d{1,5}?)"
-    r"(?:(?:[:.時时h]|(?<=^\d\d)(?=\d\d(?:\d\d)?(?:[z+-]|$)))"
-    r"(?:(?P<minute>[0-5]\d|(?<=[時时])\d(?=分))分?(?:[:.]?(?P<second>[0-5]\d(?:[.,]\d+)?)秒?)?)?)?"
-    r" ?(?P<after>[ap]\.?m\.?)? ?(?P<zone>z|uhr|h|utc|[a-z]{2,3}t)? ?(?P<offset>[+-]\d\d?(?::?\d\d)?)?",
-    re.A,
-)
 _DAYS = re.compile(r"(\d+) days?", re.A)
-_NUMBERED_DAY = re.compile(r"(?:day|tag|jour) ?(\d+)|第?(\d+)(?:日目|天)", re.A)
+_LABELLED_NUMBER = re.compile(r"(?:day|tag|jour|hour|he) ?(\d+)|第?(\d+)(?:日目|天)|/date\((\d+)\)/", re.A)
 _NOTHING = (nan, nan, nan, nan)
 # Spreadsheets show a bare time, or one past 24:00, as a moment on one of these days.
 _EPOCH_DAYS = {(1899, 12, 30): 0, (1899, 12, 31): 0, (1900, 1, 0): 0, (1900, 1, 1): 1, (1900, 1, 2): 2}
+_LAST_EPOCH_DAY = pack_date(YEAR_FIRST, 1900, 1, 2)
+_TWO_NUMBERS = re.compile(r"\d\D+\d|\d.?[ap]|\d[時时]", re.I)
 
 
 def cell_text(value: object) -> str:
@@ -84,80 +60,40 @@ def parse_number(text: str) -> float:
 
 def parse_cell(text: str) -> tuple[float, float, float, float]:
     """The packed date, the seconds on the clock, the UTC offset in hours and the plain number; else NaN."""
-    if text[10:11] in (" ", "T") and text[13:14] == ":" and (day := _date(text[:10])) > _LAST_EPOCH_DAY:
-        seconds, offset = _clock(text[11:])  # the usual timestamp, with no search
-        return _NOTHING if isnan(seconds) else (day, seconds, offset, nan)
-    if len(text) > 64:
+    if text[10:11] in (" ", "T") and text[13:14] == ":" and (day := parse_date(text[:10])) > _LAST_EPOCH_DAY:
+        seconds, offset = parse_clock(text[11:])  # the usual timestamp, with no search
+        if not isnan(seconds):
+            return day, seconds, offset, nan
+    if len(text) > 100:
         return _NOTHING
     if not isnan(number := parse_number(text)):
         return nan, nan, nan, number
-    text = text.lower()
-    if numbered := _NUMBERED_DAY.fullmatch(text):
-        return nan, nan, nan, float(numbered[1] or numbered[2])
-    if not (start := _CLOCK_START.search(text)):
-        day = _date(text)
+    if labelled := _LABELLED_NUMBER.fullmatch(text := text.lower()):
+        return nan, nan, nan, float(labelled[labelled.lastindex or 0])
+    found = _moment(text)
+    return _moment(usual_form(text)) if found is _NOTHING and _TWO_NUMBERS.search(text) else found
+
+
+def _moment(text: str) -> tuple[float, float, float, float]:
+    if not (start := CLOCK_START.search(text)):
+        day = parse_date(text)
         return (day, nan, nan, nan) if day > _LAST_EPOCH_DAY else _NOTHING
     before = re.sub(r"(?<=\d)t$| at$", "", text[: start.start()].rstrip(" ,_-"))
-    seconds, offset = _clock(text[start.start() :].strip())
-    if not before or (days := _DAYS.fullmatch(before)):
-        return nan, seconds + (int(days[1]) * DAY if before and days else 0), offset, nan
-    day = _date(before)
-    if day <= _LAST_EPOCH_DAY:
-        return nan, seconds + _EPOCH_DAYS.get(_fields(day), nan) * DAY, offset, nan
-    return _NOTHING if isnan(day + seconds) else (day, seconds, offset, nan)
+    seconds, offset = parse_clock(text[start.start() :].strip())
+    day = nan
+    if days := _DAYS.fullmatch(before):
+        seconds += int(days[1]) * DAY
+    elif before and (day := parse_date(before)) <= _LAST_EPOCH_DAY:
+        day, seconds = nan, seconds + _EPOCH_DAYS.get(date_fields(day), nan) * DAY
+    elif before and (isnan(day) or (lacks_year(day) and text[start.start() - 1] not in " 日)")):  # 14MAR25:07:05
+        return _NOTHING
+    return _NOTHING if isnan(seconds) else (day, seconds, offset, nan)
 
 
 def is_value(text: str) -> bool:
-    return not all(map(isnan, parse_cell(text)))
-
-
-def pack_date(known: int, first: int, second: int, third: int) -> float:
-    return float(((known * FIELD + first) * FIELD + second) * FIELD + third)
-
-
-def _fields(packed: float) -> tuple[int, int, int]:
-    return int(packed) // FIELD**2 % FIELD, int(packed) // FIELD % FIELD, int(packed) % FIELD
-
-
-_LAST_EPOCH_DAY = pack_date(YEAR_FIRST, 1900, 1, 2)
-
-
-@lru_cache(maxsize=8192)
-def _date(text: str) -> float:
-    text = _WEEKDAY.sub("", text.lower())
-    if len(text) == 8 and text.isascii() and text.isdigit():
-        return pack_date(YEAR_FIRST, int(text[:4]), int(text[4:6]), int(text[6:]))
-    if match := _NUMERIC_DATE.fullmatch(text):
-        first, second, third = int(match[1]), int(match[3]), int(match[4])
-        if len(match[1]) == 4 or match[2] in "年년":
-            return pack_date(YEAR_FIRST, first, second, third) if len(match[1]) == 4 else nan
-        if third in (1899, 1900):
-            return pack_date(YEAR_FIRST, third, min(first, second) or 1, max(first, second) * bool(first * second))
-        known = DOTTED if match[2] == "." and len(match[4]) == 4 else ANY_ORDER
-        return pack_date(known, first, second, third) if len(match[4]) != 3 else nan
-    if (match := _WORDED_DATE.fullmatch(text)) and bool(match[1]) != bool(match[3]):
-        day, year = match[1] or match[3], match[4]
-        day, year = (year, day) if len(day) == 4 else (day, year)
-        for month, names in enumerate(_MONTHS, 1):
-            if re.match(names, match[2]) and len(year) in (2, 4):
-                return pack_date(YEAR_FIRST, int(year) + (2000 if len(year) == 2 else 0), month, int(day))
-    return nan
-
-
-@lru_cache(maxsize=2 * DAY)
-def _clock(text: str) -> tuple[float, float]:
-    if not (match := _CLOCK.fullmatch(text.lower())):
-        return nan, nan
-    hour, half = int(match["hour"]), match["after"] or match["before"]
-    if half:
-        if hour > 12:
-            return nan, nan
-        hour = hour % 12 + (12 if half[0] == "p" or half in AFTERNOON else 0)
-    seconds = hour * HOUR + int(match["minute"] or 0) * MINUTE + float((match["second"] or "0").replace(",", "."))
-    if offset := match["offset"]:
-        digits = offset.replace(":", "")
-        return seconds, int(digits) / (100 if len(digits) > 3 else 1)
-    return seconds, 0 if match["zone"] in ("z", "utc", "gmt") else nan
+    """A date with no year is not enough: it may be half of one that a comma has cut, or a heading such as 6-7."""
+    day, clock, _, number = parse_cell(text)
+    return not (isnan(clock) and isnan(number) and (isnan(day) or lacks_year(day)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -171,9 +107,19 @@ class Column:
     def text(self, row: int) -> str:
         return self.texts[int(self.codes[row])]
 
+    def where(self, test: Callable[[str], object]) -> Bools:
+        """The rows whose text passes."""
+        return np.fromiter(map(test, self.texts), dtype=bool, count=len(self.texts))[self.codes]
+
     @property
     def blank(self) -> Bools:
-        return np.array([not text for text in self.texts], dtype=bool)[self.codes]
+        return self.where(not_)
+
+    def filled_down(self, rows: Bools) -> Self:
+        """With each of these rows given the cell of the nearest other row above."""
+        if not rows.any():
+            return self
+        return replace(self, codes=self.codes[np.maximum.accumulate(np.where(rows, 0, np.arange(rows.size)))])
 
     @classmethod
     def empty(cls, rows: int) -> Self:

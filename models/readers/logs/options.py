@@ -23,8 +23,10 @@ class LogOptions:
 
     time_column: str | None = None
     day_column: str | None = None
-    count_column: str | None = None
-    sheet: str | None = None
+    count_column: str | Sequence[str] | None = None
+    """Several are added together."""
+    sheet: str | Sequence[str] | None = None
+    """Several make one log."""
     encoding: str | None = None
     date_order: str | None = None
     time_unit: str | None = None
@@ -36,6 +38,8 @@ class LogOptions:
     """Destinations made of several values of the `by` column."""
     planned_column: str | None = None
     train_column: str | None = None
+    year: int | None = None
+    """That of the first day, for dates that have none."""
 
     @classmethod
     def taken_from(cls, keywords: dict[str, Any]) -> Self:
@@ -44,18 +48,22 @@ class LogOptions:
         for name, value in given.items():
             if name in ("where", "groups"):
                 given[name] = {str(key): texts_of(values) for key, values in value.items()}
-            elif isinstance(value, int):
+            elif isinstance(value, int) and name != "year":
                 given[name] = str(value)
         return cls(**given)
 
     @property
     def named_columns(self) -> list[str]:
-        named = [self.time_column, self.day_column, self.count_column, self.planned_column, self.train_column, self.by]
-        return [name for name in (*named, *self.where) if name]
+        named = [self.time_column, self.day_column, self.planned_column, self.train_column, self.by]
+        return [name for name in (*named, *texts_of(self.count_column), *self.where) if name]
 
     def check(self) -> None:
         if self.groups and not self.by:
             raise InputError("--group merges values of a column: name that column with --by.")
+        if len(counts := texts_of(self.count_column)) > 1 and NO_COLUMN in map(str.lower, counts):
+            raise InputError("--count-column none makes each row one car, so it cannot go with other count columns.")
+        if self.year is not None and not (isinstance(self.year, int) and 1900 < self.year < 2200):
+            raise InputError(f"--year is {self.year}: give the year of the log's first day in full, such as 2025.")
         for flag, given, choices in (
             ("date-order", self.date_order, DATE_ORDERS),
             ("time-unit", self.time_unit, TIME_UNITS),

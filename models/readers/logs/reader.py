@@ -1,22 +1,23 @@
 """From files to one `ArrivalLog`."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
 import numpy as np
 
+from models.readers.logs.agreement import disagreements
 from models.readers.logs.cells import Column
 from models.readers.logs.columns import selection
-from models.readers.logs.columns.roles import Roles, find_roles, has_times
+from models.readers.logs.columns.roles import has_times
 from models.readers.logs.files.table import Table
 from models.readers.logs.files.tables import file_tables
-from models.readers.logs.options import LogOptions
+from models.readers.logs.options import LogOptions, texts_of
 from models.readers.logs.rows import Rows, read_rows
-from models.readers.logs.times.dates import shared_order
+from models.readers.logs.times.dates import AmbiguousDates, shared_order
+from models.readers.logs.vocabulary import key
 from models.yard.clock import DAY
 from models.yard.errors import InputError, Notice
 from models.yard.log import ArrivalLog, Reading, distinct
@@ -24,69 +25,79 @@ from models.yard.log import ArrivalLog, Reading, distinct
 
 def read(paths: Sequence[Path], options: LogOptions, timetabled: bool) -> ArrivalLog:
     options.check()
-    tables = [table for path in paths for table in _log_tables(path, options)]
-    several = len(tables) > 1
-    found = []
-    for table in tables:
-        with _naming(table, several):
-            found.append((table, find_roles(table, options, timetabled)))
-    if several and not options.date_order:
-        options = replace(options, date_order=shared_order(_dates(found)))
-    parts = []
-    for table, roles in found:
-        with _naming(table, several):
-            parts.append(read_rows(table, roles, options))
-    _check_alike(parts)
+    found = [_log_tables(path, options) for path in paths]
+    if len({path.resolve() for path in paths}) < len(paths):
+        raise InputError("A file is named twice, which would double its cars: name each once.")
+    parts = _read_each([table for tables, _ in found for table in tables], options, timetabled)
+    several = len(parts) > 1
+    unread = [notice for _, notices in found for notice in notices]
+    doubts = disagreements(parts)
     log = _join(parts, options)
     notices = [
         replace(notice, message=f"{part.table.title}: {notice.message}") if several else notice
         for part in parts
         for notice in (*_table_doubts(part.table, log), *part.notices)
     ]
-    return replace(log, reading=_reading(paths, parts), notices=(*notices, *log.notices))
+    return replace(log, reading=_reading(paths, parts), notices=(*unread, *notices, *doubts, *log.notices))
 
 
-def _log_tables(path: Path, options: LogOptions) -> list[Table]:
-    """The sheets named, or else the file's one table that looks like a log."""
+def _log_tables(path: Path, options: LogOptions) -> tuple[list[Table], list[Notice]]:
+    """The sheets named, or else each file's one table that looks like a log. An archive may hold several files."""
     values = [value for listed in (*options.where.values(), *options.groups.values()) for value in listed]
-    sheets = [] if options.sheet is None else [options.sheet]
+    sheets = texts_of(options.sheet)
     tables = file_tables(path, sheets, options.encoding, options.named_columns, values)
     if not tables:
         what = "has no rows with a date, time or number" if path.stat().st_size else "is empty"
         raise InputError(f"{path} {what}: a log is a table with a row for each arrival, such as 2025-03-14 07:05.")
     if sheets or len(tables) == 1:
-        return tables
+        return tables, []
     logs = [table for table in tables if has_times(table, options)]
     # A cover sheet may hold a timestamp or two.
-    logs = [table for table in logs if table.named and len(table.sample) > 2] or logs
-    if len(logs) > 1:
-        names = ", ".join(table.sheet for table in logs)
-        raise InputError(f"Several sheets of {path} look like logs: {names}. Choose one with --sheet.")
-    return logs or [max(tables, key=lambda table: len(table.sample))]
+    logs = [t for t in logs if (t.named and len(t.sample) > 2) or any(_alike(t, o) for o in logs)] or logs
+    logs = logs or [max(tables, key=lambda table: len(table.sample))]
+    files = Counter(table.file for table in logs)
+    if (most := files.most_common(1)[0])[1] > 1:
+        names = ", ".join(table.sheet for table in logs if table.file == most[0])
+        raise InputError(
+            f"Several sheets of {most[0]} look like logs: {names}. Choose one with --sheet, or repeat it to read "
+            "several as one log."
+        )
+    if odd := next((table for table in logs[1:] if not _alike(table, logs[0])), None):
+        raise InputError(
+            f"{logs[0].file} and {odd.file} have different columns, so they may not be one log. Unpack the archive, "
+            "and name the files to read."
+        )
+    unread = ", ".join(dict.fromkeys(table.file for table in tables if table.file not in files))
+    return logs, [Notice("unread_files", f"Not read, for not looking like a log: {unread}.")] if unread else []
 
 
-@contextmanager
-def _naming(table: Table, several: bool) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        if not several:
+def _alike(table: Table, other: Table) -> bool:
+    return table.file != other.file and set(map(key, table.names)) == set(map(key, other.names))
+
+
+def _read_each(tables: Sequence[Table], options: LogOptions, timetabled: bool) -> list[Rows]:
+    """Where one table's dates leave their order open, the others' may settle it."""
+    if len(tables) == 1:
+        return [read_rows(tables[0], options, timetabled)]
+
+    def named(table: Table, options: LogOptions) -> Rows:
+        try:
+            return read_rows(table, options, timetabled)
+        except InputError as error:
+            error.args = (f"{table.title}: {error}",)
             raise
-        raise InputError(f"{table.title}: {error}") from None
 
-
-def _dates(found: Sequence[tuple[Table, Roles]]) -> list[str]:
-    return [text for table, roles in found for text in set(table.texts(roles.places.get("day", roles.places["time"])))]
-
-
-def _check_alike(parts: Sequence[Rows]) -> None:
-    first = parts[0]
-    for part in parts[1:]:
-        if part.moments.dated != first.moments.dated:
-            raise InputError(
-                f"Only one of {first.table.title} and {part.table.title} has dates, so they cannot be one log. "
-                "Give both of them dates."
-            )
+    parts: dict[int, Rows] = {}
+    dates: list[str] = []
+    for index, table in enumerate(tables):
+        try:
+            parts[index] = named(table, options)
+        except AmbiguousDates as doubt:
+            dates += doubt.dates
+    if dates:
+        orders = {part.moments.order for part in parts.values()} - {None}
+        options = replace(options, date_order=orders.pop() if len(orders) == 1 else shared_order(dates))
+    return [parts.get(index) or named(table, options) for index, table in enumerate(tables)]
 
 
 def _join(parts: Sequence[Rows], options: LogOptions) -> ArrivalLog:
@@ -136,12 +147,15 @@ def _in_role(parts: Sequence[Rows], role: str) -> Column | None:
 
 
 def _reading(paths: Sequence[Path], parts: Sequence[Rows]) -> Reading:
-    stems = {path.stem.rstrip("0123456789_-. ") for path in paths}  # a month's file is named for its month
-    roles = dict.fromkeys(role for part in parts for role in part.columns)
+    names = [Path(path.stem).stem if path.suffix in (".gz", ".bz2", ".xz") else path.stem for path in paths]
+    stems = {name.rstrip("0123456789_-. ") for name in names}  # a month's file is named for its month
+    columns = {role: column.name for part in parts[::-1] for role, column in part.columns.items()}
+    if count := next((part.count_name for part in parts if part.count_name), None):
+        columns["count"] = count
     return Reading(
-        name=min(stems) if paths[1:] and len(stems) == 1 and all(stems) else paths[0].stem,
+        name=min(stems) if paths[1:] and len(stems) == 1 and all(stems) else names[0],
         form=(f"{len(parts)} tables: " if parts[1:] else "") + _each_once(part.table.form for part in parts),
-        columns={role: next(part.columns[role].name for part in parts if role in part.columns) for role in roles},
+        columns=columns,
         times=_each_once(", ".join(filter(None, part.moments.words)) for part in parts),
         rows=sum(part.kept.size for part in parts),
         skipped=_skipped(parts),

@@ -1,22 +1,31 @@
 """One table's rows as arrivals: their times and cars, and which of them count."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from models.readers.logs.cells import Column
-from models.readers.logs.columns.counts import count_doubts, read_counts
-from models.readers.logs.columns.roles import Roles, locate
+from models.readers.logs.cells import Column, is_value
+from models.readers.logs.columns.counts import count_doubts, total_counts
+from models.readers.logs.columns.events import sort_events
+from models.readers.logs.columns.roles import Roles, find_roles
 from models.readers.logs.columns.selection import matching
-from models.readers.logs.files.table import Body, Table, gather
+from models.readers.logs.files.body import Body, gather, unfolded
+from models.readers.logs.files.table import UNSAVED_FORMULAS, Table
 from models.readers.logs.options import LogOptions
 from models.readers.logs.skipping import Sieve
+from models.readers.logs.times import patterns
 from models.readers.logs.times.moments import Moments, planned_instants, read_moments
-from models.readers.logs.vocabulary import TOTAL_LABELS
-from models.yard.errors import Notice
-from solvers.arrays import Bools, Floats
+from models.readers.logs.vocabulary import ARRIVING, TOTAL_LABELS, meanings
+from models.yard.errors import InputError, Notice
+from solvers.arrays import Bools, Floats, Ints
 
+_ANY_DIGIT = re.compile("[1-9]")
+_GARBLED = {"bare_dates", "twelve_hours", "day_column", "rounded_times"}  # these explain any odd pattern of times
+_BLANKS = "If the column is the right one, name it with --time-column, and such rows are left out."
+_TIMES = "Check --time-column and --time-unit."
+_COUNTS = "Check --count-column; none makes each row one car."
 _QUOTING = "Put quotes round cells that hold the separator, and fill in any that are missing."
 _DATES = "Check --day-column and --date-order, or write the dates as YYYY-MM-DD."
 
@@ -28,6 +37,8 @@ class Rows:
     table: Table
     columns: Mapping[str, Column]
     """By role."""
+    count_name: str
+    """Empty where each row is one car."""
     filters: Mapping[str, Column]
     """By the name given to --where."""
     moments: Moments
@@ -40,33 +51,112 @@ class Rows:
     notices: list[Notice]
 
 
-def read_rows(table: Table, roles: Roles, options: LogOptions) -> Rows:
-    places = {name: locate(table, name, "--where") for name in options.where}
-    body = gather(table, {*roles.places.values(), *places.values()})
-    columns = {role: body.columns[place] for role, place in roles.places.items()}
-    filters = {name: body.columns[place] for name, place in places.items()}
+def read_rows(table: Table, options: LogOptions, timetabled: bool) -> Rows:
+    if table.crosstab and not (table.crosstab.role == "time" and options.time_column):
+        table = unfolded(table)
+    roles = _roles(table, options, timetabled)
+    body = gather(table, {*roles.used, *roles.events})
+    filled = _filled_down(body, roles)
+    columns = {role: filled[place] for role, place in roles.places.items()}
+    filters = {name: filled[place] for name, place in roles.filters.items()}
     moments = read_moments(columns, body.labelled_total, options)
-    timeless = np.isnan(moments.instants)
+    instants, time = moments.instants, columns["time"]
+    timeless = np.isnan(instants)
+    if roles.time_once:
+        moments.words.append("each holding for its train's rows")
+    if table.crosstab and table.crosstab.ending:
+        moments.words.append("each the end of an interval and counted from its start")
+
     sieve = Sieve(body.row_numbers)
-    _drop_furniture(sieve, body, columns["time"], moments, timeless)
+    _drop_furniture(sieve, body, time, moments, timeless)
     sieve.lose("cells that do not line up with the header", body.misaligned, None, _QUOTING)
     logged = sieve.kept & ~timeless
     for name, column in filters.items():
         sieve.drop("not matching --where", ~matching(column, options.where[name]))
-    sieve.lose("no readable time", np.isnan(moments.second), columns["time"], "Check --time-column and --time-unit.")
-    sieve.lose("no readable day", timeless, columns.get("day", columns["time"]), _DATES)
-    cars = np.ones(timeless.size)
-    if count := columns.get("count"):
-        cars = read_counts(count, sieve.kept, body.row_numbers)
-        sieve.lose("no readable count", np.isnan(cars), count, "Check --count-column; none makes each row one car.")
+    for place, keyed in roles.events.items():
+        others, said = sort_events(filled[place], keyed, time.name, instants, sieve.kept)
+        sieve.drop("not arrivals", others)
+        sieve.notices += said
+    _lose_timeless(sieve, columns, moments, named=options.time_column is not None)
+    cars = _cars(sieve, body, roles)
     if by := columns.get("by"):
         sieve.drop("no cars", by.blank & (cars == 0))
         sieve.lose("no destination", by.blank, by, "Fill them in, or keep the others with --where.")
-    kept, notices = sieve.kept, [*roles.notices, *moments.notices]
-    if count and kept.any():
-        notices += count_doubts(count.name, cars[kept].astype(np.intp), moments.instants[kept], body.row_numbers[kept])
+
+    count_name = " + ".join(table.names[place] for place in roles.counts)
+    notices = [*roles.notices, *moments.notices, *sieve.notices]
+    if (kept := sieve.kept).any():
+        times, numbers = instants[kept].astype(np.intp), body.row_numbers[kept]
+        counts = cars[kept].astype(np.intp) if roles.counts else None
+        notices += _hidden_rows(table, numbers)
+        notices += [] if counts is None else count_doubts(count_name, counts, times, numbers)
+        if _GARBLED.isdisjoint(notice.code for notice in moments.notices):
+            notices += patterns.repeats(times, counts, body.fingerprints[kept], numbers)
+            notices += patterns.filler_times(time.name, times)
     planned = planned_instants(columns, moments, body.labelled_total, options) if "planned" in columns else None
-    return Rows(table, columns, filters, moments, cars, planned, logged, kept, sieve.skipped, notices + sieve.notices)
+    return Rows(table, columns, count_name, filters, moments, cars, planned, logged, kept, sieve.skipped, notices)
+
+
+def _roles(table: Table, options: LogOptions, timetabled: bool) -> Roles:
+    """Formulas saved without their values look like empty columns, so say what they are wherever they may matter."""
+    unsaved = {place: table.names[place] for place in table.marks().unsaved_columns if place < len(table.names)}
+    try:
+        roles = find_roles(table, options, timetabled)
+    except InputError as error:
+        if not unsaved:
+            raise
+        raise InputError(f'{error} "{unsaved[min(unsaved)]}" has {UNSAVED_FORMULAS}') from None
+    for place, name in unsaved.items():
+        if place in roles.used or not name:  # an unfolded crosstab's counts have no name left
+            raise InputError(f'"{name or table.names[-1]}" has {UNSAVED_FORMULAS}')
+        if meanings(name) & ARRIVING or not (roles.counts or options.count_column):
+            roles.notices.append(Notice("unsaved_formulas", f'"{name}" is not read, since it has {UNSAVED_FORMULAS}'))
+    return roles
+
+
+def _filled_down(body: Body, roles: Roles) -> dict[int, Column]:
+    """A cell that is merged over several rows holds for each of them."""
+    filled = {place: column.filled_down(body.merged[place]) for place, column in body.columns.items()}
+    if roles.time_once:
+        going_on = filled[roles.places["time"]].blank & ~body.labelled_total
+        for place in {place for role, place in roles.places.items() if role != "by"}:
+            filled[place] = filled[place].filled_down(going_on & filled[place].blank)
+    return filled
+
+
+def _lose_timeless(sieve: Sieve, columns: Mapping[str, Column], moments: Moments, named: bool) -> None:
+    time, unreadable = columns["time"], np.isnan(moments.second)
+    if (unreadable & sieve.kept).any():
+        # In a column that the user vouches for, any number of cells may be blank, NULL or the like.
+        blank = unreadable & time.where(lambda text: _ANY_DIGIT.search(text) is None)
+        mostly_blank = 2 * (blank & sieve.kept).sum() > (unreadable & sieve.kept).sum()
+        cure = _BLANKS if mostly_blank and not named else _TIMES
+        sieve.lose("no readable time", unreadable, time, cure, expected=blank if named else None)
+    sieve.lose("no readable day", np.isnan(moments.instants), columns.get("day", time), _DATES)
+
+
+def _cars(sieve: Sieve, body: Body, roles: Roles) -> Floats:
+    if not roles.counts:
+        return np.ones(sieve.kept.size)
+    counts = [body.columns[place] for place in roles.counts]
+    cars = total_counts(counts, sieve.kept, body.row_numbers)
+    if "by" not in roles.places:  # a count merged over several rows is theirs together
+        cars[np.all([body.merged[place] for place in roles.counts], axis=0)] = 0
+    row = int(np.argmax(np.isnan(cars) & sieve.kept))
+    at_fault = next((column for column in counts if column.text(row) and not is_value(column.text(row))), counts[0])
+    sieve.lose("no readable count", np.isnan(cars), at_fault, _COUNTS)
+    return cars
+
+
+def _hidden_rows(table: Table, row_numbers: Ints) -> list[Notice]:
+    hidden = np.intersect1d(table.marks().hidden_rows, row_numbers) if table.marks().hidden_rows else row_numbers[:0]
+    if not hidden.size:
+        return []
+    message = (
+        f"The sheet hides {hidden.size:,} of the rows read, by a filter or by hand; the first is row {hidden[0]:,}. "
+        "They are counted. To leave them out, pass --where, or delete them."
+    )
+    return [Notice("hidden_rows", message)]
 
 
 def _drop_furniture(sieve: Sieve, body: Body, time: Column, moments: Moments, unreadable: Bools) -> None:

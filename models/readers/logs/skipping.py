@@ -22,8 +22,9 @@ class Sieve:
             self.skipped[reason] = self.skipped.get(reason, 0) + count
             self.kept = self.kept & ~rows
 
-    def lose(self, reason: str, rows: Bools, column: Column | None, cure: str) -> None:
-        """For rows that may hold cars. A few get a warning; many mean that the log is being misread."""
+    def lose(self, reason: str, rows: Bools, column: Column | None, cure: str, expected: Bools | None = None) -> None:
+        """For rows that may hold cars. A few get a warning; many mean that the log is being misread, unless
+        they are `expected`."""
         rows = rows & self.kept
         count, among, first = int(rows.sum()), int(self.kept.sum()), int(np.argmax(rows))
         if not count:
@@ -32,7 +33,8 @@ class Sieve:
         if column:
             text = column.text(first)[:60]
             example += f', with "{text}" under "{column.name}"' if text else f', with nothing under "{column.name}"'
-        if count == among or count > max(MOST_UNREADABLE * among, 2):
+        excused = 0 if expected is None else int((rows & expected).sum())
+        if count == among or count - excused > max(MOST_UNREADABLE * (among - excused), 2):
             raise InputError(f"{count:,} of {among:,} rows have {reason}; the first is {example}. {cure}")
         message = f"{count:,} of {among:,} rows skipped for having {reason}; the first is {example}."
         self.notices.append(Notice("rows_skipped", message))

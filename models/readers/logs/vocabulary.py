@@ -1,4 +1,4 @@
-"""The words that column names use, in English, German, French, Spanish, Italian, Dutch, Japanese and Chinese."""
+"""The words that column names use, in the languages that the manual lists; arrival and departure in more."""
 
 import re
 import unicodedata
@@ -8,16 +8,27 @@ from models.readers.logs.cells import cell_text
 
 # A compound with no spaces, such as Ankunftszeit or 到着時刻, is split into these words.
 _WORDS = {
-    "arrival": "arrival arrived arrive arr ata inbound received ankunft ankunfts eingang eingangs arrivee llegada "
-    "arrivo aankomst 到着 着 入線 入構 到达 到達 到站 进站",
+    "arrival": "arrival arrived arrive arriving arr ata inbound received ankunft ankunfts eingang eingangs arrivee "
+    "llegada arrivo aankomst ankomst ank chegada przyjazd prijezd saapuminen прибытие прибытия 到着 着 入線 入構 到达 "
+    "到達 到站 进站 到 도착",
+    "entry": "entry enter entered incoming ingate checkin ein einfahrt einfahrts zugang entree entrada entrata "
+    "ingresso ingreso inkomend wjazd вход въезд 入 入場 入庫 入库 入场 進入 进 进场",
     "actual": "actual act ist reel reelle real effettivo werkelijk utf utfall faktisk verklig 実績 实际",
     "planned": "planned plan scheduled schedule sched timetable timetabled booked due sta wtt soll geplant geplante "
     "planmassig planmassige fahrplan prevu prevue theorique programada programado prevista previsto programmato "
     "gepland geplande planerad 予定 計画 所定 计划 图定",
     "forecast": "eta estimated expected forecast prognose 見込 预计",
-    "departure": "departure departed depart dep atd etd outbound abfahrt abfahrts abgang salida partenza vertrek 出発 "
-    "発車 発 出发 发车",
-    "other event": "created updated modified exported export printed dwell duration delay processing wait dauer 更新",
+    "departure": "departure departures departed departing depart dep atd etd outbound outgoing outgate checkout exit "
+    "exited leave abfahrt abfahrts abgang ausgang ausgangs ausfahrt ausfahrts aus sortie salida partenza uscita "
+    "vertrek uit uitgaand avgang avg afgang ut partida saida odjazd wyjazd odjezd lahto отправление отправления выход "
+    "выезд 出発 発車 発 出場 出庫 出構 出发 发车 出站 出库 出场 发 出 출발",
+    "other event": "created updated modified exported export printed invoice invoiced billing billed payment paid "
+    "dwell duration delay processing wait waiting stay transit travel turnaround spent dauer standzeit wartezeit "
+    "verweil aufenthalt verspatung rechnung rechnungs duree attente retard facture facturation duracion espera "
+    "estancia factura durata sosta fattura duur factuur 更新 請求 滞留 滞在 所要 遅延 停留 时长",
+    "starting": "start starting beginning begin from von beginn debut inicio desde inizio 開始 开始",
+    "ending": "ending end ended ends he to until bis ende endend fin finissant hasta final fine einde eind 終了 终了 "
+    "结束",
     "time": "time times timestamp datetime stamp clock when ts t zeit uhrzeit zeitpunkt zeitstempel heure horodatage "
     "hora ora tijd tid 時刻 時間 日時 时间 时刻",
     "hours": "hour hours hr hrs h stunde stunden std heures horas ore uur 時 时 小时",
@@ -36,17 +47,25 @@ _WORDS = {
     "number": "number num no nr nummer numero",
     "id": "id code seq sequence index position pos track gleis block 番号 番線 编号 序号",
     "train": "train headcode symbol zug tren treno trein tagnr tagnummer tognr 列車 列番 车次 列车",
+    "place": "destination dest origin yard station terminal platform ziel richtungsgleis gruppe destino 行先 去向",
+    "event": "event type kind direction dir movement move activity action status flag io ereignis art typ richtung "
+    "bewegung sens mouvement evento tipo sentido movimiento movimento richting 区分 種別 方向 类型",
     "name": "name nom nome naam 名",
     "length": "length lange laenge longueur 長さ 长度",
     "measure": "weight tons tonnes gewicht poids speed axles m metres meters ft feet 重量",
     "filler": "of the at in per de d der des du di del local utc decimal serial excel total size cut elapsed sim "
-    "service operating unix epoch",
+    "service operating unix epoch interval period",
 }
 OTHER_EVENTS = frozenset({"planned", "forecast", "departure", "other event"})
+ARRIVING = frozenset({"arrival", "entry"})
+TIME_WORDS = frozenset({"time", "hours", "minutes", "seconds", "hhmm"})
+# "Time in" is an entry, and "time in hours" is not.
+_PARTICLES = {"in": "entry", "an": "entry", "out": "departure", "ab": "departure"}
 _MEANING = {word: meaning for meaning, words in _WORDS.items() for word in words.split()}
 _PARTS = re.compile(
     "|".join(sorted((word for word in _MEANING if len(word) > 2 or not word.isascii()), key=len, reverse=True))
 )
+_JOINED_PARTICLE = re.compile("(in|out)(time|date)|(time|date)(in|out)")
 _TOTALS = (
     "total,totals,grand total,subtotal,sub total,daily total,sum,summe,gesamt,gesamtsumme,zwischensumme,totale,totaal,"
     "somme,average,合計,小計,総計,計,合计,小计,总计"
@@ -68,15 +87,30 @@ def meanings(name: str) -> frozenset[str]:
     """
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:100].replace("#", " number "))
     plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", spaced)).lower()
+    plain = unicodedata.normalize("NFC", plain)  # Korean syllables come apart with the accents
     words: list[str] = []
     for word in re.findall(r"[^\W\d_]+", plain):
+        if joined := _JOINED_PARTICLE.fullmatch(word):
+            words += filter(None, joined.groups())
+            continue
         parts = [word] if word in _MEANING else _PARTS.findall(word)
         whole = "".join(parts) == word
-        words += parts if whole else ["?", *(() if word.isascii() else (part for part in parts if len(part) > 1))]
-    found = {_MEANING.get(word, "unknown") for word in words}
+        words += parts if whole else [word if word in _PARTICLES else "?", *filter(_tells_in_compound, parts)]
+    found = {_MEANING.get(word, "unknown") for word in words if word not in _PARTICLES}
+    for place, word in enumerate(words):
+        if word in _PARTICLES:
+            after = {_MEANING.get(later) for later in words[place + 1 : place + 2]}
+            found.add(_PARTICLES[word] if after <= {"time", "date"} else _MEANING.get(word, "unknown"))
     if " ".join(words).startswith(("number of", "no of", "num car", "num wagon")):
         found.add("count")
     return frozenset(found - {"filler"})
+
+
+def _tells_in_compound(part: str) -> bool:
+    """Whether a known word inside an unknown one is unlikely to be there by chance."""
+    if not part.isascii():
+        return len(part) > 1
+    return part == "zeit" or (len(part) > 4 and _MEANING[part] in {"arrival", *OTHER_EVENTS} and part != "depart")
 
 
 def is_known(name: str) -> bool:

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from models.readers.logs import LogOptions, read_log
-from models.readers.logs.files import delimited, table
+from models.readers.logs.files import body, delimited, table
 from models.readers.yard_file import load_yard
 from models.yard.errors import InputError
 
@@ -85,7 +85,7 @@ def test_flags_settle_the_doubts(read):
         (lines("time,cars", "{t},{i}", "2025-03-16 10:00,n/a"), "rows_skipped", 24),
         (lines("time,cars", "{t},{i}", "2025-03-16,5"), "bare_dates", 29),
         (lines("time,cars", "{t},{i}", "2025-03-16 10:00,9999"), "large_count", 10_023),
-        (lines("time,event", "{t},Arrival\n{t},Departure"), "mixed_events", 24),
+        (lines("time,event", "{t},Arrival\n{t},Departure"), "mixed_events", 12),
         ("day,time\n" + "".join(f"{day % 30 + 1},9:30\n" for day in range(45)), "day_column", 45),
         ("day,time\n" + "".join(f"1,{hour % 12 + 1}:30\n" for hour in range(24)), "twelve_hours", 24),
         (lines("time,train_length", "{t},{i}"), "count_column", 12),
@@ -150,6 +150,7 @@ def test_wrong_flags(read, options, message):
 
 
 def test_the_row_limit_is_exact_and_checked_before_parsing(read, monkeypatch):
+    monkeypatch.setattr(body, "MAX_ROWS", 12)
     monkeypatch.setattr(table, "MAX_ROWS", 12)
     assert read(lines("time", "{t}", "", "")).cars.size == 12
     with pytest.raises(InputError, match="more than 12 rows"):
@@ -165,7 +166,7 @@ def test_files_that_are_no_log(tmp_path):
     with pytest.raises(InputError, match="not an ordinary file"):
         read_log(tmp_path)
     with zipfile.ZipFile(tmp_path / "log.zip", "w") as archive:
-        archive.writestr("log.csv", "time")
+        archive.writestr("xl/workbook.xml", "time")
     with pytest.raises(InputError, match="as a workbook"):
         read_log(tmp_path / "log.zip")
     book = openpyxl.Workbook()

@@ -67,6 +67,10 @@ FORMS: dict[str, tuple[list[str], Callable[[datetime], list]]] = {
     "spelt out": stamp("%A, %B %d, %Y %I:%M %p"),
     "full-width": (["arrived"], lambda t: [f"{t:%Y/%m/%d %H:%M}".translate(WIDE)]),
     "japanese": (["到着日時"], lambda t: [f"{t.year}年{t.month}月{t.day}日(月) {t.hour}時{t.minute}分"]),
+    "spanish": (["llegada"], lambda t: [f"{t:%d/%m/%Y %I:%M:%S} {'ap'[t.hour // 12]}.\u202fm."]),
+    "both clocks at once": stamp("%Y-%m-%d %H:%M %p"),
+    "era": (["到着日時"], lambda t: [f"令和{t.year - 2018}年{t.month}月{t.day}日 {t:%H:%M}"]),
+    "oracle": stamp("%d-%b-%y %I.%M.%S.000000000 %p"),
     "serial": (["arrival"], lambda t: [serial(t)]),
     "apart": apart("%Y-%m-%d", "%H:%M"),
     "date with midnight": apart("%Y-%m-%d 00:00:00", "%H:%M:%S"),
@@ -243,7 +247,7 @@ def test_logs_with_no_dates(tmp_path, header, row, expected):
 
 @st.composite
 def untidy_logs(draw):
-    start = datetime.combine(draw(st.dates(date(2001, 1, 1), date(2040, 1, 1))), datetime.min.time())
+    start = datetime.combine(draw(st.dates(date(2020, 1, 1), date(2040, 1, 1))), datetime.min.time())
     minutes = draw(st.lists(st.integers(0, 40 * 1440), min_size=4, max_size=30, unique=True))
     arrivals = [(start + timedelta(minutes=minute), draw(st.integers(0, 40))) for minute in [617, 4000, 9999, *minutes]]
     header, *body = rows_of(draw(st.sampled_from(list(FORMS))), arrivals)

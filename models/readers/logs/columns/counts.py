@@ -1,6 +1,7 @@
 """How many cars each row stands for."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -11,6 +12,13 @@ from solvers.arrays import Bools, Floats, Ints
 
 _THREE_PLACES = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _UNIT = re.compile(r"(?<=\d) ?(cars?|wagons?|wagen|両|辆)$", re.I)
+
+
+def total_counts(columns: Sequence[Column], rows: Bools, row_numbers: Ints) -> Floats:
+    """The sum, in which a blank is 0 beside another column's count."""
+    blanks = [column.where(lambda text: not text.strip("-–—")) for column in columns]
+    each = [np.where(blank, 0, read_counts(c, rows, row_numbers)) for c, blank in zip(columns, blanks, strict=True)]
+    return np.where(np.all(blanks, axis=0), np.nan, np.sum(each, axis=0))
 
 
 def read_counts(column: Column, rows: Bools, row_numbers: Ints) -> Floats:
@@ -35,7 +43,7 @@ def read_counts(column: Column, rows: Bools, row_numbers: Ints) -> Floats:
     return numbers[column.codes]
 
 
-def count_doubts(name: str, cars: Ints, times: Floats, row_numbers: Ints) -> list[Notice]:
+def count_doubts(name: str, cars: Ints, times: Ints, row_numbers: Ints) -> list[Notice]:
     notices = []
     _, index, sharing = np.unique(times, return_inverse=True, return_counts=True)
     if ((cars == sharing[index]) & (cars > 1)).mean() > 0.8:

@@ -1,21 +1,24 @@
 """What each column's name means and what its first rows hold, and the column that a flag names."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from dataclasses import dataclass
 from difflib import get_close_matches
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
 from models.readers.logs.cells import Values
 from models.readers.logs.files.table import Table
-from models.readers.logs.vocabulary import OTHER_EVENTS, key, meanings
+from models.readers.logs.times.written_dates import lacks_year
+from models.readers.logs.vocabulary import ARRIVING, OTHER_EVENTS, key, meanings
 from models.yard.errors import InputError
 from solvers.arrays import Floats
 
-Kind = Literal["stamp", "date", "clock", "number", "other"]
+Kind = Literal["stamp", "date", "date with no year", "clock", "number", "other"]
 
 _SHOWN = 20
+_WEIGHTS = ((ARRIVING, 3), ({"arrival"}, 1), ({"actual"}, 2), (OTHER_EVENTS, -8), ({"id", "train"}, -2))
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,19 +30,19 @@ class Profile:
     texts: list[str]
     numbers: Floats
 
-    def says(self, some: set[str], allowed: set[str]) -> bool:
+    @cached_property
+    def values(self) -> Values:
+        """One entry for each text."""
+        return Values.of(self.texts)
+
+    def says(self, some: Set[str], allowed: Set[str]) -> bool:
         """Whether the name has one of some meanings, and none beyond those allowed."""
-        return bool(self.words & some) and self.words <= some | allowed | {"arrival", "actual"}
+        return bool(self.words & some) and self.words <= {*some, *allowed, *ARRIVING, "actual"}
 
     @property
     def rank(self) -> int:
-        words = self.words
-        return (
-            2 * ("arrival" in words)
-            + ("actual" in words)
-            - 4 * bool(words & OTHER_EVENTS)
-            - bool(words & {"id", "train"})
-        )
+        """How much the name speaks for the actual arrival; below 0 where it speaks of something else."""
+        return sum(weight for some, weight in _WEIGHTS if self.words & some)
 
 
 def profiles_of(table: Table) -> list[Profile]:
@@ -55,6 +58,8 @@ def profiles_of(table: Table) -> list[Profile]:
         }
         kind = max(shares, key=shares.__getitem__)
         kind = kind if shares[kind] > dates.size / 3 else "other"
+        if kind == "date" and lacks_year(values.date).sum() > dates.sum() / 2:
+            kind = "date with no year"  # or a track such as 1/2, so it serves only where nothing else does
         words = meanings(name) if name != f"column {place + 1}" else frozenset()
         profiles.append(Profile(place, name, words, kind, texts, values.number[numbers]))
     return profiles
@@ -75,12 +80,12 @@ def locate(table: Table, given: str, flag: str) -> int:
     raise InputError(f'{flag} names the column "{given}", which the log lacks. {cure}{encoding_hint(table)}')
 
 
-def best(candidates: Sequence[Profile], what: str, flag: str) -> Profile:
+def best(candidates: Sequence[Profile], what: str, flag: str, more: str = "") -> Profile:
     top = max(profile.rank for profile in candidates)
     best = [profile for profile in candidates if profile.rank == top]
     if any(profile.texts != best[0].texts for profile in best):
         listed = " or ".join(f'"{profile.name}" (column {profile.place + 1})' for profile in best[:_SHOWN])
-        raise InputError(f"Either {listed} could be {what}: choose with {flag}, by name or position.")
+        raise InputError(f"Either {listed} could be {what}: choose with {flag}, by name or position.{more}")
     return best[0]
 
 

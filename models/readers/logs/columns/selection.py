@@ -18,7 +18,7 @@ _SHOWN = 12
 def matching(column: Column, wanted: Sequence[str]) -> Bools:
     """The rows that have one of the values, whatever their letter case."""
     asked = set(map(_value_key, wanted))
-    return np.array([_value_key(text) in asked for text in column.texts])[column.codes]
+    return column.where(lambda text: _value_key(text) in asked)
 
 
 def unmatched(column: Column, wanted: Sequence[str], flag: str) -> list[Notice]:

@@ -5,14 +5,18 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from models.readers.logs.cells import Values
 from models.readers.logs.columns.profiles import Profile, best
+from models.readers.logs.vocabulary import TIME_WORDS
+from models.yard.clock import HOUR
+from solvers.arrays import Floats
 
 _ENOUGH_ROWS = 20
 
 
-def planned_time(time: Profile, candidates: Sequence[Profile]) -> Profile | None:
+def planned_time(time: Profile, profiles: Sequence[Profile]) -> Profile | None:
     """A timetable's time before a forecast; failing both, the one column that keeps to far fewer times of day."""
+    candidates = [profile for profile in profiles if profile.kind in ("stamp", "clock")]
+    candidates += [p for p in profiles if p.kind == "number" and p.says({"planned", "forecast"}, TIME_WORDS)]
     arriving = [p for p in candidates if not p.words & {"departure", "other event"}]
     for word in ("planned", "forecast"):
         if named := [profile for profile in arriving if word in profile.words]:
@@ -23,7 +27,7 @@ def planned_time(time: Profile, candidates: Sequence[Profile]) -> Profile | None
 
 def is_plan_of(plan: Profile, actual: Profile) -> bool:
     """Whether one column repeats a few times of day, and the other scatters closely round them."""
-    planned, seen = (Values.of(profile.texts).clock / 3600 for profile in (plan, actual))
+    planned, seen = (profile.values.clock / HOUR for profile in (plan, actual))
     both = ~np.isnan(planned + seen)
     if both.sum() < _ENOUGH_ROWS:
         return False
@@ -33,10 +37,10 @@ def is_plan_of(plan: Profile, actual: Profile) -> bool:
 
 def train_name(planned: Profile | None, profiles: Sequence[Profile]) -> Profile | None:
     """A column named for the train or, failing that, one whose values go hand in hand with the planned times."""
-    labels = [p for p in profiles if p.kind in ("number", "other") and any(p.texts)]
+    labels = [p for p in profiles if p.kind not in ("stamp", "date", "clock") and any(p.texts)]
     named = [p for p in labels if p.says({"train"}, {"id", "number", "name"})]
     if not named and planned:
-        clocks = Values.of(planned.texts).clock
+        clocks = planned.values.clock
         named = [p for p in labels if p.words <= {"unknown", "id", "number", "name", "train"} and _follows(p, clocks)]
     if not named:
         return None
@@ -45,7 +49,7 @@ def train_name(planned: Profile | None, profiles: Sequence[Profile]) -> Profile 
     return max(recurring, key=lambda profile: (profile.rank, len(set(profile.texts))))
 
 
-def _follows(profile: Profile, clocks: np.ndarray) -> bool:
+def _follows(profile: Profile, clocks: Floats) -> bool:
     pairs = Counter(pair for pair in zip(profile.texts, clocks.tolist(), strict=True) if pair[0] and pair[1] >= 0)
     names, times = ({pair[side] for pair in pairs} for side in (0, 1))
     return len(names) > 1 and 2 * len(pairs) <= pairs.total() and len(pairs) <= 1.5 * min(len(names), len(times))

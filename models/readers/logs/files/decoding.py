@@ -2,11 +2,13 @@
 
 import codecs
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
-from pathlib import Path
+from io import TextIOWrapper
 from typing import TextIO
 
+from models.readers.logs.files.source import Source
 from models.readers.logs.vocabulary import is_known, key
 from models.yard.errors import InputError
 
@@ -45,27 +47,30 @@ class Encoding:
     def title(self) -> str:
         return _TITLES.get(self.codec, self.codec.upper())
 
-    def open(self, path: Path) -> TextIO:
-        return path.open(encoding=self.codec, errors=self.errors)
+    @contextmanager
+    def open(self, source: Source) -> Iterator[TextIO]:
+        with source.open() as file, TextIOWrapper(file, self.codec, self.errors) as text:
+            yield text
 
 
-def find_encoding(path: Path, named: str | None, expected: Sequence[str]) -> Encoding:
+def find_encoding(source: Source, named: str | None, expected: Sequence[str]) -> Encoding:
     """`expected` are names and values from the flags: the right encoding is one in which they appear."""
-    with path.open("rb") as file:
-        start = file.read(4096)
+    start = source.start()
     for mark, codec in _MARKS:
         if start.startswith(mark):
             return Encoding(codec)
     if start.startswith(codecs.BOM_UTF8):
         return Encoding("utf-8-sig", errors=_STRAY_BYTES)
+    if start.startswith(b"%PDF") or start[257:262] == b"ustar":
+        raise InputError(f"{source} is a PDF or a tar archive, which is not read: save the table as CSV or XLSX.")
     if named:
         return _named(named)
     for codec, high, low in (("utf-16-le", start[1::2], start[::2]), ("utf-16-be", start[::2], start[1::2])):
         if high.count(0) > len(high) / 2 and low.count(0) < len(low) / 10:
             return Encoding(codec)
     if len(re.findall(rb"[\x01-\x08\x0e-\x19]", start)) > len(start) / 50:
-        raise InputError(f"{path} is neither text nor a workbook: unpack it, or save it as CSV or XLSX.")
-    sample = _sample_unless_utf8(path)
+        raise InputError(f"{source} is neither text nor a workbook: unpack it, or save it as CSV or XLSX.")
+    sample = _sample_unless_utf8(source)
     return _code_page(sample, expected) if sample else Encoding("utf-8-sig")
 
 
@@ -78,9 +83,9 @@ def _named(name: str) -> Encoding:
     return Encoding(_SUPERSETS.get(codec, codec))
 
 
-def _sample_unless_utf8(path: Path) -> bytes:
+def _sample_unless_utf8(source: Source) -> bytes:
     """The distinct fields that are not ASCII, from the first block that is not UTF-8."""
-    with path.open("rb") as file:
+    with source.open() as file:
         while block := file.read(_BLOCK) + file.readline(_BLOCK):
             try:
                 block.decode()

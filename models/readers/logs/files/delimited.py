@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import islice
-from pathlib import Path
 
 from models.readers.logs.cells import is_value
 from models.readers.logs.files.decoding import Encoding, find_encoding
+from models.readers.logs.files.source import Source
 from models.readers.logs.files.table import Row, Table, find_table, too_many_rows
 from models.readers.logs.options import MAX_ROWS
 from models.yard.errors import InputError
@@ -23,40 +23,58 @@ _QUOTED_OR = r'"([^"]*)"|({})'
 _WORD = r"\S+"
 _STAMP_OR_WORD = r"\d+[-/.]\d+[-/.]\d+ \d+:\S+(?: [AaPp][Mm]\b)?|\S+"
 _PHRASE = r"\S+(?: \S+)*"
+_MARKUP = {
+    "a spreadsheet in XML": r"(?:<\?[^>]*>\s*)*<(?:\w+:)?workbook\b",
+    "a web page (HTML)": r"(?:<.*?|[^,;\t]*)<(?:html|table|body)\b|<!doctype html|mime-version:",
+    "XML": r"<\?xml",
+}
 
 
-def text_table(path: Path, named_encoding: str | None, expected: Sequence[str], values: Sequence[str]) -> Table | None:
+def text_table(
+    source: Source, named_encoding: str | None, expected: Sequence[str], values: Sequence[str]
+) -> Table | None:
     """`expected` and `values` are the column names and cell values that the flags mention."""
-    encoding = find_encoding(path, named_encoding, [*expected, *values])
-    _check_whole_text(path, encoding)
-    with encoding.open(path) as file:
+    encoding = find_encoding(source, named_encoding, [*expected, *values])
+    _refuse_markup(source, encoding)
+    _check_whole_text(source, encoding)
+    with encoding.open(source) as file:
         lines = list(islice(filter(str.strip, file), _TRIAL_LINES))
     trials = {name: _fit(split, lines, expected) for name, split in _SPLITTERS.items()}
     name = max(trials, key=trials.__getitem__)
 
     def rows() -> Iterator[Row]:
-        with encoding.open(path) as file:
+        with encoding.open(source) as file:
             yield from _SPLITTERS[name](file)
 
     table = find_table(rows, f"{encoding.title} text, {name}", expected)
     guess = encoding.title if encoding.guessed else None
-    return table and replace(table, marks_blanks="spaces" not in name, guessed_encoding=guess, file=path.name)
+    return table and replace(table, marks_blanks="spaces" not in name, guessed_encoding=guess)
 
 
-def _check_whole_text(path: Path, encoding: Encoding) -> None:
+def _refuse_markup(source: Source, encoding: Encoding) -> None:
+    """Many systems' "export to Excel" writes these, under the name .xls."""
+    start = source.start(20_000).decode(encoding.codec, "ignore").lstrip()
+    for kind, pattern in _MARKUP.items():
+        if re.match(pattern, start, re.I | re.S):
+            raise InputError(
+                f"{source} is {kind}, whatever its name says. Open it in a spreadsheet, and save it as XLSX or CSV."
+            )
+
+
+def _check_whole_text(source: Source, encoding: Encoding) -> None:
     """A quick pass, so that a file that is too long or wrongly encoded is refused at once."""
     lines = 0
     try:
-        with encoding.open(path) as file:
+        with encoding.open(source) as file:
             while block := file.read(_LONGEST_LINE):
                 if len(block) == _LONGEST_LINE and "\n" not in block:
-                    raise InputError(f"{path} has a line of over a million characters: save the log as CSV or XLSX.")
+                    raise InputError(f"{source} has a line of over a million characters: save the log as CSV or XLSX.")
                 lines += block.count("\n") - block.count("\n\n")
                 if lines > MAX_ROWS + _SPARE_LINES:
                     raise too_many_rows()
     except UnicodeError:
         raise InputError(
-            f"{path} is not {encoding.title} text throughout: name its encoding with --encoding."
+            f"{source} is not {encoding.title} text throughout: name its encoding with --encoding."
         ) from None
 
 

@@ -1,25 +1,33 @@
-"""Find the table among a file's rows, and gather the columns that are wanted."""
+"""Find the table among a file's rows."""
 
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from itertools import count, islice
-from operator import itemgetter
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any
 
-import numpy as np
-
-from models.readers.logs.cells import Column, cell_text, is_value
+from models.readers.logs.cells import cell_text, is_value
+from models.readers.logs.files.crosstab import Crosstab, crosstab
 from models.readers.logs.options import MAX_ROWS
-from models.readers.logs.vocabulary import TOTAL_LABELS, is_known, key
+from models.readers.logs.vocabulary import is_known, key
 from models.yard.errors import InputError
-from solvers.arrays import Bools, Ints
 
 Row = list[Any]
 
 SAMPLE_ROWS = 2_000
 _TOP_ROWS = 100  # the header is among this many rows that are not empty
-_BATCH = 500
+_TITLE_ROWS = 20
+UNSAVED_FORMULAS = "formulas with no saved values. Open the workbook in a spreadsheet, let it calculate, and save it."
+UNREADABLE = "(a row with a cell whose duration or date is too large)"
+"""Fills a row that the workbook library cannot give."""
+
+
+@dataclass(frozen=True)
+class Marks:
+    hidden_rows: Sequence[int] = ()
+    """Counted from 1."""
+    unsaved_columns: Sequence[int] = ()
+    """Those of formulas that were saved without their values."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +49,12 @@ class Table:
     guessed_encoding: str | None = None
     file: str = ""
     sheet: str = ""
+    merged: Mapping[int, Sequence[tuple[int, int]]] = field(default_factory=dict)
+    """By column, the first and last row of each cell that is merged over several, counted from 1."""
+    marks: Callable[[], Marks] = Marks
+    crosstab: Crosstab | None = None
+    rows_per_line: int = 1
+    """Above 1 once a crosstab is unfolded."""
 
     @property
     def title(self) -> str:
@@ -51,28 +65,25 @@ class Table:
         return [row[place] if place < len(row) else "" for row in self.sample]
 
 
-@dataclass(frozen=True, eq=False)
-class Body:
-    """The rows under the header that are not empty."""
-
-    columns: dict[int, Column]
-    row_numbers: Ints
-    labelled_total: Bools
-    misaligned: Bools
-
-
 def find_table(rows: Callable[[], Iterator[Row]], form: str, expected: Sequence[str]) -> Table | None:
     """None where no row holds a number, date or time. `expected` are names from the flags."""
     texts = ((number, list(map(cell_text, row))) for number, row in enumerate(rows(), 1))
-    head = list(islice(((number, row) for number, row in texts if any(row)), SAMPLE_ROWS))
+    head = list(islice(((number, row) for number, row in texts if any(row) and UNREADABLE not in row), SAMPLE_ROWS))
     top = [row for _, row in head[:_TOP_ROWS]]
     valued = [frozenset(place for place, text in enumerate(row) if is_value(text)) for row in top]
     if not any(valued):
         return None
     wanted = set(map(key, expected))
     fits = {index: fit for index in range(len(top)) if (fit := _as_header(top, valued, index, wanted))}
-    if fits:
-        header = max(fits, key=fits.__getitem__)
+    header, across = max(fits, key=fits.__getitem__, default=None), None
+    for index, row in enumerate(top[:_TITLE_ROWS]):
+        if across := crosstab(row, top[index + 1 :]):
+            header = index
+            # A heading over the hours, such as "Hour", leaves the other columns' names on the row above.
+            above = top[index - 1] if index else []
+            top[index] = [text or "".join(above[place : place + 1]) for place, text in enumerate(row)]
+            break
+    if header is not None:
         names, first, start = top[header], header + 1, head[header][0]
     else:
         usual = Counter(filter(None, valued)).most_common(1)[0][0]
@@ -80,7 +91,8 @@ def find_table(rows: Callable[[], Iterator[Row]], form: str, expected: Sequence[
         names, start = [""] * Counter(map(len, top[first:])).most_common(1)[0][0], head[first][0] - 1
     names = [name or f"column {place}" for place, name in enumerate(names, 1)]
     sample = [row for _, row in head[first:]]
-    return Table(rows, form, names, bool(fits), start, sample, _like_data(top, valued, first - 1) if fits else 0)
+    data_above = 0 if header is None or across else _like_data(top, valued, header)
+    return Table(rows, form, names, header is not None, start, sample, data_above, crosstab=across)
 
 
 def _as_header(top: list[list[str]], valued: list[frozenset[int]], index: int, wanted: set[str]) -> int:
@@ -102,36 +114,6 @@ def _like_data(top: list[list[str]], valued: list[frozenset[int]], header: int) 
     """How many rows above the header have the same cells filled, with values and with words, as one below it."""
     shapes = [(places, [bool(text) for text in row]) for row, places in zip(top, valued, strict=True)]
     return sum(bool(shape[0]) and shape in shapes[header + 1 : header + 6] for shape in shapes[:header])
-
-
-def gather(table: Table, places: Iterable[int]) -> Body:
-    """Read the whole table, holding each distinct cell once."""
-    width = len(table.names)
-    distinct: dict[int, dict[Any, int]] = {place: defaultdict(count().__next__) for place in places}
-    codes: dict[int, list[Ints]] = {place: [] for place in distinct}
-    empty, totals, misaligned, seen = [], [], [], 0
-    rows = islice(table.rows(), table.start, None)
-    while batch := list(islice(rows, _BATCH)):
-        for index, row in enumerate(batch, seen):
-            if row.count("") == len(row):
-                empty.append(index)
-            elif not TOTAL_LABELS.isdisjoint(row):
-                totals.append(index)
-            if len(row) != width:
-                if any(map(cell_text, row[width:])) or not table.marks_blanks:
-                    misaligned.append(index)
-                row.extend([""] * (width - len(row)))
-        seen += len(batch)
-        if seen - len(empty) > MAX_ROWS:
-            raise too_many_rows()
-        for place, known in distinct.items():
-            codes[place].append(np.fromiter(map(known.__getitem__, map(itemgetter(place), batch)), np.intp, len(batch)))
-    kept = np.delete(np.arange(seen), empty)
-    columns = {
-        place: Column(table.names[place], list(map(cell_text, distinct.pop(place))), np.concatenate(codes[place])[kept])
-        for place in codes
-    }
-    return Body(columns, kept + table.start + 1, np.isin(kept, totals), np.isin(kept, misaligned))
 
 
 def too_many_rows() -> InputError:

@@ -2,38 +2,45 @@
 
 import re
 import zipfile
-import zlib
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from pathlib import Path
+from functools import cache, partial
+from itertools import islice
 
-from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from models.readers.logs.files.table import Row, Table, find_table
+from models.readers.logs.files.sheet_marks import column_number, sheet_marks
+from models.readers.logs.files.source import DAMAGE, MAX_BYTES, Source
+from models.readers.logs.files.table import SAMPLE_ROWS, UNREADABLE, UNSAVED_FORMULAS, Row, Table, find_table
 from models.readers.logs.vocabulary import key
 from models.yard.errors import InputError
 
 MAX_CELLS = 50_000_000
-_MAX_UNPACKED_BYTES = 2_000_000_000
 
 
-def sheet_tables(path: Path, sheets: Sequence[str], expected: Sequence[str]) -> list[Table]:
+def sheet_tables(source: Source, sheets: Sequence[str], expected: Sequence[str]) -> list[Table]:
     """The tables of the named sheets, or else of the visible ones."""
     try:
-        _check_size(path)
-        with path.open("rb") as file:  # by content, whatever the suffix says
+        _check_size(source)
+        with source.open() as file:  # by content, whatever the suffix says
             book = CalamineWorkbook.from_filelike(file)
-        shown = [
+        names = [_named(sheet, book.sheet_names) for sheet in sheets] or [
             about.name
             for about in book.sheets_metadata
             if about.typ == SheetTypeEnum.WorkSheet and about.visible == SheetVisibleEnum.Visible
         ]
-        names = [_named(sheet, book.sheet_names) for sheet in sheets] or shown
-        return [replace(table, file=path.name, sheet=name) for name in names if (table := _table(book, name, expected))]
-    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError) as error:
+        if len(set(names)) < len(names):
+            raise InputError("--sheet names a sheet twice: name each once.")
+        tables = [table for name in names if (table := _table(source, book.get_sheet_by_name(name), expected))]
+        if not tables or sheets:
+            for name in set(names) - {table.sheet for table in tables}:
+                _explain_no_table(source, book.get_sheet_by_name(name))
+    except (CalamineError, *DAMAGE) as error:
         raise InputError(
-            f"Cannot read {path} as a workbook ({error}). Save it again as XLSX, with no password."
+            f"Cannot read {source} as a workbook ({error}). Save it again as XLSX, with no password."
         ) from None
+    return tables
 
 
 def _named(sheet: str, names: list[str]) -> str:
@@ -45,31 +52,54 @@ def _named(sheet: str, names: list[str]) -> str:
     raise InputError(f"--sheet is {sheet}, which the workbook lacks. Choose from {', '.join(names)}.")
 
 
-def _table(book: CalamineWorkbook, name: str, expected: Sequence[str]) -> Table | None:
-    sheet = book.get_sheet_by_name(name)
+def _table(source: Source, sheet: CalamineSheet, expected: Sequence[str]) -> Table | None:
+    table = find_table(partial(_rows, sheet), f'workbook, sheet "{sheet.name}"', expected)
+    merged = defaultdict(list)
+    for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
+        if bottom > top:
+            merged[left].append((top + 1, bottom + 1))
+    marks = cache(partial(sheet_marks, source, sheet.name))
+    return table and replace(table, sheet=sheet.name, merged=merged, marks=marks)
+
+
+def _rows(sheet: CalamineSheet) -> Iterator[Row]:
     if sheet.start is None:
-        return None
-    margin = [""] * sheet.start[1]  # so that a column's position is the one that the user sees
-
-    def rows() -> Iterator[Row]:
-        return ([*margin, *row] for row in sheet.iter_rows())
-
-    return find_table(rows, f'workbook, sheet "{name}"', expected)
-
-
-def _check_size(path: Path) -> None:
-    """The reader holds a sheet's whole rectangle in memory, so one far cell could exhaust it."""
-    if not zipfile.is_zipfile(path):
         return
-    with zipfile.ZipFile(path) as archive:
-        if sum(entry.file_size for entry in archive.infolist()) > _MAX_UNPACKED_BYTES:
-            raise InputError(f"{path} unpacks to over {_MAX_UNPACKED_BYTES // 10**9} GB: save the log's sheet as CSV.")
+    margin = [""] * sheet.start[1]  # so that a column's position is the one that the user sees
+    rows = sheet.iter_rows()
+    for _ in range(sheet.start[0] + sheet.height):
+        try:
+            row = next(rows, [])
+        except BaseException as error:  # the library's panic has no class that can be imported
+            if not isinstance(error, OverflowError | ValueError) and type(error).__name__ != "PanicException":
+                raise
+            row = [UNREADABLE] * sheet.width
+        yield margin + row
+
+
+def _explain_no_table(source: Source, sheet: CalamineSheet) -> None:
+    if sheet_marks(source, sheet.name).unsaved_columns:
+        raise InputError(f'Sheet "{sheet.name}" of {source} has {UNSAVED_FORMULAS}')
+    for number, row in enumerate(islice(_rows(sheet), SAMPLE_ROWS), 1):
+        if UNREADABLE in row:
+            raise InputError(
+                f'From row {number:,}, sheet "{sheet.name}" of {source} has cells whose duration or date is too large '
+                "to read. Format them as plain numbers, or clear them."
+            )
+
+
+def _check_size(source: Source) -> None:
+    """The reader holds a sheet's whole rectangle in memory, so one far cell could exhaust it."""
+    if source.start(2) != b"PK":
+        return
+    with source.open() as file, zipfile.ZipFile(file) as archive:
+        if sum(entry.file_size for entry in archive.infolist()) > MAX_BYTES:
+            raise InputError(f"{source} unpacks to over {MAX_BYTES // 10**9} GB: save the log's sheet as CSV.")
         for name in archive.namelist():
             with archive.open(name) as part:
                 corner = re.search(rb'<dimension ref="\w+:([A-Z]{1,3})(\d{1,9})"', part.read(4096))
-            columns = sum((letter - 64) * 26**place for place, letter in enumerate(corner[1][::-1])) if corner else 0
-            if corner and columns * int(corner[2]) > MAX_CELLS:
+            if corner and column_number(corner[1]) * int(corner[2]) > MAX_CELLS:
                 raise InputError(
-                    f"A sheet of {path} reaches cell {(corner[1] + corner[2]).decode()}: the limit is {MAX_CELLS:,} "
+                    f"A sheet of {source} reaches cell {(corner[1] + corner[2]).decode()}: the limit is {MAX_CELLS:,} "
                     "cells. Delete the unused rows and columns, or save the log's sheet as CSV."
                 )

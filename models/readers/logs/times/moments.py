@@ -3,14 +3,17 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from itertools import compress
 
 import numpy as np
 
-from models.readers.logs.cells import AFTERNOON, HALVES, Column, Values
+from models.readers.logs.cells import Column, Values
 from models.readers.logs.options import LogOptions
 from models.readers.logs.times import numeric_times
-from models.readers.logs.times.dates import calendar_days, ordinal
+from models.readers.logs.times.dates import Days, calendar_days, ordinal
 from models.readers.logs.times.numeric_times import LATEST_HOUR
+from models.readers.logs.times.patterns import ending_interval
+from models.readers.logs.times.written_clocks import plain_halves
 from models.readers.logs.vocabulary import meanings
 from models.yard.clock import DAY, HOUR, MINUTE
 from models.yard.errors import InputError, Notice
@@ -18,6 +21,8 @@ from solvers.arrays import Bools, Floats
 
 _LONGEST_RUN = 1e6 * DAY
 _ENOUGH_ROWS = 20
+_ONE_DAY = "If this is a plan of one day's trains, not a record of many days, daiya convert makes a yard file of it."
+_ROUNDED = "a spreadsheet has rounded them to too few digits. Export the log again, with that column as text."
 
 
 @dataclass(eq=False)
@@ -25,13 +30,20 @@ class Moments:
     """One entry a row, NaN where it cannot be read."""
 
     second: Floats
-    """After the start of `day`; it may pass 24:00."""
+    """After the start of `day`; it may pass 24:00, or fall just before 00:00."""
     day: Floats | None = None
     dated: bool = False
     """Whether `day` is a calendar ordinal."""
+    order: str | None = None
+    """Of day, month and year, where the dates needed one."""
     numeric: bool = False
     words: list[str] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
+
+    def take(self, days: Days) -> None:
+        self.day, self.dated, self.order = days.numbers, days.dated, days.order
+        self.words.append(days.words)
+        self.notices += days.notices
 
     @property
     def instants(self) -> Floats:
@@ -67,23 +79,39 @@ def read_moments(columns: Mapping[str, Column], totals: Bools, options: LogOptio
             minutes = Values.of(columns["minute"].texts).number[columns["minute"].codes]
             moments.second += np.where((minutes >= 0) & (minutes < 60), minutes * MINUTE, np.nan)
     else:
-        moments = _from_text(time, values, totals, options)
+        moments = _from_text(time, values, totals, options, _year(columns, options))
     _settle_halves(moments, time, columns.get("half"))
     own_days = 0 if moments.day is None else np.unique(moments.day[~np.isnan(moments.day)]).size
     if beside_day and own_days <= 1:
         _add_days(moments, columns, options)
-    elif (
-        moments.day is None and options.day_column is None and not (moments.second[~totals] > LATEST_HOUR * HOUR).any()
-    ):
-        raise InputError(
-            f'"{time.name}" has times of day, but no column clearly gives a day number or a date with its year. '
-            "Name it with --day-column or, if the times run on from one start, pass --day-column none."
-        )
+    elif moments.day is None:
+        _check_running_on(moments, time, totals, options)
     latest = _LONGEST_RUN if moments.day is None else LATEST_HOUR * HOUR
     moments.second = np.where((moments.second >= 0) & (moments.second <= latest), moments.second.round(), np.nan)
     if moments.dated and moments.day is not None:
         moments.day = np.where((moments.day >= 1) & (moments.day < date.max.toordinal() - 2), moments.day, np.nan)
+    if step := ending_interval(time.name, moments.second):
+        moments.second -= step
+        moments.words.append(f"each the end of {step // MINUTE} minutes and counted from their start")
     return moments
+
+
+def _check_running_on(moments: Moments, time: Column, totals: Bools, options: LogOptions) -> None:
+    seconds = moments.second[~totals]
+    if options.day_column is None and not (seconds > LATEST_HOUR * HOUR).any():
+        raise InputError(
+            f'"{time.name}" has times of day, but no column clearly gives a day number or a date. Name it with '
+            f"--day-column or, if the times run on from one start, pass --day-column none. {_ONE_DAY}"
+        )
+    if not (seconds > 1.25 * DAY).any():
+        moments.notices.append(Notice("one_day", f'The times in "{time.name}" are all taken as one day. {_ONE_DAY}'))
+
+
+def _year(columns: Mapping[str, Column], options: LogOptions) -> Floats | int | None:
+    if "year" not in columns:
+        return options.year
+    years = Values.of(columns["year"].texts).number[columns["year"].codes]
+    return years + 2000 * (years < 100)
 
 
 def _settle_halves(moments: Moments, time: Column, half: Column | None) -> None:
@@ -91,8 +119,7 @@ def _settle_halves(moments: Moments, time: Column, half: Column | None) -> None:
     if not hours.size or np.quantile(hours, 0.99, method="lower") > 12:
         return
     if half:
-        labels = map(str.upper, half.texts)
-        shifts = np.array([12 * HOUR * (label in AFTERNOON) if label in HALVES else np.nan for label in labels])
+        shifts = np.array([{"am": 0, "pm": 12 * HOUR}.get(plain_halves(text), np.nan) for text in half.texts])
         moments.second = moments.second % (12 * HOUR) + shifts[half.codes]
     elif hours.size >= _ENOUGH_ROWS and (hours.min(), hours.max()) == (1, 12):
         message = f'"{time.name}" runs from 1:00 to 12:59 only. If that is a 12-hour clock, the log needs AM and PM.'
@@ -104,23 +131,29 @@ def _rows(column: Column, values: Floats) -> int:
 
 
 def _from_numbers(time: Column, numbers: Floats, beside_day: bool, options: LogOptions) -> Moments:
-    unit = options.time_unit or numeric_times.find_unit(time.name, numbers, beside_day)
+    unit = options.time_unit or ("hhmm" if beside_day and _padded(time.texts, numbers) else None)
+    unit = unit or numeric_times.find_unit(time.name, numbers, beside_day)
     day, second = numeric_times.to_moments(numbers, unit)
     moments = Moments(second[time.codes], None if day is None else day[time.codes], day is not None, numeric=True)
     moments.words.append(numeric_times.IN_WORDS[unit])
     if unit == "unix":
         moments.notices.append(_utc_notice(time))
-    given = numbers[~np.isnan(numbers)]
-    if unit == "hours" and beside_day and (given % 1 == 0).all() and given.min() >= 1 and given.max() == 24:
-        message = (
-            f'"{time.name}" runs up to 24 and has no 0. Hour 1 is read as 01:00; if it means the hour that ends then, '
-            "subtract 1 in the log."
-        )
-        moments.notices.append(Notice("hour_numbers", message))
+    if unit == "digits" and np.mean(numbers[time.codes] % 1e6 == 0) > 0.5:
+        raise InputError(f'The times in "{time.name}" have lost their hours: {_ROUNDED}')
+    if step := numeric_times.rounding_step(numbers[time.codes], unit):
+        message = f'The times in "{time.name}" go in steps of {step / MINUTE:,.0f} minutes: {_ROUNDED}'
+        moments.notices.append(Notice("rounded_times", message))
     return moments
 
 
-def _from_text(time: Column, values: Values, totals: Bools, options: LogOptions) -> Moments:
+def _padded(texts: list[str], numbers: Floats) -> bool:
+    """0705 is a clock, however few such times there are."""
+    written = list(compress(texts, ~np.isnan(numbers))) if len(texts) < 3_000 else []
+    clocks = all(len(text) == 4 and text.isdecimal() and text[2] < "6" and text < "4800" for text in written)
+    return clocks and any("0100" <= text < "1000" for text in written)
+
+
+def _from_text(time: Column, values: Values, totals: Bools, options: LogOptions, year: Floats | int | None) -> Moments:
     if not _rows(time, values.clock) or (_rows(time, values.date) and not (values.clock > 0).any()):
         example = next(filter(None, time.texts), "")
         raise InputError(
@@ -128,9 +161,9 @@ def _from_text(time: Column, values: Values, totals: Bools, options: LogOptions)
         )
     moments = Moments(values.clock[time.codes])
     if _rows(time, values.date) > _rows(time, values.clock) / 2:
-        days, order = calendar_days(time, values.date, options.date_order)
-        moments.day, moments.dated, moments.words = days[time.codes], True, ["timestamps", order]
-        bare = np.isnan(moments.second) & ~np.isnan(moments.day) & ~totals
+        moments.words.append("timestamps")
+        moments.take(days := calendar_days(time, values.date, options.date_order, year))
+        bare = np.isnan(moments.second) & ~np.isnan(days.numbers) & ~totals
         if bare.any():  # some programs leave out 00:00:00
             moments.second[bare] = 0
             message = f'{bare.sum():,} of the values in "{time.name}" have a date and no time, and are read as 00:00.'
@@ -160,7 +193,7 @@ def _utc_notice(time: Column) -> Notice:
 def _add_days(moments: Moments, columns: Mapping[str, Column], options: LogOptions) -> None:
     column = columns["day"]
     values = Values.of(column.texts)
-    if "year" in columns:
+    if "month" in columns:
         parts = [Values.of(columns[role].texts).number[columns[role].codes] for role in ("year", "month", "day")]
         distinct, codes = np.unique(np.nan_to_num(np.column_stack(parts)), axis=0, return_inverse=True)
         days = np.array([ordinal(year + 2000 * (0 < year < 100), *rest) for year, *rest in distinct.tolist()])
@@ -179,11 +212,11 @@ def _add_days(moments: Moments, columns: Mapping[str, Column], options: LogOptio
                 "Write them as YYYY-MM-DD or, if they count days, name the column with --day-column."
             )
         moments.words.append("with dates" if moments.dated else "with day numbers")
+        moments.day = days[column.codes]
     else:
-        days, order = calendar_days(column, values.date, options.date_order)
-        moments.dated = True
-        moments.words += ["with dates", order]
-    moments.day = days[column.codes]
+        moments.words.append("with dates")
+        moments.take(calendar_days(column, values.date, options.date_order, _year(columns, options)))
+    assert moments.day is not None
     _fill_down(moments, moments.day, column)
     if not moments.dated and options.day_column is None and _wraps_monthly(moments.day):
         message = (

@@ -41,6 +41,28 @@ def holds_moments(numbers: Floats) -> bool:
     return _dated_unit(numbers) is not None
 
 
+def holds_clocks(numbers: Floats) -> bool:
+    """Whether the numbers can hardly be anything but HHMM or HHMMSS."""
+    numbers = np.unique(numbers)
+    if numbers.size < _CONVINCING or (numbers % 1).any():
+        return False
+    hhmm = numbers // 100 if np.median(numbers) > 2400 and (numbers % 100 < 60).all() else numbers
+    valid = (hhmm >= 0) & (hhmm <= 2400) & (hhmm % 100 < 60)
+    return bool(valid.mean() > 0.97 and np.unique(hhmm // 100).size > 2 and np.ptp(hhmm % 100) >= 30)
+
+
+def rounding_step(numbers: Floats, unit: str) -> float:
+    """In seconds, where a spreadsheet has kept too few digits for the time of day, as in 1.74097E+12; else 0."""
+    if unit not in ("unix", "excel"):
+        return 0
+    seconds = (_unix_seconds(numbers) if unit == "unix" else numbers * DAY).round()
+    seconds = seconds[~np.isnan(seconds)]
+    if np.unique(seconds).size > 1 and np.mean(seconds % (15 * MINUTE) == 0) > 0.9:
+        return 0
+    steps = 10.0 ** np.arange(7, 2, -1) if unit == "unix" else np.array([DAY / 10, DAY / 100])
+    return next((float(step) for step in steps if seconds.size > 3 and np.mean(seconds % step == 0) > 0.5), 0)
+
+
 def numbered_days(numbers: Floats) -> tuple[Floats, bool]:
     """A day column's numbers as days, and whether they are calendar ordinals."""
     if _mostly(numbers, *_SERIALS):
@@ -88,14 +110,14 @@ def find_unit(name: str, numbers: Floats, beside_day: bool) -> str:
 
 def to_moments(numbers: Floats, unit: str) -> tuple[Floats | None, Floats]:
     """The calendar ordinals, where the unit gives them, and the seconds."""
+    numbers = _unix_seconds(numbers) if unit == "unix" else numbers
     numbers = np.where(np.abs(numbers) < 1e15, numbers, np.nan)
     if unit in _SECONDS:
         return None, numbers * _SECONDS[unit]
     if unit == "excel":
         return np.where(numbers >= 1, np.floor(numbers) + _EXCEL_ZERO, np.nan), numbers % 1 * DAY
     if unit == "unix":
-        seconds = np.where(numbers > 1e11, numbers / 1000, numbers)
-        return seconds // DAY + _UNIX_ZERO, seconds % DAY
+        return numbers // DAY + _UNIX_ZERO, numbers % DAY
     if unit == "digits":
         numbers = np.where(numbers < 1e13, numbers * 100, numbers)
         return _from_digits(numbers // 1e6), to_moments(numbers % 1e6, "hhmmss")[1]
@@ -103,6 +125,11 @@ def to_moments(numbers: Floats, unit: str) -> tuple[Floats | None, Floats]:
     hours, minutes, seconds = digits // 1e4, digits // 100 % 100, digits % 100
     valid = (minutes < 60) & (seconds < (60 if unit == "hhmmss" else 1e-3))
     return None, np.where(valid, hours * HOUR + minutes * MINUTE + seconds, np.nan)
+
+
+def _unix_seconds(numbers: Floats) -> Floats:
+    """From seconds, milliseconds, microseconds or nanoseconds."""
+    return numbers / np.select([numbers > 1e17, numbers > 1e14, numbers > 1e11], [1e9, 1e6, 1e3], 1)
 
 
 def _dated_unit(numbers: Floats) -> str | None:
@@ -114,7 +141,7 @@ def _dated_unit(numbers: Floats) -> str | None:
         return "excel"
     if _mostly(numbers, 1970e8, 2100e8) or _mostly(numbers, 1970e10, 2100e10):
         return "digits"
-    return "unix" if _mostly(numbers, 6e8, 4e9) or _mostly(numbers, 6e11, 4e12) else None
+    return "unix" if _mostly(_unix_seconds(numbers), 6e8, 4e9) else None
 
 
 def _mostly(numbers: Floats, least: float, most: float) -> bool:

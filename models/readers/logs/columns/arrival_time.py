@@ -1,0 +1,83 @@
+"""Which column holds the arrival's time. What its name means counts for more than how tidily it is written."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from models.readers.logs.cells import Values
+from models.readers.logs.columns.profiles import Profile, best
+from models.readers.logs.columns.timetable import is_plan_of
+from models.readers.logs.times.numeric_times import holds_clocks, holds_moments
+from models.readers.logs.vocabulary import ARRIVING, OTHER_EVENTS, TIME_WORDS
+from models.yard.clock import DAY, HOUR, MINUTE
+from models.yard.errors import Notice
+from solvers.arrays import Floats
+
+_MOST_COMPARED = 6
+
+
+def time_candidates(profiles: Sequence[Profile]) -> list[Profile]:
+    written = [profile for profile in profiles if profile.kind in ("stamp", "clock")]
+    numeric = [profile for profile in profiles if profile.kind == "number"]
+    named = [profile for profile in numeric if _named_as_time(profile)]
+    if any("hours" in profile.words for profile in named):
+        named = [profile for profile in named if profile.words - ARRIVING not in ({"minutes"}, {"seconds"})]
+    if not written:
+        return named
+    tidy = max(written, key=lambda profile: profile.rank)
+    if tidy.rank < 0 or ("unknown" in tidy.words and not tidy.words & ARRIVING):
+        # Its name does not vouch for it, so numbers that can only be times are rivals, under a name in any language.
+        named += [p for p in numeric if p not in named and p.says({"unknown"}, TIME_WORDS) and holds_clocks(p.numbers)]
+    return written + [profile for profile in named if _rivals(profile, tidy)]
+
+
+def choose_time(candidates: Sequence[Profile]) -> tuple[Profile, list[Notice]]:
+    few = candidates[:_MOST_COMPARED]
+    candidates = [p for p in candidates if not any(_yields_to(p, other) for other in few if other is not p)] or few
+    time = best(candidates, "the arrival time", "--time-column")
+    rivals = [profile for profile in candidates if profile is not time]
+    clear = time.words & {"arrival", "actual"} or ("entry" in time.words and all(p.rank < 0 for p in rivals))
+    if time.words & OTHER_EVENTS or (rivals and not clear):
+        message = f'"{time.name}" is taken as the arrival time. If it is not, name the column with --time-column.'
+        return time, [Notice("time_column", message)]
+    return time, []
+
+
+def _named_as_time(profile: Profile) -> bool:
+    words, numbers = profile.words, profile.numbers
+    if profile.says(TIME_WORDS, {"day", "date", "number", "starting", "ending"}) or words == {"arrival"}:
+        return True
+    if profile.says({"date", *ARRIVING}, {"day"}) and holds_moments(numbers):
+        return True
+    if words == {"ending"}:  # HE, for "hour ending"
+        return bool((numbers.min(), numbers.max()) == (1, 24))
+    # A name with other words in it, such as "Gate In", needs the numbers to bear it out.
+    loosely = profile.says({"time", *ARRIVING}, {"unknown", "date", "train", "car", "place", *TIME_WORDS})
+    return loosely and (holds_clocks(numbers) or bool(words & ARRIVING and "time" in words and "train" not in words))
+
+
+def _rivals(numeric: Profile, tidy: Profile) -> bool:
+    if not numeric.words & TIME_WORDS and numeric.numbers.max() < 100 and not (numeric.numbers % 1).any():
+        return tidy.rank < 0  # "arrived" beside a timestamp may head counts
+    if numeric.rank != tidy.rank:
+        return numeric.rank > tidy.rank
+    # An "hour" beside a timestamp is taken from it.
+    clock, numbers = _clocks(tidy), Values.of(numeric.texts).number
+    derived = np.mean(numbers // 100 * HOUR + numbers % 100 * MINUTE == clock // MINUTE * MINUTE) > 0.5
+    return "unknown" in tidy.words and holds_clocks(numeric.numbers) and not derived
+
+
+def _yields_to(profile: Profile, other: Profile) -> bool:
+    """A clock to a timestamp that contains it, an interval's end to its start, and a timetable to what happened."""
+    if profile.kind == "clock" and other.kind == "stamp" and np.array_equal(_clocks(profile), _clocks(other), True):
+        return True
+    if profile.rank != other.rank:
+        return False
+    if "ending" in profile.words and "starting" in other.words:
+        lengths = (_clocks(profile) - _clocks(other)) % DAY
+        return np.unique(lengths[~np.isnan(lengths)]).size == 1
+    return not profile.words & {"actual", *OTHER_EVENTS} and is_plan_of(profile, other)
+
+
+def _clocks(profile: Profile) -> Floats:
+    return profile.values.clock

@@ -1,0 +1,104 @@
+"""Logs that have a row for each departure too, which would double the cars."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from models.readers.logs.cells import Column
+from models.readers.logs.columns.profiles import Profile
+from models.readers.logs.vocabulary import OTHER_EVENTS, key, meanings
+from models.yard.clock import DAY, HOUR
+from models.yard.errors import Notice
+from solvers.arrays import Bools, Floats
+
+# Too short to mean anything alone. Each pair has the arrival first.
+_INITIALS = {tuple(pair.split("/")) for pair in ["a/d", "i/o", "e/a", "e/s", "e/u", "a/p", "a/v", "i/u", "z/a", "п/о"]}
+_PLACES = {"id", "train", "place", "week", "month", "year", "day", "date"}
+_MOST_LABELS = 12
+_ENOUGH_ROWS = 40
+
+
+def may_mark_events(profile: Profile) -> bool:
+    """Judged on the first rows, which may all be of one kind."""
+    labels = set(map(key, filter(None, profile.texts)))
+    if not 0 < len(labels) <= _MOST_LABELS or profile.kind not in ("other", "number"):
+        return False
+    two_valued = len(labels) <= 2 and ("event" in profile.words or not profile.words & _PLACES)
+    return two_valued or any(map(_direction, labels))
+
+
+def shares_keys(profile: Profile, others: Sequence[Profile]) -> bool:
+    """Whether another column, such as the car's number, has most of its many values once under each of two labels."""
+    for other in others:
+        if other.kind in ("other", "number") and len(keys := set(other.texts)) > max(len(other.texts) / 10, 10):
+            pairs, labels = Counter(zip(other.texts, profile.texts, strict=True)), sorted(set(profile.texts) - {""})
+            if len(labels) == 2 and sum(pairs[k, labels[0]] == pairs[k, labels[1]] for k in keys) > 0.7 * len(keys):
+                return True
+    return False
+
+
+def sort_events(
+    column: Column, keyed: bool, time_name: str, instants: Floats, rows: Bools
+) -> tuple[Bools, list[Notice]]:
+    """Which of `rows` are not arrivals, and what to tell the user. `keyed` is the answer of `shares_keys`."""
+    nothing, labels = np.zeros_like(rows), list(map(key, column.texts))
+    used = np.flatnonzero(np.bincount(column.codes[rows], minlength=len(labels))).tolist()
+    shown = {labels[code]: column.texts[code] for code in used if labels[code]}
+    if not 2 <= len(shown) <= _MOST_LABELS:
+        return nothing, []
+
+    def having(some: Sequence[str]) -> Bools:
+        return rows & np.isin(labels, some)[column.codes]
+
+    def quoted(some: Sequence[str]) -> str:
+        return " and ".join(f'"{shown[label][:40]}"' for label in some)
+
+    words, pair, timed = meanings(column.name), list(shown), ~np.isnan(instants)
+    paired = len(pair) == 2 and _look_paired(instants, having(pair[:1]) & timed, having(pair[1:]) & timed, keyed)
+    arriving = [label for label in shown if _direction(label) > 0]
+    if not (arriving and any(_direction(label) < 0 for label in shown)):
+        initials = _INITIALS & {tuple(pair), tuple(pair[::-1])}
+        arriving = [first for first, _ in initials if paired or words & {"event", "arrival"}]
+    elif not paired and "event" not in words and words & _PLACES:
+        return nothing, []  # tracks named for arrivals and departures
+    # Beside a column of arrival times, "departed" may be no more than the state that the car is now in.
+    if arriving and (paired or not meanings(time_name) & {"arrival", "entry"}):
+        others = [label for label in shown if label not in arriving]
+        message = (
+            f'Only the rows with {quoted(arriving)} under "{column.name}" are counted as arrivals; the '
+            f"{having(others).sum():,} with {quoted(others)} are left out. To choose otherwise, pass "
+            f'--where "{column.name}=VALUE,VALUE".'
+        )
+        return having(others), [Notice("mixed_events", message)]
+    message = (
+        f'"{column.name}" has {quoted(pair)}, which look like arrivals and departures, and every row is counted as an '
+        f'arrival. To keep one kind, pass --where "{column.name}={shown[(arriving or pair)[0]]}".'
+    )
+    return nothing, [Notice("mixed_events", message)] if arriving or paired else []
+
+
+def _direction(label: str) -> int:
+    """1 for a word of arrival, -1 for one of departure."""
+    words = meanings(label)
+    if words & OTHER_EVENTS - {"departure"}:
+        return 0
+    return bool(words & {"arrival", "entry"}) - ("departure" in words)
+
+
+def _look_paired(instants: Floats, one: Bools, other: Bools, keyed: bool) -> bool:
+    """Whether rows of the two kinds go together one for one, at different times."""
+    size, rows = int(min(one.sum(), other.sum())), one | other
+    if rows.sum() < _ENOUGH_ROWS or size < 0.4 * rows.sum():
+        return False
+    first, second = sorted((np.sort(instants[one]), np.sort(instants[other])), key=lambda times: float(times[0]))
+    if np.mean(second[np.searchsorted(second, first).clip(max=second.size - 1)] == first) > 0.9:
+        return False  # two blocks of the same trains or intervals
+    if keyed:
+        return True
+    hours = [np.bincount((times % DAY // HOUR).astype(np.intp), minlength=24) for times in (first, second)]
+    if not hours[0] @ hours[1] or second[0] > first[size // 2]:
+        return False  # shifts, or halves of the record
+    alternate = np.mean(np.diff(one[rows])) > 0.9
+    balanced = abs(first.size - second.size) <= np.sqrt(size) / 3 and (first[:size] < second[:size]).all()
+    return bool(alternate or balanced)

@@ -1,0 +1,100 @@
+"""Headers that give a column to each hour, or to each date."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from math import isnan
+
+from models.readers.logs.cells import is_value, parse_cell, parse_number
+from models.readers.logs.times.written_clocks import plain_halves
+from models.readers.logs.vocabulary import meanings
+from models.yard.clock import DAY, HOUR, MINUTE
+
+_TIME = r"(\d\d?)(?:[:.h_]?([0-5]\d)(?::[0-5]\d)?)?"
+_LABEL = re.compile(rf"(\D*){_TIME} ?([ap]m)?(?:(\D+){_TIME} ?([ap]m)?)?(\D*)")
+_CLOCK_SIGN = re.compile(r"\d:\d\d|\d ?[ap]m")
+_FEWEST = 3
+_FEWEST_BARE = 13  # fewer plain numbers may be months or tracks
+
+
+@dataclass(frozen=True)
+class Crosstab:
+    role: str
+    """What the headings give: "time" or "day"."""
+    headings: dict[int, str]
+    """By column, each as a cell of an ordinary log would have it."""
+    ending: bool = False
+    """Whether the headings as written gave the end of each interval. Those above give its start."""
+
+
+def crosstab(header: Sequence[str], below: Sequence[Sequence[str]]) -> Crosstab | None:
+    """None unless the row has such headings, no other value, and counts beneath them."""
+    found = _hours(header) or _dates(header)
+    if not found:
+        return None
+    if any(is_value(text) and isnan(parse_number(text)) for p, text in enumerate(header) if p not in found.headings):
+        return None
+    cells = [text for row in below for place, text in enumerate(row) if place in found.headings and text.strip("-–—.")]
+    if sum(not isnan(parse_number(text)) for text in cells) <= len(cells) / 2:
+        return None
+    # Rows that have their own of what the headings give are those of an ordinary log.
+    part = {"day": 0, "time": 1}[found.role]
+    return found if sum(any(parse_cell(text)[part] > 0 for text in row) for row in below) <= len(below) / 2 else None
+
+
+def _dates(header: Sequence[str]) -> Crosstab | None:
+    cells = {place: parse_cell(text) for place, text in enumerate(header)}
+    dates = {place: header[place] for place, (day, clock, _, _) in cells.items() if day > 0 and not clock > 0}
+    return Crosstab("day", dates) if len(set(dates.values())) == len(dates) >= _FEWEST else None
+
+
+def _hours(header: Sequence[str]) -> Crosstab | None:
+    """The largest family of headings that differ in their numbers alone, where those are different times of day."""
+    families: dict[tuple[str, bool], dict[int, int]] = defaultdict(dict)
+    for place, text in enumerate(header):
+        if label := _label(text):
+            families[label[1:]][place] = label[0]
+    if not families:
+        return None
+    (words, is_span), starts = max(families.items(), key=lambda family: len(family[1]))
+    times, meant = list(starts.values()), meanings(words)
+    clocks = any(_CLOCK_SIGN.search(plain_halves(header[place])) for place in starts)
+    said = clocks or bool(meant & {"hours", "ending"})
+    enough = _FEWEST if clocks else 4 if is_span else 6 if said else 24 if "unknown" in meant else _FEWEST_BARE
+    latest = 2 * DAY if said else DAY
+    if len(set(times)) < max(len(times), enough) or max(times) > latest or meant & {"id", "train", "day", "week"}:
+        return None
+    if not said and not is_span and any(time % (15 * MINUTE) for time in times):
+        return None
+    falls = [index for index, (earlier, later) in enumerate(pairwise(times), 1) if later < earlier]
+    if len(falls) == 1 and times[-1] < times[0]:  # an operating day, which runs past midnight
+        times[falls[0] :] = [time + DAY for time in times[falls[0] :]]
+    step = min(later - earlier for earlier, later in pairwise(sorted(times)))
+    ending = not is_span and ("ending" in meant or (min(times) == step and DAY <= max(times) <= DAY + HOUR))
+    times = [(time - step) % (2 * DAY) for time in times] if ending else times
+    headings = {place: f"{time // HOUR}:{time % HOUR // MINUTE:02}" for place, time in zip(starts, times, strict=True)}
+    return Crosstab("time", headings, ending)
+
+
+def _label(text: str) -> tuple[int, str, bool] | None:
+    """A heading's first time, the words round it, and whether it is a span.
+
+    >>> _label("hour_06"), _label("11:00-12:00PM")
+    ((21600, 'hour_', False), (39600, '', True))
+    """
+    day, clock, _, number = parse_cell(text)
+    if 0 <= number < 1 and text[2:] not in ("15", "30", "45"):  # a spreadsheet's time that has lost its format
+        return round(number * DAY / MINUTE) * MINUTE, "", False
+    if text.startswith(("1899-", "1900-")) and isnan(day) and clock >= 0:
+        return round(clock), "", False
+    plain = plain_halves(text).replace("noon", "12pm").replace("midnight", "12am")
+    if not (match := _LABEL.fullmatch(plain)):
+        return None
+    before, hour, minute, half, joint, last_hour, _, last_half, after = match.groups()
+    hours = int(hour)
+    if half or last_half:
+        crosses = not half and hours % 12 > int(last_hour) % 12  # 11-12 PM starts in the morning
+        hours = hours % 12 + 12 * (((half or last_half) == "pm") != crosses)
+    return hours * HOUR + int(minute or 0) * MINUTE, before + after, bool(joint)

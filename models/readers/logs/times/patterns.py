@@ -1,0 +1,97 @@
+"""What the times of all rows show together: intervals named by their ends, fillers, and rows that come twice."""
+
+from datetime import date
+
+import numpy as np
+
+from models.readers.logs.vocabulary import meanings
+from models.yard.clock import DAY, HOUR, MINUTE
+from models.yard.errors import Notice
+from models.yard.log import distinct
+from solvers.arrays import Bools, Floats, Ints
+
+_SHORTEST_INTERVAL = 5 * MINUTE
+_FILLERS = {0: "00:00", 1: "00:00:01", MINUTE: "00:01", DAY - MINUTE: "23:59", DAY - 1: "23:59:59"}
+_STRETCH = 12  # different times that come again in the same order, which is no chance
+
+
+def interval_of(seconds: Ints) -> int:
+    """The step of the grid that these distinct times lie on and mostly fill; else 0."""
+    if seconds.size < 3:
+        return 0
+    step = int(np.gcd.reduce(np.diff(seconds)))
+    filled = 2 * seconds.size > np.ptp(seconds) / step + 1
+    return step if filled and _SHORTEST_INTERVAL <= step < DAY and DAY % step == 0 else 0
+
+
+def ending_interval(name: str, second: Floats) -> int:
+    """The length of the intervals whose ends the times give, as in "hour ending" 01:00 to 24:00; else 0."""
+    times, words = distinct(second[~np.isnan(second)].astype(np.intp)), meanings(name)
+    if "starting" in words or not (step := interval_of(times)):
+        return HOUR if words >= {"ending", "hours"} and times.size and not (times % HOUR).any() else 0
+    # A day on which the clocks go back has a 25th hour.
+    to_midnight = times[0] == step and DAY in times and np.mean(second > DAY) < 0.01
+    return step if to_midnight or "ending" in words else 0
+
+
+def filler_times(name: str, instants: Ints) -> list[Notice]:
+    """Midnight, where it is far commoner than any other time of day."""
+    rows = np.bincount(instants % DAY, minlength=DAY)
+    filler = max(_FILLERS, key=rows.__getitem__)
+    rival = np.delete(rows, filler).max()
+    if not rival or rows[filler] < max(1.5 * rival, rival + 3 * np.sqrt(rival) + 1):
+        return []
+    message = (
+        f'{rows[filler]:,} of {instants.size:,} rows have the time {_FILLERS[filler]} in "{name}", far more than have '
+        "any other. They are read as arrivals then. If it stands for an unknown time, blank those cells or remove them."
+    )
+    return [Notice("filler_time", message)]
+
+
+def repeats(instants: Ints, cars: Ints | None, fingerprints: Ints, row_numbers: Ints) -> list[Notice]:
+    """`cars` is None where each row is one car. Two rows may well share a time, so it takes a pattern to tell."""
+    if distinct(instants).size == instants.size:
+        return []
+    _, first, codes = np.unique(fingerprints, return_index=True, return_inverse=True)
+    original = first[codes]
+    again = _repeated_stretch(instants, original)
+    if cars is not None:
+        again |= _repeated_intervals(instants, cars, original < np.arange(original.size))
+    if not again.any():
+        return []
+    message = (
+        f"{again.sum():,} of {again.size:,} rows seem to repeat an interval or arrival that the log already has; the "
+        f"first is row {row_numbers[np.argmax(again)]:,}. All are counted: remove any that are there twice."
+    )
+    return [Notice("repeated_rows", message)]
+
+
+def _repeated_stretch(instants: Ints, original: Ints) -> Bools:
+    """Copies of earlier rows in their order, as where one export is pasted under another."""
+    copy = original < np.arange(original.size)
+    goes_on = np.append(False, copy[1:] & copy[:-1] & (np.diff(original) >= 0))
+    run = np.cumsum(~goes_on)
+    times = np.bincount(run, weights=np.append(True, np.diff(instants) != 0))
+    return np.asarray(copy & (times[run] >= _STRETCH))
+
+
+def _repeated_intervals(instants: Ints, cars: Ints, copy: Bools) -> Bools:
+    """In a series of counts each interval has as many rows as the next, such as one for each block."""
+    times, first, codes, sizes = np.unique(instants, return_index=True, return_inverse=True, return_counts=True)
+    usual = int(np.argmax(np.bincount(sizes)))
+    regular = np.mean(sizes == usual)
+    slots, days = distinct(times % DAY), distinct(times // DAY)
+    if slots.size < 6 or not interval_of(slots) or times.size < 0.75 * slots.size * days.size or regular < 0.5:
+        return np.zeros(instants.size, dtype=bool)
+    extra = (sizes[codes] > usual) & (np.arange(codes.size) > first[codes])
+    if extra.any() and regular < 0.9 and np.mean((cars == cars[first][codes])[extra]) < 0.8:
+        extra[:] = False  # rows of a rarer block
+    copy = copy & (usual <= 2)  # more rows than that to a time may be single cars
+    return np.asarray((extra | copy) & ~_clocks_go_back(times)[codes])
+
+
+def _clocks_go_back(times: Ints) -> Bools:
+    """The small hours of an autumn Sunday, in either hemisphere."""
+    rows = (times // DAY % 7 == 0) & (times % DAY >= HOUR) & (times % DAY <= 3 * HOUR) & (times > 366 * DAY)
+    rows[rows] = [date.fromordinal(day).month in (4, 10, 11) for day in (times[rows] // DAY).tolist()]
+    return np.asarray(rows)
