@@ -6,8 +6,9 @@ from math import isnan, nan
 
 import numpy as np
 
-from models.readers.logs.cells import AFTERNOON, parse_cell
+from models.readers.logs.cells import parse_cell
 from models.readers.logs.times.numeric_times import LATEST_HOUR, find_unit, holds_moments, to_moments
+from models.readers.logs.times.written_clocks import plain_halves
 from models.readers.logs.vocabulary import key
 from models.readers.plans.columns.headings import is_total, meanings
 from models.readers.plans.columns.roles import Roles
@@ -95,7 +96,7 @@ def _seconds(roles: Roles, time: Column, totals: list[bool], unit: str | None) -
         # A fraction of a day is often saved with too few digits to give its second.
         seconds[plain] = (to_moments(numbers[plain], unit)[1] / MINUTE).round() * MINUTE
     for half in roles["half"]:
-        shifts = np.array([12 * HOUR * (cell.upper() in AFTERNOON) if cell else nan for cell in half.cells])
+        shifts = np.array([12 * HOUR * (plain_halves(cell) == "pm") if cell else nan for cell in half.cells])
         seconds = np.where(np.isnan(shifts) | (seconds >= 13 * HOUR), seconds, seconds % (12 * HOUR) + shifts)
     seconds = np.where((seconds >= 0) & (seconds <= LATEST_HOUR * HOUR), seconds.round(), nan)
     return [second + (DAY * int(found[1]) if found else 0) for second, found in zip(seconds, later, strict=True)]

@@ -14,7 +14,7 @@ from models.yard.clock import DAY, HOUR, MINUTE
 
 _TIME = r"(\d\d?)(?:[:.h_]?([0-5]\d)(?::[0-5]\d)?)?"
 _LABEL = re.compile(rf"(\D*){_TIME} ?([ap]m)?(?:(\D+){_TIME} ?([ap]m)?)?(\D*)")
-_CLOCK_SIGN = re.compile(r"\d:\d\d|\d ?[ap]m")
+_CLOCK_SIGN = re.compile(r"\d:\d\d|\d ?[ap]m|noon|midnight")
 _FEWEST = 3
 _FEWEST_BARE = 13  # fewer plain numbers may be months or tracks
 
@@ -60,7 +60,7 @@ def _hours(header: Sequence[str]) -> Crosstab | None:
         return None
     (words, is_span), starts = max(families.items(), key=lambda family: len(family[1]))
     times, meant = list(starts.values()), meanings(words)
-    clocks = any(_CLOCK_SIGN.search(plain_halves(header[place])) for place in starts)
+    clocks = all(_CLOCK_SIGN.search(plain_halves(header[place])) for place in starts)
     said = clocks or bool(meant & {"hours", "ending"})
     enough = _FEWEST if clocks else 4 if is_span else 6 if said else 24 if "unknown" in meant else _FEWEST_BARE
     latest = 2 * DAY if said else DAY

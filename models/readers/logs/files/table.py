@@ -76,13 +76,11 @@ def find_table(rows: Callable[[], Iterator[Row]], form: str, expected: Sequence[
     wanted = set(map(key, expected))
     fits = {index: fit for index in range(len(top)) if (fit := _as_header(top, valued, index, wanted))}
     header, across = max(fits, key=fits.__getitem__, default=None), None
-    for index, row in enumerate(top[:_TITLE_ROWS]):
-        if across := crosstab(row, top[index + 1 :]):
-            header = index
-            # A heading over the hours, such as "Hour", leaves the other columns' names on the row above.
-            above = top[index - 1] if index else []
-            top[index] = [text or "".join(above[place : place + 1]) for place, text in enumerate(row)]
-            break
+    if found := _crosstab_header(top, header):
+        header, across = found
+        # A heading over the hours, such as "Hour", leaves the other columns' names on the row above.
+        above = top[header - 1] if header else []
+        top[header] = [text or "".join(above[place : place + 1]) for place, text in enumerate(top[header])]
     if header is not None:
         names, first, start = top[header], header + 1, head[header][0]
     else:
@@ -93,6 +91,16 @@ def find_table(rows: Callable[[], Iterator[Row]], form: str, expected: Sequence[
     sample = [row for _, row in head[first:]]
     data_above = 0 if header is None or across else _like_data(top, valued, header)
     return Table(rows, form, names, header is not None, start, sample, data_above, crosstab=across)
+
+
+def _crosstab_header(top: list[list[str]], header: int | None) -> tuple[int, Crosstab] | None:
+    """A row of hours or dates, unless an ordinary `header` above it has a name for each of those columns."""
+    for index, row in enumerate(top[:_TITLE_ROWS]):
+        if across := crosstab(row, top[index + 1 :]):
+            above = top[header] if header is not None and header < index else []
+            names = {name for place, name in enumerate(above) if place in across.headings}
+            return (index, across) if len(names) < len(across.headings) else None
+    return None
 
 
 def _as_header(top: list[list[str]], valued: list[frozenset[int]], index: int, wanted: set[str]) -> int:

@@ -129,7 +129,8 @@ def to_moments(numbers: Floats, unit: str) -> tuple[Floats | None, Floats]:
 
 def _unix_seconds(numbers: Floats) -> Floats:
     """From seconds, milliseconds, microseconds or nanoseconds."""
-    return numbers / np.select([numbers > 1e17, numbers > 1e14, numbers > 1e11], [1e9, 1e6, 1e3], 1)
+    per_second: Floats = np.select([numbers > 1e17, numbers > 1e14, numbers > 1e11], [1e9, 1e6, 1e3], 1)
+    return numbers / per_second
 
 
 def _dated_unit(numbers: Floats) -> str | None:

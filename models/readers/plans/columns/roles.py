@@ -3,9 +3,9 @@
 from collections.abc import Callable, Mapping, Sequence
 from difflib import get_close_matches
 
-from models.readers.logs.cells import HALVES
 from models.readers.logs.columns.profiles import plain
 from models.readers.logs.options import NO_COLUMN
+from models.readers.logs.times.written_clocks import plain_halves
 from models.readers.plans.columns.headings import is_total
 from models.readers.plans.columns.sheets import FOR_A_LOG, Column, Sheet, is_clock
 from models.readers.plans.days import parse_days, weekday
@@ -109,7 +109,7 @@ def find_schedule(roles: Roles) -> None:
     roles.take_best("time", lambda column: time_rank(column, roles.side))
     if not roles["time"]:
         raise roles.missing("time", "a time of day")
-    roles.take("half", [c for c in roles.free if c.filled and set(map(str.upper, c.filled)) <= HALVES][:1])
+    roles.take("half", [c for c in roles.free if c.filled and set(map(plain_halves, c.filled)) <= {"am", "pm"}][:1])
     marked = {weekday(column.heading): column for column in roles.free if len(column.heading) > 1}
     if set(range(5)) <= set(marked):
         roles.take("days", [column for day, column in marked.items() if day is not None])
