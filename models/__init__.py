@@ -11,6 +11,7 @@ from models.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from models.api.compare import compare_yards as compare_yards
+    from models.api.convert import convert_yard as convert_yard
     from models.api.fit import fit_yard as fit_yard
     from models.api.simulate import simulate_yard as simulate_yard
     from models.api.solve import build_model as build_model
@@ -35,6 +36,7 @@ _HOMES = {
     "models.report.export.folder": ("write_report",),
     "models.readers.yard_file": ("load_yard",),
     "models.api.compare": ("compare_yards",),
+    "models.api.convert": ("convert_yard",),
     "models.api.fit": ("fit_yard",),
     "models.planning.timetable_model": ("TimetableModel",),
     "models.results.solution": ("Result", "Solution", "Status"),

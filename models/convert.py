@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from models.cli import command
-from models.cli.log_flags import _name_and_values, _once_each
+from models.cli.log_flags import name_and_values, once_each
 from models.cli.shared_flag import add_shared
 from models.readers.logs.options import DATE_ORDERS
 from models.readers.plans.options import ROLES, TIME_UNITS
@@ -73,7 +73,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _add_pairs(add: Callable[..., object], name: str, form: str, about: str) -> None:
-    add(_PAIRS[name], dest=name, type=_name_and_values, action="append", default=[], metavar=form, help=about)
+    add(_PAIRS[name], dest=name, type=name_and_values, action="append", default=[], metavar=form, help=about)
 
 
 def _convert(arguments: argparse.Namespace) -> int:
@@ -87,7 +87,7 @@ def _convert(arguments: argparse.Namespace) -> int:
     if arguments.out:
         check_file(arguments.out, inputs)
     keywords = {name: value for name, value in vars(arguments).items() if name not in _NOT_PASSED_ON}
-    keywords |= {name: _once_each(flag, keywords[name]) for name, flag in _PAIRS.items()}
+    keywords |= {name: once_each(flag, keywords[name]) for name, flag in _PAIRS.items()}
     conversion = convert_yard(arguments.inbound, arguments.outbound, **keywords)
     if arguments.out:
         write_text(arguments.out, yard_text(conversion.document), inputs)

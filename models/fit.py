@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from models.cli import command
 from models.cli.log_flags import add_log_flags, log_options
+from models.cli.shared_flag import add_shared
 from models.yard.errors import InputError
 
 if TYPE_CHECKING:
@@ -32,7 +33,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     add("--holdout", type=int, metavar="DAYS", help="fit on the days before the last DAYS, solve, and replay those")
     command.add_time_limit(parser, "solving and replaying under --holdout")
     add_log_flags(parser)
-    add = parser.add_argument_group("passed on to the yard file").add_argument
+    passed_on = parser.add_argument_group("passed on to the yard file")
+    add = passed_on.add_argument
     add("--name", help="its title (default: the log's name)")
     add("--trains", metavar="S", help="departures a day, auto or cheapest; in a week also mon-fri=9/sat=6")
     add("--trains-per-week", metavar="N", help="in a week, so many departures, divided in the best way")
@@ -43,21 +45,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     add("--timetable", metavar="T,T", help="the times run today; in a week also mon-fri=T,T/sat=T")
     add("--horizon", choices=("day", "steady", "week"), help="one day, the long run, or each group of alike weekdays")
     add("--day-groups", metavar="DAYS/DAYS", help="in a week, the days that share a timetable, such as mon-fri/sat/sun")
-    add(
-        "--shared",
-        type=_resource,
-        action="append",
-        metavar="NAME=COUNT,MIN",
-        help="with --by, a resource of COUNT units, one held for MIN minutes by each departure; may repeat",
-    )
+    add_shared(passed_on, "with --by, ")
     return command.run(parser, _fit, argv)
-
-
-def _resource(text: str) -> dict[str, str]:
-    name, _, numbers = text.partition("=")
-    if len(values := command.comma_list(numbers)) != 2:
-        raise argparse.ArgumentTypeError(f"{text!r} needs a name, a count and minutes, such as line=1,10")
-    return {"name": name.strip(), "count": values[0], "minutes": values[1]}
 
 
 def _fit(arguments: argparse.Namespace) -> int:

@@ -15,6 +15,7 @@ COMMANDS = {
     "compare": "two results or yard files, side by side",
     "simulate": "run timetables on random or recorded cars",
     "fit": "a yard file from an arrival log",
+    "convert": "a yard file from the tables of a train plan",
     "sweep": "solve over ranges of inputs",
 }
 _FIRST_STEPS = """

@@ -20,7 +20,7 @@ def add_log_flags(parser: argparse.ArgumentParser) -> None:
     add("--date-order", choices=DATE_ORDERS, help="how to read a date such as 03/04/2025")
     add("--year", type=int, help="the year of the first day, where the dates have none")
     add("--time-unit", choices=TIME_UNITS, help="what a time given as a plain number means")
-    several = {"type": _name_and_values, "action": "append", "default": []}
+    several = {"type": name_and_values, "action": "append", "default": []}
     add("--where", metavar="COLUMN=V,V", help="keep only matching rows; may repeat", **several)  # type: ignore[arg-type]
     add("--by", metavar="COLUMN", help="a whole yard: one destination for each value of this column")
     add("--group", metavar="NAME=V,V", help="with --by, values that share a train; may repeat", **several)  # type: ignore[arg-type]
@@ -38,13 +38,13 @@ def log_options(arguments: argparse.Namespace) -> LogOptions:
         date_order=arguments.date_order,
         year=arguments.year,
         time_unit=arguments.time_unit,
-        where=_once_each("--where", arguments.where),
+        where=once_each("--where", arguments.where),
         by=arguments.by,
-        groups=_once_each("--group", arguments.group),
+        groups=once_each("--group", arguments.group),
     )
 
 
-def _name_and_values(text: str) -> tuple[str, list[str]]:
+def name_and_values(text: str) -> tuple[str, list[str]]:
     name, _, listed = text.partition("=")
     values = [value.strip() for row in csv.reader(listed.splitlines(), skipinitialspace=True) for value in row]
     if not name.strip() or not any(values):
@@ -52,7 +52,7 @@ def _name_and_values(text: str) -> tuple[str, list[str]]:
     return name.strip(), [value for value in values if value]
 
 
-def _once_each(flag: str, pairs: list[tuple[str, list[str]]]) -> dict[str, list[str]]:
+def once_each(flag: str, pairs: list[tuple[str, list[str]]]) -> dict[str, list[str]]:
     found: dict[str, list[str]] = {}
     for name, values in pairs:
         if name in found:

@@ -1,7 +1,7 @@
 import pytest
 import xlsxwriter
 
-from models.api.convert import convert_yard
+from models import convert_yard
 
 INBOUND = """train,arrival,block,cars
 A1,02:45,North,20
