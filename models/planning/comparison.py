@@ -14,6 +14,7 @@ from models.planning import rules_of_thumb
 from models.planning.changes.frontier import Frontier
 from models.planning.daily import as_daily, why_no_daily
 from models.planning.route import checked_grid, optimise
+from models.planning.search.closing_train import pinned_closing_train
 from models.planning.train_count import Choice, cheapest_count
 from models.results import advice
 from models.results.description import describe, with_regrets, with_savings
@@ -174,7 +175,7 @@ def with_advice(solution: Solution, notices: Sequence[Notice] = ()) -> Solution:
     if late := [method for method, other in solution.results.items() if other.status == Status.TIME_LIMIT]:
         message = f"The time limit cut short {', '.join(late)}. Raise --time-limit, or use a coarser --grid."
         notices = [*notices, Notice("time_limit", message)]
-    warnings = (*problem.notices, *notices, *advice.warnings_for(problem, result))
+    warnings = (*problem.notices, *notices, *pinned_closing_train(solution), *advice.warnings_for(problem, result))
     return replace(solution, warnings=warnings, alternatives=advice.alternatives(problem, result.timetable))
 
 

@@ -1,7 +1,7 @@
 """What a report is made of. The terminal, the page and the workbook each lay these out, and know nothing of trains."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -18,6 +18,12 @@ class TextTable:
     note: str = ""
     sheet: str = ""
     """Its name in the workbook, if it goes there. A cell that is a `Number` or a `Clock` keeps its value."""
+    units: Mapping[str, str] = field(default_factory=dict)
+    """By header, each unit that only the title gives. A sheet has no title, so its headings get them."""
+    has_total: bool = False
+    """Whether the last row sums up the others."""
+    folded: bool = False
+    """Whether the page shows it only when asked."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +45,10 @@ class Chapter:
     title: str
     blocks: Sequence[Block]
     summary: str = ""
+    """A few words beside the title of a part."""
+    warnings: Sequence[str] = ()
+    parts: Sequence["Chapter"] = ()
+    """Folded on a screen."""
 
 
 def paragraph(*sentences: str) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from models.report.blocks import TextTable, paragraph
-from models.report.text import Clock, count, figure, listing, percent, period, signed
+from models.report.text import Clock, count, figure, listing, loss_unit, percent, period, signed
 from models.results.changes import Change
 from models.results.solution import Status
 from models.results.summary import Summary
@@ -27,8 +27,10 @@ def changes_table(summary: Summary) -> TextTable:
     columns = words | numbers
     note = "A saving is what the plan would lose if that train alone stayed as it is today."
     note += " Moves help or hinder each other, so the savings need not add up to the total." * (len(changes) > 1)
-    title = f"Changes (savings in car-hours {period(summary.horizon.loss_days)})"
-    return TextTable(title, [*columns], [*zip(*columns.values(), strict=True)], range(len(words)), note, "Changes")
+    unit, rows = loss_unit(summary.horizon.loss_days), [*zip(*columns.values(), strict=True)]
+    return TextTable(
+        f"Changes (savings in {unit})", [*columns], rows, range(len(words)), note, "Changes", {"Saving": unit}
+    )
 
 
 def change_columns(
@@ -38,7 +40,7 @@ def change_columns(
     words = {
         "Train": [change.train or "" for change in changes],
         "Destination": places,
-        "Days": [change.days or "" for change in changes],
+        "Days": [(change.days or "").title() for change in changes],
         times[0]: [Clock(change.before) if change.before else "added" for change in changes],
         times[1]: [Clock(change.after) if change.after else "dropped" for change in changes],
     }
@@ -70,10 +72,11 @@ def frontier_table(summary: Summary) -> TextTable:
         columns["Status"] = [step.status for step in steps]
     lists = [(), *(step.changes for step in steps)]
     columns["Against the row above"] = [_difference(summary, *pair) for pair in pairwise(lists)]
-    title = f"Where to stop (car-hours {period(summary.horizon.loss_days)})"
+    unit = loss_unit(summary.horizon.loss_days)
+    title, units = f"Where to stop ({unit})", dict.fromkeys(["Loss", "Saving", "Gain from one more"], unit)
     note = "Each row is the best plan with so many moves. To list its changes, solve with that changes.max_moved."
     rows = [*zip(*columns.values(), strict=True)]
-    return TextTable(title, [*columns], rows, range(numbers, len(columns)), note, "Where to stop")
+    return TextTable(title, [*columns], rows, range(numbers, len(columns)), note, "Where to stop", units)
 
 
 def limits_on_change(summary: Summary) -> Iterator[str]:

@@ -1,29 +1,61 @@
 """The words that open every report: what to do, what it saves, and what to know before doing it."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Sequence
+from math import inf
 
 from models.report.blocks import paragraph
 from models.report.side_by_side import proposal_against_today
-from models.report.text import figure, percent, period, plus_minus
+from models.report.text import count, figure, listing, percent, period, plus_minus
 from models.report.verdict import noun, trains
-from models.report.week import against_daily
-from models.results.summary import Summary
+from models.report.week import against_daily, slots
+from models.results.summary import NOTICEABLE, Summary
+
+OFTEN_CANCELLED = 0.1
+_MOST_NAMED = 4
+_WORSE = 1.01  # a percentile that rises by less is not worth a warning
 
 
 def lead(summary: Summary) -> list[str]:
     """An instruction, then short paragraphs."""
-    return [_action(summary), *filter(None, [_gain(summary), against_daily(summary), paragraph(*_cautions(summary))])]
+    return [_action(summary), *filter(None, [_gain(summary), against_daily(summary), cautions(summary)])]
+
+
+def is_kept(summary: Summary) -> bool:
+    """Whether today's timetable can be run, and nothing that was found beats it."""
+    today = summary.today
+    return bool(today and today.trains == summary.recommended.trains and summary.saving <= 0 and not today.breaches)
+
+
+def is_pinned(summary: Summary) -> bool:
+    return _is_warned(summary, "pinned_closing_train")
+
+
+def _is_warned(summary: Summary, code: str) -> bool:
+    return any(notice.code == code for notice in summary.warnings)
 
 
 def _action(summary: Summary) -> str:
-    best, today = summary.recommended, summary.today
+    best, horizon = summary.recommended, summary.horizon
     if best.method == "current":
         return f"The {noun(summary)} as given."
-    if today is None or today.trains != best.trains:
-        return f"Run {trains(summary, best.trains)} at these times."
-    if not summary.saving and not today.breaches:
-        return f"Keep today's {noun(summary)}."
-    return f"Change to this {noun(summary)}."
+    if is_kept(summary):
+        if is_pinned(summary):
+            return f"Keep today's {noun(summary)} only if its closing train{'' if summary.sole else 's'} cannot move."
+        return f"Keep today's {noun(summary)}" + (": the changes below gain nothing." if summary.changes else ".")
+    if changes := summary.changes:
+        kinds = Counter("add" if not own.before else "drop" if not own.after else "move" for own in changes)
+        first, *rest = (verb for verb in ("move", "add", "drop") if kinds[verb])
+        planned = sum(len(own.problem.today) for own in summary.destinations.values())
+        if first == "move" and not rest and planned > 1:
+            share = "all" if kinds[first] == planned else f"{kinds[first]:,} of"
+            return f"Move {share} today's {planned:,} {'departure times' if horizon.has_weekdays else 'trains'}."
+        steps = [f"{first} {count(kinds[first], 'train')}", *(f"{verb} {kinds[verb]:,}" for verb in rest)]
+        return f"{listing(steps).capitalize()}."
+    if horizon.periods > 1:
+        runs = sum(len(result.per_train) for result in best.results.values())
+        return f"Run {count(runs, 'train')} in {horizon.days} days, at these times."
+    return f"Run {trains(summary, best.trains)}{'' if horizon.has_weekdays else ' a day'}, at these times."
 
 
 def _gain(summary: Summary) -> str:
@@ -34,23 +66,27 @@ def _against_today(summary: Summary) -> str:
     best, today, saving = summary.recommended, summary.today, summary.saving
     if today is None:
         return ""
-    counts = ""
+    counts, broken = "", ", but it breaks the limits" * bool(today.breaches)
+    if today.conflicts:
+        broken = ", but it needs more of the shared resources than the yard has"
     if today.trains != best.trains:
         running = best.running_cost - today.running_cost
         net = f"; with running costs, the saving is {figure(saving - running)}" * bool(running)
-        counts = f" That runs {trains(summary, today.trains)}{net}."
+        counts = f" Today has {trains(summary, today.trains)}{net}."
     if not saving:
-        return f"Today's {noun(summary)} is just as good.{counts}"
+        return f"Today's {noun(summary)} is just as good{broken}.{counts}"
     if saving < 0:
-        return f"Today's {noun(summary)} loses {figure(-saving)} less, but it is not among those allowed here.{counts}"
+        why = broken or ", but it is not among those allowed here"
+        return f"Today's {noun(summary)} loses {figure(-saving)} less{why}.{counts}"
     days = period(summary.horizon.loss_days)
     share = percent(saving / today.loss, 0 if saving > today.loss / 20 else 1)
+    cleared = f", and clears {count(len(today.conflicts), 'conflict')}" * bool(today.conflicts)
     saved = plus_minus(saving, summary.saving_margin)
-    return f"It saves {saved} ({share}) of today's {figure(today.loss)} car-hours {days}.{counts}"
+    return f"It saves {saved} ({share}) of today's {figure(today.loss)} car-hours {days}{cleared}.{counts}"
 
 
 def _wait_against_today(summary: Summary) -> str:
-    if summary.today is None:
+    if summary.today is None or is_kept(summary):
         return ""
     before, after = summary.today.mean_wait_hours, summary.recommended.mean_wait_hours
     if before is None or after is None or figure(before, 2) == figure(after, 2):
@@ -59,14 +95,74 @@ def _wait_against_today(summary: Summary) -> str:
     return f"A car's mean wait {way} from {figure(before, 2)} to {figure(after, 2)} hours."
 
 
-def _cautions(summary: Summary) -> Iterator[str]:
+def cautions(summary: Summary) -> str:
     """What a reader who stops at the first lines must not miss."""
-    if summary.replayed_days and not summary.is_given:
-        yield "These times were chosen in hindsight, for the log's very cars. They will do worse on other days."
+    hindsight = "These times were chosen in hindsight, for the log's very cars. They will do worse on other days."
+    pinned = (
+        f"This horizon holds {f'the last train at {summary.sole.origin}' if summary.sole else 'each closing train'}, "
+        "and a better timetable exists without that: see the warning."
+    )
+    tight = "It counts on inbound trains being on time: see the warning."
+    return paragraph(
+        hindsight * bool(summary.replayed_days and not summary.is_given),
+        pinned * is_pinned(summary),
+        tight * _is_warned(summary, "tight_connection"),
+        _backlog(summary),
+        _cancellations(summary),
+        _longest_waits(summary),
+        _losers(summary),
+    )
+
+
+def _backlog(summary: Summary) -> str:
+    if summary.horizon.repeats or (loss := summary.repeated_loss) is None:
+        return ""
+    again = "cycle after cycle" if summary.horizon.has_calendar else "day after day"
+    if loss == inf:
+        return f"Run {again}, these trains would fall ever further behind."
+    if loss >= 1.25 * summary.recommended.loss + NOTICEABLE:
+        return f"Run {again}, it would lose {figure(loss)} and not {figure(summary.recommended.loss)}."
+    return ""
+
+
+def _cancellations(summary: Summary) -> str:
+    often = [
+        (paragraph(name * (not summary.sole), slot.days, slot.time), slot.cancelled_share)
+        for name, result in summary.recommended.results.items()
+        for slot in slots(result)
+        if slot.cancelled_share >= OFTEN_CANCELLED
+    ]
+    if not often:
+        return ""
+    (first, most), *rest = sorted(often, key=lambda own: -own[1])
+    others = [f"the {time} on {percent(share, 0)}" for time, share in rest]
+    if len(others) >= _MOST_NAMED:
+        others[2:] = [f"{len(others) - 2} more on at least {percent(rest[-1][1], 0)}"]
+    return f"The {listing([f'{first} train is cancelled on {percent(most, 0)} of days', *others])}."
+
+
+def _longest_waits(summary: Summary) -> str:
+    worse = {}
     for name, result in summary.recommended.results.items():
-        today = summary.today.results[name] if summary.today else None
-        if summary.sole and today and (result.p95_wait_hours or 0) > 1.01 * (today.p95_wait_hours or float("inf")):
-            yield (
-                f"The longest waits get worse: 1 car in 20 waits over {figure(result.p95_wait_hours, 2)} hours, "
-                f"against {figure(today.p95_wait_hours, 2)} today."
-            )
+        today = summary.destinations[name].results.get("current")
+        before, after = today and today.p95_wait_hours, result.p95_wait_hours
+        if before is not None and after is not None and after > _WORSE * before + 0.01:
+            worse[name] = figure(after, 2), figure(before, 2)
+    if not worse or is_kept(summary):
+        return ""
+    if not summary.sole:
+        return f"The 95th-percentile wait gets worse for {_some(list(worse))}."
+    ((after_text, before_text),) = worse.values()
+    return (
+        f"The 95th-percentile wait gets worse: 1 car in 20 waits over {after_text} hours, against {before_text} today."
+    )
+
+
+def _losers(summary: Summary) -> str:
+    if summary.sole or not summary.worse or is_kept(summary):
+        return ""
+    return f"The loss rises for {_some(list(summary.worse))}."
+
+
+def _some(names: Sequence[str]) -> str:
+    return listing(names) if len(names) <= _MOST_NAMED else count(len(names), "destination")

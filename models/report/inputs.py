@@ -8,7 +8,7 @@ from models.report.text import count, listing
 from models.results.summary import Summary
 from models.yard.horizon import Horizon
 from models.yard.problem import Problem
-from models.yard.spec import WholeYard
+from models.yard.spec import Changes, WholeYard
 
 _Entry = TypeVar("_Entry")
 _WEIGHTS = {
@@ -19,12 +19,12 @@ _WEIGHTS = {
 
 
 def inputs_table(summary: Summary) -> TextTable:
-    rows = _inputs(summary.sole.problem) if summary.sole else _shared_inputs(summary)
-    return TextTable("Inputs", ["Input", "Value"], list(rows.items()), left=(0, 1), sheet="Inputs")
+    rows = destination_inputs(summary.sole.problem) if summary.sole else _shared_inputs(summary)
+    return TextTable("Inputs", ["Input", "Value"], list(rows.items()), left=(0, 1))
 
 
 def inputs_sentence(problem: Problem) -> str:
-    return " ".join(f"{name}: {value}." for name, value in _inputs(problem).items())
+    return " ".join(f"{name}: {value}." for name, value in destination_inputs(problem).items())
 
 
 def _shared_inputs(summary: Summary) -> dict[str, str]:
@@ -34,10 +34,11 @@ def _shared_inputs(summary: Summary) -> dict[str, str]:
         for resource in (summary.yard.shared if isinstance(summary.yard, WholeYard) else ())
     ]
     return {
-        "Destinations": f"{len(summary.destinations)}; each one's inputs are under its name above",
+        "Destinations": str(len(summary.destinations)),
         "Horizon": _horizon(summary.horizon),
         "Grid": f"{summary.yard.grid_minutes:g} minutes",
         "Shared": "; ".join(shared) or "nothing",
+        **({"Changes": words} if (words := _changes(summary.yard.changes)) else {}),
     }
 
 
@@ -54,6 +55,18 @@ def _by_days(value: Sequence[_Entry] | dict[str, tuple[_Entry, ...]], text: Call
     return ", ".join(map(text, value))
 
 
+def _changes(limits: Changes | None) -> str:
+    if limits is None:
+        return ""
+    most, shift, cost = limits.max_moved, limits.max_shift_minutes, limits.cost_per_move
+    words = [
+        "" if most is None else f"at most {count(most, 'train')} moved",
+        "" if shift is None else f"by up to {shift:,g} minutes",
+        f"each move costs {cost:,g} car-hours" if cost else "",
+    ]
+    return ", ".join(filter(None, words))
+
+
 def _delays(problem: Problem) -> str:
     section = problem.yard.arrivals
     lists = [] if problem.arrivals.recorded else list(filter(None, map(section.delays, section.inbound)))
@@ -62,7 +75,7 @@ def _delays(problem: Problem) -> str:
     return f"{min(map(min, lists)):+,.0f} to {max(map(max, lists)):+,.0f} minutes, on {count(len(lists), 'train')}"
 
 
-def _inputs(problem: Problem) -> dict[str, str]:
+def destination_inputs(problem: Problem) -> dict[str, str]:
     yard, arrivals = problem.yard, problem.yard.arrivals
     cars = [f"{round(problem.arrivals.cars_per_day, 2):,g} cars a day", f"dispersion {arrivals.dispersion:g}"]
     cars += [count(len(arrivals.inbound), "inbound train")] * bool(arrivals.inbound)
@@ -82,6 +95,7 @@ def _inputs(problem: Problem) -> dict[str, str]:
         "Grid": f"{yard.grid_minutes:g} minutes",
         "Minimum headway": f"{problem.limits.headway / 60:g} minutes" if problem.limits.headway else "",
         "Closed": _by_days(yard.closed, lambda window: f"{window.start} to {window.end}"),
+        "Changes": _changes(yard.changes),
         "Fixed": _by_days(yard.fixed, str),
     }
     if rule := yard.dispatch:

@@ -66,9 +66,9 @@ def connections_table(summary: Summary) -> Iterator[TextTable | str]:
         ]
         for own in connections[:_MOST_CONNECTIONS]
     ]
-    words = [*["Inbound train"] * is_named, "Due", *["Destination"] * is_yard, "For the"]
+    words = [*["Inbound train"] * is_named, "Due", *["Destination"] * is_yard, "Meant for"]
     note = "Slack is how late the train may be, after processing."
     if rest := connections[_MOST_CONNECTIONS:]:
         note += f" The JSON lists {count(len(rest), 'smaller risk')} more."
-    headers = [*words, "Slack, min", "Chance of a miss", "Cars at stake", "Next train"]
+    headers = [*words, "Slack in minutes", "Chance of a miss", "Cars at stake", "Next train"]
     yield TextTable("Connections at risk", headers, rows, (*range(len(words)), len(headers) - 1), note, "Connections")

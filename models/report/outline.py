@@ -18,13 +18,15 @@ if TYPE_CHECKING:
 
 def outline(summary: Summary, pictures: "Pictures | None" = None) -> list[Chapter]:
     """The chapters that follow the `decision.lead`. An empty paragraph or chapter is left out."""
-    chapters = {
-        "The decision": _decision(summary, pictures),
-        "Risks": _risks(summary, pictures),
-        "Room to move": pictures.room_to_move() if pictures else (),
-        "Methods" if len(summary.methods) > 1 else "The loss": _methods(summary, pictures),
-    }
-    return [Chapter(title, kept) for title, blocks in chapters.items() if (kept := [*filter(None, blocks)])]
+    warnings = [notice.message for notice in summary.warnings]
+    room, destinations = (list(pictures.room_to_move()), pictures.destinations()) if pictures else ([], [])
+    chapters = [
+        Chapter("The decision", [*filter(None, _decision(summary, pictures))]),
+        Chapter("Risks", [*filter(None, _risks(summary, pictures))], warnings=warnings),
+        Chapter("Room to move" + ", by destination" * bool(destinations), room, parts=destinations),
+        Chapter("Methods" if len(summary.methods) > 1 else "The loss", [*filter(None, _methods(summary, pictures))]),
+    ]
+    return [chapter for chapter in chapters if chapter.blocks or chapter.warnings or chapter.parts]
 
 
 def _decision(summary: Summary, pictures: "Pictures | None") -> Iterator[Block]:
@@ -32,6 +34,7 @@ def _decision(summary: Summary, pictures: "Pictures | None") -> Iterator[Block]:
     yield from beside_today(summary)
     yield from change_list(summary)
     if pictures:
+        yield from pictures.frontier()
         yield pictures.departures()
     yield from week.week_table(summary)
     yield tables.departures_table(summary)
@@ -47,9 +50,8 @@ def _decision(summary: Summary, pictures: "Pictures | None") -> Iterator[Block]:
     if not summary.sole:
         yield tables.destinations_table(summary)
     yield verdict.proof(summary)
-    yield paragraph(
-        verdict.meaning_of_loss(summary), verdict.unavoidable(summary), late_trains.meaning_of_margin(summary)
-    )
+    meaning = "" if pictures else verdict.meaning_of_loss(summary)  # the page has it at its head
+    yield paragraph(meaning, verdict.unavoidable(summary), late_trains.meaning_of_margin(summary))
 
 
 def _risks(summary: Summary, pictures: "Pictures | None") -> Iterator[Block]:

@@ -1,6 +1,8 @@
 """What could go wrong with the recommendation, in plain words. A sentence that does not apply is empty."""
 
-from models.report.text import count, figure, percent, plus_minus
+from math import inf
+
+from models.report.text import count, figure, percent, period, plus_minus
 from models.results.summary import NOTICEABLE, Summary
 
 
@@ -24,12 +26,17 @@ def waits(summary: Summary) -> str:
 
 
 def repeated(summary: Summary) -> str:
-    if not summary.horizon.is_one_day:
+    """A day or a cycle ends at its closing train, but a real yard goes on."""
+    if summary.horizon.repeats:
         return ""
-    if (loss := summary.recommended.steady_loss) is None:
-        return "If leftovers carry on from day to day, the backlog grows without end."
-    margin = summary.recommended.steady_margin
-    return f"If leftovers carry on from day to day, the loss is {plus_minus(loss, margin)} a day."
+    loss, is_cycle = summary.repeated_loss, summary.horizon.has_calendar
+    lead = f"If leftovers carry on from {'cycle to cycle' if is_cycle else 'day to day'}"
+    if loss is None:
+        return f"{lead}, they wait too. What that costs is not worked out for this yard; the steady state counts it."
+    if loss == inf:
+        return f"{lead}, the backlog grows without end."
+    days = period(summary.horizon.loss_days)
+    return f"{lead}, the loss is {plus_minus(loss, summary.recommended.steady_margin)} {days}."
 
 
 def sharing(summary: Summary) -> str:

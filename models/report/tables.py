@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from itertools import groupby
 from statistics import fmean
 
-from models.report.blocks import TextTable
-from models.report.text import Clock, figure, percent, period, plus_minus
+from models.report.blocks import TextTable, paragraph
+from models.report.text import Clock, figure, loss_unit, percent, plus_minus
 from models.report.week import Slot, slots
 from models.results.resources import Conflict
 from models.results.sampled import difference_margin
@@ -34,16 +34,17 @@ def departures_table(summary: Summary) -> TextTable:
 
 
 def timetable_table(solution: Solution, result: Result) -> TextTable:
-    horizon, rows = solution.problem.horizon, []
+    horizon, rows, cancels = solution.problem.horizon, [], bool(result.card or result.cancelled)
     for slot in slots(result):
         words = [*[slot.days] * horizon.has_weekdays, slot.name or figure(slot.number, 0), Clock(slot.time)]
         means = _means(slot)
-        rows.append([*words, *map(figure, means[:3]), *(percent(share, 0) for share in means[3:])])
+        shares = [*means[3:], *[slot.cancelled_share] * cancels]
+        rows.append([*words, *map(figure, means[:3]), *(percent(share, 0) for share in shares)])
     title = "Timetable" if solution.recommended == "current" else "Recommended timetable"
     title = "Each train" if horizon.has_weekdays else title
-    title += " (averages over the cycle)" if horizon.periods > 1 else " (averages)"
+    title += " (averages over its runs in the cycle)" if horizon.periods > 1 else " (averages)"
     words = [*["Days"] * horizon.has_weekdays, "Train", "Departs"]
-    headers = [*words, *_CARS, "Chance it is full", "Chance it leaves cars"]
+    headers = [*words, *_CARS, "Chance it is full", "Chance it leaves cars", *["Days it is cancelled"] * cancels]
     note = "Each row is a slot, averaged over the days on which it sends no train, one, or more." * bool(result.card)
     return TextTable(title, headers, rows, range(len(words)), note, sheet="Departures")
 
@@ -65,10 +66,12 @@ def calendar_table(solution: Solution, result: Result) -> TextTable:
     for departure, alike in groupby(range(1, solution.problem.days + 1), key=cancelled.get):
         days = list(alike)
         span = str(days[0]) if len(days) == 1 else f"{days[0]}-{days[-1]}"
-        trains = str(len(result.departures) - bool(departure))
+        trains = figure(len(result.departures) - bool(departure), 0)
         rows.append([span, trains, departure or "none", figure(left.get(days[-1]))])
     title = f"Calendar (days count from {solution.origin}; opening stock {result.opening_stock:,})"
-    return TextTable(title, ["Days", "Trains a day", "Cancelled", "Cars left at their end"], rows, left=(0, 2))
+    return TextTable(
+        title, ["Days", "Trains a day", "Cancelled train", "Cars left at their end"], rows, (0, 2), sheet="Calendar"
+    )
 
 
 def card_table(solution: Solution, result: Result) -> TextTable:
@@ -83,7 +86,15 @@ def card_table(solution: Solution, result: Result) -> TextTable:
         rows.append([departure, *([decide_at] if problem.lead else []), *cells])
     headers = ["Slot", *(["Decide"] if problem.lead else []), *ACTIONS]
     note = f"This is day {first_day}; the JSON has every day's card." if problem.horizon.periods > 1 else ""
-    return TextTable("Dispatcher's card (cars on hand, and how often)", headers, rows, range(len(headers)), note)
+    return TextTable(
+        "Dispatcher's card (cars on hand, and how often)",
+        headers,
+        rows,
+        range(len(headers)),
+        note,
+        "Dispatcher's card",
+        dict.fromkeys(ACTIONS, "cars on hand, and how often"),
+    )
 
 
 def _card_cell(lines: Sequence[CardLine]) -> str:
@@ -112,38 +123,49 @@ def counts_table(solution: Solution) -> TextTable:
     note = f"Other counts cannot be {cheaper}, do not fit the limits, or {rule}." * is_settled
     trains = f"Trains a week ({', '.join(solution.trains_by_group)})" if solution.trains_by_group else "Trains"
     headers = [trains, "Loss", "Running cost", "Total", "Status", ""]
-    return TextTable("Train counts tried (car-hours)", headers, rows, (0, 4, 5), note)
+    unit = loss_unit(solution.problem.horizon.loss_days)
+    units = dict.fromkeys(headers[1:4], unit)
+    return TextTable(f"Train counts tried ({unit})", headers, rows, (0, 4, 5), note, "Counts tried", units)
 
 
 def destinations_table(summary: Summary) -> TextTable:
-    best, alone, rows = summary.recommended, summary.alone, []
-    with_today = best.method != "current" and any("current" in own.results for own in summary.destinations.values())
-
-    def figures(own: Result | MethodSummary, least: float, today: float | None) -> list[str]:
-        margin = own.margin if isinstance(own, MethodSummary) else difference_margin([own])
-        sharing = [figure(least), figure(own.loss - least)] if alone else []
-        hours = [own.mean_wait_hours, *[own.mean_dwell_hours or own.mean_wait_hours] * bool(best.mean_dwell_hours)]
-        return [
-            *(figure(each, 2) for each in hours),
-            figure(own.loss),
-            *[figure(margin)] * summary.is_sampled,
-            *sharing,
-            *([figure(today)] if with_today else []),
-        ]
-
-    for name, own in summary.destinations.items():
-        result, today = best.results[name], own.results.get("current")
-        cells = figures(result, alone.get(name, 0), today.loss if today else None)
-        rows.append([name, figure(own.problem.arrivals.cars_per_day, 0), str(len(result.departures)), *cells])
-    cells = figures(best, sum(alone.values()), summary.today.loss if summary.today else None)
-    rows.append(["Whole yard", figure(summary.cars_per_day, 0), str(best.trains), *cells])
-    trains = "Trains a week" if summary.horizon.has_weekdays else "Trains"
-    headers = ["Destination", "Cars", trains, "Wait, h", *["Dwell, h"] * bool(best.mean_dwell_hours), "Loss"]
-    headers += ["±"] * summary.is_sampled
-    headers += ["Alone", "Sharing"] * bool(alone) + ["Today"] * with_today
-    note = "Alone is the least loss with nothing shared; Sharing is what sharing adds." if alone else ""
+    """The last row is the whole yard's."""
+    best, each = summary.recommended, summary.destinations.values()
+    plans: list[Result | MethodSummary] = [*best.results.values(), best]
+    todays = [*(own.results.get("current") for own in each), summary.today]
+    counts = {
+        "Cars a day": [*(own.problem.arrivals.cars_per_day for own in each), summary.cars_per_day],
+        "Trains" + " a week" * summary.horizon.has_weekdays: [
+            *(len(own.departures) for own in best.results.values()),
+            best.trains,
+        ],
+    }
+    waits = {"Mean wait": [own.mean_wait_hours for own in plans]}
+    losses: dict[str, list[float | None]] = {"Loss": [own.loss for own in plans]}
+    if best.method != "current" and any(todays):
+        waits = {"Wait today": [own and own.mean_wait_hours for own in todays], "Wait after": waits["Mean wait"]}
+        losses = {"Loss today": [own.loss if own else None for own in todays], "Loss after": losses["Loss"]}
+    if best.mean_dwell_hours:
+        waits["Dwell" + " after" * (len(waits) > 1)] = [own.mean_dwell_hours or own.mean_wait_hours for own in plans]
+    if summary.is_sampled:
+        losses["±"] = [*(difference_margin([own]) for own in best.results.values()), best.margin]
+    if summary.alone and best.resources:
+        alone = [*(summary.alone[name] for name in best.results), sum(summary.alone.values())]
+        losses["Cost of sharing"] = [own.loss - least for own, least in zip(plans, alone, strict=True)]
+    columns = {
+        header: [figure(value, digits) for value in values]
+        for group, digits in ((counts, 0), (waits, 2), (losses, 1))
+        for header, values in group.items()
+    }
+    unit = loss_unit(summary.horizon.loss_days)
     return TextTable(
-        f"Destinations (losses in car-hours {period(summary.horizon.loss_days)})", headers, rows, note=note
+        f"Destinations (waits in hours, losses in {unit})",
+        ["Destination", *columns],
+        [*zip([*best.results, "Whole yard"], *columns.values(), strict=True)],
+        note="The cost of sharing is the loss above the least with nothing shared." * ("Cost of sharing" in losses),
+        sheet="Destinations",
+        units=dict.fromkeys(waits, "hours") | dict.fromkeys(losses, unit),
+        has_total=True,
     )
 
 
@@ -152,26 +174,39 @@ def resources_table(summary: Summary) -> TextTable:
     rows = [
         [
             use.name,
-            f"{use.minutes:,g}",
-            f"{use.count:,}",
-            f"{use.peak:,}",
-            use.peak_at,
+            figure(use.minutes, int(use.minutes % 1 > 0)),
+            figure(use.count, 0),
+            figure(use.peak, 0),
+            Clock(use.peak_at),
             percent(use.busy_share, 0),
-            *([f"{today.resources[number].peak:,}"] if today else []),
+            *([figure(today.resources[number].peak, 0)] if today else []),
         ]
         for number, use in enumerate(summary.recommended.resources)
     ]
-    headers = ["Resource", "Held, min", "Count", "Peak", "First at", "Busy", *(["Peak today"] if today else [])]
-    return TextTable("Shared resources", headers, rows)
+    headers = ["Resource", "Minutes a train", "Units in the yard", "Most in use", "First at", "Share in use"]
+    headers += ["Most in use today"] * bool(today)
+    return TextTable("Shared resources", headers, rows, sheet="Shared resources")
 
 
 def conflicts_table(conflicts: Sequence[Conflict]) -> TextTable:
     """Only the current plan can have any."""
     rows = [
-        [conflict.resource, conflict.start, conflict.end, f"{conflict.needed} of {conflict.count}", _holders(conflict)]
+        [
+            conflict.resource,
+            conflict.start,
+            conflict.end,
+            f"{conflict.needed}, has {conflict.count}",
+            _holders(conflict),
+        ]
         for conflict in conflicts
     ]
-    return TextTable("Conflicts in the current plan", ["Resource", "From", "To", "Needs", "Held by"], rows, range(5))
+    return TextTable(
+        "Conflicts in the current plan",
+        ["Resource", "From", "To", "Needs", "Held by"],
+        rows,
+        range(5),
+        sheet="Conflicts",
+    )
 
 
 def _holders(conflict: Conflict) -> str:
@@ -194,7 +229,8 @@ def comparison_table(summary: Summary) -> TextTable:
     ]
     broken = [f"{method}: {own.breaches[0]}" for method, own in summary.methods.items() if own.breaches]
     headers = ["Method", "Claimed loss", "True loss", *["±"] * sampled, "Regret", "Status", "Gap", "Seconds"]
-    note = f"* Breaks the limits ({'; '.join(broken)})." if broken else ""
-    return TextTable(
-        f"Methods compared (car-hours {period(summary.horizon.loss_days)})", headers, rows, (0, 4 + sampled), note
-    )
+    note = "Regret is the true loss above exact's." * ("exact" in summary.methods and len(rows) > 1)
+    note = paragraph(note, f"* Breaks the limits ({'; '.join(broken)})." * bool(broken))
+    unit = loss_unit(summary.horizon.loss_days)
+    units = dict.fromkeys(headers[1 : 4 + sampled], unit)
+    return TextTable(f"Methods compared ({unit})", headers, rows, (0, 4 + sampled), note, "Methods", units)

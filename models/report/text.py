@@ -77,3 +77,7 @@ def gap_size(gap: float) -> str:
 
 def period(days: int) -> str:
     return f"in {days} days" if days > 1 else "a day"
+
+
+def loss_unit(days: int) -> str:
+    return f"car-hours {period(days)}"

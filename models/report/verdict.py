@@ -59,6 +59,8 @@ def proof(summary: Summary) -> str:
         if best.method == "current":
             return f"This {noun(summary)} loses {loss}: {terms}."
         return f"The {best.method} {noun(summary)} loses {loss}: {terms}. {held}"
+    if summary.is_part:
+        return f"This is one destination's part of a whole yard's plan, and loses {loss}. See the yard for the proof."
     grid = f"on the {summary.yard.grid_minutes:g}-minute grid"
     if best.move_cost:
         loss = f"{plus_minus(best.objective, best.margin)} car-hours {period(summary.horizon.loss_days)}"
@@ -107,7 +109,7 @@ def meaning_of_loss(summary: Summary) -> str:
     """What a car-hour of loss is, with this yard's own prices."""
     problems = [own.problem for own in summary.destinations.values()]
     low, high = (f"{pick(own.slot_cost for own in problems):,g}" for pick in (min, max))
-    counted = [f"each empty slot on a train as {low if low == high else f'{low} to {high}'}"]
+    counted = [f"{low if low == high else f'{low} to {high}'} more for each empty slot on a train"]
     if any(own.yard.dispatch for own in problems):
         counted.append("the fees for cancelled and extra trains")
     if any(own.yard.waiting == "quadratic" for own in problems):
@@ -115,8 +117,8 @@ def meaning_of_loss(summary: Summary) -> str:
     elif any((own.yard.weights.left_behind, own.yard.weights.accumulation) != (1, 1) for own in problems):
         counted.insert(0, "those hours by the yard file's weights")
     else:
-        counted.insert(0, "all such hours")
-    return f"A car-hour is one car waiting for one hour. The loss counts {listing(counted)}."
+        counted.insert(0, "all those hours")
+    return f"A car-hour is one car waiting for one hour. The loss adds up {listing(counted)}."
 
 
 def unavoidable(summary: Summary) -> str:

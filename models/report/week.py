@@ -1,6 +1,6 @@
 """A week as a railway prints it, with a column for each group of days."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
@@ -24,6 +24,8 @@ class Slot:
     time: str
     name: str | None
     runs: Sequence[Train]
+    cancelled_share: float
+    """Of its days: in advance in a cycle, or on the day by the dispatcher."""
 
 
 def slots(result: Result) -> list[Slot]:
@@ -31,13 +33,26 @@ def slots(result: Result) -> list[Slot]:
     runs, names = defaultdict(list), dict(zip(result.departures, result.names, strict=True))
     for run in result.per_train:
         runs[run.departure].append(run)
+    in_advance, on_the_day = Counter(run["departure"] for run in result.cancelled), defaultdict[str, float](float)
+    for line in result.card:
+        on_the_day[line.departure] += line.probability * (not line.trains)
+
+    def cancelled(*times: str) -> float:
+        planned = sum(len(runs[time]) + in_advance[time] for time in times)
+        return sum(in_advance[time] + on_the_day[time] for time in times) / planned
+
     if not result.timetables:
-        return [Slot("", number, time, names[time], runs[time]) for number, time in enumerate(result.departures, 1)]
+        return [
+            Slot("", number, time, names[time], runs[time], cancelled(time))
+            for number, time in enumerate(result.departures, 1)
+        ]
     found = []
     for group, times in result.timetables.items():
         for number, time in enumerate(times, 1):
             own = [run for day in parse_days(group) for run in runs[f"{short_name(day)} {time}"]]
-            found.append(Slot(group.title(), number, time, own[0].name, own))
+            found.append(
+                Slot(group.title(), number, time, own[0].name, own, cancelled(*(run.departure for run in own)))
+            )
     return found
 
 
@@ -66,7 +81,7 @@ def week_table(summary: Summary) -> Iterator[TextTable]:
     totals = [sum(len(own[column]) for own in cells.values()) for column in range(len(columns))]
     rows.append(["Trains", *(figure(total, 0) for total in totals)])
     title = "The week's timetable" if summary.sole else "The week's timetables"
-    yield TextTable(title, [label, *(column.title for column in columns)], rows, sheet="Week")
+    yield TextTable(title, [label, *(column.title for column in columns)], rows, sheet="Week", has_total=True)
 
 
 def against_daily(summary: Summary) -> str:

@@ -2,7 +2,10 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
+from math import inf
 
+from models.loss.repeated_cycle import repeated_cycle_loss
 from models.results.changes import Change
 from models.results.connections import Connection
 from models.results.resources import Conflict, Departure, ResourceUse
@@ -153,6 +156,23 @@ class Summary:
     def is_given(self) -> bool:
         """Whether today's timetable was priced and nothing else."""
         return list(self.methods) == ["current"]
+
+    @property
+    def is_part(self) -> bool:
+        """Whether this is one destination of a whole yard's solution: it has that search's status, but no bound."""
+        best = self.recommended
+        return bool(self.sole) and best.status == Status.OPTIMAL and best.bound is None
+
+    @cached_property
+    def repeated_loss(self) -> float | None:
+        """The recommendation's, when each day or cycle opens with what the last one left.
+
+        Infinite if the backlog grows without end. None where it is not worked out.
+        """
+        if not self.horizon.has_calendar:
+            return inf if self.recommended.steady_loss is None else self.recommended.steady_loss
+        each = self.recommended.results.items()
+        return _sum_if_known(repeated_cycle_loss(self.destinations[name].problem, own.timetable) for name, own in each)
 
     @property
     def today(self) -> MethodSummary | None:

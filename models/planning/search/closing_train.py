@@ -12,6 +12,7 @@ from models.results.solution import Solution
 from models.results.summary import NOTICEABLE
 from models.yard.errors import DaiyaError, Notice
 from models.yard.grid import Grid
+from models.yard.leeway import Leeway
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
 from solvers.arrays import Floats, Ints
@@ -27,7 +28,7 @@ _TURNS = 12
 def pinned_closing_train(solution: Solution) -> list[Notice]:
     """A warning that gives a better timetable, if a quick search finds one with no train held at the origin."""
     problem, result = solution.problem, solution.results[solution.recommended]
-    is_free_to_move = not problem.yard.changes and problem.horizon.period not in problem.limits.fixed
+    is_free_to_move = not Leeway.of(problem).is_limited and problem.horizon.period not in problem.limits.fixed
     was_searched = solution.recommended != "current" and not solution.interrupted
     if not (problem.horizon.is_one_day and is_free_to_move and was_searched and result.steady_loss):
         return []
@@ -39,11 +40,11 @@ def pinned_closing_train(solution: Solution) -> list[Notice]:
         return []
     if result.steady_loss <= max(loss * (1 + _WORTH_A_WARNING), loss + NOTICEABLE):
         return []
+    times, about = " ".join(sorted(map(problem.clock, better.times))), "about " * problem.is_sampled
     message = (
-        f"A better timetable lies beyond this horizon, which holds the last train at {solution.origin}. Run day after "
-        f"day, the recommended one loses {result.steady_loss:,.1f} car-hours a day, and leaving at "
-        f'{" ".join(sorted(map(problem.clock, better.times)))} loses {loss:,.1f}. Set the horizon to "steady" to free '
-        "that train."
+        f"This horizon holds the last train at {solution.origin}, and a better timetable exists without that. Run day "
+        f"after day, the recommended one loses {about}{result.steady_loss:,.1f} car-hours a day, while leaving at "
+        f'{times} loses {about}{loss:,.1f}. Set the horizon to "steady" to free that train.'
     )
     return [Notice("pinned_closing_train", message)]
 
@@ -85,7 +86,7 @@ def _starts(steady: Problem, grid: Grid, first: Ints) -> Ints:
     turns = np.random.default_rng(0).permutation(_TURNS) / _TURNS  # so that any few of them are spread out
     shares = (np.arange(1, trains + 1) - turns[:, None]) / trains * steady.arrivals.period_mean
     equal_loads = np.searchsorted(ready, shares * (1 - 1e-9))
-    after_cuts = np.searchsorted(grid.times, steady.arrivals.inbound_times)
+    after_cuts = np.searchsorted(grid.times, steady.arrivals.grid_times)
     places = [*(np.append(0, first[:-1]) + first) // 2, *(turns * size).astype(int), *after_cuts]
     return np.vstack([first, equal_loads, *(np.append(first[:-1], place) for place in places)])
 

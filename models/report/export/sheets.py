@@ -4,11 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import astuple
 from operator import attrgetter
 
-from models.report.blocks import TextTable
 from models.report.export.csv_file import Cell
+from models.report.export.plain_sheets import plain_sheets
 from models.report.export.workbook import Sheet
-from models.report.inputs import inputs_table
-from models.report.outline import outline
 from models.report.text import Clock
 from models.results.solution import METHODS, Result
 from models.results.summary import Summary
@@ -56,6 +54,7 @@ def _sheet(name: str, headers: Sequence[str], rows: Sequence[Sequence[Cell]]) ->
 
 
 def workbook_sheets(summary: Summary, runs: Sheet) -> Iterator[Sheet]:
+    """Those for scripts keep their names, places and columns from release to release."""
     if not summary.sole:
         yield from _whole_yard_sheets(summary)
     recommended = [[row[0], *row[3:]] for row in runs.rows if row[1] == summary.recommended.method]
@@ -66,9 +65,7 @@ def workbook_sheets(summary: Summary, runs: Sheet) -> Iterator[Sheet]:
     counts = [astuple(count)[:5] for own in summary.destinations.values() for count in own.train_counts]
     yield Sheet("Train counts", ["trains", "loss", "running_cost", "total", "status"], counts)
     yield Sheet("Warnings", ["code", "message"], [astuple(notice) for notice in summary.warnings])
-    for block in (*(block for chapter in outline(summary) for block in chapter.blocks), inputs_table(summary)):
-        if isinstance(block, TextTable) and block.sheet:
-            yield Sheet(block.sheet, block.headers, block.rows)
+    yield from plain_sheets(summary)
 
 
 def _whole_yard_sheets(summary: Summary) -> Iterator[Sheet]:

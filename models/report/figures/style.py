@@ -24,12 +24,13 @@ METHOD_COLOURS = {
     "refined": SKY,
     "normal": GREEN,
     "mean": ORANGE,
+    "punctual": "#882255",
     "equal_interval": GREY,
     "equal_load": PURPLE,
     "daily": INK,
     "current": VERMILION,
 }
-METHOD_MARKERS = dict(zip(METHOD_COLOURS, "oPs^vX*D", strict=True))
+METHOD_MARKERS = dict(zip(METHOD_COLOURS, "oPs^>vX*D", strict=True))
 """Shapes carry the same meaning as the colours, for print in black and white."""
 
 FONT_POINTS, LINE_POINTS, MARK_POINTS = 9.0, 1.6, 5.0

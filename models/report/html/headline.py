@@ -4,12 +4,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from models.report.text import count, figure, gap_size, percent, period, plus_minus
+from models.report.blocks import paragraph
+from models.report.change_list import limits_on_change
+from models.report.decision import OFTEN_CANCELLED, is_kept, is_pinned
+from models.report.text import count, figure, gap_size, loss_unit, percent, period, plus_minus
 from models.report.verdict import noun, trains
-from models.report.week import times_by_days
+from models.report.week import slots, times_by_days
+from models.results.changes import Change
 from models.results.solution import Status
 from models.results.summary import MethodSummary, Summary
 
+_MOST_MOVES = 6
 _STOPPED = {Status.TIME_LIMIT: "time limit reached", Status.INTERRUPTED: "interrupted"}
 
 
@@ -23,31 +28,55 @@ class Tile:
     tone: Literal["plain", "good", "caution"] = "plain"
 
 
-def departures(summary: Summary) -> dict[str, tuple[str, ...]]:
-    """The banner's rows of clock times, by label. A whole yard has too many."""
-    if not summary.sole:
+def departures(summary: Summary) -> dict[str, list[tuple[str, str]]]:
+    """The banner's rows by label, each item with a remark: a few moves, or else one destination's times."""
+    best, changes = summary.recommended, summary.changes
+    if changes and len(changes) <= _MOST_MOVES and (not summary.sole or 2 * len(changes) <= best.trains):
+        return {"": [_move(summary, change) for change in changes]} if not is_kept(summary) else {}
+    if not summary.sole or (changes and is_kept(summary)):
         return {}
-    result = summary.recommended.results[summary.sole.name]
-    if not result.timetables:
-        return {"": result.departures}
-    return {days: times or ("no train",) for days, times in times_by_days(result).items()}
+    result = best.results[summary.sole.name]
+    rows: dict[str, list[tuple[str, str]]] = {
+        days: [] for days in (times_by_days(result) if result.timetables else [""])
+    }
+    for slot in slots(result):
+        is_often = slot.cancelled_share >= OFTEN_CANCELLED
+        rows[slot.days].append((slot.time, f"cancelled {percent(slot.cancelled_share, 0)}" * is_often))
+    return {days: times or [("no train", "")] for days, times in rows.items()}
+
+
+def _move(summary: Summary, change: Change) -> tuple[str, str]:
+    times = f"{change.before} → {change.after}"
+    if not (change.before and change.after):
+        times = f"add {change.after}" if change.after else f"drop {change.before}"
+    return times, paragraph(change.train or change.destination * (not summary.sole), (change.days or "").title())
 
 
 def tiles(summary: Summary) -> Iterator[Tile]:
-    best = summary.recommended
-    yield _proof_tile(summary)
-    if summary.today:
-        yield _saving_tile(summary, summary.today)
+    best, today = summary.recommended, summary.today
+    if today:
+        yield _saving_tile(summary, today)
     elif best.method == "current" and best.resources:
         yield Tile(
             "Conflicts", f"{len(best.conflicts):,}", "over shared resources", "caution" if best.conflicts else "good"
         )
-    unit = f"± {figure(best.margin)} " * summary.is_sampled + f"car-hours {period(summary.horizon.loss_days)}"
-    yield Tile("Loss on the log" if summary.replayed_days else "Expected loss", figure(best.loss), unit)
     if best.mean_wait_hours is not None:
         p95 = best.sole.p95_wait_hours if best.sole else None
         detail = "for each car" if p95 is None else f"95% within {figure(p95, 2)} h"
-        yield Tile("Mean wait", f"{figure(best.mean_wait_hours, 2)} h", detail)
+        yield _hours_tile("Mean wait", today and today.mean_wait_hours, best.mean_wait_hours, detail)
+    if best.mean_dwell_hours is not None:
+        yield _hours_tile("Mean dwell", today and today.mean_dwell_hours, best.mean_dwell_hours, "from arrival")
+    unit = f"± {figure(best.margin)} " * summary.is_sampled + loss_unit(summary.horizon.loss_days)
+    unit += f"; today {figure(today.loss)}" if today else ""
+    yield Tile("Loss on the log" if summary.replayed_days else "Expected loss", figure(best.loss), unit)
+    yield _proof_tile(summary)
+
+
+def _hours_tile(label: str, today: float | None, hours: float, detail: str) -> Tile:
+    if today is None:
+        return Tile(label, f"{figure(hours, 2)} h", detail)
+    is_worse = round(hours, 2) > round(today, 2)
+    return Tile(label, f"{figure(hours, 2)} h", f"today {figure(today, 2)} h", "caution" if is_worse else "plain")
 
 
 def _proof_tile(summary: Summary) -> Tile:
@@ -56,12 +85,18 @@ def _proof_tile(summary: Summary) -> Tile:
         return Tile("Optimality", "As given", "priced, not optimised")
     if best.method != "exact":  # an approximation's proof is about its own objective, not the loss
         return Tile("Optimality", "Not proven", f"from the {best.method} method", "caution")
+    if summary.is_part:
+        return Tile("Optimality", "Part of a plan", "for a whole yard")
     if best.status == Status.SAMPLED and best.gap is not None:
         return Tile("Optimality", "Sampled", f"gap of {gap_size(best.gap)}, with 95% confidence")
     if best.status == Status.OPTIMAL and summary.replayed_days:
         return Tile("Optimality", "In hindsight", f"best for these cars on the {grid_minutes:g}-minute grid", "caution")
     if best.status == Status.OPTIMAL:
-        return Tile("Optimality", "Proven", f"best on the {grid_minutes:g}-minute grid", "good")
+        detail = f"best on the {grid_minutes:g}-minute grid"
+        if summary.horizon.held:
+            detail += f", ending at {summary.sole.origin}" if summary.sole else ", with these closing trains"
+        detail += ", within the limits on change" * any(limits_on_change(summary))
+        return Tile("Optimality", "Proven", detail, "caution" if is_pinned(summary) else "good")
     detail = "no bound" if best.gap is None else f"gap of {gap_size(best.gap)}"
     return Tile("Optimality", "Not proven", "; ".join(filter(None, [detail, _STOPPED.get(best.status)])), "caution")
 

@@ -6,20 +6,20 @@ from collections.abc import Mapping
 from itertools import count
 from typing import Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from models.report.blocks import Chart
-from models.report.decision import lead
+from models.report.decision import cautions, lead
 from models.report.figures.canvas import NARROW, WIDE
 from models.report.figures.style import lettered
 from models.report.html import headline
 from models.report.html.pictures import Pictures
 from models.report.html.svg import inline_svg
+from models.report.html.templates import template
 from models.report.inputs import inputs_table
 from models.report.outline import outline
 from models.report.text import printable
-from models.report.verdict import setting
+from models.report.verdict import meaning_of_loss, setting
 from models.results.summary import Summary
 
 _INNERMOST = re.compile(r'([\[{])\n((?:[^\[\]{}"]|"(?:[^"\\]|\\.)*")*)\n *([\]}])')
@@ -33,30 +33,19 @@ def render(summary: Summary, run: Mapping[str, Any], command: str) -> str:
         figure = lettered(chart.draw(WIDE if wide else NARROW))
         return Markup(inline_svg(figure, f"f{next(numbers)}", f"{chart.title}. {chart.caption}"))
 
-    environment = Environment(
-        loader=PackageLoader(__package__, "."),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        finalize=lambda value: printable(value) if isinstance(value, str) and not isinstance(value, Markup) else value,
-    )
-    environment.tests["chart"] = lambda block: isinstance(block, Chart)
-    environment.filters["split_at_underscores"] = lambda text: re.split("(?<=_)", printable(text))
-    pictures = Pictures(summary)
     page = {
         "title": summary.yard.name,
         "setting": setting(summary),
         "lead": lead(summary),
+        "cautions": cautions(summary),
         "departures": headline.departures(summary),
         "tiles": list(headline.tiles(summary)),
-        "warnings": [notice.message for notice in summary.warnings],
-        "sections": outline(summary, pictures),
-        "destinations": pictures.destinations(),
+        "meaning": meaning_of_loss(summary),
+        "sections": outline(summary, Pictures(summary)),
         "inputs": inputs_table(summary),
     }
-    template = environment.get_template("report.html.j2", globals={"svg": svg})
-    return template.render(page=page, versions=run["versions"], command=command, yard=_compact_json(run["yard"]))
+    yard = _compact_json(run["yard"])
+    return template("report.html.j2", svg).render(page=page, versions=run["versions"], command=command, yard=yard)
 
 
 def _compact_json(document: Any) -> str:

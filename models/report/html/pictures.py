@@ -23,6 +23,7 @@ _METHODS = {
     "refined": "moves that timetable off the grid",
     "normal": "treats arrivals as normal (the paper's eq. 8)",
     "mean": "also replaces the carry-over by its mean (eq. 17)",
+    "punctual": "plans as if every inbound train were on time",
     "equal_interval": "spaces the trains evenly",
     "equal_load": "gives each train as many new cars",
     "daily": "is the best with the same times on every day of the week",
@@ -33,8 +34,9 @@ _METHODS = {
 class Pictures:
     """A sole destination's figures stand in the page's chapters. A whole yard's are folded away under each name."""
 
-    def __init__(self, summary: Summary) -> None:
-        self.summary, best = summary, summary.recommended
+    def __init__(self, summary: Summary, *, folded: bool = True) -> None:
+        """Without `folded`, a whole yard's destinations are left out."""
+        self.summary, self.folded, best = summary, folded, summary.recommended
         self.parts = {
             name: DestinationParts(
                 # Today's timetable may suit one destination, but not the yard.
@@ -101,7 +103,7 @@ class Pictures:
             yield TextTable("Each method's timetable", ["Method", "What it does", "Departures"], rows, (0, 1, 2))
 
     def destinations(self) -> list[Chapter]:
-        return [] if self.sole else [self._destination(parts) for parts in self.parts.values()]
+        return [] if self.sole or not self.folded else [self._destination(parts) for parts in self.parts.values()]
 
     def _caveat(self, parts: DestinationParts) -> str:
         unchecked = ["shared resources"] * bool(self.summary.recommended.resources)

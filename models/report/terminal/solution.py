@@ -18,7 +18,10 @@ def show(solution: AnySolution) -> None:
     say(console, action, "bold")
     for reason in reasons:
         say(console, reason)
-    for chapter in outline(summary):
+    for number, chapter in enumerate(outline(summary)):
+        if number and chapter.blocks:
+            say(console)
+            say(console, chapter.title.upper(), "bold")
         for block in chapter.blocks:
             if isinstance(block, TextTable):
                 show_table(console, block.title, block.headers, block.rows, block.left)

@@ -1,0 +1,82 @@
+"""The workbook's sheets for people: the report's own tables, under plain headings with units."""
+
+import textwrap
+from collections.abc import Iterator
+from typing import Any
+
+from models.report.blocks import TextTable
+from models.report.decision import lead
+from models.report.export.csv_file import Cell
+from models.report.export.workbook import Sheet
+from models.report.inputs import destination_inputs, inputs_table
+from models.report.outline import outline
+from models.report.text import figure, loss_unit
+from models.report.verdict import setting
+from models.results.summary import Summary
+
+_LINE = 110  # characters
+
+
+def plain_sheets(summary: Summary) -> Iterator[Sheet]:
+    blocks = [block for chapter in outline(summary) for block in chapter.blocks]
+    tables = [block for block in blocks if isinstance(block, TextTable) and block.sheet]
+    paragraphs = [
+        f"{summary.yard.name}: {setting(summary)}.",
+        " ".join(lead(summary)),
+        *(block for block in blocks if isinstance(block, str)),
+        *(f"Warning: {notice.message}" for notice in summary.warnings),
+        *(f"On the sheet {table.sheet}: {table.note}" for table in tables if table.note),
+    ]
+    lines = [line for text in paragraphs for line in ("", *textwrap.wrap(text, _LINE))]
+    headers = ["Figure", *("Today" if own.method == "current" else "Recommended" for own in summary.compared[::-1])]
+    yield Sheet("Summary", headers, _figures(summary), is_plain=True, lines=lines)
+    for table in tables:
+        headers = [f"{name} ({table.units[name]})" if name in table.units else name for name in table.headers]
+        yield Sheet(table.sheet, headers, table.rows, is_plain=True)
+    yield _inputs_sheet(summary)
+    yield Sheet("Yard file", ["Key", "Value"], list(_keys(summary.yard.to_dict())), is_plain=True)
+
+
+def _figures(summary: Summary) -> list[list[Cell]]:
+    plans, unit = summary.compared[::-1], loss_unit(summary.horizon.loss_days)
+    rows = {
+        f"Trains a {'week' if summary.horizon.has_weekdays else 'day'}": ([own.trains for own in plans], 0),
+        f"Loss ({unit})": ([own.loss for own in plans], 1),
+        "Mean wait (hours)": ([own.mean_wait_hours for own in plans], 2),
+        "Mean dwell, from arrival (hours)": ([own.mean_dwell_hours for own in plans], 2),
+        "Wait that 95% of cars do not pass (hours)": ([own.sole and own.sole.p95_wait_hours for own in plans], 2),
+    }
+    return [
+        [label, *(figure(value, digits) for value in values)]
+        for label, (values, digits) in rows.items()
+        if any(value is not None for value in values)
+    ]
+
+
+def _inputs_sheet(summary: Summary) -> Sheet:
+    table = inputs_table(summary)
+    if summary.sole:
+        return Sheet("Inputs", table.headers, table.rows, is_plain=True)
+    rows = [["Whole yard", *row] for row in table.rows]
+    rows += [
+        [name, *row] for name, own in summary.destinations.items() for row in destination_inputs(own.problem).items()
+    ]
+    return Sheet("Inputs", ["Destination", *table.headers], rows, is_plain=True)
+
+
+def _keys(value: Any, *path: str) -> Iterator[tuple[str, Cell]]:
+    """
+    >>> list(_keys({"closed": [{"from": "01:00"}], "rates": [1, 2.5], "capacity": 9}))
+    [('closed[0].from', '01:00'), ('rates', '1, 2.5'), ('capacity', 9)]
+    """
+    key = ".".join(path)
+    if isinstance(value, dict):
+        for name, item in value.items():
+            yield from _keys(item, *path, name)
+    elif isinstance(value, list) and any(isinstance(item, dict) for item in value):
+        for index, item in enumerate(value):
+            yield from _keys(item, f"{key}[{index}]")
+    elif isinstance(value, list):
+        yield key, ", ".join(item if isinstance(item, str) else f"{item:.15g}" for item in value)
+    else:
+        yield key, value

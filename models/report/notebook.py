@@ -1,0 +1,34 @@
+"""A solution in a notebook: the decision as HTML, and the report's figures."""
+
+from typing import TYPE_CHECKING
+
+from models.report.blocks import Chart
+from models.report.decision import lead
+from models.report.figures.backend import load_matplotlib
+from models.report.html.templates import template
+from models.report.outline import outline
+from models.report.verdict import setting
+from models.results.summary import AnySolution, summarise
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def view(solution: AnySolution) -> str:
+    """What the terminal prints, with all but the decision folded away. It takes the notebook's own colours."""
+    summary = summarise(solution)
+    return template("notebook.html.j2").render(
+        title=summary.yard.name, setting=setting(summary), lead=lead(summary), chapters=outline(summary)
+    )
+
+
+def figures(solution: AnySolution) -> dict[str, "Figure"]:
+    load_matplotlib()
+    from models.report.figures.canvas import WIDE
+    from models.report.figures.fonts import with_fonts
+    from models.report.figures.style import lettered
+    from models.report.html.pictures import Pictures
+
+    summary = summarise(solution)
+    blocks = (block for chapter in outline(summary, Pictures(summary, folded=False)) for block in chapter.blocks)
+    return {block.title: with_fonts(lettered(block.draw(WIDE))) for block in blocks if isinstance(block, Chart)}
