@@ -14,7 +14,8 @@ def recorded_paths(problem: Problem, runs: int) -> Paths:
     # No more are left than if every train went as its period began.
     surplus = np.cumsum((np.bincount((record.times - 1) // period, record.cars, laps) - room)[::-1])
     laps += 2 + int(max(surplus.max(), 0) // room)
-    # An empty cut comes first, so that there always is one.
-    ring = Paths(np.append(record.start, record.times), np.append(0, record.cars), period, laps, 1, kept=(record.start, record.end))
-    paths: Paths = arrivals.samples.setdefault(laps, ring)
+    if laps not in arrivals.samples:
+        times, cars = np.append(record.start, record.times), np.append(0, record.cars)  # so that there is always a cut
+        arrivals.samples[laps] = Paths(times, cars, period, laps, 1, kept=(record.start, record.end))
+    paths: Paths = arrivals.samples[laps]
     return paths
