@@ -26,7 +26,7 @@ _LEAK = 2e-13  # of the circle's length: the cars that a pass may lose before th
 _EPSILON = 2e-16
 
 
-class _TooShort(Exception):
+class TooShort(Exception):
     """Some law has wrapped round the circle."""
 
 
@@ -61,7 +61,7 @@ class ExactBatch:
         problem, horizon = self._problem, self._problem.horizon
         starts = np.roll(ends, 1, axis=1)
         starts[:, 0] = starts[:, 0] - horizon.period if horizon.repeats else 0
-        distinct, which = _distinct_intervals(starts, ends, horizon.period)
+        distinct, which = distinct_intervals(starts, ends, horizon.period)
         if horizon.repeats and self._step is None:
             self._step = steady.stationary_step(problem, ends.shape[1])
         self._batches += 1
@@ -73,7 +73,7 @@ class ExactBatch:
             try:
                 losses, errors = self._losses(ends, ends - starts, self._tabulate(*distinct), which, tolerance)
                 break
-            except _TooShort:
+            except TooShort:
                 self._size = int(self._size * _GROWTH) + 1
         return (losses + self._own_waits(*distinct)[which].sum(axis=1)) * per_day, errors * per_day
 
@@ -81,7 +81,7 @@ class ExactBatch:
         arrivals, capacity, size = self._problem.arrivals, self._problem.capacity, self._size
         means = arrivals.mean(starts, ends)
         if means.max() >= size:
-            raise _TooShort
+            raise TooShort
         shift = np.exp(2j * np.pi * (capacity * np.arange(size // 2 + 1) % size) / size)
         occupations = None if self._measure == "left_behind" else fft.rfft(arrivals.occupation(starts, ends, size))
         return _Intervals(size, means - capacity, arrivals.spectra(starts, ends, size) * shift, occupations)
@@ -169,7 +169,7 @@ class ExactBatch:
         """Through every run: the last law, each run's empty slots and, given `ends`, the measure's nonlinear part."""
         capacity, size = self._problem.capacity, intervals.size
         if laws.shape[1] > size:
-            raise _TooShort
+            raise TooShort
         cars = np.arange(size, dtype=np.float64)
         expected = laws @ cars[: laws.shape[1]] + laws.sum(axis=1) * intervals.surplus[which].sum(axis=1)
         shortfalls = np.column_stack([np.ones(capacity), np.arange(capacity, 0, -1)])
@@ -184,7 +184,7 @@ class ExactBatch:
             laws[:, -capacity:] = 0
             laws[:, 0] += cleared
         if np.abs(laws @ cars - expected - empty.sum(axis=1)).max() > _LEAK * size * max(which.shape[1] / 10, 1):
-            raise _TooShort
+            raise TooShort
         return laws, empty, beyond
 
     def _nonlinear(self, hours_at: Floats, ends: Floats, run: int) -> Floats:
@@ -221,6 +221,10 @@ class _Settled:
     """In cars."""
 
 
-def _distinct_intervals(starts: Floats, ends: Floats, period: int) -> tuple[tuple[Floats, Floats], Ints]:
-    distinct, which = np.unique(starts % period + 1j * (ends - starts), return_inverse=True)
+def distinct_intervals(
+    starts: Floats, ends: Floats, period: int, alike_from: float = 0.0
+) -> tuple[tuple[Floats, Floats], Ints]:
+    """Each is moved back by whole periods, though not to before `alike_from`."""
+    earliest = np.where((starts < 0) | (starts > alike_from), alike_from + (starts - alike_from) % period, starts)
+    distinct, which = np.unique(earliest + 1j * (ends - starts), return_inverse=True)
     return (distinct.real, distinct.real + distinct.imag), which.reshape(ends.shape)

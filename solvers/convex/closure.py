@@ -86,6 +86,9 @@ class Multimodular:
     cells: tuple[int, ...]
     units: tuple[int, ...]
     evaluate: BatchFunction
+    sweeps: int = 0
+    """If set, a point is rounded to so many fractional parts. Its corners then fall into as many sweeps, each moving
+    the units from last to first, for a function that is quicker to evaluate in that order."""
 
     @cached_property
     def segment(self) -> Ints:
@@ -110,6 +113,8 @@ class Multimodular:
         totals = np.maximum.accumulate(np.clip(np.cumsum(counts).round(_DIGITS), least, most))
         floors = np.where(is_free, np.minimum(totals.astype(np.intp), most - 1), most)
         fractions = (totals - floors).round(_DIGITS)
+        if self.sweeps:
+            fractions[is_free] = _rounded_to(self.sweeps, fractions[is_free])
         # On a tie the later total rises first, so that no count is ever negative.
         backwards = np.flatnonzero(is_free)[::-1]
         order = backwards[np.argsort(-fractions[backwards], kind="stable")]
@@ -140,6 +145,17 @@ class Term:
     start: Floats
     """Fractional counts that are spread over every cell, roughly where the units belong."""
     cuts: Cuts
+
+
+def _rounded_to(count: int, fractions: Floats) -> Floats:
+    """Neighbouring values become their mean. Half the divisions are at the widest gaps, and half evenly by rank."""
+    values, which = np.unique(fractions, return_inverse=True)
+    if values.size <= count:
+        return fractions
+    widest = np.argsort(-np.diff(values))[: count // 2] + 1
+    divisions = np.union1d(widest, np.linspace(0, values.size, count // 2, endpoint=False)[1:].astype(np.intp))
+    groups = np.searchsorted(divisions, which, side="right")
+    return np.asarray(np.bincount(groups, fractions) / np.bincount(groups))[groups]
 
 
 def rounded(counts: Floats) -> Ints:

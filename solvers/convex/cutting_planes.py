@@ -40,6 +40,7 @@ class Tuning:
     """The same, below the root."""
     coarse_gap: float = 2e-3
     coarse_nodes: int = 30
+    dives: bool = True
     nodes: float = inf
     patience: int = 50
     """Rounds for which a slack cut stays in the programme; fewer with many terms."""
@@ -124,7 +125,7 @@ class CuttingPlanes:
             if not self._open:
                 self._raise_bound(budget)
                 break
-            node, count = children[0] if children else min(self._open, key=lambda own: own.bound), count + 1
+            node, count = children[0] if children and tuning.dives else min(self._open, key=lambda own: own.bound), count + 1
             if not children and not self._is_settled(root, 4 * tuning.settled):
                 # A far better incumbent shows that the root was left too soon, and its branches chosen blindly.
                 node, self._open, self._least_closed = root, [root], inf
@@ -164,41 +165,41 @@ class CuttingPlanes:
             if node.least == inf or self._is_settled(node, settled if node.limits else 0):
                 step = 1
             open_by = node.least - solved.value
-            rise = self._rise(self._cut(node, node.centre.towards(solved.point, step), budget), solved)
+            rise = self._cut(node, node.centre.towards(solved.point, step), budget, solved)
             # Cuts that leave the optimum standing show that the closure falls all the way towards it.
             if step == 1 and rise <= self._tolerance / 4:
                 return sides
             step = usual_step if step == 1 or rise > 0.02 * open_by else min(3 * step, 1)
         return []
 
-    @staticmethod
-    def _rise(simplices: Sequence[Simplex], solved: Solved) -> float:
-        each = zip(simplices, solved.point.counts, solved.heights, strict=True)
-        return sum(max(simplex.cut.at(counts) - height, 0) for simplex, counts, height in each)
-
-    def _cut(self, node: _Node, point: Point, budget: Budget) -> list[Simplex]:
-        """Cut every term at a point, offer its best corners, and make it the centre if it is the best so far."""
+    def _cut(self, node: _Node, point: Point, budget: Budget, optimum: Solved | None = None) -> float:
+        """Cut every term at a point, and make it the centre if it is the best so far. Return the optimum's rise."""
         # What one cut may give away for errors in evaluation. A rough search asks no less, as values are kept.
         slack = DEFAULT_TUNING.gap * (1 + abs(self._incumbent.value)) / 10 / len(self._terms)
-        simplices, cuts = [], {}
+        simplices, cuts, value, rises = [], {}, point.cost, np.zeros(len(self._terms))
         assert self._root
         for number, (term, counts) in enumerate(zip(self._terms, point.counts, strict=True)):
             budget.check()
             inside = 0.9 * self._root.centre.counts[number] + 0.1 * term.start
             simplices.append(simplex := term.function.simplex(counts + _LEAN * (inside - counts), slack))
-            if simplex.cut.at(counts) > term.cuts.at(counts).max(initial=-inf) + slack / 10:
+            height, known = simplex.cut.at(counts), term.cuts.at(counts).max(initial=-inf)
+            value += max(height, known)
+            if optimum:
+                rises[number] = simplex.cut.at(optimum.point.counts[number]) - optimum.heights[number]
+            if max(height - known, rises[number]) > slack / 10:
                 cuts[number] = simplex.cut
         self._master.add(cuts)
-        if (
-            value := point.cost + sum(own.cut.at(n) for own, n in zip(simplices, point.counts, strict=True))
-        ) < node.least:
+        if value < node.least:
             node.centre, node.least = point, value
+        self._offer_corners(simplices)
+        return float(rises[list(cuts)].clip(0).sum())
+
+    def _offer_corners(self, simplices: Sequence[Simplex]) -> None:
         best = [int(np.argmin(np.where(own.weights > 2 * _LEAN, own.values, inf))) for own in simplices]
         for corners in (best, [int(np.argmax(own.weights)) for own in simplices]):
             chosen = list(zip(simplices, corners, strict=True))
             placements = [own.placements[row] for own, row in chosen]
             self._incumbent.offer(placements, sum(own.values[row] for own, row in chosen))
-        return simplices
 
     def _coarse_start(self, budget: Budget) -> list[Floats] | None:
         """Solve roughly on every few cells, for an incumbent and a centre. That bound says nothing of the others."""
