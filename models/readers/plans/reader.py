@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+from models.readers.logs.files.table import UNSAVED_FORMULAS
 from models.readers.logs.vocabulary import key
 from models.readers.plans.blocks import BlockNames, counted_blocks, headed_block
 from models.readers.plans.columns.headings import meanings
@@ -96,7 +97,7 @@ def _likeliest(sheets: list[Sheet], side: str) -> Sheet:
     ranks = {sheet: (_leaning(sheet) * (1 if side == "inbound" else -1), _fullness(sheet)) for sheet in timed}
     best = [sheet for sheet in timed if ranks[sheet] == max(ranks.values())]
     if best[1:]:
-        titles = " or ".join(f'"{sheet.table.sheet}"' for sheet in best)
+        titles = " or ".join(f'"{sheet.table.sheet or sheet.title}"' for sheet in best)
         raise InputError(f"In {best[0].table.file}, {titles} could be the {side} table: choose with --{side}-sheet.")
     return best[0]
 
@@ -148,6 +149,11 @@ def _file_doubts(sheet: Sheet) -> list[Notice]:
             f"In {sheet.title}, rows above the header, which is row {table.start}, look like trains. They are not read."
         )
         notices.append(Notice("rows_above_header", message))
+    if unsaved := [f'"{column.title}"' for column in sheet.columns if column.place in table.marks().unsaved_columns]:
+        message = f"In {sheet.title}, some cells under {some(unsaved)} are read as blank: they are {UNSAVED_FORMULAS}"
+        notices.append(Notice("unsaved_formulas", message))
+    if hidden := [row for number in table.marks().hidden_rows if (row := f"row {number}") in sheet.rows]:
+        notices.append(Notice("hidden_rows", f"In {sheet.title}, hidden rows are read like the rest: {some(hidden)}."))
     texts = (text for column in sheet.columns for text in (column.heading, *column.cells))
     if table.guessed_encoding and (name := next((text for text in texts if not text.isascii()), None)):
         message = (

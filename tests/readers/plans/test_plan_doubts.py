@@ -1,8 +1,9 @@
 """Where a table leaves a doubt, or cars behind, the user hears of it, and the flag that is named settles it."""
 
+import openpyxl
 import pytest
 
-from models import InputError
+from models import InputError, convert_yard
 from models.readers.plans.options import MAX_COLUMNS, MAX_ROWS, MAX_TRAINS
 
 HEADER = "train,arrival,North,East,Port\n"
@@ -167,3 +168,20 @@ def test_refusals(convert, keywords, words):
     with pytest.raises(InputError) as refusal:
         convert(**keywords)
     assert words in str(refusal.value)
+
+
+def test_merged_cells_hidden_rows_and_formulas_with_no_values(tmp_path):
+    book = openpyxl.Workbook()
+    inbound, outbound = book.active, book.create_sheet()
+    for row in (["train", "arrival", "North", "Port"], ["A1", "02:45", 20, 5], ["A2", "09:00", 12, "=5*6"]):
+        inbound.append(row)
+    inbound.row_dimensions[2].hidden = True
+    for row in (["train", "departure", "blocks", "capacity"], ["D1", "06:00", "North, Port", 40], ["D2", "18:00"]):
+        outbound.append(row)
+    outbound.merge_cells("C2:C3")
+    outbound.merge_cells("D2:D3")
+    book.save(tmp_path / "plan.xlsx")
+    conversion = convert_yard(tmp_path / "plan.xlsx", empty_slot=4)
+    assert [(len(own.trains), own.capacity, own.cars) for own in conversion.destinations] == [(2, 40, 37)]
+    assert '"Port" are read as blank' in said(conversion)["unsaved_formulas"]
+    assert said(conversion)["hidden_rows"].endswith("row 2.")

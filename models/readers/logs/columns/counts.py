@@ -14,6 +14,11 @@ _THREE_PLACES = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _UNIT = re.compile(r"(?<=\d) ?(cars?|wagons?|wagen|両|辆)$", re.I)
 
 
+def parse_count(text: str) -> float:
+    """A number, with or without its unit; NaN where it is none."""
+    return parse_number(_UNIT.sub("", text))
+
+
 def total_counts(columns: Sequence[Column], rows: Bools, row_numbers: Ints) -> Floats:
     """The sum, in which a blank is 0 beside another column's count."""
     blanks = [column.where(lambda text: not text.strip("-–—")) for column in columns]
@@ -23,7 +28,7 @@ def total_counts(columns: Sequence[Column], rows: Bools, row_numbers: Ints) -> F
 
 def read_counts(column: Column, rows: Bools, row_numbers: Ints) -> Floats:
     """NaN where a cell is no number. A number that is no count, in one of `rows`, is an error."""
-    numbers = np.array([parse_number(_UNIT.sub("", text)) for text in column.texts])
+    numbers = np.array([parse_count(text) for text in column.texts])
     used = np.bincount(column.codes[rows], minlength=numbers.size) > 0
     # 1.000 is one car where every count is written so, and may be a thousand among plain numbers.
     three_places = np.array([bool(_THREE_PLACES.fullmatch(text)) for text in column.texts])

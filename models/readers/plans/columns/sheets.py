@@ -8,8 +8,9 @@ from itertools import zip_longest
 from math import isnan
 from pathlib import Path
 
-from models.readers.logs.cells import cell_text, is_value, parse_cell, parse_number
-from models.readers.logs.files.table import Table, find_table
+from models.readers.logs.cells import cell_text, is_value, parse_cell
+from models.readers.logs.columns.counts import parse_count
+from models.readers.logs.files.table import UNREADABLE, Table, find_table
 from models.readers.logs.files.tables import file_tables
 from models.readers.logs.vocabulary import key
 from models.readers.plans.columns.headings import meanings
@@ -21,7 +22,6 @@ Lines = list[tuple[int, list[str]]]
 
 FOR_A_LOG = "A plan lists each train once; for a log of many days, use `daiya fit`."
 _NOTHING = re.compile(r"[-–—.·_/]*|n/?a|none|nil|null|nan", re.I)
-_UNIT = re.compile(r"(?<=\d) ?(cars?|wagons?|wagen|両|辆)$", re.I)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +46,7 @@ class Column:
     @cached_property
     def numbers(self) -> list[float]:
         """0 for a blank, and NaN for words."""
-        return [0.0 if is_blank(cell) else parse_number(_UNIT.sub("", cell)) for cell in self.cells]
+        return list(map(_number, self.cells))
 
     @cached_property
     def holds_numbers(self) -> bool:
@@ -65,11 +65,14 @@ class Column:
 @dataclass(frozen=True, eq=False)
 class Sheet:
     table: Table
-    title: str
     columns: list[Column]
     """Those with a heading or a cell."""
     rows: list[str]
     """Where each row is, as the user would look for it: "row 7"."""
+
+    @property
+    def title(self) -> str:
+        return self.table.title
 
     def fault(self, row: int, column: Column, cure: str) -> InputError:
         cell = column.cells[row][:60]
@@ -79,6 +82,10 @@ class Sheet:
 def is_blank(text: str) -> bool:
     # NA and Nan may be names, so only their usual spellings as "no value" count.
     return bool(_NOTHING.fullmatch(text)) and text not in ("NA", "Na", "Nan", "NAN", "NIL")
+
+
+def _number(text: str) -> float:
+    return 0.0 if is_blank(text) else parse_count(text)
 
 
 def is_mark(text: str) -> bool:
@@ -95,12 +102,12 @@ def open_sheets(path: Path, encoding: str | None, expected: Sequence[str]) -> li
     """`expected` are headings that the user mentions."""
     if path.is_file() and path.stat().st_size > MAX_BYTES:
         raise InputError(f"{path} is over {MAX_BYTES // 10**6} MB, which is the limit. {FOR_A_LOG}")
-    tables = file_tables(path, (), encoding, expected)
-    return [_sheet(table, f'{path}, sheet "{table.sheet}"' if table.sheet else str(path)) for table in tables]
+    return list(map(_sheet, file_tables(path, (), encoding, expected)))
 
 
-def _sheet(table: Table, title: str) -> Sheet:
-    lines, start, unit = _lines(table, title), table.start, "row"
+def _sheet(table: Table) -> Sheet:
+    lines, start, unit = _lines(table), table.start, "row"
+    _fill_merged(table, dict(lines))
     if turned := _turned(lines):
         lines, start, unit = *turned, "column"
     first = _first_data(lines, start)
@@ -108,17 +115,19 @@ def _sheet(table: Table, title: str) -> Sheet:
     body = [(number, row) for number, row in body if not _repeats(row, headings)]
     if not table.marks_blanks and (short := [n for n, row in body if len(row) < len(headings) and is_value(row[-1])]):
         raise InputError(
-            f"{title}, row {short[0]}, has fewer cells than the header, and spaces do not show which are empty: "
+            f"{table.title}, row {short[0]}, has fewer cells than the header, and spaces do not show which are empty: "
             "write 0 in them, or save the table as CSV."
         )
     stacks = zip_longest(headings, *(row for _, row in body), fillvalue="")
     columns = [Column(place, stack[0], list(stack[1:])) for place, stack in enumerate(stacks) if any(stack)]
-    return Sheet(table, title, columns, [f"{unit} {number}" for number, _ in body])
+    return Sheet(table, columns, [f"{unit} {number}" for number, _ in body])
 
 
-def _lines(table: Table, title: str) -> Lines:
-    lines = []
+def _lines(table: Table) -> Lines:
+    lines, title = [], table.title
     for number, cells in enumerate(table.rows(), 1):
+        if UNREADABLE in cells:
+            raise InputError(f"{title}, row {number}, has a date or duration too large to read: format it as a number.")
         # Under the header, a line break within a cell parts the items of a list.
         parting = ", " if number > table.start else " "
         row = [cell_text(re.sub(r"\s*\n\s*", parting, c.strip()) if isinstance(c, str) else c) for c in cells]
@@ -131,6 +140,18 @@ def _lines(table: Table, title: str) -> Lines:
         if any(row[MAX_COLUMNS:]):
             raise InputError(f"{title} has over {MAX_COLUMNS:,} columns, which is the limit: give each block a row.")
     return lines
+
+
+def _fill_merged(table: Table, rows: dict[int, list[str]]) -> None:
+    """A cell that is merged downwards holds for each of its rows, unless that would count cars twice."""
+    for place, spans in table.merged.items():
+        is_capacity = "capacity" in meanings("".join(table.names[place : place + 1]), misspelt=True)
+        for first, last in spans:
+            cell = "".join(rows.get(first, [])[place : place + 1])
+            if first > table.start and (is_capacity or isnan(_number(cell))):
+                for row in (row for number, row in rows.items() if first < number <= last):
+                    row.extend([""] * (place + 1 - len(row)))
+                    row[place] = cell
 
 
 def _turned(lines: Lines) -> tuple[Lines, int] | None:
