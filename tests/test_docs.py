@@ -13,7 +13,7 @@ from models import cli, load_yard
 
 ROOT = Path(__file__).parent.parent
 PAGES = {path.relative_to(ROOT).as_posix(): path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
-COMMAND = re.compile(r"^(?:python -m models\.|daiya )(\w+ .*)$", re.MULTILINE)
+COMMAND = re.compile(r"^(?:python -m models\.|daiya )(\w+.*)$", re.MULTILINE)
 
 
 def text_of(page):

@@ -166,8 +166,9 @@ def _difference(old: float | None, new: float | None, digits: int = 1) -> str:
 def _destinations_table(comparison: "Comparison") -> TextTable:
     rows = []
     for name, pair in comparison.destinations.items():
-        losses, waits = ([own and getattr(own.plan, key) for own in pair] for key in ("loss", "mean_wait_hours"))
-        rows.append([name, *map(figure, losses), _difference(*losses), *(figure(wait, 2) for wait in waits)])
+        old, new = (own.plan.loss if own else None for own in pair)
+        waits = (figure(own.plan.mean_wait_hours if own else None, 2) for own in pair)
+        rows.append([name, figure(old), figure(new), _difference(old, new), *waits])
     headers = ["Destination", "Loss in A", "Loss in B", "B less A", "Mean wait in A", "Mean wait in B"]
     return TextTable("By destination (losses in car-hours, waits in hours)", headers, rows)
 

@@ -62,6 +62,8 @@ def test_a_sweep_goes_on_when_its_progress_has_no_reader(monkeypatch):
     [
         ["--help"],
         ["solve", "--help"],
+        ["init", "first.json"],
+        ["compare", "yard.json", "yard.json"],
         ["evaluate", "yard.json"],
         ["evaluate", "yard.json", "--json"],
         ["simulate", "yard.json", "--days", "5", "--method", "current"],
@@ -120,7 +122,9 @@ def test_a_pipe_that_does_not_block_gets_the_whole_answer(monkeypatch):
 @pytest.mark.parametrize(
     "words",
     [
+        ["init", LONG],
         ["solve", LONG],
+        ["compare", "yard.json", LONG],
         ["solve", "yard.json", "--out", LONG],
         ["solve", "yard.json", "--out", f"new/{LONG}"],
         ["solve", "yard.json", "--export-model", f"{LONG}.lp"],

@@ -117,6 +117,14 @@ def test_a_whole_yard_inherits_what_is_varied(flags, read, expected):
     assert list(map(read, only_yard(WHOLE, *flags).destinations)) == expected
 
 
+def test_a_key_that_is_set_holds_in_every_combination():
+    combinations = Combinations(WHOLE, {"costs.empty_slot": [1, 2]}, {"load": 2})
+    yards = [parse_yard(combinations.yard_file(inputs)).destinations[0] for inputs in combinations]
+    assert [(yard.costs.empty_slot, yard.arrivals.rates) for yard in yards] == [(1, (2, 4)), (2, (2, 4))]
+    with pytest.raises(InputError, match="both set and varied"):
+        Combinations(WHOLE, {"load": [1]}, {"load": 2})
+
+
 def test_a_resource_goes_by_its_name():
     assert only_yard(WHOLE, "shared.line.count=4").shared[0].count == 4
 
