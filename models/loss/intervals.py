@@ -1,5 +1,6 @@
 """Student's limits on the mean of independent replicates."""
 
+from collections.abc import Iterable, Sequence
 from math import sqrt
 
 import numpy as np
@@ -13,6 +14,12 @@ def margin(replicates: Floats, level: float = 0.975) -> float:
     return float(stdtrit(replicates.size - 1, level) * np.std(replicates, ddof=1) / sqrt(replicates.size))
 
 
+def margin_of_sum(terms: Iterable[Floats | None]) -> float | None:
+    """Adding group by group allows for whatever the terms' samples share. An exact term is None."""
+    sampled = [replicates for replicates in terms if replicates is not None]
+    return margin(np.sum(sampled, axis=0)) if sampled else None
+
+
 def interval(replicates: Floats | None) -> tuple[float, float] | None:
     """At 95%. A figure that is exact has no replicates, and no interval."""
     return None if replicates is None else around(float(replicates.mean()), margin(replicates))
@@ -20,3 +27,7 @@ def interval(replicates: Floats | None) -> tuple[float, float] | None:
 
 def around(value: float, half: float | None) -> tuple[float, float] | None:
     return None if half is None else (value - half, value + half)
+
+
+def half_width(limits: Sequence[float] | None) -> float | None:
+    return None if limits is None else (limits[1] - limits[0]) / 2

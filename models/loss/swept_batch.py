@@ -131,7 +131,9 @@ class SweptBatch:
         intervals = _Intervals(
             (ends - starts) / HOUR,
             weights.accumulation * problem.arrivals.wait(starts, ends),
-            np.minimum(weights.left_behind * ends / HOUR if cheap_for else np.full(ends.size, np.inf), problem.slot_cost),
+            np.minimum(
+                weights.left_behind * ends / HOUR if cheap_for else np.full(ends.size, np.inf), problem.slot_cost
+            ),
             means,
             problem.arrivals.spectra(starts, ends, self._size),
         )

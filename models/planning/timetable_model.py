@@ -36,6 +36,11 @@ def model_format(path: Path) -> str:
 
 
 def _require_a_model(problem: Problem) -> None:
+    if problem.is_sampled:
+        raise InputError(
+            "This yard has no MILP: with delay_minutes the loss rests on sampled days. Remove the delays, or solve it "
+            "without a model."
+        )
     if not splits_by_interval(problem):
         raise InputError(
             'This yard has no MILP: only the horizon "day" does, without the quadratic measure, optimal dispatch '

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
+from models.loss.intervals import half_width
 from models.report.blocks import TextTable, paragraph
 from models.report.text import Clock, count, figure, listing, loss_unit, percent, period, signed
 from models.results.changes import Change
@@ -57,6 +58,7 @@ def frontier_table(summary: Summary) -> TextTable:
     columns = {
         "Most trains moved": [figure(step.max_moved, 0) for step in steps],
         "Loss": [figure(step.loss) for step in steps],
+        **({"±": [figure(half_width(step.loss_interval)) for step in steps]} if summary.is_sampled else {}),
         "Saving": [figure(saving) for saving in savings],
         "Share of today's loss": [
             percent(own.saving / (own.loss + own.saving) if own.saving is not None and own.loss else None)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from itertools import groupby
 from statistics import fmean
 
+from models.loss.intervals import half_width
 from models.report.blocks import TextTable, paragraph
 from models.report.text import Clock, figure, loss_unit, percent, plus_minus
 from models.report.week import Slot, slots
@@ -110,7 +111,7 @@ def counts_table(solution: Solution) -> TextTable:
     rows = [
         [
             str(count.trains) + f" ({', '.join(map(str, count.by_group.values()))})" * bool(count.by_group),
-            plus_minus(count.loss, count.loss_interval and count.loss_interval[1] - count.loss),
+            plus_minus(count.loss, half_width(count.loss_interval)),
             *map(figure, (count.running_cost, count.total)),
             count.status,
             "chosen" * (count.trains == solution.trains),

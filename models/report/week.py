@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import zip_longest
 
 from models.report.blocks import TextTable
-from models.report.text import Clock, count, figure, percent
+from models.report.text import Clock, count, figure, percent, plus_minus
 from models.report.verdict import noun
 from models.results.solution import Result, Status, Train
 from models.results.summary import NOTICEABLE, Summary
@@ -92,13 +92,14 @@ def against_daily(summary: Summary) -> str:
     rival = f"the best single {noun(summary)}{found} for every day"
     if daily.trains != best.trains:
         rival += f", which runs {count(daily.trains, 'train')} a week"
-    if abs(saving) < NOTICEABLE:
+    if abs(saving) < max(NOTICEABLE, (margin := daily.margin_against(best)) or 0):
         return f"It loses the same as {rival}."
     if saving < 0:
         return f"It loses {figure(-saving)} car-hours a day more than {rival}."
     theirs, ours = figure(daily.mean_wait_hours, 2), figure(best.mean_wait_hours, 2)
     waits = f" With that, a car would wait {theirs} hours and not {ours}." * (theirs != ours)
-    return f"It saves {figure(saving)} car-hours a day ({percent(saving / daily.loss)}) over {rival}.{waits}"
+    saved = plus_minus(saving, margin)
+    return f"It saves {saved} car-hours a day ({percent(saving / daily.loss)}) over {rival}.{waits}"
 
 
 def _by_hour(columns: Sequence[Sequence[str]]) -> list[list[str]]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from models.loss.intervals import margin
+from models.loss.intervals import margin, margin_of_sum
 from models.loss.paths.search import search_errors
 from models.results.solution import Result, Status, rejudge
 from models.yard.errors import Notice
@@ -33,13 +33,9 @@ def final_verdict(
 
 
 def difference_margin(results: Iterable[Result], less: Iterable[Result] = ()) -> float | None:
-    """Half the 95% interval of the sum of some losses, less that of others. None where they are all exact.
-
-    Adding group by group allows for whatever their samples share, be it destinations' delays or timetables' days.
-    """
-    terms = [own.replicates for own in results if own.replicates is not None]
-    terms += [-own.replicates for own in less if own.replicates is not None]
-    return margin(np.sum(terms, axis=0)) if terms else None
+    """Half the 95% interval of the sum of some losses, less that of others. None where they are all exact."""
+    subtracted = (-own.replicates for own in less if own.replicates is not None)
+    return margin_of_sum([*(own.replicates for own in results), *subtracted])
 
 
 def wide_interval(problem: Problem, result: Result) -> Notice | None:

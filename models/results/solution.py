@@ -288,6 +288,8 @@ class Step:
     """How the search for it ended."""
     changes: tuple[Change, ...]
     """Its moves, with no savings of their own. They need not include those of the step before."""
+    loss_interval: tuple[float, float] | None = None
+    """Where `loss` rests on sampled days, its 95% interval."""
 
 
 @dataclass(frozen=True)
@@ -402,6 +404,7 @@ class Solution(Displayed):
             "bound",
             "gap",
             "loss",
+            *["loss_interval"] * self.problem.is_sampled,
             "regret",
             "mean_wait_hours",
             "p95_wait_hours",

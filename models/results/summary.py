@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from math import inf
 
+from models.loss.intervals import half_width
 from models.loss.repeated_cycle import repeated_cycle_loss
 from models.results.changes import Change
 from models.results.connections import Connection
@@ -91,8 +92,8 @@ class MethodSummary:
     @property
     def steady_margin(self) -> float | None:
         """Of `steady_loss`. Over several destinations it is their sum, which errs on the wide side."""
-        limits = [result.steady_loss_interval for result in self.results.values() if result.steady_loss_interval]
-        return sum(high - low for low, high in limits) / 2 if limits else None
+        margins = [half_width(result.steady_loss_interval) for result in self.results.values()]
+        return sum(filter(None, margins)) if any(margin is not None for margin in margins) else None
 
     @property
     def steady_loss(self) -> float | None:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from models.loss.intervals import half_width
 from models.results.solution import RESULT_FORMAT
 from models.sweeps.outcome import Outcome
 from models.yard.editing.values import value_text
@@ -16,6 +17,7 @@ GRID = "grid_minutes"
 
 _COPIED = ("status", "objective", "bound", "gap", "loss", "regret")
 _NUMBERS = (*_COPIED[1:], "regret_share", "claim_error", "claim_error_share", "unavoidable_loss", "mean_wait_hours")
+_MARGINS = ("loss_margin", "yard_loss_margin")
 _WHOLE_YARD = ("status", "loss", "bound", "gap")
 
 
@@ -109,6 +111,12 @@ class Sweep:
     """About the sweep itself. Each run's own are in its solution."""
 
     @property
+    def is_sampled(self) -> bool:
+        """Whether any loss rests on sampled days."""
+        parts = (part for run in self.runs for part in run.destinations.values())
+        return any(result.get("loss_interval") for part in parts for result in part["results"].values())
+
+    @property
     def varies_grid(self) -> bool:
         """Whether more than one grid was tried."""
         return len(self.vary.get(GRID, ())) > 1
@@ -131,7 +139,7 @@ class Sweep:
         import pandas as pd
 
         columns, rows = self.tidy()
-        numbers = [name for name in columns if name in (*_NUMBERS, "above_best", "seconds")]
+        numbers = [name for name in columns if name in (*_NUMBERS, *_MARGINS, "above_best", "seconds")]
         return pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(numbers, float))
 
     def tidy(self) -> tuple[list[str], list[list[Any]]]:
@@ -142,6 +150,8 @@ class Sweep:
             *self.vary,
             *["destination"] * whole,
             *("method", "status", "train_count", *_NUMBERS),
+            *["loss_margin"] * self.is_sampled,
+            *["yard_loss_margin"] * (self.is_sampled and whole),
             *["above_best"] * self.varies_grid,
             *[f"yard_{name}" for name in _WHOLE_YARD] * whole,
             *("departures", "breaks_limits", "seconds", "error"),
@@ -170,6 +180,7 @@ class Sweep:
                 yield common
                 continue
             common |= {f"yard_{name}": run.outcome.solution.get(name) for name in _WHOLE_YARD}
+            common["yard_loss_margin"] = half_width(run.outcome.solution.get("loss_interval"))
             for destination, solution in run.destinations.items():
                 for method, result in solution["results"].items():
                     excess = above_best[method][index] if method in above_best else None
@@ -181,6 +192,7 @@ def _figures(solution: dict[str, Any], result: dict[str, Any]) -> dict[str, Any]
     loss, regret, claim_error = result["loss"], result["regret"], result["objective"] - result["loss"]
     return {
         **{name: result[name] for name in (*_COPIED, "mean_wait_hours", "seconds")},
+        "loss_margin": half_width(result.get("loss_interval")),
         "train_count": len(result["departures"]),
         "regret_share": None if regret is None else share(regret, loss - regret),
         "claim_error": claim_error,

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from models.loss.batches import is_convex
 from models.loss.evaluator import evaluate
+from models.loss.intervals import around, margin_of_sum
 from models.loss.objectives import objective
 from models.planning.route import optimise, takes_cuts
 from models.results.changes import changes_between
@@ -19,6 +20,7 @@ from models.yard.leeway import Leeway, allowing
 from models.yard.problem import Problem
 from models.yard.spec import WholeYard
 from models.yard.timetable import Timetable
+from solvers.arrays import Floats
 from solvers.budget import Budget
 
 if TYPE_CHECKING:
@@ -122,16 +124,18 @@ class Frontier:
         """As they are reported, with the evaluator's own losses."""
 
         @cache
-        def loss(number: int, timetable: Timetable | None) -> float:
+        def priced(number: int, timetable: Timetable | None) -> tuple[float, Floats | None]:
             with suppress(DaiyaError):  # today's timetable may have no steady state
-                return evaluate(self.problems[number], timetable).loss if timetable else inf
-            return inf
+                if timetable:
+                    evaluation = evaluate(self.problems[number], timetable)
+                    return evaluation.loss, evaluation.replicates
+            return inf, None
 
-        steps = []
+        steps, today = [], sum(priced(number, own.current)[0] for number, own in enumerate(self.problems))
         for count, rung in rungs.items():
-            total = sum(loss(*own) for own in enumerate(rung.timetables))
-            saving = sum(loss(number, own.current) for number, own in enumerate(self.problems)) - total
-            plan = zip(self.problems, rung.timetables, strict=True)
+            losses, replicates = zip(*(priced(*own) for own in enumerate(rung.timetables)), strict=True)
+            total, plan = sum(losses), zip(self.problems, rung.timetables, strict=True)
             changes = tuple(change for own in plan for change in changes_between(*own))
-            steps.append(Step(count, total, saving if saving < inf else None, rung.status.on(*self.problems), changes))
+            saving, limits = today - total if today < inf else None, around(total, margin_of_sum(replicates))
+            steps.append(Step(count, total, saving, rung.status.on(*self.problems), changes, limits))
         return tuple(steps)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import astuple
 from operator import attrgetter
 
+from models.loss.intervals import half_width
 from models.report.export.csv_file import Cell
 from models.report.export.plain_sheets import plain_sheets
 from models.report.export.workbook import Sheet
@@ -97,11 +98,12 @@ def _comparison_sheet(summary: Summary) -> Sheet:
             *map(result.parts.get, terms),
             "; ".join(result.breaks_limits) or None,
             result.mean_dwell_hours,
+            *[half_width(result.loss_interval)] * summary.is_sampled,
         ]
         for name, method, result in results
     ]
     headers = ["destination", "method", *_METHOD_FIGURES, *(f"loss_{term}" for term in terms), "breaks_limits"]
-    return _sheet("Comparison", [*headers, "mean_dwell_hours"], rows)
+    return _sheet("Comparison", [*headers, "mean_dwell_hours", *["loss_margin"] * summary.is_sampled], rows)
 
 
 def _card_sheet(summary: Summary) -> Sheet:

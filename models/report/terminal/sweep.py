@@ -6,6 +6,7 @@ from rich.cells import cell_len
 from rich.console import Console
 
 from models.loss.approximations import CLAIMS
+from models.loss.intervals import half_width
 from models.report.blocks import TextTable
 from models.report.terminal.console import say, show_table
 from models.report.text import count, figure, percent
@@ -106,9 +107,10 @@ def _headline(run: Run) -> list[str]:
     parts = run.destinations.values()
     method, daily = run.recommended, run.daily(run.recommended)
     result = solution if "destinations" in solution else solution["results"][method]
+    margin = half_width(result.get("loss_interval"))
     return [
         str(sum(part["trains"] for part in parts)),
-        figure(result["loss"], 2),
+        figure(result["loss"], 2) + (f" ± {figure(margin, 2)}" if margin is not None else ""),
         figure(sum(part["unavoidable_loss"] for part in parts), 2),
         figure(daily.mean_wait_hours if daily else None, 2),
         method,
