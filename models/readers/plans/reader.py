@@ -152,7 +152,8 @@ def _file_doubts(sheet: Sheet) -> list[Notice]:
     if unsaved := [f'"{column.title}"' for column in sheet.columns if column.place in table.marks().unsaved_columns]:
         message = f"In {sheet.title}, some cells under {some(unsaved)} are read as blank: they are {UNSAVED_FORMULAS}"
         notices.append(Notice("unsaved_formulas", message))
-    if hidden := [row for number in table.marks().hidden_rows if (row := f"row {number}") in sheet.rows]:
+    unseen = {f"row {number}" for number in table.marks().hidden_rows}
+    if hidden := [row for row in sheet.rows if row in unseen]:
         notices.append(Notice("hidden_rows", f"In {sheet.title}, hidden rows are read like the rest: {some(hidden)}."))
     texts = (text for column in sheet.columns for text in (column.heading, *column.cells))
     if table.guessed_encoding and (name := next((text for text in texts if not text.isascii()), None)):

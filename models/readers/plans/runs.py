@@ -91,7 +91,7 @@ def _seconds(roles: Roles, time: Column, totals: list[bool], unit: str | None) -
     cells = [cell[: found.start()] if found else cell for cell, found in zip(time.cells, later, strict=True)]
     values = np.array([parse_cell("" if total else cell) for cell, total in zip(cells, totals, strict=True)])
     seconds, numbers = values.reshape(-1, 4)[:, 1], values.reshape(-1, 4)[:, 3]
-    if (plain := ~np.isnan(numbers)).any():
+    if (plain := numbers >= 0).any():
         unit = unit or _unit(roles, time, numbers[plain], beside_clocks=not np.isnan(seconds).all())
         # A fraction of a day is often saved with too few digits to give its second.
         seconds[plain] = (to_moments(numbers[plain], unit)[1] / MINUTE).round() * MINUTE

@@ -26,6 +26,7 @@ def said(conversion):
         (WIDE + ",,3,,4\n", "cars_left_out", "7 cars: row 5", 7),
         (WIDE.replace("Port", "Port,DAY").replace(",30", ",30,7"), "blocks_not_taken", "DAY (7 cars)", 7),
         (WIDE.replace("Port", "Port,NO").replace(",30", ",30,7"), "blocks_not_taken", "NO (7 cars)", 7),
+        (WIDE.replace("Port", "Port,Rip track").replace(",30", ",30,7"), "blocks_not_taken", "Rip track (7 cars)", 7),
         (WIDE.replace(",30", ",30,7"), "counts_not_read", "column 6", 0),
         (LONG + "A2,09:00,East,\n", "no_count", "row 5 (A2)", 0),
         (LONG.replace("35", "30") + "A2,09:00,Port,5\n", "repeated_rows", "row 5 (A2)", 0),
@@ -138,6 +139,7 @@ def many(rows):
     [
         ({"inbound": WIDE.replace(",30", ",-30")}, 'row 3, has "-30" under "Port"'),
         ({"inbound": WIDE.replace(",30", ",about 30")}, 'row 3, has "about 30" under "Port"'),
+        ({"inbound": "time,cars\n-1,5\n-2,5\n"}, "no time that can be read"),
         ({"inbound": "\n"}, "lists no trains"),
         ({"inbound": "train,cars\nA1,30\n"}, "clearly holds a time of day"),
         ({"inbound": "train,time,cars\nA1,06:00,0\n"}, "has no cars"),
@@ -173,8 +175,9 @@ def test_refusals(convert, keywords, words):
 def test_merged_cells_hidden_rows_and_formulas_with_no_values(tmp_path):
     book = openpyxl.Workbook()
     inbound, outbound = book.active, book.create_sheet()
-    for row in (["train", "arrival", "North", "Port"], ["A1", "02:45", 20, 5], ["A2", "09:00", 12, "=5*6"]):
-        inbound.append(row)
+    inbound.append(["train", "arrival", "North", "Port"])
+    for row in (["A1", "02:45", 20], ["A2", "09:00", 12], ["A3", "21:30", 5]):
+        inbound.append([*row, "=5*6"])
     inbound.row_dimensions[2].hidden = True
     for row in (["train", "departure", "blocks", "capacity"], ["D1", "06:00", "North, Port", 40], ["D2", "18:00"]):
         outbound.append(row)

@@ -11,6 +11,7 @@ from models.readers.plans.columns.sheets import Column, Sheet
 from models.readers.plans.options import PlanOptions
 
 _OF_CARS = {"cars", "total", "id", "train", "inbound", "planned", "block", "days"}
+_NOT_BLOCKS = {"measure", "total", "cars", "train", "capacity", "id", "time", "days", "week", "date", "loaded", "block"}
 _LONGEST_CUT = 1_000  # a column of larger numbers holds tonnes, feet or train numbers
 
 
@@ -95,7 +96,10 @@ def _find_block_columns(roles: Roles) -> None:
     others = [column for column in roles.free if column.heading and _may_be_block(column) and column not in parts]
     blocks = sorted([*known, *others], key=lambda column: column.place)
     # Under a misspelt heading, a total still adds up.
-    blocks = [c for c in blocks if c in known or len(blocks) < 3 or not _is_sum(c, [b for b in blocks if b != c])]
+    largest = max(blocks, key=lambda column: sum(number for number in column.numbers if number > 0), default=None)
+    rest = [column for column in blocks if column is not largest]
+    if largest and largest not in known and rest[1:] and _is_sum(largest, rest):
+        blocks = rest
     if known and any(_is_sum(total, known) and not _is_sum(total, blocks) for total in totals):
         blocks = [column for column in blocks if column in known or 0 in column.numbers]
     if known or (len(blocks) > 1 and not (totals and _exceed(blocks, totals))):
@@ -103,11 +107,11 @@ def _find_block_columns(roles: Roles) -> None:
 
 
 def _may_be_block(column: Column) -> bool:
-    """A code such as NO or DAY reads as a heading too, but some trains bring a block no cars."""
+    """DAY or "Rip track" reads as another heading, but many trains bring a block no cars."""
     words = meanings(headed_block(column.heading, ()))
-    if not column.holds_numbers or _is_large(column) or words & {"measure", "total", "cars", "train", "capacity"}:
+    if not column.holds_numbers or _is_large(column) or (words and words <= {"total", "cars", "train"}):
         return False
-    return 0 in column.numbers[:-1] or not words & {"id", "time", "days", "week", "date", "loaded", "block"}
+    return 3 * column.numbers.count(0) > len(column.numbers) or not words & _NOT_BLOCKS
 
 
 def unread_counts(roles: Roles) -> list[str]:
