@@ -1,26 +1,28 @@
 """Limits on moving today's trains, added to the model of departures.
 
-A group's times form a ring, which is unrolled so that a train may cross midnight. `gone[k, p]` is 1 if train k has
-left by place p. It exists only inside the train's window: before that it is 0, and at the window's end 1.
+A group's times form a ring, which is unrolled so that a train may cross midnight. It is cut into stretches wherever a
+window begins or ends, and on both sides of today's times, so the model does not grow with the grid. `gone[k, p]` is 1
+if train k has left by the end of stretch p. It exists only inside the train's window: before, it is 0, and after, 1.
 
     left_once:     gone[k, p − 1]  ≤  gone[k, p]
-    in_order:      gone[k + 1, p]  ≤  gone[k, p − 1]            round the ring
-    placed:        departs[t]  =  Σ gone[k, p] − gone[k, p − 1]  over the trains, and the places p of time t
-    move:          moved[k]  =  1 − (gone[k, p] − gone[k, p − 1])  at today's place
+    in_order:      gone[k + 1, p]  ≤  gone[k, p], round the ring;  ≤ gone[k, p − 1] where p is a single time
+    placed:        Σ departs[t] over a stretch  =  Σ gone[k, p] − gone[k, p − 1] over the trains, and its laps p
+    move:          moved[k]  =  1 − (gone[k, p] − gone[k, p − 1])  at today's time
     most_moved:    Σ moved[k] over a destination, or over the yard  ≤  its limit
     total:         … + Σ cost[k]·moved[k]
+                   moved binary
 
-Neither needs to be binary: with `departs` whole, `gone` is a mixture of whole matchings, and the one that moves fewest
-will do. So a linear programme can tell whether a timetable is allowed. But `moved` is the thing to branch on, since
-once it is whole all that is left limits differences of running totals.
+Once `moved` is whole, all that is left limits differences of running totals, so it is the thing to branch on.
 """
 
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
-from solvers.milp.algebra import Constraint, Var, quicksum
+from solvers.milp.algebra import Binary, Constraint, Var, quicksum
 from solvers.milp.departures import Key
 
 
@@ -43,14 +45,32 @@ class Ring:
     times: Sequence[Key]
     trains: Sequence[Movable]
 
+    def in_stretches(self) -> tuple[list[Sequence[Key]], list[Movable]]:
+        """The stretches' times, and the trains with stretches for their places."""
+        size = len(self.times)
+        spans = [(own.first, own.last) for own in self.trains]
+        spans += [(own.home, own.home) for own in self.trains if own.home is not None]
+        starts = sorted({0, *(place % size for first, last in spans for place in (first, last + 1))}) if size else []
+
+        def stretch(place: int) -> int:
+            laps, cell = divmod(place, size) if size else (0, place)
+            return laps * len(starts) + bisect_right(starts, cell) - 1
+
+        trains = [
+            Movable(own.name, stretch(own.first), stretch(own.last), None if own.home is None else stretch(own.home))
+            for own in self.trains
+        ]
+        return [self.times[start:end] for start, end in pairwise([*starts, size])], trains
+
 
 def state_moves(
     model: Any, rings: Sequence[Ring], limits: Mapping[str, tuple[Sequence[str], int]], costs: Mapping[str, float]
 ) -> None:
     """A limit names some trains, and the most of them that may move. Only trains with a limit or a cost are counted."""
-    trains = {train.name: train for ring in rings for train in ring.trains}
+    stretched = [ring.in_stretches() for ring in rings]
+    trains = {train.name: train for _, own in stretched for train in own}
     model.gone = Var([(k, p) for k, train in trains.items() for p in range(train.first, train.last)], bounds=(0, 1))
-    model.moved = Var(list(dict.fromkeys([*costs, *(k for names, _ in limits.values() for k in names)])), bounds=(0, 1))
+    model.moved = Var(list(dict.fromkeys([*costs, *(k for names, _ in limits.values() for k in names)])), domain=Binary)
 
     def gone(train: Movable, place: int) -> Any:
         return 0 if place < train.first else 1 if place >= train.last else model.gone[train.name, place]
@@ -59,19 +79,20 @@ def state_moves(
         return 0 if place is None else gone(train, place) - gone(train, place - 1)
 
     left_once, in_order, placed = {}, {}, {}
-    for ring in rings:
-        size, takers = len(ring.times), defaultdict(list)
-        for number, train in enumerate(ring.trains):
+    for stretches, own in stretched:
+        size, takers = len(stretches), defaultdict(list)
+        for number, train in enumerate(own):
             for place in range(train.first, train.last + 1):
                 takers[place % size].append(leaves(train, place))
             for place in range(train.first + 1, train.last):
                 left_once[train.name, place] = gone(train, place - 1) <= gone(train, place)
-            before, lap = ring.trains[number - 1], size * (number == 0)
+            before, lap = own[number - 1], size * (number == 0)
             for place in range(train.first, min(train.last, before.last - lap) + 1):
-                in_order[train.name, place] = gone(train, place) <= gone(before, place + lap - 1)
-        for cell, time in enumerate(ring.times):
-            placed[time] = model.departs[time] == quicksum(takers[cell])
-            if not takers[cell]:
+                is_single = len(stretches[place % size]) == 1
+                in_order[train.name, place] = gone(train, place) <= gone(before, place + lap - is_single)
+        for place, times in enumerate(stretches):
+            placed[times[0]] = quicksum(model.departs[time] for time in times) == quicksum(takers[place])
+            for time in () if takers[place] else times:
                 model.departs[time].setub(0)
 
     _state(model, "left_once", left_once)
