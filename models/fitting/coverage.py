@@ -71,9 +71,17 @@ def parse_weekdays(text: str) -> frozenset[int]:
 
 def weekdays_of(log: ArrivalLog, days: Ints) -> Ints:
     """Monday is 0."""
+    return (days + first_weekday(log, "--weekdays")) % 7
+
+
+def first_weekday(log: ArrivalLog, flag: str) -> int:
+    """That of the log's day 0, which the flag needs to know."""
     if log.first_date is None:
-        raise InputError("The log has no dates, so its weekdays are unknown: remove --weekdays.")
-    return (days + log.first_date.weekday()) % 7
+        raise InputError(
+            f"The log has no dates, so its weekdays are unknown: give it a column of dates, add --year if they lack "
+            f"only that, or remove {flag}."
+        )
+    return log.first_date.weekday()
 
 
 def holes(busy: Ints) -> Ints:

@@ -21,7 +21,7 @@ from models.yard.days import EVERY_DAY, format_days, on_day, parse_days
 from models.yard.errors import InputError
 from models.yard.log import ArrivalLog, distinct
 from models.yard.spec import MAX_CARS_PER_DAY, MAX_DISPERSION, ArrivalsSection, Yard
-from solvers.arrays import Bools, Floats
+from solvers.arrays import Floats, Ints
 
 _SLOT = 15 * MINUTE
 _LONGEST_DELAY = DAY // MINUTE
@@ -82,11 +82,10 @@ class CommonGround:
     """How many destinations there are."""
 
 
-def estimate(name: str, own: Bools, trains: Sequence[RecurringTrain], common: CommonGround) -> FittedLaw:
-    """`own` marks the destination's rows, and `trains` hold some of them."""
+def estimate(name: str, own: Ints, trains: Sequence[RecurringTrain], common: CommonGround) -> FittedLaw:
+    """`own` are the destination's rows, and `trains` hold some of them."""
     log, days = common.log, common.days
-    day = np.searchsorted(days.numbers, log.day)
-    totals = np.bincount(day[own], log.cars[own], len(days)).astype(float)
+    totals = np.bincount(np.searchsorted(days.numbers, log.day[own]), log.cars[own], len(days)).astype(float)
     if totals.mean() > MAX_CARS_PER_DAY:
         raise InputError(
             f"{name} has {totals.mean():,.0f} cars a day: the limit is {MAX_CARS_PER_DAY:,}. Check --count-column "
@@ -99,7 +98,7 @@ def estimate(name: str, own: Bools, trains: Sequence[RecurringTrain], common: Co
     rounding = rounding_of(log.second[flow]) if distinct(log.times[flow]).size >= _FEWEST_TIMES else 1
     slot = lcm(rounding, _SLOT) if rounding >= 10 * MINUTE else _SLOT
     slots = DAY // slot
-    cells = day[flow] * slots + log.second[flow] // slot
+    cells = np.searchsorted(days.numbers, log.day[flow]) * slots + log.second[flow] // slot
     counts = np.bincount(cells, log.cars[flow], len(days) * slots).reshape(len(days), slots).astype(float)
 
     arrivals: dict[str, Any] = {}

@@ -96,8 +96,7 @@ def fit_log(log: ArrivalLog, options: FitOptions) -> Fit:
     if not used.cars.size:
         raise InputError("No cars arrive on the days kept, so there is nothing to fit: check the counts and filters.")
     days = week_of(log, coverage.days) if setting.week else LoggedDays(coverage.days)
-    group = np.zeros(used.cars.size, dtype=np.intp) if used.group is None else used.group
-    parts = {(log.group_names or [log.reading.name])[index]: group == index for index in np.unique(group)}
+    parts = _rows_by_destination(used)
     trains = [[] for _ in parts] if options.poisson else find_trains(used, list(parts.values()), days, options.delays)
     week = divide_week(used, days, [train for own in trains for train in own])
     common = CommonGround(used, days, week.flow, setting, options.poisson, len(parts))
@@ -154,6 +153,13 @@ def _day_called(flag: str, text: str, log: ArrivalLog) -> int:
     except ValueError:
         example = log.day_name(int(log.day[-1])).removeprefix("day ")
         raise InputError(f'{flag} has "{text}": write a day of this log, such as {example}.') from None
+
+
+def _rows_by_destination(log: ArrivalLog) -> dict[str, Ints]:
+    """Of those that have any. A log that is not split has one, under its own name."""
+    if log.group is None:
+        return {log.reading.name: np.arange(log.cars.size)}
+    return {log.group_names[index]: np.flatnonzero(log.group == index) for index in np.unique(log.group)}
 
 
 def _given(options: FitOptions) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from models.fitting.coverage import first_weekday
 from models.fitting.inbound.recurring import RecurringTrain, rows_left
 from models.fitting.levels import find_odd_days
 from models.fitting.weekdays import SLOT, Groups, LoggedDays, alike_weekdays, divided, profiles
@@ -33,11 +34,7 @@ class Division:
 
 def week_of(log: ArrivalLog, numbers: Ints) -> LoggedDays:
     """These days of the log, with their weekdays told apart."""
-    if log.first_date is None:
-        raise InputError(
-            "The log has no dates, so its weekdays are unknown: give it a column of dates, or remove --horizon week."
-        )
-    days = LoggedDays(numbers, len(WEEKDAYS), log.first_date.weekday())
+    days = LoggedDays(numbers, len(WEEKDAYS), first_weekday(log, "--horizon week"))
     if missing := [name for day, name in enumerate(WEEKDAYS) if day not in days.weekdays]:
         raise InputError(
             f"The days fitted include no {' or '.join(missing)}, and a week needs each weekday: fit on more days, or "
@@ -50,7 +47,7 @@ def divide_week(log: ArrivalLog, days: LoggedDays, trains: Sequence[RecurringTra
     """One division serves every destination, since they share their timetables' groups."""
     if days.period == 1:
         return Division(((0,),), ((0,),))
-    counts = profiles(log, rows_left(np.ones(log.cars.size, dtype=bool), trains), days.numbers)
+    counts = profiles(log, rows_left(np.arange(log.cars.size), trains), days.numbers)
     totals = np.bincount(np.searchsorted(days.numbers, log.day), log.cars, len(days)).astype(float)
     odd = find_odd_days(days.weekdays, totals)  # Easter would otherwise make Mondays like Fridays
     found = alike_weekdays(counts[~odd], days.weekdays[~odd])

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -48,9 +49,11 @@ class ArrivalLog:
     second: Ints
     """After midnight, in [0, DAY)."""
     cars: Ints
+    """How many came. It may be 0."""
     group: Ints | None = None
     """Each row's index in `group_names`, where the log is split by destination."""
     group_names: tuple[str, ...] = ()
+    """The destinations, where the log is split."""
     first_date: date | None = None
     """The calendar date of day 0, where the log has dates."""
     first_day_number: int = 1
@@ -60,14 +63,17 @@ class ArrivalLog:
     unwanted_days: frozenset[int] = frozenset()
     """Days that a filter on the day itself, such as on the month, has removed. They are not empty days."""
     reading: Reading = field(default_factory=Reading)
+    """What was read, and how."""
     notices: tuple[Notice, ...] = ()
+    """The reader's warnings."""
     planned: Floats | None = None
     """Each row's planned time, on the scale of `times`, or NaN; None where the log has none, or none was asked for."""
     train: Ints | None = None
     """Each row's index in `train_names`, or -1; None likewise."""
     train_names: tuple[str, ...] = ()
+    """As the log writes them."""
 
-    @property
+    @cached_property
     def times(self) -> Ints:
         """Seconds after the start of day 0."""
         return self.day * DAY + self.second

@@ -63,7 +63,7 @@ class Holdout:
 
     def to_dict(self) -> dict[str, Any]:
         replay = self.evidence.to_dict()
-        document = {
+        document: dict[str, Any] = {
             "days": replay["days"],
             "first_day": self.first_day,
             "last_day": self.last_day,

@@ -32,7 +32,8 @@ def find_named(log: ArrivalLog, days: LoggedDays) -> list[RecurringTrain]:
         for rows in _by_key(np.flatnonzero(log.train >= 0), log.train):
             name = log.train_names[log.train[rows[0]]]
             trains += [replace(train, name=name) for train in _trains_among(log, planned, rows, days)]
-    for rows in _by_key(rows_left(~np.isnan(planned), trains), np.nan_to_num(planned).astype(np.intp) % DAY):
+    left = rows_left(np.flatnonzero(~np.isnan(planned)), trains)
+    for rows in _by_key(left, np.nan_to_num(planned).astype(np.intp) % DAY):
         trains += _trains_among(log, planned, rows, days)
     return trains
 

@@ -89,12 +89,9 @@ class RecurringTrain:
         return [self.on(group, days) for group in groups] if is_divided else [self]
 
 
-def rows_left(marked: Bools, trains: Iterable[RecurringTrain]) -> Ints:
-    """Those of the marked rows that are on none of the trains."""
-    left = marked.copy()
-    for train in trains:
-        left[train.rows] = False
-    return np.flatnonzero(left)
+def rows_left(rows: Ints, trains: Iterable[RecurringTrain]) -> Ints:
+    """Those of the rows that are on none of the trains."""
+    return rows[~np.isin(rows, np.concatenate([rows[:0], *(train.rows for train in trains)]))]
 
 
 def nearest_day(times: Ints, second: int) -> Ints:

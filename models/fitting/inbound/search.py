@@ -13,19 +13,19 @@ from models.fitting.weekdays import LoggedDays
 from models.yard.clock import DAY, HOUR, MINUTE
 from models.yard.log import ArrivalLog
 from models.yard.spec import MAX_INBOUND
-from solvers.arrays import Bools, Ints
+from solvers.arrays import Ints
 
 _FEWEST_DAYS = 3
 
 
-def find_trains(log: ArrivalLog, parts: Sequence[Bools], days: LoggedDays, delays: bool) -> list[list[RecurringTrain]]:
-    """`parts` marks each destination's rows. Without `delays`, only trains that keep good time are looked for."""
+def find_trains(log: ArrivalLog, parts: Sequence[Ints], days: LoggedDays, delays: bool) -> list[list[RecurringTrain]]:
+    """`parts` holds each destination's rows. Without `delays`, only trains that keep good time are looked for."""
     if len(days) < _FEWEST_DAYS:
         return [[] for _ in parts]
     shared = _late_trains(log, days) if delays else []
     found = []
     for own in parts:
-        trains = [train.only(own[train.rows]) for train in shared]
+        trains = [train.only(np.isin(train.rows, own)) for train in shared]
         for train in find_windows(log, rows_left(own, trains), days, _step(log.second[own])):
             trains += (train.about_its_median(log, days) if delays else train).by_load(log, days)
         fullest = sorted((train for train in trains if train.rows.size), key=lambda train: -log.cars[train.rows].sum())
@@ -41,7 +41,7 @@ def rounding_of(seconds: Ints) -> int:
 def _late_trains(log: ArrivalLog, days: LoggedDays) -> list[RecurringTrain]:
     """Among all the rows, since a whole train is plainer to see than one destination's part of it."""
     trains = find_named(log, days)
-    trains += find_long_cuts(log, rows_left(np.ones(log.cars.size, dtype=bool), trains), days, _step(log.second))
+    trains += find_long_cuts(log, rows_left(np.arange(log.cars.size), trains), days, _step(log.second))
     return [part for train in trains for part in train.by_load(log, days)]
 
 

@@ -1,6 +1,6 @@
 """`fit --holdout` on the terminal: how each timetable fared on days that the fit had not seen."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from rich.console import Console
@@ -92,7 +92,7 @@ def _cells(figures: Figures, digits: int) -> list[str]:
     return [figure(seen.value if seen else None, digits), figure(predicted, digits), span(chance, digits)]
 
 
-def _show_destinations(console: Console, volumes: Mapping[str, Volume], each: list[Rows]) -> None:
+def _show_destinations(console: Console, volumes: Mapping[str, Volume], each: Sequence[Rows]) -> None:
     rows = []
     for (name, volume), own in zip(volumes.items(), each, strict=True):
         best = _cells(own[HINDSIGHT][0], 1)[0] if HINDSIGHT in own else "-"

@@ -152,7 +152,7 @@ def differences(evidence: AnyEvidence, per: str) -> Iterator[str]:
         if difference.margin is not None:
             doubt = ", which this run cannot tell from none" if difference.margin >= abs(difference.value) else ""
             text += f" (give or take {figure(difference.margin)}){doubt}"
-        elif ends and ends[0] < 0 < ends[1]:
+        elif ends and ends[0] < 0 < ends[1] and is_inside(difference.value, ends):
             text += f"; over {count(evidence.days, 'day')}, chance alone can put either ahead"
         yield text + "."
 
