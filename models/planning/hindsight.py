@@ -36,7 +36,9 @@ def on_record(problem: Problem, record: Record) -> Problem:
     problem, period = problem.repeated(), problem.horizon.period
     processing = problem.yard.arrivals.processing_minutes
     start = int(problem.horizon.wrap(record.start_in(problem) + to_seconds(processing) - problem.origin))
-    section = ArrivalsSection(rates=_mean_rates(record, period // DAY), processing_minutes=processing)
+    section = ArrivalsSection.model_validate(
+        {"rates": _mean_rates(record, period // DAY), "processing_minutes": processing}
+    )
     arrivals = Arrivals(section, problem.origin, 2, period)
     times, cars = np.asarray(record.times, dtype=np.intp) + start, np.asarray(record.cars, dtype=np.intp)
     arrivals.recorded = RecordedCars(times, cars, start, start + record.days * DAY)

@@ -30,8 +30,8 @@ def setting(summary: Summary) -> str:
         running += " a week" * summary.horizon.has_weekdays
     else:
         cars = f"{count(len(summary.destinations), 'destination')}, {cars}"
-    if days := summary.replayed_days:
-        return f"{cars}, {running}, on {count(days, 'recorded day')}"
+    if summary.replayed_days:
+        return f"{cars}, {running}, on {count(summary.replayed_days, 'recorded day')}"
     if summary.horizon.repeats:
         return f"{cars}, {running}, repeated without end"
     if summary.horizon.is_one_day:

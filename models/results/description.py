@@ -115,7 +115,7 @@ def _repeated(problem: Problem, timetable: Timetable, evaluation: Evaluation) ->
 def _trains(problem: Problem, evaluation: Evaluation, names: Sequence[str | None]) -> tuple[Train, ...]:
     runs = evaluation.runs
     rows = [
-        Train(problem.horizon.day_of(time), problem.clock(time), *figures, names[slot])
+        replace(Train(problem.horizon.day_of(time), problem.clock(time), *figures), name=names[slot])
         for time, slot, figures in zip(runs.ends, runs.slots, evaluation.by_run(problem).tolist(), strict=True)
     ]
     return tuple(rows[run] for run in problem.horizon.shown_order(runs.ends))

@@ -118,7 +118,8 @@ class Arrivals:
 
     def mean(self, start: ArrayLike, end: ArrayLike) -> Floats:
         flow, first, last = self.split(start, end)
-        return flow + (self._ready_means[last] - self._ready_means[first])
+        mean: Floats = flow + (self._ready_means[last] - self._ready_means[first])
+        return mean
 
     def moments(self, start: ArrayLike, end: ArrayLike) -> tuple[Floats, Floats]:
         """The mean and variance of the count."""

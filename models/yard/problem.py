@@ -113,6 +113,10 @@ class Problem:
         """The same yard with every inbound train on time."""
         return replace(self, arrivals=self.arrivals.on_time)
 
+    def steadied(self) -> "Problem":
+        """The same yard with every late train at its median delay, so that the exact evaluator applies."""
+        return replace(self, arrivals=self.arrivals.at_median_delays) if self.is_sampled else self
+
     def clock(self, time: float) -> str:
         return self.limits.clock(time)
 

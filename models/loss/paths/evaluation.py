@@ -1,10 +1,12 @@
 """The loss that is reported where the exact evaluator does not apply: from fresh sampled days, or from a log."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from models.loss import steady
+from models.loss.carry_over import Stage
 from models.loss.evaluator import Evaluation, evaluate
 from models.loss.intervals import margin
 from models.loss.paths.drawing import fresh_sample
@@ -20,6 +22,9 @@ from solvers.arrays import Floats
 class PathEvaluation(Evaluation):
     """It has no stages. The laws of the wait and of the cars on hand are read from `queue`."""
 
+    stages: Sequence[Stage] = ()
+    opening: Floats = field(default_factory=lambda: np.ones(1))
+    widest: int = 0
     queue: PathQueue
     figures: Floats
 
@@ -37,7 +42,7 @@ def _on_record(problem: Problem, runs: Runs) -> PathEvaluation:
     terms, cars = queue.terms(runs.ends[None]), queue.scale * queue.paths.totals[-1]
     parts = {name: max(part.item(), 0.0) for name, part in terms.parts(problem).items()}
     wait = (terms.first + terms.left).item() / cars if cars else None
-    return PathEvaluation(parts, wait, runs, (), np.ones(1), 0, queue=queue, figures=_by_run(queue, runs))
+    return PathEvaluation(parts, wait, runs, queue=queue, figures=_by_run(queue, runs))
 
 
 def _estimate(problem: Problem, timetable: Timetable, runs: Runs) -> PathEvaluation:
@@ -48,42 +53,41 @@ def _estimate(problem: Problem, timetable: Timetable, runs: Runs) -> PathEvaluat
     """
     if runs.horizon.repeats:
         steady.require_keeping_up(problem, len(runs))
-    steadied, sampling = replace(problem, arrivals=problem.arrivals.at_median_delays), problem.sampling
-    base, stock = evaluate(steadied, timetable), timetable.opening_stock
-    first, first_squared = _first_waits(problem, runs) - _first_waits(steadied, runs)
+    steadied, sampling, stock = problem.steadied(), problem.sampling, timetable.opening_stock
+    base, nothing = evaluate(steadied, timetable), np.zeros(sampling.groups)
+    first, first_squared = (_first_waits(problem, runs) - _first_waits(steadied, runs))[:, None] + nothing
     changes, shifts = [], []
     for block in range(sampling.most_blocks):
         sample = fresh_sample(problem, len(runs), block)
         pair = [PathQueue(problem, paths, len(runs), stock) for paths in (sample.late, sample.steadied)]
         changes.append(np.subtract(*(_carry_over_terms(queue, runs) for queue in pair)))
         shifts.append(np.subtract(*(_by_run(queue, runs) for queue in pair)))
-        left, measured, empty = np.mean(changes, axis=0)
-        terms = Terms(first + 0 * left, first_squared + 0 * left, left, measured, empty)
+        terms = Terms(first, first_squared, *np.mean(changes, axis=0))
         losses = base.loss + terms.loss(problem)
-        if sample.shape.is_short:
-            losses = _widened(
-                losses, abs(float(replace(terms, first=0 * left, first_squared=0 * left).loss(problem).mean()))
-            )
+        if sample.shape.is_short:  # more such days would not help, and the whole sampled part may be wrong
+            losses = _widened(losses, abs(replace(terms, first=nothing, first_squared=nothing).loss(problem).mean()))
+            break
         # Looking only at powers of two gives like timetables the same days, and a lucky look few chances.
-        if not block & (block + 1) and (sample.shape.is_short or margin(losses) <= sampling.precision * losses.mean()):
+        if not block & (block + 1) and margin(losses) <= sampling.precision * losses.mean():
             break
 
     parts = {name: max(base.parts[name] + float(part.mean()), 0.0) for name, part in terms.parts(problem).items()}
-    assert base.mean_wait is not None
-    cars = (problem.cars + stock) * problem.horizon.loss_share
-    wait = base.mean_wait + (first + float(left.mean())) / cars
-    figures = _balanced(problem, runs, stock, base.by_run(steadied) + np.mean(shifts, axis=0))
-    replicates = losses - losses.mean() + sum(parts.values())
+    waits = (base.mean_wait or 0) + (terms.first + terms.left) / ((problem.cars + stock) * problem.horizon.loss_share)
     return PathEvaluation(
-        parts, wait, runs, (), np.ones(1), 0, replicates, margin(left) / cars, queue=pair[0], figures=figures
+        parts,
+        float(waits.mean()),
+        runs,
+        replicates=losses - losses.mean() + sum(parts.values()),
+        wait_margin=margin(waits),
+        queue=pair[0],
+        figures=_balanced(problem, runs, stock, base.by_run(steadied) + np.mean(shifts, axis=0)),
     )
 
 
 def _first_waits(problem: Problem, runs: Runs) -> Floats:
     """The wait for the first train, and its squares. They depend on the mean arrivals alone."""
-    arrivals = problem.arrivals
-    waits = [wait(runs.starts, runs.ends).sum() for wait in (arrivals.wait, arrivals.squared_wait)]
-    return np.array(waits) * problem.horizon.loss_share
+    waits = [wait(runs.starts, runs.ends).sum() for wait in (problem.arrivals.wait, problem.arrivals.squared_wait)]
+    return np.asarray(np.multiply(waits, problem.horizon.loss_share))
 
 
 def _carry_over_terms(queue: PathQueue, runs: Runs) -> Floats:
@@ -93,7 +97,7 @@ def _carry_over_terms(queue: PathQueue, runs: Runs) -> Floats:
 
 
 def _widened(losses: Floats, allowance: float) -> Floats:
-    """Where the rings are too short, the interval allows for the whole sampled part being wrong."""
+    """The same mean, with so much more margin."""
     spread = losses - losses.mean()
     return np.asarray(losses.mean() + spread * (1 + allowance / (margin(losses) or np.inf)))
 
@@ -105,9 +109,8 @@ def _by_run(queue: PathQueue, runs: Runs) -> Floats:
     empty, left = np.diff(levels, axis=0), surplus + levels[1:]
     counted = queue.paths.is_counted(runs.ends)
     figures = [capacity - empty, empty, left, empty == 0, left > 0, left > capacity]
-    return np.column_stack([figure.sum(axis=1, where=counted) for figure in figures]) / np.maximum(
-        counted.sum(axis=1, keepdims=True), 1
-    )
+    totals = np.column_stack([figure.sum(axis=1, where=counted) for figure in figures])
+    return np.asarray(totals / counted.sum(axis=1, keepdims=True))
 
 
 def _balanced(problem: Problem, runs: Runs, stock: int, figures: Floats) -> Floats:

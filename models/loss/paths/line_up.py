@@ -37,7 +37,8 @@ class LineUp:
 
     def ready_total(self, after: Ints, last: Ints) -> Ints:
         """The same, summed over a range of cars."""
-        return self._total(self.places + last) - self._total(self.places + after) - (last - after) * self.starts
+        within_path = self._total(self.places + last) - self._total(self.places + after)
+        return np.asarray(within_path - (last - after) * self.starts)
 
     def _total(self, cars: Ints) -> Ints:
         if len(cars) > 1:

@@ -11,6 +11,7 @@ the exact one is. One train leaves at each slot.
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -81,8 +82,8 @@ class PathQueue:
         problem, paths, passes = self.problem, self.paths, self._passes
         ends = np.sort(problem.horizon.wrap(ends), axis=1) if self.is_ring else ends
         times, columns = np.unique(ends, return_inverse=True)
-        counts, cars, seconds, marks = zip(*map(paths.ready_by, [*times.tolist(), paths.length]), strict=True)
-        cars, seconds = map(self._grouped, (cars, seconds))
+        counts, *by_group, marks = zip(*map(paths.ready_by, [*times.tolist(), paths.length]), strict=True)
+        cars, seconds = map(self._grouped, by_group)
         # A train that moves past no car leaves every carry-over as it was, and the solver's rows are such neighbours.
         is_new = np.append(True, np.diff(np.array(marks)[columns], axis=0).any(axis=1))
         distinct, step, table = columns[is_new], max(_CHUNK_ENTRIES // paths.passes, 1), np.array(counts)
@@ -199,4 +200,5 @@ class PathQueue:
     def _surplus(self) -> Ints:
         """Along each ring, the cars so far less the room so far, from 0."""
         by_lap = (self.paths.cars - self.room).reshape(-1, self.paths.laps).T
-        return np.cumsum(np.vstack([0 * by_lap[0], by_lap]), axis=0).astype(self._type, order="C")[:, None]
+        surplus: Any = np.cumsum(np.vstack([0 * by_lap[0], by_lap]), axis=0).astype(self._type, order="C")
+        return np.asarray(surplus[:, None])

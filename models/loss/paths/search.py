@@ -56,7 +56,7 @@ def _luck(problem: Problem, runs: int) -> Floats:
     """By group, the sampled less the exact loss of evenly spaced trains, with every late train at its median delay."""
     from models.loss.exact_batch import ExactBatch  # its FFT takes a while to import
 
-    sample, steadied = search_sample(problem, runs), replace(problem, arrivals=problem.arrivals.at_median_delays)
+    sample, steadied = search_sample(problem, runs), problem.steadied()
     if sample.shape.is_short:  # then its mean is not 0
         return np.zeros(sample.shape.groups)
     evenly = np.linspace(0, sample.steadied.length, runs + 1)[None, 1:].round()

@@ -54,8 +54,7 @@ def search_widely(
     neighbourhoods = moves.neighbourhoods()
     if problem.horizon.has_calendar and (method == "exact" or not hints):  # an approximation keeps exact's calendar
         # It only proposes, so it may take late trains at their median delays.
-        steadied = replace(problem, arrivals=problem.arrivals.at_median_delays) if problem.is_sampled else problem
-        neighbourhoods.insert(0, [cache(partial(better_calendar, steadied, budget))])
+        neighbourhoods.insert(0, [cache(partial(better_calendar, problem.steadied(), budget))])
 
     bound, can_list = None, tuning.enumerates and not problem.horizon.has_calendar
     every = list(islice(moves.every_timetable(), search.allowance + 1)) if can_list else []
