@@ -62,7 +62,7 @@ def _lateness(delays: Delays, trains: list[Train]) -> str:
 
 
 def _rows(own: Destination) -> list[list[str]]:
-    first, *later = map(_train, own.trains) if own.trains else "-"
+    first, *later = list(map(_train, own.trains)) or ["-"]
     figures = [figure(own.cars_per_day).removesuffix(".0"), str(own.capacity), percent(own.load, 0)]
     return [
         [own.name, ", ".join(own.blocks) or "all", first, *figures],
