@@ -1,9 +1,11 @@
 """Which losses are convex in the count of trains gone, and the batch evaluator for each."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from models.loss.exact_batch import ExactBatch
 from models.loss.paths.search import search_losses
+from models.loss.swept_batch import SweptBatch
 from models.yard.problem import Problem
 from solvers.arrays import Floats
 from solvers.budget import Budget
@@ -24,7 +26,18 @@ def is_convex(problem: Problem) -> bool:
     )
 
 
-def batch_loss(problem: Problem, budget: Budget, opening_stock: int = 0) -> BatchLoss:
+def is_swept(problem: Problem) -> bool:
+    """Whether rows are priced far sooner if they come in sweeps."""
+    return problem.horizon.has_calendar and problem.arrivals.is_independent and problem.yard.waiting == "left_behind"
+
+
+def batch_loss(problem: Problem, budget: Budget, opening_stock: int = 0, any_more_stock: bool = False) -> BatchLoss:
+    """With `any_more_stock`, the result is a bound on the loss from this opening stock or any larger one."""
+    if is_swept(problem):
+        return SweptBatch(problem, budget, opening_stock, any_more_stock)
+    if any_more_stock:  # more cars never wait less, but may fill every empty slot
+        weights = problem.yard.weights.model_copy(update={"shortfall": 0})
+        problem = replace(problem, yard=problem.yard.model_copy(update={"weights": weights}))
     if problem.arrivals.is_independent:
         return ExactBatch(problem, budget, opening_stock)
 

@@ -76,7 +76,7 @@ def splits_by_interval(problem: Problem) -> bool:
 
 
 def day_chain(problem: Problem, grid: Grid, method: str = "exact", tolls: Floats | None = None) -> tuple[Chain, Floor]:
-    """The chain and a floor under it. For the quadratic measure the chain is itself only a lower bound."""
+    """The chain and a floor under it."""
     true_arrivals = TrueArrivals(problem.arrivals, grid.nodes)
     if problem.yard.dispatch:
         floor = linear.flat_floor(linear.accumulation_floor(problem, grid))

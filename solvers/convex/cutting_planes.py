@@ -38,9 +38,11 @@ class Tuning:
     """The same, after a start from coarser cells."""
     node_step: float = 0.5
     """The same, below the root."""
+    coarsens: bool = True
     coarse_gap: float = 2e-3
     coarse_nodes: int = 30
     dives: bool = True
+    """Whether a node's nearer child is taken next, to reach a solution soon."""
     nodes: float = inf
     patience: int = 50
     """Rounds for which a slack cut stays in the programme; fewer with many terms."""
@@ -129,7 +131,6 @@ class CuttingPlanes:
             if not children and not self._is_settled(root, 4 * tuning.settled):
                 # A far better incumbent shows that the root was left too soon, and its branches chosen blindly.
                 node, self._open, self._least_closed = root, [root], inf
-        self.count = count
 
     def _raise_bound(self, budget: Budget) -> None:
         self.bound = max(self.bound, min([self._least_closed, *(node.bound for node in self._open)]))
@@ -203,7 +204,7 @@ class CuttingPlanes:
 
     def _coarse_start(self, budget: Budget) -> list[Floats] | None:
         """Solve roughly on every few cells, for an incumbent and a centre. That bound says nothing of the others."""
-        if (stride := stride_for(self._terms)) == 1:
+        if not self._tuning.coarsens or (stride := stride_for(self._terms)) == 1:
             return None
         each = list(zip(self._terms, self._incumbent.best.placements, strict=True))
         coarse, highs = [Coarsening.of(term, stride, placement) for term, placement in each], self._highs.copy()

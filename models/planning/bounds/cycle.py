@@ -12,6 +12,7 @@ from itertools import islice
 
 import numpy as np
 
+from models.loss.batches import is_convex
 from models.loss.carry_over import excess_table
 from models.planning.bounds.linear import interval_prices
 from models.planning.search.calendars import Ways, best_plan, by_opening_stock, cycle_width, expect_level
@@ -46,6 +47,8 @@ def cycle_bound(problem: Problem, grid: Grid, cutoff: float, budget: Budget, few
     """
     width, bound = cycle_width(problem), 0.0
     timetables = list(islice(Moves(problem, grid).every_timetable(), few + 1))
+    if len(timetables) > few and is_convex(problem):  # cuts do far better
+        return bound, []
     with suppress(OutOfBudget):
         work, days_waiting = _Work(budget), _least_days_waiting(problem, grid, width, budget)
         for most in (1, 8) if len(timetables) > few else (1,):

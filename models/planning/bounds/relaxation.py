@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from models.planning.bounds import linear
 from models.planning.bounds.cycle import cycle_bound
 from models.planning.bounds.dispatch import dispatch_bound
-from models.planning.dp_model import day_chain
 from models.planning.search.tuning import DEFAULT_TUNING, SearchTuning
 from models.results.solution import PROVEN_GAP
 from models.yard.grid import Grid
@@ -13,7 +12,6 @@ from models.yard.problem import Problem
 from models.yard.timetable import Timetable
 from solvers.arrays import Floats
 from solvers.budget import Budget
-from solvers.dp.solver import search
 from solvers.paths.laps import bound_laps
 from solvers.paths.layers import cheapest_path, distances_to_end
 
@@ -47,9 +45,6 @@ def relax(
         bound, suggestions = dispatch_bound(problem, grid, cutoff, budget)
         waits = Relaxation(0) if grid.horizon.repeats else _wait_for_next_slot(problem, grid)
         return Relaxation(max(bound, waits.bound + problem.unavoidable_loss), suggestions + waits.suggestions)
-    if problem.horizon.is_one_day:  # the quadratic measure
-        outcome = search(*day_chain(problem, grid, method, tolls), problem.trains, budget)
-        return Relaxation(outcome.bound, [grid.nodes[outcome.path[1:]]])
     clear_of_cutoff = cutoff + 2 * PROVEN_GAP * (1 + cutoff)  # so that cutting off every timetable proves nothing
     laps = bound_laps(linear.queue_floor(problem, grid, method, tolls), problem.trains, clear_of_cutoff, budget)
     at_once = problem.unavoidable_loss + (backlog_floor(problem) if method == "exact" else 0)

@@ -16,10 +16,11 @@ from models.yard.clock import DAY, format_clock, to_seconds
 from models.yard.grid import Grid
 from models.yard.problem import Problem
 from models.yard.spec import WholeYard
-from solvers.arrays import Ints
+from solvers.arrays import Floats, Ints
 from solvers.budget import Budget
 from solvers.convex.closure import Cuts, Multimodular, Term
 from solvers.convex.memory import Remembered
+from solvers.milp.cycle import state_runs
 from solvers.milp.departures import Holds, Key, Service, state_departures
 
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
@@ -48,8 +49,10 @@ class Line:
 
     @cached_property
     def function(self) -> Multimodular:
-        losses = Remembered(lambda cells, error: self._losses(self.choices.ends(cells), error))
-        return Multimodular(*self.choices.segments, losses)
+        return Multimodular(*self.choices.segments, Remembered(self._evaluate))
+
+    def _evaluate(self, placements: Ints, error: float) -> tuple[Floats, Floats]:
+        return self._losses(self.choices.ends(placements), error)
 
     @cached_property
     def _losses(self) -> BatchLoss:
@@ -89,11 +92,13 @@ class Formulation:
         if most_moved is None and yard and yard.changes:
             most_moved = yard.changes.max_moved
         limit_moves(self.model, [line.choices for line in lines], self.keys, most_moved, is_priced)
-
-    @property
-    def leading(self) -> list[list[Any]]:
-        """What to branch on before the times."""
-        return [[moved] for moved in self.model.moved.values()] if hasattr(self.model, "moved") else []
+        self.counts = [[self.model.departs[key] for key in keys] for keys in self.keys]
+        """By line, the variables of which its loss is a function."""
+        self.leading = [[moved] for moved in getattr(self.model, "moved", {}).values()]
+        """What to branch on before those."""
+        if (problem := lines[0].problem).horizon.has_calendar:
+            self.leading += self.counts
+            self.counts = [state_runs(self.model, self.keys[0], problem.trains, problem.days, problem.runs)]
 
     def with_lines(self, lines: Sequence[Line]) -> "Formulation":
         """The same model, with other losses on the same choices."""
@@ -105,14 +110,8 @@ class Formulation:
     @cached_property
     def terms(self) -> list[Term]:
         return [
-            Term(
-                line.function,
-                [self.model.departs[key] for key in keys],
-                self.model.loss[line.name],
-                line.choices.first_guess(),
-                line.cuts,
-            )
-            for line, keys in zip(self.lines, self.keys, strict=True)
+            Term(line.function, counts, self.model.loss[line.name], line.choices.first_guess(), line.cuts)
+            for line, counts in zip(self.lines, self.counts, strict=True)
         ]
 
     def _key(self, line: Line, *label: str) -> Key:

@@ -146,7 +146,7 @@ class Moves:
         """Change a cycle's opening stock, or many of its cancellations at once."""
         if not self.problem.horizon.has_calendar:
             return []
-        moves: list[Move[Timetable]] = [partial(_restock, way * cars) for cars in (27, 9, 3, 1) for way in (1, -1)]
+        moves = restocks()
         if every := range(self.problem.cancellations):
             moves += [partial(self._recancel, every, partial(_to_slot, slot)) for slot in range(self.problem.trains)]
         return moves
@@ -183,6 +183,10 @@ class Moves:
 
 def _to_slot(slot: int, day: int, _: int) -> tuple[int, int]:
     return day, slot
+
+
+def restocks() -> list[Move[Timetable]]:
+    return [partial(_restock, way * cars) for cars in (27, 9, 3, 1) for way in (1, -1)]
 
 
 def _restock(cars: int, timetable: Timetable) -> Timetable | None:

@@ -211,7 +211,7 @@ def _is_joint(layout: Layout, method: str) -> bool:
     """One model serves a convex loss, unless the DP can price each day. Column generation serves the rest if it can."""
     problems = [own.problem for own in layout.destinations]
     is_provable = method == "exact" and all(map(is_convex, problems))
-    if any(Leeway.of(own).is_limited for own in problems):
+    if any(Leeway.of(own).is_limited or own.yard.waiting == "quadratic" for own in problems):
         return True
     return any(map(needs_model, problems)) or (is_provable and not all(map(splits_by_interval, problems)))
 

@@ -1,0 +1,120 @@
+"""A cycle: every day's runs are cells of their own, and the search branches on the daily slots that they share."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from itertools import count
+from math import inf
+
+import numpy as np
+
+from models.loss.batches import BatchLoss, batch_loss, is_swept
+from models.loss.objectives import objective
+from models.planning.convex.choices import Choices
+from models.planning.convex.formulation import Formulation, Line
+from models.planning.convex.proof import Found, minimise
+from models.planning.search.moves import restocks
+from models.results.solution import PROVEN_GAP
+from models.yard.clock import DAY
+from models.yard.grid import Grid
+from models.yard.problem import Problem
+from models.yard.timetable import Timetable
+from solvers.arrays import Floats, Ints
+from solvers.budget import Budget
+from solvers.convex.closure import Cuts, Multimodular
+from solvers.convex.cutting_planes import Tuning
+from solvers.convex.memory import Remembered
+from solvers.local_search import LocalSearch
+
+# The relaxation is loose until the slots are whole, and the search comes with a good plan: so no dives.
+_TUNING = Tuning(dives=False, usual_gap=inf, settled=0.1, node_step=0.12, node_settled=0.9, patience=20, coarsens=False)
+_SWEPT_RUNS = 900  # sweeps times runs, in one cut
+_FEWEST_SWEEPS, _MOST_SWEEPS = 6, 64
+
+
+@dataclass(frozen=True, eq=False)
+class _Calendar(Choices):
+    """`times` are the daily slots, and a placement gives each run's cell among those of all the days."""
+
+    opening_stock: int = 0
+    any_more_stock: bool = False
+    """Whether the loss is only a bound, which holds for every larger stock too."""
+
+    @cached_property
+    def segments(self) -> tuple[tuple[int, ...], tuple[int, ...]]:
+        return (self._all_times.size - 1, 1), (self.problem.runs - 1, 1)
+
+    def ends(self, placements: Ints) -> Floats:
+        return self._all_times[placements]
+
+    def timetable(self, placement: Ints) -> Timetable:
+        days, cells = np.divmod(placement, self.times.size)
+        slots, running = np.unique(cells, return_inverse=True)  # there are fewer cancellations than days
+        is_cancelled = np.ones((self.problem.days, slots.size), dtype=bool)
+        is_cancelled[days, running] = False
+        cancelled = tuple((day, slot) for day, slot in np.argwhere(is_cancelled).tolist())
+        return Timetable(tuple(self.times[slots].tolist()), cancelled, self.opening_stock)
+
+    def placement(self, timetable: Timetable | None) -> Ints | None:
+        ends = self.problem.horizon.runs(timetable).ends if timetable else []
+        placement = np.flatnonzero(np.isin(self._all_times, ends))
+        return placement if placement.size == len(ends) == self.problem.runs else None
+
+    def first_guess(self) -> Floats:
+        guess = np.tile(super().first_guess(), self.problem.days)
+        guess[:-1] *= (self.problem.runs - 1) / max(guess[:-1].sum(), 1e-12)
+        return guess
+
+    @cached_property
+    def _all_times(self) -> Floats:
+        return (self.times + DAY * np.arange(self.problem.days)[:, None]).ravel()
+
+
+@dataclass(frozen=True, eq=False)
+class _CycleLine(Line):
+    choices: _Calendar
+
+    @cached_property
+    def function(self) -> Multimodular:
+        if not is_swept(self.problem):
+            return Multimodular(*self.choices.segments, Remembered(self._evaluate))
+        sweeps = min(max(_SWEPT_RUNS // self.problem.runs, _FEWEST_SWEEPS), _MOST_SWEEPS)
+        return Multimodular(*self.choices.segments, self._evaluate, sweeps)
+
+    @cached_property
+    def _losses(self) -> BatchLoss:
+        return batch_loss(self.problem, self.budget, self.choices.opening_stock, self.choices.any_more_stock)
+
+
+def cycle_line(problem: Problem, grid: Grid, budget: Budget, opening_stock: int = 0) -> Line:
+    daily = Choices.of(problem, grid)
+    return _CycleLine(_Calendar(problem, daily.times, daily.groups, opening_stock), budget)
+
+
+def minimise_cycle(formulation: Formulation, budget: Budget, hints: Sequence[Timetable] = ()) -> Found:
+    """Take the opening stocks in turn from 0, until one bound rules out all that are left."""
+    (line,), best, least_tried, cuts = formulation.lines, list[Found](), inf, Cuts()
+    assert isinstance(calendar := line.choices, _Calendar)
+
+    def bound(stock: int, any_more: bool, known: Cuts) -> float:
+        own = _CycleLine(replace(calendar, opening_stock=stock, any_more_stock=any_more), budget, known)
+        plans = [*([hint] for hint in hints), *(found.timetables for found in best)]
+        found = minimise(formulation.with_lines([own]), budget, plans, best[0].objective if best else inf, _TUNING)
+        best[:] = [min([*best, _with_best_stock(line.problem, found, budget)], key=lambda own: own.objective)]
+        return -inf if found.bound is None else found.bound
+
+    rest = -inf
+    for stock in count():
+        rest = max(rest, bound(stock, True, cuts))  # its cuts lie under the loss of every stock from here on
+        if budget.spent or rest >= best[0].objective * (1 - PROVEN_GAP / 2):
+            break
+        least_tried = min(least_tried, max(rest, bound(stock, False, Cuts(cuts))))
+    least = min(least_tried, rest)
+    return replace(best[0], bound=least if least > -inf else None, was_cut_short=budget.spent)
+
+
+def _with_best_stock(problem: Problem, found: Found, budget: Budget) -> Found:
+    search = LocalSearch(partial(objective, problem, "exact"), budget, allowance=100)
+    search.run(found.timetables, [restocks()])
+    assert search.best is not None
+    return Found([search.best], [search.value], found.objective - found.losses[0] + search.value, None)
