@@ -7,6 +7,7 @@ from models.loss.size import require_manageable
 from models.planning.comparison import with_advice
 from models.results.description import describe
 from models.results.solution import Plan, Solution, Status
+from models.yard.current import planned_trains
 from models.yard.errors import InputError
 from models.yard.horizon import Horizon
 from models.yard.problem import Problem
@@ -20,8 +21,10 @@ def evaluate_problem(problem: Problem) -> Solution:
     problem = replace(problem, trains=len(problem.current.times), cancellations=len(problem.current.cancelled))
     assert problem.current is not None
     if problem.horizon.has_weekdays:  # today's timetable has its own groups
-        today = problem.horizon.by_group(problem.current.times)
-        problem = replace(problem, horizon=Horizon.week(tuple(today))).with_trains(list(map(len, today.values())))
+        times = problem.horizon.by_group(problem.current.times)
+        horizon = Horizon.week(tuple(times))
+        problem = replace(problem, horizon=horizon, today=planned_trains(problem.yard, horizon, problem.origin))
+        problem = problem.with_trains(list(map(len, times.values())))
     require_manageable(problem)
     result = describe(problem, "current", Plan(problem.current, Status.GIVEN), seconds=0.0)
     why = why_undefined(problem)

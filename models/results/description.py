@@ -90,10 +90,7 @@ def with_savings(solution: Solution, methods: Iterable[str], budget: Budget) -> 
     """Price each change that these methods make."""
     problem, results, budget = solution.problem, dict(solution.results), budget.at_least(GRACE_SECONDS)
     for method in methods:
-        result = results[method]
-        # Both sides of a saving must come from the same sampled days.
-        loss = objectives.objective(problem, "exact", result.timetable) if problem.is_sampled else result.loss
-        results[method] = replace(result, changes=priced_changes(problem, result.timetable, loss, budget))
+        results[method] = replace(results[method], changes=priced_changes(problem, results[method].timetable, budget))
     return replace(solution, results=results)
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from models.loss.objectives import objective
 from models.results.changes import Change, priced_changes
 from models.results.what_if.saved import SavedDestination
 from models.yard.clock import DAY, MINUTE, format_clock, parse_clock
@@ -41,7 +40,7 @@ def moves_between(
     horizon = Horizon.week(groups) if problem.horizon.has_weekdays else problem.horizon
     problem = replace(problem, horizon=horizon, today=planned_trains(old, horizon, problem.origin))
     assert problem.current is not None
-    changes = priced_changes(problem, problem.current, objective(problem, "exact", problem.current), budget)
+    changes = priced_changes(problem, problem.current, budget)
     return [replace(change, destination=name) for change in changes]
 
 
