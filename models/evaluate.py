@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from models.cli import command, out_flag, yard_flags
+from models.yard.errors import InputError
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -22,6 +23,11 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _evaluate(arguments: argparse.Namespace) -> int:
     file = yard_flags.read_yard(arguments, origin=arguments.origin)
+    if arguments.timetable is not None and "destinations" in file.content:
+        raise InputError(
+            "--timetable is for one destination, and this yard has several: write "
+            "--set destinations.NAME.timetable=T,T here or, to see today's beside it, with `daiya compare`."
+        )
     out_flag.check_out(arguments)
 
     from models.api import solve as api

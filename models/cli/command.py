@@ -24,14 +24,15 @@ _output: ContextVar[Stream] = ContextVar("output")
 class _Once(argparse.Action):
     """A flag that holds one value. The last is used, so that a script may override its own, but never in silence."""
 
+    _is_given = False
+
     def __call__(
         self, parser: argparse.ArgumentParser, namespace: argparse.Namespace, value: Any, flag: str | None = None
     ) -> None:
-        given = vars(namespace).setdefault("_given", {})
-        if given.setdefault(self.dest, value) != value:
-            dropped, used = _as_typed(given[self.dest]), _as_typed(value)
+        if self._is_given and (earlier := getattr(namespace, self.dest)) != value:
+            dropped, used = _as_typed(earlier), _as_typed(value)
             tell(f"warning: {flag} takes one value and is repeated, so {used} is used and {dropped} is not.")
-        given[self.dest] = value
+        self._is_given = True
         setattr(namespace, self.dest, value)
 
 

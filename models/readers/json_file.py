@@ -15,6 +15,7 @@ _TABLES = (".csv", ".tsv", ".xlsx", ".xls", ".xlsm", ".ods", ".parquet")
 _SLIPS = {
     r"//|/\*|#": 'JSON has no comments: put the text in a "note" key.',
     r"['“”‘’„＂]": 'JSON needs plain double quotes, as in "capacity".',
+    r"```": "Remove the lines of backticks around it.",
     r"(?:None|True|False)\b": "Write null, true and false in lower case.",
     r"[^\W\d]": "Put keys and words in double quotes.",
 }

@@ -141,9 +141,9 @@ def _figures_table(a: Figures, b: Figures, headers: Sequence[str], sheet: str = 
         laps = 7 if is_weekly and own["horizon"] != "week" else 1
         return {
             f"Loss, car-hours {period(days)}": (own["loss"] * scale, 1),
-            **{f"  {TERMS.get(term, term)}": (value * scale, 1) for term, value in parts.items()},
-            "  95% interval, from": (low, 1),
-            "  95% interval, to": (high, 1),
+            "  its 95% interval, from": (low, 1),
+            "  its 95% interval, to": (high, 1),
+            **{f"  of which {TERMS.get(term, term)}": (value * scale, 1) for term, value in parts.items()},
             "Mean wait, hours": (own["mean_wait_hours"], 2),
             "95th-percentile wait, hours": (own["p95_wait_hours"], 2),
             "Cars that miss a train, %": (None if missed is None else 100 * missed, 1),
@@ -189,7 +189,7 @@ def _plan_rows(comparison: "Comparison") -> Iterator[list[str]]:
     for name, pair in comparison.destinations.items():
         place = name * (len(comparison.destinations) > 1)
         rows = {
-            paragraph(place, group.name) or "Departures": [" ".join(times_on(own, group.days[0])) for own in pair]
+            paragraph(place, group.title) or "Departures": [" ".join(times_on(own, group.days[0])) for own in pair]
             for group in groups_for(*pair)
         }
         plans = [own.plan for own in pair if own]

@@ -107,6 +107,11 @@ def test_another_language_is_named(run, content, words):
     assert re.search(words, run("solve yard.json", 2))
 
 
+def test_keywords_are_read_in_any_case_or_width():
+    yard = daiya.load_yard(YARD | {"horizon": " Steady", "trains": "ＡＵＴＯ", "waiting": "Full_Train"})
+    assert (yard.horizon, yard.trains, yard.waiting) == ("steady", "auto", "full_train")
+
+
 def test_all_of_a_files_faults_come_at_once(run):
     write({"capacty": 40, "arrivals": {"rates": [-1]}, "costs": {}, "empty_slot": 3, "timetable": ["25:00"]})
     heading, *lines = run("solve yard.json", 2).splitlines()

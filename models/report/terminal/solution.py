@@ -1,9 +1,8 @@
 """Print what `solve` or `evaluate` found, as tables and a verdict."""
 
-from models.report.blocks import TextTable
 from models.report.decision import lead
 from models.report.outline import outline
-from models.report.terminal.console import new_console, say, show_table
+from models.report.terminal.console import new_console, say, show_blocks
 from models.report.verdict import setting
 from models.results.summary import AnySolution, summarise
 
@@ -22,11 +21,4 @@ def show(solution: AnySolution) -> None:
         if number and chapter.blocks:
             say(console)
             say(console, chapter.title.upper(), "bold")
-        for block in chapter.blocks:
-            if isinstance(block, TextTable):
-                show_table(console, block.title, block.headers, block.rows, block.left)
-                if block.note:
-                    say(console, block.note)
-            elif isinstance(block, str):
-                say(console)
-                say(console, block)
+        show_blocks(console, chapter.blocks)

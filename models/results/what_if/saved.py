@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
@@ -50,7 +50,7 @@ class _Daily(_Saved):
 class SavedDestination(_Saved):
     name: str
     origin: str
-    horizon: str
+    horizon: Literal["day", "cycle", "steady", "week"]
     days: int = Field(ge=1)
     cars_per_day: float
     plan: SavedPlan

@@ -17,6 +17,7 @@ from models.yard.spec.values import (
     MAX_SPANS,
     MAX_TRAINS,
     NUMBER,
+    WORD,
     Amount,
     ByDay,
     ByDays,
@@ -118,7 +119,7 @@ class CancelledRun(Section):
 
 
 class Dispatch(Section):
-    rule: Literal["myopic", "optimal"] = Field(description="The paper's rule, or the best one.")
+    rule: Annotated[Literal["myopic", "optimal"], WORD] = Field(description="The paper's rule, or the best one.")
     cancel_cost: Amount = Field(description="The fee for cancelling a train, in car-hours.")
     extra_costs: tuple[Amount, ...] = Field(
         min_length=2, max_length=2, description="The fees for a first and a second extra train."
@@ -161,7 +162,7 @@ class Yard(Document):
     )
     changes: Changes | None = Field(None, description="Limits on moving today's trains.")
     blocks: tuple[Name, ...] = Field((), description="In a whole yard, the blocks that this destination takes.")
-    waiting: Literal["left_behind", "full_train", "quadratic"] = Field(
+    waiting: Annotated[Literal["left_behind", "full_train", "quadratic"], WORD] = Field(
         "left_behind", description="How waiting is priced."
     )
     horizon: HorizonKey = Field("day", description="One day, the steady state, a week, or a cycle of days.")

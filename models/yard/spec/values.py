@@ -44,6 +44,11 @@ def _number(value: Any) -> Any:
     return unicodedata.normalize("NFKC", value).strip() if isinstance(value, str) else value
 
 
+def _word(value: Any) -> Any:
+    """A keyword, in any letter case or width."""
+    return unicodedata.normalize("NFKC", value).strip().lower() if isinstance(value, str) else value
+
+
 def _clock(value: Any) -> str:
     seconds = parse_clock(value if isinstance(value, str) else "")
     return "24:00" if seconds == DAY else format_clock(seconds)
@@ -54,7 +59,7 @@ def either(cure: str) -> WrapValidator:
 
     def validate(value: Any, handler: ValidatorFunctionWrapHandler) -> Any:
         try:
-            return handler(value)
+            return handler(_word(value))
         except ValidationError:
             raise ValueError(cure) from None
 
@@ -103,6 +108,7 @@ def _by_days(may_overlap: bool) -> BeforeValidator:
 
 
 NUMBER = BeforeValidator(_number)
+WORD = BeforeValidator(_word)
 Amount = Annotated[float, Field(ge=0, le=MAX_COST), NUMBER]
 Cars = Annotated[float, Field(ge=0, le=MAX_CARS_PER_DAY * 1440), NUMBER]
 Minutes = Annotated[float, Field(ge=0, le=1440), NUMBER]
