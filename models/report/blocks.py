@@ -22,8 +22,6 @@ class TextTable:
     """By header, each unit that only the title gives. A sheet has no title, so its headings get them."""
     has_total: bool = False
     """Whether the last row sums up the others."""
-    folded: bool = False
-    """Whether the page shows it only when asked."""
 
 
 @dataclass(frozen=True)

@@ -17,8 +17,6 @@ def change_list(summary: Summary) -> Iterator[TextTable | str]:
     if summary.changes:
         yield changes_table(summary)
         yield paragraph(_worse(summary), _over_midnight(summary))
-    if summary.frontier:
-        yield frontier_table(summary)
 
 
 def changes_table(summary: Summary) -> TextTable:
@@ -70,7 +68,7 @@ def frontier_table(summary: Summary) -> TextTable:
         ],
     }
     numbers = len(columns)
-    if any(step.status != Status.OPTIMAL for step in steps):
+    if any(step.status not in (Status.OPTIMAL, Status.SAMPLED) for step in steps):
         columns["Status"] = [step.status for step in steps]
     lists = [(), *(step.changes for step in steps)]
     columns["Against the row above"] = [_difference(summary, *pair) for pair in pairwise(lists)]

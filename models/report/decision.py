@@ -11,7 +11,8 @@ from models.report.verdict import noun, trains
 from models.report.week import against_daily, slots
 from models.results.summary import NOTICEABLE, Summary
 
-OFTEN_CANCELLED = 0.1
+OFTEN = 0.1
+"""Of days: a cancellation or a missed connection that the first lines must mention."""
 _MOST_NAMED = 4
 _WORSE = 1.01  # a percentile that rises by less is not worth a warning
 
@@ -25,6 +26,11 @@ def is_kept(summary: Summary) -> bool:
     """Whether today's timetable can be run, and nothing that was found beats it."""
     today = summary.today
     return bool(today and today.trains == summary.recommended.trains and summary.saving <= 0 and not today.breaches)
+
+
+def share_saved(summary: Summary) -> str:
+    share = summary.saving / summary.today.loss if summary.today else 0.0
+    return percent(share, 0 if share > 0.1 else 1)
 
 
 def is_pinned(summary: Summary) -> bool:
@@ -48,8 +54,10 @@ def _action(summary: Summary) -> str:
         first, *rest = (verb for verb in ("move", "add", "drop") if kinds[verb])
         planned = sum(len(own.problem.today) for own in summary.destinations.values())
         if first == "move" and not rest and planned > 1:
-            share = "all" if kinds[first] == planned else f"{kinds[first]:,} of"
-            return f"Move {share} today's {planned:,} {'departure times' if horizon.has_weekdays else 'trains'}."
+            what = "departure times" if horizon.has_weekdays else "trains"
+            if kinds[first] == planned:
+                return f"Move {'both' if planned == 2 else f'all {planned:,}'} of today's {what}."
+            return f"Move {kinds[first]:,} of today's {planned:,} {what}."
         steps = [f"{first} {count(kinds[first], 'train')}", *(f"{verb} {kinds[verb]:,}" for verb in rest)]
         return f"{listing(steps).capitalize()}."
     if horizon.periods > 1:
@@ -79,10 +87,11 @@ def _against_today(summary: Summary) -> str:
         why = broken or ", but it is not among those allowed here"
         return f"Today's {noun(summary)} loses {figure(-saving)} less{why}.{counts}"
     days = period(summary.horizon.loss_days)
-    share = percent(saving / today.loss, 0 if saving > today.loss / 20 else 1)
     cleared = f", and clears {count(len(today.conflicts), 'conflict')}" * bool(today.conflicts)
     saved = plus_minus(saving, summary.saving_margin)
-    return f"It saves {saved} ({share}) of today's {figure(today.loss)} car-hours {days}{cleared}.{counts}"
+    return (
+        f"It saves {saved} ({share_saved(summary)}) of today's {figure(today.loss)} car-hours {days}{cleared}.{counts}"
+    )
 
 
 def _wait_against_today(summary: Summary) -> str:
@@ -109,6 +118,7 @@ def cautions(summary: Summary) -> str:
         tight * _is_warned(summary, "tight_connection"),
         _backlog(summary),
         _cancellations(summary),
+        _connection(summary),
         _longest_waits(summary),
         _losers(summary),
     )
@@ -130,7 +140,7 @@ def _cancellations(summary: Summary) -> str:
         (paragraph(name * (not summary.sole), slot.days, slot.time), slot.cancelled_share)
         for name, result in summary.recommended.results.items()
         for slot in slots(result)
-        if slot.cancelled_share >= OFTEN_CANCELLED
+        if slot.cancelled_share >= OFTEN
     ]
     if not often:
         return ""
@@ -139,6 +149,16 @@ def _cancellations(summary: Summary) -> str:
     if len(others) >= _MOST_NAMED:
         others[2:] = [f"{len(others) - 2} more on at least {percent(rest[-1][1], 0)}"]
     return f"The {listing([f'{first} train is cancelled on {percent(most, 0)} of days', *others])}."
+
+
+def _connection(summary: Summary) -> str:
+    if not (risks := [own for own in summary.recommended.connections if own.miss_chance >= OFTEN]):
+        return ""
+    worst = risks[0]
+    inbound = f"Train {worst.inbound}" if worst.inbound else f"The train due at {worst.due}"
+    departure = f"{worst.departure} departure" + f" for {worst.destination}" * (not summary.sole)
+    more = f"; in all, {len(risks):,} connections are missed on 1 day in 10 or more" * (len(risks) > 1)
+    return f"{inbound} misses the {departure} on {percent(worst.miss_chance, 0)} of days{more}."
 
 
 def _longest_waits(summary: Summary) -> str:

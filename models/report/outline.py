@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from models.report import commentary, late_trains, risks, tables, verdict, week
 from models.report.blocks import Block, Chapter, paragraph
-from models.report.change_list import change_list
+from models.report.change_list import change_list, frontier_table
 from models.report.side_by_side import beside_today
 from models.results.summary import Summary
 
@@ -21,7 +21,7 @@ def outline(summary: Summary, pictures: "Pictures | None" = None) -> list[Chapte
     warnings = [notice.message for notice in summary.warnings]
     room, destinations = (list(pictures.room_to_move()), pictures.destinations()) if pictures else ([], [])
     chapters = [
-        Chapter("The decision", [*filter(None, _decision(summary, pictures))]),
+        Chapter("The timetable" if summary.is_given else "The decision", [*filter(None, _decision(summary, pictures))]),
         Chapter("Risks", [*filter(None, _risks(summary, pictures))], warnings=warnings),
         Chapter("Room to move" + ", by destination" * bool(destinations), room, parts=destinations),
         Chapter("Methods" if len(summary.methods) > 1 else "The loss", [*filter(None, _methods(summary, pictures))]),
@@ -30,24 +30,26 @@ def outline(summary: Summary, pictures: "Pictures | None" = None) -> list[Chapte
 
 
 def _decision(summary: Summary, pictures: "Pictures | None") -> Iterator[Block]:
-    best = summary.recommended
     yield from beside_today(summary)
     yield from change_list(summary)
     if pictures:
-        yield from pictures.frontier()
         yield pictures.departures()
+    if summary.frontier:
+        yield frontier_table(summary)
+        yield from pictures.frontier() if pictures else ()
     yield from week.week_table(summary)
     yield tables.departures_table(summary)
-    for name, own in summary.destinations.items():
+    if sole := summary.sole:
+        result = summary.recommended.results[sole.name]
         if summary.horizon.has_calendar:
-            yield from pictures.calendar(name) if pictures else ()
-            yield tables.calendar_table(own, best.results[name])
-        if best.results[name].card:
-            yield from pictures.card(name) if pictures else ()
-            yield tables.card_table(own, best.results[name])
-        if own.train_counts:
-            yield tables.counts_table(own)
-    if not summary.sole:
+            yield from pictures.calendar() if pictures else ()
+            yield tables.calendar_table(sole, result)
+        if result.card:
+            yield from pictures.card() if pictures else ()
+            yield tables.card_table(sole, result)
+        if sole.train_counts:
+            yield tables.counts_table(sole)
+    else:
         yield tables.destinations_table(summary)
     yield verdict.proof(summary)
     meaning = "" if pictures else verdict.meaning_of_loss(summary)  # the page has it at its head

@@ -196,16 +196,17 @@ def conflicts_table(conflicts: Sequence[Conflict]) -> TextTable:
             conflict.resource,
             conflict.start,
             conflict.end,
-            f"{conflict.needed}, has {conflict.count}",
+            figure(conflict.needed, 0),
+            figure(conflict.count, 0),
             _holders(conflict),
         ]
         for conflict in conflicts
     ]
     return TextTable(
         "Conflicts in the current plan",
-        ["Resource", "From", "To", "Needs", "Held by"],
+        ["Resource", "From", "To", "Units needed", "Units in the yard", "Held by"],
         rows,
-        range(5),
+        (0, 1, 2, 5),
         sheet="Conflicts",
     )
 

@@ -26,8 +26,8 @@ def setting(summary: Summary) -> str:
     cars = f"{figure(summary.cars_per_day).removesuffix('.0')} cars a day"
     running, origin = trains(summary, summary.recommended.trains), "each origin"
     if sole := summary.sole:
-        running, origin = f"{count(summary.recommended.trains, 'train')} of {sole.problem.capacity:,}", sole.origin
-        running += " a week" * summary.horizon.has_weekdays
+        running += f"{', each' * summary.horizon.has_weekdays} of {sole.problem.capacity:,}"
+        origin = sole.origin
     else:
         cars = f"{count(len(summary.destinations), 'destination')}, {cars}"
     if summary.replayed_days:

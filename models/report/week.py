@@ -99,7 +99,7 @@ def against_daily(summary: Summary) -> str:
     theirs, ours = figure(daily.mean_wait_hours, 2), figure(best.mean_wait_hours, 2)
     waits = f" With that, a car would wait {theirs} hours and not {ours}." * (theirs != ours)
     saved = plus_minus(saving, margin)
-    return f"It saves {saved} car-hours a day ({percent(saving / daily.loss)}) over {rival}.{waits}"
+    return f"Against {rival}, it saves {saved} car-hours a day ({percent(saving / daily.loss)}).{waits}"
 
 
 def _by_hour(columns: Sequence[Sequence[str]]) -> list[list[str]]:

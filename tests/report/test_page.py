@@ -39,7 +39,7 @@ THIRTEEN = [{"name": name} for name in [*NAMES, *(f"A destination with a long na
 
 # For each kind: how to get its solution, and some words that only its page has.
 KINDS = {
-    "day": (lambda: solve_yard(YARD), ["Proven", "Saving against today", "Claimed against true loss", "Windows in"]),
+    "day": (lambda: solve_yard(YARD), ["Proven", "Saving on today", "Claimed against true loss", "Windows in"]),
     "cycle": (lambda: solve_yard({**YARD, **CYCLE}, methods=["equal_load"]), ["day by day"]),
     "steady, lead time, full_train": (
         lambda: evaluate_yard(

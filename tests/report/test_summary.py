@@ -52,7 +52,7 @@ def test_one_overloaded_destination_leaves_the_yard_no_steady_loss():
 def test_a_whole_yard_names_a_broken_limit_and_a_change_in_the_train_count():
     summary = summarise(solved({"destinations": [EAST, WEST], "min_headway_minutes": 120}))
     assert "current: for West, " in comparison_table(summary).note
-    assert f"That runs 5 trains; with running costs, the saving is {summary.saving + 10:,.1f}." in verdict(summary)[0]
+    assert f"Today has 5 trains; with running costs, the saving is {summary.saving + 10:,.1f}." in verdict(summary)[0]
 
 
 @pytest.mark.parametrize(
@@ -64,4 +64,4 @@ def test_the_verdict_and_the_tile_agree_on_what_is_noticeable(more, words, tile)
     best = solution.results["exact"]
     summary = summarise(replace(solution, results={"exact": best, "current": replace(best, loss=best.loss + more)}))
     assert words in verdict(summary)[0]
-    assert tile in list(tiles(summary))[1].detail
+    assert tile in next(tiles(summary)).detail

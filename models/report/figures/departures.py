@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -21,11 +22,13 @@ from models.yard.clock import DAY, HOUR, parse_clock
 from models.yard.days import parse_days
 from models.yard.limits import Limits
 
-_ROW, _ROW_WITH_ARROWS = 15.0, 26.0
+_ROW, _ROW_WITH_ARROWS = 15.0, 30.0
 _MOST_LABELS = 12
+_RULE = "#b9c1cb"
 _NEW: dict[str, Any] = {"marker": "o", "ls": "", "ms": 5.5, "mew": 0, "color": BLUE, "clip_on": False, "zorder": 3}
 _KEPT = _NEW | {"color": GREY, "ms": 4}
 _OLD = _NEW | {"color": VERMILION, "mfc": "white", "mew": 1, "ms": 4.5}
+_DROPPED = _OLD | {"marker": "x"}
 
 
 @dataclass(frozen=True)
@@ -49,14 +52,16 @@ def board_figure(summary: Summary, width: float) -> Figure:
         width, [sum(heights) + 4], left=canvas.margin_for(labels), top=22 if tall else 8, legend=legend
     )
     canvas.named_rows(panel, labels)
-    panel.set_yticks(places, labels)
+    panel.set_yticks([place + (_ROW - height) / 2 for place, height in zip(places, heights, strict=True)], labels)
+    panel.grid(visible=False, axis="y")
+    panel.hlines(np.array(places[:-1]) + _ROW / 2, -1, 25, color=_RULE, lw=0.6)
     panel.set_ylim(sum(heights) + 2, -2)
     is_labelled = width == canvas.WIDE and len(summary.changes) <= _MOST_LABELS
     for row, place, height in zip(rows, places, heights, strict=True):
-        draw_moves(panel, row.times, row.changes, (place - 13, place), fade=moves)
+        draw_moves(panel, row.times, row.changes, (place - 15, place), fade=moves)
         canvas.shade_closed(panel, row.limits, (place + _ROW / 2 - height, height), row.day)
         if is_labelled and len(row.changes) == 1:
-            _label(panel, row.changes[0], place - 12)
+            _label(panel, row.changes[0], place - 15)
     canvas.clock_axis(panel, 0)
     panel.tick_params(labeltop=tall)
     return figure
@@ -76,6 +81,8 @@ def move_keys(changes: Sequence[Change], trains: int) -> list[Artist]:
     keys = {"Today": _OLD, "New time": _NEW} if changes else {}
     if 0 < sum(change.after is not None for change in changes) < trains:
         keys["Unchanged"] = _KEPT
+    if any(change.after is None for change in changes):
+        keys["Dropped"] = _DROPPED
     return [Line2D([], [], label=label, **style) for label, style in keys.items()]
 
 
@@ -98,9 +105,11 @@ def draw_moves(
     for style, lane, own in (
         (_KEPT if fade else _NEW, lanes[1], [time for time in times if time not in new]),
         (_NEW, lanes[1], [time for time in times if time in new]),
-        (_OLD, lanes[0], [change.before for change in changes if change.before]),
+        (_OLD, lanes[0], [change.before for change in changes if change.before and change.after]),
+        (_DROPPED, lanes[0], [change.before for change in changes if change.before and not change.after]),
     ):
-        panel.plot([*map(hour, own)], [lane] * len(own), **style)
+        if own:
+            panel.plot([*map(hour, own)], [lane] * len(own), **style)
     for change in changes:
         if change.before and change.after and change.shift_minutes is not None:
             shift = change.shift_minutes / 60
@@ -118,7 +127,7 @@ def _label(panel: Axes, change: Change, lane: float) -> None:
         text = f"{canvas.shortened(change.train or '', canvas.NARROW)} {change.before} → {change.after}".strip()
         side = -1 if start > 17 or (start > 8 and change.shift_minutes > 0) else 1
         place: dict[str, Any] = {"textcoords": "offset points", "va": "center", "ha": "left" if side > 0 else "right"}
-        panel.annotate(text, (start, lane), (9 * side, 1), **place)
+        panel.annotate(text, (start, lane), (9 * side, 0), **place)
 
 
 def methods_figure(solution: Solution, width: float) -> Figure:

@@ -45,6 +45,8 @@ def leeway_figure(problem: Problem, timetable: Timetable, leeways: Mapping[int, 
     bottom = min(110 * min(rises), -0.04 * top)
     for panel, (title, start, end) in zip(panels, spans, strict=True):
         for slot, leeway in leeways.items():
+            if title and not start <= hours[slot] < end:  # another group's train
+                continue
             for hour in hours[slot] + np.array([-period, 0, period]):  # the steady state wraps round the origin
                 if hour + max(leeway.rises) / 60 >= start and hour + min(leeway.rises) / 60 <= end:
                     _draw_leeway(panel, hour, leeway, ceiling=10 * top)

@@ -18,7 +18,8 @@ def resource_figure(uses: Mapping[str, ResourceUse], width: float) -> Figure:
     """One panel for each plan's use of the same resource."""
     count, peak = next(iter(uses.values())).count, max(use.peak for use in uses.values())
     legend: list[Artist] = [
-        Patch(facecolor=METHOD_COLOURS[method], alpha=0.7, label=plan_label(method)) for method in uses
+        Patch(facecolor=METHOD_COLOURS[method], alpha=0.7, label=plan_label(method) if len(uses) > 1 else "In use")
+        for method in uses
     ]
     legend.append(Line2D([], [], color=INK, lw=1, ls="--", label=f"The yard has {count:,}"))
     figure, panels = canvas.stacked(width, [55 if max(count, peak) < 4 else 75] * len(uses), legend=legend)

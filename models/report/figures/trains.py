@@ -62,7 +62,7 @@ def wait_figure(laws: Mapping[str, WaitLaw], height: float, width: float) -> Fig
     styles = dict(zip(laws, _LINE_STYLES, strict=False))
     legend: list[Artist] = []
     for method, law in laws.items():
-        label = f"{plan_label(method)}: median {number(law.median, 2)} h, 95% within {number(law.p95, 2)} h"
+        label = f"{plan_label(method) + ': median' if len(laws) > 1 else 'Median'} {number(law.median, 2)} h, 95% within {number(law.p95, 2)} h"
         legend.append(Line2D([], [], color=METHOD_COLOURS[method], ls=styles[method], lw=LINE_POINTS, label=label))
     figure, (panel,) = canvas.stacked(width, [height - 14 * len(laws)], legend=legend)
     longest = max(1.05 * max(law.quantile(0.995) for law in laws.values()), 0.1)

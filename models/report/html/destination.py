@@ -105,5 +105,9 @@ class DestinationParts:
             note += f" To save time, an end may be given up to {count(doubt, 'minute')} short."
         title = f"Windows in which a train can leave for at most {TOLERANCE:.0%} more loss"
         return TextTable(
-            title, ["Train", "Departs", "Window", "Minutes earlier", "Minutes later"], rows, (0, 1, 2), note
+            title,
+            ["Days" if horizon.has_weekdays else "Train", "Departs", "Window", "Minutes earlier", "Minutes later"],
+            rows,
+            (0, 1, 2),
+            note,
         )

@@ -6,9 +6,9 @@ from typing import Literal
 
 from models.report.blocks import paragraph
 from models.report.change_list import limits_on_change
-from models.report.decision import OFTEN_CANCELLED, is_kept, is_pinned
-from models.report.text import count, figure, gap_size, loss_unit, percent, period, plus_minus
-from models.report.verdict import noun, trains
+from models.report.decision import OFTEN, is_kept, is_pinned, share_saved
+from models.report.text import figure, gap_size, loss_unit, percent, period, plus_minus
+from models.report.verdict import noun
 from models.report.week import slots, times_by_days
 from models.results.changes import Change
 from models.results.solution import Status
@@ -40,9 +40,10 @@ def departures(summary: Summary) -> dict[str, list[tuple[str, str]]]:
         days: [] for days in (times_by_days(result) if result.timetables else [""])
     }
     for slot in slots(result):
-        is_often = slot.cancelled_share >= OFTEN_CANCELLED
+        is_often = slot.cancelled_share >= OFTEN
         rows[slot.days].append((slot.time, f"cancelled {percent(slot.cancelled_share, 0)}" * is_often))
-    return {days: times or [("no train", "")] for days, times in rows.items()}
+    label = "New times" * bool(changes and summary.today)
+    return {days or label: times or [("no train", "")] for days, times in rows.items()}
 
 
 def _move(summary: Summary, change: Change) -> tuple[str, str]:
@@ -67,7 +68,7 @@ def tiles(summary: Summary) -> Iterator[Tile]:
     if best.mean_dwell_hours is not None:
         yield _hours_tile("Mean dwell", today and today.mean_dwell_hours, best.mean_dwell_hours, "from arrival")
     unit = f"± {figure(best.margin)} " * summary.is_sampled + loss_unit(summary.horizon.loss_days)
-    unit += f"; today {figure(today.loss)}" if today else ""
+    unit += f"; today\N{NO-BREAK SPACE}{figure(today.loss)}" if today else ""
     yield Tile("Loss on the log" if summary.replayed_days else "Expected loss", figure(best.loss), unit)
     yield _proof_tile(summary)
 
@@ -94,7 +95,7 @@ def _proof_tile(summary: Summary) -> Tile:
     if best.status == Status.OPTIMAL:
         detail = f"best on the {grid_minutes:g}-minute grid"
         if summary.horizon.held:
-            detail += f", ending at {summary.sole.origin}" if summary.sole else ", with these closing trains"
+            detail += f", last train held at {summary.sole.origin}" if summary.sole else ", closing trains held"
         detail += ", within the limits on change" * any(limits_on_change(summary))
         return Tile("Optimality", "Proven", detail, "caution" if is_pinned(summary) else "good")
     detail = "no bound" if best.gap is None else f"gap of {gap_size(best.gap)}"
@@ -102,15 +103,10 @@ def _proof_tile(summary: Summary) -> Tile:
 
 
 def _saving_tile(summary: Summary, today: MethodSummary) -> Tile:
-    label, saving, basis = "Saving against today", summary.saving, period(summary.horizon.loss_days)
-    if today.trains != summary.recommended.trains:
-        basis += f"; today has {trains(summary, today.trains)}, and running costs are left out"
-    if today.conflicts:
-        basis += f"; today has {count(len(today.conflicts), 'conflict')}"
+    label, saving, basis = "Saving on today", summary.saving, period(summary.horizon.loss_days)
+    basis += ", before running costs" * (today.trains != summary.recommended.trains)
     if saving < 0:
         return Tile(label, "None", f"{figure(-saving)} car-hours more {basis}", "caution")
     if not saving:
         return Tile(label, "None", f"today's {noun(summary)} is as good")
-    return Tile(
-        label, percent(saving / today.loss), f"{plus_minus(saving, summary.saving_margin)} car-hours {basis}", "good"
-    )
+    return Tile(label, share_saved(summary), f"{plus_minus(saving, summary.saving_margin)} car-hours {basis}", "good")

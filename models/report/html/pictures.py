@@ -60,11 +60,11 @@ class Pictures:
             draw = partial(frontier_figure, steps, period(self.summary.horizon.loss_days))
             yield Chart("What each further move saves", "The dark part is the gain from one more.", draw, wide=True)
 
-    def calendar(self, name: str) -> Iterator[Block]:
-        return self.parts[name].calendar()
+    def calendar(self) -> Iterator[Block]:
+        yield from self.sole.calendar() if self.sole else ()
 
-    def card(self, name: str) -> Iterator[Block]:
-        return self.parts[name].card()
+    def card(self) -> Iterator[Block]:
+        yield from self.sole.card() if self.sole else ()
 
     def waits(self) -> Iterator[Block]:
         if self.sole:
@@ -76,7 +76,7 @@ class Pictures:
         for number, use in enumerate(resources):
             uses = {own.method: own.resources[number] for own in self.summary.compared}
             caption = f"Each departure holds one for {use.minutes:,g} minutes."
-            yield Chart(use.name, caption, partial(resource_figure, uses), wide=len(resources) <= 3)
+            yield Chart(f"Use of {use.name}", caption, partial(resource_figure, uses), wide=len(resources) <= 3)
 
     def room_to_move(self) -> Iterator[Block]:
         if self.sole:
