@@ -4,20 +4,13 @@ from collections.abc import Iterator
 
 from models.report.blocks import TextTable
 from models.report.text import Clock, count, figure, gap_size, percent, plus_minus
-from models.results.solution import Status
 from models.results.summary import NOTICEABLE, Summary
 
 _MOST_CONNECTIONS = 20
 
 
-def sampled_proof(summary: Summary, noun: str, grid: str, loss: str) -> str:
-    best = summary.recommended
-    lead = {
-        Status.SAMPLED: f"Sampled, not proven: no {noun} {grid} does better on the days that the search drew.",
-        Status.TIME_LIMIT: "Not proven: the time limit came first.",
-        Status.INTERRUPTED: "Not proven: the search was interrupted.",
-    }.get(best.status, "Not proven.")
-    found = f"{lead} On fresh days this one loses {loss}."
+def on_fresh_days(summary: Summary, loss: str) -> str:
+    best, found = summary.recommended, f"On fresh days this one loses {loss}."
     if best.bound is None or best.gap is None:
         return f"{found} There is no bound."
     bound = f"{figure(best.bound)}, a gap of {gap_size(best.gap)}"

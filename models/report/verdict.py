@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from models.report.change_list import limits_on_change
-from models.report.late_trains import sampled_proof
+from models.report.late_trains import on_fresh_days
 from models.report.text import count, figure, gap_size, listing, period, plus_minus
 from models.results.solution import Status
 from models.results.summary import NOTICEABLE, Summary
@@ -65,15 +65,16 @@ def proof(summary: Summary) -> str:
     if best.move_cost:
         loss = f"{plus_minus(best.objective, best.margin)} car-hours {period(summary.horizon.loss_days)}"
         loss += f", counting {figure(best.move_cost)} for its moves"
-    if summary.is_sampled:
-        return f"{sampled_proof(summary, noun(summary), grid, loss)} {held}"
     loss += " on the log's cars" * bool(summary.replayed_days)
     if best.status == Status.OPTIMAL:
         return f"Proven: no {noun(summary)} {grid} loses less than {loss}. {held}"
     lead = {
+        Status.SAMPLED: f"Sampled, not proven: no {noun(summary)} {grid} does better on the days that the search drew.",
         Status.TIME_LIMIT: "Not proven: the time limit came first.",
         Status.INTERRUPTED: "Not proven: the search was interrupted.",
     }.get(best.status, "Not proven.")
+    if summary.is_sampled:
+        return f"{lead} {on_fresh_days(summary, loss)} {held}"
     found = f"{lead} The best {noun(summary)} found loses {loss}"
     if best.bound is None or best.gap is None:
         return f"{found}, and there is no bound. {held}"

@@ -31,6 +31,8 @@ class YardTotals:
     """The model's. None unless every destination has a prediction."""
     predicted_wait: float | None
     """The model's mean wait, likewise."""
+    predicted_margin: float | None = None
+    """With late trains, at least half the width of the predicted loss's 95% interval: the destinations' sum."""
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -41,7 +43,11 @@ class YardTotals:
             "difference_interval": plain(self.difference and self.difference.interval),
             "mean_wait_hours": self.mean_wait,
             "cars": self.cars,
-            "predicted": {"loss": self.predicted_loss, "mean_wait_hours": self.predicted_wait},
+            "predicted": {
+                "loss": self.predicted_loss,
+                "loss_interval": plain(Estimate(self.predicted_loss or 0, self.predicted_margin).interval),
+                "mean_wait_hours": self.predicted_wait,
+            },
         }
 
 
@@ -103,6 +109,7 @@ def _totals(each: list[Evidence], method: str, first: str) -> YardTotals:
         for own, base in zip(seen, firsts, strict=True)
     ]
     models = [(model, own.problem.cars) for own in each if (model := own.results[method].predicted)]
+    margins = [model.loss_margin for model, _ in models if model.loss_margin is not None]
     is_predicted = len(models) == len(each)
     return YardTotals(
         status=each[0].results[method].status,
@@ -112,6 +119,7 @@ def _totals(each: list[Evidence], method: str, first: str) -> YardTotals:
         cars=sum(own.cars for own in seen),
         predicted_loss=sum(model.loss for model, _ in models) if is_predicted else None,
         predicted_wait=_mean((model.mean_wait or 0, cars) for model, cars in models) if is_predicted else None,
+        predicted_margin=sum(margins) if is_predicted and margins else None,
     )
 
 

@@ -102,6 +102,9 @@ class Problem:
         """Each spare slot is empty or, under dispatch, on a train that was cancelled for a fee."""
         if self.horizon.has_calendar:  # an opening stock can fill them
             return 0.0
+        if recorded := self.arrivals.recorded:  # a part of a week may have had any share of the trains
+            room = recorded.days // self.days * self.runs * self.capacity
+            return self.slot_cost * max(room / recorded.days - self.arrivals.cars_per_day, 0)
         per_slot = min(self.slot_cost, self.fees[0] / self.capacity) if self.yard.dispatch else self.slot_cost
         return per_slot * max(self.spare_room, 0) * self.horizon.loss_share
 

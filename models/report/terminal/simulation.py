@@ -26,6 +26,7 @@ AnyEvidence = Evidence | WholeYardEvidence
 
 _MANY_FIGURES = 12
 _UNPROVEN = {
+    Status.SAMPLED: " (best for the sampled days)",
     Status.FEASIBLE: " (best found, not proven)",
     Status.TIME_LIMIT: " (best found in the time)",
     Status.INTERRUPTED: " (best found before Ctrl-C)",
@@ -59,7 +60,7 @@ def show_evidence(console: Console, evidence: AnyEvidence) -> None:
             [[name, *_spread(result)] for name, result in first.results.items() if result.observed],
         )
     say(console)
-    say(console, " ".join([_agreement(evidence), *differences(evidence, per)]))
+    say(console, " ".join([_agreement(evidence), *_sampled_predictions(evidence), *differences(evidence, per)]))
     if evidence.is_replay:
         say(console)
         say(console, replay_terms(evidence))
@@ -203,6 +204,13 @@ def _spread(result: Checked) -> list[str]:
         f"{figure(seen.p95_wait, 2)} ({figure(p95, 2)})",
         f"{percent(seen.missed_share.value if seen.missed_share else None)} ({percent(missed)})",
     ]
+
+
+def _sampled_predictions(evidence: AnyEvidence) -> Iterator[str]:
+    results = (result for own in destinations_of(evidence).values() for result in own.results.values())
+    margins = [own.predicted.loss_margin for own in results if own.predicted and own.predicted.loss_margin is not None]
+    if margins:
+        yield f"With late trains the model's losses are sampled too, each to within {figure(max(margins))}."
 
 
 def _agreement(evidence: AnyEvidence) -> str:
