@@ -37,7 +37,9 @@ def relax(
     """`cutoff` is the objective of some timetable. The bound stays valid when the budget ends."""
     if problem.horizon.has_calendar:
         waits = _wait_for_next_slot(problem, grid)
-        if method != "exact" or problem.yard.dispatch or problem.is_sampled:
+        if method == "exact" and problem.is_sampled:  # a bound on the true loss may pass the loss on sampled days
+            return Relaxation(0)
+        if method != "exact" or problem.yard.dispatch:
             return waits
         bound, plans = cycle_bound(problem, grid, cutoff, budget, tuning.few_timetables)
         return Relaxation(max(waits.bound, bound), plans=plans)
