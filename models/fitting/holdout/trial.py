@@ -54,7 +54,9 @@ def hold_out(log: ArrivalLog, options: FitOptions, days: int, budget: Budget | N
         evidence = WholeYardEvidence(fit.yard.name, each, True, 0, warnings)
     evidence = replace(evidence, interrupted=budget.interrupted)
     holdout = Holdout(later, log.day_name(later[0]), log.day_name(later[-1]), evidence, volumes)
-    gathered = dict.fromkeys([*coverage.notices, *fit.notices, *split_notices, *notices, *evidence.warnings])
+    gathered = dict.fromkeys(
+        [*coverage.notices, *fit.notices, *split_notices, *map(_with_flag, notices), *evidence.warnings]
+    )
     return replace(fit, notices=tuple(gathered), holdout=holdout)
 
 
@@ -133,6 +135,12 @@ def _reworded(notice: Notice, volume: Volume) -> Notice:
         "which is more of a change than chance allows. If the level has moved for good, fit recent days with --last."
     )
     return Notice(notice.code, message)
+
+
+def _with_flag(notice: Notice) -> Notice:
+    """Whoever has a log need not guess at delays."""
+    more = " To take them from the log, fit with --delays." * (notice.code == "tight_connection")
+    return Notice(notice.code, notice.message + more)
 
 
 def _unplanned(log: ArrivalLog, planned: list[str], later: Ints) -> list[Notice]:
