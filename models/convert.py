@@ -11,7 +11,7 @@ from models.cli.shared_flag import add_shared
 from models.readers.logs.options import DATE_ORDERS
 from models.readers.plans.options import ROLES, TIME_UNITS
 
-_NOT_PASSED_ON = ("json", "out", "inbound", "outbound", "_given")
+_NOT_PASSED_ON = ("json", "out", "inbound", "outbound")
 _PAIRS = {
     "inbound_columns": "--inbound-column",
     "outbound_columns": "--outbound-column",

@@ -85,7 +85,7 @@ class Edits:
         yards = [self._document, *self._document.get("destinations", ())]
         lists = [*_found(self._document, ("inbound",)), *(own for yard in yards for own in _found(yard, _OWN_TRAINS))]
         if late := sum(bool(train.get("delay_minutes")) for trains in lists for train in trains):
-            cure = f'{verb.title()} "inbound.{EVERY}.delay_minutes" for those.'
+            cure = f'{verb.title()} theirs too, as "inbound.{EVERY}.delay_minutes" does for the trains of one list.'
             message = f"{key} does not reach the inbound trains that have delays of their own, here {late}. {cure}"
             self.notices.append(Notice("not_inherited", message))
 

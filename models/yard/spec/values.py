@@ -132,7 +132,7 @@ ByDays = Annotated[dict[str, _Plain], _by_days(may_overlap=True)]
 class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
-    note: str | None = Field(None, description="Free text. Daiya ignores it.", coerce_numbers_to_str=True)
+    note: str | None = Field(default=None, description="Free text. Daiya ignores it.", coerce_numbers_to_str=True)
 
 
 class Span(Section):
