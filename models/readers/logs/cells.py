@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
+from itertools import chain
 from math import isfinite, isnan, nan
 from operator import not_
 from typing import Self
@@ -62,7 +63,7 @@ def parse_cell(text: str) -> tuple[float, float, float, float]:
     """The packed date, the seconds on the clock, the UTC offset in hours and the plain number; else NaN."""
     if text[10:11] in (" ", "T") and text[13:14] == ":" and (day := parse_date(text[:10])) > _LAST_EPOCH_DAY:
         seconds, offset = parse_clock(text[11:])  # the usual timestamp, with no search
-        if not isnan(seconds):
+        if seconds >= 0:
             return day, seconds, offset, nan
     if len(text) > 100:
         return _NOTHING
@@ -144,4 +145,5 @@ class Values:
 
     @classmethod
     def of(cls, texts: list[str]) -> Self:
-        return cls(*np.fromiter(map(parse_cell, texts), dtype=np.dtype((float, 4)), count=len(texts)).T)
+        flat = np.fromiter(chain.from_iterable(map(parse_cell, texts)), dtype=float, count=4 * len(texts))
+        return cls(*flat.reshape(-1, 4).T)

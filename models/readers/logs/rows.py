@@ -55,17 +55,14 @@ def read_rows(table: Table, options: LogOptions, timetabled: bool) -> Rows:
     if table.crosstab and not (table.crosstab.role == "time" and options.time_column):
         table = unfolded(table)
     roles = _roles(table, options, timetabled)
-    body = gather(table, {*roles.used, *roles.events})
+    body = gather(table, {*roles.used, *roles.events, *([] if roles.time_once is None else [roles.time_once])})
     filled = _filled_down(body, roles)
     columns = {role: filled[place] for role, place in roles.places.items()}
     filters = {name: filled[place] for name, place in roles.filters.items()}
     moments = read_moments(columns, body.labelled_total, options)
     instants, time = moments.instants, columns["time"]
     timeless = np.isnan(instants)
-    if roles.time_once:
-        moments.words.append("each holding for its train's rows")
-    if table.crosstab and table.crosstab.ending:
-        moments.words.append("each the end of an interval and counted from its start")
+    _describe_crosstab(table, moments)
 
     sieve = Sieve(body.row_numbers)
     _drop_furniture(sieve, body, time, moments, timeless)
@@ -92,7 +89,7 @@ def read_rows(table: Table, options: LogOptions, timetabled: bool) -> Rows:
         notices += [] if counts is None else count_doubts(count_name, counts, times, numbers)
         if _GARBLED.isdisjoint(notice.code for notice in moments.notices):
             notices += patterns.repeats(times, counts, body.fingerprints[kept], numbers)
-            notices += patterns.filler_times(time.name, times)
+            notices += patterns.filler_times(time.name, times, counted=counts is not None)
     planned = planned_instants(columns, moments, body.labelled_total, options) if "planned" in columns else None
     return Rows(table, columns, count_name, filters, moments, cars, planned, logged, kept, sieve.skipped, notices)
 
@@ -114,13 +111,25 @@ def _roles(table: Table, options: LogOptions, timetabled: bool) -> Roles:
     return roles
 
 
+def _describe_crosstab(table: Table, moments: Moments) -> None:
+    if table.crosstab and table.rows_per_line > 1:
+        moments.words += ["each the end of an interval and counted from its start"] * table.crosstab.ending
+        if unread := ", ".join(f'"{name[:40]}"' for name in table.crosstab.unread[:3]):
+            message = f"The columns {table.names[-1]} are read as the counts, and others such as {unread} are not."
+            moments.notices.append(Notice("count_column", message))
+
+
 def _filled_down(body: Body, roles: Roles) -> dict[int, Column]:
     """A cell that is merged over several rows holds for each of them."""
     filled = {place: column.filled_down(body.merged[place]) for place, column in body.columns.items()}
-    if roles.time_once:
-        going_on = filled[roles.places["time"]].blank & ~body.labelled_total
+    if roles.time_once is not None:
+        train = filled[roles.time_once].filled_down(filled[roles.time_once].blank).codes
+        going_on = filled[roles.places["time"]].blank & np.append(False, np.diff(train) == 0) & ~body.labelled_total
         for place in {place for role, place in roles.places.items() if role != "by"}:
             filled[place] = filled[place].filled_down(going_on & filled[place].blank)
+        if going_on.any():
+            message = f"{going_on.sum():,} rows have no time and no new train, and take those of the row above."
+            roles.notices.append(Notice("time_column", message))
     return filled
 
 

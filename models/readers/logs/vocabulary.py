@@ -48,8 +48,8 @@ _WORDS = {
     "id": "id code seq sequence index position pos track gleis block 番号 番線 编号 序号",
     "train": "train headcode symbol zug tren treno trein tagnr tagnummer tognr 列車 列番 车次 列车",
     "place": "destination dest origin yard station terminal platform ziel richtungsgleis gruppe destino 行先 去向",
-    "event": "event type kind direction dir movement move activity action status flag io ereignis art typ richtung "
-    "bewegung sens mouvement evento tipo sentido movimiento movimento richting 区分 種別 方向 类型",
+    "event": "event movement move activity action io ereignis bewegung mouvement evento movimiento movimento",
+    "kind": "type kind direction dir status flag art typ richtung sens tipo sentido richting 区分 種別 方向 类型",
     "name": "name nom nome naam 名",
     "length": "length lange laenge longueur 長さ 长度",
     "measure": "weight tons tonnes gewicht poids speed axles m metres meters ft feet 重量",
@@ -100,7 +100,8 @@ def meanings(name: str) -> frozenset[str]:
     for place, word in enumerate(words):
         if word in _PARTICLES:
             after = {_MEANING.get(later) for later in words[place + 1 : place + 2]}
-            found.add(_PARTICLES[word] if after <= {"time", "date"} else _MEANING.get(word, "unknown"))
+            is_event = after <= {"time", "date"} or (place == 0 and after == {"hours"})
+            found.add(_PARTICLES[word] if is_event else _MEANING.get(word, "unknown"))
     if " ".join(words).startswith(("number of", "no of", "num car", "num wagon")):
         found.add("count")
     return frozenset(found - {"filler"})

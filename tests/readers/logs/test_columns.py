@@ -43,7 +43,9 @@ def test_meaning_outranks_format(read_rows, names):
     assert arrivals(read_rows(f"Date,{names},cars", [with_rival(*cut) for cut in CUTS])) == CUTS
 
 
-@pytest.mark.parametrize("names", ["Time,Seal time", "Tuloaika,Kesto", "Clock,Paperwork"])
+@pytest.mark.parametrize(
+    "names", ["Time,Seal time", "Tuloaika,Kesto", "Clock,Paperwork", "Time,Elapsed", "In Time,Inbound inspection"]
+)
 def test_where_meaning_leaves_it_open_the_reader_asks(read_rows, names):
     with pytest.raises(InputError, match=r"Either .* --time-column"):
         read_rows(f"Date,{names},cars", [with_rival(*cut) for cut in CUTS])
@@ -57,6 +59,7 @@ def test_where_meaning_leaves_it_open_the_reader_asks(read_rows, names):
         ("train", lambda t: f"{t + LATER:%H%M}"),
         ("time in minutes", lambda t: 3 * t.minute),
         ("in", lambda t: t.minute % 7),
+        ("arrival time zone", lambda t: 1),
         ("length_in", lambda t: 500 + 7 * t.minute),
         ("arrival track", lambda t: f"{t.minute % 5 + 1}/{t.hour % 3 + 1}"),
     ],
@@ -96,6 +99,16 @@ def test_events_among_others_or_far_down_the_file(read_rows):
     assert read_rows("time,what", rows).cars.sum() == 2100
 
 
+@pytest.mark.parametrize(("name", "cars"), [("event", 50), ("A/D", 50), ("type", 150)])
+def test_initials_that_do_not_pair_off_need_the_columns_name(read_rows, name, cars):
+    log = read_rows(f"time,{name}", [(moment, "ADD"[index % 3]) for index, (moment, _) in enumerate(CUTS)])
+    assert (log.cars.sum(), codes(log)) == (cars, ["mixed_events"])
+
+
+def test_one_slip_does_not_hide_the_pairs(read_rows):
+    assert arrivals(read_rows("time,what", [*events("A", "D"), (CUTS[0][0], "?")])) == CARS
+
+
 def test_where_overrules_the_choice_of_events(read_rows):
     log = read_rows("time,what", events("IN", "OUT"), where={"what": ["IN", "OUT"]})
     assert (log.cars.sum(), codes(log)) == (300, [])
@@ -113,7 +126,17 @@ def test_pairs_show_in_the_cars_numbers(read_rows):
     assert codes(read_rows("time,what,wagon", sorted(rows)[15:-40])) == ["mixed_events"]
 
 
-@pytest.mark.parametrize(("name", "pair"), [("block", "AD"), ("zone", "AD"), ("type", "LE"), ("track", ["In", "Out"])])
+@pytest.mark.parametrize(
+    ("name", "pair"),
+    [
+        ("block", "AD"),
+        ("zone", "AD"),
+        ("type", "LE"),
+        ("track", ["In", "Out"]),
+        ("dir", "ES"),
+        ("state", ["IN", "UT", "OH"]),
+    ],
+)
 def test_two_values_by_chance_are_no_events(read_rows, name, pair):
     for seed in range(5):
         choose = random.Random(seed).choice

@@ -170,6 +170,8 @@ HEADINGS = {
     "HE": lambda h: f"HE{h + 1}",
     "h": lambda h: f"H{h:02}",
     "worded": lambda h: f"hour_{h}",
+    "spaced": lambda h: f"Hour {h}",
+    "ordinal": lambda h: f"{h + 1}{ {1: 'st', 2: 'nd', 3: 'rd'}.get((h + 1) % 20, 'th') } hour",
     "counted": lambda h: f"cars_{h:02}",
     "prefixed": lambda h: f"X{h}",
     "french": lambda h: f"{h}h-{h + 1}h",
@@ -222,6 +224,12 @@ def test_hours_of_an_operating_day(read_rows):
     assert arrivals(log) == [row for row in HOURLY if row[0] >= DAYS[0].replace(hour=6)]
 
 
+def test_hours_in_and_hours_out(read_rows):
+    header = ["date", *(f"{way} {hour}h" for way in ("out", "in") for hour in range(24))]
+    log = read_rows(header, [[day.date(), *[7] * 24, *hour_counts(day)] for day in DAYS])
+    assert (arrivals(log), codes(log)) == (HOURLY, ["count_column"])
+
+
 def test_a_column_for_each_date(read_rows):
     rows = [[f"{hour}:00", *(hour_counts(day)[hour] for day in DAYS)] for hour in range(24)]
     log = read_rows(["hour", *(day.date() for day in DAYS)], rows)
@@ -250,7 +258,7 @@ def test_a_time_over_several_rows(tmp_path, merged):
     book.save(path := tmp_path / "log.xlsx")
     log = read_log(path)
     others = [] if "D" in merged else [(moment, 2) for moment, _ in CUTS[:30]]
-    assert (arrivals(log), codes(log)) == (sorted(CUTS[:30] + others), [])
+    assert (arrivals(log), codes(log)) == (sorted(CUTS[:30] + others), [] if merged else ["time_column"])
 
 
 def test_hidden_rows_are_read_and_named(tmp_path):

@@ -55,6 +55,8 @@ def unix(moment):
         "Mar 14 2025 2:05:00:000PM",
         "14MAR2025:14:05:00",
         "14MAR25:14:05",
+        "2025/03/14:02:05:00 PM",
+        "2025:03:14 14:05:00",
         "14mar2025 14:05:00",
         "[14/Mar/2025:14:05:00 +0100]",
         "Fri Mar 14 14:05:00 2025",
@@ -113,7 +115,16 @@ def test_rounded_digits_have_no_time_left(read_rows):
 
 @pytest.mark.parametrize(
     "pattern",
-    ["{t.day}-{t:%b}", "{t:%b %d}", "{t:%a %d %B}", "{t.month}月{t.day}日", "{t:%d/%m}", "{t:%m-%d}", "{t:%d.%m.}"],
+    [
+        "{t.day}-{t:%b}",
+        "{t:%b %d}",
+        "{t:%a %d %B}",
+        "{t.month}月{t.day}日",
+        "{t:%d/%m}",
+        "{t:%m-%d}",
+        "{t:%d.%m.}",
+        "{t:%d.%m}",
+    ],
 )
 @pytest.mark.parametrize("apart", [True, False])
 def test_dates_with_no_year(read_rows, pattern, apart):
@@ -136,6 +147,11 @@ def test_no_year_over_new_year_and_february(read_rows, arrange, year):
 def test_the_year_in_a_column_of_its_own(read_rows):
     log = read_rows("year,date,time,cars", [(t.year, f"{t:%d %b}", f"{t:%H:%M}", cars) for t, cars in CUTS])
     assert (arrivals(log), codes(log)) == (CUTS, [])
+
+
+def test_month_and_day_in_columns_with_no_year(read_rows):
+    log = read_rows("month,day,time", [(t.month, t.day, t.time()) for t in YEAR[20:70]])
+    assert (log.day.tolist(), codes(log)) == (list(range(50)), ["no_year"])
 
 
 def half_swapped(moments, text):
@@ -182,7 +198,8 @@ def test_true_dates_beside_text_need_not_be_swapped(read_rows):
 )
 def test_hour_ending_is_the_hour_before(read_rows, header, write):
     log = read_rows(f"{header},cars", [(*write(hour), BY_HOUR[hour]) for hour in HOURS])
-    assert (arrivals(log), log.day.max(), codes(log)) == (HOURLY, 13, [])
+    guessed = header in ("date,time", "date,hour", "czas")
+    assert (arrivals(log), log.day.max(), codes(log)) == (HOURLY, 13, ["hour_numbers"] * guessed)
 
 
 def test_quarter_hours_that_end_at_24(read_rows):
@@ -195,7 +212,7 @@ def test_a_train_at_24_00_ends_no_interval(read_rows):
     assert (read_rows("day,time,cars", rows).times // 3600).tolist() == [1, 7, 16, 24]
 
 
-@pytest.mark.parametrize(("filler", "every"), [(time(0), 5), (time(0), 15), (time(23, 59), 5)])
+@pytest.mark.parametrize(("filler", "every"), [(time(0), 5), (time(0), 15), (time(23, 59), 5), (time(12), 5)])
 def test_a_filler_for_unknown_times(read_rows, filler, every):
     rows = [(t if index % every else datetime.combine(t, filler), cars) for index, (t, cars) in enumerate(CUTS)]
     (notice,) = read_rows("arrived,cars", rows).notices

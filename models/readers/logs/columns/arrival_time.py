@@ -4,10 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from models.readers.logs.cells import Values
 from models.readers.logs.columns.profiles import Profile, best
 from models.readers.logs.columns.timetable import is_plan_of
-from models.readers.logs.times.numeric_times import holds_clocks, holds_moments
+from models.readers.logs.times.numeric_times import LATEST_HOUR, holds_clocks, holds_moments
 from models.readers.logs.vocabulary import ARRIVING, OTHER_EVENTS, TIME_WORDS
 from models.yard.clock import DAY, HOUR, MINUTE
 from models.yard.errors import Notice
@@ -53,7 +52,8 @@ def _named_as_time(profile: Profile) -> bool:
         return bool((numbers.min(), numbers.max()) == (1, 24))
     # A name with other words in it, such as "Gate In", needs the numbers to bear it out.
     loosely = profile.says({"time", *ARRIVING}, {"unknown", "date", "train", "car", "place", *TIME_WORDS})
-    return loosely and (holds_clocks(numbers) or bool(words & ARRIVING and "time" in words and "train" not in words))
+    hours = "time" in words and _are_hours(numbers)
+    return loosely and bool(holds_clocks(numbers) or (words & ARRIVING and (hours or holds_moments(numbers))))
 
 
 def _rivals(numeric: Profile, tidy: Profile) -> bool:
@@ -62,22 +62,33 @@ def _rivals(numeric: Profile, tidy: Profile) -> bool:
     if numeric.rank != tidy.rank:
         return numeric.rank > tidy.rank
     # An "hour" beside a timestamp is taken from it.
-    clock, numbers = _clocks(tidy), Values.of(numeric.texts).number
-    derived = np.mean(numbers // 100 * HOUR + numbers % 100 * MINUTE == clock // MINUTE * MINUTE) > 0.5
-    return "unknown" in tidy.words and holds_clocks(numeric.numbers) and not derived
+    clock, numbers = tidy.values.clock, numeric.values.number
+    if holds_clocks(numeric.numbers) and numeric.numbers.max() <= 2400:
+        seconds = numbers // 100 * HOUR + numbers % 100 * MINUTE
+    elif tidy.kind == "clock" and "time" in numeric.words and _are_hours(numeric.numbers):
+        seconds = numbers * HOUR
+    else:
+        return False
+    return bool(np.mean(np.abs(seconds - clock) < 5 * MINUTE) < 0.5)
+
+
+def _are_hours(numbers: Floats) -> bool:
+    return bool((numbers % 1).any() and 2 < numbers.max() <= LATEST_HOUR)
 
 
 def _yields_to(profile: Profile, other: Profile) -> bool:
-    """A clock to a timestamp that contains it, an interval's end to its start, and a timetable to what happened."""
-    if profile.kind == "clock" and other.kind == "stamp" and np.array_equal(_clocks(profile), _clocks(other), True):
+    """A time to a fuller one that contains it, an interval's end to its start, and a timetable to what happened."""
+    if profile.words == {"hours"} and np.array_equal(profile.values.number, other.values.number // 100):
+        return True
+    if (
+        profile.kind == "clock"
+        and other.kind == "stamp"
+        and np.array_equal(profile.values.clock, other.values.clock, True)
+    ):
         return True
     if profile.rank != other.rank:
         return False
     if "ending" in profile.words and "starting" in other.words:
-        lengths = (_clocks(profile) - _clocks(other)) % DAY
+        lengths = (profile.values.clock - other.values.clock) % DAY
         return np.unique(lengths[~np.isnan(lengths)]).size == 1
     return not profile.words & {"actual", *OTHER_EVENTS} and is_plan_of(profile, other)
-
-
-def _clocks(profile: Profile) -> Floats:
-    return profile.values.clock

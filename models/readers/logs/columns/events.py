@@ -21,7 +21,7 @@ _ENOUGH_ROWS = 40
 
 def may_mark_events(profile: Profile) -> bool:
     """Judged on the first rows, which may all be of one kind."""
-    labels = set(map(key, filter(None, profile.texts)))
+    labels = _usual(Counter(map(key, filter(None, profile.texts))))
     if not 0 < len(labels) <= _MOST_LABELS or profile.kind not in ("other", "number"):
         return False
     two_valued = len(labels) <= 2 and ("event" in profile.words or not profile.words & _PLACES)
@@ -43,28 +43,36 @@ def sort_events(
 ) -> tuple[Bools, list[Notice]]:
     """Which of `rows` are not arrivals, and what to tell the user. `keyed` is the answer of `shares_keys`."""
     nothing, labels = np.zeros_like(rows), list(map(key, column.texts))
-    used = np.flatnonzero(np.bincount(column.codes[rows], minlength=len(labels))).tolist()
-    shown = {labels[code]: column.texts[code] for code in used if labels[code]}
-    if not 2 <= len(shown) <= _MOST_LABELS:
+    sizes, shown = Counter[str](), dict[str, str]()
+    for label, text, size in zip(labels, column.texts, np.bincount(column.codes[rows]).tolist(), strict=False):
+        if label and size:
+            sizes[label] += size
+            shown.setdefault(label, text)
+    pair = _usual(sizes)
+    if not 2 <= len(pair) <= _MOST_LABELS:
         return nothing, []
 
     def having(some: Sequence[str]) -> Bools:
         return rows & np.isin(labels, some)[column.codes]
 
     def quoted(some: Sequence[str]) -> str:
-        return " and ".join(f'"{shown[label][:40]}"' for label in some)
+        return " and ".join(f'"{shown[label][:40]}"' for label in some[:_MOST_LABELS])
 
-    words, pair, timed = meanings(column.name), list(shown), ~np.isnan(instants)
+    words, timed = meanings(column.name), ~np.isnan(instants)
     paired = len(pair) == 2 and _look_paired(instants, having(pair[:1]) & timed, having(pair[1:]) & timed, keyed)
-    arriving = [label for label in shown if _direction(label) > 0]
-    if not (arriving and any(_direction(label) < 0 for label in shown)):
+    vouched = paired or "event" in words
+    # Among other values, IN and UT may be states.
+    codes = [label for label in pair if len(label) == 2 and label.isascii() and "out" not in pair]
+    directions = {label: _direction(label) for label in pair if len(pair) == 2 or vouched or label not in codes}
+    if {1, -1} <= set(directions.values()) and (vouched or not words & _PLACES):
+        arriving, sure = [label for label in directions if directions[label] > 0], True
+    else:
         initials = _INITIALS & {tuple(pair), tuple(pair[::-1])}
-        arriving = [first for first, _ in initials if paired or words & {"event", "arrival"}]
-    elif not paired and "event" not in words and words & _PLACES:
-        return nothing, []  # tracks named for arrivals and departures
+        sure = vouched or key(column.name).replace("/", "") in map("".join, initials)
+        arriving = [first for first, second in initials if sure or ("kind" in words and first + second in ("ad", "io"))]
     # Beside a column of arrival times, "departed" may be no more than the state that the car is now in.
-    if arriving and (paired or not meanings(time_name) & {"arrival", "entry"}):
-        others = [label for label in shown if label not in arriving]
+    if arriving and sure and (paired or not meanings(time_name) & {"arrival", "entry"}):
+        others = [label for label in shown if label not in arriving and (label in pair or _direction(label) <= 0)]
         message = (
             f'Only the rows with {quoted(arriving)} under "{column.name}" are counted as arrivals; the '
             f"{having(others).sum():,} with {quoted(others)} are left out. To choose otherwise, pass "
@@ -76,6 +84,12 @@ def sort_events(
         f'arrival. To keep one kind, pass --where "{column.name}={shown[(arriving or pair)[0]]}".'
     )
     return nothing, [Notice("mixed_events", message)] if arriving or paired else []
+
+
+def _usual(sizes: Counter[str]) -> list[str]:
+    """The labels, without the odd slip where two of them fill nearly every row."""
+    top = dict(sizes.most_common(2))
+    return [label for label in sizes if label in top or sum(top.values()) < 0.98 * sizes.total()]
 
 
 def _direction(label: str) -> int:

@@ -18,7 +18,7 @@ from solvers.arrays import Floats
 Kind = Literal["stamp", "date", "date with no year", "clock", "number", "other"]
 
 _SHOWN = 20
-_WEIGHTS = ((ARRIVING, 3), ({"arrival"}, 1), ({"actual"}, 2), (OTHER_EVENTS, -8), ({"id", "train"}, -2))
+_WEIGHTS = ((ARRIVING, 3), ({"actual"}, 2), (OTHER_EVENTS, -8), ({"id", "train"}, -2))
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +42,8 @@ class Profile:
     @property
     def rank(self) -> int:
         """How much the name speaks for the actual arrival; below 0 where it speaks of something else."""
-        return sum(weight for some, weight in _WEIGHTS if self.words & some)
+        plain_arrival = "arrival" in self.words and "unknown" not in self.words
+        return plain_arrival + sum(weight for some, weight in _WEIGHTS if self.words & some)
 
 
 def profiles_of(table: Table) -> list[Profile]:

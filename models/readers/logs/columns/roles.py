@@ -32,8 +32,8 @@ class Roles:
     """By the name given to --where."""
     events: dict[int, bool] = field(default_factory=dict)
     """The columns that may tell arrivals from departures, each with its `shares_keys`."""
-    time_once: bool = False
-    """Whether a train's time is written on its first row only."""
+    time_once: int | None = None
+    """The train's column, where a train's time is written on its first row only."""
     notices: list[Notice] = field(default_factory=list)
 
     @property
@@ -62,7 +62,7 @@ def find_roles(table: Table, options: LogOptions, timetabled: bool = False) -> R
     if train and timetabled and options.train_column is None:
         roles.places["train"] = train.place
     train = profiles[roles.places["train"]] if "train" in roles.places else train
-    roles.time_once = train is not None and _written_once(time, train)
+    roles.time_once = train.place if train and _written_once(time, train) else None
     if options.day_column is None and "day" not in roles.places:
         _find_day(time, free(), roles)
     _find_parts(profiles, free(), roles, insist=options.day_column is None)
@@ -70,7 +70,7 @@ def find_roles(table: Table, options: LogOptions, timetabled: bool = False) -> R
     if not roles.counts and not texts_of(options.count_column):
         _find_count(table, free(), roles)
     events = [profile for profile in unfiltered if profile.place not in roles.used and may_mark_events(profile)]
-    events.sort(key=lambda profile: ("event" not in profile.words, profile.kind != "other"))
+    events.sort(key=lambda profile: (not profile.words & {"event", "kind"}, profile.kind != "other"))
     roles.events = {profile.place: shares_keys(profile, unfiltered) for profile in events[:_MOST_EVENT_COLUMNS]}
     return roles
 
@@ -109,13 +109,13 @@ def _find_time(table: Table, profiles: Sequence[Profile], roles: Roles) -> None:
 
 
 def _written_once(time: Profile, train: Profile) -> bool:
-    """Whether each row with no time goes on with the train above it, as merged cells do once saved as text."""
-    latest, going_on = "", 0
+    """Whether the rows with no time go on with the train above them, as merged cells do once saved as text."""
+    latest, going_on, against = "", 0, 0
     for when, name in zip(time.texts, train.texts, strict=True):
-        if (when and not name) or (not when and (name not in ("", latest) or not latest)):
-            return False
-        latest, going_on = name or latest, going_on + (not when)
-    return going_on >= len(time.texts) / 4
+        goes_on = not when and name in ("", latest)
+        going_on, against = going_on + goes_on, against + (not goes_on and not (when and name))
+        latest = name or latest
+    return going_on >= len(time.texts) / 4 and against <= going_on / 20
 
 
 def _find_parts(profiles: Sequence[Profile], free: Sequence[Profile], roles: Roles, insist: bool) -> None:
@@ -169,7 +169,7 @@ def _find_calendar(day: Profile, profiles: Sequence[Profile], roles: Roles, insi
     parts = Roles()
     for role in ("month", "year"):
         _find_part(role, role, profiles, parts)
-    if len(parts.places) == 2:
+    if len(parts.places) == 2 or ("month" in parts.places and insist):
         roles.places.update(parts.places)
         return
     for profile in profiles if insist else ():

@@ -37,7 +37,7 @@ def gather(table: Table, places: Iterable[int]) -> Body:
     """Each distinct cell is held once."""
     width = len(table.names)
     distinct: dict[int, dict[Any, int]] = {place: defaultdict(count().__next__) for place in places}
-    codes: dict[int, list[Ints]] = {place: [] for place in distinct}
+    codes: dict[int, list[Any]] = {place: [] for place in distinct}
     empty, totals, misaligned, prints, seen = [], [], [], [], 0
     rows = islice(table.rows(), table.start, None)
     while batch := list(islice(rows, _BATCH)):
@@ -55,7 +55,7 @@ def gather(table: Table, places: Iterable[int]) -> Body:
             raise too_many_rows()
         prints.append(np.fromiter(map(hash, map(tuple, batch)), np.intp, len(batch)))
         for place, known in distinct.items():
-            codes[place].append(np.fromiter(map(known.__getitem__, map(itemgetter(place), batch)), np.intp, len(batch)))
+            codes[place].append(np.fromiter(map(known.__getitem__, map(itemgetter(place), batch)), np.int32))
     kept = np.delete(np.arange(seen), empty)
     columns = {
         place: Column(table.names[place], list(map(cell_text, distinct.pop(place))), np.concatenate(codes[place])[kept])

@@ -27,6 +27,8 @@ class Crosstab:
     """By column, each as a cell of an ordinary log would have it."""
     ending: bool = False
     """Whether the headings as written gave the end of each interval. Those above give its start."""
+    unread: Sequence[str] = ()
+    """Other headings that may be hours too."""
 
 
 def crosstab(header: Sequence[str], below: Sequence[Sequence[str]]) -> Crosstab | None:
@@ -58,7 +60,9 @@ def _hours(header: Sequence[str]) -> Crosstab | None:
             families[label[1:]][place] = label[0]
     if not families:
         return None
-    (words, is_span), starts = max(families.items(), key=lambda family: len(family[1]))
+    (words, is_span), starts = max(
+        families.items(), key=lambda family: (len(family[1]), "departure" not in meanings(family[0][0]))
+    )
     times, meant = list(starts.values()), meanings(words)
     clocks = all(_CLOCK_SIGN.search(plain_halves(header[place])) for place in starts)
     said = clocks or bool(meant & {"hours", "ending"})
@@ -75,7 +79,8 @@ def _hours(header: Sequence[str]) -> Crosstab | None:
     ending = not is_span and ("ending" in meant or (min(times) == step and DAY <= max(times) <= DAY + HOUR))
     times = [(time - step) % (2 * DAY) for time in times] if ending else times
     headings = {place: f"{time // HOUR}:{time % HOUR // MINUTE:02}" for place, time in zip(starts, times, strict=True)}
-    return Crosstab("time", headings, ending)
+    unread = [header[place] for family in families.values() for place in family if place not in starts]
+    return Crosstab("time", headings, ending, unread)
 
 
 def _label(text: str) -> tuple[int, str, bool] | None:
@@ -84,8 +89,12 @@ def _label(text: str) -> tuple[int, str, bool] | None:
     >>> _label("hour_06"), _label("11:00-12:00PM")
     ((21600, 'hour_', False), (39600, '', True))
     """
-    day, clock, _, number = parse_cell(text)
-    if 0 <= number < 1 and text[2:] not in ("15", "30", "45"):  # a spreadsheet's time that has lost its format
+    day, clock, _, _ = parse_cell(text)
+    if 0 <= (number := parse_number(text)) < 1 and text[2:] not in (
+        "15",
+        "30",
+        "45",
+    ):  # a spreadsheet's time that has lost its format
         return round(number * DAY / MINUTE) * MINUTE, "", False
     if text.startswith(("1899-", "1900-")) and isnan(day) and clock >= 0:
         return round(clock), "", False
@@ -97,4 +106,8 @@ def _label(text: str) -> tuple[int, str, bool] | None:
     if half or last_half:
         crosses = not half and hours % 12 > int(last_hour) % 12  # 11-12 PM starts in the morning
         hours = hours % 12 + 12 * (((half or last_half) == "pm") != crosses)
-    return hours * HOUR + int(minute or 0) * MINUTE, before + after, bool(joint)
+    return (
+        hours * HOUR + int(minute or 0) * MINUTE,
+        (before + re.sub("^(st|nd|rd|th)|s$", "", after)).strip(),
+        bool(joint),
+    )

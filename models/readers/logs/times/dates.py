@@ -46,11 +46,13 @@ def calendar_days(column: Column, packed: Floats, order: str | None, year: Float
     yearless = lacks_year(packed)
     mostly_yearless = yearless[column.codes].sum() > (~np.isnan(packed))[column.codes].sum() / 2
     present = np.flatnonzero(~np.isnan(packed) & (yearless == mostly_yearless))
-    distinct, first, codes = np.unique(packed[present], return_index=True, return_inverse=True)
+    distinct = np.unique(packed[present])
+    codes, first = np.searchsorted(distinct, packed[present]), np.full(distinct.size, packed.size)
+    np.minimum.at(first, codes, present)
     readings = {name: np.array([_ordinal(value, name) for value in distinct]) for name in DATE_ORDERS}
     known = distinct // FIELD**3
     unsettled, given = known != YEAR_FIRST, order is not None
-    examples = [column.texts[index] for index in present[first][unsettled]]
+    examples = [column.texts[index] for index in first[unsettled]]
     if order is None and unsettled.any():
         fitting = {name: days[unsettled] for name, days in readings.items()}
         order = _infer_order(column.name, fitting, examples) if (known == ANY_ORDER).any() else _dotted_order(fitting)

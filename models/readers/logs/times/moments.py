@@ -1,7 +1,8 @@
 """When each row's cars arrived, from the time column and the columns that go with it."""
 
+import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from itertools import compress
 
@@ -10,7 +11,7 @@ import numpy as np
 from models.readers.logs.cells import Column, Values
 from models.readers.logs.options import LogOptions
 from models.readers.logs.times import numeric_times
-from models.readers.logs.times.dates import Days, calendar_days, ordinal
+from models.readers.logs.times.dates import Days, calendar_days
 from models.readers.logs.times.numeric_times import LATEST_HOUR
 from models.readers.logs.times.patterns import ending_interval
 from models.readers.logs.times.written_clocks import plain_halves
@@ -21,6 +22,7 @@ from solvers.arrays import Bools, Floats
 
 _LONGEST_RUN = 1e6 * DAY
 _ENOUGH_ROWS = 20
+_DAY_AND_MONTH = re.compile(r"\d\d?\.(0[1-9]|1[0-2])")
 _ONE_DAY = "If this is a plan of one day's trains, not a record of many days, daiya convert makes a yard file of it."
 _ROUNDED = "a spreadsheet has rounded them to too few digits. Export the log again, with that column as text."
 
@@ -90,10 +92,28 @@ def read_moments(columns: Mapping[str, Column], totals: Bools, options: LogOptio
     moments.second = np.where((moments.second >= 0) & (moments.second <= latest), moments.second.round(), np.nan)
     if moments.dated and moments.day is not None:
         moments.day = np.where((moments.day >= 1) & (moments.day < date.max.toordinal() - 2), moments.day, np.nan)
+    _settle_ends(moments, time)
+    return moments
+
+
+def _settle_ends(moments: Moments, time: Column) -> None:
     if step := ending_interval(time.name, moments.second):
         moments.second -= step
         moments.words.append(f"each the end of {step // MINUTE} minutes and counted from their start")
-    return moments
+        if "ending" not in meanings(time.name):
+            message = (
+                f'"{time.name}" runs up to 24:00 and has no 00:00, so each time is taken as the end of the '
+                f"{step // MINUTE} minutes before it. If they are starts, write 24:00 as the next day's 00:00."
+            )
+            moments.notices.append(Notice("hour_numbers", message))
+    elif moments.numeric and moments.day is not None and "starting" not in meanings(time.name):
+        given = moments.second[~np.isnan(moments.second)]
+        if given.size and not (given % HOUR).any() and given.min() > 0 and given.max() == DAY:
+            message = (
+                f'"{time.name}" runs up to 24 and has no 0. Hour 1 is read as 01:00; if it means the hour that ends '
+                'then, head the column "hour ending".'
+            )
+            moments.notices.append(Notice("hour_numbers", message))
 
 
 def _check_running_on(moments: Moments, time: Column, totals: Bools, options: LogOptions) -> None:
@@ -192,13 +212,13 @@ def _utc_notice(time: Column) -> Notice:
 
 def _add_days(moments: Moments, columns: Mapping[str, Column], options: LogOptions) -> None:
     column = columns["day"]
-    values = Values.of(column.texts)
     if "month" in columns:
-        parts = [Values.of(columns[role].texts).number[columns[role].codes] for role in ("year", "month", "day")]
-        distinct, codes = np.unique(np.nan_to_num(np.column_stack(parts)), axis=0, return_inverse=True)
-        days = np.array([ordinal(year + 2000 * (0 < year < 100), *rest) for year, *rest in distinct.tolist()])
-        moments.day, moments.dated = days[codes.ravel()], True
-        return
+        months, numbers = (Values.of(columns[role].texts).number[columns[role].codes] for role in ("month", "day"))
+        pairs, codes = np.unique(np.nan_to_num(months * 100 + numbers).clip(0, 9999), return_inverse=True)
+        column = Column(column.name, [f"{pair // 100:.0f}月{pair % 100:g}日" for pair in pairs], codes)
+    elif column.where(_DAY_AND_MONTH.fullmatch).mean() > 0.9:
+        column = replace(column, texts=[text and f"{text}." for text in column.texts])  # else a number
+    values = Values.of(column.texts)
     if _rows(column, values.number) > _rows(column, values.date):
         days, moments.dated = numeric_times.numbered_days(values.number)
         if (

@@ -57,10 +57,10 @@ def rounding_step(numbers: Floats, unit: str) -> float:
         return 0
     seconds = (_unix_seconds(numbers) if unit == "unix" else numbers * DAY).round()
     seconds = seconds[~np.isnan(seconds)]
-    if np.unique(seconds).size > 1 and np.mean(seconds % (15 * MINUTE) == 0) > 0.9:
+    if seconds.size < 4 or (np.ptp(seconds) and np.mean(seconds % (15 * MINUTE) == 0) > 0.9):
         return 0
     steps = 10.0 ** np.arange(7, 2, -1) if unit == "unix" else np.array([DAY / 10, DAY / 100])
-    return next((float(step) for step in steps if seconds.size > 3 and np.mean(seconds % step == 0) > 0.5), 0)
+    return next((float(step) for step in steps if np.mean(seconds % step == 0) > 0.5), 0)
 
 
 def numbered_days(numbers: Floats) -> tuple[Floats, bool]:

@@ -8,10 +8,10 @@ from models.readers.logs.vocabulary import meanings
 from models.yard.clock import DAY, HOUR, MINUTE
 from models.yard.errors import Notice
 from models.yard.log import distinct
-from solvers.arrays import Bools, Floats, Ints
+from solvers.arrays import Bools, Floats, Ints, run_starts
 
 _SHORTEST_INTERVAL = 5 * MINUTE
-_FILLERS = {0: "00:00", 1: "00:00:01", MINUTE: "00:01", DAY - MINUTE: "23:59", DAY - 1: "23:59:59"}
+_FILLERS = {0: "00:00", 1: "00:00:01", MINUTE: "00:01", DAY // 2: "12:00", DAY - MINUTE: "23:59", DAY - 1: "23:59:59"}
 _STRETCH = 12  # different times that come again in the same order, which is no chance
 
 
@@ -30,14 +30,17 @@ def ending_interval(name: str, second: Floats) -> int:
     if "starting" in words or not (step := interval_of(times)):
         return HOUR if words >= {"ending", "hours"} and times.size and not (times % HOUR).any() else 0
     # A day on which the clocks go back has a 25th hour.
-    to_midnight = times[0] == step and DAY in times and np.mean(second > DAY) < 0.01
+    to_midnight = times[0] > 0 and DAY in times and np.mean(second > DAY) < 0.01
+    to_midnight &= times[0] == step or (step == HOUR and times.size >= 12)
     return step if to_midnight or "ending" in words else 0
 
 
-def filler_times(name: str, instants: Ints) -> list[Notice]:
-    """Midnight, where it is far commoner than any other time of day."""
+def filler_times(name: str, instants: Ints, counted: bool) -> list[Notice]:
+    """Midnight or noon, where it is far commoner than any other time of day. `counted` rows are cuts, not cars."""
     rows = np.bincount(instants % DAY, minlength=DAY)
-    filler = max(_FILLERS, key=rows.__getitem__)
+    noons = instants[instants % DAY == DAY // 2]
+    one_train = not counted or noons.size < 1.3 * distinct(noons).size if noons.size else True
+    filler = max(_FILLERS.keys() - ({DAY // 2} if one_train else set()), key=rows.__getitem__)
     rival = np.delete(rows, filler).max()
     if not rival or rows[filler] < max(1.5 * rival, rival + 3 * np.sqrt(rival) + 1):
         return []
@@ -52,8 +55,7 @@ def repeats(instants: Ints, cars: Ints | None, fingerprints: Ints, row_numbers: 
     """`cars` is None where each row is one car. Two rows may well share a time, so it takes a pattern to tell."""
     if distinct(instants).size == instants.size:
         return []
-    _, first, codes = np.unique(fingerprints, return_index=True, return_inverse=True)
-    original = first[codes]
+    original = _originals(fingerprints)
     again = _repeated_stretch(instants, original)
     if cars is not None:
         again |= _repeated_intervals(instants, cars, original < np.arange(original.size))
@@ -66,13 +68,26 @@ def repeats(instants: Ints, cars: Ints | None, fingerprints: Ints, row_numbers: 
     return [Notice("repeated_rows", message)]
 
 
+def _originals(fingerprints: Ints) -> Ints:
+    """For each row, the first that is just like it. Most rows have no like, and are set aside early to save memory."""
+    order = np.argsort(fingerprints)
+    alike = np.diff(fingerprints[order]) == 0
+    order = order[np.append(alike, False) | np.append(False, alike)]
+    starts, original = run_starts(fingerprints[order]), np.arange(fingerprints.size)
+    original[order] = np.repeat(np.minimum.reduceat(order, starts), np.diff(starts, append=order.size))
+    return original
+
+
 def _repeated_stretch(instants: Ints, original: Ints) -> Bools:
     """Copies of earlier rows in their order, as where one export is pasted under another."""
     copy = original < np.arange(original.size)
-    goes_on = np.append(False, copy[1:] & copy[:-1] & (np.diff(original) >= 0))
-    run = np.cumsum(~goes_on)
-    times = np.bincount(run, weights=np.append(True, np.diff(instants) != 0))
-    return np.asarray(copy & (times[run] >= _STRETCH))
+    if copy.sum() < _STRETCH:
+        return np.zeros_like(copy)
+    rows = np.flatnonzero(copy)
+    run = np.cumsum(np.append(True, (np.diff(rows) > 1) | (np.diff(original[rows]) < 0)))
+    times = np.bincount(run, weights=np.append(True, np.diff(instants[rows]) != 0))
+    copy[rows] = times[run] >= _STRETCH
+    return copy
 
 
 def _repeated_intervals(instants: Ints, cars: Ints, copy: Bools) -> Bools:

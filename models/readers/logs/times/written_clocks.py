@@ -28,6 +28,8 @@ _REWRITES = [
         (r"(?<=[+-]\d{4}) [a-z]+$", ""),
         (r"""^(?:timestamp|isodate|\{ts|=)? ?[(\['"#]+|[)\]}'"#]+$""", ""),  # literals
         (r"^(.+) (\d\d?:\d\d\S*(?: \S+)?) (\d{4})$", r"\1 \3 \2"),  # the year last, as in C and Java
+        (r"^(\d{4}):(\d\d):(\d\d) ", r"\1-\2-\3 "),
+        (r"(?<=[-/]\d\d):(?=\d\d:\d\d)", " "),
         (r"(?:(?<=[a-z/]\d{4})|(?<=[a-z]\d\d)):(?=\d\d:)|(?<=-\d\d)-(?=\d\d[.:]\d\d)| (?:um|à|a las|kl\.?) ", " "),
         (r"(?<=\d )(\d\d?)\.(?=\d\d)|^(\d\d?)\.(?=[\d.]+ ?[ap]m)", r"\1\2:"),  # 02.29.40.000000, as in Oracle and Db2
         (r"(:\d\d:\d\d):(?=\d{3})", r"\1."),  # milliseconds, as in SQL Server
