@@ -48,11 +48,15 @@ def diagnose(common: CommonGround, estimates: Sequence[FittedLaw]) -> list[Notic
     return notices
 
 
-def no_trains_found(log: ArrivalLog) -> Notice:
+def doubts_about_delays(log: ArrivalLog, are_wanted: bool, has_trains: bool) -> list[Notice]:
+    """A log has planned times or names only where they were asked for."""
     is_bare = log.train is None and log.planned is None
+    if not are_wanted:
+        message = "The planned times and train names are read but not used: add --delays to fit them."
+        return [] if is_bare else [Notice("delays_unused", message)]
     cure = "name the log's columns for them with --train-column or --planned-column, or " if is_bare else ""
     message = f"No train is seen to recur, so there are no delays to fit. To find some, {cure}use a longer log."
-    return Notice("no_recurring_trains", message)
+    return [] if has_trains else [Notice("no_recurring_trains", message)]
 
 
 def _drift(log: ArrivalLog, days: Ints, estimate: FittedLaw) -> str | None:

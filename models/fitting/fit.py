@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from models.fitting.coverage import Coverage, covered_days
-from models.fitting.diagnostics import diagnose, no_trains_found
+from models.fitting.diagnostics import diagnose, doubts_about_delays
 from models.fitting.estimate import CommonGround, FittedLaw, estimate
 from models.fitting.inbound.search import find_trains
 from models.fitting.week import divide_week, week_of, weekly_horizon
 from models.fitting.weekdays import LoggedDays
+from models.yard.clock import DAY
 from models.yard.days import WEEKDAYS, DayGroup
 from models.yard.errors import InputError, Notice
 from models.yard.log import ArrivalLog
@@ -102,8 +103,7 @@ def fit_log(log: ArrivalLog, options: FitOptions) -> Fit:
     common = CommonGround(used, days, week.flow, setting, options.poisson, len(parts))
     estimates = [estimate(*part, own, common) for part, own in zip(parts.items(), trains, strict=True)]
     notices = [*log.notices, *coverage.notices, *week.notices, *diagnose(common, estimates)]
-    if options.delays and not any(trains):
-        notices.append(no_trains_found(log))
+    notices += doubts_about_delays(log, options.delays, any(trains))
     if absent := [name for name in log.group_names if name not in parts]:
         notices.append(Notice("no_cars", f"Left out for having no cars on the days used: {', '.join(absent)}."))
 
@@ -173,6 +173,9 @@ def _days_to_use(log: ArrivalLog, options: FitOptions) -> Coverage:
     else:
         coverage = Coverage(np.unique(np.asarray(options.days, dtype=np.intp)))
     skipped = [_day_called("--skip", text, log) for text in options.skip]
+    for text, day in zip(options.skip, skipped, strict=True):
+        if not log.record[0] // DAY <= day <= log.record[-1] // DAY:
+            raise InputError(f"--skip has {text}, which lies outside the log: correct it, or remove it.")
     coverage = replace(coverage, days=np.setdiff1d(coverage.days[-(options.last or 0) :], skipped))
     if coverage.days.size > MAX_LOG_DAYS:
         raise InputError(

@@ -69,6 +69,11 @@ def test_the_weekly_example_gives_back_its_groups_trains_and_delays(fit, tmp_pat
     assert same.to_dict() == result
 
 
+def test_a_column_for_delays_is_not_ignored_in_silence(fit):
+    result = fit("--train-column", "train", "--last", 7, log=ROOT / "data" / "weeks.csv")
+    assert "delays_unused" in [warning["code"] for warning in result["warnings"]]
+
+
 def test_a_week_takes_todays_timetable_by_days_and_a_window_of_dates(fit):
     result = fit(
         "--horizon", "week", "--timetable", "Mon-Fri=7:05,19:00/sat=09:00", "--until", "2025-03-23", "--last", 14
@@ -147,6 +152,7 @@ def test_the_screen_fits_80_columns_and_nothing_is_written(flags, capsys, tmp_pa
         (["--horizon", "week", "--holdout", "3"], "choose from 7 to 21"),
         (["--poisson", "", "--delays", ""], "remove one"),
         (["--until", "2024-01-01"], "first whole day is 2025-03-03"),
+        (["--skip", "2024-03-10"], "outside the log"),
         (["--skip", "Easter"], "such as 2025-03-30"),
     ],
 )
