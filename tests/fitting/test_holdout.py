@@ -129,9 +129,13 @@ def test_too_many_or_too_few_days_are_refused(log, days):
 
 
 def test_the_command_adds_the_test_to_its_json(capsys):
-    assert main([*EXAMPLE, "--where=block=East", "--timetable=09:00,14:00,20:00", "--holdout=7", "--json"]) == 0
+    assert (
+        main([*EXAMPLE, "--where=block=East", "--timetable=09:00,14:00,20:00", "--trains=2", "--holdout=7", "--json"])
+        == 0
+    )
     document = json.loads(capsys.readouterr().out)
     assert (document["days"], document["holdout"]["days"]) == (21, 7)
+    assert "current_train_count" in [warning["code"] for warning in document["warnings"]]
     assert document["holdout"]["results"].keys() == {"exact", "equal_interval", "current", "poisson", "hindsight"}
 
 

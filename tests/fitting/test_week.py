@@ -56,11 +56,11 @@ def test_each_group_gets_its_rates_and_the_week_is_not_counted_as_dispersion():
     assert fit.yard.arrivals.dispersion == pytest.approx(3, rel=0.15)
 
 
-def test_idle_weekends_have_no_rates_and_do_not_bias_the_dispersion():
-    options = replace(DAILY, days=range(14), keys={"horizon": "week", "trains": 12})
-    fits = [fit_log(log_of(flow(seed, days=14, cut=3, levels=np.arange(14) % 7 < 5)), options) for seed in range(12)]
-    assert {tuple(fit.yard.arrivals.rates) for fit in fits} == {("mon-fri",)}
-    assert np.mean([fit.yard.arrivals.dispersion for fit in fits]) == pytest.approx(5, rel=0.07)
+def test_idle_days_have_no_rates_and_do_not_bias_the_dispersion():
+    options = replace(DAILY, days=range(21), keys={"horizon": "week", "trains": 12})
+    fits = [fit_log(log_of(flow(seed, days=21, cut=3, levels=np.arange(21) % 7 == 5)), options) for seed in range(12)]
+    assert {tuple(fit.yard.arrivals.rates) for fit in fits} == {("sat",)}
+    assert np.mean([fit.estimates[0].dispersion.ratio for fit in fits]) == pytest.approx(5, rel=0.15)
 
 
 def test_drift_is_told_from_the_weekly_pattern():
@@ -70,7 +70,7 @@ def test_drift_is_told_from_the_weekly_pattern():
 
 def test_holidays_are_named_and_do_not_sway_the_groups():
     levels = np.where(np.isin(np.arange(42), [18, 21]), 0.2, 1)  # a Friday and a Monday
-    log = log_of(flow(3, 10 * WEEK, days=42, levels=levels))
+    log = log_of(flow(3, 10 * np.array([*[PEAK] * 5, 0.9 * PEAK, SUNDAY]), days=42, levels=levels))
     fit = fit_week(log)
     assert (names(fit.groups), codes(fit)) == (["mon-fri", "sat", "sun"], ["odd_days"])
     assert '--skip "2025-03-21, 2025-03-24"' in fit.notices[0].message

@@ -52,7 +52,7 @@ def find_rivals(
     yard: Yard | WholeYard, poisson: Yard | WholeYard, records: Sequence[Record], budget: Budget
 ) -> tuple[dict[str, Entrants], list[Notice]]:
     """Every plan by its name, `exact` first, and the warnings. `poisson` is the Poisson fit to the same days."""
-    solutions, notices = _solved(yard, budget.share(_OWN_SHARE, "the fit"))
+    solutions, notices = _solved(yard, ["exact", "current"], budget.share(_OWN_SHARE, "the fit"))
     plans, problems = {"exact": _best_of(solutions)}, [solution.problem for solution in solutions]
     if isinstance(yard, Yard) or not yard.shared:  # even spacing takes no account of what is shared
         plans["equal_interval"] = [Entrant(problem, equal_interval(problem)) for problem in problems]
@@ -79,11 +79,11 @@ def find_rivals(
     return {name: plans[name] for name in _ORDER if name in plans}, notices
 
 
-def _solved(yard: Yard | WholeYard, budget: Budget) -> tuple[list[Solution], list[Notice]]:
+def _solved(yard: Yard | WholeYard, methods: list[str], budget: Budget) -> tuple[list[Solution], list[Notice]]:
     if isinstance(yard, WholeYard):
-        whole = solve_whole_yard(yard, ["exact"], budget)
+        whole = solve_whole_yard(yard, methods, budget)
         return list(whole.destinations.values()), list(whole.warnings)
-    solution = solve_problem(resolve(yard), ["exact"], budget)
+    solution = solve_problem(resolve(yard), methods, budget)
     return [solution], list(solution.warnings)
 
 
@@ -92,7 +92,7 @@ def _best_of(solutions: Sequence[Solution]) -> Entrants:
 
 
 def _best(document: Mapping[str, Any], budget: Budget) -> Entrants:
-    return _best_of(_solved(parse_yard(document), budget)[0])
+    return _best_of(_solved(parse_yard(document), ["exact"], budget)[0])
 
 
 def _in_hindsight(yard: Yard | WholeYard, exact: Entrants, records: Sequence[Record], budget: Budget) -> Entrants:

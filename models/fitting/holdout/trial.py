@@ -13,7 +13,13 @@ from models.loss.evaluator import evaluate
 from models.results.whole_yard_description import yard_warnings
 from models.simulation.chance import ChanceRanges
 from models.simulation.replay import Record, days_in_step
-from models.validation.destination import SOLVING_SHARE, check_on_record, expected_cars, predict_replay
+from models.validation.destination import (
+    SOLVING_SHARE,
+    check_on_record,
+    expected_cars,
+    gaps_in_predictions,
+    predict_replay,
+)
 from models.validation.evidence import Checked, Evidence, Prediction
 from models.validation.whole_yard_evidence import WholeYardEvidence
 from models.yard.days import WEEKDAYS
@@ -87,7 +93,7 @@ def _replayed(entrants: Mapping[str, Entrant], record: Record, widening: float, 
         name: replace(_predicted_by(claims[name], result, widening), status=entrants[name].status)
         for name, result in evidence.results.items()
     }
-    return replace(evidence, results=results)
+    return replace(evidence, results=results, warnings=(*evidence.warnings, *gaps_in_predictions(evidence)))
 
 
 def _predicted_by(claim: Prediction | None, result: Checked, widening: float) -> Checked:
