@@ -64,6 +64,13 @@ def twin_destinations(is_one_train):
     }
 
 
+def test_a_longer_warm_up_does_not_put_shared_delays_out_of_step():
+    first, second = (Arrivals(own.arrivals) for own in parse_yard(twin_destinations(True)).destinations)
+    early = RandomCars(second, seed=2, yard_seed=7, first_period=-5)
+    early.draw(5)
+    assert early.draw(30).tolist() == RandomCars(first, seed=1, yard_seed=7).draw(30).tolist()
+
+
 def test_one_train_is_equally_late_for_every_destination():
     together, apart = (simulate_yard(twin_destinations(one), methods=["current"], days=2000) for one in (True, False))
     first, second = (own.results["current"].observed.loss for own in together.destinations.values())

@@ -99,10 +99,8 @@ class Sample:
     def _flow(self) -> tuple[Ints, Ints]:
         """Poisson cuts of logarithmic size, which add up to the negative binomial law."""
         arrivals, random, shape = self._arrivals, np.random.default_rng([*self._seed, 0, 0]), self.shape
-        periods, expected = (
-            shape.groups * shape.rings * shape.periods,
-            np.append(0, np.cumsum(_cuts_by_piece(arrivals))),
-        )
+        periods = shape.groups * shape.rings * shape.periods
+        expected = np.append(0, np.cumsum(_cuts_by_piece(arrivals)))
         laps, shares = np.divmod(np.sort(random.random(random.poisson(periods * expected[-1]))) * periods, 1)
         times = np.ceil(np.interp(shares * expected[-1], expected, arrivals.edges) + laps * arrivals.period)
         cuts = random.logseries(1 - 1 / arrivals.dispersion, times.size) if arrivals.dispersion > 1 else 0 * times + 1

@@ -91,9 +91,9 @@ def _first_waits(problem: Problem, runs: Runs) -> Floats:
 
 
 def _carry_over_terms(queue: PathQueue, runs: Runs) -> Floats:
-    """By group. Delays leave the mean number of cars alone, so only H_s changes the empty slots."""
-    terms, cars = queue.terms(runs.ends[None]), queue.paths.cars.reshape(queue.paths.groups, -1).mean(axis=1)
-    return np.concatenate([terms.left, terms.measured, terms.empty + cars * (not queue.is_ring)])
+    """By group. Delays leave the number of cars alone, so they change the empty slots only through H_s."""
+    terms = queue.terms(runs.ends[None])
+    return np.concatenate([terms.left, terms.measured, terms.empty])
 
 
 def _widened(losses: Floats, allowance: float) -> Floats:

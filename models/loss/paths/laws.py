@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from models.loss.paths.queue import PathQueue
-from solvers.arrays import Bools, Floats, Ints
+from solvers.arrays import Bools, Floats, Ints, ramps
 
 _MOST_CARS = 300_000
 
@@ -19,13 +19,9 @@ def waits_on_paths(queue: PathQueue, ends: Floats) -> tuple[Floats, float]:
     missed = np.minimum(left, capacity)  # the rest are counted again at the next run
     if not queue.is_ring:  # waiting stops at the closing train
         missed[-1], gone[-1] = left[-1], gone[-1] + left[-1]
-    loads, line_up = (
-        np.diff(gone, axis=0).T.ravel(),
-        paths.first(count).line_up(None if queue.is_ring else queue.opening_stock),
-    )
-    cars = np.repeat((line_up.places + gone[:-1]).T.ravel() - (np.cumsum(loads) - loads), loads) + np.arange(
-        loads.sum()
-    )
+    loads = np.diff(gone, axis=0).T.ravel()
+    line_up = paths.first(count).line_up(None if queue.is_ring else queue.opening_stock)
+    cars = np.repeat((line_up.places + gone[:-1]).T.ravel(), loads) + ramps(loads)
     departures = np.repeat((line_up.starts[:, None] + ends).ravel(), loads)
     return departures - line_up.car_times[cars], float(missed.sum() / max(loads.sum(), 1))
 

@@ -14,6 +14,7 @@ from models.yard.timetable import Timetable
 from solvers.arrays import Floats
 from solvers.budget import Budget
 
+_ROUNDING = 1e-7
 _MOST_MOVED = 24  # trains, each a step either way
 _TOLD_APART = 3  # standard errors
 
@@ -36,8 +37,8 @@ def search_errors(problem: Problem, best: Timetable) -> Floats:
     """
     ends, step = problem.horizon.runs(best).ends, to_seconds(problem.yard.grid_minutes)
     queue = PathQueue(problem, search_sample(problem, ends.size).late, ends.size, best.opening_stock)
-    moved = np.unique(np.linspace(0, ends.size - 1 - (not queue.is_ring), _MOST_MOVED).astype(np.intp).clip(0))
-    shifts = step * (moved[:, None] == np.arange(ends.size)) * (queue.is_ring or ends.size > 1)
+    movable = np.arange(ends.size - (not queue.is_ring))[:: -(-ends.size // _MOST_MOVED)]
+    shifts = step * (movable[:, None] == np.arange(ends.size))
     rows = ends + np.vstack([0 * ends, shifts, -shifts])
     losses = queue.losses(rows if queue.is_ring else np.sort(np.clip(rows, 0, ends[-1]), axis=1))
     extra, groups = losses - losses[0], losses.shape[1]
@@ -45,7 +46,8 @@ def search_errors(problem: Problem, best: Timetable) -> Floats:
     errors = rivals - rivals.mean(axis=1, keepdims=True)
 
     luck = _luck(problem, ends.size)
-    if spread := float((centred := luck - luck.mean()) @ centred):
+    centred = luck - luck.mean()
+    if (spread := float(centred @ centred)) > (_ROUNDING * losses.mean()) ** 2:
         slopes = (errors @ centred / spread)[:, None]
         regression = np.sqrt((groups - 1) / (groups - 2) * (1 + groups * luck.mean() ** 2 / spread))
         errors = slopes * luck.mean() + regression * (errors - slopes * centred)
