@@ -69,7 +69,9 @@ def search_widely(
         evaluate(problem, starts[0])  # raises the error that names the trains needed
     assert search.best is not None
 
-    if bound is None or cost.refusals:  # an enumeration that skipped a timetable proves nothing
+    if bound is None and moves.leeway.is_limited and method != "exact":  # a relaxation would ignore the limits
+        search.run(starts, neighbourhoods)
+    elif bound is None or cost.refusals:  # an enumeration that skipped a timetable proves nothing
         relaxation = relax(problem, grid, method, search.value, budget.share(0.5, "bounding"), tolls, tuning)
         bound = relaxation.bound
         suggested = [replace(search.best, times=moves.nearest(times).times) for times in relaxation.suggestions[:3]]
@@ -121,7 +123,7 @@ def _starts(
     for guess in guesses:
         if len(guess.times) == problem.trains:
             start = replace(guess, times=moves.nearest(np.array(guess.times)).times)
-            if moves.leeway.breaches(start.times):
+            if moves.breaches(start.times):
                 continue
             starts += [start] if len(guess.cancelled) == problem.cancellations else []
             starts += moves.with_calendars(start) if problem.cancellations and len(starts) <= 1 else []

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from itertools import combinations, product
 
 import numpy as np
@@ -26,6 +26,7 @@ class Moves:
     def __init__(self, problem: Problem, grid: Grid) -> None:
         self.problem, self.grid, self.leeway = problem, grid, Leeway.of(problem)
         self._barred: Floats = np.where(grid.follows(), 0.0, np.inf)
+        self.breaches = cache(self.leeway.breaches)
         self._random = np.random.default_rng(0)
 
     def nearest(self, times: Floats) -> Timetable:
@@ -134,7 +135,8 @@ class Moves:
             )
             times[random.integers(movable)] = random.uniform(0, problem.horizon.period)
         if not timetable.cancelled or random.random() < 0.5:
-            timetable = replace(timetable, times=self.nearest(times).times)
+            jostled = self.nearest(times).times
+            timetable = timetable if self.breaches(jostled) else replace(timetable, times=jostled)
         if not timetable.cancelled:
             return timetable
         kept = dict(random.permutation(timetable.cancelled)[random.integers(1, 4) :].tolist())
@@ -161,7 +163,7 @@ class Moves:
         chosen: Ints = np.searchsorted(self.grid.times, timetable.times)
         chosen[np.arange(first, first + size) % chosen.size] += steps
         chosen = np.sort(chosen % self.grid.times.size if self.grid.horizon.repeats else chosen)
-        if not self.grid.allows(chosen) or self.leeway.breaches(times := tuple(self.grid.times[chosen].tolist())):
+        if not self.grid.allows(chosen) or self.breaches(times := tuple(self.grid.times[chosen].tolist())):
             return None
         return replace(timetable, times=times)
 
