@@ -1,19 +1,22 @@
 """How many trains each group of days should run, under `trains_per_week` or "cheapest".
 
-A descent over the counts finds a good division. One model for all the divisions of a total then improves or proves it.
+A descent over the counts finds a good choice, and one of two proofs then confirms it or finds a better.
 """
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 from math import inf
+
+import numpy as np
 
 from models.loss.batches import is_convex
 from models.loss.objectives import objective
 from models.loss.size import require_manageable
 from models.loss.steady import keeps_up
 from models.planning.convex.division import divided, open_line
-from models.planning.convex.proof import Found, minimise
+from models.planning.convex.proof import minimise
 from models.planning.route import checked_grid, optimise
 from models.planning.rules_of_thumb import equal_load
 from models.planning.train_count import Choice, count_cost
@@ -26,28 +29,35 @@ from models.yard.spec import MAX_TRAINS
 from models.yard.timetable import Timetable
 from models.yard.week import Counts, nearest_division, open_groups, runs_in
 from solvers.budget import Budget
-from solvers.convex.cutting_planes import NoSolution
+from solvers.cones import is_behind
 
 _DESCENT_SHARE = 0.35
+_MARGIN = 0.08  # counts that are shown to be this much dearer rule out more than those that only just lose
+_MOST_RIVALS, _MOST_SHOWN = 30_000, 7
 _TIMES_A_TRAIN, _FEWEST_TIMES = 2.5, 24  # a day, on the descent's grid
 _PROMISING = 1.15  # the descent passes over counts whose rule of thumb costs this much more than its own does
 
 
 def choose_counts(problem: Problem, budget: Budget) -> Choice:
-    search = _Search(problem)
-    rough = _Search(_coarser(problem))
-    if rough.problem is problem:
-        search.descend(budget.share(_DESCENT_SHARE))
-    else:
+    search, rough = _Search(problem), _Search(_coarser(problem))
+    if problem.yard.trains_per_week and is_convex(problem) and len(problem.horizon.groups) == problem.days:
+        search.attempt(search.start(), budget.share(_DESCENT_SHARE))  # with no days to tie, the proof needs no descent
+    elif rough.problem is not problem:
         with suppress(DaiyaError):  # the limits may need the finer grid
             rough.descend(budget.share(_DESCENT_SHARE, "coarse grid"))
         if rough.plans:
             search.attempt(rough.best, budget.share(0.6), [rough.plans[rough.best].timetable])
-        if not search.plans:
-            search.descend(budget.share(0.6))
+    if not search.plans:
+        search.descend(budget.share(0.6))
     plan = search.divide(budget) if problem.yard.trains_per_week else search.settle(budget)
     plans = {**search.plans, search.best: plan}
-    tried = (count_cost(problem.with_trains(counts), plans[counts]) for counts in sorted(plans))
+    # A search that stopped once it could not win has not found what its counts cost.
+    shown = [
+        own
+        for own in search.ranked
+        if own == search.best or plans[own].status == Status.OPTIMAL or plans[own].bound is None
+    ]
+    tried = (count_cost(problem.with_trains(counts), plans[counts]) for counts in sorted(shown[:_MOST_SHOWN]))
     return Choice(problem.with_trains(search.best), plan, tuple(tried))
 
 
@@ -75,8 +85,8 @@ class _Search:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.grid = problem, Grid.of(problem)
         self.plans: dict[Counts, Plan] = {}
-        """Those counts that were at some time the best, or were searched to the end."""
         self._seen: set[Counts] = set()
+        self._impossible: set[Counts] = set()
         self._refusal: DaiyaError | None = None
         self._open = open_groups(problem.yard)
         self._limits = [
@@ -88,7 +98,11 @@ class _Search:
 
     @property
     def best(self) -> Counts:
-        return min(self.plans, key=self._total)
+        return self.ranked[0]
+
+    @property
+    def ranked(self) -> list[Counts]:
+        return sorted(self.plans, key=self._total)
 
     def start(self) -> Counts:
         """The first guess, moved within the limits where that can be done."""
@@ -100,19 +114,18 @@ class _Search:
         within = (nearest_division(problem.horizon.groups, guess, total, self._limits) for total in totals)
         return next(filter(None, within), guess)
 
-    def attempt(self, counts: Counts, budget: Budget, hints: Sequence[Timetable] = ()) -> None:
+    def attempt(self, counts: Counts, budget: Budget, hints: Sequence[Timetable] = (), margin: float = 0.0) -> None:
+        """The search stops once it shows that these counts pass the best total by that share."""
         self._seen.add(counts)
-        counted, cutoff = self.problem.with_trains(counts), self._cutoff(self._runs(counts))
+        counted = self.problem.with_trains(counts)
         share = budget.share(1, f"{', '.join(map(str, counts))} trains")
         try:
-            grid = checked_grid(counted)
+            grid, hints = checked_grid(counted), [*hints, *filter(None, [counted.current])]
             require_manageable(counted)
-            plan = optimise(counted, grid, "exact", share, [*hints, *filter(None, [counted.current])], cutoff)
+            self.plans[counts] = optimise(counted, grid, "exact", share, hints, self._cutoff(counted.trains, margin))
         except DaiyaError as refusal:
             self._refusal = self._refusal or refusal
-        else:
-            if plan.status == Status.OPTIMAL or (plan.objective or 0) < cutoff:
-                self.plans[counts] = plan
+            self._impossible.update([counts] * isinstance(refusal, InfeasibleError))
 
     def descend(self, budget: Budget) -> None:
         centre = self.start()
@@ -121,7 +134,7 @@ class _Search:
             rough = {counts: self._rough_total(counts) for counts in {*self._neighbours(centre)} - self._seen}
             limit = _PROMISING * self._rough_total(centre) if self.plans else inf
             for counts in sorted((own for own in rough if rough[own] < limit), key=lambda own: (rough[own], own)):
-                self.attempt(counts, budget.share(0.5))
+                self.attempt(counts, budget.share(0.5), margin=0.0 if self.problem.yard.trains_per_week else _MARGIN)
                 if self.plans and (self.best != centre or budget.spent):
                     break
             if not self.plans:
@@ -132,59 +145,56 @@ class _Search:
 
     def divide(self, budget: Budget) -> Plan:
         """The best plan, with a bound that holds for every division of the week's total."""
-        bound = None
-        if is_convex(self.problem) and (found := self._every_division(self.problem.trains, budget)):
+        plan, bound = self.plans[self.best], None
+        if is_convex(self.problem) and not budget.spent:
+            share = budget.share(1, "every division")
+            found = minimise(divided([open_line(self.problem, self.grid, share)]), share, [[plan.timetable]])
+            if found.objective < (plan.objective or 0) * (1 - PROVEN_GAP / 10):
+                plan = Plan(found.timetables[0], Status.FEASIBLE, found.objective)
+                self.plans[counts_of(self.problem, plan.timetable)] = plan
             bound = found.bound
-        plan = self.plans[self.best]
         return Plan.judged(plan.timetable, plan.objective or 0, bound, budget)
 
     def settle(self, budget: Budget) -> Plan:
-        """The best plan. It stays `optimal` only if every other count is ruled out.
+        """The best plan. It stays `optimal` only if all other counts are ruled out.
 
-        With no day tied to another, the least total is convex in the number of trains. So once that passes the best
-        known, on either side of it, it stays above.
+        The least total is a convex function of the counts, so those that are solved rule out those behind them.
         """
-        start, is_settled = self._runs(self.best), is_convex(self.problem)
-        for totals in (range(start, self._runs([most for _, most in self._limits]) + 1), range(start - 1, 0, -1)):
-            for total in totals:
-                if not is_settled or not keeps_up(self.problem, total):
-                    break
-                if nearest_division(self.problem.horizon.groups, self.best, total, self._limits) is None:
-                    continue
-                if total != start and self._rules_out(total, budget, is_tied=False):
-                    break
-                is_settled = self._rules_out(total, budget, is_tied=True)
+        rivals = list(islice(self._rivals(()), _MOST_RIVALS + 1))
+        is_settled = is_convex(self.problem) and len(rivals) <= _MOST_RIVALS
+        centre = np.array(self.best)
+        for counts in sorted(rivals, key=lambda own: ((own - centre) ** 2).sum()) if is_settled else ():
+            if counts not in self._seen and not self._is_ruled_out(counts) and not budget.spent:
+                self.attempt(counts, budget.share(0.5), margin=_MARGIN)
+            if not (is_settled := self._is_ruled_out(counts)):
+                break
         plan = self.plans[self.best]
         if is_settled or plan.status != Status.OPTIMAL:
             return plan
         return replace(plan, status=cut_short(budget) or Status.FEASIBLE)
 
-    def _rules_out(self, total: int, budget: Budget, is_tied: bool) -> bool:
-        """Whether no plan with so many runs beats the best, which this may have replaced."""
-        try:
-            found = self._every_division(total, budget, is_tied)
-        except NoSolution:
-            return True
-        return bool(found and (found.bound or 0) >= self._cutoff(total) - PROVEN_GAP * found.objective)
+    def _rivals(self, first: Counts) -> Iterator[Counts]:
+        """Those that begin so, keep up, and cost less than the best in running and in spare room alone."""
+        if len(first) == len(self._limits):
+            yield from [first] * keeps_up(self.problem, self._runs(first))
+            return
+        (fewest, most), least = self._limits[len(first)], [fewest for fewest, _ in self._limits[len(first) + 1 :]]
+        for count in range(fewest, most + 1):
+            smallest = self.problem.with_trains([*first, count, *least])
+            if smallest.unavoidable_loss > self._cutoff(smallest.trains):
+                return
+            yield from self._rivals((*first, count))
 
-    def _every_division(self, total: int, budget: Budget, is_tied: bool = True) -> Found | None:
-        """None where there was no time to find a plan. Where there is none, it raises `NoSolution`."""
-        if budget.spent:
-            return None
-        share, cutoff = budget.share(1, f"dividing {total} trains"), self._cutoff(total)
-        hints = [[plan.timetable] for counts, plan in self.plans.items() if self._runs(counts) == total]
-        try:
-            found = minimise(
-                divided([open_line(self.problem, self.grid, total, share)], None, is_tied), share, hints, cutoff
-            )
-        except NoSolution as failure:
-            if failure.is_impossible:
-                raise
-            return None
-        if is_tied and found.objective < cutoff * (1 - PROVEN_GAP / 10):
-            counts = counts_of(self.problem, found.timetables[0])
-            self.plans[counts] = Plan.judged(found.timetables[0], found.objective, found.bound, share)
-        return found
+    def _is_ruled_out(self, counts: Counts) -> bool:
+        """Whether these counts cannot beat the best."""
+        known = list(self.plans)
+        upper = np.array([self._total(own) for own in known])
+        lower = upper - [(plan.objective or 0) - (plan.bound or 0) for plan in self.plans.values()]
+        if counts in self._impossible or (
+            counts in known and lower[known.index(counts)] >= upper.min() * (1 - PROVEN_GAP) - 1e-6
+        ):
+            return True
+        return is_behind(np.array(counts, dtype=float), np.array(known, dtype=float), lower, upper)
 
     def _neighbours(self, counts: Counts) -> Iterator[Counts]:
         """A train more or fewer in one group: with the others making up for it, and where allowed without."""
@@ -208,9 +218,9 @@ class _Search:
     def _total(self, counts: Counts) -> float:
         return (self.plans[counts].objective or 0) + self._running_cost(self._runs(counts))
 
-    def _cutoff(self, runs: int) -> float:
+    def _cutoff(self, runs: int, margin: float = 0.0) -> float:
         """The loss that so many runs must beat."""
-        return min(map(self._total, self.plans), default=inf) - self._running_cost(runs)
+        return min(map(self._total, self.plans), default=inf) * (1 + margin) - self._running_cost(runs)
 
     def _rough_total(self, counts: Counts) -> float:
         counted = self.problem.with_trains(counts)

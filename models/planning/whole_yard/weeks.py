@@ -41,7 +41,7 @@ def plan_divided(layout: Layout, budget: Budget, hints: Hints) -> tuple[Layout, 
     except InfeasibleError as error:  # other divisions may fit the resources
         refusal = error
     lines = [
-        open_line(own.problem, own.grid, own.problem.trains, budget)
+        open_line(own.problem, own.grid, budget)
         if own.problem.yard.trains_per_week
         else Line.of(own.problem, own.grid, budget)
         for own in places
