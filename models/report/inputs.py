@@ -61,7 +61,7 @@ def _changes(limits: Changes | None) -> str:
     most, shift, cost = limits.max_moved, limits.max_shift_minutes, limits.cost_per_move
     words = [
         "" if most is None else f"at most {count(most, 'train')} moved",
-        "" if shift is None else f"by up to {shift:,g} minutes",
+        "" if shift is None else f"shifts of up to {shift:,g} minutes",
         f"each move costs {cost:,g} car-hours" if cost else "",
     ]
     return ", ".join(filter(None, words))

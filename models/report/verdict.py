@@ -26,7 +26,8 @@ def setting(summary: Summary) -> str:
     cars = f"{figure(summary.cars_per_day).removesuffix('.0')} cars a day"
     running, origin = trains(summary, summary.recommended.trains), "each origin"
     if sole := summary.sole:
-        running += f"{', each' * summary.horizon.has_weekdays} of {sole.problem.capacity:,}"
+        capacity = sole.problem.capacity
+        running += f", each of {count(capacity, 'car')}" if summary.horizon.has_weekdays else f" of {capacity:,}"
         origin = sole.origin
     else:
         cars = f"{count(len(summary.destinations), 'destination')}, {cars}"

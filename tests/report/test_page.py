@@ -35,6 +35,21 @@ WHOLE = {
     "destinations": [{"name": name} for name in NAMES[:2]],
     "shared": [{"name": NAMES[4], "count": 1, "minutes": 60}],
 }
+LATE_WEEK = {
+    "capacity": 20,
+    "costs": {"empty_slot": 3},
+    "arrivals": {"inbound": [{"time": "05:00", "days": "mon-sat", "cars": 9, "delay_minutes": [0, 30, 60, 700]}]},
+    "horizon": "week",
+    "grid_minutes": 360,
+    "timetable": {"mon-sat": ["12:00"]},
+}
+NAMED = WHOLE | {
+    "changes": {"max_moved": 2},
+    "destinations": [
+        {"name": NAMES[4], "timetable": [{"time": "06:00", "name": NAMES[0]}]},
+        {"name": NAMES[2], "timetable": [{"time": "01:00", "name": NAMES[1]}, "16:00"]},
+    ],
+}
 THIRTEEN = [{"name": name} for name in [*NAMES, *(f"A destination with a long name {n}" for n in range(7))]]
 
 # For each kind: how to get its solution, and some words that only its page has.
@@ -61,6 +76,14 @@ KINDS = {
     ),
     "96 trains": (lambda: evaluate_yard({**YARD, "fixed": QUARTERS[4:]}, QUARTERS), ["96 rows"]),
     "whole yard": (lambda: solve_yard(WHOLE), ["Departure board", "Units in use", "Conflicts in the current plan"]),
+    "a week of late trains": (
+        lambda: solve_yard(LATE_WEEK, methods=["exact", "punctual", "current"]),
+        ["Mon-Sat", "12:00 → ", "Earliest to latest", "Sampled", "Connections at risk"],
+    ),
+    "a few named moves": (
+        lambda: solve_yard(NAMED, methods=["exact", "current"]),
+        ["Move 2 of today's 3 trains.", "What each further move saves", "Unchanged"],
+    ),
     "large whole yard": (lambda: evaluate_yard({**WHOLE, "destinations": THIRTEEN}), ["13 destinations", *NAMES]),
 }
 
@@ -132,7 +155,7 @@ def test_the_files_agree_with_the_solution(report):
     book = openpyxl.load_workbook(folder / "timetables.xlsx")
     assert not any(cell.data_type == "f" for sheet in book for row in sheet for cell in row)
     loads = {
-        (name, method, day, time.isoformat().removesuffix(":00")): load
+        (name, method, day, time if isinstance(time, str) else time.isoformat().removesuffix(":00")): load
         for name, method, _, day, _, time, cancelled, load, *_ in book["All methods"].iter_rows(2, values_only=True)
         if cancelled == "no"
     }

@@ -12,7 +12,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from matplotlib.transforms import Affine2D
 from rich.cells import cell_len, set_cell_size
 
-from models.report.figures.style import GREY, LEGEND, Drawing, dress
+from models.report.figures.style import GREY, LEGEND, Drawing, dress, label_ticks
 from models.report.text import printable
 from models.yard.clock import DAY, HOUR, format_clock
 from models.yard.days import short_name
@@ -71,7 +71,7 @@ def clock_axis(panel: Axes, origin: int, hours: tuple[float, float] = (0, 24), *
         return
     step = next((step for step in (1, 2, 3, 4) if (last - first) / step * 36 <= points), 6)
     ticks = np.arange(ceil((origin / HOUR + first) / step) * step, origin / HOUR + last + 1e-9, step)
-    panel.set_xticks(ticks - origin / HOUR, [format_clock(tick * HOUR) for tick in ticks])
+    label_ticks(panel.xaxis, ticks - origin / HOUR, [format_clock(tick * HOUR) for tick in ticks])
     panel.set_xlim(first - 0.012 * (last - first), last + 0.012 * (last - first))
     if titled:
         panel.set_xlabel("Time of day")
@@ -79,8 +79,8 @@ def clock_axis(panel: Axes, origin: int, hours: tuple[float, float] = (0, 24), *
 
 def _week_axis(panel: Axes) -> None:
     """A line at each midnight, and the day's name between."""
-    panel.set_xticks(range(0, 7 * 24 + 1, 24), [""] * 8)
-    panel.set_xticks(range(12, 7 * 24, 24), [*map(short_name, range(7))], minor=True)
+    label_ticks(panel.xaxis, range(0, 7 * 24 + 1, 24), [""] * 8)
+    label_ticks(panel.xaxis, range(12, 7 * 24, 24), [*map(short_name, range(7))], minor=True)
     panel.tick_params(axis="x", which="minor", length=0, pad=4)
     panel.set_xlim(-1, 7 * 24 + 1)
 
@@ -120,7 +120,7 @@ def short_number(value: float, top: float) -> str:
 
 def named_rows(panel: Axes, names: Sequence[str], every: int = 1) -> None:
     """Row 0 is at the top."""
-    panel.set_yticks(range(0, len(names), every), names[::every])
+    label_ticks(panel.yaxis, range(0, len(names), every), names[::every])
     panel.set_ylim(len(names) - 0.4, -0.6)
     panel.tick_params(axis="y", length=0)
     panel.spines["left"].set_visible(False)

@@ -13,7 +13,7 @@ from matplotlib.patches import FancyArrowPatch
 from matplotlib.ticker import MaxNLocator
 
 from models.report.figures import canvas
-from models.report.figures.style import BLUE, GREY, INK, METHOD_COLOURS, METHOD_MARKERS, SKY, VERMILION
+from models.report.figures.style import BLUE, GREY, INK, METHOD_COLOURS, METHOD_MARKERS, SKY, VERMILION, label_ticks
 from models.report.text import figure as number
 from models.results.changes import Change
 from models.results.solution import Solution, Step
@@ -52,7 +52,9 @@ def board_figure(summary: Summary, width: float) -> Figure:
         width, [sum(heights) + 4], left=canvas.margin_for(labels), top=22 if tall else 8, legend=legend
     )
     canvas.named_rows(panel, labels)
-    panel.set_yticks([place + (_ROW - height) / 2 for place, height in zip(places, heights, strict=True)], labels)
+    label_ticks(
+        panel.yaxis, [place + (_ROW - height) / 2 for place, height in zip(places, heights, strict=True)], labels
+    )
     panel.grid(visible=False, axis="y")
     panel.hlines(np.array(places[:-1]) + _ROW / 2, -1, 25, color=_RULE, lw=0.6)
     panel.set_ylim(sum(heights) + 2, -2)

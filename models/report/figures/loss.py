@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 
 from models.loss.objectives import claims
 from models.report.figures import canvas
-from models.report.figures.style import INK, SAND
+from models.report.figures.style import INK, SAND, label_ticks
 from models.report.text import figure as number
 from models.report.verdict import TERMS
 from models.results.summary import Summary, total
@@ -73,7 +73,7 @@ def loss_figure(bars: Sequence[LossBar], period: str, unavoidable: float, width:
         totals += values
     captions = [number(end) if end < 1e5 else canvas.short_number(end, end) for end in totals]
     canvas.named_rows(panel, labels)
-    panel.set_yticks(rows, labels)
+    label_ticks(panel.yaxis, rows, labels)
     for bar, row, end, caption, label in zip(bars, rows, totals, captions, panel.get_yticklabels(), strict=True):
         text = panel.annotate(caption, (end, row), (3, 0), textcoords="offset points", va="center")
         if bar.claimed:

@@ -5,12 +5,16 @@ drawing. Each figure is styled artist by artist instead.
 """
 
 import io
+from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.text import Text
-from matplotlib.ticker import FuncFormatter, ScalarFormatter
+from matplotlib.ticker import FixedFormatter, FuncFormatter, ScalarFormatter
+from numpy.typing import ArrayLike
 
 from models.report.figures.fonts import FAMILY
 
@@ -77,6 +81,14 @@ def dress(panel: Axes) -> Axes:
         if isinstance(axis.get_major_formatter(), ScalarFormatter):
             axis.set_major_formatter(FuncFormatter(lambda value, _: f"{round(value, 9) + 0.0:,g}"))
     return panel
+
+
+def label_ticks(axis: Axis, places: ArrayLike, labels: Sequence[str], *, minor: bool = False, **look: Any) -> None:
+    """As `set_ticks` with labels, but that swaps the process's warning filters while it works."""
+    axis.set_ticks(np.asarray(places), minor=minor)
+    (axis.set_minor_formatter if minor else axis.set_major_formatter)(FixedFormatter(labels))
+    for label in axis.get_ticklabels(minor=minor):
+        label.set(**look)
 
 
 def lettered(figure: Figure) -> Figure:

@@ -27,6 +27,7 @@ from models.report.figures.style import (
     SKY,
     Drawing,
     dress,
+    label_ticks,
     lettered,
     plan_label,
 )
@@ -167,14 +168,14 @@ def _lay_out(panel: Axes, key: str, values: Sequence[Any]) -> dict[str, float]:
     if not all(isinstance(value, int | float) and not isinstance(value, bool) for value in values):
         labels = [_text(shortened(text)) for text in texts]
         tilt: dict[str, Any] = {"rotation": 30, "ha": "right"} if max(map(cell_len, labels)) * len(labels) > 36 else {}
-        panel.set_xticks(range(len(texts)), labels, **tilt)
+        label_ticks(panel.xaxis, range(len(texts)), labels, **tilt)
         return {text: index for index, text in enumerate(texts)}
     if min(values) > 0 and max(values) >= 10 * min(values):
         panel.set_xscale("log")
         panel.xaxis.set_minor_locator(NullLocator())
         panel.xaxis.set_major_formatter(FuncFormatter(_tick))
     if len(values) <= _MOST_TICKS:
-        panel.set_xticks(values, [_tick(value) for value in values])
+        label_ticks(panel.xaxis, values, [_tick(value) for value in values])
     return dict(zip(texts, values, strict=True))
 
 

@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 
 from models.loss.wait_law import WaitLaw
 from models.report.figures import canvas
-from models.report.figures.style import BLUE, LINE_POINTS, METHOD_COLOURS, VERMILION, plan_label
+from models.report.figures.style import BLUE, LINE_POINTS, METHOD_COLOURS, VERMILION, label_ticks, plan_label
 from models.report.text import figure as number
 from models.results.solution import Result, Train
 
@@ -48,7 +48,7 @@ def trains_figure(result: Result, width: float) -> Figure:
         days = [time[:3] for time in runs]
         labels = {days.index(day): day for day in days}
     cars.set_xticks([])
-    chance.set_xticks([*labels], [*labels.values()], rotation=0 if upright else 90)
+    label_ticks(chance.xaxis, [*labels], [*labels.values()], rotation=0 if upright else 90)
     chance.set_xlabel("Departure")
     for panel in (cars, chance):
         spare = max(4 - places.size, 0) / 2  # or a lone train's bar would fill the panel
@@ -62,7 +62,8 @@ def wait_figure(laws: Mapping[str, WaitLaw], height: float, width: float) -> Fig
     styles = dict(zip(laws, _LINE_STYLES, strict=False))
     legend: list[Artist] = []
     for method, law in laws.items():
-        label = f"{plan_label(method) + ': median' if len(laws) > 1 else 'Median'} {number(law.median, 2)} h, 95% within {number(law.p95, 2)} h"
+        lead = f"{plan_label(method)}: median" if len(laws) > 1 else "Median"
+        label = f"{lead} {number(law.median, 2)} h, 95% within {number(law.p95, 2)} h"
         legend.append(Line2D([], [], color=METHOD_COLOURS[method], ls=styles[method], lw=LINE_POINTS, label=label))
     figure, (panel,) = canvas.stacked(width, [height - 14 * len(laws)], legend=legend)
     longest = max(1.05 * max(law.quantile(0.995) for law in laws.values()), 0.1)

@@ -76,6 +76,9 @@ class DestinationParts:
             yield "Pricing each move of each departure would take too long here. The evaluate command prices any one."
             return
         caption = "Each curve moves one train while the others stay. A flat curve leaves room to negotiate."
+        if min(rise for room in found.values() for rise in room.rises.values()) < -TOLERANCE / 10:
+            is_given = self.solution.recommended == "current"
+            caption += " Below zero lies a better time" + ("." if is_given else ", off the grid or beyond the limits.")
         draw = partial(leeway.leeway_figure, self.problem, self.timetable, found)
         yield Chart("Loss as each departure moves", caption, draw, self.wide)
         yield self._windows_table(found, movable, caveat)
