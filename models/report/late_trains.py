@@ -1,10 +1,13 @@
 """What is known of a sampled loss, which connections are at risk, and what assuming punctuality would do."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from models.report.blocks import TextTable
 from models.report.text import Clock, count, figure, gap_size, percent, plus_minus
+from models.results.connections import Connection
 from models.results.summary import NOTICEABLE, Summary
+from models.yard.days import DayGroup, parse_days
 
 _MOST_CONNECTIONS = 20
 
@@ -42,13 +45,15 @@ def punctual_plan(summary: Summary, noun: str) -> str:
 def connections_table(summary: Summary) -> Iterator[TextTable | str]:
     if not summary.is_sampled:
         return
-    if not (connections := summary.recommended.connections):
+    if not (days := _by_clock(summary.recommended.connections)):
         yield "No connection is at risk: whatever its delay, each inbound train is in time for the same departure."
         return
+    connections, is_week = list(days), summary.horizon.has_weekdays
     is_named, is_yard = any(own.inbound for own in connections), not summary.sole
     rows = [
         [
             *[own.inbound or "-"] * is_named,
+            *([DayGroup.of(days[own]).title] if is_week else []),
             Clock(own.due),
             *[own.destination] * is_yard,
             Clock(own.departure),
@@ -59,9 +64,19 @@ def connections_table(summary: Summary) -> Iterator[TextTable | str]:
         ]
         for own in connections[:_MOST_CONNECTIONS]
     ]
-    words = [*["Inbound train"] * is_named, "Due", *["Destination"] * is_yard, "Meant for"]
+    words = [*["Inbound train"] * is_named, *["Days"] * is_week, "Due", *["Destination"] * is_yard, "Meant for"]
     note = "Slack is how late the train may be, after processing."
     if rest := connections[_MOST_CONNECTIONS:]:
-        note += f" The JSON lists {count(len(rest), 'smaller risk')} more."
+        note += f" The JSON also lists {count(len(rest), 'smaller risk')}."
     headers = [*words, "Slack in minutes", "Chance of a miss", "Cars at stake", "Next train"]
     yield TextTable("Connections at risk", headers, rows, (*range(len(words)), len(headers) - 1), note, "Connections")
+
+
+def _by_clock(connections: Iterable[Connection]) -> dict[Connection, list[int]]:
+    """In a week, those that are alike on several days become one, with the days on which its train is due."""
+    days: dict[Connection, list[int]] = {}
+    for own in connections:
+        (day, _, due), departure, following = own.due.rpartition(" "), own.departure, own.next_departure
+        alike = replace(own, due=due, departure=departure.split()[-1], next_departure=following.split()[-1])
+        days.setdefault(alike, []).extend(parse_days(day) if day else ())
+    return days

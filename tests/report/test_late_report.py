@@ -42,3 +42,13 @@ def test_a_given_timetable_lists_its_connections():
     assert list(tables["Connections at risk"].rows[0]) == ["19:30", "21:30", "0", "38%", "28.0", "00:00"]
     on_time = evaluate_yard(late_yard(None)).results["current"].loss
     assert f"If every inbound train were on time, this timetable would lose {on_time:.1f}." in text
+
+
+def test_a_week_gives_like_days_one_row():
+    times = {"mon-sat": ["08:00", "15:00"], "sun": ["08:30", "15:00"]}
+    yard = late_yard(trains=[(330, 31)], horizon="week", timetable=times)
+    rows = blocks_of(summarise(evaluate_yard(yard)))[1]["Connections at risk"].rows
+    assert [list(row[:5]) for row in rows] == [
+        ["Mon-Sat", "05:30", "08:00", "30", "23%"],
+        ["Sun", "05:30", "08:30", "60", "15%"],
+    ]
