@@ -14,8 +14,9 @@ from models.report.export.folder import write_report
 HERE = Path(__file__).parent
 EXCERPT = """
     body { padding: 16px; }
-    .brand, .warnings, nav, h2, figcaption .note, section:not(#section-1) { display: none; }
-    .blocks { gap: 8px; margin-top: 16px; }
+    .brand, nav, h2, .table .note, section:not(#section-1), #section-1 .blocks > :nth-child(n + 3) { display: none; }
+    .blocks { gap: 16px; margin-top: 16px; }
+    td { padding-block: 2px; }
 """
 
 with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
