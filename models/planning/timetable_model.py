@@ -8,13 +8,15 @@ from typing import Any
 import numpy as np
 
 from models.loss.evaluator import evaluate
+from models.planning.changes.diagnosis import too_little_change
 from models.planning.dp_model import day_chain, splits_by_interval
-from models.planning.one_day import timetable_of
+from models.planning.one_day import allowance_of, timetable_of
 from models.planning.route import checked_grid
 from models.results.description import describe
 from models.results.solution import Plan, Result
 from models.yard.clock import HOUR
 from models.yard.errors import InfeasibleError, InputError
+from models.yard.leeway import Leeway
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
 from solvers.budget import Budget
@@ -67,7 +69,12 @@ class TimetableModel:
         if margin is not None and not 0 <= margin < np.inf:
             raise InputError(f"margin is {margin}: give a number of car-hours, 0 or more.")
         self._problem, self._grid = problem, checked_grid(problem)
-        self._chain, floor = day_chain(problem, self._grid)
+        (self._chain, floor), self._leeway = day_chain(problem, self._grid), Leeway.of(problem)
+        if self._leeway.is_limited:
+            self._chain, floor = allowance_of(self._leeway, self._grid).applied(self._chain, floor)
+        self._places = floor.places
+        if floor.paths(problem.trains).bound == np.inf:
+            raise too_little_change([(problem, self._grid)], None, budget)
         best = search(self._chain, floor, problem.trains, budget.share(0.5))
         self.margin = DEFAULT_MARGIN * best.value if margin is None else margin
         self._best = search(self._chain, floor, problem.trains, budget, [best.path], self.margin)
@@ -105,8 +112,8 @@ class TimetableModel:
             bound = max(bound, min(np.inf if answer.infeasible else answer.bound or 0, held))
             if not answer.solved:
                 break
-            timetable = timetable_of(self._grid, network.path(chosen_links(model)))
-            if (loss := evaluate(self._problem, timetable).loss) < least:
+            timetable = timetable_of(self._grid, self._places(network.path(chosen_links(model))))
+            if (loss := evaluate(self._problem, timetable).loss + self._leeway.cost(timetable.times)) < least:
                 best, least, values = timetable, loss, [(v, v.value) for v in model.component_data_objects(Var)]
             if budget.spent or bound >= min(held, least * (1 - 1e-8)):
                 break
@@ -141,7 +148,7 @@ class TimetableModel:
         reaching: dict[str, list[Any]] = {clock: [] for clock in model.departs}
         hours: dict[int, list[Any]] = {train: [] for train in model.hour}
         for stage, links in enumerate(network.stages):
-            for link, time in enumerate(nodes[links.nodes].tolist()):
+            for link, time in enumerate(nodes[self._places(links.nodes)].tolist()):
                 reaching[self._problem.clock(time)].append(model.link[stage, link])
                 hours[stage + 1].append(time / HOUR * model.link[stage, link])
         model.departure = Constraint(list(reaching), rule=lambda _, t: model.departs[t] == quicksum(reaching[t]))

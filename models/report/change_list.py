@@ -43,16 +43,20 @@ def change_columns(
         times[0]: [Clock(change.before) if change.before else "added" for change in changes],
         times[1]: [Clock(change.after) if change.after else "dropped" for change in changes],
     }
-    return {header: cells for header, cells in words.items() if any(cells)}, {
+    numbers: dict[str, Sequence[str]] = {
         "Shift in minutes": [signed(change.shift_minutes) for change in changes],
         "Saving": [figure(change.saving) for change in changes],
     }
+    if any(change.saving_interval for change in changes):
+        numbers["±"] = [figure(half_width(change.saving_interval)) for change in changes]
+    return {header: cells for header, cells in words.items() if any(cells)}, numbers
 
 
 def frontier_table(summary: Summary) -> TextTable:
     steps = summary.frontier
     savings = [step.saving for step in steps]
-    earlier = [0.0 if steps[0].max_moved == 1 else None, *savings]
+    # A cycle's first step also chooses its calendar afresh.
+    earlier = [0.0 if steps[0].max_moved == 1 and not summary.horizon.has_calendar else None, *savings]
     columns = {
         "Most trains moved": [figure(step.max_moved, 0) for step in steps],
         "Loss": [figure(step.loss) for step in steps],

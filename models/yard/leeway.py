@@ -53,6 +53,10 @@ class Leeway:
         limits = min(shift, _ANY_SHIFT), changes.max_moved, changes.cost_per_move
         return cls(trains, problem.horizon, problem.origin, True, *limits)
 
+    def capped(self, most: int | None) -> "Leeway":
+        """Under a further limit on the trains moved."""
+        return replace(self, max_moved=min((own for own in (self.max_moved, most) if own is not None), default=None))
+
     @property
     def counts_moves(self) -> bool:
         """Whether it matters how many trains move, and not only how far."""

@@ -1,170 +1,102 @@
 """A whole yard under limited change, for a loss that is not convex.
 
-Each destination is solved alone for each number of moves, and a knapsack shares out the yard's. Where that plan needs
-more of a resource than there is, one of the trains that hold it must go elsewhere: the search branches on which,
-best bound first. The bound is a proof wherever the destinations' own searches are.
+Tight limits leave each destination few timetables. They are then all priced, and a MILP picks one each. Otherwise the
+destinations are solved alone and their conflicts branched on; and if that does not end in a proof, a local search
+goes on from it.
 """
 
-import heapq
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
-from functools import cache
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from itertools import islice
 from math import inf
 
 import numpy as np
 
 from models.loss.objectives import objective
+from models.loss.size import seconds_per_evaluation
+from models.planning.changes.branching import ConflictTree
+from models.planning.changes.neighbours import every_allowed
 from models.planning.convex.formulation import Formulation, Line
 from models.planning.convex.proof import Found, Hints
-from models.planning.route import optimise
 from models.planning.search.constrained import search_within
-from models.results.resources import is_user
-from models.results.solution import PROVEN_GAP, Plan
-from models.yard.clock import to_seconds
-from models.yard.errors import InfeasibleError
-from models.yard.grid import Grid, require_fit
-from models.yard.leeway import Leeway, allowing
+from models.results.solution import PROVEN_GAP
+from models.yard.grid import Grid
+from models.yard.leeway import Leeway
 from models.yard.problem import Problem
 from models.yard.spec import WholeYard
 from models.yard.timetable import Timetable
-from solvers.arrays import Floats
-from solvers.budget import Budget
+from solvers.budget import GRACE_SECONDS, Budget
 from solvers.convex.cutting_planes import NoSolution
+from solvers.milp.highs import run_highs
+from solvers.milp.moves import state_lists
 
-_MOST_NODES = 2_000
-_Barred = tuple[frozenset[float], ...]
-"""The times that each destination may not use."""
-
-
-@dataclass(frozen=True, order=True)
-class _Node:
-    bound: float
-    value: float
-    barred: _Barred = field(compare=False)
-    timetables: list[Timetable] = field(compare=False)
+_LISTING_EFFORT = 10.0  # nominal seconds of evaluations
 
 
-def plan_by_destination(
-    problems: Sequence[Problem],
-    grids: Sequence[Grid],
-    yard: WholeYard,
-    method: str,
-    budget: Budget,
-    hints: Hints = (),
-    most_moved: int | None = None,
-) -> Found:
-    """`most_moved` is as for a `Formulation`. With no plan to give, it raises `NoSolution`."""
-    tree = _Tree(problems, grids, yard, method, budget.share(0.7), most_moved)
-    best, bound = tree.search()
-    if best is None and bound == inf:
-        raise NoSolution(is_impossible=True)
-    if best and (bound >= best.value * (1 - PROVEN_GAP) or not yard.shared):
-        losses = [objective(problem, method, own) for problem, own in zip(problems, best.timetables, strict=True)]
-        return Found(best.timetables, losses, best.value, bound, tree.budget.spent)
-    was_cut_short, lines = tree.budget.spent, [Line.of(*own, budget) for own in zip(problems, grids, strict=True)]
-    starts = [*hints, *([best.timetables] if best else [])]
-    found = search_within(Formulation(lines, yard, most_moved=most_moved), method, budget, starts)
-    return replace(found, bound=max(bound, found.bound or 0), was_cut_short=was_cut_short or found.was_cut_short)
+@dataclass(frozen=True)
+class Decomposition:
+    """What is priced for one limit on the trains moved serves the others."""
 
+    lines: Sequence[Line]
+    grids: Sequence[Grid]
+    yard: WholeYard
+    method: str
 
-class _Tree:
-    def __init__(
-        self,
-        problems: Sequence[Problem],
-        grids: Sequence[Grid],
-        yard: WholeYard,
-        method: str,
-        budget: Budget,
-        most_moved: int | None,
-    ) -> None:
-        self.problems, self.grids, self.yard, self.method, self.budget = problems, grids, yard, method, budget
-        self.is_priced = most_moved is None
-        self.most = yard.changes.max_moved if most_moved is None and yard.changes else most_moved
-        self._options = cache(self._solve_alone)
+    def solve(self, budget: Budget, hints: Hints = (), most_moved: int | None = None) -> Found:
+        """`most_moved` is as for a `Formulation`. With no plan to give, it raises `NoSolution`."""
+        formulated, problems = partial(Formulation, self.lines, self.yard, most_moved=most_moved), self._problems
+        if self._lists is not None and (found := self._pick(formulated(), self._lists, budget)):
+            return found
+        tree = ConflictTree(problems, self.grids, self.yard, self.method, budget.share(0.7), most_moved)
+        best, bound = tree.search()
+        was_cut_short = tree.budget.spent
+        if best is None and bound == inf:
+            raise NoSolution(is_impossible=True)
+        if best and (bound >= best.value * (1 - PROVEN_GAP) or not self.yard.shared):
+            losses = [objective(own, self.method, times) for own, times in zip(problems, best.timetables, strict=True)]
+            return Found(best.timetables, losses, best.value, bound, was_cut_short)
+        found = search_within(formulated(), self.method, budget, [*hints, *([best.timetables] if best else [])])
+        return replace(found, bound=max(bound, found.bound or 0), was_cut_short=was_cut_short or found.was_cut_short)
 
-    def search(self) -> tuple[_Node | None, float]:
-        """The best plan found that fits, and a bound."""
-        root: _Barred = tuple(frozenset() for _ in self.problems)
-        waiting, seen = [node for node in [self._node(root)] if node], {root}
-        best, settled = None, inf  # the least bound of the nodes whose own plan fits
-        while waiting and waiting[0].bound < (best.value * (1 - PROVEN_GAP / 2) if best else inf):
-            if (branches := self._branches(waiting[0])) is None:
-                node = heapq.heappop(waiting)
-                best, settled = min(best or node, node, key=lambda own: own.value), min(settled, node.bound)
-                continue
-            if self.budget.spent or len(seen) > _MOST_NODES:
-                break
-            heapq.heappop(waiting)
-            for barred in branches:
-                if barred not in seen and (child := self._node(barred)):
-                    heapq.heappush(waiting, child)
-                seen.add(barred)
-        return best, min(settled, waiting[0].bound if waiting else inf)
+    @property
+    def _problems(self) -> list[Problem]:
+        return [line.problem for line in self.lines]
 
-    def _node(self, barred: _Barred) -> _Node | None:
-        """The knapsack. By the moves used so far, it keeps the least bound and the best plan."""
-        bounds, plans = {0: 0.0}, {0: (0.0, list[Timetable]())}
-        for own in enumerate(barred):
-            lows: dict[int, float] = defaultdict(lambda: inf)
-            longer: dict[int, tuple[float, list[Timetable]]] = {}
-            for used, (value, timetables) in plans.items():
-                for moves, plan in self._options(*own).items():
-                    if (count := used + moves) <= (self.most or 0):
-                        lows[count] = min(lows[count], bounds[used] + (plan.bound or 0))
-                        if (total := value + (plan.objective or 0)) < longer.get(count, (inf,))[0]:
-                            longer[count] = total, [*timetables, plan.timetable]
-            bounds, plans = lows, longer
-        if not plans:
+    @cached_property
+    def _lists(self) -> list[dict[Timetable, float]] | None:
+        """Each destination's every timetable, with its loss. None if they are too many, or the time runs out."""
+        most, effort, every = self.yard.changes.max_moved if self.yard.changes else None, _LISTING_EFFORT, []
+        for problem, grid in zip(self._problems, self.grids, strict=True):
+            leeway, each = Leeway.of(problem).capped(most), seconds_per_evaluation(problem)
+            if problem.horizon.has_weekdays or not leeway.is_limited:
+                return None
+            every.append(list(islice(every_allowed(leeway, grid), int(effort / each) + 1)))
+            if (effort := effort - len(every[-1]) * each) < 0:
+                return None
+        lists: list[dict[Timetable, float]] = [{} for _ in every]
+        for line, timetables, losses in zip(self.lines, every, lists, strict=True):
+            for timetable in timetables:
+                if line.budget.spent:
+                    return None
+                losses[timetable] = objective(line.problem, self.method, timetable)
+        return lists
+
+    def _pick(self, formulation: Formulation, lists: list[dict[Timetable, float]], budget: Budget) -> Found | None:
+        """None if the time ends before the MILP has a plan."""
+        model, options = formulation.model, {}
+        for line, keys, losses in zip(self.lines, formulation.keys, lists, strict=True):
+            key_at = dict(zip(line.problem.horizon.wrap(line.choices.times).tolist(), keys, strict=True))
+            options[line.name] = [([key_at[time] for time in own.times], loss) for own, loss in losses.items()]
+        state_lists(model, options)
+        answer = run_highs(model, budget.at_least(GRACE_SECONDS), PROVEN_GAP / 10)
+        if answer.infeasible:
+            raise NoSolution(is_impossible=True)
+        if not answer.solved:
             return None
-        value, timetables = min(plans.values(), key=lambda own: own[0])
-        return _Node(min(bounds.values()), value, barred, timetables)
-
-    def _solve_alone(self, number: int, barred: frozenset[float]) -> dict[int, Plan]:
-        """By the most moves that each takes of the yard's."""
-        problem, grid, leeway = self.problems[number], self.grids[number], Leeway.of(self.problems[number])
-        if barred & {*grid.fixed.tolist(), *grid.horizon.held}:
-            return {}
-        grid = replace(grid, times=grid.times[~np.isin(grid.times, list(barred))])
-        limited = {0: problem}
-        if self.most is not None and leeway.is_limited:
-            most = min(self.most, len(leeway.trains), self.most if leeway.max_moved is None else leeway.max_moved)
-            limited = {moves: allowing(problem, moves, self.is_priced) for moves in range(most + 1)}
-        plans: dict[int, Plan] = {}
-        for moves, own in limited.items():
-            hints = [*filter(None, [problem.current]), *(plan.timetable for plan in plans.values())]
-            try:
-                require_fit(own, grid)
-                plans[moves] = optimise(own, grid, self.method, self.budget.share(1 / len(self.problems)), hints)
-            except InfeasibleError:
-                continue
-        return plans
-
-    def _branches(self, node: _Node) -> list[_Barred] | None:
-        """Ways out of the conflict that has fewest, each of which bars one holder. None if the plan fits."""
-        return min(self._conflicts(node), key=len, default=None)
-
-    def _conflicts(self, node: _Node) -> Iterator[list[_Barred]]:
-        period = self.problems[0].horizon.period
-        for resource in self.yard.shared:
-            users = [n for n, problem in enumerate(self.problems) if is_user(resource, problem.yard.name)]
-            laps, rest = divmod(to_seconds(resource.minutes), period)
-            room = resource.count - laps * sum(self.problems[n].trains for n in users)
-            runs = {n: np.array(node.timetables[n].times) for n in users}
-
-            def holding(number: int, times: Floats, instant: float, rest: int = rest) -> Floats:
-                return times[(instant - self.problems[number].origin - times) % period < rest]
-
-            for instant in {self.problems[n].origin + time for n in users for time in runs[n].tolist()}:
-                holders = {n: holding(n, runs[n], instant) for n in users}
-                if sum(map(len, holders.values())) > room:
-                    # A destination with one train in the way must keep clear of the whole stretch.
-                    ways = [(n, holding(n, self.grids[n].times, instant)) for n in users if holders[n].size == 1]
-                    ways += [(n, time) for n in users if holders[n].size > 1 for time in holders[n][:, None]]
-                    yield [self._barring(node.barred, *way) for way in ways]
-
-    def _barring(self, barred: _Barred, number: int, times: Floats) -> _Barred:
-        """A group's days share their times, so a time is barred on them all."""
-        horizon = self.problems[number].horizon
-        alike = horizon.spread(replace(self.grids[number], times=times).by_group())
-        return (*barred[:number], barred[number] | set(alike.tolist()), *barred[number + 1 :])
+        chosen = [
+            list(own)[int(np.argmax([model.pick[line.name, row].value for row in range(len(own))]))]
+            for line, own in zip(self.lines, lists, strict=True)
+        ]
+        picked = [own[timetable] for own, timetable in zip(lists, chosen, strict=True)]
+        return Found(chosen, picked, answer.objective, answer.bound, budget.spent)

@@ -13,7 +13,7 @@ from models.loss.intervals import around, margin_of_sum
 from models.loss.objectives import objective
 from models.planning.route import optimise, takes_cuts
 from models.results.changes import changes_between
-from models.results.solution import Status, Step, judge
+from models.results.solution import Status, Step, cut_short, judge
 from models.yard.errors import DaiyaError
 from models.yard.grid import Grid
 from models.yard.leeway import Leeway, allowing
@@ -24,6 +24,7 @@ from solvers.arrays import Floats
 from solvers.budget import Budget
 
 if TYPE_CHECKING:
+    from models.planning.changes.decomposition import Decomposition
     from models.planning.convex.formulation import Line
 
 _TIE = 1e-9  # a move that gains less than this share of the loss is not made
@@ -71,8 +72,8 @@ class Frontier:
                 share = self.budget.share(min(2 / (top + 1 - count), 1), f"at most {count} moved")
                 hints = [last.timetables if last else hint, *[timetables] * (count >= moved)]
                 rung = None if share.spent else self._solve(count, share, hints)
-            if rung and last and sum(last.losses) <= sum(rung.losses) * (1 + _TIE):
-                rung = replace(last, status=rung.status)
+            if last and (not rung or sum(last.losses) <= sum(rung.losses) * (1 + _TIE)):
+                rung = replace(last, status=rung.status if rung else cut_short(self.budget) or Status.FEASIBLE)
             if rung:
                 rungs[count] = last = rung
         for rung in reversed(rungs.values()):
@@ -88,6 +89,13 @@ class Frontier:
 
         return [Line.of(*own, self.budget) for own in zip(self.problems, self.grids, strict=True)]
 
+    @cached_property
+    def _decomposition(self) -> "Decomposition":
+        from models.planning.changes.decomposition import Decomposition
+
+        assert self.yard
+        return Decomposition(self._lines, self.grids, self.yard, "exact")
+
     def _solve(self, count: int, budget: Budget, hints: Sequence[Sequence[Timetable]]) -> Rung | None:
         """None where no plan is found with so few moves."""
         if self.yard is None and not takes_cuts(self.problems[0], "exact"):
@@ -98,7 +106,6 @@ class Frontier:
             return None
 
         # Pyomo takes a while to import, and the routes above need none of it.
-        from models.planning.changes.decomposition import plan_by_destination
         from models.planning.convex.formulation import Formulation
         from models.planning.convex.proof import minimise
         from solvers.convex.cutting_planes import NoSolution
@@ -107,7 +114,7 @@ class Frontier:
             if self.yard is None or all(map(is_convex, self.problems)):
                 found = minimise(Formulation(self._lines, self.yard, most_moved=count), budget, hints)
             else:
-                found = plan_by_destination(self.problems, self.grids, self.yard, "exact", budget, hints, count)
+                found = self._decomposition.solve(budget, hints, count)
             return self._rung(found.timetables, judge(found.objective, found.bound, budget)[0])
         return None
 

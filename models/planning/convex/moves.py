@@ -1,7 +1,6 @@
 """From each destination's leeway to the model's limits on moves."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -22,10 +21,9 @@ def limit_moves(
             continue
         destination = choices.problem.yard.name
         names = [" ".join(filter(None, [destination, leeway.when(train)])) for train in leeway.trains]
-        caps = [cap for cap in (leeway.max_moved, most) if cap is not None]
         for group in range(len(leeway.horizon.groups)):
             cells = np.flatnonzero(choices.groups == group)
-            places = replace(leeway, max_moved=min(caps, default=None)).places(group, choices.times[cells])
+            places = leeway.capped(most).places(group, choices.times[cells])
             trains = [Movable(names[number], *own) for number, own in zip(leeway.members(group), places, strict=True)]
             rings.append(Ring([times[cell] for cell in cells], trains))
         if leeway.max_moved is not None:

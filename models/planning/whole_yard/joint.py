@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from models.loss.batches import is_convex
-from models.planning.changes.decomposition import plan_by_destination
+from models.planning.changes.decomposition import Decomposition
 from models.planning.convex.formulation import Formulation, Line
 from models.planning.convex.proof import Found, Hints, minimise
 from models.planning.search.constrained import search_within
@@ -27,7 +27,7 @@ def plan_jointly(layout: Layout, method: str, budget: Budget, hints: Hints = ())
             found = minimise(Formulation(lines, layout.yard), budget.share(_JOINT_SHARE), hints)
         elif any(leeway.is_limited for leeway in leeways):
             grids = [place.grid for place in layout.destinations]
-            return plan_by_destination(problems, grids, layout.yard, method, budget, hints), []
+            return Decomposition(lines, grids, layout.yard, method).solve(budget, hints), []
         else:
             return search_within(Formulation(lines, layout.yard), method, budget, hints), []
     except NoSolution as failure:
