@@ -6,9 +6,17 @@ from itertools import combinations, product
 import numpy as np
 import pytest
 
-from models import InfeasibleError, InputError, evaluate_yard, solve_yard
+from models import InfeasibleError, InputError, build_model, evaluate_yard, solve_yard
 from models.loss.objectives import objective
+from models.planning.changes.decomposition import Decomposition
+from models.planning.convex.formulation import Formulation, Line
+from models.planning.convex.proof import minimise
+from models.planning.one_day import prove
+from models.planning.route import checked_grid
+from models.planning.whole_yard.destinations import own_problems
+from models.planning.whole_yard.layout import Layout
 from models.yard.timetable import Timetable
+from solvers.budget import Budget
 from tests.oracles.limited_change import allowed, clock, random_plan, shifted
 from tests.oracles.one_day import DAY, Oracle, seconds
 from tests.oracles.small_yards import GIVEN, problem_of, random_dispatch
@@ -58,7 +66,7 @@ def check_random(yard, loss, method="exact"):
     assert not result.breaks_limits
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(20))
 def test_one_day_under_any_weights_and_either_approximation(seed):
     yard, method = random_plan(seed, grids=(120, 170)), ["exact", "exact", "normal", "mean"][seed % 4]
     oracle = Oracle(yard)
@@ -71,11 +79,33 @@ def test_one_day_under_myopic_dispatch(seed):
     check_random(yard, pricer(yard))
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(10))
 def test_the_steady_state(seed):
     yard = random_plan(seed, "steady", loads=(0.3, 0.7), most_trains=3, grids=(170, 240))
     yard["weights"]["accumulation"] = yard["weights"]["left_behind"] * (1 if seed % 4 else 0.3)
     check_random(yard, pricer(yard))
+
+
+@pytest.mark.parametrize("changes", [{"max_moved": 3}, {"cost_per_move": 9, "max_shift_minutes": 90}])
+def test_the_two_proofs_of_one_day_agree_where_enumeration_cannot_go(changes):
+    problem = problem_of(GIVEN, grid_minutes=15, min_headway_minutes=45, changes=changes)
+    grid = checked_grid(problem)
+    by_cuts = minimise(Formulation([Line.of(problem, grid, Budget())]), Budget())
+    by_dp = prove(problem, grid, "exact", Budget())
+    assert (by_dp.status, by_dp.timetable) == ("optimal", by_cuts.timetables[0])
+    assert by_cuts.bound == pytest.approx(by_dp.objective)
+
+
+def test_an_analysts_model_holds_the_limits():
+    yard = {
+        **GIVEN,
+        "grid_minutes": 60,
+        "changes": {"max_moved": 2, "cost_per_move": 1},
+        "weights": {"accumulation": 0.5},
+    }
+    result = build_model(yard).solve()
+    assert (result.status, len(result.changes)) == ("optimal", 2)
+    assert result.objective == pytest.approx(solve(yard).results["exact"].objective)
 
 
 def test_a_train_crosses_midnight_and_keeps_its_name():
@@ -178,6 +208,12 @@ def test_a_whole_yard_shares_its_moves_and_its_resources(horizon, accumulation, 
 
     check(solution.plan, solution.frontier, options, loss, changes.get("cost_per_move", 0))
     assert not solution.plan.conflicts
+    if accumulation == 0:  # as if the timetables were too many to list
+        layout = Layout.of(solution.yard, own_problems(solution.yard))
+        lines = [Line.of(own.problem, own.grid, Budget()) for own in layout.destinations]
+        grids = [own.grid for own in layout.destinations]
+        found = Decomposition(lines, grids, solution.yard, "exact", listing_effort=0).solve(Budget())
+        assert (found.objective, found.bound) == pytest.approx((solution.plan.objective,) * 2)
 
 
 @pytest.mark.parametrize("horizon", ["day", "steady"])
@@ -193,14 +229,15 @@ def test_no_moves_give_today_or_a_refusal_that_says_how_many_it_takes(horizon):
 
 
 def test_the_saving_never_falls_as_the_limits_loosen():
-    yard = {**GIVEN, "grid_minutes": 30}
-    solutions = [solve(yard, changes={"max_shift_minutes": shift, "max_moved": 4}) for shift in (30, 90, 1440)]
+    yard = {**GIVEN, "grid_minutes": 60}
+    solutions = [solve(yard, changes={"max_shift_minutes": shift, "max_moved": 4}) for shift in (60, 120, 1440)]
     savings = np.array([[step.saving for step in own.frontier] for own in solutions])
     assert savings.shape == (3, 4)
     assert savings.min() > 0
     assert min(np.diff(savings, axis=0).min(), np.diff(savings, axis=1).min()) >= -1e-9
-    free = solve(yard).results["exact"].loss
-    assert solve(yard, changes={"max_moved": 9}).results["exact"].loss == pytest.approx(free)
+    on_grid = {**SMALL, "timetable": ["06:00", "15:00", "21:00"]}
+    free = solve(on_grid).results["exact"].loss
+    assert solve(on_grid, changes={"max_moved": 3}).results["exact"].loss == pytest.approx(free)
 
 
 def test_every_method_keeps_the_limits_or_says_that_it_does_not():

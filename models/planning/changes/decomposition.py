@@ -31,8 +31,6 @@ from solvers.convex.cutting_planes import NoSolution
 from solvers.milp.highs import run_highs
 from solvers.milp.moves import state_lists
 
-_LISTING_EFFORT = 10.0  # nominal seconds of evaluations
-
 
 @dataclass(frozen=True)
 class Decomposition:
@@ -42,6 +40,8 @@ class Decomposition:
     grids: Sequence[Grid]
     yard: WholeYard
     method: str
+    listing_effort: float = 10.0
+    """Nominal seconds of evaluations."""
 
     def solve(self, budget: Budget, hints: Hints = (), most_moved: int | None = None) -> Found:
         """`most_moved` is as for a `Formulation`. With no plan to give, it raises `NoSolution`."""
@@ -66,7 +66,7 @@ class Decomposition:
     @cached_property
     def _lists(self) -> list[dict[Timetable, float]] | None:
         """Each destination's every timetable, with its loss. None if they are too many, or the time runs out."""
-        most, effort, every = self.yard.changes.max_moved if self.yard.changes else None, _LISTING_EFFORT, []
+        most, effort, every = self.yard.changes.max_moved if self.yard.changes else None, self.listing_effort, []
         for problem, grid in zip(self._problems, self.grids, strict=True):
             leeway, each = Leeway.of(problem).capped(most), seconds_per_evaluation(problem)
             if problem.horizon.has_weekdays or not leeway.is_limited:
