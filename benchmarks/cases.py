@@ -21,6 +21,13 @@ def example(name: str, **changes: Any) -> dict[str, Any]:
     return {**json.loads((ROOT / "data" / f"{name}.json").read_text(encoding="utf-8")), **changes}
 
 
+def week(**changes: Any) -> dict[str, Any]:
+    """Two peaks on working days, and a quieter weekend."""
+    working_day = [5, 3, 2, 3, 7, 15, 31, 39, 30, 19, 13, 11, 12, 15, 19, 27, 37, 38, 28, 17, 11, 8, 6, 4]
+    arrivals = {"rates": {"mon-fri": working_day, "sat": [3, 18, 14, 5], "sun": [2, 4, 6, 9]}}
+    return two_peaks(arrivals=arrivals, horizon="week", min_headway_minutes=30, **changes)
+
+
 def late_trains() -> dict[str, Any]:
     """`data/late.json` on a 30-minute grid, with one list of delays for all seven trains."""
     yard = example("late", grid_minutes=30, trains=4)
@@ -95,6 +102,9 @@ SPEED = [
     Job("Myopic dispatch, 9 trains", {**TWO_PEAKS, "trains": 9, "dispatch": MYOPIC}, 10, EXACT),
     Job("20 trains, 1-minute grid", two_peaks(2.2, trains=20, grid_minutes=1), 25, EXACT, 2000),
     Job("48 trains at 88% load", two_peaks(48 * 50 * 0.88 / 400, trains=48), 10, EXACT, gap=0.005),
+    Job("A week, 30-minute grid", week(grid_minutes=30, trains={"mon-fri": 9, "sat": 6, "sun": 3}), 10, EXACT, 1000),
+    Job("A week of 9 trains a day, 15-minute grid", week(grid_minutes=15, trains=9), 60, EXACT, 1000, gap=0.001),
+    Job("54 trains divided among a week's days", week(grid_minutes=30, trains_per_week=54), 60, EXACT, 1000),
     Job("7 late inbound trains", late_trains(), 4, EXACT, 1000),
     Job("25 destinations, 25 late inbound trains", late_hump_yard(), 30, megabytes=1000),
     Job("A train plan, from its tables to five moves", PLAN, 15, FIVE_MOVES, 1000),
@@ -104,6 +114,7 @@ EXAMPLES = [
     Job("`data/yard.json`", example("yard"), 3, megabytes=500),
     Job("`data/paper.json`", example("paper"), 3),
     *(Job(f"`data/{name}.json`", example(name), 15, gap=0.05) for name in ("dispatch", "cycle", "steady")),
+    Job("`data/week.json`", example("week"), 15),
     Job("`data/late.json`", example("late"), 15),
     Job("Dispatch, `optimal`", example("dispatch", dispatch=OPTIMAL), 15, gap=0.05),
     Job("Dispatch, 30-minute lead", example("dispatch", dispatch={**MYOPIC, "lead_minutes": 30}), 15, gap=0.05),

@@ -14,7 +14,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser.add_argument("yard", type=Path, metavar="YARD", help=yard_flags.YARD_HELP)
     yard_flags.add_set(parser)
     parser.add_argument(
-        "--timetable", type=command.comma_list, metavar="T,T", help="clock times, to price beside the file's timetable"
+        "--timetable",
+        type=command.comma_list,
+        metavar="T,T",
+        help="clock times, to price beside the file's timetable; in a week, as mon-fri=T,T,sat=T",
     )
     parser.add_argument("--origin", metavar="T", help="the closing train's time, or auto, in place of the file's")
     out_flag.add_out(parser)

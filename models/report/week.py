@@ -92,6 +92,8 @@ def against_daily(summary: Summary) -> str:
     rival = f"the best single {noun(summary)}{found} for every day"
     if daily.trains != best.trains:
         rival += f", which runs {count(daily.trains, 'train')} a week"
+        running = daily.running_cost - best.running_cost
+        rival += f" at a running cost {figure(abs(running))} {'higher' if running > 0 else 'lower'}" * bool(running)
     if abs(saving) < max(NOTICEABLE, (margin := daily.margin_against(best)) or 0):
         return f"It loses the same as {rival}."
     if saving < 0:

@@ -51,7 +51,7 @@ def days_in_step(log: ArrivalLog, days: Ints) -> tuple[Ints, list[Notice]]:
     if log.first_date is None:
         raise InputError(
             "The log has no dates, so its weekdays are unknown and a week cannot be run on it. Give it a column of "
-            'dates, or use the horizon "steady".'
+            'dates, add --year if they lack one, or use the horizon "steady".'
         )
     kept = days[:1].tolist()
     for day in days[1:].tolist():
