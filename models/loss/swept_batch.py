@@ -45,7 +45,9 @@ class SweptBatch:
 
     def __init__(self, problem: Problem, budget: Budget, opening_stock: int = 0, any_more_stock: bool = False) -> None:
         self._problem, self._budget, self._stock, self._any_more_stock = problem, budget, opening_stock, any_more_stock
-        self._size = 3 * problem.capacity + opening_stock + 16
+        self._size = (
+            4 * problem.capacity + opening_stock + int(8 * (problem.arrivals.period_variance * problem.days) ** 0.5)
+        )
 
     def __call__(self, ends: Floats, _: float = 0.0) -> tuple[Floats, Floats]:
         """Each row's loss, and the most by which rounding may have changed it."""

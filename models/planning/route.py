@@ -1,6 +1,7 @@
 """The best timetable for one objective, by proof where there is one and by search where there is not."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from math import inf
 
 from models.loss.batches import is_convex
@@ -8,7 +9,7 @@ from models.loss.steady import require_keeping_up
 from models.planning.dp_model import splits_by_interval
 from models.planning.one_day import prove
 from models.planning.search.heuristic import search_widely
-from models.results.solution import Plan, Status
+from models.results.solution import Plan, Status, cut_short
 from models.yard.clock import DAY
 from models.yard.grid import Grid, require_fit
 from models.yard.leeway import Leeway
@@ -16,8 +17,6 @@ from models.yard.problem import Problem
 from models.yard.timetable import Timetable
 from solvers.budget import Budget
 from solvers.dp.solver import NoPath
-
-_CYCLE_SEARCH_SECONDS = 8.0  # usually enough; the cuts need the rest
 
 
 def checked_grid(problem: Problem) -> Grid:
@@ -63,21 +62,14 @@ def optimise(
 
 def _prove_cycle(problem: Problem, grid: Grid, budget: Budget, hints: Sequence[Timetable]) -> Plan:
     """The search finds the plan, and proves it if the daily timetables are few. Otherwise cuts bound it."""
-    share = budget.share(min(max(_CYCLE_SEARCH_SECONDS / max(budget.remaining, 1e-9), 0.2), 0.7))
-    plan = search_widely(problem, grid, "exact", share, hints)
+    plan = search_widely(problem, grid, "exact", budget.share(0.5), hints)
     if plan.status == Status.OPTIMAL:
         return plan
-    from models.planning.convex.cycle import cycle_line, minimise_cycle
-    from models.planning.convex.formulation import Formulation
-
-    assert plan.objective is not None
     if budget.spent:
-        return Plan.judged(plan.timetable, plan.objective, plan.bound, budget)
-    found = minimise_cycle(Formulation([cycle_line(problem, grid, budget)]), budget, [plan.timetable])
-    bound = max((own for own in (plan.bound, found.bound) if own is not None), default=None)
-    if found.objective < plan.objective:
-        return Plan.judged(found.timetables[0], found.objective, bound, budget)
-    return Plan.judged(plan.timetable, plan.objective, bound, budget)
+        return replace(plan, status=cut_short(budget) or plan.status)
+    from models.planning.convex.cycle import improve_cycle
+
+    return improve_cycle(problem, grid, plan, budget)
 
 
 def takes_dp(problem: Problem) -> bool:

@@ -120,9 +120,10 @@ class Multimodular:
         order = backwards[np.argsort(-fractions[backwards], kind="stable")]
 
         # Raising a total from m to m + 1 brings unit m one cell forward.
-        steps = np.zeros((order.size + 1, units.sum()), dtype=np.intp)
+        steps = np.zeros((order.size + 1, units.sum()), dtype=np.int16)
         steps[np.arange(1, order.size + 1), floors[order]] = 1
-        placements = np.searchsorted(floors, np.arange(units.sum()), side="right") - np.cumsum(steps, axis=0)
+        latest = np.searchsorted(floors, np.arange(units.sum()), side="right")
+        placements = latest - np.cumsum(steps, axis=0, dtype=np.int16)
         # The plane's height at any d is a sum of the corners' values, none with a factor above this.
         leverage = 2 * max(self.units) + 1
         values, errors = self.evaluate(placements, slack / (leverage * len(placements)))

@@ -127,7 +127,10 @@ class CuttingPlanes:
             if not self._open:
                 self._raise_bound(budget)
                 break
-            node, count = children[0] if children and tuning.dives else min(self._open, key=lambda own: own.bound), count + 1
+            node, count = (
+                children[0] if children and tuning.dives else min(self._open, key=lambda own: own.bound),
+                count + 1,
+            )
             if not children and not self._is_settled(root, 4 * tuning.settled):
                 # A far better incumbent shows that the root was left too soon, and its branches chosen blindly.
                 node, self._open, self._least_closed = root, [root], inf

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import count
-from math import inf
+from math import ceil, inf
 
 import numpy as np
 
@@ -14,20 +14,26 @@ from models.planning.convex.choices import Choices
 from models.planning.convex.formulation import Formulation, Line
 from models.planning.convex.proof import Found, minimise
 from models.planning.search.moves import restocks
-from models.results.solution import PROVEN_GAP
-from models.yard.clock import DAY
+from models.results.solution import PROVEN_GAP, Plan
+from models.yard.clock import DAY, HOUR
 from models.yard.grid import Grid
+from models.yard.leeway import without_leeway
+from models.yard.limits import Limits
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
 from solvers.arrays import Floats, Ints
 from solvers.budget import Budget
 from solvers.convex.closure import Cuts, Multimodular
-from solvers.convex.cutting_planes import Tuning
+from solvers.convex.cutting_planes import CuttingPlanes, Tuning
 from solvers.convex.memory import Remembered
 from solvers.local_search import LocalSearch
+from solvers.milp.algebra import NonNegativeIntegers
+from solvers.milp.highs import Highs
 
 # The relaxation is loose until the slots are whole, and the search comes with a good plan: so no dives.
 _TUNING = Tuning(dives=False, usual_gap=inf, settled=0.1, node_step=0.12, node_settled=0.9, patience=20, coarsens=False)
+_MOST_CELLS = 5_000  # past this, too few cuts are made in a minute
+_MOST_ENTRIES = 5e6  # cells times runs, which a cut must hold
 _SWEPT_RUNS = 900  # sweeps times runs, in one cut
 _FEWEST_SWEEPS, _MOST_SWEEPS = 6, 64
 
@@ -42,10 +48,10 @@ class _Calendar(Choices):
 
     @cached_property
     def segments(self) -> tuple[tuple[int, ...], tuple[int, ...]]:
-        return (self._all_times.size - 1, 1), (self.problem.runs - 1, 1)
+        return (self.all_times.size - 1, 1), (self.problem.runs - 1, 1)
 
     def ends(self, placements: Ints) -> Floats:
-        return self._all_times[placements]
+        return self.all_times[placements]
 
     def timetable(self, placement: Ints) -> Timetable:
         days, cells = np.divmod(placement, self.times.size)
@@ -57,7 +63,7 @@ class _Calendar(Choices):
 
     def placement(self, timetable: Timetable | None) -> Ints | None:
         ends = self.problem.horizon.runs(timetable).ends if timetable else []
-        placement = np.flatnonzero(np.isin(self._all_times, ends))
+        placement = np.flatnonzero(np.isin(self.all_times, ends))
         return placement if placement.size == len(ends) == self.problem.runs else None
 
     def first_guess(self) -> Floats:
@@ -66,7 +72,7 @@ class _Calendar(Choices):
         return guess
 
     @cached_property
-    def _all_times(self) -> Floats:
+    def all_times(self) -> Floats:
         return (self.times + DAY * np.arange(self.problem.days)[:, None]).ravel()
 
 
@@ -91,10 +97,25 @@ def cycle_line(problem: Problem, grid: Grid, budget: Budget, opening_stock: int 
     return _CycleLine(_Calendar(problem, daily.times, daily.groups, opening_stock), budget)
 
 
+def improve_cycle(problem: Problem, grid: Grid, plan: Plan, budget: Budget) -> Plan:
+    """The search's plan with a far better bound, or a better plan."""
+    assert plan.objective is not None
+    timetable, value, bound = plan.timetable, plan.objective, None
+    most_cells = min(_MOST_CELLS, (_MOST_ENTRIES if is_swept(problem) else _MOST_ENTRIES / 10) / problem.runs)
+    if (stride := ceil(grid.times.size * problem.days / most_cells)) == 1:
+        found = minimise_cycle(Formulation([cycle_line(problem, grid, budget)]), budget, [timetable])
+        timetable, value = (found.timetables[0], found.objective) if found.objective < value else (timetable, value)
+        bound = found.bound
+    elif problem.yard.waiting == "left_behind" and stride < grid.times.size / problem.trains:
+        bound = _coarse_bound(problem, grid, stride, plan, budget.share(1, "coarse grid"))
+    return Plan.judged(timetable, value, max(filter(None, (bound, plan.bound)), default=plan.bound), budget)
+
+
 def minimise_cycle(formulation: Formulation, budget: Budget, hints: Sequence[Timetable] = ()) -> Found:
     """Take the opening stocks in turn from 0, until one bound rules out all that are left."""
     (line,), best, least_tried, cuts = formulation.lines, list[Found](), inf, Cuts()
-    assert isinstance(calendar := line.choices, _Calendar)
+    calendar = line.choices
+    assert isinstance(calendar, _Calendar)
 
     def bound(stock: int, any_more: bool, known: Cuts) -> float:
         own = _CycleLine(replace(calendar, opening_stock=stock, any_more_stock=any_more), budget, known)
@@ -111,6 +132,25 @@ def minimise_cycle(formulation: Formulation, budget: Budget, hints: Sequence[Tim
         least_tried = min(least_tried, max(rest, bound(stock, False, Cuts(cuts))))
     least = min(least_tried, rest)
     return replace(best[0], bound=least if least > -inf else None, was_cut_short=budget.spent)
+
+
+def _coarse_bound(problem: Problem, grid: Grid, stride: int, plan: Plan, budget: Budget) -> float | None:
+    """For a cycle with too many cells, from every few of them and with no operating limits.
+
+    Holding each train until the next coarse time empties no slot, and keeps at most a trainload waiting meanwhile.
+    """
+    times = grid.times[(grid.times.size - 1) % stride :: stride]
+    held = (times[np.searchsorted(times, grid.times)] - grid.times).max() / HOUR
+    allowance = problem.yard.weights.accumulation * problem.capacity * problem.runs * held
+    free = replace(without_leeway(problem), limits=Limits(problem.origin, 0, (), ()))
+    calendar = _Calendar(free, times, np.zeros(times.size, dtype=np.intp), any_more_stock=True)
+    formulation = Formulation([_CycleLine(calendar, budget)])
+    model = formulation.model
+    model.departs.domain = model.runs.domain = NonNegativeIntegers  # trains may now meet
+    model.kept.deactivate()
+    solver = CuttingPlanes(Highs(model), formulation.terms, _TUNING, formulation.leading)
+    solver.solve(budget, [[np.searchsorted(calendar.all_times, problem.horizon.runs(plan.timetable).ends)]])
+    return solver.bound - allowance if solver.bound > allowance else None
 
 
 def _with_best_stock(problem: Problem, found: Found, budget: Budget) -> Found:
