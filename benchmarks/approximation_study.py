@@ -19,7 +19,7 @@ from models.api.sweep import sweep_yard
 from models.cli import command
 from models.report.export.csv_file import write_csv
 from models.report.export.files import whole_file
-from models.report.figures.style import BLUE, GREY, INK, ORANGE, SKY, VERMILION, plot_style
+from models.report.figures.style import BLUE, GREY, INK, LEGEND, ORANGE, SKY, VERMILION, Drawing, dress, lettered
 from models.report.terminal.console import progress
 from models.yard.errors import DaiyaError
 
@@ -105,12 +105,12 @@ def _cell(values: "pd.Series[float]") -> str:
 
 
 def draw(study: pd.DataFrame) -> Figure:
-    figure = Figure(figsize=(8, 5.8))
+    figure = Drawing(576, 418, fitted=True)
     panels = figure.subplots(len(MEASURES), len(APPROXIMATIONS), sharex=True, sharey="row")
     for row, (name, label) in enumerate(MEASURES.items()):
         panels[row, 0].set_ylabel(f"{label} (%)")
         for panel, method in zip(panels[row], APPROXIMATIONS, strict=True):
-            panel.set_title(f"{method}: {label.lower()}")
+            dress(panel).set_title(f"{method}: {label.lower()}", loc="left", fontweight="bold")
             panel.axhline(0, color=GREY, linewidth=0.7, zorder=1)
             for load, colour in LOAD_COLOURS.items():
                 for day, marker in DAY_MARKERS.items():
@@ -125,9 +125,9 @@ def draw(study: pd.DataFrame) -> Figure:
     keys += [(f"{day} day", INK, marker) for day, marker in DAY_MARKERS.items()]
     handles = [Line2D([], [], label=text, color=colour, marker=marker, linestyle="") for text, colour, marker in keys]
     note = f"{len(study) // len(APPROXIMATIONS)} made-up yards. Percentages leave out the unavoidable loss."
-    figure.legend(handles=handles, loc="outside lower center", ncols=len(handles), title=note)
+    figure.legend(handles=handles, loc="outside lower center", ncols=len(handles), title=note, **LEGEND)
     figure.align_ylabels()
-    return figure
+    return lettered(figure)
 
 
 def _study(arguments: argparse.Namespace) -> int:
@@ -135,7 +135,7 @@ def _study(arguments: argparse.Namespace) -> int:
     runs = [sweep_capacity(capacity, folder / "journal.jsonl", arguments.jobs) for capacity in CAPACITIES]
     study = measure(pd.concat(runs, ignore_index=True))
     write_csv(folder / "approximations.csv", list(study.columns), study.itertuples(index=False))
-    with plot_style(), whole_file(folder / "approximations.png") as scratch:
+    with whole_file(folder / "approximations.png") as scratch:
         draw(study).savefig(scratch, dpi=140)
     print("\n".join(table_lines(study)))
     return 0

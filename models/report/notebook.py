@@ -3,11 +3,11 @@
 from typing import TYPE_CHECKING
 
 from models.report.blocks import Chart
-from models.report.decision import lead
 from models.report.figures.backend import load_matplotlib
 from models.report.html.templates import template
 from models.report.outline import outline
-from models.report.verdict import setting
+from models.report.topics.decision import lead
+from models.report.topics.verdict import setting
 from models.results.summary import AnySolution, summarise
 
 if TYPE_CHECKING:

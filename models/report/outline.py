@@ -6,10 +6,10 @@ The terminal, the page and the workbook all follow this. Only the page passes `p
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from models.report import commentary, late_trains, risks, tables, verdict, week
 from models.report.blocks import Block, Chapter, paragraph
-from models.report.change_list import change_list, frontier_table
-from models.report.side_by_side import beside_today
+from models.report.topics import commentary, late_trains, risks, tables, verdict, week
+from models.report.topics.change_list import change_list, frontier_table
+from models.report.topics.side_by_side import beside_today
 from models.results.summary import Summary
 
 if TYPE_CHECKING:

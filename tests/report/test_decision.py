@@ -4,11 +4,11 @@ import openpyxl
 import pytest
 
 from models import evaluate_yard, solve_yard, write_report
-from models.report.decision import lead
 from models.report.html.headline import departures, tiles
 from models.report.outline import outline
-from models.report.risks import repeated
-from models.report.verdict import meaning_of_loss, proof
+from models.report.topics.decision import lead
+from models.report.topics.risks import repeated
+from models.report.topics.verdict import meaning_of_loss, proof
 from models.results.summary import summarise
 
 YARD = {

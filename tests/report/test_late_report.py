@@ -4,9 +4,9 @@ import pytest
 
 from models import evaluate_yard, solve_yard
 from models.report.blocks import TextTable
-from models.report.decision import lead
 from models.report.html.headline import tiles
 from models.report.outline import outline
+from models.report.topics.decision import lead
 from models.results.summary import summarise
 from tests.oracles.late_trains import late_yard
 

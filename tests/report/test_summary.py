@@ -5,10 +5,10 @@ from dataclasses import replace
 import pytest
 
 from models import evaluate_yard, solve_yard
-from models.report.decision import lead
 from models.report.html.headline import tiles
 from models.report.outline import outline
-from models.report.tables import comparison_table
+from models.report.topics.decision import lead
+from models.report.topics.tables import comparison_table
 from models.results.summary import summarise
 
 COMMON = {"capacity": 30, "costs": {"empty_slot": 3, "train_run": 10}, "grid_minutes": 120, "horizon": "day"}

@@ -62,7 +62,7 @@ def quick_search(steady: Problem, start: Timetable) -> Timetable:
         return np.array(min(known, key=known.__getitem__) if known else candidates[0])
 
     first = np.searchsorted(grid.times, start.times) % grid.times.size
-    best = best_after(_starts(steady, grid, first))
+    best = best_after(_starts(steady, grid, first)[: (allowance + 1) // 2])
     if not known:
         return start
     steps = np.vstack([np.ones_like(best), *np.eye(best.size, dtype=int)])
@@ -80,15 +80,16 @@ def quick_search(steady: Problem, start: Timetable) -> Timetable:
 
 
 def _starts(steady: Problem, grid: Grid, first: Ints) -> Ints:
-    """As indices into the grid: the timetable; equal loads, turned round the clock; the closing train elsewhere."""
-    size, trains = grid.times.size, first.size
-    ready = steady.arrivals.mean(np.zeros(1), grid.times)
-    turns = np.random.default_rng(0).permutation(_TURNS) / _TURNS  # so that any few of them are spread out
+    """As indices into the grid: the timetable; its closing train elsewhere; equal loads, turned round the clock."""
+    size, trains, random = grid.times.size, first.size, np.random.default_rng(0)
+    ready, turns = steady.arrivals.mean(np.zeros(1), grid.times), np.arange(_TURNS) / _TURNS
     shares = (np.arange(1, trains + 1) - turns[:, None]) / trains * steady.arrivals.period_mean
-    equal_loads = np.searchsorted(ready, shares * (1 - 1e-9))
     after_cuts = np.searchsorted(grid.times, steady.arrivals.grid_times)
     places = [*(np.append(0, first[:-1]) + first) // 2, *(turns * size).astype(int), *after_cuts]
-    return np.vstack([first, equal_loads, *(np.append(first[:-1], place) for place in places)])
+    others = np.vstack(
+        [*(np.append(first[:-1], place) for place in places), np.searchsorted(ready, shares * (1 - 1e-9))]
+    )
+    return np.vstack([first, random.permutation(others)])  # so that any few of them are spread out
 
 
 def _pricer(steady: Problem) -> Callable[[Floats], Floats]:

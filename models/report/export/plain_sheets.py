@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from typing import Any
 
 from models.report.blocks import TextTable
-from models.report.decision import lead
 from models.report.export.csv_file import Cell
 from models.report.export.workbook import Sheet
-from models.report.inputs import destination_inputs, inputs_table
 from models.report.outline import outline
 from models.report.text import figure, loss_unit
-from models.report.verdict import setting
+from models.report.topics.decision import lead
+from models.report.topics.inputs import destination_inputs, inputs_table
+from models.report.topics.verdict import setting
 from models.results.summary import Summary
 
 _LINE = 110  # characters
@@ -39,12 +39,15 @@ def plain_sheets(summary: Summary) -> Iterator[Sheet]:
 
 def _figures(summary: Summary) -> list[list[Cell]]:
     plans, unit = summary.compared[::-1], loss_unit(summary.horizon.loss_days)
-    rows = {
+    rows: dict[str, tuple[list[float | None], int]] = {
         f"Trains a {'week' if summary.horizon.has_weekdays else 'day'}": ([own.trains for own in plans], 0),
         f"Loss ({unit})": ([own.loss for own in plans], 1),
         "Mean wait (hours)": ([own.mean_wait_hours for own in plans], 2),
         "Mean dwell, from arrival (hours)": ([own.mean_dwell_hours for own in plans], 2),
-        "Wait that 95% of cars do not pass (hours)": ([own.sole and own.sole.p95_wait_hours for own in plans], 2),
+        "Wait that 95% of cars do not pass (hours)": (
+            [own.sole.p95_wait_hours if own.sole else None for own in plans],
+            2,
+        ),
     }
     return [
         [label, *(figure(value, digits) for value in values)]

@@ -14,7 +14,7 @@ from models.loss.objectives import claims
 from models.report.figures import canvas
 from models.report.figures.style import INK, SAND, label_ticks
 from models.report.text import figure as number
-from models.report.verdict import TERMS
+from models.report.topics.verdict import TERMS
 from models.results.summary import Summary, total
 
 # Paul Tol's muted scheme, so that no term shares a method's colour.

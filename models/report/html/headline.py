@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import Literal
 
 from models.report.blocks import paragraph
-from models.report.change_list import limits_on_change
-from models.report.decision import OFTEN, is_kept, is_pinned, share_saved
 from models.report.text import figure, gap_size, loss_unit, percent, period, plus_minus
-from models.report.verdict import noun
-from models.report.week import slots, times_by_days
+from models.report.topics.change_list import limits_on_change
+from models.report.topics.decision import OFTEN, is_kept, is_pinned, share_saved
+from models.report.topics.verdict import noun
+from models.report.topics.week import slots, times_by_days
 from models.results.changes import Change
 from models.results.solution import Status
 from models.results.summary import MethodSummary, Summary
@@ -64,9 +64,11 @@ def tiles(summary: Summary) -> Iterator[Tile]:
     if best.mean_wait_hours is not None:
         p95 = best.sole.p95_wait_hours if best.sole else None
         detail = "for each car" if p95 is None else f"95% within {figure(p95, 2)} h"
-        yield _hours_tile("Mean wait", today and today.mean_wait_hours, best.mean_wait_hours, detail)
+        yield _hours_tile("Mean wait", today.mean_wait_hours if today else None, best.mean_wait_hours, detail)
     if best.mean_dwell_hours is not None:
-        yield _hours_tile("Mean dwell", today and today.mean_dwell_hours, best.mean_dwell_hours, "from arrival")
+        yield _hours_tile(
+            "Mean dwell", today.mean_dwell_hours if today else None, best.mean_dwell_hours, "from arrival"
+        )
     unit = f"± {figure(best.margin)} " * summary.is_sampled + loss_unit(summary.horizon.loss_days)
     unit += f"; today\N{NO-BREAK SPACE}{figure(today.loss)}" if today else ""
     yield Tile("Loss on the log" if summary.replayed_days else "Expected loss", figure(best.loss), unit)

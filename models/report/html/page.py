@@ -9,17 +9,17 @@ from typing import Any
 from markupsafe import Markup
 
 from models.report.blocks import Chart
-from models.report.decision import cautions, lead
 from models.report.figures.canvas import NARROW, WIDE
 from models.report.figures.style import lettered
 from models.report.html import headline
 from models.report.html.pictures import Pictures
 from models.report.html.svg import inline_svg
 from models.report.html.templates import template
-from models.report.inputs import inputs_table
 from models.report.outline import outline
 from models.report.text import printable
-from models.report.verdict import meaning_of_loss, setting
+from models.report.topics.decision import cautions, lead
+from models.report.topics.inputs import inputs_table
+from models.report.topics.verdict import meaning_of_loss, setting
 from models.results.summary import Summary
 
 _INNERMOST = re.compile(r'([\[{])\n((?:[^\[\]{}"]|"(?:[^"\\]|\\.)*")*)\n *([\]}])')

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-from models.report import tables
 from models.report.blocks import Block, Chapter, Chart, TextTable
 from models.report.figures.departures import board_figure, frontier_figure, methods_figure
 from models.report.figures.loss import LossBar, loss_figure, method_bars
 from models.report.figures.resources import resource_figure
 from models.report.html.destination import DestinationParts
-from models.report.inputs import inputs_sentence
 from models.report.text import count, figure, listing, period
+from models.report.topics import tables
+from models.report.topics.inputs import inputs_sentence
 from models.results.sensitivity import EFFORT
 from models.results.solution import Result
 from models.results.summary import Summary

@@ -19,14 +19,16 @@ from models.report.figures.fonts import lacking
 _REFERENCE = re.compile(r"(?<=^#).+|(?<=url\(#)[^)]+")
 _SPARE_DIGITS = re.compile(r"(?<=\.\d\d)\d+")
 _ANCHORS = {"left": ("start", 0.0), "center": ("middle", 0.5), "right": ("end", 1.0)}
+_Base: Any = RendererSVG  # it has no type annotations
 
 
-class _Renderer(RendererSVG):
+class _Renderer(_Base):  # type: ignore[misc]
     """Text stays text, so the viewer's fonts draw any script. Matplotlib offers that only as a process-wide setting."""
 
     def get_text_width_height_descent(self, s: str, prop: FontProperties, ismath: Any) -> tuple[float, float, float]:
         stand_ins = {ord(character): "n" * cell_len(character) for character in lacking(s)}
-        return super().get_text_width_height_descent(s.translate(stand_ins) or " ", prop, False)
+        width, height, descent = super().get_text_width_height_descent(s.translate(stand_ins) or " ", prop, False)
+        return width, height, descent
 
     def draw_text(
         self,

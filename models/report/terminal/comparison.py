@@ -1,7 +1,7 @@
 """Print what `compare` found."""
 
-from models.report.side_by_side import comparison_blocks
 from models.report.terminal.console import new_console, say, show_blocks
+from models.report.topics.side_by_side import comparison_blocks
 from models.results.what_if.side_by_side import Comparison
 
 

@@ -1,9 +1,9 @@
 """Print what `solve` or `evaluate` found, as tables and a verdict."""
 
-from models.report.decision import lead
 from models.report.outline import outline
 from models.report.terminal.console import new_console, say, show_blocks
-from models.report.verdict import setting
+from models.report.topics.decision import lead
+from models.report.topics.verdict import setting
 from models.results.summary import AnySolution, summarise
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from models.report.text import figure, listing, percent
-from models.report.verdict import noun
+from models.report.topics.verdict import noun
 from models.results.summary import NOTICEABLE, Summary
 
 

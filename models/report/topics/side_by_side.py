@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from models.report.blocks import TextTable, paragraph
-from models.report.change_list import change_columns
 from models.report.text import count, figure, percent, period
-from models.report.verdict import TERMS
+from models.report.topics.change_list import change_columns
+from models.report.topics.verdict import TERMS
 from models.results.summary import NOTICEABLE, Summary
 from models.results.what_if.moves import groups_for, times_on
 from models.yard.editing.values import value_text

@@ -24,7 +24,7 @@ def changes_table(summary: Summary) -> TextTable:
     places = ["" if summary.sole else own.destination + "*" * (own.destination in worse) for own in changes]
     words, numbers = change_columns(changes, places, ("Today", "New time"))
     columns = words | numbers
-    note = "A saving is what the plan would lose if that train alone stayed as it is today."
+    note = "A saving is how much more the plan would lose if that train alone stayed as it is today."
     note += " Moves help or hinder each other, so the savings need not add up to the total." * (len(changes) > 1)
     unit, rows = loss_unit(summary.horizon.loss_days), [*zip(*columns.values(), strict=True)]
     return TextTable(

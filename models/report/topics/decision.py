@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from math import inf
 
 from models.report.blocks import paragraph
-from models.report.side_by_side import proposal_against_today
 from models.report.text import count, figure, listing, percent, period, plus_minus
-from models.report.verdict import noun, trains
-from models.report.week import against_daily, slots
+from models.report.topics.side_by_side import proposal_against_today
+from models.report.topics.verdict import noun, trains
+from models.report.topics.week import against_daily, slots
 from models.results.summary import NOTICEABLE, Summary
 
 OFTEN = 0.1
@@ -164,8 +164,9 @@ def _connection(summary: Summary) -> str:
 def _longest_waits(summary: Summary) -> str:
     worse = {}
     for name, result in summary.recommended.results.items():
-        today = summary.destinations[name].results.get("current")
-        before, after = today and today.p95_wait_hours, result.p95_wait_hours
+        own = summary.destinations[name]
+        today = own.today or own.results.get("current")
+        before, after = today.p95_wait_hours if today else None, result.p95_wait_hours
         if before is not None and after is not None and after > _WORSE * before + 0.01:
             worse[name] = figure(after, 2), figure(before, 2)
     if not worse or is_kept(summary):

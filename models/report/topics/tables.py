@@ -7,7 +7,7 @@ from statistics import fmean
 from models.loss.intervals import half_width
 from models.report.blocks import TextTable, paragraph
 from models.report.text import Clock, figure, loss_unit, percent, plus_minus
-from models.report.week import Slot, slots
+from models.report.topics.week import Slot, slots
 from models.results.resources import Conflict
 from models.results.sampled import difference_margin
 from models.results.solution import CardLine, Result, Solution, Train
@@ -134,17 +134,20 @@ def destinations_table(summary: Summary) -> TextTable:
     best, each = summary.recommended, summary.destinations.values()
     plans: list[Result | MethodSummary] = [*best.results.values(), best]
     todays = [*(own.results.get("current") for own in each), summary.today]
-    counts = {
+    counts: dict[str, Sequence[float | None]] = {
         "Cars a day": [*(own.problem.arrivals.cars_per_day for own in each), summary.cars_per_day],
         "Trains" + " a week" * summary.horizon.has_weekdays: [
             *(len(own.departures) for own in best.results.values()),
             best.trains,
         ],
     }
-    waits = {"Mean wait": [own.mean_wait_hours for own in plans]}
-    losses: dict[str, list[float | None]] = {"Loss": [own.loss for own in plans]}
+    waits: dict[str, Sequence[float | None]] = {"Mean wait": [own.mean_wait_hours for own in plans]}
+    losses: dict[str, Sequence[float | None]] = {"Loss": [own.loss for own in plans]}
     if best.method != "current" and any(todays):
-        waits = {"Wait today": [own and own.mean_wait_hours for own in todays], "Wait after": waits["Mean wait"]}
+        waits = {
+            "Wait today": [own.mean_wait_hours if own else None for own in todays],
+            "Wait after": waits["Mean wait"],
+        }
         losses = {"Loss today": [own.loss if own else None for own in todays], "Loss after": losses["Loss"]}
     if best.mean_dwell_hours:
         waits["Dwell" + " after" * (len(waits) > 1)] = [own.mean_dwell_hours or own.mean_wait_hours for own in plans]
