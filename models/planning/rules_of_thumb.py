@@ -38,7 +38,7 @@ def _by_load(problem: Problem, days: Sequence[int], trains: int) -> Floats:
     # One inbound train can bring several shares at once; their trains then follow as closely as they may.
     spacing = min(max(problem.lead, MINUTE), DAY / trains) * np.arange(1, trains + 1)
     times = np.maximum.accumulate(np.maximum(times - spacing, 0))
-    return (np.minimum(times, DAY - spacing[-1]) + spacing).round(6)
+    return np.asarray(np.minimum(times, DAY - spacing[-1]) + spacing).round(6)
 
 
 def spread_cancellations(problem: Problem, slot: int, first: float = 0, last: float = 1) -> tuple[tuple[int, int], ...]:

@@ -20,7 +20,7 @@ from models.planning.convex.proof import minimise
 from models.planning.route import checked_grid, optimise
 from models.planning.rules_of_thumb import equal_load
 from models.planning.train_count import Choice, count_cost
-from models.results.solution import PROVEN_GAP, Plan, Status, cut_short
+from models.results.solution import PROVEN_GAP, Plan, Status, cut_short, relative_gap
 from models.yard.clock import DAY, to_seconds
 from models.yard.errors import DaiyaError, InfeasibleError
 from models.yard.grid import Grid, count_limits
@@ -30,6 +30,7 @@ from models.yard.timetable import Timetable
 from models.yard.week import Counts, nearest_division, open_groups, runs_in
 from solvers.budget import Budget
 from solvers.cones import is_behind
+from solvers.convex.cutting_planes import NoSolution
 
 _DESCENT_SHARE = 0.35
 _MARGIN = 0.08  # counts that are shown to be this much dearer rule out more than those that only just lose
@@ -43,9 +44,8 @@ def choose_counts(problem: Problem, budget: Budget) -> Choice:
     if problem.yard.trains_per_week and is_convex(problem) and len(problem.horizon.groups) == problem.days:
         search.attempt(search.start(), budget.share(_DESCENT_SHARE))  # with no days to tie, the proof needs no descent
     elif rough.problem is not problem:
-        with suppress(DaiyaError):  # the limits may need the finer grid
-            rough.descend(budget.share(_DESCENT_SHARE, "coarse grid"))
-        if rough.plans:
+        rough.descend(budget.share(_DESCENT_SHARE, "coarse grid"))
+        if rough.plans:  # or else the limits need the finer grid
             search.attempt(rough.best, budget.share(0.6), [rough.plans[rough.best].timetable])
     if not search.plans:
         search.descend(budget.share(0.6))
@@ -64,8 +64,7 @@ def choose_counts(problem: Problem, budget: Budget) -> Choice:
 def good_counts(problem: Problem, budget: Budget) -> Problem:
     """The descent alone, on a coarse grid."""
     search = _Search(_coarser(problem))
-    with suppress(DaiyaError):
-        search.descend(budget)
+    search.descend(budget)
     return problem.with_trains(search.best if search.plans else _Search(problem).start())
 
 
@@ -98,6 +97,9 @@ class _Search:
 
     @property
     def best(self) -> Counts:
+        """Where no counts had a plan, it raises the reason that the first of them gave."""
+        if not self.plans:
+            raise self._refusal or InfeasibleError("No timetable fits the limits. Relax one of them.")
         return self.ranked[0]
 
     @property
@@ -137,22 +139,21 @@ class _Search:
                 self.attempt(counts, budget.share(0.5), margin=0.0 if self.problem.yard.trains_per_week else _MARGIN)
                 if self.plans and (self.best != centre or budget.spent):
                     break
-            if not self.plans:
-                raise self._refusal or InfeasibleError("No timetable fits the limits. Relax one of them.")
-            if self.best == centre:
+            if not self.plans or self.best == centre:
                 return
             centre = self.best
 
     def divide(self, budget: Budget) -> Plan:
         """The best plan, with a bound that holds for every division of the week's total."""
-        plan, bound = self.plans[self.best], None
-        if is_convex(self.problem) and not budget.spent:
-            share = budget.share(1, "every division")
-            found = minimise(divided([open_line(self.problem, self.grid, share)]), share, [[plan.timetable]])
-            if found.objective < (plan.objective or 0) * (1 - PROVEN_GAP / 10):
-                plan = Plan(found.timetables[0], Status.FEASIBLE, found.objective)
-                self.plans[counts_of(self.problem, plan.timetable)] = plan
-            bound = found.bound
+        bound = None
+        if is_convex(self.problem) and keeps_up(self.problem, self.problem.trains) and not budget.spent:
+            share, hints = budget.share(1, "every division"), [[own.timetable] for own in self.plans.values()]
+            with suppress(NoSolution):  # the descent has met the reason
+                found = minimise(divided([open_line(self.problem, self.grid, share)]), share, hints)
+                bound, timetable = found.bound, found.timetables[0]
+                if found.objective < self._cutoff(self.problem.trains) * (1 - PROVEN_GAP / 10):
+                    self.plans[counts_of(self.problem, timetable)] = Plan(timetable, Status.FEASIBLE, found.objective)
+        plan = self.plans[self.best]
         return Plan.judged(plan.timetable, plan.objective or 0, bound, budget)
 
     def settle(self, budget: Budget) -> Plan:
@@ -160,9 +161,8 @@ class _Search:
 
         The least total is a convex function of the counts, so those that are solved rule out those behind them.
         """
-        rivals = list(islice(self._rivals(()), _MOST_RIVALS + 1))
+        centre, rivals = np.array(self.best), list(islice(self._rivals(()), _MOST_RIVALS + 1))
         is_settled = is_convex(self.problem) and len(rivals) <= _MOST_RIVALS
-        centre = np.array(self.best)
         for counts in sorted(rivals, key=lambda own: ((own - centre) ** 2).sum()) if is_settled else ():
             if counts not in self._seen and not self._is_ruled_out(counts) and not budget.spent:
                 self.attempt(counts, budget.share(0.5), margin=_MARGIN)
@@ -190,11 +190,9 @@ class _Search:
         known = list(self.plans)
         upper = np.array([self._total(own) for own in known])
         lower = upper - [(plan.objective or 0) - (plan.bound or 0) for plan in self.plans.values()]
-        if counts in self._impossible or (
-            counts in known and lower[known.index(counts)] >= upper.min() * (1 - PROVEN_GAP) - 1e-6
-        ):
+        if counts in known and (relative_gap(upper.min(), lower[known.index(counts)]) or 0) <= PROVEN_GAP:
             return True
-        return is_behind(np.array(counts, dtype=float), np.array(known, dtype=float), lower, upper)
+        return counts in self._impossible or is_behind(np.array(counts, float), np.array(known, float), lower, upper)
 
     def _neighbours(self, counts: Counts) -> Iterator[Counts]:
         """A train more or fewer in one group: with the others making up for it, and where allowed without."""
@@ -204,9 +202,8 @@ class _Search:
                 limits = [*self._limits[:number], (count, count), *self._limits[number + 1 :]]
                 if traded := nearest_division(self.problem.horizon.groups, counts, self._runs(counts), limits):
                     yield traded
-                if not self.problem.yard.trains_per_week and any(
-                    alone := (*counts[:number], count, *counts[number + 1 :])
-                ):
+                alone = (*counts[:number], count, *counts[number + 1 :])
+                if any(alone) and not self.problem.yard.trains_per_week:
                     yield alone
 
     def _runs(self, counts: Sequence[int]) -> int:

@@ -20,8 +20,8 @@ def cuts_for(destination: Yard, trains: Sequence[BlockTrain]) -> list[Cut]:
         if cars := sum(count for block, count in train.blocks.items() if block in blocks):
             due = {key: getattr(train, key) for key in train.model_fields_set - {"blocks", "dispersion"}}
             dispersion = destination.arrivals.dispersion if train.dispersion is None else train.dispersion
-            spread = {} if dispersion == 1 else {"variance": cars * dispersion}
-            cuts.append(Cut.model_construct(**due, **spread, cars=cars, train=index))
+            due |= {} if dispersion == 1 else {"variance": cars * dispersion}
+            cuts.append(Cut.model_construct(**due, cars=cars, train=index))
     return cuts
 
 

@@ -107,7 +107,7 @@ class Horizon:
 
     def shown_order(self, times: Sequence[float] | Floats) -> list[int]:
         """The indices of ascending times, in the order in which results list them."""
-        return np.argsort(self.shown(times), kind="stable").tolist()
+        return sorted(range(len(times)), key=self.shown(times).tolist().__getitem__)
 
     def day_of(self, time: float) -> int:
         """From 1. In a week, 1 is Monday."""

@@ -1,6 +1,7 @@
 """A week's trains: how many each group of days runs."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -22,7 +23,7 @@ def asked_for(yard: Yard) -> list[int | str]:
     """Each group's number of trains, "auto" or "cheapest", where `trains_per_week` does not decide."""
     if yard.timetable and "trains" not in yard.model_fields_set:
         return [max(len(yard.departures_on(day)) for day in group.days) for group in yard.week]
-    by_day = [next(iter(on_day(yard.trains, day)), 0) for day in EVERY_DAY]
+    by_day: list[Any] = [next(iter(on_day(yard.trains, day)), 0) for day in EVERY_DAY]
     for group in yard.week:
         if len({by_day[day] for day in group.days}) > 1:
             raise InputError(

@@ -147,6 +147,16 @@ def test_the_model_of_all_divisions_mends_a_poor_descent(monkeypatch):
     assert (solution.results["exact"].status, len(solution.train_counts)) == ("optimal", 2)
 
 
+def test_a_division_is_found_where_the_first_guess_breaks_the_headway(monkeypatch):
+    monkeypatch.setattr("models.planning.week_counts._Search._neighbours", lambda *_: ())
+    closed, arrivals = {"sun": [{"from": "01:00", "to": "23:00"}]}, {"rates": {"sat-sun": [0.1]}}
+    keys = {"closed": closed, "fixed": {"sat": ["18:00"]}, "min_headway_minutes": 420, "arrivals": arrivals}
+    solution = solve_yard(
+        {**SMALL, "horizon": {"week": ["sat", "sun"]}, "trains_per_week": 2, **keys}, methods=["exact"]
+    )
+    assert (solution.results["exact"].status, solution.trains_by_group) == ("optimal", {"sat": 2, "sun": 0})
+
+
 @pytest.mark.parametrize("has_descent", [True, False])
 def test_cheapest_takes_the_best_count_of_each_group(has_descent, monkeypatch):
     if not has_descent:

@@ -180,7 +180,7 @@ class Yard(Document):
     def departures_on(self, day: int) -> tuple[Departure, ...]:
         """Today's timetable on a day of the week, with each entry in its long form."""
         entries = next(iter(on_day(self.timetable or (), day)), ())
-        return tuple(Departure(time=entry) if isinstance(entry, str) else entry for entry in entries)
+        return tuple(Departure.model_construct(time=entry) if isinstance(entry, str) else entry for entry in entries)
 
 
 def week_groups(horizon: str | Cycle | Week, yards: Sequence[Yard]) -> tuple[DayGroup, ...]:
