@@ -18,14 +18,14 @@ def evaluate_problem(problem: Problem) -> Solution:
     if problem.current is None:
         reasons = [notice.message for notice in problem.notices if notice.code == "current_not_evaluated"]
         raise InputError(reasons[0] if reasons else "timetable is missing: add it to the file, or pass --timetable.")
-    problem = replace(problem, trains=len(problem.current.times), cancellations=len(problem.current.cancelled))
-    assert problem.current is not None
+    current = problem.current
+    problem = replace(problem, trains=len(current.times), cancellations=len(current.cancelled))
     if problem.horizon.has_weekdays:  # today's timetable has its own groups
-        times = problem.horizon.by_group(problem.current.times)
+        times = problem.horizon.by_group(current.times)
         horizon = Horizon.week(tuple(times))
         problem = replace(problem, horizon=horizon, today=planned_trains(problem.yard, horizon, problem.origin))
         problem = problem.with_trains(list(map(len, times.values())))
     require_manageable(problem)
-    result = describe(problem, "current", Plan(problem.current, Status.GIVEN), seconds=0.0)
+    result = describe(problem, "current", Plan(current, Status.GIVEN), seconds=0.0)
     why = why_undefined(problem)
     return with_advice(Solution({"current": result}, (), problem, dict.fromkeys(CLAIMS, why) if why else {}))

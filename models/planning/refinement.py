@@ -74,7 +74,7 @@ def _room(problem: Problem, start: Timetable) -> tuple[Floats, Floats]:
     leeway, times = Leeway.of(problem), np.array(start.times)
     if not leeway.is_limited:
         return times - np.inf, times + np.inf
-    windows, room = dict(zip(leeway.trains, leeway.windows, strict=True)), {}
+    windows, room = dict(zip(leeway.trains, leeway.windows, strict=True)), dict[object, Floats]()
     for move in leeway.moves(start.times):
         assert move.train and move.shift is not None
         ends = np.array(windows[move.train]) - move.train.time - move.shift

@@ -15,7 +15,7 @@ def limit_moves(
     model: Any, lines: Sequence[Choices], keys: Sequence[Sequence[Key]], most: int | None, is_priced: bool
 ) -> None:
     """`most` counts every destination's trains. Unless `is_priced`, a move costs nothing."""
-    rings, limits, costs = [], {}, {}
+    rings, limits, costs = [], {}, dict[str, float]()
     for choices, times in zip(lines, keys, strict=True):
         if not (leeway := Leeway.of(choices.problem)).is_limited:
             continue
@@ -25,7 +25,7 @@ def limit_moves(
             cells = np.flatnonzero(choices.groups == group)
             places = leeway.capped(most).places(group, choices.times[cells])
             trains = [Movable(names[number], *own) for number, own in zip(leeway.members(group), places, strict=True)]
-            rings.append(Ring([times[cell] for cell in cells], trains))
+            rings.append(Ring([times[cell] for cell in cells.tolist()], trains))
         if leeway.max_moved is not None:
             limits[f"of {destination}"] = names, leeway.max_moved
         if leeway.cost_per_move and is_priced:
