@@ -4,8 +4,8 @@ from dataclasses import replace
 from math import ceil, floor
 
 from models.loss.objectives import objective
+from models.loss.steady import keeps_up
 from models.planning.rules_of_thumb import equal_load
-from models.yard.automatic import stable_trains
 from models.yard.days import EVERY_DAY, DayGroup
 from models.yard.horizon import Horizon
 from models.yard.leeway import Leeway
@@ -26,8 +26,8 @@ def as_daily(problem: Problem) -> Problem:
     Of the two nearest counts, it takes the one whose rule of thumb costs less, so that rounding flatters no saving.
     """
     alike = replace(problem, horizon=Horizon.week((DayGroup.of(EVERY_DAY),)), today=())
-    fewest = 1 if problem.yard.dispatch else stable_trains(problem.arrivals.cars_per_day, problem.capacity)
-    counts = sorted({max(rounded(problem.trains / problem.days), fewest) for rounded in (floor, ceil)})
+    fewer, more = floor(problem.trains / problem.days), ceil(problem.trains / problem.days)
+    counts = [fewer, more] if 0 < fewer < more and keeps_up(problem, fewer * problem.days) else [more]
     rivals = [alike.with_trains([count]) for count in counts]
     return min(rivals, key=_rough_total) if len(rivals) > 1 else rivals[0]
 

@@ -5,7 +5,9 @@ from itertools import product
 import numpy as np
 import pytest
 
-from models import InfeasibleError, InputError, evaluate_yard, solve_yard
+from models import InfeasibleError, InputError, evaluate_yard, load_yard, solve_yard
+from models.planning.daily import as_daily
+from models.yard.problem import resolve
 from tests.oracles.week import Week, days, most_in_use
 
 SMALL = {
@@ -177,6 +179,16 @@ def test_daily_is_the_best_single_timetable_and_the_rules_of_thumb_keep_to_the_g
     assert solution.results["equal_interval"].timetables["sat"] == ("00:00", "08:00", "16:00")
     assert solution.results["equal_load"].timetables["mon-fri"] == ("00:00", "10:52:30")
     assert list(solution.omitted) == ["refined"]
+
+
+@pytest.mark.parametrize(
+    ("total", "empty_slot", "train_run", "a_day"), [(8, 30, 0, 2), (15, 30, 0, 2), (15, 0, 0, 3), (15, 0, 500, 2)]
+)
+def test_daily_rounds_the_weeks_trains_the_cheaper_way(total, empty_slot, train_run, a_day):
+    arrivals, costs = {"rates": [0.35]}, {"empty_slot": empty_slot, "train_run": train_run}
+    trains = {"mon-sat": total // 7, "sun": total - 6 * (total // 7)}
+    yard = {**SMALL, "arrivals": arrivals, "costs": costs, "trains": trains}
+    assert as_daily(resolve(load_yard(yard))).trains_by_group == (a_day,)
 
 
 def whole_yard(**own):
