@@ -11,7 +11,7 @@ from models.loss.batches import is_convex
 from models.loss.evaluator import evaluate
 from models.loss.intervals import around, margin_of_sum
 from models.loss.objectives import objective
-from models.planning.route import optimise, takes_cuts
+from models.planning.route import optimise, takes_dp
 from models.results.changes import changes_between
 from models.results.solution import Status, Step, cut_short, judge
 from models.yard.errors import DaiyaError
@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from models.planning.convex.formulation import Line
 
 _TIE = 1e-9  # a move that gains less than this share of the loss is not made
+_FEW_TRAINS = 12  # past these, a DP for each step is slower than cuts that the steps share
 
 
 @dataclass(frozen=True)
@@ -98,7 +99,7 @@ class Frontier:
 
     def _solve(self, count: int, budget: Budget, hints: Sequence[Sequence[Timetable]]) -> Rung | None:
         """None where no plan is found with so few moves."""
-        if self.yard is None and not takes_cuts(self.problems[0], "exact"):
+        if self.yard is None and not _shares_cuts(self.problems[0]):
             with suppress(DaiyaError):
                 problem, starts = allowing(self.problems[0], count), [hint[0] for hint in hints]
                 plan = optimise(problem, self.grids[0], "exact", budget, starts)
@@ -146,3 +147,8 @@ class Frontier:
             saving, limits = today - total if today < inf else None, around(total, margin_of_sum(replicates))
             steps.append(Step(count, total, saving, rung.status.on(*self.problems), changes, limits))
         return tuple(steps)
+
+
+def _shares_cuts(problem: Problem) -> bool:
+    is_quick = takes_dp(problem) and problem.trains <= _FEW_TRAINS
+    return is_convex(problem) and not problem.horizon.has_calendar and not is_quick
