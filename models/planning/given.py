@@ -15,7 +15,7 @@ from models.yard.problem import Problem
 
 def evaluate_problem(problem: Problem) -> Solution:
     """The problem's current timetable, as the only result."""
-    if (current := problem.current) is None:
+    if problem.current is None:
         reasons = [notice.message for notice in problem.notices if notice.code == "current_not_evaluated"]
         raise InputError(reasons[0] if reasons else "timetable is missing: add it to the file, or pass --timetable.")
     current = problem.current
