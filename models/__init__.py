@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from models.api.solve import evaluate_yard as evaluate_yard
     from models.api.solve import solve_yard as solve_yard
     from models.api.sweep import sweep_yard as sweep_yard
-    from models.planning.timetable_model import TimetableModel as TimetableModel
+    from models.planning.open_models.base import TimetableModel as TimetableModel
     from models.readers.yard_file import load_yard as load_yard
     from models.report.export.folder import write_report as write_report
     from models.results.solution import Result as Result
@@ -38,7 +38,7 @@ _HOMES = {
     "models.api.compare": ("compare_yards",),
     "models.api.convert": ("convert_yard",),
     "models.api.fit": ("fit_yard",),
-    "models.planning.timetable_model": ("TimetableModel",),
+    "models.planning.open_models.base": ("TimetableModel",),
     "models.results.solution": ("Result", "Solution", "Status"),
     "models.results.whole_yard": ("WholeYardSolution",),
     "models.api.simulate": ("simulate_yard",),

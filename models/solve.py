@@ -31,7 +31,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         "--margin",
         type=float,
         metavar="LOSS",
-        help="the exported model holds every timetable within so many car-hours of the best (default: 0.5%% of it)",
+        help="one day's model holds every timetable within so many car-hours of the best (default: 0.5%% of it)",
     )
     add_replay_flags(parser, parser, "find the best timetable for the very cars of this arrival log")
     return command.run(parser, _solve, argv)
@@ -57,9 +57,9 @@ def _solve(arguments: argparse.Namespace) -> int:
         from models.report.export.model_file import check_model_path, write_model
 
         check_model_path(arguments.export_model, [arguments.yard])
-        write_model(
-            api.build_model(yard, margin=arguments.margin, time_limit=seconds_left() / 2), arguments.export_model
-        )
+        model = api.build_model(yard, margin=arguments.margin, time_limit=seconds_left() * 0.4)
+        if not write_model(model, arguments.export_model, seconds_left() * 0.5):
+            command.tell("Warning: the exported model's optimum is only a lower bound. Raise --time-limit.")
     with progress() as listener:
         solution = api.solve_yard(
             yard, methods=arguments.method, time_limit=seconds_left(), progress=listener, **replay

@@ -15,7 +15,7 @@ from models.yard.spec import WholeYard, Yard
 from solvers.budget import Budget
 
 if TYPE_CHECKING:
-    from models.planning.timetable_model import TimetableModel
+    from models.planning.open_models.base import TimetableModel
     from models.readers.logs import LogPaths
     from models.results.whole_yard import WholeYardSolution
 
@@ -65,13 +65,14 @@ def evaluate_yard(
 
 
 def build_model(yard: YardSource, *, margin: float | None = None, time_limit: float = 60) -> "TimetableModel":
-    """The Pyomo model of every timetable within `margin` car-hours of the optimum (by default, 0.5% of it)."""
-    from models.planning.timetable_model import TimetableModel
+    """A Pyomo model to add constraints to, or to export.
 
-    problem = resolve(_one_destination(load_yard(yard), "A model of timetables"))
-    if problem.yard.trains == "cheapest":
-        raise InputError('trains is "cheapest": a model has one count of trains. Solve first, then set that number.')
-    return TimetableModel(problem, margin, time_budget(time_limit))
+    That of one day holds every timetable within `margin` car-hours of the optimum, by default 0.5% of it. The others
+    hold every timetable.
+    """
+    from models.planning.open_models.choice import open_model
+
+    return open_model(load_yard(yard), margin, time_budget(time_limit))
 
 
 def _one_destination(yard: Yard | WholeYard, what: str) -> Yard:

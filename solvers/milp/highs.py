@@ -219,9 +219,9 @@ class Highs:
         self._simplex(budget)
         return self._answer()
 
-    def load(self, answer: Answer) -> None:
-        """Put a solved answer's values into the Pyomo variables."""
-        for variable, value in zip(self._variables, answer.values.tolist(), strict=True):
+    def load(self, values: Floats) -> None:
+        """Put a solution into the Pyomo variables."""
+        for variable, value in zip(self._variables, values.tolist(), strict=True):
             variable.set_value(value, skip_validation=True)
 
     def _simplex(self, budget: Budget) -> None:
@@ -286,7 +286,7 @@ def run_highs(model: Any, budget: Budget, gap: float = 0.0, options: Options | N
     highs = Highs(model, options=options)
     answer = highs.solve(budget, gap)
     if answer.solved:
-        highs.load(answer)
+        highs.load(answer.values)
     return answer
 
 

@@ -54,7 +54,7 @@ def test_a_linear_programme_gives_its_values_and_duals():
     model = small_programme()
     highs = Highs(model)
     answer = highs.solve(Budget())
-    highs.load(answer)
+    highs.load(answer.values)
     rows = highs.rows([model.demand, model.band, model.cap])
     assert (answer.objective, answer.bound, model.x.value, model.y.value) == pytest.approx((18, 18, 3, 1))
     assert answer.row_duals[rows] == pytest.approx([5, 0, -3])

@@ -31,7 +31,9 @@ from solvers.milp.algebra import NonNegativeIntegers
 from solvers.milp.highs import Highs
 
 # The relaxation is loose until the slots are whole, and the search comes with a good plan: so no dives.
-_TUNING = Tuning(dives=False, usual_gap=inf, settled=0.1, node_step=0.12, node_settled=0.9, patience=20, coarsens=False)
+CYCLE_TUNING = Tuning(
+    dives=False, usual_gap=inf, settled=0.1, node_step=0.12, node_settled=0.9, patience=20, coarsens=False
+)
 _MOST_CELLS = 5_000  # past this, too few cuts are made in a minute
 _MOST_ENTRIES = 5e6  # cells times runs, which a cut must hold
 _SWEPT_RUNS = 900  # sweeps times runs, in one cut
@@ -103,7 +105,7 @@ def improve_cycle(problem: Problem, grid: Grid, plan: Plan, budget: Budget) -> P
     timetable, value, bound = plan.timetable, plan.objective, None
     most_cells = min(_MOST_CELLS, (_MOST_ENTRIES if is_swept(problem) else _MOST_ENTRIES / 10) / problem.runs)
     if (stride := ceil(grid.times.size * problem.days / most_cells)) == 1:
-        found = minimise_cycle(Formulation([cycle_line(problem, grid, budget)]), budget, [timetable])
+        found = minimise_cycle(Formulation([cycle_line(problem, grid, budget)]), budget, [timetable])[0]
         timetable, value = (found.timetables[0], found.objective) if found.objective < value else (timetable, value)
         bound = found.bound
     elif problem.yard.waiting == "left_behind" and stride < grid.times.size / problem.trains:
@@ -111,27 +113,35 @@ def improve_cycle(problem: Problem, grid: Grid, plan: Plan, budget: Budget) -> P
     return Plan.judged(timetable, value, max(filter(None, (bound, plan.bound)), default=plan.bound), budget)
 
 
-def minimise_cycle(formulation: Formulation, budget: Budget, hints: Sequence[Timetable] = ()) -> Found:
-    """Take the opening stocks in turn from 0, until one bound rules out all that are left."""
-    (line,), best, least_tried, cuts = formulation.lines, list[Found](), inf, Cuts()
+def minimise_cycle(formulation: Formulation, budget: Budget, hints: Sequence[Timetable] = ()) -> tuple[Found, Line]:
+    """Take the opening stocks in turn from 0, until one bound rules out all that are left.
+
+    The line that is returned has the best plan's stock, and the cuts that hold for it.
+    """
+    (line,), best, lines = formulation.lines, list[Found](), dict[int, Line]()
     calendar = line.choices
     assert isinstance(calendar, _Calendar)
 
-    def bound(stock: int, any_more: bool, known: Cuts) -> float:
-        own = _CycleLine(replace(calendar, opening_stock=stock, any_more_stock=any_more), budget, known)
+    def line_for(stock: int, any_more: bool, cuts: Cuts) -> Line:
+        return _CycleLine(replace(calendar, opening_stock=stock, any_more_stock=any_more), line.budget, cuts)
+
+    def bound(own: Line) -> float:
         plans = [*([hint] for hint in hints), *(found.timetables for found in best)]
-        found = minimise(formulation.with_lines([own]), budget, plans, best[0].objective if best else inf, _TUNING)
+        cutoff = best[0].objective if best else inf
+        found = minimise(formulation.with_lines([own]), budget, plans, cutoff, CYCLE_TUNING)
         best[:] = [min([*best, _with_best_stock(line.problem, found, budget)], key=lambda own: own.objective)]
         return -inf if found.bound is None else found.bound
 
-    rest = -inf
+    least_tried, rest, shared = inf, -inf, Cuts()  # these cuts lie under the loss of every stock still to come
     for stock in count():
-        rest = max(rest, bound(stock, True, cuts))  # its cuts lie under the loss of every stock from here on
+        rest = max(rest, bound(line_for(stock, True, shared)))
+        lines[stock] = line_for(stock, False, Cuts(shared))
         if budget.spent or rest >= best[0].objective * (1 - PROVEN_GAP / 2):
             break
-        least_tried = min(least_tried, max(rest, bound(stock, False, Cuts(cuts))))
-    least = min(least_tried, rest)
-    return replace(best[0], bound=least if least > -inf else None, was_cut_short=budget.spent)
+        least_tried = min(least_tried, max(rest, bound(lines[stock])))
+    least, chosen = min(least_tried, rest), best[0].timetables[0].opening_stock
+    found = replace(best[0], bound=least if least > -inf else None, was_cut_short=budget.spent)
+    return found, lines.get(chosen) or line_for(chosen, False, shared)
 
 
 def _coarse_bound(problem: Problem, grid: Grid, stride: int, plan: Plan, budget: Budget) -> float | None:
@@ -148,7 +158,7 @@ def _coarse_bound(problem: Problem, grid: Grid, stride: int, plan: Plan, budget:
     model = formulation.model
     model.departs.domain = model.runs.domain = NonNegativeIntegers  # trains may now meet
     model.kept.deactivate()
-    solver = CuttingPlanes(Highs(model), formulation.terms, _TUNING, formulation.leading)
+    solver = CuttingPlanes(Highs(model), formulation.terms, CYCLE_TUNING, formulation.leading)
     solver.solve(budget, [[np.searchsorted(calendar.all_times, problem.horizon.runs(plan.timetable).ends)]])
     return solver.bound - allowance if solver.bound > allowance else None
 

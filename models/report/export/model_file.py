@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from models.planning.timetable_model import TimetableModel, model_format
+from models.planning.open_models.base import TimetableModel, model_format
 from models.report.export.files import check_file, whole_file
 
 
@@ -13,6 +13,7 @@ def check_model_path(path: Path, inputs: Iterable[Path]) -> None:
     check_file(path, inputs)
 
 
-def write_model(model: TimetableModel, path: Path) -> None:
+def write_model(model: TimetableModel, path: Path, time_limit: float) -> bool:
+    """Return whether its optimum is proven."""
     with whole_file(path) as scratch:
-        model.write(scratch)
+        return model.write(scratch, time_limit)

@@ -1,7 +1,7 @@
-"""The one-day MILP in an analyst's hands: add constraints, solve, and read back a timetable."""
+"""The model of one day: a shortest path through the DP's network."""
 
-from os import PathLike
-from pathlib import Path
+from collections.abc import Iterator
+from contextlib import contextmanager
 from time import perf_counter
 from typing import Any
 
@@ -9,11 +9,12 @@ import numpy as np
 
 from models.loss.evaluator import evaluate
 from models.planning.changes.diagnosis import too_little_change
-from models.planning.dp_model import day_chain, splits_by_interval
+from models.planning.dp_model import day_chain
 from models.planning.one_day import allowance_of, timetable_of
+from models.planning.open_models.base import TimetableModel
 from models.planning.route import checked_grid
 from models.results.description import describe
-from models.results.solution import Plan, Result
+from models.results.solution import PROVEN_GAP, Plan, Result
 from models.yard.clock import HOUR
 from models.yard.errors import InfeasibleError, InputError
 from models.yard.leeway import Leeway
@@ -31,26 +32,7 @@ _EASY_LINKS = 4_000  # HiGHS takes seconds for these
 _MOST_LINKS = 500_000
 
 
-def model_format(path: Path) -> str:
-    if path.suffix.lower() not in (".lp", ".mps"):
-        raise InputError(f"Cannot tell which format {path} should have: end its name in .lp or .mps.")
-    return path.suffix.lower()[1:]
-
-
-def _require_a_model(problem: Problem) -> None:
-    if problem.is_sampled:
-        raise InputError(
-            "This yard has no MILP: with delay_minutes the loss rests on sampled days. Remove the delays, or solve it "
-            "without a model."
-        )
-    if not splits_by_interval(problem):
-        raise InputError(
-            'This yard has no MILP: only the horizon "day" does, without the quadratic measure, optimal dispatch '
-            "or a lead time. Change the yard, or solve it without a model."
-        )
-
-
-class TimetableModel:
+class NetworkModel(TimetableModel):
     """A Pyomo model that holds every timetable within `margin` car-hours of the optimum, none overpriced.
 
     Write constraints on `model.departs["HH:MM"]`, which is 1 where a train leaves, and on `model.hour[k]`, the time
@@ -65,9 +47,6 @@ class TimetableModel:
     """
 
     def __init__(self, problem: Problem, margin: float | None, budget: Budget) -> None:
-        _require_a_model(problem)
-        if margin is not None and not 0 <= margin < np.inf:
-            raise InputError(f"margin is {margin}: give a number of car-hours, 0 or more.")
         self._problem, self._grid = problem, checked_grid(problem)
         (self._chain, floor), self._leeway = day_chain(problem, self._grid), Leeway.of(problem)
         if self._leeway.is_limited:
@@ -83,7 +62,7 @@ class TimetableModel:
         self._network = faithful_network(self._chain, self._best, self.margin, _EASY_LINKS, budget)
         if len(self._network) > _MOST_LINKS:
             raise InputError(f"The model would have {len(self._network):,} binaries: lower the margin.")
-        self.model: Any = ConcreteModel(name="timetable")
+        self.model = ConcreteModel(name="timetable")
         self.model.departs = Var([problem.clock(time) for time in self._grid.times], domain=Binary)
         self.model.hour = Var(range(1, problem.trains + 1), bounds=(0, 24))
         self._state(self._network)
@@ -91,13 +70,11 @@ class TimetableModel:
     def solve(self, time_limit: float = 60) -> Result:
         """The best timetable that meets the added constraints, with its exact loss and a valid bound."""
         started, budget = perf_counter(), Budget.of(time_limit)
-        self.model.already_priced = ConstraintList()
         try:
             with budget.catching_interrupts():
                 timetable, loss, bound = self._price_until_proven(budget)
         finally:
-            self.model.del_component("already_priced")
-            self._state(self._network)
+            self._restore()
         plan = Plan.judged(timetable, loss, min(bound, loss), budget)
         return describe(self._problem, "exact", plan, perf_counter() - started, self._best.value)
 
@@ -106,19 +83,19 @@ class TimetableModel:
         left meets the best loss. Only cheaper timetables matter then, and a network of those alone is truer.
         """
         model, network, margin, bound = self.model, self._network, self.margin, 0.0
+        model.already_priced, self._barred = ConstraintList(), dict[Timetable, Any]()
         best, least, values = None, np.inf, []
         while True:
             held, answer = min(self._best.held, self._best.cutoff(margin)), run_highs(model, budget)
             bound = max(bound, min(np.inf if answer.infeasible else answer.bound or 0, held))
             if not answer.solved:
                 break
-            timetable = timetable_of(self._grid, self._places(network.path(chosen_links(model))))
-            if (loss := evaluate(self._problem, timetable).loss + self._leeway.cost(timetable.times)) < least:
+            timetable, loss = self._priced(network)
+            if loss < least:
                 best, least, values = timetable, loss, [(v, v.value) for v in model.component_data_objects(Var)]
             if budget.spent or bound >= min(held, least * (1 - 1e-8)):
                 break
-            leaving = sum(model.departs[self._problem.clock(time)] for time in timetable.times)
-            model.already_priced.add(leaving <= len(timetable.times) - 1)
+            self._barred[timetable] = model.already_priced.add(self._leaving(timetable) <= len(timetable.times) - 1)
             if least - self._best.value < 0.8 * margin:
                 margin = max(least - self._best.value, 0)
                 self._state(network := faithful_network(self._chain, self._best, margin, 2 * _EASY_LINKS, budget))
@@ -133,11 +110,45 @@ class TimetableModel:
             variable.set_value(value, skip_validation=True)
         return best, least, bound
 
-    def write(self, path: str | PathLike[str]) -> None:
-        """Write the model as LP or MPS, by the path's suffix."""
-        import pyomo.environ  # noqa: F401  (it registers the writers)
+    @contextmanager
+    def _exact_at_optimum(self, budget: Budget) -> Iterator[bool]:
+        """The proof's own network lowers nothing to beneath the optimum. Added constraints may need more than that:
+        the timetables priced on the way stay barred, and the best pays what the network leaves out.
+        """
+        model, best = self.model, self._best
+        assert best.network is not None
+        try:
+            self._state(network := best.network.within(min(best.held, best.cutoff(self.margin))))
+            answer = run_highs(model, budget)
+            if answer.solved and self._priced(network)[1] <= answer.objective * (1 + PROVEN_GAP / 2):
+                yield not budget.spent
+                return
+            self._state(self._network)
+            timetable, loss, bound = self._price_until_proven(budget)
+            if timetable in self._barred:
+                self._barred[timetable].deactivate()
+            model.chosen = Constraint(expr=self._leaving(timetable) == len(timetable.times))
+            shortfall = loss - run_highs(model, Budget()).objective
+            model.del_component("chosen")
+            model.surcharge = Var(bounds=(0, None))
+            model.surcharged = Constraint(expr=model.surcharge >= self._leaving(timetable) - len(timetable.times) + 1)
+            model.loss.expr += max(shortfall, 0) * model.surcharge
+            yield bound >= loss * (1 - PROVEN_GAP)
+        finally:
+            self._restore()
 
-        self.model.write(str(path), format=model_format(Path(path)), io_options={"symbolic_solver_labels": True})
+    def _priced(self, network: Network) -> tuple[Timetable, float]:
+        """The timetable in the model's variables, and its exact objective."""
+        timetable = timetable_of(self._grid, self._places(network.path(chosen_links(self.model))))
+        return timetable, evaluate(self._problem, timetable).loss + self._leeway.cost(timetable.times)
+
+    def _leaving(self, timetable: Timetable) -> Any:
+        return quicksum(self.model.departs[self._problem.clock(time)] for time in timetable.times)
+
+    def _restore(self) -> None:
+        for name in ("already_priced", "surcharge", "surcharged"):
+            self.model.del_component(name)
+        self._state(self._network)
 
     def _state(self, network: Network) -> None:
         """Put a network into the model, and tie `departs` and `hour` to its links."""

@@ -1,0 +1,1 @@
+"""The Pyomo models that an analyst can extend or export."""

@@ -1,0 +1,56 @@
+"""Which model a yard has, if any."""
+
+from dataclasses import replace
+from math import inf
+
+from models.loss.batches import is_convex
+from models.planning.open_models.base import TimetableModel
+from models.planning.open_models.cuts import CutModel
+from models.planning.open_models.network import NetworkModel
+from models.planning.route import takes_dp
+from models.planning.whole_yard.destinations import own_problems
+from models.planning.whole_yard.feasibility import unpinned
+from models.planning.whole_yard.first_plan import settle_origins
+from models.planning.whole_yard.layout import Layout
+from models.yard.errors import InputError
+from models.yard.problem import Problem, resolve
+from models.yard.spec import WholeYard, Yard
+from solvers.budget import Budget
+
+
+def open_model(yard: Yard | WholeYard, margin: float | None, budget: Budget) -> TimetableModel:
+    """The DP's network for one day of one destination, and otherwise the cuts."""
+    if margin is not None and not 0 <= margin < inf:
+        raise InputError(f"margin is {margin}: give a number of car-hours, 0 or more.")
+    problems = own_problems(yard) if isinstance(yard, WholeYard) else [resolve(yard)]
+    for problem in problems:
+        _require_set_counts(problem)
+    if isinstance(yard, Yard) and takes_dp(problems[0]):
+        return NetworkModel(problems[0], margin, budget)
+    for problem in problems:
+        _require_convex(problem)
+    if isinstance(yard, Yard):
+        return CutModel.of_destination(problems[0], budget)
+    layout = Layout.of(yard, problems)
+    for destination in layout.destinations:
+        replace(unpinned(destination), problem=destination.problem).check()
+    if any(own.origin_is_free for own in layout.destinations):
+        layout = settle_origins(layout, budget.share(0.5))[0]
+    return CutModel.of_yard(layout, budget)
+
+
+def _require_set_counts(problem: Problem) -> None:
+    yard = problem.yard
+    if yard.trains_per_week or "cheapest" in (yard.trains.values() if isinstance(yard.trains, dict) else [yard.trains]):
+        key = "trains_per_week is set" if yard.trains_per_week else 'trains is "cheapest"'
+        raise InputError(f"{key}: a model has set counts of trains. Solve first, then write those numbers in trains.")
+
+
+def _require_convex(problem: Problem) -> None:
+    if not is_convex(problem):
+        cause = "dispatch" if problem.yard.dispatch else "these weights on waiting"
+        raise InputError(
+            f"{problem.yard.name} has no MILP: with {cause} the loss is not convex, and only one day of one "
+            "destination, with punctual trains and no optimal dispatch or lead time, has a model then. Change the "
+            "yard, or solve it without a model."
+        )

@@ -1,0 +1,142 @@
+"""The model of a convex loss: the departures, each limit by name, and the loss as cuts. It holds every timetable."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from time import perf_counter
+
+from models.planning.convex.cycle import CYCLE_TUNING, cycle_line, minimise_cycle
+from models.planning.convex.formulation import Formulation, Line
+from models.planning.convex.proof import Found, minimise, placements_of, refusal
+from models.planning.open_models.base import TimetableModel
+from models.planning.route import checked_grid
+from models.planning.search.heuristic import search_widely
+from models.planning.whole_yard.layout import Layout
+from models.results.description import describe
+from models.results.solution import PROVEN_GAP, Plan, Result, Solution, Status, judge
+from models.results.whole_yard import WholeYardSolution
+from models.results.whole_yard_description import yard_plan
+from models.yard.errors import InfeasibleError
+from models.yard.problem import Problem
+from models.yard.timetable import Timetable
+from solvers.budget import Budget
+from solvers.convex.cutting_planes import DEFAULT_TUNING, NoSolution
+from solvers.convex.side_constraints import SideConstraints
+from solvers.milp.algebra import ConstraintList, quicksum
+from solvers.milp.departures import state_cuts
+from solvers.milp.highs import Highs
+
+_CLEARANCE = 2e-5  # of the optimum: what an exported model keeps between it and any other timetable, if it can
+_MOST_TIES = 100
+
+
+class CutModel(TimetableModel):
+    """`solvers/milp/departures.py` gives the algebra, and its neighbours that of a cycle and of limited change."""
+
+    def __init__(self, formulation: Formulation, hints: Sequence[Sequence[Timetable | None]], budget: Budget) -> None:
+        self._formulation, self._hints, self.model = formulation, list(hints), formulation.model
+        try:
+            self._free = self._minimise(budget)
+        except NoSolution as failure:
+            raise refusal(failure.is_impossible, budget) from None
+
+    @classmethod
+    def of_destination(cls, problem: Problem, budget: Budget) -> "CutModel":
+        grid = checked_grid(problem)
+        if not problem.horizon.has_calendar:
+            return cls(Formulation([Line.of(problem, grid, Budget())]), [[problem.current]], budget)
+        start = search_widely(problem, grid, "exact", budget.share(0.3)).timetable
+        return cls(Formulation([cycle_line(problem, grid, Budget())]), [[start]], budget)
+
+    @classmethod
+    def of_yard(cls, layout: Layout, budget: Budget) -> "CutModel":
+        lines = [Line.of(own.problem, own.grid, Budget()) for own in layout.destinations]
+        return cls(Formulation(lines, layout.yard), [[line.problem.current for line in lines]], budget)
+
+    def solve(self, time_limit: float = 60) -> Result | WholeYardSolution:
+        started, budget = perf_counter(), Budget.of(time_limit)
+        with budget.catching_interrupts():
+            found = self._constrained(budget)
+        (status, bound), seconds = judge(found.objective, found.bound, budget), perf_counter() - started
+        problems, yard = [line.problem for line in self._formulation.lines], self._formulation.yard
+        if yard is None:
+            result = describe(problems[0], "exact", Plan(found.timetables[0], status, found.objective, bound), seconds)
+            return replace(result, regret=found.objective - self._free.objective)
+        status, destinations = status.on(*problems), {}
+        for problem, timetable, loss, free in zip(
+            problems, found.timetables, found.losses, self._free.losses, strict=True
+        ):
+            result = replace(describe(problem, "exact", Plan(timetable, status), seconds), regret=loss - free)
+            destinations[problem.yard.name] = Solution({"exact": result}, (), problem)
+        plan = yard_plan(yard, destinations, "exact", status, bound, seconds)
+        return WholeYardSolution({"exact": plan}, destinations, (), yard, interrupted=budget.interrupted)
+
+    def _constrained(self, budget: Budget) -> Found:
+        try:
+            return self._minimise(budget)
+        except NoSolution as failure:
+            raise InfeasibleError(
+                "No timetable meets the added constraints: relax them."
+                if failure.is_impossible
+                else "The time limit came before any timetable met the added constraints: raise it."
+            ) from None
+
+    def _minimise(self, budget: Budget) -> Found:
+        """Leave the answer in the model's variables, and the cuts found so far in `model.cut`."""
+        self.model.del_component("cut")
+        try:
+            if self._is_cycle:
+                starts = [own for (own,) in self._hints if own]
+                found, line = minimise_cycle(self._formulation, budget, starts)
+                self._formulation = self._formulation.with_lines([line])
+            else:
+                found = minimise(self._formulation, budget, self._hints)
+            self._hints.append(found.timetables)
+            highs, (placements,) = Highs(self.model), placements_of(self._formulation, [found.timetables])
+            admitted = SideConstraints(highs, self._formulation.terms).admit(placements)
+            assert admitted
+            highs.load(admitted.values)
+            for term, loss in zip(self._formulation.terms, found.losses, strict=True):
+                term.value.set_value(loss)
+            return found
+        finally:
+            self._state_cuts()
+
+    @contextmanager
+    def _exact_at_optimum(self, budget: Budget) -> Iterator[bool]:
+        """Bar the optimum and its ties in turn, and cut until all that is left is seen to be dearer."""
+        best, formulation = self._constrained(budget), self._formulation
+        is_exact, rival = judge(best.objective, best.bound, budget)[0] == Status.OPTIMAL, best
+        cutoff, tuning = best.objective * (1 + _CLEARANCE), CYCLE_TUNING if self._is_cycle else DEFAULT_TUNING
+        self.model.del_component("cut")
+        self.model.barred = ConstraintList()
+        try:
+            for _ in range(_MOST_TIES if is_exact else 0):
+                leaving = []
+                for term, cells in zip(
+                    formulation.terms, placements_of(formulation, [rival.timetables])[0], strict=True
+                ):
+                    term.cuts.append(term.function.simplex(term.function.counts(cells), 0.0).cut)
+                    leaving += [term.counts[cell] for cell in cells.tolist()]
+                self.model.barred.add(quicksum(leaving) <= len(leaving) - 1)
+                rival = minimise(formulation, budget, cutoff=cutoff, tuning=tuning)
+                if budget.spent or rival.objective > best.objective * (1 + PROVEN_GAP):
+                    break
+            is_exact &= not budget.spent
+        except NoSolution as failure:  # there is no other timetable
+            is_exact = failure.is_impossible
+        finally:
+            self.model.del_component("barred")
+            self._state_cuts()
+        yield is_exact
+
+    @property
+    def _is_cycle(self) -> bool:
+        return self._formulation.lines[0].problem.horizon.has_calendar
+
+    def _state_cuts(self) -> None:
+        each = zip(self._formulation.lines, self._formulation.terms, strict=True)
+        cuts = {
+            line.name: [(cut.constant, term.counts, cut.slopes.tolist()) for cut in term.cuts] for line, term in each
+        }
+        state_cuts(self.model, cuts)
