@@ -62,7 +62,7 @@ def test_a_proof_names_what_was_held_and_only_that():
 
 def test_a_proof_that_hides_a_better_timetable_is_not_shown_as_good_news():
     summary = solved(**MORNING)
-    assert "holds the last train at 00:00" in lead(summary)[-1]
+    assert "holds the last train at 00:00" in lead(summary)[-1] and "leaving at 12:00 loses" in lead(summary)[-1]
     assert [(tile.value, tile.tone) for tile in tiles(summary)][-1] == ("Proven", "caution")
 
 

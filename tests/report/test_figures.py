@@ -133,6 +133,19 @@ def test_windows_match_a_scan_minute_by_minute(changes):
         assert leeway.doubt == 0
 
 
+def test_in_a_week_a_train_moves_on_every_day_of_its_group():
+    week = {
+        "horizon": "week",
+        "timetable": {"mon-sat": ["00:00", "08:00", "12:00", "19:00"], "sun": ["10:00", "18:00"]},
+    }
+    problem, timetable, evaluation = given(**week, capacity=25)
+    found = leeways(problem, timetable, effort=48 * sensitivity.seconds_per_evaluation(problem) + 1e-9)
+    assert [problem.clock(timetable.times[slot]) for slot in found][::5] == ["Mon 00:00", "Sun 18:00"]
+    shift, rise = max(next(iter(found.values())).rises.items())
+    week["timetable"]["mon-sat"][0] = f"{shift // 60}:{shift % 60:02}"
+    assert given(**week, capacity=25)[2].loss == pytest.approx(evaluation.loss * (1 + rise))
+
+
 def test_a_rise_is_what_evaluate_reports():
     problem, timetable, evaluation = given(dispatch=RULE)
     shift, rise = max(leeways(problem, timetable)[0].rises.items())
@@ -146,7 +159,7 @@ def test_a_large_job_gets_a_bounded_number_of_evaluations(trains, days, monkeypa
     problem = resolve(load_yard({**YARD, "timetable": None, "horizon": {"days": days} if days > 1 else "day"}))
     timetable = Timetable(tuple(86400 * slot / trains for slot in range(1, trains + 1)))
     evaluation, calls = evaluate(problem, timetable), []
-    monkeypatch.setattr(sensitivity, "evaluate", lambda *_: calls.append(1) or evaluation)
+    monkeypatch.setattr(sensitivity, "objective", lambda *_: calls.append(1) or evaluation.loss)
     effort = 12 * sensitivity.seconds_per_evaluation(problem)
     assert len(leeways(problem, timetable, effort)) == 1
     assert len(calls) <= 12 + 1

@@ -89,7 +89,9 @@ def _starts(steady: Problem, grid: Grid, first: Ints) -> Ints:
     others = np.vstack(
         [*(np.append(first[:-1], place) for place in places), np.searchsorted(ready, shares * (1 - 1e-9))]
     )
-    return np.vstack([first, random.permutation(others)])  # so that any few of them are spread out
+    last_gap = first[-1] - (first[-2] if trains > 1 else -1)
+    nudged = [np.append(first[:-1], first[-1] + round(share * last_gap)) for share in (-1 / 4, -1 / 2, 1 / 4)]
+    return np.vstack([first, *nudged, random.permutation(others)])  # the likeliest first, since few may be tried
 
 
 def _pricer(steady: Problem) -> Callable[[Floats], Floats]:

@@ -29,6 +29,8 @@ _NEW: dict[str, Any] = {"marker": "o", "ls": "", "ms": 5.5, "mew": 0, "color": B
 _KEPT = _NEW | {"color": GREY, "ms": 4}
 _OLD = _NEW | {"color": VERMILION, "mfc": "white", "mew": 1, "ms": 4.5}
 _DROPPED = _OLD | {"marker": "x"}
+_ARROW: dict[str, Any] = {"arrowstyle": "-|>", "mutation_scale": 6, "color": INK, "lw": 0.8, "zorder": 2.5}
+_ARROW |= {"shrinkA": 2.5, "shrinkB": 2.5}
 
 
 @dataclass(frozen=True)
@@ -103,23 +105,23 @@ def draw_moves(
         hours = (parse_clock(time) - (origin or 0)) % DAY / HOUR
         return hours if hours or origin is None else 24
 
-    new = {change.after for change in changes}
-    for style, lane, own in (
-        (_KEPT if fade else _NEW, lanes[1], [time for time in times if time not in new]),
-        (_NEW, lanes[1], [time for time in times if time in new]),
-        (_OLD, lanes[0], [change.before for change in changes if change.before and change.after]),
-        (_DROPPED, lanes[0], [change.before for change in changes if change.before and not change.after]),
-    ):
-        if own:
-            panel.plot([*map(hour, own)], [lane] * len(own), **style)
+    new = {change.after: hour(change.after) for change in changes if change.after}
     for change in changes:
         if change.before and change.after and change.shift_minutes is not None:
-            shift = change.shift_minutes / 60
+            start, shift = hour(change.before), change.shift_minutes / 60
+            if 0 <= start + shift <= 24:  # a train that reaches the edge is drawn there, and not at the other
+                new[change.after] = start + shift
             # An arrow that leaves at one edge comes back in at the other.
-            for start in {round(hour(change.before), 6), round(hour(change.after) - shift, 6)}:
-                ends = (start, lanes[0]), (start + shift, lanes[1])
-                look: dict[str, Any] = {"shrinkA": 2.5, "shrinkB": 2.5, "mutation_scale": 6, "color": INK, "lw": 0.8}
-                panel.add_patch(FancyArrowPatch(*ends, arrowstyle="-|>", zorder=2.5, **look))
+            for tail in {round(start, 6), round(new[change.after] - shift, 6)}:
+                panel.add_patch(FancyArrowPatch((tail, lanes[0]), (tail + shift, lanes[1]), **_ARROW))
+    for style, lane, own in (
+        (_KEPT if fade else _NEW, lanes[1], [hour(time) for time in times if time not in new]),
+        (_NEW, lanes[1], [*new.values()]),
+        (_OLD, lanes[0], [hour(change.before) for change in changes if change.before and change.after]),
+        (_DROPPED, lanes[0], [hour(change.before) for change in changes if change.before and not change.after]),
+    ):
+        if own:
+            panel.plot(own, [lane] * len(own), **style)
 
 
 def _label(panel: Axes, change: Change, lane: float) -> None:

@@ -90,7 +90,11 @@ class DestinationParts:
             slot, time = runs[0], self.timetable.times[runs[0]]
             if room := found.get(slot):
                 ends = [format_clock(problem.origin + time + shift * MINUTE) for shift in (room.earliest, room.latest)]
-                window = "any time" if (room.latest - room.earliest) * MINUTE >= DAY else " – ".join(ends)
+                window = (
+                    "any time"
+                    if (room.latest - room.earliest) * MINUTE >= DAY
+                    else "\N{NO-BREAK SPACE}–\N{NO-BREAK SPACE}".join(ends)
+                )
                 cells = [window, figure(-room.earliest, 0), figure(room.latest, 0)]
             elif slot in movable:
                 cells = ["not examined", "-", "-"]

@@ -14,7 +14,7 @@ from models.results.summary import NOTICEABLE, Summary
 OFTEN = 0.1
 """Of days: a cancellation or a missed connection that the first lines must mention."""
 _MOST_NAMED = 4
-_WORSE = 1.01  # a percentile that rises by less is not worth a warning
+_MINUTE = 1 / 60  # in hours; a percentile that rises by less is not worth a caution
 
 
 def lead(summary: Summary) -> list[str]:
@@ -82,7 +82,8 @@ def _against_today(summary: Summary) -> str:
         net = f"; with running costs, the saving is {figure(saving - running)}" * bool(running)
         counts = f" Today has {trains(summary, today.trains)}{net}."
     if not saving:
-        return f"Today's {noun(summary)} is just as good{broken}.{counts}"
+        held = " within this horizon" * is_pinned(summary)
+        return f"Today's {noun(summary)} is just as good{held}{broken}.{counts}"
     if saving < 0:
         why = broken or ", but it is not among those allowed here"
         return f"Today's {noun(summary)} loses {figure(-saving)} less{why}.{counts}"
@@ -107,14 +108,13 @@ def _wait_against_today(summary: Summary) -> str:
 def cautions(summary: Summary) -> str:
     """What a reader who stops at the first lines must not miss."""
     hindsight = "These times were chosen in hindsight, for the log's very cars. They will do worse on other days."
-    pinned = (
-        f"This horizon holds {f'the last train at {summary.sole.origin}' if summary.sole else 'each closing train'}, "
-        "and a better timetable exists without that: see the warning."
-    )
+    pinned = " ".join(notice.message for notice in summary.warnings if notice.code == "pinned_closing_train")
+    if pinned and not summary.sole:
+        pinned = "This horizon holds each closing train, and better times may exist without that: see the warning."
     tight = "It counts on inbound trains being on time: see the warning."
     return paragraph(
         hindsight * bool(summary.replayed_days and not summary.is_given),
-        pinned * is_pinned(summary),
+        pinned,
         tight * _is_warned(summary, "tight_connection"),
         _backlog(summary),
         _cancellations(summary),
@@ -167,7 +167,7 @@ def _longest_waits(summary: Summary) -> str:
         own = summary.destinations[name]
         today = own.today or own.results.get("current")
         before, after = today.p95_wait_hours if today else None, result.p95_wait_hours
-        if before is not None and after is not None and after > _WORSE * before + 0.01:
+        if before is not None and after is not None and after > before + _MINUTE:
             worse[name] = figure(after, 2), figure(before, 2)
     if not worse or is_kept(summary):
         return ""
