@@ -94,21 +94,19 @@ class Leeway:
 
         The times ascend through one day. Their indices run on, below 0 and past the end, through the days around.
         """
-        members, windows, places = self.members(group), self.windows, []
-        today = np.array([self.trains[number].time for number in members])
+        members, every, places = self.members(group), self.windows, []
+        today, windows = np.array([self.trains[k].time for k in members]), [every[k] for k in members]
 
         def place(time: float, side: Literal["left", "right"]) -> int:
             laps = (time - times[0]) // DAY if times.size else 0
             return int(laps * times.size + np.searchsorted(times, time - laps * DAY, side))
 
         most = today.size if self.max_moved is None else self.max_moved
-        # Where no shift is limited, any timetable can be reached with no train going further than this.
-        is_free = all(windows[k][1] - windows[k][0] == 2 * _ANY_SHIFT for k in members)
-        most = min(most, max(today.size - 1, 1)) if is_free else most
-        for index, (time, number) in enumerate(zip(today.tolist(), members, strict=True)):
-            earliest, latest = (
-                (time - DAY // 2, time + DAY // 2 - 1) if is_free and today.size == 1 else windows[number]
-            )
+        if all(latest - earliest == 2 * _ANY_SHIFT for earliest, latest in windows):
+            # Any timetable is then in reach with no train pushing all the others, and a lone one going half a day.
+            most = min(most, max(today.size - 1, 1))
+            windows = [(today[0] - DAY // 2, today[0] + DAY // 2 - 1)] if today.size == 1 else windows
+        for index, (time, (earliest, latest)) in enumerate(zip(today.tolist(), windows, strict=True)):
             if most < today.size:  # any further, and it would push too many others ahead of it
                 laps, others = np.divmod([index - most, index + most], today.size)
                 before, after = (today[others] + laps * DAY).tolist()
@@ -118,9 +116,10 @@ class Leeway:
         return places
 
     def reachable(self, group: int, times: Floats) -> Bools:
-        """Whether any of the group's trains may take each of these times."""
+        """Whether any of the group's trains may take each of these times. If one can take none, all are kept."""
         reached = np.zeros(times.size, dtype=bool)
         for first, last, _ in self.places(group, times):
+            reached |= first > last
             reached[np.arange(first, last + 1) % max(times.size, 1)] = True
         return reached
 
@@ -128,7 +127,7 @@ class Leeway:
         return [number for number, train in enumerate(self.trains) if train.group == group]
 
     def moves(self, times: Sequence[float]) -> list[Move]:
-        """From today's trains to a timetable's. Where moves are counted, as many stay as can."""
+        """From today's trains to a timetable's. Under limits as many stay as can, for a whole yard may count them."""
         moves, windows = [], self.windows if self.is_limited else []
         for group, after in enumerate(daily_times(self.horizon, times) if self.trains else ()):
             trains = [self.trains[number] for number in self.members(group)]
@@ -185,8 +184,8 @@ class Leeway:
 
     def _match(self, before: Sequence[float], after: Sequence[float], windows: Sequence[Window]) -> list[Pair]:
         if self.horizon.repeats or before[-1] != DAY:
-            return match(before, after, DAY, windows, self.counts_moves)
-        inner = match(before[:-1], after[:-1], None, windows[:-1], self.counts_moves)
+            return match(before, after, DAY, windows, self.is_limited)
+        inner = match(before[:-1], after[:-1], None, windows[:-1], self.is_limited)
         return [*inner, Pair(len(before) - 1, len(after) - 1, 0)]  # the closing train stays
 
 

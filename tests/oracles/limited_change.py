@@ -7,6 +7,16 @@ import numpy as np
 from tests.oracles.one_day import DAY, Oracle, seconds
 from tests.oracles.small_yards import random_yard
 
+NAMED = {
+    "capacity": 6,
+    "arrivals": {"rates": [1.2, 0.1, 0.2, 0.1, 0.3, 0.9]},
+    "costs": {"empty_slot": 2},
+    "origin": "00:00",
+    "grid_minutes": 180,
+    "horizon": "steady",
+    "timetable": [{"time": time, "name": name} for name, time in zip("ABC", ["07:00", "15:00", "22:30"], strict=True)],
+}
+
 
 def clock(time):
     return "{:02}:{:02}".format(*divmod(int(time) % DAY // 60, 60))

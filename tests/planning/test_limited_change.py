@@ -17,20 +17,11 @@ from models.planning.whole_yard.destinations import own_problems
 from models.planning.whole_yard.layout import Layout
 from models.yard.timetable import Timetable
 from solvers.budget import Budget
-from tests.oracles.limited_change import allowed, clock, random_plan, shifted
+from tests.oracles.limited_change import NAMED, allowed, clock, random_plan, shifted
 from tests.oracles.one_day import DAY, Oracle, seconds
 from tests.oracles.small_yards import GIVEN, problem_of, random_dispatch
 
 HOUR = 3600
-SMALL = {
-    "capacity": 6,
-    "arrivals": {"rates": [1.2, 0.1, 0.2, 0.1, 0.3, 0.9]},
-    "costs": {"empty_slot": 2},
-    "origin": "00:00",
-    "grid_minutes": 180,
-    "horizon": "steady",
-    "timetable": [{"time": time, "name": name} for name, time in zip("ABC", ["07:00", "15:00", "22:30"], strict=True)],
-}
 TODAY = [7 * HOUR, 15 * HOUR, 22 * HOUR + 1800]
 GRID = range(3 * HOUR, DAY + 1, 3 * HOUR)
 
@@ -109,7 +100,7 @@ def test_an_analysts_model_holds_the_limits():
 
 
 def test_a_train_crosses_midnight_and_keeps_its_name():
-    yard = {**SMALL, "changes": {"max_moved": 1, "max_shift_minutes": 300}}
+    yard = {**NAMED, "changes": {"max_moved": 1, "max_shift_minutes": 300}}
     yard["arrivals"] = {"rates": [0.1], "inbound": [{"time": "01:00", "cars": 5}]}
     result = solve(yard).results["exact"]
     assert [(own.train, own.before, own.after, own.shift_minutes) for own in result.changes] == [
@@ -122,7 +113,7 @@ def test_a_train_crosses_midnight_and_keeps_its_name():
 def test_a_week_counts_one_time_of_one_group_as_a_train(changes):
     today = {"sat,sun": [22 * HOUR], "mon-fri": [7 * HOUR, 15 * HOUR]}
     timetable = {days: list(map(clock, times)) for days, times in today.items()}
-    yard = {**SMALL, "capacity": 12, "grid_minutes": 360, "horizon": "week", "timetable": timetable, "changes": changes}
+    yard = {**NAMED, "capacity": 12, "grid_minutes": 360, "horizon": "week", "timetable": timetable, "changes": changes}
     reach = 60 * changes.get("max_shift_minutes", 1439)
     each = [shifted(times, {*range(6 * HOUR, DAY + 1, 6 * HOUR), *times}, reach).items() for times in today.values()]
     options = {}
@@ -138,7 +129,7 @@ def test_a_week_counts_one_time_of_one_group_as_a_train(changes):
 def test_a_cycle_chooses_its_calendar_afresh(accumulation):
     changes = {"max_moved": 1, "max_shift_minutes": 300, "cost_per_move": 0.5}
     yard = {
-        **SMALL,
+        **NAMED,
         "capacity": 5,
         "horizon": {"days": 2},
         "timetable": ["07:00", "15:00", "00:00"],
@@ -159,7 +150,7 @@ def test_a_cycle_chooses_its_calendar_afresh(accumulation):
 
 def test_late_trains_are_planned_for_within_the_limits():
     inbound = [{"time": "01:00", "cars": 5, "delay_minutes": [0, 60, 200]}, {"time": "12:00", "cars": 4}]
-    yard = {**SMALL, "arrivals": {"rates": [0.1], "inbound": inbound}, "changes": {"max_moved": 2}}
+    yard = {**NAMED, "arrivals": {"rates": [0.1], "inbound": inbound}, "changes": {"max_moved": 2}}
     options = [times for times, moved in shifted(TODAY, {*GRID, *TODAY}).items() if moved <= 2]
     solution = solve(yard, ["exact", "current"])
     result, today = solution.results["exact"], solution.results["current"]
@@ -185,7 +176,7 @@ def test_a_whole_yard_shares_its_moves_and_its_resources(horizon, accumulation, 
     """Today the first two need the one engine at once, and all three would like the early morning."""
     today = {"North": ["08:00", "20:00"], "South": ["08:00", "16:00"], "West": ["12:00", "00:00"]}
     common = {"capacity": 8, "costs": {"empty_slot": 2}, "weights": {"accumulation": accumulation}, "grid_minutes": 120}
-    common |= {"horizon": horizon, "changes": changes, "arrivals": SMALL["arrivals"]}
+    common |= {"horizon": horizon, "changes": changes, "arrivals": NAMED["arrivals"]}
     own = [
         {"name": name, "timetable": [{"time": time} for time in times], "origin": times[-1]}
         for name, times in today.items()
@@ -216,6 +207,24 @@ def test_a_whole_yard_shares_its_moves_and_its_resources(horizon, accumulation, 
         assert (found.objective, found.bound) == pytest.approx((solution.plan.objective,) * 2)
 
 
+def test_a_yard_wide_limit_is_kept_by_the_list_too():
+    """Two shifts of two hours give the same timetable as one train going right round, and only that is allowed."""
+    inbound = [{"time": time, "cars": 5, "variance": 0} for time in ("04:00", "06:00")]
+    destination = {"name": "North", "arrivals": {"inbound": inbound}, "timetable": ["02:00", "04:00"]}
+    yard = {"capacity": 6, "costs": {"empty_slot": 1}, "grid_minutes": 120, "destinations": [destination]}
+    changes = solve(yard, changes={"max_moved": 1}).plan.changes
+    assert [(own.before, own.after) for own in changes] == [("02:00", "06:00")]
+
+
+@pytest.mark.parametrize("horizon", ["steady", {"week": ["mon-sat", "sun"]}])
+def test_a_lone_train_that_must_move_and_may_not_is_refused(horizon):
+    yard = {**NAMED, "capacity": 30, "horizon": horizon, "closed": [{"from": "06:00", "to": "08:00"}]}
+    yard["timetable"] = ["07:00"] if horizon == "steady" else {"mon-sat": ["07:00"]}
+    with pytest.raises(InfeasibleError, match="takes 1 move:"):
+        solve(yard, changes={"max_moved": 0})
+    assert len(solve(yard, changes={"max_moved": 1}).results["exact"].changes) == 1
+
+
 @pytest.mark.parametrize("horizon", ["day", "steady"])
 def test_no_moves_give_today_or_a_refusal_that_says_how_many_it_takes(horizon):
     yard = {**GIVEN, "horizon": horizon, "grid_minutes": 120, "changes": {"max_moved": 0}}
@@ -235,7 +244,7 @@ def test_the_saving_never_falls_as_the_limits_loosen():
     assert savings.shape == (3, 4)
     assert savings.min() > 0
     assert min(np.diff(savings, axis=0).min(), np.diff(savings, axis=1).min()) >= -1e-9
-    on_grid = {**SMALL, "timetable": ["06:00", "15:00", "21:00"]}
+    on_grid = {**NAMED, "timetable": ["06:00", "15:00", "21:00"]}
     free = solve(on_grid).results["exact"].loss
     assert solve(on_grid, changes={"max_moved": 3}).results["exact"].loss == pytest.approx(free)
 
@@ -253,9 +262,9 @@ def test_every_method_keeps_the_limits_or_says_that_it_does_not():
 
 
 def test_a_window_alone_holds_its_train():
-    timetable = [*SMALL["timetable"][:2], {"time": "22:30", "earliest": "20:00", "latest": "22:00"}]
-    assert solve(SMALL, timetable=timetable).results["exact"].departures[-1] == "21:00"
-    (breach,) = evaluate_yard({**SMALL, "timetable": timetable}).results["current"].breaks_limits
+    timetable = [*NAMED["timetable"][:2], {"time": "22:30", "earliest": "20:00", "latest": "22:00"}]
+    assert solve(NAMED, timetable=timetable).results["exact"].departures[-1] == "21:00"
+    (breach,) = evaluate_yard({**NAMED, "timetable": timetable}).results["current"].breaks_limits
     assert breach == "the 22:30 train leaves after its latest time, 22:00"
 
 
@@ -272,4 +281,4 @@ def test_a_window_alone_holds_its_train():
 )
 def test_limits_with_no_meaning_are_refused_by_name(keys, words):
     with pytest.raises(InputError, match=words):
-        solve(SMALL, changes={"max_moved": 1}, **keys)
+        solve(NAMED, changes={"max_moved": 1}, **keys)

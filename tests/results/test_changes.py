@@ -6,16 +6,9 @@ from models import evaluate_yard, solve_yard
 from models.report.export.sheets import runs_sheet, workbook_sheets
 from models.report.terminal.solution import show
 from models.results.summary import summarise
+from tests.oracles.limited_change import NAMED
 
-YARD = {
-    "capacity": 6,
-    "arrivals": {"rates": [1.2, 0.1, 0.2, 0.1, 0.3, 0.9]},
-    "costs": {"empty_slot": 2},
-    "origin": "00:00",
-    "grid_minutes": 120,
-    "horizon": "steady",
-    "timetable": [{"time": time, "name": name} for name, time in zip("ABC", ["07:00", "15:00", "00:00"], strict=True)],
-}
+YARD = {**NAMED, "grid_minutes": 120, "timetable": [*NAMED["timetable"][:2], {"time": "00:00", "name": "C"}]}
 WHOLE = {
     "capacity": 8,
     "costs": {"empty_slot": 2},

@@ -10,7 +10,7 @@ from models.yard.problem import Problem
 from models.yard.spec import WholeYard
 from solvers.budget import GRACE_SECONDS, Budget
 from solvers.milp.algebra import quicksum
-from solvers.milp.highs import run_highs
+from solvers.milp.highs import Answer, run_highs
 
 
 def too_little_change(
@@ -28,15 +28,18 @@ def too_little_change(
     ]
     fault = f"As it runs today, {breaches[0]}" if breaches else "Today's plan needs more than the yard has"
     cure = "Moving more trains would not mend it: raise changes.max_shift_minutes, widen a window, or relax that limit."
-    if fewest := fewest_moves(places, yard, budget.at_least(GRACE_SECONDS)):
+    answer = _fewest_moves(places, yard, budget := budget.at_least(GRACE_SECONDS))
+    if answer.solved and not budget.spent:
+        fewest = round(answer.objective)
         cure = f"Mending it takes {fewest} move{'s' * (fewest > 1)}: raise changes.max_moved to that."
+    elif not answer.infeasible:
+        cure = "Allow more moves or longer shifts, or relax that limit."
     return InfeasibleError(f"No {'plan' if yard else 'timetable'} fits the limits on change. {fault}. {cure}")
 
 
-def fewest_moves(places: Sequence[tuple[Problem, Grid]], yard: WholeYard | None, budget: Budget) -> int | None:
-    """With no limit on their number. None if no plan was found even so."""
+def _fewest_moves(places: Sequence[tuple[Problem, Grid]], yard: WholeYard | None, budget: Budget) -> Answer:
+    """With no limit on their number."""
     lines = [Line.of(allowing(problem, None), grid, budget) for problem, grid in places]
     model = Formulation(lines, yard, most_moved=sum(len(problem.today) for problem, _ in places)).model
     model.total.expr = quicksum(model.moved.values())
-    answer = run_highs(model, budget)
-    return round(answer.objective) if answer.solved else None
+    return run_highs(model, budget)
