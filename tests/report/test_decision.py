@@ -2,6 +2,7 @@
 
 import openpyxl
 import pytest
+from scipy.stats import poisson
 
 from models import evaluate_yard, solve_yard, write_report
 from models.report.html.headline import departures, tiles
@@ -20,6 +21,7 @@ YARD = {
     "timetable": ["04:00", "12:00", "20:00", "00:00"],
 }
 MORNING = {"capacity": 60, "arrivals": {"rates": [0, 6, 0, 0]}, "timetable": ["00:00"]}
+COARSE = {"horizon": "steady", "origin": "03:00", "grid_minutes": 360, "timetable": ["12:00"]}
 
 
 def solved(**changes):
@@ -74,13 +76,23 @@ def test_one_destination_of_a_whole_yard_claims_no_proof_of_its_own():
 
 
 def test_a_train_that_is_often_cancelled_is_marked_in_the_banner():
-    from scipy.stats import poisson
-
     # By the paper's rule the 04:00 is cancelled if 8·Z + 2 < 3·(20 − Z), that is with up to 5 cars on hand.
     rule = {"rule": "myopic", "cancel_cost": 2, "extra_costs": [4, 6]}
     summary, share = summarise(evaluate_yard(YARD | {"dispatch": rule})), f"{poisson.cdf(5, 4):.0%}"
     assert f"The 04:00 train is cancelled on {share} of days" in lead(summary)[-1]
     assert departures(summary)[""][0] == ("04:00", f"cancelled {share}")
+
+
+def test_an_extra_train_that_is_often_sent_is_named():
+    # Gap 12: an extra train goes once 12·(Z − 20) ≥ 3·(40 − Z) + 4, that is from 25 cars.
+    rule = {"rule": "myopic", "cancel_cost": 2, "extra_costs": [4, 6]}
+    summary = summarise(evaluate_yard(YARD | {"dispatch": rule}, ["12:00", "00:00"]))
+    assert f"An extra train is sent at 12:00 on {poisson.sf(24, 30):.0%} of days" in lead(summary)[-1]
+
+
+def test_todays_timetable_is_kept_where_the_grid_is_too_coarse_to_beat_it():
+    action, reason = lead(solved(**MORNING | COARSE))[:2]
+    assert action.startswith("Keep") and "less than the best found on the 360-minute grid" in reason
 
 
 def test_a_cycle_says_what_it_cancels_and_what_it_would_lose_if_repeated():

@@ -57,15 +57,16 @@ def calendar_figure(problem: Problem, result: Result, stock: Stock, width: float
 
 
 def card_figure(problem: Problem, result: Result, width: float) -> Figure:
-    """The first day's card."""
-    lines = [line for line in result.card if line.day == result.card[0].day]
+    """In a cycle, the first day's card."""
+    lines = [line for line in result.card if line.day == result.card[0].day or problem.horizon.has_weekdays]
     slots = list(dict.fromkeys(line.departure for line in lines))
     in_reach = [line.cars_from for line in lines if line.probability > 1e-6 or line.cars_from <= 3 * problem.capacity]
     most = 1.15 * max(2 * problem.capacity, *in_reach)
     sent = sorted({line.trains for line in lines if line.cars_from < most})
     legend: list[Artist] = [Patch(facecolor=_ACTION_COLOURS[trains], label=ACTIONS[trains]) for trains in sent]
     legend.append(Line2D([], [], color=INK, lw=1, ls="--", label="One trainload"))
-    figure, (panel,) = canvas.stacked(width, [_ROW * min(len(slots), _MOST_ROWS) + 6], legend=legend)
+    left = 70 if problem.horizon.has_weekdays else 46
+    figure, (panel,) = canvas.stacked(width, [_ROW * min(len(slots), _MOST_ROWS) + 6], left=left, legend=legend)
     for row, slot in enumerate(slots):
         own = [line for line in lines if line.departure == slot]
         spans = [
@@ -81,6 +82,10 @@ def card_figure(problem: Problem, result: Result, width: float) -> Figure:
 
 
 def _slot_rows(panel: Axes, departures: Sequence[str]) -> None:
-    canvas.named_rows(panel, [departure[:5] for departure in departures], every=ceil(len(departures) / _MOST_ROWS))
+    canvas.named_rows(
+        panel,
+        [departure[: departure.index(":") + 3] for departure in departures],
+        every=ceil(len(departures) / _MOST_ROWS),
+    )
     panel.grid(visible=False, axis="y")
     panel.set_ylabel("Departure")

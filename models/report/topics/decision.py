@@ -1,6 +1,6 @@
 """The words that open every report: what to do, what it saves, and what to know before doing it."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from math import inf
 
@@ -12,7 +12,7 @@ from models.report.topics.week import against_daily, slots
 from models.results.summary import NOTICEABLE, Summary
 
 OFTEN = 0.1
-"""Of days: a cancellation or a missed connection that the first lines must mention."""
+"""Of days: a cancellation, an extra train or a missed connection that the first lines must mention."""
 _MOST_NAMED = 4
 _MINUTE = 1 / 60  # in hours; a percentile that rises by less is not worth a caution
 
@@ -84,6 +84,9 @@ def _against_today(summary: Summary) -> str:
     if not saving:
         held = " within this horizon" * is_pinned(summary)
         return f"Today's {noun(summary)} is just as good{held}{broken}.{counts}"
+    if saving < 0 and is_kept(summary):
+        grid = f"the best found on the {summary.yard.grid_minutes:g}-minute grid"
+        return f"Today's {noun(summary)} loses {figure(-saving)} less than {grid}. A finer grid may beat it."
     if saving < 0:
         why = broken or ", but it is not among those allowed here"
         return f"Today's {noun(summary)} loses {figure(-saving)} less{why}.{counts}"
@@ -118,6 +121,7 @@ def cautions(summary: Summary) -> str:
         tight * _is_warned(summary, "tight_connection"),
         _backlog(summary),
         _cancellations(summary),
+        _extra_trains(summary),
         _connection(summary),
         _longest_waits(summary),
         _losers(summary),
@@ -149,6 +153,17 @@ def _cancellations(summary: Summary) -> str:
     if len(others) >= _MOST_NAMED:
         others[2:] = [f"{len(others) - 2} more on at least {percent(rest[-1][1], 0)}"]
     return f"The {listing([f'{first} train is cancelled on {percent(most, 0)} of days', *others])}."
+
+
+def _extra_trains(summary: Summary) -> str:
+    shares: dict[str, float] = defaultdict(float)
+    for line in (line for result in summary.recommended.results.values() for line in result.card if line.trains > 1):
+        shares[line.departure] += line.probability / summary.horizon.periods
+    if not (often := [time for time, share in shares.items() if share >= OFTEN]):
+        return ""
+    worst = max(often, key=shares.__getitem__)
+    more = f", and at {count(len(often) - 1, 'other slot')} on 1 day in 10 or more" * (len(often) > 1)
+    return f"An extra train is sent at {worst} on {percent(shares[worst], 0)} of days{more}."
 
 
 def _connection(summary: Summary) -> str:
