@@ -86,6 +86,8 @@ class CuttingPlanes:
         self._branching = Branching([first, list(others[:, None]), last])
         self.bound = -inf
         """It is not clipped to the incumbent, so that a caller can see a fault."""
+        self.duals = np.empty(0)
+        """Of the model's rows, in the root's last relaxation."""
         self._cutoff = inf
         self._root: _Node | None = None
         self._open: list[_Node] = []
@@ -158,6 +160,7 @@ class CuttingPlanes:
             self._raise_bound(budget)
             if solved is None:
                 break
+            self.duals = self.duals if node.limits else solved.duals
             if not (sides := self._branching.split(solved.values, node.limits)):
                 self._incumbent.offer(
                     [t.function.placement(n) for t, n in zip(self._terms, solved.point.counts, strict=True)]

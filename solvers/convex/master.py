@@ -10,7 +10,7 @@ from solvers.arrays import Floats
 from solvers.budget import Budget, OutOfBudget
 from solvers.convex.branching import Limits, Total
 from solvers.convex.closure import Cut, Term
-from solvers.milp.highs import Highs
+from solvers.milp.highs import Answer, Highs
 
 _LARGEST_VALUE = 1e5  # HiGHS's tolerances are absolute, so larger objectives are scaled down to this
 _OPTIONS = {
@@ -41,6 +41,8 @@ class Solved:
     """What the cuts make of each term there."""
     values: Floats
     """Every variable, by column."""
+    duals: Floats
+    """Of the model's own rows."""
 
     @property
     def value(self) -> float:
@@ -93,7 +95,7 @@ class Master:
                 return None
             if not answer.solved:
                 raise OutOfBudget
-            solved = self._read(answer.values)
+            solved = self._read(answer)
             if recalls == _RECALLS or not self._recall(solved):
                 break
         self._idle = np.where(np.abs(answer.row_duals[self._first_row :]) > 0, 0, self._idle + 1)
@@ -113,7 +115,7 @@ class Master:
         )
         answer = self._highs.solve(budget)
         self._highs.set_bounds(columns, lower, upper)
-        return self._read(answer.values).point if answer.solved else None
+        return self._read(answer).point if answer.solved else None
 
     def _add(self, cuts: Sequence[tuple[int, int]]) -> None:
         if not cuts:
@@ -129,9 +131,10 @@ class Master:
         self._rows += cuts
         self._idle = np.append(self._idle, np.zeros(len(cuts), dtype=np.intp))
 
-    def _read(self, values: Floats) -> Solved:
+    def _read(self, answer: Answer) -> Solved:
+        values, duals = answer.values, answer.row_duals[: self._first_row] * self._unit
         point = Point([values[columns] for columns in self._columns], float(self._costs @ values) + self._offset)
-        return Solved(point, values[self._values] * self._unit, values)
+        return Solved(point, values[self._values] * self._unit, values, duals)
 
     def _recall(self, solved: Solved) -> bool:
         """Bring back, for each term, the few known cuts that this solution violates most."""

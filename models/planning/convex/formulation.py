@@ -76,6 +76,8 @@ class Formulation:
         self.keys = [[self._key(line, *label) for label in line.choices.labels()] for line in lines]
         """Of `model.departs`, by line and cell."""
         everyone = range(len(lines))
+        self.instants: dict[str, tuple[Floats, list[str]]] = {}
+        """By resource, when its use is watched: as seconds into the period, and as the model's keys."""
         headways = [
             self._holds(line.name, 1, line.problem.limits.headway, [number])
             for number, line in enumerate(lines)
@@ -94,7 +96,7 @@ class Formulation:
         limit_moves(self.model, [line.choices for line in lines], self.keys, most_moved, is_priced)
         self.counts = [[self.model.departs[key] for key in keys] for keys in self.keys]
         """By line, the variables of which its loss is a function."""
-        self.leading = [[moved] for moved in getattr(self.model, "moved", {}).values()]
+        self.leading: list[list[Any]] = []
         """What to branch on before those."""
         if (problem := lines[0].problem).horizon.has_calendar:
             self.leading += self.counts
@@ -136,5 +138,6 @@ class Formulation:
         instants = np.unique(clocks)
         last: Ints = np.searchsorted(np.append(instants, instants + period), clocks + rest)
         labels = [f"{_WEEKDAYS[int(time // DAY)]} " * (period > DAY) + format_clock(time) for time in instants.tolist()]
+        self.instants[name] = instants, labels  # the resources come after the headways, should names coincide
         always_held = laps * sum(self.lines[user].problem.trains for user in users)
         return Holds(name, units - always_held, labels, keys, np.searchsorted(instants, clocks), last)

@@ -9,12 +9,16 @@ from models.planning.convex.formulation import Formulation, Line
 from models.planning.convex.proof import Found, Hints, minimise
 from models.planning.search.constrained import search_within
 from models.planning.whole_yard.feasibility import no_plan
+from models.planning.whole_yard.fine_grid import plan_finely
 from models.planning.whole_yard.layout import Layout
 from models.results.whole_yard_description import naming
 from models.yard.leeway import Leeway
+from models.yard.spec import WholeYard
+from models.yard.timetable import Timetable
 from solvers.budget import GRACE_SECONDS, Budget
 from solvers.convex.cutting_planes import NoSolution
 
+_FINE_MINUTES, _MOST_CELLS = 5, 3_000  # on a finer grid with more cells, the joint model is too slow
 _JOINT_SHARE = 0.88  # the rest is for each destination alone
 
 
@@ -24,7 +28,7 @@ def plan_jointly(layout: Layout, method: str, budget: Budget, hints: Hints = ())
     problems, leeways = [line.problem for line in lines], [Leeway.of(line.problem) for line in lines]
     try:
         if method == "exact" and all(map(is_convex, problems)):
-            found = minimise(Formulation(lines, layout.yard), budget.share(_JOINT_SHARE), hints)
+            found = _minimise(lines, layout.yard, budget.share(_JOINT_SHARE), list(hints))
         elif any(leeway.is_limited for leeway in leeways):
             grids = [place.grid for place in layout.destinations]
             return Decomposition(lines, grids, layout.yard, method).solve(budget, hints), []
@@ -35,6 +39,15 @@ def plan_jointly(layout: Layout, method: str, budget: Budget, hints: Hints = ())
     if (layout.yard.changes and layout.yard.changes.max_moved is not None) or any(own.cost_per_move for own in leeways):
         return found, []  # a destination alone would differ by more than the sharing
     return found, _plan_alone(lines, found, budget)
+
+
+def _minimise(lines: Sequence[Line], yard: WholeYard, budget: Budget, hints: list[Sequence[Timetable | None]]) -> Found:
+    cells = [line.choices.times.size for line in lines]
+    is_fine = yard.grid_minutes < _FINE_MINUTES and sum(cells) > _MOST_CELLS
+    if is_fine and not any(Leeway.of(line.problem).is_limited for line in lines):
+        with suppress(NoSolution):
+            return plan_finely(lines, yard, budget, hints)
+    return minimise(Formulation(lines, yard), budget, hints)
 
 
 def _plan_alone(lines: Sequence[Line], together: Found, budget: Budget) -> list[Found]:

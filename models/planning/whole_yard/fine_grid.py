@@ -1,0 +1,105 @@
+"""A whole yard on a very fine grid, where the joint model is too large to solve.
+
+The model on every few times gives a plan and a price for each resource through the period. The plan is improved among
+the times near its own. Under the prices each destination is solved alone on the whole grid, and since no plan uses
+more of a resource than there is, those optima less the worth of all the units are a bound.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from models.planning.convex.formulation import Formulation, Line
+from models.planning.convex.proof import Found, Hints, minimise, placements_of
+from models.results.resources import is_user
+from models.yard.clock import MINUTE, to_seconds
+from models.yard.spec import WholeYard
+from models.yard.timetable import Timetable
+from solvers.arrays import Bools, Floats
+from solvers.budget import Budget
+from solvers.convex.cutting_planes import CuttingPlanes, Tuning
+from solvers.milp.algebra import quicksum
+from solvers.milp.highs import Highs
+
+_COARSE_STEP = 10 * MINUTE
+_ROUGH = Tuning(gap=1e-4, settled=0.01)
+_TOLLED = Tuning(gap=2e-4)
+
+
+@dataclass(frozen=True)
+class _Prices:
+    """Of one resource: what holding a unit from the period's start until each instant would cost."""
+
+    instants: Floats
+    so_far: Floats
+    period: int
+
+    def until(self, times: Floats) -> Floats:
+        laps, rest = np.divmod(times - self.instants[0], self.period)
+        return np.asarray(laps * self.so_far[-1] + np.interp(rest + self.instants[0], self.instants, self.so_far))
+
+
+def plan_finely(lines: Sequence[Line], yard: WholeYard, budget: Budget, hints: Hints) -> Found:
+    """It raises `NoSolution` if the coarse times have no plan."""
+    step = to_seconds(yard.grid_minutes)
+    stride = max(_COARSE_STEP // step, 1) * step
+    coarse = Formulation([_only(line, _on_lattice(line, lines[0].problem.origin, stride)) for line in lines], yard)
+    solver = CuttingPlanes(highs := Highs(coarse.model), coarse.terms, _ROUGH, coarse.leading)
+    best = solver.solve(budget.share(0.3, "coarse grid"), placements_of(coarse, hints))
+    plan = [line.choices.timetable(own) for line, own in zip(coarse.lines, best.placements, strict=True)]
+
+    near = [_only(line, _near(line, timetable, stride)) for line, timetable in zip(lines, plan, strict=True)]
+    found = minimise(Formulation(near, yard), budget.share(0.25, "near the plan"), [plan])
+    bound = None
+    if solver.duals.size:
+        prices = {own.name: _prices(coarse, own.name, highs, solver.duals) for own in yard.shared}
+        bound = _tolled_bound(lines, yard, prices, found.timetables, budget)
+    return replace(found, bound=bound, was_cut_short=budget.spent)
+
+
+def _only(line: Line, kept: Bools) -> Line:
+    choices, kept = line.choices, kept | line.choices.is_fixed
+    return Line(replace(choices, times=choices.times[kept], groups=choices.groups[kept]), line.budget)
+
+
+def _on_lattice(line: Line, anchor: int, stride: int) -> Bools:
+    """With the times at which a cut is ready, since a train gains most by leaving just then."""
+    problem, (cells, times) = line.problem, line.choices.runs
+    is_kept = ((times + problem.origin - anchor) % stride == 0) | np.isin(times, problem.arrivals.inbound_times)
+    return np.bincount(cells[is_kept], minlength=line.choices.times.size) > 0
+
+
+def _near(line: Line, timetable: Timetable, reach: int) -> Bools:
+    cells, times = line.choices.runs
+    is_near = np.any([np.abs(line.problem.horizon.apart(times, time)) <= reach for time in timetable.times], axis=0)
+    return np.bincount(cells[is_near], minlength=line.choices.times.size) > 0
+
+
+def _prices(coarse: Formulation, resource: str, highs: Highs, duals: Floats) -> _Prices:
+    """Each instant's dual is spread until the next, so that no train gains by leaving just after it."""
+    period, (clocks, labels) = coarse.lines[0].problem.horizon.period, coarse.instants[resource]
+    rows = {label: row for (name, label), row in coarse.model.shared.items() if name == resource}
+    by_label = dict(zip(rows, np.maximum(-duals[highs.rows(rows.values())], 0).tolist(), strict=True))
+    so_far = np.cumsum([0.0, *(by_label.get(label, 0.0) for label in labels)])
+    return _Prices(np.append(clocks, clocks[0] + period), so_far, period)
+
+
+def _tolled_bound(
+    lines: Sequence[Line], yard: WholeYard, prices: dict[str, _Prices], plan: Sequence[Timetable], budget: Budget
+) -> float | None:
+    bound = -sum(resource.count * float(prices[resource.name].so_far[-1]) for resource in yard.shared)
+    for number, (line, timetable) in enumerate(zip(lines, plan, strict=True)):
+        (cells, times), tolls = line.choices.runs, np.zeros(line.choices.times.size)
+        for resource in yard.shared:
+            if is_user(resource, line.name):
+                own, leaves = prices[resource.name], times + line.problem.origin
+                np.add.at(tolls, cells, own.until(leaves + to_seconds(resource.minutes)) - own.until(leaves))
+        alone = Formulation([line])
+        departs = zip(tolls.tolist(), alone.counts[0], strict=True)
+        alone.model.total.expr += quicksum(toll * leaves for toll, leaves in departs)
+        share = budget.share(min(2.5 / (len(lines) - number), 1), line.name)
+        if (least := minimise(alone, share, [[timetable]], tuning=_TOLLED).bound) is None:
+            return None
+        bound += least
+    return bound
