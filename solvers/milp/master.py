@@ -67,7 +67,7 @@ def mix(
     answer = highs.solve(budget)
     if not answer.solved or budget.spent:
         return None
-    highs.load(answer)
+    highs.load(answer.values)
     duals = answer.row_duals[highs.rows(model.limit[key] for key in instants)]
     prices = (np.maximum(-duals, 0) / scale).reshape(lowest.shape)
     return Mixture(answer.objective / scale, _weights(model, options), prices)
