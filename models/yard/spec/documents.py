@@ -98,7 +98,7 @@ class Departure(Section):
 class Changes(Section):
     max_shift_minutes: Minutes | None = Field(None, description="How far a train may move, either way.")
     max_moved: Annotated[int, Field(ge=0), NUMBER] | None = Field(None, description="How many trains may move.")
-    cost_per_move: Amount = Field(0, description="What moving a train must save, in car-hours a day.")
+    cost_per_move: Amount = Field(0, description="What moving a train must take off the loss, in car-hours.")
 
 
 def _count(least: int) -> WrapValidator:
