@@ -111,11 +111,10 @@ def _against_daily(evidence: AnyEvidence, rows: Rows) -> str:
     ):
         return ""
     change, trains = weekly.value / daily.value - 1, _trains(evidence, "daily")
-    return (
-        f"With a timetable for each group of days, cars wait {percent(abs(change), 0)} "
-        f"{'longer' if change > 0 else 'less'} than with daily"
-        + ("." if trains == _trains(evidence, "exact") else f", though that runs {count(trains, 'train')} a week.")
-    )
+    amount = f"{percent(abs(change), 0)} {'longer' if change > 0 else 'less'} than"
+    amount = amount if abs(change) >= 0.005 else "as long as"
+    others = "" if trains == _trains(evidence, "exact") else f", which runs {count(trains, 'train')} a week"
+    return f"With a timetable for each group of days, cars wait {amount} with daily{others}."
 
 
 def _hindsight(evidence: AnyEvidence, rows: Rows) -> str:
