@@ -12,7 +12,9 @@ _WORDS = {
     "llegada arrivo aankomst ankomst ank chegada przyjazd prijezd saapuminen прибытие прибытия 到着 着 入線 入構 到达 "
     "到達 到站 进站 到 도착",
     "entry": "entry enter entered incoming ingate checkin ein einfahrt einfahrts zugang entree entrada entrata "
-    "ingresso ingreso inkomend wjazd вход въезд 入 入場 入庫 入库 入场 進入 进 进场",
+    "ingresso ingreso inkomend wjazd вход въезд 入 入場 入庫 入库 入场 進入 进 进场 "
+    "entering entrante zulauf inn ind saapuu prichod vjezd giris varis erkezes sosire intrare masuk прибуття "
+    "αφιξη 입고 입차",
     "actual": "actual act ist reel reelle real effettivo werkelijk utf utfall faktisk verklig 実績 实际",
     "planned": "planned plan scheduled schedule sched timetable timetabled booked due sta wtt soll geplant geplante "
     "planmassig planmassige fahrplan prevu prevue theorique programada programado prevista previsto programmato "
@@ -21,7 +23,9 @@ _WORDS = {
     "departure": "departure departures departed departing depart dep atd etd outbound outgoing outgate checkout exit "
     "exited leave abfahrt abfahrts abgang ausgang ausgangs ausfahrt ausfahrts aus sortie salida partenza uscita "
     "vertrek uit uitgaand avgang avg afgang ut partida saida odjazd wyjazd odjezd lahto отправление отправления выход "
-    "выезд 出発 発車 発 出場 出庫 出構 出发 发车 出站 出库 出场 发 出 출발",
+    "выезд 出発 発車 発 出場 出庫 出構 出发 发车 出站 出库 出场 发 出 출발 "
+    "leaving shipped dispatched egreso saliente sortant ablauf ud lahtee odchod vyjezd cıkıs kalkıs indulas plecare "
+    "iesire keluar відправлення αναχωρηση 출고 출차",
     "other event": "created updated modified exported export printed invoice invoiced billing billed payment paid "
     "dwell duration delay processing wait waiting stay transit travel turnaround spent dauer standzeit wartezeit "
     "verweil aufenthalt verspatung rechnung rechnungs duree attente retard facture facturation duracion espera "
@@ -100,7 +104,7 @@ def meanings(name: str) -> frozenset[str]:
     for place, word in enumerate(words):
         if word in _PARTICLES:
             after = {_MEANING.get(later) for later in words[place + 1 : place + 2]}
-            is_event = after <= {"time", "date"} or (place == 0 and after == {"hours"})
+            is_event = after <= {"time", "date", "hhmm"} or (place == 0 and after == {"hours"})
             found.add(_PARTICLES[word] if is_event else _MEANING.get(word, "unknown"))
     if " ".join(words).startswith(("number of", "no of", "num car", "num wagon")):
         found.add("count")

@@ -22,6 +22,7 @@ def with_rival(moment, cars):
     [
         "In Time,Invoice Time",
         "TimeIn,Paperwork",
+        "Time In (HHMM),Ticket time",
         "INTIME,Duration",
         "In,Time in yard",
         "Gate In,Billing time",
@@ -124,6 +125,7 @@ def test_any_two_values_that_pair_off_are_warned_of(read_rows, pair, arrange):
 def test_pairs_show_in_the_cars_numbers(read_rows):
     rows = [(moment, label, f"W{index // 2}") for index, (moment, label) in enumerate(events("tulo", "meno"))]
     assert codes(read_rows("time,what,wagon", sorted(rows)[15:-40])) == ["mixed_events"]
+    assert arrivals(read_rows("time,what,wagon", rows[::-1])) == CARS
 
 
 @pytest.mark.parametrize(

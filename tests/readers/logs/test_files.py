@@ -183,6 +183,8 @@ HEADINGS = {
     "hhmm": lambda h: f"{h:02}00",
     "hhmm span": lambda h: f"{h:02}00-{h + 1:02}00",
     "twelve": lambda h: " ".join(twelve(h)),
+    "initials": lambda h: "".join(twelve(h))[:-1].lower(),
+    "open span": lambda h: f"{h:02}:01-{h + 1:02}:00",
     "noon": lambda h: {0: "Midnight", 12: "Noon"}.get(h, "".join(twelve(h)).lower()),
     "twelve span": lambda h: "{}:00-{}:00{}".format(twelve(h)[0], *twelve(h + 1)),
     "both halves": lambda h: "{} {} to {} {}".format(*twelve(h), *twelve(h + 1)),

@@ -48,8 +48,8 @@ def _named_as_time(profile: Profile) -> bool:
         return True
     if profile.says({"date", *ARRIVING}, {"day"}) and holds_moments(numbers):
         return True
-    if words == {"ending"}:  # HE, for "hour ending"
-        return bool((numbers.min(), numbers.max()) == (1, 24))
+    if "ending" in words and words <= {"ending", "hours", "unknown"} and (numbers.min(), numbers.max()) == (1, 24):
+        return True  # HE, for "hour ending"
     # A name with other words in it, such as "Gate In", needs the numbers to bear it out.
     loosely = profile.says({"time", *ARRIVING}, {"unknown", "date", "train", "car", "place", *TIME_WORDS})
     hours = "time" in words and _are_hours(numbers)

@@ -70,6 +70,8 @@ def sort_events(
         initials = _INITIALS & {tuple(pair), tuple(pair[::-1])}
         sure = vouched or key(column.name).replace("/", "") in map("".join, initials)
         arriving = [first for first, second in initials if sure or ("kind" in words and first + second in ("ad", "io"))]
+        if keyed and paired and not arriving:  # in any language, a car comes before it goes
+            arriving, sure = _earlier(pair, [instants[having([label]) & timed] for label in pair]), True
     # Beside a column of arrival times, "departed" may be no more than the state that the car is now in.
     if arriving and sure and (paired or not meanings(time_name) & {"arrival", "entry"}):
         others = [label for label in shown if label not in arriving and (label in pair or _direction(label) <= 0)]
@@ -98,6 +100,14 @@ def _direction(label: str) -> int:
     if words & OTHER_EVENTS - {"departure"}:
         return 0
     return bool(words & {"arrival", "entry"}) - ("departure" in words)
+
+
+def _earlier(pair: Sequence[str], times: Sequence[Floats]) -> list[str]:
+    """The label whose rows come first, one for one, where the two have as many rows."""
+    if times[0].size != times[1].size:
+        return []
+    later = np.sort(times[1]) - np.sort(times[0])
+    return [pair[0]] if (later > 0).all() else [pair[1]] if (later < 0).all() else []
 
 
 def _look_paired(instants: Floats, one: Bools, other: Bools, keyed: bool) -> bool:

@@ -149,7 +149,8 @@ def _find_day(time: Profile, profiles: Sequence[Profile], roles: Roles) -> None:
         ]
         dated += [profile for profile in numeric if holds_dates(profile.numbers)]
         yearless = [p for p in profiles if p.kind == "date with no year" and not p.words & {"id", "train", "place"}]
-        dated = [profile for profile in dated if profile.rank >= 0] or numeric or dated or yearless
+        loosely = [p for p in profiles if p.kind == "number" and "date" in p.words and holds_dates(p.numbers)]
+        dated = [profile for profile in dated if profile.rank >= 0] or numeric or dated or yearless or loosely
     if dated:
         day = best(dated, "the arrival's day", "--day-column")
         roles.places["day"] = day.place
@@ -193,6 +194,7 @@ def _find_count(table: Table, profiles: Sequence[Profile], roles: Roles) -> None
         roles.counts = [best(counts, "the number of cars", "--count-column", _ADD_THEM).place]
         return
     explained = {"id", "train", "measure", "week", "month", "year", "date", "day", *TIME_WORDS}
+    suspects = []
     for profile in small:
         whole = bool((profile.numbers % 1 == 0).all()) and profile.numbers.min() >= 0 and profile.numbers.max() > 1
         other = profile.words & explained or profile.words == {"car", "number"}
@@ -201,12 +203,18 @@ def _find_count(table: Table, profiles: Sequence[Profile], roles: Roles) -> None
             continue
         if profile.numbers.size > 20 and np.unique(profile.numbers).size == profile.numbers.size:
             continue  # a serial number
-        flag = f'--count-column "{profile.name}"' if profile.words else f"--count-column {profile.place + 1}"
-        cure = f"pass {flag} if so, and --count-column none if each row is one car."
-        if "cars" in profile.words or not table.named:
-            raise InputError(f'"{profile.name}" may be the number of cars in each row: {cure}{_ADD_THEM}')
-        message = f'Each row is taken as one car, but "{profile.name}" may be a number of cars: {cure}'
-        roles.notices.append(Notice("count_column", message))
+        suspects.append(profile)
+    if not suspects:
+        return
+    first = next((profile for profile in suspects if "cars" in profile.words), suspects[0])
+    flag = f'--count-column "{first.name}"' if first.words else f"--count-column {first.place + 1}"
+    more = [f'"{profile.name}"' for profile in suspects if profile is not first]
+    cure = f"pass {flag} if so, and --count-column none if each row is one car."
+    cure += f" So may {', '.join(more[:5])}{' and others' * (len(more) > 5)}.{_ADD_THEM}" if more else ""
+    if "cars" in first.words or not table.named:
+        raise InputError(f'"{first.name}" may be the number of cars in each row: {cure}')
+    message = f'Each row is taken as one car, but "{first.name}" may be a number of cars: {cure}'
+    roles.notices.append(Notice("count_column", message))
 
 
 def _are_car_numbers(profile: Profile) -> bool:

@@ -14,9 +14,9 @@ from models.yard.clock import DAY, HOUR, MINUTE
 
 _TIME = r"(\d\d?)(?:[:.h_]?([0-5]\d)(?::[0-5]\d)?)?"
 _LABEL = re.compile(rf"(\D*){_TIME} ?([ap]m)?(?:(\D+){_TIME} ?([ap]m)?)?(\D*)")
-_CLOCK_SIGN = re.compile(r"\d:\d\d|\d ?[ap]m|noon|midnight")
+_CLOCK_SIGN = re.compile(r"\d:\d\d|\d ?[ap]m?\b|noon|midnight")
 _FEWEST = 3
-_FEWEST_BARE = 13  # fewer plain numbers may be months or tracks
+_FEWEST_BARE = 13  # fewer plain numbers, counted from 0 or 1, may be months or tracks
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,8 @@ def _hours(header: Sequence[str]) -> Crosstab | None:
     times, meant = list(starts.values()), meanings(words)
     clocks = all(_CLOCK_SIGN.search(plain_halves(header[place])) for place in starts)
     said = clocks or bool(meant & {"hours", "ending"})
-    enough = _FEWEST if clocks else 4 if is_span else 6 if said else 24 if "unknown" in meant else _FEWEST_BARE
+    bare = 24 if "unknown" in meant else _FEWEST_BARE if min(times) <= HOUR else 8
+    enough = _FEWEST if clocks else 4 if is_span else 6 if said else bare
     latest = 2 * DAY if said else DAY
     if len(set(times)) < max(len(times), enough) or max(times) > latest or meant & {"id", "train", "day", "week"}:
         return None
@@ -98,7 +99,7 @@ def _label(text: str) -> tuple[int, str, bool] | None:
         return round(number * DAY / MINUTE) * MINUTE, "", False
     if text.startswith(("1899-", "1900-")) and isnan(day) and clock >= 0:
         return round(clock), "", False
-    plain = plain_halves(text).replace("noon", "12pm").replace("midnight", "12am")
+    plain = re.sub(r"(?<=\d[ap])\b", "m", plain_halves(text)).replace("noon", "12pm").replace("midnight", "12am")
     if not (match := _LABEL.fullmatch(plain)):
         return None
     before, hour, minute, half, joint, last_hour, _, last_half, after = match.groups()
@@ -106,8 +107,6 @@ def _label(text: str) -> tuple[int, str, bool] | None:
     if half or last_half:
         crosses = not half and hours % 12 > int(last_hour) % 12  # 11-12 PM starts in the morning
         hours = hours % 12 + 12 * (((half or last_half) == "pm") != crosses)
-    return (
-        hours * HOUR + int(minute or 0) * MINUTE,
-        (before + re.sub("^(st|nd|rd|th)|s$", "", after)).strip(),
-        bool(joint),
-    )
+    words = (before + re.sub("^(st|nd|rd|th)|s$", "", after)).strip()
+    minutes = 0 if joint and minute == "01" else int(minute or 0)  # 06:01-07:00
+    return hours * HOUR + minutes * MINUTE, words, bool(joint)

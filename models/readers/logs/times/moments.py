@@ -98,6 +98,9 @@ def read_moments(columns: Mapping[str, Column], totals: Bools, options: LogOptio
 
 def _settle_ends(moments: Moments, time: Column) -> None:
     if step := ending_interval(time.name, moments.second):
+        if moments.day is not None:  # a day's last interval may end at 00:00, under that same day's date
+            last = (moments.second[1:] == 0) & (moments.second[:-1] == DAY - step) & (np.diff(moments.day) == 0)
+            moments.second[1:][last] = DAY
         moments.second -= step
         moments.words.append(f"each the end of {step // MINUTE} minutes and counted from their start")
         if "ending" not in meanings(time.name):
