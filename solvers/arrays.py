@@ -58,7 +58,7 @@ def survival(laws: Floats) -> Floats:
     return tails
 
 
-def trim(laws: Floats, *, dust: bool = False) -> Floats:
+def trim(laws: Floats, *, dust: bool = False, share: float = NEGLIGIBLE) -> Floats:
     """Drop the trailing columns that hold a negligible share of every law.
 
     With `dust`, entries no larger than an FFT's rounding count as 0: over many laws they would add up.
@@ -67,7 +67,7 @@ def trim(laws: Floats, *, dust: bool = False) -> Floats:
     if dust:
         heaviest = heaviest * (heaviest > _DUST)
     for tail in (heaviest[:0:-1][:4096], heaviest[:0:-1]):  # a long law seldom has more than a little to spare
-        if (spare := int(np.argmax(np.append(np.cumsum(tail) > NEGLIGIBLE, True)))) < 4096:
+        if (spare := int(np.argmax(np.append(np.cumsum(tail) > share, True)))) < 4096:
             break
     return laws[..., : heaviest.size - spare]
 

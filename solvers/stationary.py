@@ -14,6 +14,8 @@ from solvers.arrays import Floats, convolve, expect, fft_size, resize, trim
 _LARGEST_FFT = 1 << 23
 _SETTLED = 1e-12  # in total variation, from one step to the next
 _ACCEPTED = 1e-9
+LOST_TAIL = 3e-15
+"""About the probability that is missing from the far end of a whole law."""
 _SMALL_MATRIX = 60_000  # entries; up to here a product with it beats four FFTs
 
 
@@ -57,7 +59,7 @@ class StationaryStep:
 
     def __init__(self, law: Floats, lowest: int) -> None:
         rise, self._fall = _ladders(law.tobytes(), lowest)
-        self._rise, self.head = rise[: trim(rise / rise.sum() * 100).size], -lowest
+        self._rise, self.head = rise[: trim(rise / rise.sum(), share=LOST_TAIL / 3).size], -lowest
         self._mass, self._moment = float(self._rise.sum()), float(self._rise @ np.arange(self._rise.size))
         self._matrix = lru_cache(maxsize=4)(lambda width: self._correction(np.eye(width)))
         self.rounding = 1e-15 * (law.size + self._moment / self._mass) * (1 + self._moment / self._mass)
@@ -76,7 +78,7 @@ class StationaryStep:
         """The better laws, tail and all."""
         added = convolve(self._sources(after - resize(heads, after.shape[1])), self._rise)
         laws = added + resize(heads, added.shape[1])
-        return trim(laws / laws.sum(axis=1, keepdims=True), dust=True)
+        return trim(laws / laws.sum(axis=1, keepdims=True), dust=True, share=LOST_TAIL / 3)
 
     def _sources(self, change: Floats) -> Floats:
         return _cyclic(change, self._fall, change.shape[1], backwards=True)

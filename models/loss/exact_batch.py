@@ -16,7 +16,7 @@ from models.yard.problem import Problem
 from models.yard.timetable import Timetable
 from solvers.arrays import Floats, Ints, Spectra, resize
 from solvers.budget import Budget
-from solvers.stationary import StationaryStep
+from solvers.stationary import LOST_TAIL, StationaryStep
 
 _LANE_ENTRIES = 1 << 14  # the rows in hand then stay in the processor's cache
 _GROWTH = 1.15
@@ -122,6 +122,7 @@ class ExactBatch:
                     beyond = self._run(
                         self._step.whole(settled.heads, settled.after), intervals, which[rows], ends[rows]
                     )[2]
+                    errors[rows] += LOST_TAIL * intervals.size
             else:
                 opening = np.full(count, float(self._opening_stock))
                 stock = np.tile(np.arange(self._opening_stock + 1) == self._opening_stock, (count, 1)).astype(float)

@@ -130,17 +130,17 @@ def test_a_spent_time_limit_still_gives_a_plan_that_fits(run):
     assert oracle.fits(YARD, oracle.departures_of(document))
 
 
-@pytest.mark.parametrize("moment", ["bounding", "pricing the resources"])
-def test_ctrl_c_gives_the_best_plan_so_far_with_a_valid_bound(moment):
-    reports = []
+@pytest.mark.parametrize(("weight", "moment"), [(1, "bound "), (0.9, "bounding"), (0.9, "pricing the resources")])
+def test_ctrl_c_gives_the_best_plan_so_far_with_a_valid_bound(weight, moment):
+    reports, yard = [], {**YARD, "weights": {"accumulation": weight}}  # under 1, the loss is not convex
 
     def interrupt_once(text):
         reports.append(moment in text)
         if reports[-1] and sum(reports) == 1:
             signal.raise_signal(signal.SIGINT)
 
-    solution = solve_yard(YARD, progress=interrupt_once)
+    solution = solve_yard(yard, progress=interrupt_once)
     assert (solution.interrupted, solution.status) == (True, "interrupted")
-    assert solution.bound <= solve_yard(YARD, methods=["exact"]).loss <= solution.loss
+    assert solution.bound <= solve_yard(yard, methods=["exact"]).loss <= solution.loss
     assert oracle.fits(YARD, oracle.departures_of(solution.to_dict()))
     assert "mean" in solution.omitted

@@ -1,9 +1,12 @@
 """Made-up yards for the tests: the two-peak day, and seeded random ones small enough to enumerate."""
 
+from itertools import combinations, product
+
 import numpy as np
 
 from models.readers.yard_file import load_yard
 from models.yard.problem import resolve
+from models.yard.timetable import Timetable
 
 RATES = [4, 3, 2, 2, 6, 14, 30, 38, 32, 20, 14, 12, 12, 14, 18, 26, 36, 40, 30, 18, 12, 8, 5, 4]
 TWO_PEAKS = {"capacity": 50, "arrivals": {"rates": RATES}, "origin": "00:00", "costs": {"empty_slot": 5}}
@@ -55,6 +58,25 @@ def random_yard(seed, loads=(0.3, 0.7, 0.9, 1.0, 1.6), most_trains=4, grids=(90,
     if random.random() < 0.25:
         yard["fixed"] = [clock(7)]
     return yard
+
+
+def convex_yard(seed, measure, horizon, has_limits=False):
+    """With its weights on waiting in the order that makes this measure convex."""
+    yard = random_yard(seed, loads=(0.3, 0.6, 0.85), most_trains=3, grids=(120, 170))
+    low, high = sorted(yard["weights"][key] for key in ("left_behind", "accumulation"))
+    ordered = (low, high) if measure == "left_behind" else (high, low)
+    yard["weights"] |= dict(zip(("left_behind", "accumulation"), ordered, strict=True))
+    yard |= {"waiting": measure, "horizon": horizon} | ({"trains": "auto"} if "days" in horizon else {})
+    return yard if has_limits else yard | {"min_headway_minutes": 0, "closed": [], "fixed": []}
+
+
+def every_plan(problem, timetables):
+    """Of a cycle, with opening stocks of up to four trainloads."""
+    runs = list(product(range(problem.days), range(problem.trains)))[:-1]
+    for cancelled in combinations(runs, problem.cancellations):
+        if len({day for day, _ in cancelled}) == len(cancelled):
+            for times, stock in product(timetables, range(4 * problem.capacity + 1)):
+                yield Timetable(times, cancelled, stock)
 
 
 def random_dispatch(seed, rule, lead=0):

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from models import InfeasibleError, evaluate_yard, solve_yard
+from models.planning.whole_yard import fine_grid, joint
 from models.planning.whole_yard.columns import coordination, pricing_problem
 from tests.oracles import whole_yard as oracle
 
@@ -87,6 +88,8 @@ def test_the_bound_holds_when_there_is_no_room_to_list(seed, horizon, monkeypatc
     monkeypatch.setattr(pricing_problem, "_FEW_TRAINS", 1)
     monkeypatch.setattr(coordination, "_SHORTLISTS", (6,))
     yard = oracle.random_yard(seed, horizon)
+    for own in yard["destinations"]:
+        own["weights"] = {"accumulation": 0.9}  # not convex, so it goes by columns
     least, solution = oracle.least_loss(yard), solve_yard(yard, methods=["exact"])
     assert solution.bound <= least * (1 + 1e-9) <= solution.loss * (1 + 2e-9)
     assert solution.status == "feasible" or solution.loss == pytest.approx(least, rel=1e-6)
@@ -104,6 +107,20 @@ def test_a_fine_grid_is_proven_after_a_coarse_start(horizon):
     assert solution.status == "optimal"
     assert solution.loss == pytest.approx(oracle.least_loss(yard), rel=1e-7)
     assert solution.sharing_cost > 0.1
+
+
+@pytest.mark.parametrize("horizon", ["steady", "day"])
+def test_the_bound_from_a_coarse_grids_prices_is_valid_and_near(horizon, monkeypatch):
+    yard = rivals(horizon, grid_minutes=20, waiting="quadratic")
+    proven = solve_yard(yard, methods=["exact"])
+    monkeypatch.setattr(fine_grid, "_COARSE_STEP", 3600)
+    monkeypatch.setattr(joint, "_FINE_MINUTES", 60)
+    monkeypatch.setattr(joint, "_MOST_CELLS", 0)
+    priced = solve_yard(yard, methods=["exact"])
+    assert (proven.status, priced.status) == ("optimal", "feasible")
+    assert proven.loss - 0.25 * proven.sharing_cost < priced.bound <= proven.loss <= priced.loss * (1 + 1e-9)
+    assert priced.loss < 1.01 * proven.loss
+    assert_is_allowed(yard, priced)
 
 
 def test_one_destination_with_a_locomotive_pool():

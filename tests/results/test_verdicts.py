@@ -10,6 +10,7 @@ from models.planning.search import heuristic
 from models.planning.whole_yard.columns.incumbent import Incumbent
 from models.results.solution import judge
 from solvers.budget import Budget
+from solvers.convex.closure import Cuts
 from solvers.refutation import InvalidBoundWarning
 from tests.oracles.small_yards import FEES, TWO_PEAKS
 
@@ -62,4 +63,10 @@ def test_the_user_hears_of_a_proof_that_the_evaluator_refutes(monkeypatch):
 def test_the_user_hears_of_a_whole_yards_bound(monkeypatch):
     monkeypatch.setattr(Incumbent, "raise_bound", lambda self, _: setattr(self, "bound", 1e6))
     own = {"capacity": 50, "arrivals": {"rates": [5]}, "costs": {"empty_slot": 5}}
-    assert_refuted({"grid_minutes": 120, "destinations": [{"name": name, **own} for name in "AB"]})
+    assert_refuted({"horizon": "day", "grid_minutes": 120, "destinations": [{"name": name, **own} for name in "AB"]})
+
+
+def test_the_user_hears_of_a_cut_that_is_too_high(monkeypatch):
+    append = Cuts.append
+    monkeypatch.setattr(Cuts, "append", lambda self, cut: append(self, replace(cut, constant=cut.constant + 1e4)))
+    assert_refuted({**YARD, "horizon": "steady"})

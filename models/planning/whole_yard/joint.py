@@ -19,6 +19,7 @@ from solvers.budget import GRACE_SECONDS, Budget
 from solvers.convex.cutting_planes import NoSolution
 
 _FINE_MINUTES, _MOST_CELLS = 5, 3_000  # on a finer grid with more cells, the joint model is too slow
+_NEAR_ENOUGH = 0.01  # the gap within which a plan alone says what sharing costs
 _JOINT_SHARE = 0.88  # the rest is for each destination alone
 
 
@@ -61,4 +62,5 @@ def _plan_alone(lines: Sequence[Line], together: Found, budget: Budget) -> list[
         share = budget.share(min(2 * sizes[number] / waiting, 0.7) if waiting > sizes[number] else 1, line.name)
         with naming(line.name), suppress(NoSolution):
             found[number] = minimise(Formulation([line]), share, [[together.timetables[number]]])
-    return [found[number] for number in sizes] if len(found) == len(lines) else []
+    is_near = all((own.bound or 0) >= own.objective * (1 - _NEAR_ENOUGH) - 1e-6 for own in found.values())
+    return [found[number] for number in sizes] if is_near and len(found) == len(lines) else []
