@@ -72,6 +72,14 @@ RAS = two_peaks(
     trains=5,
     min_headway_minutes=10,
 )
+STEADY = {**TWO_PEAKS, "horizon": "steady"}
+POOL = {
+    "grid_minutes": 10,
+    "destinations": [{"name": "Harbour", **TWO_PEAKS}],
+    "shared": [{"name": "locomotives", "count": 3, "minutes": 420}],
+}
+NEARLY_FULL = two_peaks(horizon="steady", trains=9, arrivals={**two_peaks(445.5 / 400)["arrivals"], "dispersion": 15})
+TEN_DAYS = two_peaks(0.45, horizon={"days": 10}, grid_minutes=30)
 # The walk of docs/from-plan-to-changes.md.
 PLAN = (
     *("data/plan-inbound.csv", "data/plan-outbound.csv", "--delays", "data/plan-delays.csv"),
@@ -102,6 +110,14 @@ SPEED = [
     Job("Myopic dispatch, 9 trains", {**TWO_PEAKS, "trains": 9, "dispatch": MYOPIC}, 10, EXACT),
     Job("20 trains, 1-minute grid", two_peaks(2.2, trains=20, grid_minutes=1), 25, EXACT, 2000),
     Job("48 trains at 88% load", two_peaks(48 * 50 * 0.88 / 400, trains=48), 10, EXACT, gap=0.005),
+    Job("Steady state, 10-minute grid", {**STEADY, "grid_minutes": 10}, 2.5, EXACT, 1000),
+    Job("Steady state, with 3 locomotives", POOL, 3, EXACT, 1000),
+    Job("Steady state", STEADY, 6, EXACT, 1000),
+    Job("`quadratic`, 10-minute grid", {**TWO_PEAKS, "waiting": "quadratic", "grid_minutes": 10}, 4, EXACT, 1000),
+    Job("Steady state, 99% load, dispersion 15", NEARLY_FULL, 30, EXACT, 1000),
+    Job("8 destinations, 1-minute grid", example("whole-yard", grid_minutes=1), 60, EXACT, 1000, gap=0.005),
+    Job("Cycle, 10 days of 4 trains, 30-minute grid", TEN_DAYS, 60, EXACT, 1000, gap=0.01),
+    Job("Cycle, 50 days of 9 trains", two_peaks(1.07, horizon={"days": 50}), 60, EXACT, 1000, gap=0.1),
     Job("A week, 30-minute grid", week(grid_minutes=30, trains={"mon-fri": 9, "sat": 6, "sun": 3}), 10, EXACT, 1000),
     Job("A week of 9 trains a day, 15-minute grid", week(grid_minutes=15, trains=9), 60, EXACT, 1000, gap=0.001),
     Job("54 trains divided among a week's days", week(grid_minutes=30, trains_per_week=54), 60, EXACT, 1000),
@@ -114,18 +130,10 @@ EXAMPLES = [
     Job("`data/yard.json`", example("yard"), 3, megabytes=500),
     Job("`data/paper.json`", example("paper"), 3),
     *(Job(f"`data/{name}.json`", example(name), 15, gap=0.05) for name in ("dispatch", "cycle", "steady")),
+    Job("`data/whole-yard.json`", example("whole-yard"), 15),
     Job("`data/week.json`", example("week"), 15),
     Job("`data/late.json`", example("late"), 15),
     Job("Dispatch, `optimal`", example("dispatch", dispatch=OPTIMAL), 15, gap=0.05),
     Job("Dispatch, 30-minute lead", example("dispatch", dispatch={**MYOPIC, "lead_minutes": 30}), 15, gap=0.05),
     Job("Dispatch, steady state", example("dispatch", horizon="steady"), 15, gap=0.05),
-    Job("Two peaks, `quadratic`", two_peaks(waiting="quadratic"), 15, gap=0.05),
-    Job(
-        "Steady, 99% load, dispersion 15",
-        two_peaks(horizon="steady", trains=9, arrivals={**two_peaks(445.5 / 400)["arrivals"], "dispersion": 15}),
-        15,
-        gap=0.05,
-    ),
-    Job("Cycle, 10 days of 4 trains", two_peaks(0.45, horizon={"days": 10}), 15, gap=0.05),
-    Job("Cycle, 50 days of 9 trains", two_peaks(1.07, horizon={"days": 50}), 15, gap=0.05),
 ]

@@ -17,7 +17,7 @@ BatchLoss = Callable[[Floats, float], tuple[Floats, Floats]]
 
 
 def is_convex(problem: Problem) -> bool:
-    """docs/method.md proves these, and has counterexamples to the rest."""
+    """docs/method.md has the proof."""
     weights = problem.yard.weights
     if problem.yard.waiting == "left_behind":
         return not problem.yard.dispatch and weights.accumulation >= weights.left_behind
