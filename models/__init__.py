@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from models.results.solution import Result as Result
     from models.results.solution import Solution as Solution
     from models.results.solution import Status as Status
-    from models.results.whole_yard import WholeYardSolution as WholeYardSolution
+    from models.results.whole_yard.solution import WholeYardSolution as WholeYardSolution
     from models.yard.errors import DaiyaError as DaiyaError
     from models.yard.errors import InfeasibleError as InfeasibleError
     from models.yard.errors import InputError as InputError
@@ -40,7 +40,7 @@ _HOMES = {
     "models.api.fit": ("fit_yard",),
     "models.planning.open_models.base": ("TimetableModel",),
     "models.results.solution": ("Result", "Solution", "Status"),
-    "models.results.whole_yard": ("WholeYardSolution",),
+    "models.results.whole_yard.solution": ("WholeYardSolution",),
     "models.api.simulate": ("simulate_yard",),
     "models.api.sweep": ("sweep_yard",),
     "models.yard.errors": ("DaiyaError", "InfeasibleError", "InputError"),

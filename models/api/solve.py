@@ -17,7 +17,7 @@ from solvers.budget import Budget
 if TYPE_CHECKING:
     from models.planning.open_models.base import TimetableModel
     from models.readers.logs import LogPaths
-    from models.results.whole_yard import WholeYardSolution
+    from models.results.whole_yard.solution import WholeYardSolution
 
 
 def solve_yard(

@@ -9,7 +9,7 @@ import numpy as np
 from models.yard.clock import DAY, format_clock
 from models.yard.days import parse_days
 from models.yard.errors import InputError, Notice
-from models.yard.log import ArrivalLog
+from models.yard.traffic.log import ArrivalLog
 from solvers.arrays import Bools, Ints
 
 _CHANCE = 1e-3  # a silence less likely than this is a hole in the record

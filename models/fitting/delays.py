@@ -3,7 +3,7 @@
 import numpy as np
 
 from models.yard.clock import MINUTE
-from models.yard.log import ArrivalLog
+from models.yard.traffic.log import ArrivalLog
 from solvers.arrays import Ints, run_starts
 
 MOST_DELAYS = 20

@@ -11,8 +11,8 @@ from models.fitting.weekdays import alike_weekdays, profiles
 from models.yard.clock import MINUTE
 from models.yard.days import WEEKDAYS, DayGroup
 from models.yard.errors import Notice
-from models.yard.log import ArrivalLog
 from models.yard.spec import MAX_DISPERSION
+from models.yard.traffic.log import ArrivalLog
 from solvers.arrays import Ints
 
 _FEW_DAYS = 7

@@ -13,14 +13,14 @@ from models.fitting.inbound.search import rounding_of
 from models.fitting.levels import Pattern, basis_of, find_drift
 from models.fitting.rates import choose_spans, span_means
 from models.fitting.weekdays import Groups, LoggedDays
-from models.yard.arrivals import Arrivals
 from models.yard.automatic import trains_for_risk
 from models.yard.clock import DAY, HOUR, MINUTE, format_clock
-from models.yard.counts import least_variance
 from models.yard.days import EVERY_DAY, format_days, on_day, parse_days
 from models.yard.errors import InputError
-from models.yard.log import ArrivalLog, distinct
 from models.yard.spec import MAX_CARS_PER_DAY, MAX_DISPERSION, ArrivalsSection, Yard
+from models.yard.traffic.arrivals import Arrivals
+from models.yard.traffic.counts import least_variance
+from models.yard.traffic.log import ArrivalLog, distinct
 from solvers.arrays import Floats, Ints
 
 _SLOT = 15 * MINUTE

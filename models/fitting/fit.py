@@ -16,10 +16,10 @@ from models.fitting.weekdays import LoggedDays
 from models.yard.clock import DAY
 from models.yard.days import WEEKDAYS, DayGroup
 from models.yard.errors import InputError, Notice
-from models.yard.log import ArrivalLog
 from models.yard.parsing import parse_yard
 from models.yard.problem import resolve
 from models.yard.spec import WholeYard, Yard
+from models.yard.traffic.log import ArrivalLog
 from solvers.arrays import Ints
 
 if TYPE_CHECKING:

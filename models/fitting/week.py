@@ -13,8 +13,8 @@ from models.fitting.weekdays import SLOT, Groups, LoggedDays, alike_weekdays, di
 from models.yard.clock import DAY
 from models.yard.days import WEEKDAYS, DayGroup, common_groups, parse_days
 from models.yard.errors import InputError, Notice
-from models.yard.log import ArrivalLog
 from models.yard.spec import Yard
+from models.yard.traffic.log import ArrivalLog
 from solvers.arrays import Ints
 
 _ENOUGH_WEEKS = 3

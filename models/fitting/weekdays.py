@@ -8,7 +8,7 @@ import numpy as np
 
 from models.fitting.cross_validation import FLOOR, FOLDS, log_likelihood, simplest_confirmed
 from models.yard.clock import DAY, HOUR
-from models.yard.log import ArrivalLog
+from models.yard.traffic.log import ArrivalLog
 from solvers.arrays import Bools, Floats, Ints
 
 Groups = tuple[tuple[int, ...], ...]

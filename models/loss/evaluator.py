@@ -63,7 +63,7 @@ class Evaluation:
 def evaluate(problem: Problem, timetable: Timetable) -> Evaluation:
     """The expected loss of a timetable, eq. (5), with no cap on the carry-over."""
     if not problem.arrivals.is_independent:
-        from models.loss.paths.evaluation import evaluate_on_paths  # which builds on this
+        from models.loss.sample_paths.evaluation import evaluate_on_paths  # which builds on this
 
         return evaluate_on_paths(problem, timetable)
     runs = problem.horizon.runs(timetable)

@@ -5,7 +5,7 @@ from math import inf
 
 from models.loss.approximations import CLAIMS, why_undefined
 from models.loss.evaluator import evaluate
-from models.loss.paths.search import search_losses
+from models.loss.sample_paths.search import search_losses
 from models.loss.steady import OverloadError
 from models.yard.errors import InputError
 from models.yard.problem import Problem

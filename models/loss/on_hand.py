@@ -8,8 +8,8 @@ import numpy as np
 
 from models.loss.carry_over import mean_of, walk
 from models.loss.evaluator import Evaluation
-from models.loss.paths.evaluation import PathEvaluation
-from models.loss.paths.laws import on_hand_on_paths
+from models.loss.sample_paths.evaluation import PathEvaluation
+from models.loss.sample_paths.laws import on_hand_on_paths
 from models.yard.clock import DAY, MINUTE
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable

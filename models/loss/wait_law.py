@@ -13,8 +13,8 @@ import numpy as np
 
 from models.loss.carry_over import OnHand, excess_table, mean_of, take, walk
 from models.loss.evaluator import Evaluation
-from models.loss.paths.evaluation import PathEvaluation
-from models.loss.paths.laws import waits_on_paths
+from models.loss.sample_paths.evaluation import PathEvaluation
+from models.loss.sample_paths.laws import waits_on_paths
 from models.yard.clock import HOUR, MINUTE
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable

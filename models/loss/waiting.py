@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from models.loss.carry_over import excess_table, mean_of
-from models.yard.arrivals import Arrivals
 from models.yard.clock import HOUR
 from models.yard.horizon import Runs
 from models.yard.problem import Problem
+from models.yard.traffic.arrivals import Arrivals
 from solvers.arrays import Floats, convolve, trim
 
 Measure = Callable[[int, Floats], tuple[float, ...]]

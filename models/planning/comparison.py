@@ -8,22 +8,22 @@ from math import inf
 
 from models.loss.approximations import CLAIMS, why_undefined
 from models.loss.objectives import objective
-from models.loss.paths.drawing import forget_samples
+from models.loss.sample_paths.drawing import forget_samples
 from models.loss.size import require_manageable, seconds_per_evaluation
 from models.planning import rules_of_thumb
 from models.planning.changes.frontier import Frontier
-from models.planning.daily import as_daily, why_no_daily
 from models.planning.route import checked_grid, optimise
 from models.planning.search.closing_train import pinned_closing_train
 from models.planning.train_count import Choice, cheapest_count
+from models.planning.week.daily import as_daily, why_no_daily
 from models.results import advice
 from models.results.description import describe, with_regrets, with_savings
 from models.results.solution import METHODS, CountCost, Plan, Result, Solution, Status, Step, warning_of_invalid_bounds
 from models.yard.clock import MINUTE, to_seconds
 from models.yard.errors import DaiyaError, InputError, Notice
-from models.yard.leeway import Leeway
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
+from models.yard.today.leeway import Leeway
 from models.yard.week import open_groups
 from solvers.budget import Budget
 
@@ -118,7 +118,7 @@ def _with_frontier(problem: Problem, exact: Plan, budget: Budget) -> tuple[Plan,
 def _best_counts(problem: Problem, budget: Budget) -> Choice:
     if not problem.horizon.has_weekdays:
         return cheapest_count(problem, budget)
-    from models.planning.week_counts import choose_counts  # it needs Pyomo
+    from models.planning.week.train_counts import choose_counts  # it needs Pyomo
 
     return choose_counts(problem, budget)
 

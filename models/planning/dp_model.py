@@ -9,10 +9,10 @@ from models.loss import waiting
 from models.loss.approximations import expected_excess, normal_laws, normal_range
 from models.loss.rules import myopic_trains
 from models.planning.bounds import linear
-from models.yard.arrivals import Arrivals
 from models.yard.clock import DAY, HOUR
 from models.yard.grid import Grid
 from models.yard.problem import Problem
+from models.yard.traffic.arrivals import Arrivals
 from solvers.arrays import Floats, Ints, Spectra
 from solvers.dp.point_state import PointChain
 from solvers.dp.queue_state import QueueChain

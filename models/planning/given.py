@@ -7,10 +7,10 @@ from models.loss.size import require_manageable
 from models.planning.comparison import with_advice
 from models.results.description import describe
 from models.results.solution import Plan, Solution, Status
-from models.yard.current import planned_trains
 from models.yard.errors import InputError
 from models.yard.horizon import Horizon
 from models.yard.problem import Problem
+from models.yard.today.current import planned_trains
 
 
 def evaluate_problem(problem: Problem) -> Solution:

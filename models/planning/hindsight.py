@@ -13,18 +13,18 @@ import numpy as np
 from models.planning.route import checked_grid, optimise
 from models.results.solution import Plan
 from models.simulation.replay import Record
-from models.yard.arrivals import Arrivals
 from models.yard.clock import DAY, HOUR, to_seconds
 from models.yard.days import short_name
 from models.yard.errors import InputError, Notice
 from models.yard.problem import Problem
-from models.yard.recorded import RecordedCars
 from models.yard.spec import ArrivalsSection, WholeYard
 from models.yard.timetable import Timetable
+from models.yard.traffic.arrivals import Arrivals
+from models.yard.traffic.recorded import RecordedCars
 from solvers.budget import Budget
 
 if TYPE_CHECKING:
-    from models.results.whole_yard import WholeYardSolution
+    from models.results.whole_yard.solution import WholeYardSolution
 
 MAX_RECORDED_CARS = 20_000_000
 _BIN = HOUR // 2  # of the mean pattern, which only starts the search and feeds the figures

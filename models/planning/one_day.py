@@ -9,9 +9,9 @@ from models.planning.dp_model import day_chain
 from models.planning.rules_of_thumb import equal_load
 from models.results.solution import Plan
 from models.yard.grid import Grid
-from models.yard.leeway import Leeway
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
+from models.yard.today.leeway import Leeway
 from solvers.arrays import Ints
 from solvers.budget import Budget
 from solvers.dp.allowance import Allowance

@@ -15,9 +15,9 @@ from models.loss.objectives import objective
 from models.loss.size import seconds_per_evaluation
 from models.results.solution import Plan, Status, cut_short
 from models.yard.clock import HOUR, MINUTE
-from models.yard.leeway import Leeway, place_in_day
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
+from models.yard.today.leeway import Leeway, place_in_day
 from solvers.arrays import Floats
 from solvers.budget import Budget
 from solvers.continuous import minimise_spaced

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from math import inf
 
-from models.loss.batches import is_convex
+from models.loss.batch.convexity import is_convex
 from models.loss.steady import require_keeping_up
 from models.planning.dp_model import splits_by_interval
 from models.planning.one_day import prove
@@ -12,9 +12,9 @@ from models.planning.search.heuristic import search_widely
 from models.results.solution import Plan, Status, cut_short
 from models.yard.clock import DAY
 from models.yard.grid import Grid, require_fit
-from models.yard.leeway import Leeway
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
+from models.yard.today.leeway import Leeway
 from solvers.budget import Budget
 from solvers.dp.solver import NoPath
 

@@ -12,13 +12,13 @@ import numpy as np
 from models.loss.evaluator import Evaluation, evaluate
 from models.loss.intervals import around, margin_of_sum
 from models.yard.clock import DAY, MINUTE, format_clock
-from models.yard.current import planned_trains
 from models.yard.days import EVERY_DAY, DayGroup
 from models.yard.errors import DaiyaError
 from models.yard.horizon import Horizon
-from models.yard.leeway import Leeway, Move, place_in_day
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
+from models.yard.today.current import planned_trains
+from models.yard.today.leeway import Leeway, Move, place_in_day
 from solvers.budget import Budget
 
 

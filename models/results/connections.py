@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from models.loss.evaluator import evaluate
-from models.yard.arrivals import Arrivals
 from models.yard.clock import MINUTE, format_moment
 from models.yard.errors import DaiyaError, Notice
-from models.yard.inbound import InboundRun
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
+from models.yard.traffic.arrivals import Arrivals
+from models.yard.traffic.inbound import InboundRun
 from solvers.arrays import Floats
 
 _TIGHT = 5 * MINUTE

@@ -15,9 +15,9 @@ from models.results.listing import listing
 from models.results.sampled import difference_margin, final_verdict
 from models.results.solution import CardLine, Plan, Result, Solution, Train, rejudge, relative_gap
 from models.yard.errors import DaiyaError
-from models.yard.leeway import Leeway
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
+from models.yard.today.leeway import Leeway
 from solvers.arrays import convolve, run_starts
 from solvers.budget import GRACE_SECONDS, Budget
 

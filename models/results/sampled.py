@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from models.loss.intervals import margin, margin_of_sum
-from models.loss.paths.search import search_errors
+from models.loss.sample_paths.search import search_errors
 from models.results.solution import Result, Status, rejudge
 from models.yard.errors import Notice
 from models.yard.problem import Problem

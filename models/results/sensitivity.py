@@ -15,9 +15,9 @@ from models.loss.objectives import objective
 from models.loss.size import seconds_per_evaluation
 from models.yard.clock import MINUTE
 from models.yard.errors import DaiyaError
-from models.yard.leeway import place_in_day
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
+from models.yard.today.leeway import place_in_day
 
 TOLERANCE = 0.01
 STEEPEST = 0.04
@@ -29,7 +29,7 @@ _FEWEST_POINTS, _MOST_POINTS = 4, 24  # on each side of a departure
 
 
 @dataclass(frozen=True)
-class Leeway:
+class Sensitivity:
     """One departure's room to move. Shifts are whole minutes, negative for earlier."""
 
     rises: dict[int, float]
@@ -55,7 +55,7 @@ def runs_by_train(problem: Problem, timetable: Timetable) -> list[list[int]]:
     return list(trains.values())
 
 
-def leeways(problem: Problem, timetable: Timetable, effort: float = EFFORT) -> dict[int, Leeway]:
+def sensitivities(problem: Problem, timetable: Timetable, effort: float = EFFORT) -> dict[int, Sensitivity]:
     """By slot. Where the effort does not stretch to every movable departure, an evenly spread few."""
     slots, loss = movable_slots(problem, timetable), objective(problem, "exact", timetable)
     if not slots or not loss:
@@ -65,10 +65,10 @@ def leeways(problem: Problem, timetable: Timetable, effort: float = EFFORT) -> d
     count = min(each_way // points, len(slots))
     chosen = [slots[(2 * index + 1) * len(slots) // (2 * count)] for index in range(count)]
     trains = {runs[0]: runs for runs in runs_by_train(problem, timetable)}
-    return {slot: _leeway(problem, timetable, loss, trains[slot], points) for slot in chosen}
+    return {slot: _sensitivity(problem, timetable, loss, trains[slot], points) for slot in chosen}
 
 
-def _leeway(problem: Problem, timetable: Timetable, loss: float, slots: list[int], points: int) -> Leeway:
+def _sensitivity(problem: Problem, timetable: Timetable, loss: float, slots: list[int], points: int) -> Sensitivity:
     rises: dict[int, float] = {}
     ends, doubt = [], 0
     for sign in (-1, 1):
@@ -80,7 +80,7 @@ def _leeway(problem: Problem, timetable: Timetable, loss: float, slots: list[int
         rises |= {sign * minutes: value for minutes, value in found.items()}
         ends.append(sign * within)
         doubt = max(doubt, 0 if beyond is None else beyond - within - 1)
-    return Leeway(dict(sorted(rises.items())), ends[0], ends[1], doubt)
+    return Sensitivity(dict(sorted(rises.items())), ends[0], ends[1], doubt)
 
 
 def _rise(problem: Problem, timetable: Timetable, loss: float, slots: list[int], sign: int, minutes: int) -> float:

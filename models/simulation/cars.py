@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from models.yard import counts
-from models.yard.arrivals import Arrivals
 from models.yard.clock import DAY, HOUR
-from models.yard.inbound import InboundRun, spread_out
+from models.yard.traffic import counts
+from models.yard.traffic.arrivals import Arrivals
+from models.yard.traffic.inbound import InboundRun, spread_out
 from solvers.arrays import Floats, Ints
 
 

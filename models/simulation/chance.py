@@ -9,10 +9,10 @@ from models.simulation.batches import Estimate
 from models.simulation.cars import RandomCars
 from models.simulation.dispatcher import Policy
 from models.simulation.replay import Record, replay_record
-from models.yard.arrivals import Arrivals
 from models.yard.clock import DAY
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
+from models.yard.traffic.arrivals import Arrivals
 from solvers.budget import Budget
 
 _FEWEST_RECORDS, _MOST_RECORDS = 39, 199  # the extremes of 39 draws hold the next with a chance of 95%

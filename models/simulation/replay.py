@@ -12,9 +12,9 @@ from models.simulation.schedule import Schedule
 from models.simulation.siding import BLOCK, Entry, Siding
 from models.yard.clock import DAY, to_seconds
 from models.yard.errors import InputError, Notice
-from models.yard.log import ArrivalLog
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
+from models.yard.traffic.log import ArrivalLog
 from solvers.arrays import Floats, Ints
 from solvers.budget import Budget
 

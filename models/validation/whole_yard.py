@@ -13,7 +13,7 @@ import numpy as np
 from models.planning.whole_yard.comparison import solve_whole_yard
 from models.planning.whole_yard.destinations import own_problems
 from models.results.solution import Solution
-from models.results.whole_yard_description import naming, yard_warnings
+from models.results.whole_yard.description import naming, yard_warnings
 from models.simulation.replay import Record
 from models.validation.destination import SOLVING_SHARE, check_on_random_cars, check_on_record, gaps_in_predictions
 from models.validation.evidence import Evidence

@@ -5,9 +5,9 @@ from math import ceil
 
 import numpy as np
 
-from models.yard.arrivals import Arrivals
 from models.yard.clock import DAY, HOUR, MINUTE
 from models.yard.limits import Limits
+from models.yard.traffic.arrivals import Arrivals
 from solvers.arrays import survival
 
 _QUIET_SPELL = 3 * HOUR

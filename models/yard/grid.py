@@ -8,8 +8,8 @@ import numpy as np
 from models.yard.clock import DAY, MINUTE, parse_clock, to_seconds
 from models.yard.errors import InfeasibleError
 from models.yard.horizon import Horizon
-from models.yard.leeway import Leeway, require_leeway
 from models.yard.problem import Problem
+from models.yard.today.leeway import Leeway, require_leeway
 from solvers.arrays import Bools, Floats, Ints
 
 

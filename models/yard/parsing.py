@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from models.yard.blocks import cuts_for, refuse_shared_blocks
 from models.yard.errors import InputError
 from models.yard.spec import (
     ARRIVAL_DEFAULTS,
@@ -17,6 +16,7 @@ from models.yard.spec import (
     week_groups,
 )
 from models.yard.spec.faults import Faults, show, suggest
+from models.yard.traffic.blocks import cuts_for, refuse_shared_blocks
 
 _TOP_ONLY = ("destinations", "shared", "inbound", *ARRIVAL_DEFAULTS)
 _NOT_INHERITED = ("name", "note", "format", *_TOP_ONLY)

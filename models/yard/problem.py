@@ -3,17 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from models.yard import automatic, counts, week
-from models.yard.arrivals import Arrivals
+from models.yard import automatic, week
 from models.yard.clock import DAY, WEEK, parse_clock, to_seconds
-from models.yard.current import PlannedTrain, current_times, planned_trains, read_current
 from models.yard.errors import InputError, Notice
 from models.yard.horizon import ONE_DAY, STEADY, Horizon
-from models.yard.inbound import inbound_runs
 from models.yard.limits import Limits
-from models.yard.sampling import Sampling
 from models.yard.spec import MAX_CARS_PER_DAY, MAX_TRAINS, Cycle, Yard
 from models.yard.timetable import Timetable
+from models.yard.today.current import PlannedTrain, current_times, planned_trains, read_current
+from models.yard.traffic import counts
+from models.yard.traffic.arrivals import Arrivals
+from models.yard.traffic.inbound import inbound_runs
+from models.yard.traffic.sampling import Sampling
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from models.yard import automatic
-from models.yard.arrivals import Arrivals
 from models.yard.days import EVERY_DAY, WEEKDAYS, DayGroup, on_day, parse_days
 from models.yard.errors import InputError
 from models.yard.spec import MAX_TRAINS, Yard
+from models.yard.traffic.arrivals import Arrivals
 
 Counts = tuple[int, ...]
 """The trains on one day of each group."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from models.fitting.delays import delay_list, recorded_delays
 from models.yard.clock import DAY, MINUTE
-from models.yard.log import ArrivalLog
+from models.yard.traffic.log import ArrivalLog
 
 
 def test_a_long_list_keeps_every_chance_of_a_miss_to_a_fortieth():

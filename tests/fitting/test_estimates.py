@@ -9,9 +9,9 @@ import pytest
 from models.fitting.coverage import covered_days
 from models.fitting.fit import FitOptions, fit_log
 from models.fitting.rates import best_partitions
-from models.yard.arrivals import Arrivals
 from models.yard.clock import DAY, HOUR, parse_clock
 from models.yard.errors import InputError
+from models.yard.traffic.arrivals import Arrivals
 from tests.oracles.logs import PEAKS, codes, flow, kept, log_of
 
 OPTIONS = FitOptions(capacity=60, empty_slot=5)

@@ -13,12 +13,12 @@ from models.fitting.fit import FitOptions, fit_log
 from models.fitting.holdout.trial import hold_out
 from models.simulation.cars import RandomCars
 from models.simulation.replay import Record, replay_record
-from models.yard.arrivals import Arrivals
 from models.yard.clock import DAY, HOUR, parse_clock
 from models.yard.errors import InputError
-from models.yard.log import ArrivalLog
 from models.yard.spec import ArrivalsSection
 from models.yard.timetable import Timetable
+from models.yard.traffic.arrivals import Arrivals
+from models.yard.traffic.log import ArrivalLog
 from tests.oracles.logs import flow, log_of, train
 
 OPTIONS = FitOptions(capacity=30, empty_slot=5, keys={"grid_minutes": 60, "trains": 4})

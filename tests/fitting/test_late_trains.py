@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from models.fitting.fit import FitOptions, fit_log
-from models.yard.arrivals import Arrivals
 from models.yard.clock import DAY, HOUR, MINUTE, parse_clock
+from models.yard.traffic.arrivals import Arrivals
 from tests.oracles.logs import PEAKS, codes, flow, kept, log_of, train
 
 OPTIONS = FitOptions(capacity=60, empty_slot=5, delays=True)

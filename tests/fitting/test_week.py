@@ -7,9 +7,9 @@ import pytest
 
 from models.fitting.fit import FitOptions, fit_log
 from models.fitting.weekdays import alike_weekdays
-from models.yard.arrivals import Arrivals
 from models.yard.clock import DAY, HOUR
 from models.yard.errors import InputError
+from models.yard.traffic.arrivals import Arrivals
 from tests.oracles.logs import PEAKS, codes, flow, kept, log_of, train
 
 DAILY = FitOptions(capacity=60, empty_slot=5)

@@ -10,8 +10,8 @@ from models.loss.objectives import objective
 from models.loss.rules import myopic_trains
 from models.loss.wait_law import wait_law
 from models.planning.rules_of_thumb import equal_interval
-from models.yard.counts import inbound_law
 from models.yard.timetable import Timetable
+from models.yard.traffic.counts import inbound_law
 from tests.oracles.one_day import Oracle
 from tests.oracles.small_yards import FEES, GIVEN, RATES, TWO_PEAKS, problem_of, random_dispatch, random_yard
 

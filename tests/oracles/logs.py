@@ -5,7 +5,7 @@ from datetime import date
 import numpy as np
 
 from models.yard.clock import DAY, HOUR, MINUTE, parse_clock
-from models.yard.log import ArrivalLog
+from models.yard.traffic.log import ArrivalLog
 
 FLAT = [10] * 24
 PEAKS = [4] * 6 + [30] * 3 + [10] * 8 + [25] * 4 + [4] * 3

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from models import simulate_yard, solve_yard
-from models.loss.batches import batch_loss
+from models.loss.batch.convexity import batch_loss
 from models.loss.evaluator import evaluate
 from models.planning.hindsight import best_in_hindsight, on_record
 from models.planning.route import checked_grid

@@ -8,16 +8,16 @@ import numpy as np
 import pytest
 
 from models import evaluate_yard, solve_yard
-from models.loss.batches import batch_loss
-from models.loss.paths.search import search_losses
+from models.loss.batch.convexity import batch_loss
+from models.loss.sample_paths.search import search_losses
 from models.planning.route import checked_grid, optimise
 from models.results.sampled import final_verdict
 from models.results.solution import Status
 from models.yard.clock import DAY, HOUR
 from models.yard.parsing import parse_yard
 from models.yard.problem import resolve
-from models.yard.sampling import Sampling
 from models.yard.timetable import Timetable
+from models.yard.traffic.sampling import Sampling
 from solvers.budget import Budget
 from tests.oracles.late_trains import DELAYS, known_loss, late_yard
 

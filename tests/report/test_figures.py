@@ -10,7 +10,7 @@ from models import evaluate_yard, load_yard
 from models.loss.evaluator import evaluate
 from models.loss.on_hand import day_by_day, through_the_day
 from models.results import sensitivity
-from models.results.sensitivity import leeways
+from models.results.sensitivity import sensitivities
 from models.yard.problem import resolve
 from models.yard.timetable import Timetable
 
@@ -102,9 +102,9 @@ def test_a_window_matches_the_closed_form():
     changes = {"capacity": 200, "arrivals": {"rates": [2]}, "timetable": ["12:00", "00:00"]}
     problem, timetable, _ = given(**changes)
     loss = 3 * (400 - 48) + 2 * 12**2
-    (leeway,) = leeways(problem, timetable).values()
-    assert -leeway.earliest == leeway.latest == floor(60 * sqrt(0.01 * loss / 2))
-    assert list(leeway.rises.values()) == pytest.approx([2 * (shift / 60) ** 2 / loss for shift in leeway.rises])
+    (curve,) = sensitivities(problem, timetable).values()
+    assert -curve.earliest == curve.latest == floor(60 * sqrt(0.01 * loss / 2))
+    assert list(curve.rises.values()) == pytest.approx([2 * (shift / 60) ** 2 / loss for shift in curve.rises])
 
 
 @pytest.mark.parametrize(
@@ -125,12 +125,12 @@ def test_windows_match_a_scan_minute_by_minute(changes):
         moved = Timetable(tuple(times), timetable.cancelled, timetable.opening_stock)
         return not problem.limits.breaches(times) and evaluate(problem, moved).loss <= 1.01 * evaluation.loss
 
-    found = leeways(problem, timetable)
+    found = sensitivities(problem, timetable)
     assert len(found) == 4 - (not problem.horizon.repeats) - len(changes.get("fixed", ()))
-    for slot, leeway in found.items():
-        assert all(is_within(slot, shift) for shift in range(leeway.earliest, leeway.latest + 1))
-        assert not is_within(slot, leeway.earliest - 1) and not is_within(slot, leeway.latest + 1)
-        assert leeway.doubt == 0
+    for slot, curve in found.items():
+        assert all(is_within(slot, shift) for shift in range(curve.earliest, curve.latest + 1))
+        assert not is_within(slot, curve.earliest - 1) and not is_within(slot, curve.latest + 1)
+        assert curve.doubt == 0
 
 
 def test_in_a_week_a_train_moves_on_every_day_of_its_group():
@@ -139,7 +139,7 @@ def test_in_a_week_a_train_moves_on_every_day_of_its_group():
         "timetable": {"mon-sat": ["00:00", "08:00", "12:00", "19:00"], "sun": ["10:00", "18:00"]},
     }
     problem, timetable, evaluation = given(**week, capacity=25)
-    found = leeways(problem, timetable, effort=48 * sensitivity.seconds_per_evaluation(problem) + 1e-9)
+    found = sensitivities(problem, timetable, effort=48 * sensitivity.seconds_per_evaluation(problem) + 1e-9)
     assert [problem.clock(timetable.times[slot]) for slot in found][::5] == ["Mon 00:00", "Sun 18:00"]
     shift, rise = max(next(iter(found.values())).rises.items())
     week["timetable"]["mon-sat"][0] = f"{shift // 60}:{shift % 60:02}"
@@ -148,7 +148,7 @@ def test_in_a_week_a_train_moves_on_every_day_of_its_group():
 
 def test_a_rise_is_what_evaluate_reports():
     problem, timetable, evaluation = given(dispatch=RULE)
-    shift, rise = max(leeways(problem, timetable)[0].rises.items())
+    shift, rise = max(sensitivities(problem, timetable)[0].rises.items())
     moved = [f"{8 + shift // 60}:{shift % 60:02}", *YARD["timetable"][1:]]
     loss = evaluate_yard({**YARD, "dispatch": RULE}, moved).results["current"].loss
     assert loss == pytest.approx(evaluation.loss * (1 + rise))
@@ -161,6 +161,6 @@ def test_a_large_job_gets_a_bounded_number_of_evaluations(trains, days, monkeypa
     evaluation, calls = evaluate(problem, timetable), []
     monkeypatch.setattr(sensitivity, "objective", lambda *_: calls.append(1) or evaluation.loss)
     effort = 12 * sensitivity.seconds_per_evaluation(problem)
-    assert len(leeways(problem, timetable, effort)) == 1
+    assert len(sensitivities(problem, timetable, effort)) == 1
     assert len(calls) <= 12 + 1
-    assert leeways(problem, timetable, effort / 2) == {}
+    assert sensitivities(problem, timetable, effort / 2) == {}

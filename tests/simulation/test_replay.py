@@ -13,9 +13,9 @@ from models.simulation.replay import Record, replay_record
 from models.validation.destination import check_on_record
 from models.yard.clock import DAY, HOUR
 from models.yard.errors import InputError
-from models.yard.log import ArrivalLog
 from models.yard.parsing import parse_yard
 from models.yard.problem import resolve
+from models.yard.traffic.log import ArrivalLog
 from solvers.budget import Budget
 
 FEES = {"cancel_cost": 3, "extra_costs": [9, 14]}

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from models.sweeps.combinations import Combinations
-from models.yard.arrivals import Arrivals
 from models.yard.editing.values import parse_vary
 from models.yard.errors import InputError
 from models.yard.parsing import parse_yard
+from models.yard.traffic.arrivals import Arrivals
 
 INBOUND = [{"time": "06:00", "cars": 10, "variance": 40}, {"time": "18:00", "cars": 8}]
 YARD = {

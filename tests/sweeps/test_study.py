@@ -4,9 +4,9 @@ import pandas as pd
 import pytest
 
 from benchmarks.approximation_study import DAYS, TRAINS, made_up_yard, measure, table_lines
-from models.yard.arrivals import Arrivals
 from models.yard.errors import DaiyaError
 from models.yard.parsing import parse_yard
+from models.yard.traffic.arrivals import Arrivals
 
 YARD = {"capacity": 30, "dispersion": 3, "load": 0.8, "day": "flat", "status": "optimal", "unavoidable_loss": 100}
 RUNS = pd.DataFrame(

@@ -8,11 +8,11 @@ import pytest
 from models import simulate_yard
 from models.simulation.cars import RandomCars
 from models.validation.destination import check_on_random_cars
-from models.yard.arrivals import Arrivals
 from models.yard.clock import DAY, HOUR
 from models.yard.parsing import parse_yard
 from models.yard.problem import resolve
-from models.yard.sampling import Sampling
+from models.yard.traffic.arrivals import Arrivals
+from models.yard.traffic.sampling import Sampling
 from solvers.budget import Budget
 from tests.oracles.late_trains import known_loss, late_yard
 

@@ -10,7 +10,7 @@ from models.fitting.fit import Fit, FitOptions, check_options, chosen_days, fit_
 from models.fitting.holdout.result import Holdout, Volume
 from models.fitting.holdout.rivals import OTHER_FITS, Entrant, find_rivals
 from models.loss.evaluator import evaluate
-from models.results.whole_yard_description import yard_warnings
+from models.results.whole_yard.description import yard_warnings
 from models.simulation.chance import ChanceRanges
 from models.simulation.replay import Record, days_in_step
 from models.validation.destination import (
@@ -25,11 +25,11 @@ from models.validation.whole_yard_evidence import WholeYardEvidence
 from models.yard.days import WEEKDAYS
 from models.yard.editing.edits import Edits
 from models.yard.errors import DaiyaError, InputError, Notice
-from models.yard.log import ArrivalLog
 from models.yard.parsing import parse_yard
 from models.yard.problem import resolve
 from models.yard.spec import WholeYard, Yard
 from models.yard.timetable import Timetable
+from models.yard.traffic.log import ArrivalLog
 from solvers.arrays import Ints
 from solvers.budget import Budget
 

@@ -25,7 +25,7 @@ from models.fitting.inbound.recurring import (
 from models.fitting.weekdays import LoggedDays
 from models.yard.clock import DAY, HOUR, MINUTE
 from models.yard.horizon import STEADY
-from models.yard.log import ArrivalLog
+from models.yard.traffic.log import ArrivalLog
 from solvers.arrays import Bools, Ints, run_starts
 
 _JOINED = MINUTE  # rows no further apart are one cut, logged car by car

@@ -11,7 +11,7 @@ from models.fitting.inbound.recurring import RecurringTrain, marked_days, neares
 from models.fitting.weekdays import LoggedDays
 from models.yard.clock import DAY, HOUR, MINUTE
 from models.yard.horizon import STEADY
-from models.yard.log import ArrivalLog, distinct
+from models.yard.traffic.log import ArrivalLog, distinct
 from solvers.arrays import Floats, Ints, run_starts
 
 _FEWEST_RUNS = 3

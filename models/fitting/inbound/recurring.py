@@ -11,7 +11,7 @@ from models.fitting.delays import delay_list, middle_rows
 from models.fitting.levels import find_weekday_pattern
 from models.fitting.weekdays import LoggedDays, alike_weekdays
 from models.yard.clock import DAY, MINUTE
-from models.yard.log import ArrivalLog
+from models.yard.traffic.log import ArrivalLog
 from solvers.arrays import Bools, Floats, Ints
 
 RUNS_ON = 2 / 3

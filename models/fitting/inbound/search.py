@@ -11,8 +11,8 @@ from models.fitting.inbound.recurring import RecurringTrain, rows_left
 from models.fitting.inbound.windows import find_windows
 from models.fitting.weekdays import LoggedDays
 from models.yard.clock import DAY, HOUR, MINUTE
-from models.yard.log import ArrivalLog
 from models.yard.spec import MAX_INBOUND
+from models.yard.traffic.log import ArrivalLog
 from solvers.arrays import Ints
 
 _FEWEST_DAYS = 3

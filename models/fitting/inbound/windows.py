@@ -15,7 +15,7 @@ from models.fitting.inbound.recurring import (
 )
 from models.fitting.weekdays import LoggedDays
 from models.yard.clock import DAY, HOUR, MINUTE
-from models.yard.log import ArrivalLog
+from models.yard.traffic.log import ArrivalLog
 from solvers.arrays import Bools, Floats, Ints
 
 _WIDTHS = (1 * MINUTE, 5 * MINUTE, 15 * MINUTE, 45 * MINUTE)

@@ -12,15 +12,15 @@ from itertools import islice
 
 import numpy as np
 
-from models.loss.batches import is_convex
+from models.loss.batch.convexity import is_convex
 from models.loss.carry_over import excess_table
 from models.planning.bounds.linear import interval_prices
 from models.planning.search.calendars import Ways, best_plan, by_opening_stock, cycle_width, expect_level
-from models.planning.search.moves import Moves
+from models.planning.search.neighbourhood import Neighbourhood
 from models.yard.grid import Grid
-from models.yard.leeway import Leeway
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
+from models.yard.today.leeway import Leeway
 from solvers.arrays import Floats
 from solvers.budget import Budget, OutOfBudget
 
@@ -46,7 +46,7 @@ def cycle_bound(problem: Problem, grid: Grid, cutoff: float, budget: Budget, few
     Where there are `few` daily timetables or fewer, each is then bounded on its own.
     """
     width, bound = cycle_width(problem), 0.0
-    timetables = list(islice(Moves(problem, grid).every_timetable(), few + 1))
+    timetables = list(islice(Neighbourhood(problem, grid).every_timetable(), few + 1))
     if len(timetables) > few and is_convex(problem):  # cuts do far better
         return bound, []
     with suppress(OutOfBudget):

@@ -11,10 +11,10 @@ import numpy as np
 
 from models.loss.approximations import expected_excess
 from models.loss.carry_over import mean_of
-from models.yard import counts
 from models.yard.clock import HOUR
 from models.yard.grid import Grid
 from models.yard.problem import Problem
+from models.yard.traffic import counts
 from solvers.arrays import Floats, convolve, resize
 from solvers.paths.linear_bound import Floor
 from solvers.stationary import NoStationaryLaw, reflected_walk

@@ -15,15 +15,15 @@ from math import inf
 import numpy as np
 
 from models.planning.route import optimise
-from models.results.resources import is_user
 from models.results.solution import PROVEN_GAP, Plan
+from models.results.whole_yard.resources import is_user
 from models.yard.clock import to_seconds
 from models.yard.errors import InfeasibleError
 from models.yard.grid import Grid, require_fit
-from models.yard.leeway import Leeway, allowing
 from models.yard.problem import Problem
 from models.yard.spec import WholeYard
 from models.yard.timetable import Timetable
+from models.yard.today.leeway import Leeway, allowing
 from solvers.arrays import Floats
 from solvers.budget import Budget
 

@@ -22,14 +22,14 @@ from models.planning.convex.proof import Found, Hints
 from models.planning.search.constrained import search_within
 from models.results.solution import PROVEN_GAP
 from models.yard.grid import Grid
-from models.yard.leeway import Leeway
 from models.yard.problem import Problem
 from models.yard.spec import WholeYard
 from models.yard.timetable import Timetable
+from models.yard.today.leeway import Leeway
 from solvers.budget import GRACE_SECONDS, Budget
 from solvers.convex.cutting_planes import NoSolution
 from solvers.milp.highs import run_highs
-from solvers.milp.moves import state_lists
+from solvers.milp.move_limits import state_lists
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from models.planning.convex.formulation import Formulation, Line
 from models.yard.errors import InfeasibleError
 from models.yard.grid import Grid
-from models.yard.leeway import Leeway, allowing
 from models.yard.problem import Problem
 from models.yard.spec import WholeYard
+from models.yard.today.leeway import Leeway, allowing
 from solvers.budget import GRACE_SECONDS, Budget
 from solvers.milp.algebra import quicksum
 from solvers.milp.highs import Answer, run_highs

@@ -7,7 +7,7 @@ from functools import cache, cached_property
 from math import inf
 from typing import TYPE_CHECKING
 
-from models.loss.batches import is_convex
+from models.loss.batch.convexity import is_convex
 from models.loss.evaluator import evaluate
 from models.loss.intervals import around, margin_of_sum
 from models.loss.objectives import objective
@@ -16,10 +16,10 @@ from models.results.changes import changes_between
 from models.results.solution import Status, Step, cut_short, judge
 from models.yard.errors import DaiyaError
 from models.yard.grid import Grid
-from models.yard.leeway import Leeway, allowing
 from models.yard.problem import Problem
 from models.yard.spec import WholeYard
 from models.yard.timetable import Timetable
+from models.yard.today.leeway import Leeway, allowing
 from solvers.arrays import Floats
 from solvers.budget import Budget
 

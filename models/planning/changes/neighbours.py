@@ -9,8 +9,8 @@ import numpy as np
 
 from models.yard.clock import DAY
 from models.yard.grid import Grid
-from models.yard.leeway import Leeway
 from models.yard.timetable import Timetable
+from models.yard.today.leeway import Leeway
 from solvers.arrays import Floats, Ints
 from solvers.local_search import Move
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from models.yard.clock import DAY, format_clock
 from models.yard.grid import Grid
-from models.yard.leeway import Leeway
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
+from models.yard.today.leeway import Leeway
 from solvers.arrays import Bools, Floats, Ints
 
 _EVEN_SHARE = 0.15  # of the first guess, so that a lull is tried too

@@ -8,19 +8,19 @@ from math import ceil, inf
 
 import numpy as np
 
-from models.loss.batches import BatchLoss, batch_loss, is_swept
+from models.loss.batch.convexity import BatchLoss, batch_loss, is_swept
 from models.loss.objectives import objective
 from models.planning.convex.choices import Choices
 from models.planning.convex.formulation import Formulation, Line
 from models.planning.convex.proof import Found, minimise
-from models.planning.search.moves import restocks
+from models.planning.search.neighbourhood import restocks
 from models.results.solution import PROVEN_GAP, Plan
 from models.yard.clock import DAY, HOUR
 from models.yard.grid import Grid
-from models.yard.leeway import without_leeway
 from models.yard.limits import Limits
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
+from models.yard.today.leeway import without_leeway
 from solvers.arrays import Floats, Ints
 from solvers.budget import Budget
 from solvers.convex.closure import Cuts, Multimodular

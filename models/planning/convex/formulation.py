@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from models.loss.batches import BatchLoss, batch_loss
+from models.loss.batch.convexity import BatchLoss, batch_loss
 from models.planning.convex.choices import Choices
-from models.planning.convex.moves import limit_moves
-from models.results.resources import is_user
+from models.planning.convex.move_limits import limit_moves
+from models.results.whole_yard.resources import is_user
 from models.yard.clock import DAY, format_clock, to_seconds
 from models.yard.grid import Grid
 from models.yard.problem import Problem

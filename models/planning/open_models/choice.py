@@ -3,7 +3,7 @@
 from dataclasses import replace
 from math import inf
 
-from models.loss.batches import is_convex
+from models.loss.batch.convexity import is_convex
 from models.planning.open_models.base import TimetableModel
 from models.planning.open_models.cuts import CutModel
 from models.planning.open_models.network import NetworkModel

@@ -14,8 +14,8 @@ from models.planning.search.heuristic import search_widely
 from models.planning.whole_yard.layout import Layout
 from models.results.description import describe
 from models.results.solution import PROVEN_GAP, Plan, Result, Solution, Status, judge
-from models.results.whole_yard import WholeYardSolution
-from models.results.whole_yard_description import yard_plan
+from models.results.whole_yard.description import yard_plan
+from models.results.whole_yard.solution import WholeYardSolution
 from models.yard.errors import InfeasibleError
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable

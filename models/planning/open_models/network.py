@@ -17,9 +17,9 @@ from models.results.description import describe
 from models.results.solution import PROVEN_GAP, Plan, Result
 from models.yard.clock import HOUR
 from models.yard.errors import InfeasibleError, InputError
-from models.yard.leeway import Leeway
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
+from models.yard.today.leeway import Leeway
 from solvers.budget import Budget
 from solvers.dp.network import Network
 from solvers.dp.solver import faithful_network, search

@@ -5,16 +5,16 @@ from contextlib import suppress
 
 import numpy as np
 
-from models.loss.batches import batch_loss
+from models.loss.batch.convexity import batch_loss
 from models.loss.evaluator import evaluate
 from models.loss.size import seconds_per_evaluation
 from models.results.solution import Solution
 from models.results.summary import NOTICEABLE
 from models.yard.errors import DaiyaError, Notice
 from models.yard.grid import Grid
-from models.yard.leeway import Leeway
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
+from models.yard.today.leeway import Leeway
 from solvers.arrays import Floats, Ints
 from solvers.budget import Budget
 

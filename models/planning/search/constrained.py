@@ -11,7 +11,7 @@ from math import inf
 
 import numpy as np
 
-from models.loss.batches import is_convex
+from models.loss.batch.convexity import is_convex
 from models.loss.objectives import objective
 from models.loss.size import seconds_per_evaluation
 from models.loss.steady import keeps_up, require_keeping_up

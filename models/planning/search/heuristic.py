@@ -17,14 +17,14 @@ from models.loss.steady import keeps_up
 from models.planning import rules_of_thumb
 from models.planning.bounds.relaxation import relax
 from models.planning.search.calendars import better_calendar
-from models.planning.search.moves import Moves
+from models.planning.search.neighbourhood import Neighbourhood
 from models.planning.search.tuning import DEFAULT_TUNING, SearchTuning
 from models.results.solution import PROVEN_GAP, Plan
 from models.yard.errors import InputError
 from models.yard.grid import Grid
-from models.yard.leeway import Leeway
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
+from models.yard.today.leeway import Leeway
 from solvers.arrays import Floats
 from solvers.budget import Budget, OutOfBudget
 from solvers.dp.solver import NoPath
@@ -46,7 +46,7 @@ def search_widely(
     `tolls` adds a price for leaving at each of the grid's times, to the objective and to the bound. `effort`
     replaces the tuning's. Where the limits on change leave no timetable, it raises `NoPath`.
     """
-    moves, share = Moves(problem, grid), 1 if method == "exact" else 3
+    moves, share = Neighbourhood(problem, grid), 1 if method == "exact" else 3
     starts = _starts(problem, moves, hints, budget, tuning)
     cost = _Objective(problem, grid, method, tolls, most_refusals=len(starts))
     affordable = (tuning.effort / share if effort is None else effort) / seconds_per_evaluation(problem)
@@ -110,7 +110,7 @@ class _Objective:
 
 
 def _starts(
-    problem: Problem, moves: Moves, hints: Iterable[Timetable], budget: Budget, tuning: SearchTuning
+    problem: Problem, moves: Neighbourhood, hints: Iterable[Timetable], budget: Budget, tuning: SearchTuning
 ) -> list[Timetable]:
     """The hints and the rules of thumb, moved onto the grid."""
     guesses = [*hints, rules_of_thumb.equal_load(problem), rules_of_thumb.equal_interval(problem)]

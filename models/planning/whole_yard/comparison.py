@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from models.loss.approximations import CLAIMS, why_undefined
-from models.loss.batches import is_convex
+from models.loss.batch.convexity import is_convex
 from models.loss.objectives import objective
-from models.loss.paths.drawing import forget_samples
+from models.loss.sample_paths.drawing import forget_samples
 from models.planning.changes.frontier import Frontier
 from models.planning.comparison import NO_LATE_TRAINS, check_methods, status_of_rival, with_advice
 from models.planning.convex.proof import Found
-from models.planning.daily import why_no_daily
 from models.planning.dp_model import splits_by_interval
 from models.planning.route import needs_model
+from models.planning.week.daily import why_no_daily
 from models.planning.whole_yard.column_search import ColumnSearch
 from models.planning.whole_yard.destinations import own_problems
 from models.planning.whole_yard.feasibility import unpinned
@@ -24,14 +24,14 @@ from models.planning.whole_yard.layout import Layout
 from models.planning.whole_yard.weeks import is_divided, plan_daily, plan_divided, with_good_divisions
 from models.results.description import describe, with_regrets, with_savings
 from models.results.solution import PROVEN_GAP, Plan, Result, Solution, Status, Step, judge, warning_of_invalid_bounds
-from models.results.whole_yard import WholeYardSolution
-from models.results.whole_yard_description import conflict_warnings, naming, yard_plan, yard_warnings
-from models.yard.blocks import block_notices
+from models.results.whole_yard.description import conflict_warnings, naming, yard_plan, yard_warnings
+from models.results.whole_yard.solution import WholeYardSolution
 from models.yard.errors import DaiyaError, InputError, Notice
-from models.yard.leeway import Leeway
 from models.yard.problem import Problem
 from models.yard.spec import WholeYard
 from models.yard.timetable import Timetable
+from models.yard.today.leeway import Leeway
+from models.yard.traffic.blocks import block_notices
 from solvers.budget import GRACE_SECONDS, Budget
 
 _METHODS = ("exact", "normal", "mean", "daily", "punctual", "current")

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from models.results.whole_yard_description import naming
+from models.results.whole_yard.description import naming
 from models.yard.clock import DAY, parse_clock, to_seconds
 from models.yard.errors import InputError
-from models.yard.leeway import Leeway
 from models.yard.problem import Problem, resolve
 from models.yard.spec import Cycle, WholeYard
+from models.yard.today.leeway import Leeway
 from solvers.arrays import Ints
 
 

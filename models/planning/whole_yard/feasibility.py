@@ -11,15 +11,15 @@ from models.planning.convex.formulation import Formulation, Line
 from models.planning.convex.proof import refusal
 from models.planning.whole_yard.layout import Destination, Layout
 from models.yard.errors import InfeasibleError
-from models.yard.leeway import Leeway, without_leeway
 from models.yard.spec import WholeYard
 from models.yard.timetable import Timetable
+from models.yard.today.leeway import Leeway, without_leeway
 from solvers.budget import Budget
 from solvers.milp.highs import run_highs
 
 
 @dataclass(frozen=True)
-class Fit:
+class Feasibility:
     timetables: list[Timetable] = field(default_factory=list)
     """Empty where no plan was found."""
     is_impossible: bool = False
@@ -29,20 +29,22 @@ class Fit:
     """No plan adds fewer in all."""
 
 
-def any_plan(yard: WholeYard, places: Sequence[Destination], budget: Budget, growing: Collection[str] = ()) -> Fit:
+def any_plan(
+    yard: WholeYard, places: Sequence[Destination], budget: Budget, growing: Collection[str] = ()
+) -> Feasibility:
     """Only the resources named in `growing` may be given more units."""
     if budget.spent:
-        return Fit()
+        return Feasibility()
     formulation = Formulation([Line.of(own.problem, own.grid, budget) for own in places], yard, growing)
     answer = run_highs(model := formulation.model, budget)
     if not answer.solved:
-        return Fit(is_impossible=answer.infeasible)
+        return Feasibility(is_impossible=answer.infeasible)
     timetables = [
         line.choices.timetable(np.flatnonzero([model.departs[key].value > 0.5 for key in keys]))
         for line, keys in zip(formulation.lines, formulation.keys, strict=True)
     ]
     extra = {name: units for name in growing if (units := round(model.extra[name].value))}
-    return Fit(timetables, False, extra, ceil(max(answer.bound or 0, 0) - 1e-6))
+    return Feasibility(timetables, False, extra, ceil(max(answer.bound or 0, 0) - 1e-6))
 
 
 def unpinned(destination: Destination) -> Destination:
@@ -78,7 +80,7 @@ def no_plan(layout: Layout, is_impossible: bool, budget: Budget) -> BaseExceptio
     return InfeasibleError(f"{grid} Raise {'; or raise '.join(cures)}.{_closing_hint(layout.destinations)}")
 
 
-def _cure(yard: WholeYard, found: Fit) -> str:
+def _cure(yard: WholeYard, found: Feasibility) -> str:
     raised = [(own, found.extra[own.name]) for own in yard.shared if own.name in found.extra]
     counts = " and ".join(f'"{own.name}" from {own.count:,} to {own.count + extra:,}' for own, extra in raised)
     if sum(found.extra.values()) > max(found.least_extra, 1):

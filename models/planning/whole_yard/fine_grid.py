@@ -12,7 +12,7 @@ import numpy as np
 
 from models.planning.convex.formulation import Formulation, Line
 from models.planning.convex.proof import Found, Hints, minimise, placements_of
-from models.results.resources import is_user
+from models.results.whole_yard.resources import is_user
 from models.yard.clock import MINUTE, to_seconds
 from models.yard.spec import WholeYard
 from models.yard.timetable import Timetable

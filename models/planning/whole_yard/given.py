@@ -2,12 +2,12 @@
 
 from models.planning.given import evaluate_problem
 from models.planning.whole_yard.destinations import own_problems
-from models.results.whole_yard import WholeYardSolution
-from models.results.whole_yard_description import conflict_warnings, naming, yard_plan, yard_warnings
-from models.yard.blocks import block_notices
+from models.results.whole_yard.description import conflict_warnings, naming, yard_plan, yard_warnings
+from models.results.whole_yard.solution import WholeYardSolution
 from models.yard.errors import InputError
 from models.yard.problem import Problem
 from models.yard.spec import WholeYard
+from models.yard.traffic.blocks import block_notices
 
 
 def evaluate_whole_yard(yard: WholeYard, problems: list[Problem] | None = None) -> WholeYardSolution:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 
-from models.loss.batches import is_convex
+from models.loss.batch.convexity import is_convex
 from models.planning.changes.decomposition import Decomposition
 from models.planning.convex.formulation import Formulation, Line
 from models.planning.convex.proof import Found, Hints, minimise
@@ -11,10 +11,10 @@ from models.planning.search.constrained import search_within
 from models.planning.whole_yard.feasibility import no_plan
 from models.planning.whole_yard.fine_grid import plan_finely
 from models.planning.whole_yard.layout import Layout
-from models.results.whole_yard_description import naming
-from models.yard.leeway import Leeway
+from models.results.whole_yard.description import naming
 from models.yard.spec import WholeYard
 from models.yard.timetable import Timetable
+from models.yard.today.leeway import Leeway
 from solvers.budget import GRACE_SECONDS, Budget
 from solvers.convex.cutting_planes import NoSolution
 

@@ -8,15 +8,15 @@ import numpy as np
 
 from models.loss.steady import require_keeping_up
 from models.planning.whole_yard.destinations import common_clocks
-from models.results.resources import is_user, units_held
-from models.results.whole_yard_description import naming
+from models.results.whole_yard.description import naming
+from models.results.whole_yard.resources import is_user, units_held
 from models.yard.clock import DAY, to_seconds
 from models.yard.errors import InfeasibleError, InputError
 from models.yard.grid import Grid, require_fit
-from models.yard.leeway import Leeway
 from models.yard.problem import Problem, resolve
 from models.yard.spec import Resource, WholeYard
 from models.yard.timetable import Timetable
+from models.yard.today.leeway import Leeway
 from solvers.arrays import Floats, Ints
 from solvers.milp.pools import Pool
 

@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from models.loss.batches import is_convex
+from models.loss.batch.convexity import is_convex
 from models.planning.convex.division import divided, open_line
 from models.planning.convex.formulation import Line
 from models.planning.convex.proof import Found, Hints, minimise
-from models.planning.daily import as_daily
-from models.planning.week_counts import counts_of, good_counts
+from models.planning.week.daily import as_daily
+from models.planning.week.train_counts import counts_of, good_counts
 from models.planning.whole_yard.joint import plan_jointly
 from models.planning.whole_yard.layout import Layout
 from models.yard.errors import InfeasibleError

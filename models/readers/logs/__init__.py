@@ -9,7 +9,7 @@ from models.readers.logs.options import LogOptions
 from models.yard.errors import InputError
 
 if TYPE_CHECKING:
-    from models.yard.log import ArrivalLog
+    from models.yard.traffic.log import ArrivalLog
 
 __all__ = ["LogOptions", "LogPaths", "read_log"]
 

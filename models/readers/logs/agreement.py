@@ -6,7 +6,7 @@ import numpy as np
 
 from models.readers.logs.rows import Rows
 from models.yard.errors import InputError, Notice
-from models.yard.log import distinct
+from models.yard.traffic.log import distinct
 from solvers.arrays import Ints
 
 

@@ -20,7 +20,7 @@ from models.readers.logs.times.dates import AmbiguousDates, shared_order
 from models.readers.logs.vocabulary import key
 from models.yard.clock import DAY
 from models.yard.errors import InputError, Notice
-from models.yard.log import ArrivalLog, Reading, distinct
+from models.yard.traffic.log import ArrivalLog, Reading, distinct
 
 
 def read(paths: Sequence[Path], options: LogOptions, timetabled: bool) -> ArrivalLog:

@@ -9,7 +9,7 @@ from models.readers.plans.days import EVERY_DAY
 from models.readers.plans.delays import Delays
 from models.readers.plans.destinations import Destination, find_destinations
 from models.readers.plans.train_plan import LeftOut, Train, TrainPlan, TrainTable, cars_text, some
-from models.results.whole_yard_description import naming
+from models.results.whole_yard.description import naming
 from models.yard.clock import format_clock
 from models.yard.days import common_groups, format_days
 from models.yard.errors import InputError, Notice

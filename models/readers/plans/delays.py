@@ -7,7 +7,7 @@ from models.readers.logs.vocabulary import key
 from models.readers.plans.train_plan import Train, some
 from models.yard.clock import DAY, MINUTE, format_clock
 from models.yard.errors import InputError, Notice
-from models.yard.log import ArrivalLog
+from models.yard.traffic.log import ArrivalLog
 
 FEWEST_RUNS = 5
 _LONGEST = DAY // MINUTE

@@ -12,8 +12,8 @@ from models.report.figures import canvas
 from models.report.figures.departures import draw_moves, draw_times, move_keys
 from models.report.figures.style import BLUE, INK, SAND, SKY
 from models.results.solution import Solution
-from models.yard.arrivals import Arrivals
 from models.yard.clock import HOUR
+from models.yard.traffic.arrivals import Arrivals
 
 _BAND_ALPHA = 0.3
 

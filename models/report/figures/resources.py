@@ -10,7 +10,7 @@ from matplotlib.patches import Patch
 
 from models.report.figures import canvas
 from models.report.figures.style import INK, METHOD_COLOURS, plan_label
-from models.results.resources import ResourceUse
+from models.results.whole_yard.resources import ResourceUse
 from models.yard.clock import HOUR
 
 

@@ -7,9 +7,9 @@ from models.loss.evaluator import Evaluation, evaluate
 from models.loss.on_hand import day_by_day, through_the_day
 from models.loss.wait_law import wait_law
 from models.report.blocks import Block, Chart, TextTable
-from models.report.figures import day, leeway, plan, trains
+from models.report.figures import day, plan, sensitivity, trains
 from models.report.text import Clock, count, figure
-from models.results.sensitivity import EFFORT, TOLERANCE, Leeway, leeways, movable_slots, runs_by_train
+from models.results.sensitivity import EFFORT, TOLERANCE, Sensitivity, movable_slots, runs_by_train, sensitivities
 from models.results.solution import Solution
 from models.yard.clock import DAY, MINUTE, format_clock
 from models.yard.days import format_days
@@ -71,7 +71,7 @@ class DestinationParts:
         movable = movable_slots(self.problem, self.timetable)
         if not movable or not self.problem.cars or not self.result.loss:
             return
-        found = leeways(self.problem, self.timetable, self.effort)
+        found = sensitivities(self.problem, self.timetable, self.effort)
         if not found:
             yield "Pricing each move of each departure would take too long here. The evaluate command prices any one."
             return
@@ -79,11 +79,11 @@ class DestinationParts:
         if min(rise for room in found.values() for rise in room.rises.values()) < -TOLERANCE / 10:
             is_given = self.solution.recommended == "current"
             caption += " Below zero lies a better time" + ("." if is_given else ", off the grid or beyond the limits.")
-        draw = partial(leeway.leeway_figure, self.problem, self.timetable, found)
+        draw = partial(sensitivity.sensitivity_figure, self.problem, self.timetable, found)
         yield Chart("Loss as each departure moves", caption, draw, self.wide)
         yield self._windows_table(found, movable, caveat)
 
-    def _windows_table(self, found: dict[int, Leeway], movable: list[int], caveat: str) -> TextTable:
+    def _windows_table(self, found: dict[int, Sensitivity], movable: list[int], caveat: str) -> TextTable:
         problem, horizon, rows = self.problem, self.problem.horizon, []
         names = dict(zip(horizon.shown_order(self.timetable.times), self.result.names, strict=False))
         for number, runs in enumerate(runs_by_train(problem, self.timetable), 1):

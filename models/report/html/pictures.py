@@ -15,7 +15,7 @@ from models.report.topics.inputs import inputs_sentence
 from models.results.sensitivity import EFFORT
 from models.results.solution import Result
 from models.results.summary import Summary
-from models.yard.leeway import Leeway
+from models.yard.today.leeway import Leeway
 
 _MOST_DRAWN_IN_FULL = 12  # destinations; beyond that each gets two figures, to keep the page quick and small
 _METHODS = {

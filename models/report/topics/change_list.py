@@ -10,7 +10,7 @@ from models.results.changes import Change
 from models.results.solution import Status
 from models.results.summary import Summary
 from models.yard.clock import DAY, MINUTE, parse_clock
-from models.yard.leeway import Leeway
+from models.yard.today.leeway import Leeway
 
 
 def change_list(summary: Summary) -> Iterator[TextTable | str]:

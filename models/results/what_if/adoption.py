@@ -58,9 +58,9 @@ def _entries(yard: Yard, saved: SavedDestination, group: str) -> list[Any]:
 
 def _origin_with(yard: Yard, saved: SavedDestination) -> str:
     """An automatic origin follows the timetable, and so may pick another of the plan's trains to close the day."""
-    from models.yard.arrivals import Arrivals
     from models.yard.automatic import automatic_origin
     from models.yard.limits import Limits
+    from models.yard.traffic.arrivals import Arrivals
 
     clocks = [parse_clock(time) % DAY for time in saved.plan.departures]
     return format_clock(automatic_origin(Arrivals(yard.arrivals), Limits.of(yard, 0), clocks))

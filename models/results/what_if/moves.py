@@ -6,12 +6,12 @@ from dataclasses import replace
 from models.results.changes import Change, priced_changes
 from models.results.what_if.saved import SavedDestination
 from models.yard.clock import DAY, MINUTE, format_clock, parse_clock
-from models.yard.current import planned_trains
 from models.yard.days import EVERY_DAY, DayGroup, common_groups, format_days, parse_days
 from models.yard.horizon import Horizon
-from models.yard.matching import match
 from models.yard.problem import resolve
 from models.yard.spec import Yard
+from models.yard.today.current import planned_trains
+from models.yard.today.matching import match
 from solvers.budget import Budget
 
 

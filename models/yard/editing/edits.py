@@ -5,7 +5,6 @@ from copy import deepcopy
 from itertools import combinations
 from typing import Any
 
-from models.yard.blocks import blocks_of
 from models.yard.days import DayGroup
 from models.yard.editing.by_days import groups_of, own_group
 from models.yard.editing.keys import EVERY, LOAD, Place, dotted, find_places
@@ -13,6 +12,7 @@ from models.yard.editing.values import read_list, value_text
 from models.yard.errors import InputError, Notice
 from models.yard.parsing import SECTIONS, completed, parse_yard
 from models.yard.spec import ARRIVAL_DEFAULTS, MAX_COST, WholeYard
+from models.yard.traffic.blocks import blocks_of
 
 _REMOVED = object()
 _OWN_TRAINS = ("arrivals", "inbound")

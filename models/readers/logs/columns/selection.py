@@ -8,8 +8,8 @@ from models.readers.logs.cells import Column, cell_text
 from models.readers.logs.vocabulary import key
 from models.yard.clock import DAY
 from models.yard.errors import InputError, Notice
-from models.yard.log import distinct
 from models.yard.spec import MAX_DESTINATIONS
+from models.yard.traffic.log import distinct
 from solvers.arrays import Bools, Ints
 
 _SHOWN = 12

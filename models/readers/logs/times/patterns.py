@@ -7,7 +7,7 @@ import numpy as np
 from models.readers.logs.vocabulary import meanings
 from models.yard.clock import DAY, HOUR, MINUTE
 from models.yard.errors import Notice
-from models.yard.log import distinct
+from models.yard.traffic.log import distinct
 from solvers.arrays import Bools, Floats, Ints, run_starts
 
 _SHORTEST_INTERVAL = 5 * MINUTE

@@ -1,0 +1,228 @@
+"""How many trains each group of days should run, under `trains_per_week` or "cheapest".
+
+A descent over the counts finds a good choice, and one of two proofs then confirms it or finds a better.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import islice
+from math import inf
+
+import numpy as np
+
+from models.loss.batch.convexity import is_convex
+from models.loss.objectives import objective
+from models.loss.size import require_manageable
+from models.loss.steady import keeps_up
+from models.planning.convex.division import divided, open_line
+from models.planning.convex.proof import minimise
+from models.planning.route import checked_grid, optimise
+from models.planning.rules_of_thumb import equal_load
+from models.planning.train_count import Choice, count_cost
+from models.results.solution import PROVEN_GAP, Plan, Status, cut_short, relative_gap
+from models.yard.clock import DAY, to_seconds
+from models.yard.errors import DaiyaError, InfeasibleError
+from models.yard.grid import Grid, count_limits
+from models.yard.problem import Problem
+from models.yard.spec import MAX_TRAINS
+from models.yard.timetable import Timetable
+from models.yard.week import Counts, nearest_division, open_groups, runs_in
+from solvers.budget import Budget
+from solvers.cones import is_behind
+from solvers.convex.cutting_planes import NoSolution
+
+_DESCENT_SHARE = 0.35
+_MARGIN = 0.08  # counts that are shown to be this much dearer rule out more than those that only just lose
+_MOST_RIVALS, _MOST_SHOWN = 30_000, 7
+_TIMES_A_TRAIN, _FEWEST_TIMES = 2.5, 24  # a day, on the descent's grid
+_PROMISING = 1.15  # the descent passes over counts whose rule of thumb costs this much more than its own does
+
+
+def choose_counts(problem: Problem, budget: Budget) -> Choice:
+    search, rough = _Search(problem), _Search(_coarser(problem))
+    if problem.yard.trains_per_week and is_convex(problem) and len(problem.horizon.groups) == problem.days:
+        search.attempt(search.start(), budget.share(_DESCENT_SHARE))  # with no days to tie, the proof needs no descent
+    elif rough.problem is not problem:
+        rough.descend(budget.share(_DESCENT_SHARE, "coarse grid"))
+        if rough.plans:  # or else the limits need the finer grid
+            search.attempt(rough.best, budget.share(0.6), [rough.plans[rough.best].timetable])
+    if not search.plans:
+        search.descend(budget.share(0.6))
+    plan = search.divide(budget) if problem.yard.trains_per_week else search.settle(budget)
+    plans = {**search.plans, search.best: plan}
+    # A search that stopped once it could not win has not found what its counts cost.
+    shown = [
+        own
+        for own in search.ranked
+        if own == search.best or plans[own].status == Status.OPTIMAL or plans[own].bound is None
+    ]
+    tried = (count_cost(problem.with_trains(counts), plans[counts]) for counts in sorted(shown[:_MOST_SHOWN]))
+    return Choice(problem.with_trains(search.best), plan, tuple(tried))
+
+
+def good_counts(problem: Problem, budget: Budget) -> Problem:
+    """The descent alone, on a coarse grid."""
+    search = _Search(_coarser(problem))
+    search.descend(budget)
+    return problem.with_trains(search.best if search.plans else _Search(problem).start())
+
+
+def counts_of(problem: Problem, timetable: Timetable) -> Counts:
+    by_group = problem.horizon.by_group(timetable.times)
+    return tuple(len(by_group[group]) for group in problem.horizon.groups)
+
+
+def _coarser(problem: Problem) -> Problem:
+    times = max(_TIMES_A_TRAIN * max(problem.trains_by_group), _FEWEST_TIMES)
+    stride = int(DAY / times / to_seconds(problem.yard.grid_minutes))
+    yard = problem.yard.model_copy(update={"grid_minutes": problem.yard.grid_minutes * stride})
+    return replace(problem, yard=yard) if stride > 1 else problem
+
+
+class _Search:
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.grid = problem, Grid.of(problem)
+        self.plans: dict[Counts, Plan] = {}
+        self._seen: set[Counts] = set()
+        self._impossible: set[Counts] = set()
+        self._refusal: DaiyaError | None = None
+        self._open = open_groups(problem.yard)
+        self._limits = [
+            (fewest, min(most, MAX_TRAINS)) if number in self._open else (count, count)
+            for number, (count, (fewest, most)) in enumerate(
+                zip(problem.trains_by_group, count_limits(self.grid), strict=True)
+            )
+        ]
+
+    @property
+    def best(self) -> Counts:
+        """Where no counts had a plan, it raises the reason that the first of them gave."""
+        if not self.plans:
+            raise self._refusal or InfeasibleError("No timetable fits the limits. Relax one of them.")
+        return self.ranked[0]
+
+    @property
+    def ranked(self) -> list[Counts]:
+        return sorted(self.plans, key=self._total)
+
+    def start(self) -> Counts:
+        """The first guess, moved within the limits where that can be done."""
+        problem, guess = self.problem, self.problem.trains_by_group
+        clipped = tuple(min(max(count, low), high) for count, (low, high) in zip(guess, self._limits, strict=True))
+        if not problem.yard.trains_per_week and keeps_up(problem, self._runs(clipped)):
+            return clipped
+        totals = [problem.trains] if problem.yard.trains_per_week else range(problem.trains, 0, -1)
+        within = (nearest_division(problem.horizon.groups, guess, total, self._limits) for total in totals)
+        return next(filter(None, within), guess)
+
+    def attempt(self, counts: Counts, budget: Budget, hints: Sequence[Timetable] = (), margin: float = 0.0) -> None:
+        """The search stops once it shows that these counts pass the best total by that share."""
+        self._seen.add(counts)
+        counted = self.problem.with_trains(counts)
+        share = budget.share(1, f"{', '.join(map(str, counts))} trains")
+        try:
+            grid, hints = checked_grid(counted), [*hints, *filter(None, [counted.current])]
+            require_manageable(counted)
+            self.plans[counts] = optimise(counted, grid, "exact", share, hints, self._cutoff(counted.trains, margin))
+        except DaiyaError as refusal:
+            self._refusal = self._refusal or refusal
+            self._impossible.update([counts] * isinstance(refusal, InfeasibleError))
+
+    def descend(self, budget: Budget) -> None:
+        centre = self.start()
+        self.attempt(centre, budget.share(0.5))
+        while not (self.plans and budget.spent):
+            rough = {counts: self._rough_total(counts) for counts in {*self._neighbours(centre)} - self._seen}
+            limit = _PROMISING * self._rough_total(centre) if self.plans else inf
+            for counts in sorted((own for own in rough if rough[own] < limit), key=lambda own: (rough[own], own)):
+                self.attempt(counts, budget.share(0.5), margin=0.0 if self.problem.yard.trains_per_week else _MARGIN)
+                if self.plans and (self.best != centre or budget.spent):
+                    break
+            if not self.plans or self.best == centre:
+                return
+            centre = self.best
+
+    def divide(self, budget: Budget) -> Plan:
+        """The best plan, with a bound that holds for every division of the week's total."""
+        bound = None
+        if is_convex(self.problem) and keeps_up(self.problem, self.problem.trains) and not budget.spent:
+            share, hints = budget.share(1, "every division"), [[own.timetable] for own in self.plans.values()]
+            with suppress(NoSolution):  # the descent has met the reason
+                found = minimise(divided([open_line(self.problem, self.grid, share)]), share, hints)
+                bound, timetable = found.bound, found.timetables[0]
+                if found.objective < self._cutoff(self.problem.trains) * (1 - PROVEN_GAP / 10):
+                    self.plans[counts_of(self.problem, timetable)] = Plan(timetable, Status.FEASIBLE, found.objective)
+        plan = self.plans[self.best]
+        return Plan.judged(plan.timetable, plan.objective or 0, bound, budget)
+
+    def settle(self, budget: Budget) -> Plan:
+        """The best plan. It stays `optimal` only if all other counts are ruled out.
+
+        The least total is a convex function of the counts, so those that are solved rule out those behind them.
+        """
+        centre, rivals = np.array(self.best), list(islice(self._rivals(()), _MOST_RIVALS + 1))
+        is_settled = is_convex(self.problem) and len(rivals) <= _MOST_RIVALS
+        for counts in sorted(rivals, key=lambda own: ((own - centre) ** 2).sum()) if is_settled else ():
+            if counts not in self._seen and not self._is_ruled_out(counts) and not budget.spent:
+                self.attempt(counts, budget.share(0.5), margin=_MARGIN)
+            if not (is_settled := self._is_ruled_out(counts)):
+                break
+        plan = self.plans[self.best]
+        if is_settled or plan.status != Status.OPTIMAL:
+            return plan
+        return replace(plan, status=cut_short(budget) or Status.FEASIBLE)
+
+    def _rivals(self, first: Counts) -> Iterator[Counts]:
+        """Those that begin so, keep up, and cost less than the best in running and in spare room alone."""
+        if len(first) == len(self._limits):
+            yield from [first] * keeps_up(self.problem, self._runs(first))
+            return
+        (fewest, most), least = self._limits[len(first)], [fewest for fewest, _ in self._limits[len(first) + 1 :]]
+        for count in range(fewest, most + 1):
+            smallest = self.problem.with_trains([*first, count, *least])
+            if smallest.unavoidable_loss > self._cutoff(smallest.trains):
+                return
+            yield from self._rivals((*first, count))
+
+    def _is_ruled_out(self, counts: Counts) -> bool:
+        """Whether these counts cannot beat the best."""
+        known = list(self.plans)
+        upper = np.array([self._total(own) for own in known])
+        lower = upper - [(plan.objective or 0) - (plan.bound or 0) for plan in self.plans.values()]
+        if counts in known and (relative_gap(upper.min(), lower[known.index(counts)]) or 0) <= PROVEN_GAP:
+            return True
+        return counts in self._impossible or is_behind(np.array(counts, float), np.array(known, float), lower, upper)
+
+    def _neighbours(self, counts: Counts) -> Iterator[Counts]:
+        """A train more or fewer in one group: with the others making up for it, and where allowed without."""
+        for number in self._open:
+            fewest, most = self._limits[number]
+            for count in {counts[number] - 1, counts[number] + 1}.intersection(range(fewest, most + 1)):
+                limits = [*self._limits[:number], (count, count), *self._limits[number + 1 :]]
+                if traded := nearest_division(self.problem.horizon.groups, counts, self._runs(counts), limits):
+                    yield traded
+                alone = (*counts[:number], count, *counts[number + 1 :])
+                if any(alone) and not self.problem.yard.trains_per_week:
+                    yield alone
+
+    def _runs(self, counts: Sequence[int]) -> int:
+        return runs_in(self.problem.horizon.groups, counts)
+
+    def _running_cost(self, runs: int) -> float:
+        return runs * self.problem.yard.costs.train_run * self.problem.horizon.loss_share
+
+    def _total(self, counts: Counts) -> float:
+        return (self.plans[counts].objective or 0) + self._running_cost(self._runs(counts))
+
+    def _cutoff(self, runs: int, margin: float = 0.0) -> float:
+        """The loss that so many runs must beat."""
+        return min(map(self._total, self.plans), default=inf) * (1 + margin) - self._running_cost(runs)
+
+    def _rough_total(self, counts: Counts) -> float:
+        counted = self.problem.with_trains(counts)
+        try:
+            require_manageable(counted)
+            return objective(counted, "exact", equal_load(counted)) + self._running_cost(counted.trains)
+        except DaiyaError:
+            return inf

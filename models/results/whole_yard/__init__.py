@@ -1,0 +1,1 @@
+"""A whole yard's results: the plans, their boards and their use of what is shared."""

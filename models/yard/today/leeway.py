@@ -1,0 +1,259 @@
+"""Limited change: how far today's trains may move, how many of them, and what a move costs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from math import inf
+from typing import Literal
+
+import numpy as np
+
+from models.yard.clock import DAY, MINUTE, format_clock, to_seconds
+from models.yard.errors import InfeasibleError, InputError
+from models.yard.horizon import Horizon
+from models.yard.problem import Problem
+from models.yard.spec import Changes
+from models.yard.today.current import PlannedTrain
+from models.yard.today.matching import Pair, Window, match
+from solvers.arrays import Bools, Floats
+
+_ANY_SHIFT = DAY - 1
+
+
+@dataclass(frozen=True)
+class Move:
+    """What becomes of one train, even if it stays. One that is added has no `train`, and one dropped no `time`."""
+
+    train: PlannedTrain | None
+    group: int
+    time: float | None
+    """Measured as a `PlannedTrain`'s is."""
+    shift: int | None
+    """Seconds later."""
+
+
+@dataclass(frozen=True)
+class Leeway:
+    """Today's trains, and the limits on moving them. Under any limit they keep their number and their order."""
+
+    trains: tuple[PlannedTrain, ...]
+    horizon: Horizon
+    origin: int
+    is_limited: bool = False
+    max_shift: int = _ANY_SHIFT
+    max_moved: int | None = None
+    cost_per_move: float = 0.0
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Leeway":
+        changes, trains = problem.yard.changes, problem.today
+        has_windows = any(train.earliest is not None or train.latest is not None for train in trains)
+        if changes is None:
+            return cls(trains, problem.horizon, problem.origin, has_windows)
+        shift = _ANY_SHIFT if changes.max_shift_minutes is None else to_seconds(changes.max_shift_minutes)
+        limits = min(shift, _ANY_SHIFT), changes.max_moved, changes.cost_per_move
+        return cls(trains, problem.horizon, problem.origin, True, *limits)
+
+    def capped(self, most: int | None) -> "Leeway":
+        """Under a further limit on the trains moved."""
+        return replace(self, max_moved=min((own for own in (self.max_moved, most) if own is not None), default=None))
+
+    @property
+    def counts_moves(self) -> bool:
+        """Whether it matters how many trains move, and not only how far."""
+        return self.max_moved is not None or self.cost_per_move > 0
+
+    @property
+    def limits_shift(self) -> bool:
+        return self.max_shift < _ANY_SHIFT
+
+    @property
+    def grid_times(self) -> Floats:
+        """Today's times join the grid, so that a train can stay."""
+        groups = range(len(self.horizon.groups))
+        return self.horizon.spread(
+            [self.trains[k].time for k in self.members(own) if self.is_limited] for own in groups
+        )
+
+    @property
+    def windows(self) -> list[Window]:
+        """Where each train may go. One whose own window is out of reach ends before it starts."""
+        windows = []
+        for train in self.trains:
+            earliest, latest = train.time - self.max_shift, train.time + self.max_shift
+            if not self.horizon.repeats:
+                earliest, latest = (DAY, DAY) if train.time == DAY else (max(earliest, 1), min(latest, DAY - 1))
+            if train.earliest is not None:
+                earliest = max(earliest, train.earliest)
+            if train.latest is not None:
+                latest = min(latest, train.latest)
+            windows.append((earliest, latest))
+        return windows
+
+    def places(self, group: int, times: Floats) -> list[tuple[int, int, int | None]]:
+        """For each of a group's trains, the first and the last of these times that it may take, and today's.
+
+        The times ascend through one day. Their indices run on, below 0 and past the end, through the days around.
+        """
+        members, every, places = self.members(group), self.windows, []
+        today, windows = np.array([self.trains[k].time for k in members]), [every[k] for k in members]
+
+        def place(time: float, side: Literal["left", "right"]) -> int:
+            laps = (time - times[0]) // DAY if times.size else 0
+            return int(laps * times.size + np.searchsorted(times, time - laps * DAY, side))
+
+        most = today.size if self.max_moved is None else self.max_moved
+        if all(latest - earliest == 2 * _ANY_SHIFT for earliest, latest in windows):
+            # Any timetable is then in reach with no train pushing all the others, and a lone one going half a day.
+            most = min(most, max(today.size - 1, 1))
+            windows = [(today[0] - DAY // 2, today[0] + DAY // 2 - 1)] if today.size == 1 else windows
+        for index, (time, (earliest, latest)) in enumerate(zip(today.tolist(), windows, strict=True)):
+            if most < today.size:  # any further, and it would push too many others ahead of it
+                laps, others = np.divmod([index - most, index + most], today.size)
+                before, after = (today[others] + laps * DAY).tolist()
+                earliest, latest = max(earliest, min(before + 1, time)), min(latest, max(after - 1, time))
+            first, last = place(earliest, "left"), place(latest, "right") - 1
+            places.append((first, last, place(time, "left") if time % DAY in times % DAY else None))
+        return places
+
+    def reachable(self, group: int, times: Floats) -> Bools:
+        """Whether any of the group's trains may take each of these times. If one can take none, all are kept."""
+        reached = np.zeros(times.size, dtype=bool)
+        for first, last, _ in self.places(group, times):
+            reached |= first > last
+            reached[np.arange(first, last + 1) % max(times.size, 1)] = True
+        return reached
+
+    def members(self, group: int) -> list[int]:
+        return [number for number, train in enumerate(self.trains) if train.group == group]
+
+    def moves(self, times: Sequence[float]) -> list[Move]:
+        """From today's trains to a timetable's. Under limits as many stay as can, for a whole yard may count them."""
+        moves, windows = [], self.windows if self.is_limited else []
+        for group, after in enumerate(daily_times(self.horizon, times) if self.trains else ()):
+            trains = [self.trains[number] for number in self.members(group)]
+            own = [windows[number] for number in self.members(group)] if windows else []
+            for pair in self._match([train.time for train in trains], after, own):
+                train, time = (
+                    None if pair.old is None else trains[pair.old],
+                    None if pair.new is None else after[pair.new],
+                )
+                moves.append(Move(train, group, time, pair.shift))
+        return moves
+
+    def moved(self, times: Sequence[float]) -> int:
+        return sum(move.shift != 0 for move in self.moves(times))
+
+    def cost(self, times: Sequence[float]) -> float:
+        """What the moves add to the objective."""
+        return self.cost_per_move * self.moved(times) if self.cost_per_move else 0.0
+
+    def price(self, times: Sequence[float]) -> float:
+        """The same, but infinite for a timetable beyond the limits."""
+        return inf if self.breaches(times) else self.cost(times)
+
+    def breaches(self, times: Sequence[float]) -> list[str]:
+        """Each way in which a timetable changes more than it may."""
+        if not self.is_limited:
+            return []
+        found, moves = [], self.moves(times)
+        for move in moves:
+            if (train := move.train) is None or move.shift is None:
+                return ["the number of trains is not today's"]
+            early, late, time = train.earliest, train.latest, train.time + move.shift
+            if abs(move.shift) > self.max_shift:
+                by = f"{abs(move.shift) / MINUTE:,.0f} minutes"
+                found.append(
+                    f"{self.describe(train)} moves by {by}, and at most {self.max_shift / MINUTE:,g} are allowed"
+                )
+            elif early is not None and time < early:
+                found.append(f"{self.describe(train)} leaves before its earliest time, {self.clock(early)}")
+            elif late is not None and time > late:
+                found.append(f"{self.describe(train)} leaves after its latest time, {self.clock(late)}")
+        if self.max_moved is not None and (moved := sum(move.shift != 0 for move in moves)) > self.max_moved:
+            found.insert(0, f"it moves {moved} of today's trains, and at most {self.max_moved} may move")
+        return found
+
+    def clock(self, time: float) -> str:
+        return format_clock(self.origin + time)
+
+    def when(self, train: PlannedTrain) -> str:
+        return " ".join(filter(None, [self.horizon.groups[train.group].name, self.clock(train.time)]))
+
+    def describe(self, train: PlannedTrain) -> str:
+        return f"the {self.when(train)} train" + f" ({train.name})" * bool(train.name)
+
+    def _match(self, before: Sequence[float], after: Sequence[float], windows: Sequence[Window]) -> list[Pair]:
+        if self.horizon.repeats or before[-1] != DAY:
+            return match(before, after, DAY, windows, self.is_limited)
+        inner = match(before[:-1], after[:-1], None, windows[:-1], self.is_limited)
+        return [*inner, Pair(len(before) - 1, len(after) - 1, 0)]  # the closing train stays
+
+
+def allowing(problem: Problem, most: int | None, is_priced: bool = False) -> Problem:
+    """The same problem with this limit on the trains moved. Unless `is_priced`, a move costs nothing."""
+    if not Leeway.of(problem).is_limited:
+        return problem
+    changes = problem.yard.changes or Changes.model_validate({})
+    changes = changes.model_copy(update={"max_moved": most, "cost_per_move": changes.cost_per_move * is_priced})
+    return replace(problem, yard=problem.yard.model_copy(update={"changes": changes}))
+
+
+def without_leeway(problem: Problem) -> Problem:
+    """The same problem with its trains free to go anywhere."""
+    return replace(problem, yard=problem.yard.model_copy(update={"changes": None}), today=())
+
+
+def require_leeway(problem: Problem, times: Sequence[Floats]) -> None:
+    """Refuse limits on change that have no meaning, or that leave a train none of its group's candidate times."""
+    yard, leeway = problem.yard, Leeway.of(problem)
+    entries = [entry for day in range(problem.horizon.period // DAY) for entry in yard.departures_on(day)]
+    if yard.changes is None and not any(entry.earliest or entry.latest for entry in entries):
+        return
+    limit = "changes" if yard.changes else "A train's earliest or latest time"
+    if not entries:
+        raise InputError('changes needs the times run today: add "timetable", or set "changes" to null.')
+    if not leeway.trains:
+        raise InputError(
+            f"{limit} keeps each group's trains, but today's timetable does not keep to the week's groups. "
+            'Give "horizon" and "trains" the same groups of days as "timetable".'
+        )
+    if not problem.horizon.repeats and leeway.trains[-1].time != DAY:
+        raise InputError(
+            f"{limit} keeps the closing train, but the timetable has none at the origin, {problem.clock(0)}. "
+            'Set origin to one of its times or to "auto", or use the horizon "steady".'
+        )
+    counts = tuple(len(leeway.members(group)) for group in range(len(times)))
+    asked = yard.trains.values() if isinstance(yard.trains, dict) else [yard.trains]
+    if yard.trains_per_week or "cheapest" in asked or counts != problem.trains_by_group:
+        key = "trains_per_week" if yard.trains_per_week else "trains"
+        raise InputError(
+            f"{limit} keeps today's number of trains, and {key} asks for another: remove {key}, or add the trains to "
+            "the timetable first."
+        )
+    unlimited = replace(leeway, max_moved=None)
+    for group, own in enumerate(times):
+        for number, (first, last, _) in zip(leeway.members(group), unlimited.places(group, own), strict=True):
+            if first > last:
+                train = leeway.trains[number]
+                cure = "Widen its window, raise changes.max_shift_minutes, or use a finer grid"
+                if train.time in problem.horizon.held:
+                    cure = 'It closes the day, so it stays: move the origin, or use the horizon "steady"'
+                raise InfeasibleError(
+                    f"No timetable fits: {leeway.describe(train)} can reach no open time on the grid. {cure}."
+                )
+
+
+def place_in_day(horizon: Horizon, time: float) -> tuple[int | None, float]:
+    """The group of days that a run of the period falls in, and its time as a `PlannedTrain`'s is measured."""
+    if not horizon.has_weekdays:
+        return 0, time
+    day, rest = divmod(time % horizon.period, DAY)
+    return next((number for number, group in enumerate(horizon.groups) if day in group.days), None), rest
+
+
+def daily_times(horizon: Horizon, times: Sequence[float]) -> list[list[float]]:
+    """Each group's timetable, ascending, from the runs of a period."""
+    if not horizon.has_weekdays:
+        return [list(times)]
+    runs = sorted(divmod(time % horizon.period, DAY) for time in times)
+    return [[rest for day, rest in runs if day == group.days[0]] for group in horizon.groups]
