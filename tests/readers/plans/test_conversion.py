@@ -172,4 +172,4 @@ def test_the_walk_shows_the_moves_that_it_finds():
     assert [[move[key] for key in ("train", "destination", "from", "to")] for move in found] == [
         row[:4] for row in shown
     ]
-    assert [move["saving"] for move in found] == pytest.approx([float(row[-1]) for row in shown], abs=1)
+    assert [move["saving"] for move in found] == pytest.approx([float(row[5]) for row in shown], abs=1)
