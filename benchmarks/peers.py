@@ -15,7 +15,7 @@ from benchmarks.flow_milp import solve_flows
 from models.loss.evaluator import evaluate
 from models.planning.refinement import refine
 from models.planning.route import checked_grid, optimise
-from models.results.solution import Plan
+from models.results.status import Plan
 from models.simulation.random_days import simulate_days
 from models.yard.clock import DAY, HOUR
 from models.yard.problem import Problem, resolve

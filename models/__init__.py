@@ -21,9 +21,9 @@ if TYPE_CHECKING:
     from models.planning.open_models.base import TimetableModel as TimetableModel
     from models.readers.yard_file import load_yard as load_yard
     from models.report.export.folder import write_report as write_report
-    from models.results.solution import Result as Result
+    from models.results.result import Result as Result
     from models.results.solution import Solution as Solution
-    from models.results.solution import Status as Status
+    from models.results.status import Status as Status
     from models.results.whole_yard.solution import WholeYardSolution as WholeYardSolution
     from models.yard.errors import DaiyaError as DaiyaError
     from models.yard.errors import InfeasibleError as InfeasibleError
@@ -39,7 +39,9 @@ _HOMES = {
     "models.api.convert": ("convert_yard",),
     "models.api.fit": ("fit_yard",),
     "models.planning.open_models.base": ("TimetableModel",),
-    "models.results.solution": ("Result", "Solution", "Status"),
+    "models.results.result": ("Result",),
+    "models.results.solution": ("Solution",),
+    "models.results.status": ("Status",),
     "models.results.whole_yard.solution": ("WholeYardSolution",),
     "models.api.simulate": ("simulate_yard",),
     "models.api.sweep": ("sweep_yard",),

@@ -18,7 +18,9 @@ from models.planning.train_count import Choice, cheapest_count
 from models.planning.week.daily import as_daily, why_no_daily
 from models.results import advice
 from models.results.description import describe, with_regrets, with_savings
-from models.results.solution import METHODS, CountCost, Plan, Result, Solution, Status, Step, warning_of_invalid_bounds
+from models.results.result import METHODS, Result
+from models.results.solution import CountCost, Solution, Step
+from models.results.status import Plan, Status, warning_of_invalid_bounds
 from models.yard.clock import MINUTE, to_seconds
 from models.yard.errors import DaiyaError, InputError, Notice
 from models.yard.problem import Problem

@@ -6,7 +6,8 @@ from models.loss.approximations import CLAIMS, why_undefined
 from models.loss.size import require_manageable
 from models.planning.comparison import with_advice
 from models.results.description import describe
-from models.results.solution import Plan, Solution, Status
+from models.results.solution import Solution
+from models.results.status import Plan, Status
 from models.yard.errors import InputError
 from models.yard.horizon import Horizon
 from models.yard.problem import Problem

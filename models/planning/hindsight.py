@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from models.planning.route import checked_grid, optimise
-from models.results.solution import Plan
+from models.results.status import Plan
 from models.simulation.replay import Record
 from models.yard.clock import DAY, HOUR, to_seconds
 from models.yard.days import short_name

@@ -7,7 +7,7 @@ import numpy as np
 from models.loss.objectives import objective
 from models.planning.dp_model import day_chain
 from models.planning.rules_of_thumb import equal_load
-from models.results.solution import Plan
+from models.results.status import Plan
 from models.yard.grid import Grid
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable

@@ -13,7 +13,7 @@ from models.loss.evaluator import evaluate
 from models.loss.gradient import has_gradient, loss_gradient
 from models.loss.objectives import objective
 from models.loss.size import seconds_per_evaluation
-from models.results.solution import Plan, Status, cut_short
+from models.results.status import Plan, Status, cut_short
 from models.yard.clock import HOUR, MINUTE
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable

@@ -9,7 +9,7 @@ from models.loss.steady import require_keeping_up
 from models.planning.dp_model import splits_by_interval
 from models.planning.one_day import prove
 from models.planning.search.heuristic import search_widely
-from models.results.solution import Plan, Status, cut_short
+from models.results.status import Plan, Status, cut_short
 from models.yard.clock import DAY
 from models.yard.grid import Grid, require_fit
 from models.yard.problem import Problem

@@ -10,7 +10,8 @@ from models.loss.size import require_manageable
 from models.planning.bounds.linear import interval_prices
 from models.planning.bounds.relaxation import backlog_floor
 from models.planning.route import checked_grid, optimise
-from models.results.solution import CountCost, Plan, Status, cut_short
+from models.results.solution import CountCost
+from models.results.status import Plan, Status, cut_short
 from models.yard.errors import DaiyaError, InputError
 from models.yard.grid import Grid
 from models.yard.problem import Problem

@@ -7,8 +7,8 @@ import numpy as np
 
 from models.loss.evaluator import evaluate
 from models.results.connections import tight_connection
+from models.results.result import Result
 from models.results.sampled import wide_interval
-from models.results.solution import Result
 from models.yard.automatic import stable_trains
 from models.yard.clock import MINUTE
 from models.yard.errors import DaiyaError, Notice

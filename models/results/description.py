@@ -12,8 +12,10 @@ from models.loss.wait_law import wait_law
 from models.results.changes import changes_between, priced_changes, train_names
 from models.results.connections import connections_at_risk
 from models.results.listing import listing
+from models.results.result import CardLine, Result, Train
 from models.results.sampled import difference_margin, final_verdict
-from models.results.solution import CardLine, Plan, Result, Solution, Train, rejudge, relative_gap
+from models.results.solution import Solution
+from models.results.status import Plan, rejudge, relative_gap
 from models.yard.errors import DaiyaError
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable

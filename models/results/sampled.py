@@ -6,7 +6,8 @@ import numpy as np
 
 from models.loss.intervals import margin, margin_of_sum
 from models.loss.sample_paths.search import search_errors
-from models.results.solution import Result, Status, rejudge
+from models.results.result import Result
+from models.results.status import Status, rejudge
 from models.yard.errors import Notice
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable

@@ -9,8 +9,10 @@ from models.loss.intervals import half_width
 from models.loss.repeated_cycle import repeated_cycle_loss
 from models.results.changes import Change
 from models.results.connections import Connection
+from models.results.result import Result
 from models.results.sampled import difference_margin
-from models.results.solution import Result, Solution, Status, Step
+from models.results.solution import Solution, Step
+from models.results.status import Status
 from models.results.whole_yard.resources import Conflict, Departure, ResourceUse
 from models.results.whole_yard.solution import WholeYardSolution, YardPlan
 from models.yard.clock import DAY

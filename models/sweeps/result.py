@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from models.loss.intervals import half_width
-from models.results.solution import RESULT_FORMAT
 from models.sweeps.outcome import Outcome
+from models.version import RESULT_FORMAT
 from models.yard.editing.values import value_text
 from models.yard.errors import Notice
 

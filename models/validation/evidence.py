@@ -5,10 +5,12 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from models.results.listing import listing
-from models.results.solution import RESULT_FORMAT, Status, plain
+from models.results.result import plain
+from models.results.status import Status
 from models.simulation.batches import Estimate
 from models.simulation.chance import ChanceRanges
 from models.simulation.observation import Observation
+from models.version import RESULT_FORMAT
 from models.yard.errors import Notice
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable

@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from models.results.solution import RESULT_FORMAT, Status, plain
+from models.results.result import plain
+from models.results.status import Status
 from models.simulation.batches import Estimate, margin_of
 from models.validation.evidence import Evidence
+from models.version import RESULT_FORMAT
 from models.yard.errors import Notice
 
 

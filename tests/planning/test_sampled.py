@@ -12,7 +12,7 @@ from models.loss.batch.convexity import batch_loss
 from models.loss.sample_paths.search import search_losses
 from models.planning.route import checked_grid, optimise
 from models.results.sampled import final_verdict
-from models.results.solution import Status
+from models.results.status import Status
 from models.yard.clock import DAY, HOUR
 from models.yard.parsing import parse_yard
 from models.yard.problem import resolve

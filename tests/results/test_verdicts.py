@@ -8,7 +8,7 @@ from models import solve_yard
 from models.planning import comparison
 from models.planning.search import heuristic
 from models.planning.whole_yard.columns.incumbent import Incumbent
-from models.results.solution import judge
+from models.results.status import judge
 from solvers.budget import Budget
 from solvers.convex.closure import Cuts
 from solvers.refutation import InvalidBoundWarning

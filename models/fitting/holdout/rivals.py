@@ -8,7 +8,8 @@ from models.planning.hindsight import best_in_hindsight, solve_yard_on_record
 from models.planning.rules_of_thumb import equal_interval
 from models.planning.whole_yard.comparison import solve_whole_yard
 from models.planning.whole_yard.destinations import own_problems
-from models.results.solution import Solution, Status
+from models.results.solution import Solution
+from models.results.status import Status
 from models.simulation.replay import Record
 from models.yard.errors import DaiyaError, Notice
 from models.yard.parsing import parse_yard

@@ -6,7 +6,7 @@ from models.planning.bounds import linear
 from models.planning.bounds.cycle import cycle_bound
 from models.planning.bounds.dispatch import dispatch_bound
 from models.planning.search.tuning import DEFAULT_TUNING, SearchTuning
-from models.results.solution import PROVEN_GAP
+from models.results.status import PROVEN_GAP
 from models.yard.grid import Grid
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable

@@ -15,7 +15,7 @@ from math import inf
 import numpy as np
 
 from models.planning.route import optimise
-from models.results.solution import PROVEN_GAP, Plan
+from models.results.status import PROVEN_GAP, Plan
 from models.results.whole_yard.resources import is_user
 from models.yard.clock import to_seconds
 from models.yard.errors import InfeasibleError

@@ -20,7 +20,7 @@ from models.planning.changes.neighbours import every_allowed
 from models.planning.convex.formulation import Formulation, Line
 from models.planning.convex.proof import Found, Hints
 from models.planning.search.constrained import search_within
-from models.results.solution import PROVEN_GAP
+from models.results.status import PROVEN_GAP
 from models.yard.grid import Grid
 from models.yard.problem import Problem
 from models.yard.spec import WholeYard

@@ -13,7 +13,8 @@ from models.loss.intervals import around, margin_of_sum
 from models.loss.objectives import objective
 from models.planning.route import optimise, takes_dp
 from models.results.changes import changes_between
-from models.results.solution import Status, Step, cut_short, judge
+from models.results.solution import Step
+from models.results.status import Status, cut_short, judge
 from models.yard.errors import DaiyaError
 from models.yard.grid import Grid
 from models.yard.problem import Problem

@@ -14,7 +14,7 @@ from models.planning.convex.choices import Choices
 from models.planning.convex.formulation import Formulation, Line
 from models.planning.convex.proof import Found, minimise
 from models.planning.search.neighbourhood import restocks
-from models.results.solution import PROVEN_GAP, Plan
+from models.results.status import PROVEN_GAP, Plan
 from models.yard.clock import DAY, HOUR
 from models.yard.grid import Grid
 from models.yard.limits import Limits

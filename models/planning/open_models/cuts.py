@@ -13,7 +13,9 @@ from models.planning.route import checked_grid
 from models.planning.search.heuristic import search_widely
 from models.planning.whole_yard.layout import Layout
 from models.results.description import describe
-from models.results.solution import PROVEN_GAP, Plan, Result, Solution, Status, judge
+from models.results.result import Result
+from models.results.solution import Solution
+from models.results.status import PROVEN_GAP, Plan, Status, judge
 from models.results.whole_yard.description import yard_plan
 from models.results.whole_yard.solution import WholeYardSolution
 from models.yard.errors import InfeasibleError

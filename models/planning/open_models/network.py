@@ -14,7 +14,8 @@ from models.planning.one_day import allowance_of, timetable_of
 from models.planning.open_models.base import TimetableModel
 from models.planning.route import checked_grid
 from models.results.description import describe
-from models.results.solution import PROVEN_GAP, Plan, Result
+from models.results.result import Result
+from models.results.status import PROVEN_GAP, Plan
 from models.yard.clock import HOUR
 from models.yard.errors import InfeasibleError, InputError
 from models.yard.problem import Problem

@@ -19,7 +19,7 @@ from models.planning.bounds.relaxation import relax
 from models.planning.search.calendars import better_calendar
 from models.planning.search.neighbourhood import Neighbourhood
 from models.planning.search.tuning import DEFAULT_TUNING, SearchTuning
-from models.results.solution import PROVEN_GAP, Plan
+from models.results.status import PROVEN_GAP, Plan
 from models.yard.errors import InputError
 from models.yard.grid import Grid
 from models.yard.problem import Problem

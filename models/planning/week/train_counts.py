@@ -20,7 +20,7 @@ from models.planning.convex.proof import minimise
 from models.planning.route import checked_grid, optimise
 from models.planning.rules_of_thumb import equal_load
 from models.planning.train_count import Choice, count_cost
-from models.results.solution import PROVEN_GAP, Plan, Status, cut_short, relative_gap
+from models.results.status import PROVEN_GAP, Plan, Status, cut_short, relative_gap
 from models.yard.clock import DAY, to_seconds
 from models.yard.errors import DaiyaError, InfeasibleError
 from models.yard.grid import Grid, count_limits

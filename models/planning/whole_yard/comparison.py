@@ -23,7 +23,9 @@ from models.planning.whole_yard.joint import plan_jointly
 from models.planning.whole_yard.layout import Layout
 from models.planning.whole_yard.weeks import is_divided, plan_daily, plan_divided, with_good_divisions
 from models.results.description import describe, with_regrets, with_savings
-from models.results.solution import PROVEN_GAP, Plan, Result, Solution, Status, Step, judge, warning_of_invalid_bounds
+from models.results.result import Result
+from models.results.solution import Solution, Step
+from models.results.status import PROVEN_GAP, Plan, Status, judge, warning_of_invalid_bounds
 from models.results.whole_yard.description import conflict_warnings, naming, yard_plan, yard_warnings
 from models.results.whole_yard.solution import WholeYardSolution
 from models.yard.errors import DaiyaError, InputError, Notice

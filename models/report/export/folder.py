@@ -14,7 +14,7 @@ from models.report.export.files import check_file, write_text
 from models.report.export.sheets import runs_sheet, workbook_sheets
 from models.report.export.workbook import write_workbook
 from models.report.figures.backend import load_matplotlib
-from models.results.solution import METHODS
+from models.results.result import METHODS
 from models.results.summary import AnySolution, Summary, summarise
 from models.version import __version__
 from models.yard.errors import InputError

@@ -9,7 +9,7 @@ from models.report.export.csv_file import Cell
 from models.report.export.plain_sheets import plain_sheets
 from models.report.export.workbook import Sheet
 from models.report.text import Clock
-from models.results.solution import METHODS, Result
+from models.results.result import METHODS, Result
 from models.results.summary import Summary
 
 _TRAIN_FIGURES = ("load", "empty_slots", "left_behind", "p_full", "p_left_behind", "p_over_capacity")

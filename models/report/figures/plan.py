@@ -15,7 +15,7 @@ from models.report.figures import canvas
 from models.report.figures.day import draw_stock, stock_keys
 from models.report.figures.style import BLUE, INK, SKY, VERMILION, YELLOW
 from models.report.topics.tables import ACTIONS
-from models.results.solution import Result
+from models.results.result import Result
 from models.yard.clock import DAY
 from models.yard.problem import Problem
 

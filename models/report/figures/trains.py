@@ -13,7 +13,7 @@ from models.loss.wait_law import WaitLaw
 from models.report.figures import canvas
 from models.report.figures.style import BLUE, LINE_POINTS, METHOD_COLOURS, VERMILION, label_ticks, plan_label
 from models.report.text import figure as number
-from models.results.solution import Result, Train
+from models.results.result import Result, Train
 
 _EMPTY = "#c9d1da"
 _MOST_LABELS = 14

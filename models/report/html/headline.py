@@ -11,7 +11,7 @@ from models.report.topics.decision import OFTEN, is_kept, is_pinned, share_saved
 from models.report.topics.verdict import noun
 from models.report.topics.week import slots, times_by_days
 from models.results.changes import Change
-from models.results.solution import Status
+from models.results.status import Status
 from models.results.summary import MethodSummary, Summary
 
 _MOST_MOVES = 6

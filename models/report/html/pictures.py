@@ -12,8 +12,8 @@ from models.report.html.destination import DestinationParts
 from models.report.text import count, figure, listing, period
 from models.report.topics import tables
 from models.report.topics.inputs import inputs_sentence
+from models.results.result import Result
 from models.results.sensitivity import EFFORT
-from models.results.solution import Result
 from models.results.summary import Summary
 from models.yard.today.leeway import Leeway
 

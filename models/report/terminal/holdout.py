@@ -21,7 +21,7 @@ from models.report.terminal.simulation import (
     span,
 )
 from models.report.text import count, figure, listing, percent
-from models.results.solution import Status
+from models.results.status import Status
 from models.validation.evidence import Evidence
 
 Rows = Mapping[str, tuple[Figures, Figures]]

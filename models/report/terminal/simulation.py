@@ -10,7 +10,7 @@ from rich.console import Console
 
 from models.report.terminal.console import say, show_table
 from models.report.text import count, figure, listing, percent
-from models.results.solution import Status
+from models.results.status import Status
 from models.simulation.batches import Estimate
 from models.validation.evidence import Checked, Evidence
 from models.validation.whole_yard_evidence import WholeYardEvidence

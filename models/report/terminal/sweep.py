@@ -10,7 +10,7 @@ from models.loss.intervals import half_width
 from models.report.blocks import TextTable
 from models.report.terminal.console import say, show_table
 from models.report.text import count, figure, percent
-from models.results.solution import METHODS
+from models.results.result import METHODS
 from models.sweeps.result import Run, Sweep
 from models.yard.editing.values import value_text
 from models.yard.errors import Notice

@@ -7,7 +7,7 @@ from models.loss.intervals import half_width
 from models.report.blocks import TextTable, paragraph
 from models.report.text import Clock, count, figure, listing, loss_unit, percent, period, signed
 from models.results.changes import Change
-from models.results.solution import Status
+from models.results.status import Status
 from models.results.summary import Summary
 from models.yard.clock import DAY, MINUTE, parse_clock
 from models.yard.today.leeway import Leeway

@@ -8,8 +8,9 @@ from models.loss.intervals import half_width
 from models.report.blocks import TextTable, paragraph
 from models.report.text import Clock, figure, loss_unit, percent, plus_minus
 from models.report.topics.week import Slot, slots
+from models.results.result import CardLine, Result, Train
 from models.results.sampled import difference_margin
-from models.results.solution import CardLine, Result, Solution, Train
+from models.results.solution import Solution
 from models.results.summary import MethodSummary, Summary
 from models.results.whole_yard.resources import Conflict
 from models.yard.days import parse_days

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from models.report.text import count, figure, gap_size, listing, period, plus_minus
 from models.report.topics.change_list import limits_on_change
 from models.report.topics.late_trains import on_fresh_days
-from models.results.solution import Status
+from models.results.status import Status
 from models.results.summary import NOTICEABLE, Summary
 from models.yard.clock import MINUTE
 

@@ -8,7 +8,8 @@ from itertools import zip_longest
 from models.report.blocks import TextTable
 from models.report.text import Clock, count, figure, percent, plus_minus
 from models.report.topics.verdict import noun
-from models.results.solution import Result, Status, Train
+from models.results.result import Result, Train
+from models.results.status import Status
 from models.results.summary import NOTICEABLE, Summary
 from models.yard.days import EVERY_DAY, DayGroup, common_groups, parse_days, short_name
 

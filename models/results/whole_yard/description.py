@@ -5,8 +5,10 @@ from contextlib import contextmanager
 
 from models.loss.intervals import around
 from models.results.changes import largest_first
+from models.results.result import Train
 from models.results.sampled import difference_margin, final_verdict
-from models.results.solution import Solution, Status, Train, rejudge
+from models.results.solution import Solution
+from models.results.status import Status, rejudge
 from models.results.whole_yard.resources import Departure, use_of
 from models.results.whole_yard.solution import YardPlan
 from models.yard.clock import DAY, parse_clock

@@ -5,8 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 from models.results.changes import Change
 from models.results.display import Displayed, brief
-from models.results.solution import RESULT_FORMAT, Solution, Status, Step, plain, relative_gap
+from models.results.result import plain
+from models.results.solution import Solution, Step
+from models.results.status import Status, relative_gap
 from models.results.whole_yard.resources import Conflict, Departure, ResourceUse
+from models.version import RESULT_FORMAT
 from models.yard.errors import Notice
 from models.yard.spec import WholeYard
 

@@ -8,7 +8,7 @@ from models.planning.convex import cycle
 from models.planning.convex.formulation import Formulation, Line
 from models.planning.convex.proof import minimise
 from models.planning.one_day import prove
-from models.results.solution import Plan, Status
+from models.results.status import Plan, Status
 from models.yard.grid import Grid
 from models.yard.timetable import Timetable
 from solvers.budget import Budget

@@ -14,7 +14,7 @@ from models.planning.whole_yard.columns.incumbent import Incumbent
 from models.planning.whole_yard.columns.shortlist import Shortlist
 from models.planning.whole_yard.columns.turns import improve_in_turns, take_turns
 from models.planning.whole_yard.layout import Column
-from models.results.solution import PROVEN_GAP
+from models.results.status import PROVEN_GAP
 from solvers.budget import Budget, OutOfBudget
 from solvers.milp.master import pack
 from solvers.paths.ring_heuristics import neighbours

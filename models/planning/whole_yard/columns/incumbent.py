@@ -8,7 +8,7 @@ import numpy as np
 
 from models.planning.whole_yard.columns.pricing_problem import PricingProblem
 from models.planning.whole_yard.layout import Column, Layout
-from models.results.solution import PROVEN_GAP
+from models.results.status import PROVEN_GAP
 from solvers.arrays import Floats
 from solvers.budget import Budget
 from solvers.milp.master import Options

@@ -13,7 +13,7 @@ from models.planning.bounds.linear import queue_floor
 from models.planning.dp_model import day_chain, splits_by_interval
 from models.planning.search.heuristic import search_widely
 from models.planning.whole_yard.layout import Column, Destination
-from models.results.solution import checked_bound
+from models.results.status import checked_bound
 from models.results.whole_yard.description import naming
 from solvers.arrays import Floats, Ints
 from solvers.budget import Budget
