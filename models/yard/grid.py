@@ -118,8 +118,34 @@ def _group_clocks(horizon: Horizon, times: Floats) -> list[Floats]:
 
 def require_fit(problem: Problem, grid: Grid) -> None:
     """Raise an error that names the clash where no timetable fits the limits."""
-    require_leeway(problem, grid.by_group())
+    require_consistent(problem, grid)
     limits, trains = problem.limits, problem.trains
+    causes = " and ".join(
+        [
+            f"a {grid.step / MINUTE:g}-minute grid",
+            *([_headway(problem)] if limits.headway else []),
+            *(["the closed windows"] if limits.closed else []),
+            *(["the fixed departures"] if limits.fixed else []),
+        ]
+    )
+    if grid.horizon.has_weekdays:
+        if clash := _group_clash(problem, grid, causes):
+            raise _refusal(clash)
+        return
+    if (pinned := len({*limits.fixed, *grid.fixed.tolist(), *grid.horizon.held})) > trains:
+        closing = "" if grid.horizon.repeats or limits.period in limits.fixed else " and the closing train"
+        raise _refusal(f"the fixed departures{closing} make {pinned} trains, but trains is {trains}. Raise it.")
+    if (most := grid.fullest().size) < trains:
+        raise _refusal(
+            f"{trains} trains are needed, but with {causes} at most {most} can leave in a day. "
+            "Run fewer trains, or relax one of these."
+        )
+
+
+def require_consistent(problem: Problem, grid: Grid) -> None:
+    """The same for the clashes that no other number of trains would mend."""
+    require_leeway(problem, grid.by_group())
+    limits = problem.limits
     pinned = sorted({*limits.fixed, *grid.fixed.astype(int).tolist(), *grid.horizon.held})
 
     def name(time: int) -> str:
@@ -129,39 +155,26 @@ def require_fit(problem: Problem, grid: Grid) -> None:
             return f"{limits.clock(time)}, which is fixed on another day of its group,"
         return f"the closing train at the origin {limits.clock(time)}"
 
-    def refuse(clash: str) -> InfeasibleError:
-        return InfeasibleError(f"No timetable fits: {clash}")
-
-    headway = f"the minimum headway of {limits.headway / MINUTE:g} minutes"
-    if problem.lead and problem.lead == limits.headway:
-        headway += " (raised to dispatch.lead_minutes)"
     for index, time in enumerate(pinned):
         if window := limits.window_around(time):
-            raise refuse(f"{name(time)} is inside {limits.describe_window(window)}. Move one of them.")
+            raise _refusal(f"{name(time)} is inside {limits.describe_window(window)}. Move one of them.")
         if len(pinned) > 1 and (time - pinned[index - 1]) % limits.period < limits.headway:
-            raise refuse(f"{name(pinned[index - 1])} and {name(time)} break {headway}. Move one, or shorten it.")
-    causes = " and ".join(
-        [
-            f"a {grid.step / MINUTE:g}-minute grid",
-            *([headway] if limits.headway else []),
-            *(["the closed windows"] if limits.closed else []),
-            *(["the fixed departures"] if limits.fixed else []),
-        ]
-    )
-    if grid.horizon.has_weekdays:
-        if clash := _group_clash(problem, grid, causes):
-            raise refuse(clash)
-        return
-    if len(pinned) > trains:
-        closing = "" if grid.horizon.repeats or limits.period in limits.fixed else " and the closing train"
-        raise refuse(f"the fixed departures{closing} make {len(pinned)} trains, but trains is {trains}. Raise it.")
+            both = f"{name(pinned[index - 1])} and {name(time)}"
+            raise _refusal(f"{both} break {_headway(problem)}. Move one, or shorten it.")
+    for time in sorted(set(limits.fixed).difference(grid.fixed.tolist())) if grid.horizon.has_weekdays else ():
+        raise _refusal(f"{name(time)} is on a day with no train. Fix it on the other days only.")
     if not grid.times.size:
-        raise refuse("the closed windows cover every time on the grid. Shorten one.")
-    if (most := grid.fullest().size) < trains:
-        raise refuse(
-            f"{trains} trains are needed, but with {causes} at most {most} can leave in a day. "
-            "Run fewer trains, or relax one of these."
-        )
+        raise _refusal("the closed windows cover every time on the grid. Shorten one.")
+
+
+def _refusal(clash: str) -> InfeasibleError:
+    return InfeasibleError(f"No timetable fits: {clash}")
+
+
+def _headway(problem: Problem) -> str:
+    is_raised = problem.lead and problem.lead == problem.limits.headway
+    raised = " (raised to dispatch.lead_minutes)" if is_raised else ""
+    return f"the minimum headway of {problem.limits.headway / MINUTE:g} minutes{raised}"
 
 
 def count_limits(grid: Grid) -> list[tuple[int, int]]:
@@ -181,8 +194,6 @@ def count_limits(grid: Grid) -> list[tuple[int, int]]:
 
 
 def _group_clash(problem: Problem, grid: Grid, causes: str) -> str | None:
-    for time in set(problem.limits.fixed).difference(grid.fixed.tolist()):
-        return f"the fixed departure {problem.clock(time)} is on a day with no train. Fix it on the other days only."
     counts = zip(grid.horizon.groups, problem.trains_by_group, count_limits(grid), strict=True)
     for group, trains, (fewest, most) in counts:
         if trains < fewest:

@@ -149,7 +149,8 @@ def _coarse_bound(problem: Problem, grid: Grid, stride: int, plan: Plan, budget:
 
     Holding each train until the next coarse time empties no slot, and keeps at most a trainload waiting meanwhile.
     """
-    times = grid.times[(grid.times.size - 1) % stride :: stride]
+    # No train may join the closing one, so the time before it is kept too.
+    times = np.union1d(grid.times[(grid.times.size - 1) % stride :: stride], grid.times[-2:])
     held = (times[np.searchsorted(times, grid.times)] - grid.times).max() / HOUR
     allowance = problem.yard.weights.accumulation * problem.capacity * problem.runs * held
     free = replace(without_leeway(problem), limits=Limits(problem.origin, 0, (), ()))

@@ -99,7 +99,7 @@ class CutModel(TimetableModel):
             assert admitted
             highs.load(admitted.values)
             for term, loss in zip(self._formulation.terms, found.losses, strict=True):
-                term.value.set_value(loss)
+                term.value.set_value(max(loss, 0.0))  # rounding may leave no loss just under 0
             return found
         finally:
             self._state_cuts()

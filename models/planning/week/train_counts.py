@@ -23,7 +23,7 @@ from models.planning.train_count import Choice, count_cost
 from models.results.status import PROVEN_GAP, Plan, Status, cut_short, relative_gap
 from models.yard.clock import DAY, to_seconds
 from models.yard.errors import DaiyaError, InfeasibleError
-from models.yard.grid import Grid, count_limits
+from models.yard.grid import Grid, count_limits, require_consistent
 from models.yard.problem import Problem
 from models.yard.spec import MAX_TRAINS
 from models.yard.timetable import Timetable
@@ -41,6 +41,7 @@ _PROMISING = 1.15  # the descent passes over counts whose rule of thumb costs th
 
 def choose_counts(problem: Problem, budget: Budget) -> Choice:
     search, rough = _Search(problem), _Search(_coarser(problem))
+    require_consistent(problem, search.grid)
     if problem.yard.trains_per_week and is_convex(problem) and len(problem.horizon.groups) == problem.days:
         search.attempt(search.start(), budget.share(_DESCENT_SHARE))  # with no days to tie, the proof needs no descent
     elif rough.problem is not problem:

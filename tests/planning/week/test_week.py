@@ -17,6 +17,7 @@ SMALL = {
     "grid_minutes": 360,
     "arrivals": {"rates": {"mon-fri": [0.1, 0.8, 0.4, 0.2], "sat": [0.6, 0.1], "sun": [0, 0, 0.1, 0.9]}},
 }
+NIGHT = {"from": "22:00", "to": "05:30"}
 MYOPIC = {"rule": "myopic", "cancel_cost": 3, "extra_costs": [9, 12]}
 
 
@@ -238,6 +239,9 @@ def test_a_conflict_across_sunday_midnight_is_named():
             "Tue 06:00, which is fixed on another day",
         ),
         ({"trains": {"mon-fri": 3, "sat": 4}, "min_headway_minutes": 361}, InfeasibleError, "headway"),
+        ({"trains_per_week": 14, "fixed": ["03:00"], "closed": [NIGHT]}, InfeasibleError, "03:00 is inside the closed"),
+        ({"trains_per_week": 10, "fixed": ["06:00"], "horizon": {"week": ["mon-fri"]}}, InfeasibleError, "no train"),
+        ({"trains_per_week": 14, "closed": [NIGHT, {"from": "05:00", "to": "23:00"}]}, InfeasibleError, "every time"),
         ({"trains_per_week": 29}, InfeasibleError, "at most 4 can leave"),
         ({"trains_per_week": 13, "horizon": {"week": ["mon-sun"]}}, InputError, "to one of 7, 14"),
         ({"trains": {"mon-thu": 2, "fri": 3}, "horizon": {"week": ["mon-fri"]}}, InputError, "differs among the days"),
