@@ -106,7 +106,7 @@ def test_a_long_cycles_bound_from_a_coarser_grid_is_valid_and_near(monkeypatch):
 def test_the_coarse_bound_lets_a_train_leave_just_before_the_closing_one(monkeypatch):
     inbound = [{"time": "23:30", "cars": 20, "variance": 0}]
     yard = {**CYCLE, "capacity": 10, "origin": "00:00", "grid_minutes": 30, "arrivals": {"inbound": inbound}}
-    problem = problem_of({**yard, "horizon": {"days": 2}})
+    problem = problem_of({**yard, "horizon": {"days": 2}, "costs": {"empty_slot": 20}})
     monkeypatch.setattr(cycle, "_MOST_CELLS", 50)
     best = Plan(Timetable((84600.0, 86400.0)), Status.FEASIBLE, 10.0)  # each night, ten cars wait half an hour
     assert (cycle.improve_cycle(problem, Grid.of(problem), best, Budget()).bound or 0) <= 10
