@@ -10,7 +10,7 @@ from models.readers.json_file import read_json
 from models.results.what_if.adoption import adopted
 from models.results.what_if.saved import is_result, read_result
 from models.yard.errors import InputError, Notice
-from models.yard.parsing import parse_yard
+from models.yard.parsing import inheriting, parse_yard
 from models.yard.spec import WholeYard, Yard
 
 YardSource = Yard | WholeYard | str | PathLike[str] | Mapping[str, Any]
@@ -53,7 +53,7 @@ def read_yard_file(source: YardSource) -> YardFile:
 def read_source(source: YardSource) -> Any:
     """The content, unchecked."""
     if isinstance(source, Yard | WholeYard):
-        return {**source.to_dict(), "name": source.name}
+        return {**inheriting(source.to_dict()), "name": source.name}
     return source if isinstance(source, Mapping) else read_json(Path(source))
 
 

@@ -22,6 +22,7 @@ _TOP_ONLY = ("destinations", "shared", "inbound", *ARRIVAL_DEFAULTS)
 _NOT_INHERITED = ("name", "note", "format", *_TOP_ONLY)
 SECTIONS = ("arrivals", "costs", "weights", "dispatch", "changes")  # a destination may complete these key by key
 _COUNTS = ("trains", "trains_per_week")
+_JOINED = {"arrivals": {"inbound", *ARRIVAL_DEFAULTS}}  # the top level has keys of its own that feed these
 _STAND_IN = {"capacity": 1, "arrivals": {"rates": [0]}, "costs": {"empty_slot": 0}}
 
 
@@ -82,9 +83,45 @@ def _whole_yard(data: dict[str, Any], faults: Faults) -> WholeYard | None:
         yards = [yard.model_copy(update={"horizon": week}) for yard in yards]
     whole = faults.validate(WholeYard, {**own, "destinations": yards})
     faults.refuse()
-    if whole:
-        refuse_shared_blocks(whole)
-    return whole
+    assert whole is not None
+    refuse_shared_blocks(whole)
+    return whole.handing_down(_handed_down(data, yards))
+
+
+def _handed_down(data: Mapping[str, Any], yards: Sequence[Yard]) -> dict[str, Any]:
+    """The top level's keys that some destination has as they are there, in their validated form."""
+    keys: dict[str, Any] = {}
+    for entry, yard in zip(data["destinations"], yards, strict=True):
+        for key, value in yard.model_dump(mode="json", by_alias=True, exclude_unset=True, exclude=_JOINED).items():
+            if key in WholeYard.model_fields or data.get(key) is None or value is None:
+                continue
+            if key in SECTIONS and isinstance(data[key], Mapping):
+                taken = {name: value[name] for name in value if _takes(entry.get(key, {}), data[key], name)}
+                keys |= {key: keys.get(key, {}) | taken} if taken else {}
+            elif _takes(entry, data, key):
+                keys[key] = value
+    return keys
+
+
+def _takes(own: Any, top: Mapping[str, Any], key: str) -> bool:
+    return key in top and isinstance(own, Mapping) and (key not in own or repr(own[key]) == repr(top[key]))
+
+
+def inheriting(document: Mapping[str, Any]) -> dict[str, Any]:
+    """What `to_dict` gave, less each destination's copies of the top level, so that changing that stays one edit."""
+
+    def own_keys(destination: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+        for key, value in destination.items():
+            if key in WholeYard.model_fields or key not in document:
+                yield key, value
+            elif key in SECTIONS and isinstance(value, Mapping):
+                if own := {name: inner for name, inner in value.items() if (name, inner) not in document[key].items()}:
+                    yield key, own
+            elif value != document[key]:
+                yield key, value
+
+    listed = document.get("destinations")
+    return {**document, **({"destinations": [dict(own_keys(own)) for own in listed]} if listed else {})}
 
 
 def _inheritance(data: Mapping[str, Any]) -> dict[str, Any]:

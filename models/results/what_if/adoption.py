@@ -6,7 +6,7 @@ from models.results.what_if.saved import SavedDestination, SavedResult
 from models.yard.clock import DAY, format_clock, parse_clock
 from models.yard.days import parse_days
 from models.yard.errors import InputError
-from models.yard.parsing import parse_yard
+from models.yard.parsing import inheriting, parse_yard
 from models.yard.spec import WholeYard, Yard
 
 
@@ -25,7 +25,7 @@ def adopted(saved: SavedResult, source: str) -> dict[str, Any]:
         written = document.get("destinations", [document])
         for own, keys, plan in zip(destinations.values(), written, saved.destinations.values(), strict=True):
             keys.update(_plan_keys(own, plan))
-    return document
+    return inheriting(document)
 
 
 def destinations_of(yard: Yard | WholeYard) -> dict[str, Yard]:

@@ -29,6 +29,8 @@ class Edits:
         self._document = document
         self.notices: list[Notice] = []
         self._places = {key: self._reach(key, verb) for key, verb in verbs.items()}
+        for key in verbs:
+            self._note_own_delays(key)
         for (first, places), (second, others) in combinations(self._places.items(), 2):
             if set(places) & set(others):
                 raise InputError(f'"{first}" and "{second}" name the same key: keep one.')
@@ -68,8 +70,6 @@ class Edits:
         section = place[: 2 if place[0] in SECTIONS else 1]
         if section in _OWN_MEANING:
             return places
-        if section == ("arrivals", "delay_minutes"):
-            self._note_own_delays(key, verb)
         own = {str(entry["name"]): value_text(value) for entry in destinations for value in _found(entry, section)}
         cure = f'{verb.title()} "destinations.NAME.{inner}" for one, or "destinations.{EVERY}.{inner}" for all.'
         if own and len(own) == len(destinations):
@@ -81,12 +81,25 @@ class Edits:
             self.notices.append(Notice("not_inherited", message))
         return places
 
-    def _note_own_delays(self, key: str, verb: str) -> None:
-        yards = [self._document, *self._document.get("destinations", ())]
-        lists = [*_found(self._document, ("inbound",)), *(own for yard in yards for own in _found(yard, _OWN_TRAINS))]
-        if late := sum(bool(train.get("delay_minutes")) for trains in lists for train in trains):
-            cure = f'{verb.title()} theirs too, as "inbound.{EVERY}.delay_minutes" does for the trains of one list.'
-            message = f"{key} does not reach the inbound trains that have delays of their own, here {late}. {cure}"
+    def _note_own_delays(self, key: str) -> None:
+        """The default delays do not reach a train that has its own, unless another key changes those too."""
+        if not key.removeprefix("arrivals.").startswith("delay_minutes"):
+            return
+        places: list[Place] = [("inbound",), _OWN_TRAINS]
+        places += [
+            ("destinations", index, *_OWN_TRAINS) for index in range(len(self._document.get("destinations", ())))
+        ]
+        own = [
+            (*place, index, "delay_minutes")
+            for place in places
+            for trains in _found(self._document, place)
+            for index, train in enumerate(trains)
+            if train.get("delay_minutes")
+        ]
+        edited = {place for places in self._places.values() for place in places}
+        if late := [place for place in own if not any(place[:length] in edited for length in range(len(place) + 1))]:
+            cure = f'To remove those, add --set "{dotted(late[0][:-2])}.{EVERY}.delay_minutes=null".'
+            message = f"{key} does not reach the inbound trains that have delays of their own, here {len(late)}. {cure}"
             self.notices.append(Notice("not_inherited", message))
 
 
@@ -97,7 +110,7 @@ def _in_destination(place: Place) -> bool:
 def _found(data: Any, place: Place) -> list[Any]:
     """The value at a place, in a list that is empty where there is none."""
     for step in place:
-        if not isinstance(data, Mapping) or step not in data:
+        if not isinstance(step, int) and (not isinstance(data, Mapping) or step not in data):
             return []
         data = data[step]
     return [data]

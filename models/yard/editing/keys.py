@@ -31,10 +31,29 @@ def find_places(key: str, document: Mapping[str, Any]) -> dict[Place, bool]:
     steps = re.sub(r"\[([^\]]*)\]", r".\1", key).split(".")
     if steps[0] in ("inbound", *ARRIVAL_DEFAULTS) and "destinations" not in document:
         steps.insert(0, "arrivals")  # so that one key serves both kinds of file
+    if steps[0] == "timetable" and steps[1:] and "destinations" in document and "timetable" not in document:
+        steps = ["destinations", _destination_of(steps[1:], document["destinations"]), *steps]
     return {
         place: any("items" in form for form in _forms(node))
         for place, node in _walk(steps, (), _schema(), document, document)
     }
+
+
+def _destination_of(steps: Sequence[str], destinations: Sequence[Mapping[str, Any]]) -> str:
+    """A whole yard's train may be named without its destination, and after its days."""
+    trains = {}
+    for own in destinations:
+        timetable = own.get("timetable") or ()
+        groups = timetable.values() if isinstance(timetable, Mapping) else [timetable]
+        trains[str(own["name"])] = [train for group in groups if not isinstance(group, str) for train in group]
+    steps = steps[1:] if steps[1:] and _days(steps[0]) else steps
+    owners = [name for name, own in trains.items() if _named(steps, own)]
+    if len(owners) == 1:
+        return owners[0]
+    known = [label for own in trains.values() for train in own for label in _labels(train)]
+    fault = f'no destination has a train "{steps[0]}". {_hint(steps[0], known)}'
+    fault = f'{len(owners)} destinations have a train "{steps[0]}". ' if owners else fault
+    raise InputError(f'{fault}For one destination, start the key with "destinations.NAME."')
 
 
 def _walk(steps: Sequence[str], place: Place, node: Schema, value: Any, yard: Mapping[str, Any]) -> _Found:
@@ -154,7 +173,8 @@ def _labels(entry: Any) -> list[str]:
 
 
 def _hint(word: str, known: Sequence[str]) -> str:
-    return "".join(f'Did you mean "{near}"? ' for near in get_close_matches(word, known, n=1))
+    nearest = get_close_matches(word, known, n=1) or [name for name in known if word and word in name][:1]
+    return "".join(f'Did you mean "{near}"? ' for near in nearest)
 
 
 def _unknown(step: str, place: Place, known: list[str]) -> str:

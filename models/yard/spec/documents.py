@@ -1,9 +1,11 @@
 """A yard file as a whole: one destination, or several that share resources."""
 
 from collections.abc import Mapping, Sequence
+from copy import deepcopy
+from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Discriminator, Field, Tag, WrapValidator, model_validator
+from pydantic import Discriminator, Field, PrivateAttr, Tag, WrapValidator, model_validator
 
 from models.yard.days import EVERY_DAY, DayGroup, common_groups, on_day
 from models.yard.spec.cars import ArrivalsSection, BlockTrain, Cut, Delays
@@ -212,6 +214,11 @@ class Resource(Section):
     destinations: tuple[str, ...] | None = Field(None, min_length=1, description="Who uses it; by default, all.")
 
 
+@dataclass(frozen=True)
+class _HandedDown:
+    keys: dict[str, Any] = field(default_factory=dict, compare=False)  # yards are equal however they were written
+
+
 class WholeYard(Document):
     """Several destinations that share resources. Each `Yard` has the top level's keys filled in."""
 
@@ -226,10 +233,17 @@ class WholeYard(Document):
     delay_minutes: Delays | None = Field(None, description="In a whole yard, the default for every inbound train.")
     changes: Changes | None = None
     """Its `max_moved` counts all the yard's trains. Each destination has the other two keys filled in."""
+    _handed_down: _HandedDown = PrivateAttr(default_factory=_HandedDown)
+
+    def handing_down(self, keys: dict[str, Any]) -> Self:
+        """The same yard, remembering which of its destinations' keys came from the top level."""
+        yard = self.model_copy()
+        yard._handed_down = _HandedDown(keys)
+        return yard
 
     def to_dict(self) -> dict[str, Any]:
-        """What the top level alone can say is left there, so that changing it stays one edit."""
-        document = super().to_dict()
+        """Each destination repeats what it inherits, but for what the top level alone can say."""
+        document = deepcopy(self._handed_down.keys) | super().to_dict()
         defaults = {key: document[key] for key in ARRIVAL_DEFAULTS if key in document}
         for yard, written in zip(self.destinations, document["destinations"], strict=True):
             for key in YARD_WIDE:

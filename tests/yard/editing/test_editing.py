@@ -4,7 +4,7 @@ from copy import deepcopy
 
 import pytest
 
-from models import InputError, load_yard
+from models import InputError, evaluate_yard, load_yard
 from models.readers.yard_file import read_yard_file
 from models.yard.editing.values import parse_set
 
@@ -123,3 +123,33 @@ def test_a_key_that_leads_nowhere_is_refused(document, flags, words):
 def test_a_default_that_is_overruled_is_named(edit, key, words):
     (notice,) = read_yard_file(WHOLE | edit).edited({key: 0}).notices
     assert words in notice.message
+
+
+def test_removing_the_trains_own_delays_leaves_nothing_to_warn_of():
+    file = read_yard_file(WHOLE | {"inbound": [FEEDER | {"delay_minutes": [5]}]})
+    assert not file.edited({"delay_minutes": [0, 9], "inbound.*.delay_minutes": None}).notices
+
+
+@pytest.mark.parametrize(
+    "horizon, key", [("steady", "T1"), ("week", "T1"), ("week", "sat.T1"), ("steady", "T1.latest")]
+)
+def test_a_whole_yards_train_needs_no_destination(horizon, key):
+    yard = WHOLE | {"horizon": horizon}
+    by_name, in_full = ({f"{place}timetable.{key}": "09:00"} for place in ("", "destinations.East."))
+    assert load_yard(yard, by_name) == load_yard(yard, in_full) != load_yard(yard)
+
+
+@pytest.mark.parametrize("key, told", [("T1", "2 destinations have"), ("T11", 'Did you mean "T1"')])
+def test_a_train_that_is_not_one_destinations_is_refused(key, told):
+    with pytest.raises(InputError, match=told):
+        load_yard(WHOLE | {"destinations": [EAST, WEST | {"timetable": [T1]}]}, {f"timetable.{key}": "09:00"})
+
+
+def test_a_loaded_or_saved_whole_yard_still_inherits():
+    own = {"capacity": 40, "costs": {"empty_slot": 1}, "timetable": ["10:00"]}
+    written = WHOLE | {"delay_minutes": None, "destinations": [EAST, WEST | own]}
+    saved, keys = evaluate_yard(written).to_dict(), {"capacity": 35, "costs.empty_slot": 9}
+    assert saved["yard"]["destinations"][0]["capacity"] == 30  # as scripts have always found it
+    for source in (written, load_yard(written), saved):
+        changed = load_yard(source, keys).destinations
+        assert [(each.capacity, each.costs.empty_slot) for each in changed] == [(35, 9), (40, 1)]
