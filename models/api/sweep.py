@@ -9,7 +9,7 @@ from typing import Any
 
 from models.api.solve import check_time_limit, solve_yard
 from models.loss.approximations import CLAIMS
-from models.planning.comparison import check_methods
+from models.planning.methods import check_methods
 from models.readers.yard_file import YardSource, read_yard_file
 from models.report.export.files import check_file
 from models.sweeps.cluster import run_on_cluster

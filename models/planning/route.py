@@ -1,7 +1,8 @@
-"""The best timetable for one objective, by proof where there is one and by search where there is not."""
+"""Which solver a problem goes to: a proof where there is one, and a search where there is not."""
 
 from collections.abc import Sequence
 from dataclasses import replace
+from enum import Enum, auto
 from math import inf
 
 from models.loss.batch.convexity import is_convex
@@ -10,13 +11,56 @@ from models.planning.dp_model import splits_by_interval
 from models.planning.one_day import prove
 from models.planning.search.heuristic import search_widely
 from models.results.status import Plan, Status, cut_short
-from models.yard.clock import DAY
 from models.yard.grid import Grid, require_fit
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
 from models.yard.today.leeway import Leeway
 from solvers.budget import Budget
 from solvers.dp.solver import NoPath
+
+
+class Route(Enum):
+    DP = auto()
+    """The proof for one day: `one_day.py`."""
+    CUTS = auto()
+    """The proof for a convex loss, in one `Formulation`: `convex/proof.py`."""
+    CYCLE_CUTS = auto()
+    """A search, then cuts for its bound: `convex/cycle.py`."""
+    SEARCH = auto()
+    """Local search among daily timetables, bounded by a relaxation: `search/heuristic.py`."""
+    CONSTRAINED_SEARCH = auto()
+    """Local search within a `Formulation`: `search/constrained.py`."""
+    COLUMNS = auto()
+    """Column generation over a whole yard's destinations: `whole_yard/column_search.py`."""
+    DECOMPOSITION = auto()
+    """A whole yard's limited change, from its destinations' own searches: `changes/decomposition.py`."""
+
+
+def route_of(problem: Problem, method: str = "exact") -> Route:
+    """For one destination."""
+    is_provable = method == "exact" and is_convex(problem)
+    if splits_by_interval(problem) and not _needs_model(problem):
+        return Route.DP
+    if problem.horizon.has_calendar:
+        return Route.CYCLE_CUTS if is_provable else Route.SEARCH
+    if is_provable:
+        return Route.CUTS
+    return Route.CONSTRAINED_SEARCH if _needs_model(problem) else Route.SEARCH
+
+
+def yard_route(problems: Sequence[Problem], method: str) -> Route:
+    """For a whole yard. Where they can serve, columns beat cuts only if the DP prices every destination."""
+    is_provable = method == "exact" and all(map(is_convex, problems))
+    if any(Leeway.of(own).is_limited for own in problems):
+        return Route.CUTS if is_provable else Route.DECOMPOSITION
+    if any(_needs_model(own) or own.yard.waiting == "quadratic" for own in problems):
+        return Route.CUTS if is_provable else Route.CONSTRAINED_SEARCH
+    return Route.CUTS if is_provable and not all(map(splits_by_interval, problems)) else Route.COLUMNS
+
+
+def _needs_model(problem: Problem) -> bool:
+    """The DP, the plain search and their bounds know only a daily timetable and independent counts."""
+    return problem.horizon.has_weekdays or not problem.arrivals.is_independent
 
 
 def checked_grid(problem: Problem) -> Grid:
@@ -31,14 +75,14 @@ def checked_grid(problem: Problem) -> Grid:
 def optimise(
     problem: Problem, grid: Grid, method: str, budget: Budget, hints: Sequence[Timetable] = (), cutoff: float = inf
 ) -> Plan:
-    """`method` is `exact`, `normal` or `mean`. A proof may stop as soon as its bound passes `cutoff`."""
-    is_provable = takes_cuts(problem, method)
+    """The best timetable under `exact`, `normal` or `mean`. A proof may stop as soon as its bound passes `cutoff`."""
+    route = route_of(problem, method)
     try:
-        if takes_dp(problem):
+        if route is Route.DP:
             return prove(problem, grid, method, budget, hints)
-        if problem.horizon.has_calendar and method == "exact" and is_convex(problem):
+        if route is Route.CYCLE_CUTS:
             return _prove_cycle(problem, grid, budget, hints)
-        if problem.horizon.has_calendar or not (is_provable or needs_model(problem)):
+        if route is Route.SEARCH:
             return search_widely(problem, grid, method, budget, hints)
     except NoPath:  # the other limits were checked with the grid
         raise _no_timetable(problem, grid, True, budget) from None
@@ -51,7 +95,7 @@ def optimise(
 
     formulation, plans = Formulation([Line.of(problem, grid, budget)]), [[hint] for hint in hints]
     try:
-        if is_provable:
+        if route is Route.CUTS:
             found = minimise(formulation, budget, plans, cutoff)
         else:
             found = search_within(formulation, method, budget, plans)
@@ -70,20 +114,6 @@ def _prove_cycle(problem: Problem, grid: Grid, budget: Budget, hints: Sequence[T
     from models.planning.convex.cycle import improve_cycle
 
     return improve_cycle(problem, grid, plan, budget)
-
-
-def takes_dp(problem: Problem) -> bool:
-    return splits_by_interval(problem) and problem.arrivals.is_independent
-
-
-def takes_cuts(problem: Problem, method: str) -> bool:
-    """Whether one `Formulation` of the problem is its proof."""
-    return method == "exact" and is_convex(problem) and not takes_dp(problem) and not problem.horizon.has_calendar
-
-
-def needs_model(problem: Problem) -> bool:
-    """The DP, the plain search and their bounds know only a daily timetable and independent counts."""
-    return problem.horizon.period > DAY or not problem.arrivals.is_independent
 
 
 def _no_timetable(problem: Problem, grid: Grid, is_impossible: bool, budget: Budget) -> BaseException:

@@ -8,7 +8,8 @@ from models.loss.evaluator import Evaluation, evaluate
 from models.loss.intervals import margin
 from models.loss.steady import OverloadError
 from models.loss.wait_law import wait_law
-from models.planning.comparison import check_methods, solve_problem
+from models.planning.comparison import solve_problem
+from models.planning.methods import check_methods
 from models.results.solution import Solution
 from models.simulation.chance import chance_ranges
 from models.simulation.dispatcher import Policy

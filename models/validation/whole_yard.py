@@ -13,7 +13,7 @@ import numpy as np
 from models.planning.whole_yard.comparison import solve_whole_yard
 from models.planning.whole_yard.destinations import own_problems
 from models.results.solution import Solution
-from models.results.whole_yard.description import naming, yard_warnings
+from models.results.whole_yard.description import merged_warnings, naming
 from models.simulation.replay import Record
 from models.validation.destination import SOLVING_SHARE, check_on_random_cars, check_on_record, gaps_in_predictions
 from models.validation.evidence import Evidence
@@ -52,7 +52,7 @@ def simulate_whole_yard(
                 own, problems[number], records[name] if records else None, days, (seeds[number], seed), share
             )
         destinations[name] = evidence.with_statuses({method: result.status for method, result in own.results.items()})
-    notices += yard_warnings({name: (*own.warnings, *gaps_in_predictions(own)) for name, own in destinations.items()})
+    notices += merged_warnings({name: (*own.warnings, *gaps_in_predictions(own)) for name, own in destinations.items()})
     warnings = (*solution.warnings, *notices)
     return WholeYardEvidence(yard.name, destinations, bool(records), seed, warnings, budget.interrupted)
 

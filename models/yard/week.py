@@ -58,6 +58,11 @@ def group_counts(yard: Yard) -> Counts:
     return tuple(counts)
 
 
+def asks_cheapest(yard: Yard) -> bool:
+    """For its one count of trains, or for that of any group of days."""
+    return "cheapest" in (yard.trains.values() if isinstance(yard.trains, dict) else [yard.trains])
+
+
 def open_groups(yard: Yard) -> list[int]:
     """The groups whose counts are to be searched for. There are none outside a week."""
     if yard.trains_per_week:

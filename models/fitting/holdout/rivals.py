@@ -3,8 +3,9 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from models.planning.comparison import solve_problem, usual_methods
+from models.planning.comparison import solve_problem
 from models.planning.hindsight import best_in_hindsight, solve_yard_on_record
+from models.planning.methods import usual_methods
 from models.planning.rules_of_thumb import equal_interval
 from models.planning.whole_yard.comparison import solve_whole_yard
 from models.planning.whole_yard.destinations import own_problems

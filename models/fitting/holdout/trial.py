@@ -10,7 +10,7 @@ from models.fitting.fit import Fit, FitOptions, check_options, chosen_days, fit_
 from models.fitting.holdout.result import Holdout, Volume
 from models.fitting.holdout.rivals import OTHER_FITS, Entrant, find_rivals
 from models.loss.evaluator import evaluate
-from models.results.whole_yard.description import yard_warnings
+from models.results.whole_yard.description import merged_warnings
 from models.simulation.chance import ChanceRanges
 from models.simulation.replay import Record, days_in_step
 from models.validation.destination import (
@@ -56,7 +56,10 @@ def hold_out(log: ArrivalLog, options: FitOptions, days: int, budget: Budget | N
         each[name] = replace(replayed, warnings=tuple(_reworded(notice, volumes[name]) for notice in replayed.warnings))
     evidence: Evidence | WholeYardEvidence = each[names[0]]
     if isinstance(fit.yard, WholeYard):
-        warnings = (*yard_warnings({name: own.warnings for name, own in each.items()}), *_unplanned(log, names, later))
+        warnings = (
+            *merged_warnings({name: own.warnings for name, own in each.items()}),
+            *_unplanned(log, names, later),
+        )
         evidence = WholeYardEvidence(fit.yard.name, each, True, 0, warnings)
     evidence = replace(evidence, interrupted=budget.interrupted)
     holdout = Holdout(later, log.day_name(later[0]), log.day_name(later[-1]), evidence, volumes)

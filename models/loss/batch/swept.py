@@ -97,7 +97,8 @@ class SweptBatch:
             self._budget.check()
             own = slice(bounds[run], bounds[run + 1])
             lanes, following = sweeps[own], onward[own]
-            law, spent, carried = self._leave(*(part[lanes] for part in ahead[run]), intervals, into[own])
+            spectra, spent, carried = ahead[run]
+            law, spent, carried = self._leave(spectra[lanes], spent[lanes], carried[lanes], intervals, into[own])
             to_go = ((fft.rfft(law) * intervals.spectra[following] * by_on_hand[lanes]).real) @ parseval
             losses[rows[own]] = spent + standing * intervals.hours[following] * carried + intervals.waits[following]
             losses[rows[own]] += to_go

@@ -11,7 +11,7 @@ from models.loss.batch.convexity import is_convex
 from models.loss.evaluator import evaluate
 from models.loss.intervals import around, margin_of_sum
 from models.loss.objectives import objective
-from models.planning.route import optimise, takes_dp
+from models.planning.route import Route, optimise, route_of
 from models.results.changes import changes_between
 from models.results.solution import Step
 from models.results.status import Status, cut_short, judge
@@ -151,5 +151,5 @@ class Frontier:
 
 
 def _shares_cuts(problem: Problem) -> bool:
-    is_quick = takes_dp(problem) and problem.trains <= _FEW_TRAINS
-    return is_convex(problem) and not problem.horizon.has_calendar and not is_quick
+    route = route_of(problem)
+    return route is Route.CUTS or (route is Route.DP and is_convex(problem) and problem.trains > _FEW_TRAINS)

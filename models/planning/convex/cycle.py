@@ -64,7 +64,7 @@ class _Calendar(Choices):
         return Timetable(tuple(self.times[slots].tolist()), cancelled, self.opening_stock)
 
     def placement(self, timetable: Timetable | None) -> Ints | None:
-        ends = self.problem.horizon.runs(timetable).ends if timetable else []
+        ends = self.problem.horizon.runs(timetable).ends if timetable else np.empty(0)
         placement = np.flatnonzero(np.isin(self.all_times, ends))
         return placement if placement.size == len(ends) == self.problem.runs else None
 

@@ -1,20 +1,20 @@
 """Which model a yard has, if any."""
 
-from dataclasses import replace
 from math import inf
 
 from models.loss.batch.convexity import is_convex
 from models.planning.open_models.base import TimetableModel
 from models.planning.open_models.cuts import CutModel
 from models.planning.open_models.network import NetworkModel
-from models.planning.route import takes_dp
+from models.planning.route import Route, route_of
 from models.planning.whole_yard.destinations import own_problems
-from models.planning.whole_yard.feasibility import unpinned
+from models.planning.whole_yard.feasibility import check_own_limits
 from models.planning.whole_yard.first_plan import settle_origins
 from models.planning.whole_yard.layout import Layout
 from models.yard.errors import InputError
 from models.yard.problem import Problem, resolve
 from models.yard.spec import WholeYard, Yard
+from models.yard.week import asks_cheapest
 from solvers.budget import Budget
 
 
@@ -25,15 +25,14 @@ def open_model(yard: Yard | WholeYard, margin: float | None, budget: Budget) -> 
     problems = own_problems(yard) if isinstance(yard, WholeYard) else [resolve(yard)]
     for problem in problems:
         _require_set_counts(problem)
-    if isinstance(yard, Yard) and takes_dp(problems[0]):
+    if isinstance(yard, Yard) and route_of(problems[0]) is Route.DP:
         return NetworkModel(problems[0], margin, budget)
     for problem in problems:
         _require_convex(problem)
     if isinstance(yard, Yard):
         return CutModel.of_destination(problems[0], budget)
     layout = Layout.of(yard, problems)
-    for destination in layout.destinations:
-        replace(unpinned(destination), problem=destination.problem).check()
+    check_own_limits(layout)
     if any(own.origin_is_free for own in layout.destinations):
         layout = settle_origins(layout, budget.share(0.5))[0]
     return CutModel.of_yard(layout, budget)
@@ -41,7 +40,7 @@ def open_model(yard: Yard | WholeYard, margin: float | None, budget: Budget) -> 
 
 def _require_set_counts(problem: Problem) -> None:
     yard = problem.yard
-    if yard.trains_per_week or "cheapest" in (yard.trains.values() if isinstance(yard.trains, dict) else [yard.trains]):
+    if yard.trains_per_week or asks_cheapest(yard):
         key = "trains_per_week is set" if yard.trains_per_week else 'trains is "cheapest"'
         raise InputError(f"{key}: a model has set counts of trains. Solve first, then write those numbers in trains.")
 

@@ -55,6 +55,12 @@ def unpinned(destination: Destination) -> Destination:
     return replace(destination, problem=problem, grid=replace(destination.grid, horizon=problem.horizon))
 
 
+def check_own_limits(layout: Layout) -> None:
+    """Raise an error where a destination has no timetable even with nothing shared."""
+    for destination in layout.destinations:
+        replace(unpinned(destination), problem=destination.problem).check()
+
+
 def no_plan(layout: Layout, is_impossible: bool, budget: Budget) -> BaseException:
     """Name each resource that would cure it alone; or else the fewest units to add among them all."""
     names, places, cures = [own.name for own in layout.yard.shared], list(map(unpinned, layout.destinations)), []

@@ -2,12 +2,11 @@
 
 from models.planning.given import evaluate_problem
 from models.planning.whole_yard.destinations import own_problems
-from models.results.whole_yard.description import conflict_warnings, naming, yard_plan, yard_warnings
+from models.results.whole_yard.description import naming, yard_plan, yard_warnings
 from models.results.whole_yard.solution import WholeYardSolution
 from models.yard.errors import InputError
 from models.yard.problem import Problem
 from models.yard.spec import WholeYard
-from models.yard.traffic.blocks import block_notices
 
 
 def evaluate_whole_yard(yard: WholeYard, problems: list[Problem] | None = None) -> WholeYardSolution:
@@ -19,5 +18,4 @@ def evaluate_whole_yard(yard: WholeYard, problems: list[Problem] | None = None) 
         with naming(problem.yard.name):
             destinations[problem.yard.name] = evaluate_problem(problem)
     plans = {"current": yard_plan(yard, destinations, "current")}
-    warnings = yard_warnings({name: solution.warnings for name, solution in destinations.items()})
-    return WholeYardSolution(plans, destinations, (*block_notices(yard), *conflict_warnings(plans), *warnings), yard)
+    return WholeYardSolution(plans, destinations, yard_warnings(yard, destinations, plans), yard)

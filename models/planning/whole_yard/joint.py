@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from contextlib import suppress
 
-from models.loss.batch.convexity import is_convex
 from models.planning.changes.decomposition import Decomposition
 from models.planning.convex.formulation import Formulation, Line
 from models.planning.convex.proof import Found, Hints, minimise
+from models.planning.route import Route, yard_route
 from models.planning.search.constrained import search_within
 from models.planning.whole_yard.feasibility import no_plan
 from models.planning.whole_yard.fine_grid import plan_finely
@@ -26,18 +26,19 @@ _JOINT_SHARE = 0.88  # the rest is for each destination alone
 def plan_jointly(layout: Layout, method: str, budget: Budget, hints: Hints = ()) -> tuple[Found, list[Found]]:
     """The plan, and each destination's best with nothing shared. Those are missing unless the route is a proof."""
     lines = [Line.of(place.problem, place.grid, budget) for place in layout.destinations]
-    problems, leeways = [line.problem for line in lines], [Leeway.of(line.problem) for line in lines]
+    route = yard_route(layout.problems, method)
     try:
-        if method == "exact" and all(map(is_convex, problems)):
+        if route is Route.CUTS:
             found = _minimise(lines, layout.yard, budget.share(_JOINT_SHARE), list(hints))
-        elif any(leeway.is_limited for leeway in leeways):
+        elif route is Route.DECOMPOSITION:
             grids = [place.grid for place in layout.destinations]
             return Decomposition(lines, grids, layout.yard, method).solve(budget, hints), []
         else:
             return search_within(Formulation(lines, layout.yard), method, budget, hints), []
     except NoSolution as failure:
         raise no_plan(layout, failure.is_impossible, budget.at_least(GRACE_SECONDS)) from None
-    if (layout.yard.changes and layout.yard.changes.max_moved is not None) or any(own.cost_per_move for own in leeways):
+    is_capped = layout.yard.changes and layout.yard.changes.max_moved is not None
+    if is_capped or any(Leeway.of(problem).cost_per_move for problem in layout.problems):
         return found, []  # a destination alone would differ by more than the sharing
     return found, _plan_alone(lines, found, budget)
 

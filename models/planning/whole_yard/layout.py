@@ -99,6 +99,10 @@ class Layout:
         destinations = tuple(Destination.of(problem, clocks) for problem in problems)
         return cls(yard, clocks, destinations, tuple(_pool(resource, problems, clocks) for resource in yard.shared))
 
+    @property
+    def problems(self) -> list[Problem]:
+        return [own.problem for own in self.destinations]
+
     def with_origins(self, slots: dict[int, int]) -> "Layout":
         """The same yard with some destinations, by number, closing in other slots."""
         destinations = list(self.destinations)

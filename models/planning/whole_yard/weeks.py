@@ -22,7 +22,7 @@ def is_divided(layout: Layout) -> bool:
 
 def with_good_divisions(layout: Layout, budget: Budget) -> Layout:
     """Each destination's as if it were alone."""
-    problems = [own.problem for own in layout.destinations]
+    problems = layout.problems
     waiting = [number for number, problem in enumerate(problems) if problem.yard.trains_per_week]
     for done, number in enumerate(waiting):
         share = budget.share(1 / (len(waiting) - done), problems[number].yard.name)

@@ -14,6 +14,7 @@ from models.results.whole_yard.solution import YardPlan
 from models.yard.clock import DAY, parse_clock
 from models.yard.errors import DaiyaError, Notice
 from models.yard.spec import WholeYard
+from models.yard.traffic.blocks import block_notices
 
 
 @contextmanager
@@ -75,7 +76,14 @@ def _clock(run: Train, period: int) -> int:
     return ((run.day - 1) * DAY + parse_clock(run.departure.split()[-1])) % period
 
 
-def yard_warnings(warnings: Mapping[str, tuple[Notice, ...]]) -> list[Notice]:
+def yard_warnings(
+    yard: WholeYard, destinations: Mapping[str, Solution], plans: Mapping[str, YardPlan]
+) -> tuple[Notice, ...]:
+    merged = merged_warnings({name: solution.warnings for name, solution in destinations.items()})
+    return *block_notices(yard), *_conflict_warnings(plans), *merged
+
+
+def merged_warnings(warnings: Mapping[str, tuple[Notice, ...]]) -> list[Notice]:
     """One warning of each kind, in the words of the first destination that has it."""
     by_code: dict[str, dict[str, str]] = {}
     for name, notices in warnings.items():
@@ -92,7 +100,7 @@ def yard_warnings(warnings: Mapping[str, tuple[Notice, ...]]) -> list[Notice]:
     return merged
 
 
-def conflict_warnings(plans: Mapping[str, YardPlan]) -> list[Notice]:
+def _conflict_warnings(plans: Mapping[str, YardPlan]) -> list[Notice]:
     over = [use for use in plans["current"].resources if use.conflicts] if "current" in plans else []
     needs = "; ".join(f"{use.name}, {use.peak} at {use.peak_at} against a count of {use.count}" for use in over)
     return [Notice("current_conflicts", f"The current plan needs more than the yard has: {needs}.")] if over else []

@@ -14,6 +14,7 @@ from models.yard.problem import Problem
 from models.yard.spec import Changes
 from models.yard.today.current import PlannedTrain
 from models.yard.today.matching import Pair, Window, match
+from models.yard.week import asks_cheapest
 from solvers.arrays import Bools, Floats
 
 _ANY_SHIFT = DAY - 1
@@ -223,8 +224,7 @@ def require_leeway(problem: Problem, times: Sequence[Floats]) -> None:
             'Set origin to one of its times or to "auto", or use the horizon "steady".'
         )
     counts = tuple(len(leeway.members(group)) for group in range(len(times)))
-    asked = yard.trains.values() if isinstance(yard.trains, dict) else [yard.trains]
-    if yard.trains_per_week or "cheapest" in asked or counts != problem.trains_by_group:
+    if yard.trains_per_week or asks_cheapest(yard) or counts != problem.trains_by_group:
         key = "trains_per_week" if yard.trains_per_week else "trains"
         raise InputError(
             f"{limit} keeps today's number of trains, and {key} asks for another: remove {key}, or add the trains to "

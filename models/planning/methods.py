@@ -1,0 +1,96 @@
+"""Which methods to run, and why one is left out. One destination and a whole yard share these rules."""
+
+from collections.abc import Mapping, Sequence
+from difflib import get_close_matches
+
+from models.loss.approximations import CLAIMS, why_undefined
+from models.planning.week.daily import why_no_daily
+from models.results.result import METHODS
+from models.results.status import Status
+from models.yard.errors import DaiyaError, InputError
+from models.yard.problem import Problem
+from models.yard.today.leeway import Leeway
+
+INTERRUPTED = "the run was interrupted first"
+_FOR_WHOLE_YARDS = ("exact", "normal", "mean", "daily", "punctual", "current")
+
+
+def check_methods(methods: Sequence[str] | None) -> list[str]:
+    """The chosen methods in their usual order; all of them for None."""
+    methods = [methods] if isinstance(methods, str) else methods
+    for method in methods or ():
+        if method not in METHODS:
+            hint = "".join(f'Did you mean "{near}"? ' for near in get_close_matches(method, METHODS, n=1))
+            raise InputError(f'There is no method "{method}". {hint}Choose from {", ".join(METHODS)}.')
+    return [method for method in METHODS if not methods or method in methods]
+
+
+def check_yard_methods(methods: Sequence[str]) -> list[str]:
+    wanted = check_methods(methods)
+    for method in wanted:
+        if method not in _FOR_WHOLE_YARDS:
+            raise InputError(
+                f"The method {method} is for one destination: it takes no account of shared resources. "
+                f"For a whole yard choose from {', '.join(_FOR_WHOLE_YARDS)}."
+            )
+    return wanted
+
+
+def usual_methods(problem: Problem) -> list[str]:
+    """Every method, but for those that only some yards call for."""
+    has_use = {"current": problem.yard.timetable, "daily": not why_no_daily(problem), "punctual": problem.is_sampled}
+    return [method for method in METHODS if has_use.get(method, True)]
+
+
+def usual_yard_methods(problems: Sequence[Problem]) -> list[str]:
+    """A whole yard's searches are slow, so it runs only the rivals that say most."""
+    rivals = [] if any(map(why_no_daily, problems)) else ["daily"]
+    if any(own.is_sampled for own in problems):
+        rivals.append("punctual")
+    elif not rivals and not any(own.arrivals.recorded or Leeway.of(own).is_limited for own in problems):
+        rivals.append("mean")
+    return ["exact", *rivals, "current"]
+
+
+def why_not(problem: Problem, method: str) -> str | None:
+    if method == "current" and not problem.current:
+        return "its timetable has no train at the origin" if problem.yard.timetable else "the yard has no timetable"
+    if method == "refined" and problem.horizon.has_weekdays:
+        return "it moves one run at a time, and the days of a group share their times; try a finer --grid"
+    if method == "refined" and not problem.arrivals.is_independent:
+        listed = "listed delay" if problem.is_sampled else "recorded car"
+        return f"the loss jumps at every {listed}, so there is no slope to follow; try a finer --grid"
+    if method == "punctual" and not problem.is_sampled:
+        return "no inbound train has a spread of delays to ignore"
+    if method == "daily":
+        return why_no_daily(problem)
+    return why_undefined(problem) if method in CLAIMS else None
+
+
+def why_not_in_yard(problems: Sequence[Problem], method: str) -> str | None:
+    """A method must apply to every destination, except that one with late trains is enough for `punctual`."""
+    if method == "punctual" and any(own.is_sampled for own in problems):
+        return None
+    for problem in problems:
+        if why := why_not(problem, method):
+            return f"for {problem.yard.name}, {why}" if method in CLAIMS else why
+    return None
+
+
+def nothing_applies(omitted: Mapping[str, str]) -> InputError:
+    return InputError(" ".join(f"The method {method} does not apply: {why}." for method, why in omitted.items()))
+
+
+def may_fail(method: str, methods: Sequence[str]) -> bool:
+    """Whether the others go on if it finds no timetable. Under `daily`, the limits of one day hold on them all."""
+    return method == "daily" and len(methods) > 1
+
+
+def as_reason(error: DaiyaError) -> str:
+    """In the form of the other reasons for leaving a method out."""
+    return str(error).rstrip(".")
+
+
+def reported_status(method: str, status: Status) -> Status:
+    """A proof for punctual trains says nothing of this yard, so that plan is only priced."""
+    return Status.GIVEN if method == "punctual" and not status.is_cut_short else status
