@@ -11,6 +11,7 @@ from math import ceil, inf, isfinite, sqrt
 
 import numpy as np
 
+from models.loss.batch.convexity import batch_loss
 from models.loss.objectives import objective
 from models.loss.size import seconds_per_evaluation
 from models.yard.clock import MINUTE
@@ -18,6 +19,7 @@ from models.yard.errors import DaiyaError
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
 from models.yard.today.leeway import place_in_day
+from solvers.budget import Budget
 
 TOLERANCE = 0.01
 STEEPEST = 0.04
@@ -57,25 +59,35 @@ def runs_by_train(problem: Problem, timetable: Timetable) -> list[list[int]]:
 
 def sensitivities(problem: Problem, timetable: Timetable, effort: float = EFFORT) -> dict[int, Sensitivity]:
     """By slot. Where the effort does not stretch to every movable departure, an evenly spread few."""
-    slots, loss = movable_slots(problem, timetable), objective(problem, "exact", timetable)
-    if not slots or not loss:
+    slots, price = movable_slots(problem, timetable), _pricing(problem)
+    if not slots or not objective(problem, "exact", timetable):
         return {}
     each_way = int(effort / seconds_per_evaluation(problem) / 2)
     points = min(max(each_way // len(slots), _FEWEST_POINTS), _MOST_POINTS)
     count = min(each_way // points, len(slots))
     chosen = [slots[(2 * index + 1) * len(slots) // (2 * count)] for index in range(count)]
     trains = {runs[0]: runs for runs in runs_by_train(problem, timetable)}
-    return {slot: _sensitivity(problem, timetable, loss, trains[slot], points) for slot in chosen}
+    rise = partial(_rise, problem, timetable, price, price(timetable))
+    return {slot: _sensitivity(problem, timetable, rise, trains[slot], points) for slot in chosen}
 
 
-def _sensitivity(problem: Problem, timetable: Timetable, loss: float, slots: list[int], points: int) -> Sensitivity:
+def _pricing(problem: Problem) -> Callable[[Timetable], float]:
+    """A steady state is found far sooner from that of the timetable just before it, which a batch remembers."""
+    if not problem.horizon.repeats or problem.yard.dispatch:
+        return partial(objective, problem, "exact")
+    batch = batch_loss(problem, Budget())
+    return lambda timetable: float(batch(problem.horizon.runs(timetable).ends[None], 0)[0][0])
+
+
+def _sensitivity(
+    problem: Problem, timetable: Timetable, rise: Callable[[list[int], int, int], float], slots: list[int], points: int
+) -> Sensitivity:
     rises: dict[int, float] = {}
     ends, doubt = [], 0
     for sign in (-1, 1):
-        rise = partial(_rise, problem, timetable, loss, slots, sign)
         reach = min(_reach(problem, timetable, slot, sign) for slot in slots)
         jumps = {jump for slot in slots for jump in _jumps(problem, timetable.times[slot], sign, reach)}
-        found = _explore(rise, reach, sorted(jumps), points)
+        found = _explore(partial(rise, slots, sign), reach, sorted(jumps), points)
         within, beyond = _bracket(found)
         rises |= {sign * minutes: value for minutes, value in found.items()}
         ends.append(sign * within)
@@ -83,12 +95,20 @@ def _sensitivity(problem: Problem, timetable: Timetable, loss: float, slots: lis
     return Sensitivity(dict(sorted(rises.items())), ends[0], ends[1], doubt)
 
 
-def _rise(problem: Problem, timetable: Timetable, loss: float, slots: list[int], sign: int, minutes: int) -> float:
+def _rise(
+    problem: Problem,
+    timetable: Timetable,
+    price: Callable[[Timetable], float],
+    loss: float,
+    slots: list[int],
+    sign: int,
+    minutes: int,
+) -> float:
     times = list(timetable.times)
     for slot in slots:  # the steady state may cross the origin
         times[slot] = problem.horizon.wrap(times[slot] + sign * minutes * MINUTE)
     try:
-        return objective(problem, "exact", replace(timetable, times=tuple(sorted(times)))) / loss - 1
+        return price(replace(timetable, times=tuple(sorted(times)))) / loss - 1
     except DaiyaError:  # under the myopic rule a move can leave the yard with no steady state
         return inf
 

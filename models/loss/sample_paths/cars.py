@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -85,6 +86,16 @@ class SamplePaths:
             by_group = np.reshape([cars, seconds], (2, self.groups, -1)).sum(axis=2)
             self._columns[second] = Ready(cars.astype(np.int32), by_group[0], by_group[1], int(entries.sum()))
         return self._columns[second]
+
+    def ready_by_each(self, phases: Floats) -> list[Ints]:
+        """The `by_pass` of `ready_by` for hundreds of times, in one sweep through the cars."""
+        seconds, rows = np.unique((phases + 1e-6).astype(int), return_inverse=True)
+        first_row = np.searchsorted(seconds, np.arange(self.length + 1))[self.phases]
+        ready = np.zeros((seconds.size + 1, self.passes), dtype=np.int32)
+        np.add.at(ready.ravel(), first_row * self.passes + (self.times - 1) // self.length, self.sizes.astype(np.int32))
+        for before, row in pairwise(ready):
+            row += before
+        return [ready[row] for row in rows]
 
     def within(self, room: int) -> "SamplePaths":
         """A ring cannot hold more cars than its trains take. The rare one that does loses its last cars."""

@@ -30,6 +30,6 @@ def on_hand_on_paths(queue: PathQueue, ends: Floats, times: Floats, is_before: B
     """For each time, the cars on hand in each pass: just before any train that then leaves, or else just after."""
     paths, levels = queue.paths, queue.queued(ends)[1]
     runs = np.where(is_before, np.searchsorted(ends, times), np.searchsorted(ends, times, side="right"))
-    for time, gone in zip(times, runs.tolist(), strict=True):
-        cars = paths.ready_by(time).by_pass + levels[gone] - gone * queue.problem.capacity
+    for time, ready, gone in zip(times, paths.ready_by_each(times), runs.tolist(), strict=True):
+        cars = ready + levels[gone] - gone * queue.problem.capacity
         yield cars[paths.is_counted(time[None])[0]]
