@@ -9,11 +9,12 @@ from pathlib import Path
 
 import pytest
 
-from models import cli, load_yard
+from models import cli, evaluate_yard, load_yard
 
 ROOT = Path(__file__).parent.parent
 PAGES = {path.relative_to(ROOT).as_posix(): path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
-COMMAND = re.compile(r"^(?:python -m models\.|daiya )(\w+.*)$", re.MULTILINE)
+EXAMPLE = re.compile(r"^```(sh|python)\n(.*?)^```$(?:\n\n```text\n(.*?)^```$)?", re.MULTILINE | re.DOTALL)
+"""Code to run and, if a text block comes straight after it, part of what it prints."""
 
 
 def text_of(page):
@@ -24,30 +25,59 @@ def blocks(page):
     return re.findall(r"^```(\w+)\n(.*?)^```$", text_of(page), re.MULTILINE | re.DOTALL)
 
 
+def assert_shows(output, shown):
+    """Each paragraph of `shown` is in the output, however its lines break."""
+    for paragraph in shown.split("\n\n"):
+        assert " ".join(paragraph.split()) in " ".join(output.split()), output
+
+
+def run(command, capfd):
+    words, _ = shlex.split(command), capfd.readouterr()
+    assert cli.main(words) == 0, command
+    output = capfd.readouterr().out
+    if "--json" in words:
+        assert isinstance(json.loads(output), dict), command
+    return output
+
+
 @pytest.mark.parametrize("page", [page for page in PAGES if any(kind in ("sh", "python") for kind, _ in blocks(page))])
-def test_examples_run(page, tmp_path, monkeypatch, capfd):
-    shutil.copytree(ROOT / "data", tmp_path / "data")
+def test_examples_run_and_print_what_is_shown(page, tmp_path, monkeypatch, capfd):
+    if page != "README.md":  # which needs only the installed package
+        shutil.copytree(ROOT / "data", tmp_path / "data")
     monkeypatch.chdir(tmp_path)
-    for kind, code in blocks(page):
+    monkeypatch.setenv("COLUMNS", "80")
+    for kind, code, shown in EXAMPLE.findall(text_of(page)):
         if kind == "python":
             exec(code, {"__name__": "example"})
-        for command in COMMAND.findall(code.replace("\\\n", " ")) if kind == "sh" else ():
-            words, _ = shlex.split(command), capfd.readouterr()
-            assert cli.main(words) == 0, command
-            if "--json" in words:
-                assert isinstance(json.loads(capfd.readouterr().out), dict), command
+        else:
+            commands = re.findall(r"^daiya (.*)$", code.replace("\\\n", " "), re.MULTILINE)
+            assert_shows("".join(run(command, capfd) for command in commands), shown)
 
 
-def test_the_readme_shows_real_output(capsys, monkeypatch):
-    monkeypatch.setenv("COLUMNS", "80")
-    cli.main(["solve", str(ROOT / "data" / "yard.json")])
+def test_the_readme_shows_the_main_commands_output(capfd, monkeypatch):
+    monkeypatch.chdir(ROOT)
     (shown,) = (code for kind, code in blocks("README.md") if kind == "text")
-    seconds = re.compile(r" +\d+\.\d\d$", re.MULTILINE)
-    assert seconds.sub("", capsys.readouterr().out) == seconds.sub("", shown)
+    assert_shows(run("solve data/yard.json --method exact,current", capfd), shown)
 
 
-def test_the_smallest_yard_file_loads():
-    assert load_yard(json.loads(blocks("docs/yard-file.md")[0][1])).capacity == 50
+def test_the_readme_shows_the_yard_that_init_writes():
+    (shown,) = (json.loads(code) for kind, code in blocks("README.md") if kind == "json")
+    results = [evaluate_yard(yard).results["current"] for yard in (shown, ROOT / "data" / "starter.json")]
+    assert results[0].loss == results[1].loss
+
+
+@pytest.mark.parametrize("page", ["docs/yard-file.md", "docs/horizons.md", "docs/whole-yard.md"])
+def test_a_pages_yard_file_loads(page):
+    (shown,) = (json.loads(code) for kind, code in blocks(page) if kind == "json")
+    assert load_yard(shown).to_dict()["capacity"] == shown["capacity"]
+
+
+@pytest.mark.parametrize("pattern", [r'"(--[a-z-]+)"', r'Notice\(\s*"(\w+)"'], ids=["flags", "warnings"])
+def test_the_manual_names_them_all(pattern):
+    names = {name for path in ROOT.glob("models/**/*.py") for name in re.findall(pattern, path.read_text("utf-8"))}
+    manual = "".join(map(text_of, PAGES))
+    assert len(names) > 40
+    assert {name for name in names if not re.search(f"`{name}[` ]", manual)} == set()
 
 
 @pytest.mark.parametrize("page", PAGES)

@@ -2,7 +2,6 @@
 
 import json
 import random
-import re
 import runpy
 from pathlib import Path
 
@@ -10,7 +9,7 @@ import numpy as np
 import pytest
 from scipy.sparse.csgraph import connected_components
 
-from models import cli, convert_yard, evaluate_yard, load_yard, solve_yard
+from models import cli, evaluate_yard, load_yard, solve_yard
 
 DATA = Path(__file__).parents[3] / "data"
 
@@ -153,23 +152,3 @@ def test_fit_points_to_convert(flags, expected, capsys):
 def test_the_made_up_plan_is_what_its_script_writes():
     for name, text in runpy.run_path(str(DATA / "make_plan.py"))["tables"]().items():
         assert (DATA / name).read_text(encoding="utf-8") == text
-
-
-def test_the_walk_shows_the_moves_that_it_finds():
-    tables = (DATA / f"plan-{name}.csv" for name in ("inbound", "outbound"))
-    yard = convert_yard(
-        *tables,
-        delays=DATA / "plan-delays.csv",
-        empty_slot=4,
-        processing_minutes=120,
-        grid_minutes=15,
-        shared=[{"name": "departure line", "count": 1, "minutes": 15}],
-        changes={"max_moved": 5, "max_shift_minutes": 120},
-    ).yard
-    found = solve_yard(yard, methods=["exact", "current"], time_limit=600).to_dict()["changes"]
-    page = (DATA.parent / "docs" / "from-plan-to-changes.md").read_text(encoding="utf-8")
-    shown = [line.split() for line in page.splitlines() if re.match(r"F\d+  ", line)]
-    assert [[move[key] for key in ("train", "destination", "from", "to")] for move in found] == [
-        row[:4] for row in shown
-    ]
-    assert [move["saving"] for move in found] == pytest.approx([float(row[5]) for row in shown], abs=1)
