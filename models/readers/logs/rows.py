@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,9 +22,12 @@ from models.yard.errors import InputError, Notice
 from solvers.arrays import Bools, Floats, Ints
 
 _ANY_DIGIT = re.compile("[1-9]")
+_PLACEHOLDER = re.compile(r"^(0001|1753|1899|1900|1970|9999)[-/]|[-/.](0001|1753|1899|1900|1970|9999) ")
+_SERIAL = re.compile(r"[345]\d{4}([.,]\d+)?")
 _GARBLED = {"bare_dates", "twelve_hours", "day_column", "rounded_times"}  # these explain any odd pattern of times
 _BLANKS = "If the column is the right one, name it with --time-column, and such rows are left out."
 _TIMES = "Check --time-column and --time-unit."
+_CONVERTED = "A spreadsheet has converted some dates, and may have swapped their day and month: import the log again."
 _COUNTS = "Check --count-column; none makes each row one car."
 _QUOTING = "Put quotes round cells that hold the separator, and fill in any that are missing."
 _DATES = "Check --day-column and --date-order, or write the dates as YYYY-MM-DD."
@@ -57,6 +60,8 @@ def read_rows(table: Table, options: LogOptions, timetabled: bool) -> Rows:
     roles = _roles(table, options, timetabled)
     body = gather(table, {*roles.used, *roles.events, *([] if roles.time_once is None else [roles.time_once])})
     filled = _filled_down(body, roles)
+    if "day" not in roles.places:
+        filled[roles.places["time"]] = _without_placeholder(filled[roles.places["time"]])
     columns = {role: filled[place] for role, place in roles.places.items()}
     filters = {name: filled[place] for name, place in roles.filters.items()}
     moments = read_moments(columns, body.labelled_total, options)
@@ -88,7 +93,7 @@ def read_rows(table: Table, options: LogOptions, timetabled: bool) -> Rows:
         notices += _hidden_rows(table, numbers)
         notices += [] if counts is None else count_doubts(count_name, counts, times, numbers)
         if _GARBLED.isdisjoint(notice.code for notice in moments.notices):
-            notices += patterns.repeats(times, counts, body.fingerprints[kept], numbers)
+            notices += patterns.repeats(times, counts, body.fingerprints[kept], numbers, roles.numbered)
             notices += patterns.filler_times(time.name, times, counted=counts is not None)
     planned = planned_instants(columns, moments, body.labelled_total, options) if "planned" in columns else None
     return Rows(table, columns, count_name, filters, moments, cars, planned, logged, kept, sieve.skipped, notices)
@@ -133,13 +138,22 @@ def _filled_down(body: Body, roles: Roles) -> dict[int, Column]:
     return filled
 
 
+def _without_placeholder(time: Column) -> Column:
+    """A database may write the first or last moment that it knows for a time that it lacks."""
+    rows = np.bincount(time.codes)
+    if rows[commonest := int(np.argmax(rows))] < 3 or not _PLACEHOLDER.search(time.texts[commonest]):
+        return time
+    return replace(time, texts=[*time.texts[:commonest], "", *time.texts[commonest + 1 :]])
+
+
 def _lose_timeless(sieve: Sieve, columns: Mapping[str, Column], moments: Moments, named: bool) -> None:
     time, unreadable = columns["time"], np.isnan(moments.second)
     if (unreadable & sieve.kept).any():
         # In a column that the user vouches for, any number of cells may be blank, NULL or the like.
         blank = unreadable & time.where(lambda text: _ANY_DIGIT.search(text) is None)
         mostly_blank = 2 * (blank & sieve.kept).sum() > (unreadable & sieve.kept).sum()
-        cure = _BLANKS if mostly_blank and not named else _TIMES
+        converted = not moments.numeric and _SERIAL.fullmatch(time.text(int(np.argmax(unreadable & sieve.kept))))
+        cure = _CONVERTED if converted else _BLANKS if mostly_blank and not named else _TIMES
         sieve.lose("no readable time", unreadable, time, cure, expected=blank if named else None)
     sieve.lose("no readable day", np.isnan(moments.instants), columns.get("day", time), _DATES)
 

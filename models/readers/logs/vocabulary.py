@@ -33,8 +33,8 @@ _WORDS = {
     "starting": "start starting beginning begin from von beginn debut inicio desde inizio 開始 开始",
     "ending": "ending end ended ends he to until bis ende endend fin finissant hasta final fine einde eind 終了 终了 "
     "结束",
-    "time": "time times timestamp datetime stamp clock when ts t zeit uhrzeit zeitpunkt zeitstempel heure horodatage "
-    "hora ora tijd tid 時刻 時間 日時 时间 时刻",
+    "time": "time times timestamp datetime stamp unix epoch clock when ts t zeit uhrzeit zeitpunkt zeitstempel "
+    "heure horodatage hora ora tijd tid 時刻 時間 日時 时间 时刻",
     "hours": "hour hours hr hrs h stunde stunden std heures horas ore uur 時 时 小时",
     "minutes": "minute minutes min mins minuten minuto minutos 分 分钟",
     "seconds": "second seconds sec secs s sekunden 秒",
@@ -58,7 +58,7 @@ _WORDS = {
     "length": "length lange laenge longueur 長さ 长度",
     "measure": "weight tons tonnes gewicht poids speed axles m metres meters ft feet 重量",
     "filler": "of the at in per de d der des du di del local utc decimal serial excel total size cut elapsed sim "
-    "service operating unix epoch interval period",
+    "service operating ms interval period",
 }
 OTHER_EVENTS = frozenset({"planned", "forecast", "departure", "other event"})
 ARRIVING = frozenset({"arrival", "entry"})
@@ -69,6 +69,8 @@ _MEANING = {word: meaning for meaning, words in _WORDS.items() for word in words
 _PARTS = re.compile(
     "|".join(sorted((word for word in _MEANING if len(word) > 2 or not word.isascii()), key=len, reverse=True))
 )
+_STEMS = {word[:5]: meaning for word, meaning in _MEANING.items() if meaning in {*ARRIVING, "departure"} and word[4:]}
+_SHORTENED = ("arrived", "arrival", "inbound", "received", "departed", "departure", "outbound")
 _JOINED_PARTICLE = re.compile("(in|out)(time|date)|(time|date)(in|out)")
 _TOTALS = (
     "total,totals,grand total,subtotal,sub total,daily total,sum,summe,gesamt,gesamtsumme,zwischensumme,totale,totaal,"
@@ -89,11 +91,8 @@ def meanings(name: str) -> frozenset[str]:
     >>> sorted(meanings("Ankunftszeit")), sorted(meanings("arrivalTrack"))
     (['arrival', 'time'], ['arrival', 'id'])
     """
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:100].replace("#", " number "))
-    plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", spaced)).lower()
-    plain = unicodedata.normalize("NFC", plain)  # Korean syllables come apart with the accents
     words: list[str] = []
-    for word in re.findall(r"[^\W\d_]+", plain):
+    for word in _words(name):
         if joined := _JOINED_PARTICLE.fullmatch(word):
             words += filter(None, joined.groups())
             continue
@@ -111,11 +110,34 @@ def meanings(name: str) -> frozenset[str]:
     return frozenset(found - {"filler"})
 
 
+def _words(name: str) -> list[str]:
+    """In lower case, with no accents."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:100].replace("#", " number "))
+    plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", spaced)).lower()
+    return re.findall(r"[^\W\d_]+", unicodedata.normalize("NFC", plain))  # Korean syllables came apart too
+
+
 def _tells_in_compound(part: str) -> bool:
     """Whether a known word inside an unknown one is unlikely to be there by chance."""
     if not part.isascii():
         return len(part) > 1
     return part == "zeit" or (len(part) > 4 and _MEANING[part] in {"arrival", *OTHER_EVENTS} and part != "depart")
+
+
+def direction(label: str) -> int:
+    """1 for a word of arrival and -1 for one of departure, however it is inflected or shortened; else 0.
+
+    >>> [direction(label) for label in ("Arrivi", "DEPT", "gate-in", "North")]
+    [1, -1, 1, 0]
+    """
+    words, plain = set(meanings(label)), "".join(_words(label))
+    if words & OTHER_EVENTS - {"departure"}:
+        return 0
+    if not words & {*ARRIVING, "departure"}:
+        words = {_STEMS.get(plain[:5], "")}
+        if 3 <= len(plain) <= 4:
+            words |= {_MEANING[word] for word in _SHORTENED if re.match(".*".join(plain), word)}
+    return bool(words & ARRIVING) - ("departure" in words)
 
 
 def is_known(name: str) -> bool:

@@ -304,10 +304,9 @@ def test_formulas_that_do_not_matter(read_rows):
 
 @pytest.mark.parametrize("style", ["[h]:mm", "yyyy-mm-dd", "h:mm"])
 @pytest.mark.parametrize("value", [1e18, -1e18, 3e6, 1e10, -7e5, 1e300])
-def test_a_vast_duration_or_far_date_loses_its_row_at_most(tmp_path, style, value):
+def test_a_vast_duration_or_far_date_in_an_unused_cell_does_no_harm(tmp_path, capfd, style, value):
     book = workbook([("arrived", "cars", "note"), *CUTS[:20]])
     book.active.cell(5, 3, value).number_format = style
     book.save(path := tmp_path / "log.xlsx")
     log = read_log(path)
-    assert arrivals(log) == CUTS[:3] + CUTS[3 + len(log.notices) : 20]
-    assert all("row 5" in notice.message and "duration" in notice.message for notice in log.notices)
+    assert (arrivals(log), log.notices, capfd.readouterr().err) == (CUTS[:20], (), "")

@@ -7,13 +7,13 @@ import numpy as np
 
 from models.readers.logs.cells import Column
 from models.readers.logs.columns.profiles import Profile
-from models.readers.logs.vocabulary import OTHER_EVENTS, key, meanings
+from models.readers.logs.vocabulary import ARRIVING, direction, key, meanings
 from models.yard.clock import DAY, HOUR
 from models.yard.errors import Notice
 from solvers.arrays import Bools, Floats
 
 # Too short to mean anything alone. Each pair has the arrival first.
-_INITIALS = {tuple(pair.split("/")) for pair in ["a/d", "i/o", "e/a", "e/s", "e/u", "a/p", "a/v", "i/u", "z/a", "п/о"]}
+_INITIALS = {tuple(pair.split("/")) for pair in "a/d i/o ib/ob e/a e/s e/u a/p a/v i/u z/a п/о +1/-1 1/-1".split()}  # noqa: SIM905
 _PLACES = {"id", "train", "place", "week", "month", "year", "day", "date"}
 _MOST_LABELS = 12
 _ENOUGH_ROWS = 40
@@ -24,8 +24,7 @@ def may_mark_events(profile: Profile) -> bool:
     labels = _usual(Counter(map(key, filter(None, profile.texts))))
     if not 0 < len(labels) <= _MOST_LABELS or profile.kind not in ("other", "number"):
         return False
-    two_valued = len(labels) <= 2 and ("event" in profile.words or not profile.words & _PLACES)
-    return two_valued or any(map(_direction, labels))
+    return (len(labels) <= 2 and not _names_places(profile.name)) or any(map(direction, labels))
 
 
 def shares_keys(profile: Profile, others: Sequence[Profile]) -> bool:
@@ -63,8 +62,10 @@ def sort_events(
     vouched = paired or "event" in words
     # Among other values, IN and UT may be states.
     codes = [label for label in pair if len(label) == 2 and label.isascii() and "out" not in pair]
-    directions = {label: _direction(label) for label in pair if len(pair) == 2 or vouched or label not in codes}
-    if {1, -1} <= set(directions.values()) and (vouched or not words & _PLACES):
+    directions = {label: direction(label) for label in pair if len(pair) == 2 or vouched or label not in codes}
+    if paired and abs(known := sum(directions.values())) == 1:  # one word of a pair gives the other's meaning
+        directions = {label: directions[label] or -known for label in pair}
+    if {1, -1} <= set(directions.values()) and (vouched or not _names_places(column.name)):
         arriving, sure = [label for label in directions if directions[label] > 0], True
     else:
         initials = _INITIALS & {tuple(pair), tuple(pair[::-1])}
@@ -73,8 +74,8 @@ def sort_events(
         if keyed and paired and not arriving:  # in any language, a car comes before it goes
             arriving, sure = _earlier(pair, [instants[having([label]) & timed] for label in pair]), True
     # Beside a column of arrival times, "departed" may be no more than the state that the car is now in.
-    if arriving and sure and (paired or not meanings(time_name) & {"arrival", "entry"}):
-        others = [label for label in shown if label not in arriving and (label in pair or _direction(label) <= 0)]
+    if arriving and sure and (paired or not meanings(time_name) & ARRIVING):
+        others = [label for label in shown if label not in arriving and (label in pair or direction(label) <= 0)]
         message = (
             f'Only the rows with {quoted(arriving)} under "{column.name}" are counted as arrivals; the '
             f"{having(others).sum():,} with {quoted(others)} are left out. To choose otherwise, pass "
@@ -88,18 +89,16 @@ def sort_events(
     return nothing, [Notice("mixed_events", message)] if arriving or paired else []
 
 
+def _names_places(name: str) -> bool:
+    """Blocks, tracks, trains and days may come in pairs, and have any name."""
+    words = meanings(name)
+    return bool(words & _PLACES) and not words & {"event", "kind"} and key(name) != "code"
+
+
 def _usual(sizes: Counter[str]) -> list[str]:
     """The labels, without the odd slip where two of them fill nearly every row."""
     top = dict(sizes.most_common(2))
     return [label for label in sizes if label in top or sum(top.values()) < 0.98 * sizes.total()]
-
-
-def _direction(label: str) -> int:
-    """1 for a word of arrival, -1 for one of departure."""
-    words = meanings(label)
-    if words & OTHER_EVENTS - {"departure"}:
-        return 0
-    return bool(words & {"arrival", "entry"}) - ("departure" in words)
 
 
 def _earlier(pair: Sequence[str], times: Sequence[Floats]) -> list[str]:
@@ -123,6 +122,22 @@ def _look_paired(instants: Floats, one: Bools, other: Bools, keyed: bool) -> boo
     hours = [np.bincount((times % DAY // HOUR).astype(np.intp), minlength=24) for times in (first, second)]
     if not hours[0] @ hours[1] or second[0] > first[size // 2]:
         return False  # shifts, or halves of the record
-    alternate = np.mean(np.diff(one[rows])) > 0.9
-    balanced = abs(first.size - second.size) <= np.sqrt(size) / 3 and (first[:size] < second[:size]).all()
-    return bool(alternate or balanced)
+    if np.mean(np.diff(one[rows])) > 0.9:
+        return True  # they take turns
+    leads = np.mean(first[:size] < second[:size])
+    if leads == 1 and abs(first.size - second.size) <= np.sqrt(size) / 3:
+        return True
+    # Some departures may be missing, and some cars were there before the log began.
+    days = instants[rows] // DAY
+    varies = np.unique(np.unique(days, return_counts=True)[1]).size > 6  # unlike two kinds of timetabled train
+    return bool(leads >= 0.95 or varies) and any(_are_even(one[rows], days // span) for span in (1, 4))
+
+
+def _are_even(labels: Bools, spells: Floats) -> bool:
+    """Whether two labels share each spell far more evenly than chance would: a χ² test, by its cube root."""
+    _, spell, rows = np.unique(spells, return_inverse=True, return_counts=True)
+    if rows.size < 4:
+        return False
+    share, noise = labels.mean(), 2 / (9 * (rows.size - 1))
+    ratio = np.sum((np.bincount(spell, labels) - share * rows) ** 2 / rows) / (share * (1 - share) * (rows.size - 1))
+    return bool(ratio < 0.5 and np.cbrt(ratio) < 1 - noise - 3 * np.sqrt(noise))

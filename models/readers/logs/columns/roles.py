@@ -34,6 +34,8 @@ class Roles:
     """The columns that may tell arrivals from departures, each with its `shares_keys`."""
     time_once: int | None = None
     """The train's column, where a train's time is written on its first row only."""
+    numbered: bool = False
+    """Whether a column has each car's own number."""
     notices: list[Notice] = field(default_factory=list)
 
     @property
@@ -69,6 +71,7 @@ def find_roles(table: Table, options: LogOptions, timetabled: bool = False) -> R
     unfiltered = [profile for profile in free() if profile.place not in roles.filters.values()]
     if not roles.counts and not texts_of(options.count_column):
         _find_count(table, free(), roles)
+    roles.numbered = any(p.says({"car", "cars"}, {"id", "number"}) and _are_car_numbers(p) for p in free())
     events = [profile for profile in unfiltered if profile.place not in roles.used and may_mark_events(profile)]
     events.sort(key=lambda profile: (not profile.words & {"event", "kind"}, profile.kind != "other"))
     roles.events = {profile.place: shares_keys(profile, unfiltered) for profile in events[:_MOST_EVENT_COLUMNS]}

@@ -9,7 +9,7 @@ from math import isnan
 
 from models.readers.logs.cells import is_value, parse_cell, parse_number
 from models.readers.logs.times.written_clocks import plain_halves
-from models.readers.logs.vocabulary import meanings
+from models.readers.logs.vocabulary import TOTAL_LABELS, meanings
 from models.yard.clock import DAY, HOUR, MINUTE
 
 _TIME = r"(\d\d?)(?:[:.h_]?([0-5]\d)(?::[0-5]\d)?)?"
@@ -56,7 +56,7 @@ def _hours(header: Sequence[str]) -> Crosstab | None:
     """The largest family of headings that differ in their numbers alone, where those are different times of day."""
     families: dict[tuple[str, bool], dict[int, int]] = defaultdict(dict)
     for place, text in enumerate(header):
-        if label := _label(text):
+        if TOTAL_LABELS.isdisjoint(text.split()) and (label := _label(text.removesuffix(".0"))):
             families[label[1:]][place] = label[0]
     if not families:
         return None
@@ -65,6 +65,10 @@ def _hours(header: Sequence[str]) -> Crosstab | None:
     )
     times, meant = list(starts.values()), meanings(words)
     clocks = all(_CLOCK_SIGN.search(plain_halves(header[place])) for place in starts)
+    if clocks and times[: len(times) // 2] * 2 == times and len(times) >= 24 and max(times) < 13 * HOUR:
+        # A twelve-hour clock, twice round
+        times = [time % (DAY // 2) if times[0] >= DAY // 2 else time for time in times[: len(times) // 2]]
+        times += [time + DAY // 2 for time in times]
     said = clocks or bool(meant & {"hours", "ending"})
     bare = 24 if "unknown" in meant else _FEWEST_BARE if min(times) <= HOUR else 8
     enough = _FEWEST if clocks else 4 if is_span else 6 if said else bare
@@ -91,11 +95,8 @@ def _label(text: str) -> tuple[int, str, bool] | None:
     ((21600, 'hour_', False), (39600, '', True))
     """
     day, clock, _, _ = parse_cell(text)
-    if 0 <= (number := parse_number(text)) < 1 and text[2:] not in (
-        "15",
-        "30",
-        "45",
-    ):  # a spreadsheet's time that has lost its format
+    # A spreadsheet's time may have lost its format.
+    if 0 <= (number := parse_number(text)) < 1 and text[2:] not in ("15", "30", "45"):
         return round(number * DAY / MINUTE) * MINUTE, "", False
     if text.startswith(("1899-", "1900-")) and isnan(day) and clock >= 0:
         return round(clock), "", False

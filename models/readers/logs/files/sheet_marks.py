@@ -26,7 +26,7 @@ def sheet_marks(source: Source, sheet: str) -> Marks:
     try:
         with source.open() as file, ZipFile(file) as archive:
             stale = b"fullCalcOnLoad" in archive.read("xl/workbook.xml")
-            for block in _blocks(archive, _part(archive, sheet)):
+            for block in blocks(archive, _part(archive, sheet)):
                 hidden += map(int, _HIDDEN_ROW.findall(block) if b"hidden=" in block else ())
                 for column, attributes, value in _FORMULA.findall(block) if _ANY_FORMULA.search(block) else ():
                     empty[column] += not value and b"str" not in attributes
@@ -55,10 +55,11 @@ def _part(archive: ZipFile, sheet: str) -> str:
     return str(PurePosixPath("xl", target)).lstrip("/")
 
 
-def _blocks(archive: ZipFile, part: str) -> Iterator[bytes]:
+def blocks(archive: ZipFile, part: str) -> Iterator[bytes]:
     """The sheet's XML, in whole rows."""
     with archive.open(part) as file:
         rest = b""
         while block := file.read(1 << 20):
-            rows, _, rest = (rest[-(1 << 20) :] + block).rpartition(b"row>")
-            yield rows
+            rows, end, rest = (rest + block).rpartition(b"row>") if b"row>" in block else (rest, block, b"")
+            yield rows + end
+        yield rest

@@ -13,6 +13,7 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 from models.readers.logs.files.sheet_marks import column_number, sheet_marks
 from models.readers.logs.files.source import DAMAGE, MAX_BYTES, Source
 from models.readers.logs.files.table import SAMPLE_ROWS, UNREADABLE, UNSAVED_FORMULAS, Row, Table, find_table
+from models.readers.logs.files.vast_cells import with_vast_cells_plain
 from models.readers.logs.vocabulary import key
 from models.yard.errors import InputError
 
@@ -24,7 +25,7 @@ def sheet_tables(source: Source, sheets: Sequence[str], expected: Sequence[str])
     try:
         _check_size(source)
         with source.open() as file:  # by content, whatever the suffix says
-            book = CalamineWorkbook.from_filelike(file)
+            book = CalamineWorkbook.from_filelike(with_vast_cells_plain(file) if source.start(2) == b"PK" else file)
         names = [_named(sheet, book.sheet_names) for sheet in sheets] or [
             about.name
             for about in book.sheets_metadata

@@ -135,7 +135,8 @@ def _seem_swapped(packed: Floats, days: Floats) -> bool:
     packed, days = packed[~np.isnan(days)], days[~np.isnan(days)]
     converted = packed // FIELD**3 == YEAR_FIRST
     early = np.array([date.fromordinal(int(day)).day <= 12 for day in days], dtype=bool)
-    if not converted.any() or min(early[converted].mean(), (early == converted).mean()) < _NEARLY_ALL:
+    as_expected = converted.any() and min(early[converted].mean(), (early == converted).mean()) >= _NEARLY_ALL
+    if not (as_expected or converted.all()):  # a later export may have written both halves in one form
         return False
     swapped = days.copy()
     swapped[converted & early] = [ordinal(y, d, m) for y, m, d in map(date_fields, packed[converted & early])]
@@ -146,7 +147,7 @@ def _seem_swapped(packed: Floats, days: Floats) -> bool:
 
 
 def _swapped(name: str, texts: list[str], read_anyway: bool) -> Notice:
-    sign = f'mixes true dates with text such as "{texts[0]}"' if texts else "jumps a month at a time"
+    sign = f'mixes true dates with text such as "{texts[0]}"' if texts else "jumps by months from one day to the next"
     message = (
         f'"{name}" {sign}: a spreadsheet seems to have swapped day and month in the dates up to the 12th. Import the '
         "log again with the right order"

@@ -4,7 +4,7 @@ from datetime import date
 
 import numpy as np
 
-from models.readers.logs.vocabulary import meanings
+from models.readers.logs.vocabulary import ARRIVING, TIME_WORDS, meanings
 from models.yard.clock import DAY, HOUR, MINUTE
 from models.yard.errors import Notice
 from models.yard.traffic.log import distinct
@@ -26,13 +26,17 @@ def interval_of(seconds: Ints) -> int:
 
 def ending_interval(name: str, second: Floats) -> int:
     """The length of the intervals whose ends the times give, as in "hour ending" 01:00 to 24:00; else 0."""
-    times, words = distinct(second[~np.isnan(second)].astype(np.intp)), meanings(name)
+    times, rows = np.unique(second[~np.isnan(second)].astype(np.intp), return_counts=True)
+    words = meanings(name)
     if "starting" in words or not (step := interval_of(times)):
         return HOUR if words >= {"ending", "hours"} and times.size and not (times % HOUR).any() else 0
     # A day on which the clocks go back has a 25th hour.
     to_midnight = times[0] > 0 and DAY in times and np.mean(second > DAY) < 0.01
     to_midnight &= times[0] == step or (step == HOUR and times.size >= 12)
-    return step if to_midnight or "ending" in words else 0
+    # "Hump end" and "arrival to yard" name events. Only a series of counts has as many rows at one time as at another.
+    plain = "hours" in words or words <= {"ending", "date", *TIME_WORDS}
+    is_series = not words & ARRIVING and rows.min() > 0.8 * rows.max()
+    return step if to_midnight or ("ending" in words and (plain or is_series)) else 0
 
 
 def filler_times(name: str, instants: Ints, counted: bool) -> list[Notice]:
@@ -44,6 +48,8 @@ def filler_times(name: str, instants: Ints, counted: bool) -> list[Notice]:
     rival = np.delete(rows, filler).max()
     if not rival or rows[filler] < max(1.5 * rival, rival + 3 * np.sqrt(rival) + 1):
         return []
+    if rows[filler] == distinct(instants[instants % DAY == filler]).size > 0.9 * distinct(instants // DAY).size:
+        return []  # once nearly every day and never twice, as a train comes
     message = (
         f'{rows[filler]:,} of {instants.size:,} rows have the time {_FILLERS[filler]} in "{name}", far more than have '
         "any other. They are read as arrivals then. If it stands for an unknown time, blank those cells or remove them."
@@ -51,14 +57,18 @@ def filler_times(name: str, instants: Ints, counted: bool) -> list[Notice]:
     return [Notice("filler_time", message)]
 
 
-def repeats(instants: Ints, cars: Ints | None, fingerprints: Ints, row_numbers: Ints) -> list[Notice]:
-    """`cars` is None where each row is one car. Two rows may well share a time, so it takes a pattern to tell."""
+def repeats(instants: Ints, cars: Ints | None, fingerprints: Ints, row_numbers: Ints, numbered: bool) -> list[Notice]:
+    """Two rows may well be alike, so it takes a pattern to tell, unless they are `numbered` with their cars' numbers.
+
+    `cars` is None where each row is one car.
+    """
     if distinct(instants).size == instants.size:
         return []
     original = _originals(fingerprints)
-    again = _repeated_stretch(instants, original)
+    copy = original < np.arange(original.size)
+    again = copy if numbered else _repeated_stretch(instants, original)
     if cars is not None:
-        again |= _repeated_intervals(instants, cars, original < np.arange(original.size))
+        again = again | _repeated_counts(instants, cars, copy) | _repeated_intervals(instants, copy)
     if not again.any():
         return []
     message = (
@@ -90,7 +100,19 @@ def _repeated_stretch(instants: Ints, original: Ints) -> Bools:
     return copy
 
 
-def _repeated_intervals(instants: Ints, cars: Ints, copy: Bools) -> Bools:
+def _repeated_counts(instants: Ints, cars: Ints, copy: Bools) -> Bools:
+    """Rows that share a time nearly always share their count too, which different cuts would not."""
+    _, first, codes, sizes = np.unique(instants, return_index=True, return_inverse=True, return_counts=True)
+    later = np.arange(codes.size) > first[codes]
+    same = later & (cars == cars[first][codes])
+    by_chance = np.mean(cars[first] == np.roll(cars[first], 1))
+    telling = same & (cars > 0) & (cars != sizes[codes])  # not single cars, each with its train's length
+    if by_chance > 0.6 or distinct(codes[telling]).size < _STRETCH or telling.sum() < 0.6 * (later & (cars > 0)).sum():
+        return np.zeros_like(copy)
+    return np.asarray(same if np.mean(sizes == 1) > 0.1 else copy)  # else every time has a row for each block
+
+
+def _repeated_intervals(instants: Ints, copy: Bools) -> Bools:
     """In a series of counts each interval has as many rows as the next, such as one for each block."""
     times, first, codes, sizes = np.unique(instants, return_index=True, return_inverse=True, return_counts=True)
     usual = int(np.argmax(np.bincount(sizes)))
@@ -98,9 +120,7 @@ def _repeated_intervals(instants: Ints, cars: Ints, copy: Bools) -> Bools:
     slots, days = distinct(times % DAY), distinct(times // DAY)
     if slots.size < 6 or not interval_of(slots) or times.size < 0.75 * slots.size * days.size or regular < 0.5:
         return np.zeros(instants.size, dtype=bool)
-    extra = (sizes[codes] > usual) & (np.arange(codes.size) > first[codes])
-    if extra.any() and regular < 0.9 and np.mean((cars == cars[first][codes])[extra]) < 0.8:
-        extra[:] = False  # rows of a rarer block
+    extra = (sizes[codes] > usual) & (np.arange(codes.size) > first[codes]) & (regular >= 0.9)  # else a rarer block
     copy = copy & (usual <= 2)  # more rows than that to a time may be single cars
     return np.asarray((extra | copy) & ~_clocks_go_back(times)[codes])
 

@@ -15,8 +15,8 @@ _CLOCK = re.compile(
     re.A,
 )
 _HALVES = {
-    "am": r"a\.? ?m\.?|(?<=:\d\d)a$|vorm\.?|π\.?μ\.?|ص|午前|上午|오전",
-    "pm": r"p\.? ?m\.?|(?<=:\d\d)p$|nachm\.?|μ\.?μ\.?|م|午後|下午|오후",
+    "am": r"a\.? ?m\.?|(?<=:\d\d)a$|vorm\.?|π\.?μ\.?|(?<=:\d\d )(?:sa|öö|fm|ap\.)$|ص|午前|上午|오전",
+    "pm": r"p\.? ?m\.?|(?<=:\d\d)p$|nachm\.?|μ\.?μ\.?|(?<=:\d\d )(?:ch|ös|em|ip\.)$|م|午後|下午|오후",
 }
 _ANY_HALF = re.compile(f"(?<![a-z])(?:(?P<am>{_HALVES['am']})|(?P<pm>{_HALVES['pm']}))(?![a-z])")
 _LEADING_HALF = re.compile(r"(?<![a-z])([ap]m) ?(\d\d?(?:[:時时][\d:分秒]*))$")
@@ -24,8 +24,10 @@ _LEADING_HALF = re.compile(r"(?<![a-z])([ap]m) ?(\d\d?(?:[:時时][\d:分秒]*))
 _REWRITES = [
     (re.compile(pattern), usual)
     for pattern, usual in (
-        (r"(?<=[\dmz])(?: ?\[[a-z_/]+\]| \([^\d()]+\)| [a-z]+/[a-z_/]+| (?:mes?z|msk|hr?s?\.?|uur))$", ""),  # zones
-        (r"(?<=[+-]\d{4}) [a-z]+$", ""),
+        (r"(?<=[\dmz])(?: ?\[[a-z_/]+\]| \([^\d()]+\)| [a-z]+/[a-z_/+\d-]+| (?:mes?z|msk|hr?s?\.?|uur))$", ""),  # zones
+        (r"(?<=[+-]\d{4}) [a-z]+$| (?![ap]m )[a-z][a-z. ]+ time$", ""),
+        (r"^(\d\d?:[\d:]+(?: ?[ap]m)?),? (\d+[-/. ]\w+[-/. ]\d+)$", r"\2 \1"),  # the time first
+        (r"^(\d{4}-\d\d-\d\d)[ _t](\d\d)-(\d\d)-(\d\d)$", r"\1 \2:\3:\4"),  # as in a file's name
         (r"""^(?:timestamp|isodate|\{ts|=)? ?[(\['"#]+|[)\]}'"#]+$""", ""),  # literals
         (r"^(.+) (\d\d?:\d\d\S*(?: \S+)?) (\d{4})$", r"\1 \3 \2"),  # the year last, as in C and Java
         (r"^(\d{8}|\d+[-/.]\d+[-/.]\d+)[ _-](\d\d)(\d\d)(?=(?:\d\d)?$)", r"\1 \2:\3"),
