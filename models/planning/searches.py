@@ -62,7 +62,8 @@ class Searches:
 
     def _run_exact(self) -> None:
         problem, started = self.problem, time.perf_counter()
-        share = self.budget.share(0.7 if self._approximations else 0.92, "exact")
+        has_rivals = self._approximations or "daily" in self.methods
+        share = self.budget.share(0.7 if has_rivals else 0.92, "exact")
         if asks_cheapest(problem.yard) or problem.yard.trains_per_week:
             choice = _best_counts(problem, share)
             self.problem, self.plans["exact"], self.counts = choice.problem, choice.plan, choice.tried
@@ -97,7 +98,7 @@ class Searches:
 
             return refine(problem, self.plans["exact"].timetable, budget.share(1, method))
         if method == "daily":
-            return _optimum(as_daily(problem), budget.share(1, method))
+            return _optimum(as_daily(problem), budget.share(0.6 if "punctual" in self.methods else 1, method))
         if method == "punctual":
             found = _optimum(problem.punctual(), budget.share(0.6, method))
             return Plan(found.timetable, reported_status(method, found.status))

@@ -24,8 +24,8 @@ OTHER_FITS = ("punctual", "poisson")
 """The rivals that come from a simpler fit, and so make their own prediction."""
 
 _ORDER = ("exact", "daily", "equal_interval", "current", *OTHER_FITS, HINDSIGHT)
-_SOLVED = ("exact", "daily", "punctual")  # by the methods of those names, where they apply
-_OWN_SHARE = 0.6  # of the time, for those
+_SOLVED = ("exact", "punctual")  # by the methods of those names, where they apply
+_OWN_SHARE = 0.5  # of the time, for those
 
 
 @dataclass(frozen=True)
@@ -66,9 +66,13 @@ def find_rivals(
         plans["current"] = [Entrant(problem, problem.current) for problem in as_given if problem.current]
 
     searches: dict[str, Callable[[Budget], Entrants]] = {
+        # Apart from `exact`, so that a long search for the best division of a week cannot crowd it out.
+        "daily": lambda share: _found(_solved(_like(yard, problems), ["daily"], share)[0], "daily"),
         "poisson": lambda share: _found(_solved(_like(poisson, problems), ["exact"], share)[0]),
         HINDSIGHT: lambda share: _in_hindsight(yard, plans["exact"], records, share),
     }
+    if "daily" not in usual:
+        del searches["daily"]
     for index, (name, search) in enumerate(searches.items()):
         try:
             if not budget.interrupted:
