@@ -66,5 +66,5 @@ def solve_replay(
         solution, notices = solve_yard_on_record(yard, records, methods, budget), (*notices, *strays)
     else:
         solution = solve_problem(on_record(resolve(yard), records[yard.name]), methods, budget)
-    hindsight = [flattery(next(iter(records.values())).days)] * (solution.recommended != "current")
+    hindsight = [flattery(next(iter(records.values())).days)] if solution.recommended != "current" else []
     return replace(solution, warnings=(*hindsight, *notices, *solution.warnings))

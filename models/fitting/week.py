@@ -66,7 +66,7 @@ def _odd_days(names: Sequence[str]) -> Notice:
     message = (
         f"Far more or fewer cars than usual come on {len(names)} of the days, as on a holiday. Such days have no say "
         "in which weekdays are alike, but they count in the rates and the dispersion. To plan for ordinary days, add "
-        f'--skip "{", ".join(names[:_NAMED])}"{" and so on" * (len(names) > _NAMED)}.'
+        f'--skip "{", ".join(names[:_NAMED])}"{" and so on" if len(names) > _NAMED else ""}.'
     )
     return Notice("odd_days", message)
 

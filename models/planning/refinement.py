@@ -78,7 +78,7 @@ def _room(problem: Problem, start: Timetable) -> tuple[Floats, Floats]:
     for move in leeway.moves(start.times):
         assert move.train and move.shift is not None
         ends = np.array(windows[move.train]) - move.train.time - move.shift
-        room[move.group, move.time] = ends * bool(move.shift or not leeway.counts_moves)
+        room[move.group, move.time] = ends if move.shift or not leeway.counts_moves else np.zeros(2)
     earliest, latest = times + np.array([room[place_in_day(problem.horizon, time)] for time in start.times]).T
     return earliest, latest
 

@@ -86,13 +86,15 @@ def _least_totals(problem: Problem) -> dict[int, float]:
     most = max(min(MAX_TRAINS, grid.times.size, grid.horizon.period // max(problem.limits.headway, 1)), problem.trains)
     nodes = np.unique([0, *grid.times, grid.horizon.period])
     starts, ends = nodes[:, None], nodes[None, :]
-    waits = interval_prices(problem, starts, ends)[0] * (not problem.arrivals.recorded)
+    waits = interval_prices(problem, starts, ends)[0]
+    if problem.arrivals.recorded:  # particular cars may wait less than their mean pattern does
+        waits = np.zeros_like(waits)
     # Cutting a repeating day at the origin is like adding a train there.
     distances = distances_to_end(np.where(ends >= starts, waits, np.inf), most + 1)[::-1]
     return {
         trains: trains * problem.yard.costs.train_run
         + replace(problem, trains=trains).unavoidable_loss
-        + backlog_floor(replace(problem, trains=trains)) * problem.arrivals.is_independent
+        + (backlog_floor(replace(problem, trains=trains)) if problem.arrivals.is_independent else 0)
         + float(distances[trains + grid.horizon.repeats][0])
         for trains in range(problem.trains, most + 1)
     }

@@ -1,7 +1,7 @@
 """What a report is made of. The terminal, the page and the workbook each lay these out, and know nothing of trains."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -22,6 +22,21 @@ class TextTable:
     """By header, each unit that only the title gives. A sheet has no title, so its headings get them."""
     has_total: bool = False
     """Whether the last row sums up the others."""
+
+    def showing(self, optional: Mapping[str, bool]) -> "TextTable":
+        """Without the columns whose headers map to False.
+
+        >>> table = TextTable("", ["Days", "Train", "Cars"], [["", "F1", "40"]], left=(0, 1)).showing({"Days": False})
+        >>> table.headers, table.rows, table.left
+        (['Train', 'Cars'], [['F1', '40']], [0])
+        """
+        kept = [column for column, header in enumerate(self.headers) if optional.get(header, True)]
+        return replace(
+            self,
+            headers=[self.headers[column] for column in kept],
+            rows=[[row[column] for column in kept] for row in self.rows],
+            left=[place for place, column in enumerate(kept) if column in self.left],
+        )
 
 
 @dataclass(frozen=True)

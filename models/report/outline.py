@@ -23,7 +23,7 @@ def outline(summary: Summary, pictures: "Pictures | None" = None) -> list[Chapte
     chapters = [
         Chapter("The timetable" if summary.is_given else "The decision", [*filter(None, _decision(summary, pictures))]),
         Chapter("Risks", [*filter(None, _risks(summary, pictures))], warnings=warnings),
-        Chapter("Room to move" + ", by destination" * bool(destinations), room, parts=destinations),
+        Chapter("Room to move" + (", by destination" if destinations else ""), room, parts=destinations),
         Chapter("Methods" if len(summary.methods) > 1 else "The loss", [*filter(None, _methods(summary, pictures))]),
     ]
     return [chapter for chapter in chapters if chapter.blocks or chapter.warnings or chapter.parts]

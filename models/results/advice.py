@@ -77,7 +77,7 @@ def _second_miss(problem: Problem, result: Result) -> Notice | None:
         cure = "Raise weights.left_behind or dispatch.cancel_cost, lower dispatch.extra_costs"
     elif problem.horizon.has_calendar:
         cure = "Allow extra trains with dispatch"
-    day = f" of day {worst.day}" * (problem.horizon.periods > 1)
+    day = f" of day {worst.day}" if problem.horizon.periods > 1 else ""
     return Notice(
         "second_miss",
         f"The {worst.departure} train{day} leaves more than a "
@@ -96,8 +96,8 @@ def _left_at_close(problem: Problem, result: Result) -> Notice | None:
             "more. Raise costs.empty_slot to leave fewer, or clear them with an extra train"
         )
     else:
-        cures = [_more_room(problem), *["move the origin into a lull"] * (problem.yard.origin != "auto")]
-        cure = ", ".join(cures) + ', or use the horizon "steady"' * (result.steady_loss is not None)
+        cures = [_more_room(problem), *(["move the origin into a lull"] if problem.yard.origin != "auto" else [])]
+        cure = ", ".join(cures) + (', or use the horizon "steady"' if result.steady_loss is not None else "")
     return Notice(
         "left_at_close",
         f"The closing train leaves {left:,.1f} cars behind on average, and the loss does not count their further "
@@ -108,7 +108,7 @@ def _left_at_close(problem: Problem, result: Result) -> Notice | None:
 def _more_room(problem: Problem) -> str:
     needed = stable_trains(problem.arrivals.period_mean, problem.capacity)
     return (
-        f"Run at least {needed} trains{' a week' * problem.horizon.has_weekdays}"
+        f"Run at least {needed} trains{' a week' if problem.horizon.has_weekdays else ''}"
         if needed > problem.trains + 1
         else "Add a train"
     )

@@ -89,8 +89,9 @@ def tight_connection(problem: Problem, timetable: Timetable, loss: float) -> Not
         f"{run.name or 'the train'} due at {_due(problem, run)} for the {problem.clock(time)} departure"
         for run, time in tight[:_MOST_NAMED]
     ]
-    named += [f"{len(tight) - _MOST_NAMED} more"] * (len(tight) > _MOST_NAMED)
-    cure = "Give the inbound trains delay_minutes" + ", without dispatch," * bool(problem.yard.dispatch)
+    if len(tight) > _MOST_NAMED:
+        named.append(f"{len(tight) - _MOST_NAMED} more")
+    cure = "Give the inbound trains delay_minutes" + (", without dispatch," if problem.yard.dispatch else "")
     return Notice(
         "tight_connection",
         f"If cars were ready {_TIGHT // MINUTE} minutes later, this timetable would lose {delayed:,.1f} car-hours and "

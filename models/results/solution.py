@@ -164,7 +164,7 @@ class Solution(Displayed):
             "bound",
             "gap",
             "loss",
-            *["loss_interval"] * self.problem.is_sampled,
+            *(["loss_interval"] if self.problem.is_sampled else []),
             "regret",
             "mean_wait_hours",
             "p95_wait_hours",

@@ -108,7 +108,8 @@ class MethodSummary:
     @property
     def breaches(self) -> list[str]:
         """Why it could not be run as it stands."""
-        return ["needs more than the yard has; evaluate lists the conflicts"] * bool(self.conflicts) + [
+        shared = ["needs more than the yard has; evaluate lists the conflicts"] if self.conflicts else []
+        return shared + [
             breach if self.sole else f"for {name}, {breach}"
             for name, result in self.results.items()
             for breach in result.breaks_limits

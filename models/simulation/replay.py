@@ -61,7 +61,7 @@ def days_in_step(log: ArrivalLog, days: Ints) -> tuple[Ints, list[Notice]]:
         f"After each gap in the log the week resumes on the weekday at which it broke off, which leaves out "
         f"{days.size - len(kept):,} of {days.size:,} days."
     )
-    return np.array(kept, dtype=np.intp), [Notice("days_out_of_step", message)] * (len(kept) < days.size)
+    return np.array(kept, dtype=np.intp), ([Notice("days_out_of_step", message)] if len(kept) < days.size else [])
 
 
 def replay_record(

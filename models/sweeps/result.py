@@ -148,12 +148,12 @@ class Sweep:
         columns = [
             "run",
             *self.vary,
-            *["destination"] * whole,
+            *(["destination"] if whole else []),
             *("method", "status", "train_count", *_NUMBERS),
-            *["loss_margin"] * self.is_sampled,
-            *["yard_loss_margin"] * (self.is_sampled and whole),
-            *["above_best"] * self.varies_grid,
-            *[f"yard_{name}" for name in _WHOLE_YARD] * whole,
+            *(["loss_margin"] if self.is_sampled else []),
+            *(["yard_loss_margin"] if self.is_sampled and whole else []),
+            *(["above_best"] if self.varies_grid else []),
+            *([f"yard_{name}" for name in _WHOLE_YARD] if whole else []),
             *("departures", "breaks_limits", "seconds", "error"),
         ]
         return columns, [[row.get(name) for name in columns] for row in self._rows()]

@@ -44,7 +44,7 @@ def run_sweep(
     total, failed = len(outcomes) + len(tasks), len(outcomes) - len(recalled)
 
     def report(text: str) -> None:
-        budget.report(f"{len(outcomes):,} of {total:,} done" + f", {failed:,} failed" * bool(failed) + f", {text}")
+        budget.report(f"{len(outcomes):,} of {total:,} done" + (f", {failed:,} failed" if failed else "") + f", {text}")
 
     if tasks:
         with closing(runner(tasks, replace(budget, listener=report))) as finishing:

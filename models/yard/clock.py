@@ -43,7 +43,7 @@ def format_moment(seconds: float, period: int) -> str:
     >>> format_moment(DAY + 60, WEEK), format_moment(WEEK, WEEK), format_moment(DAY + 60, DAY)
     ('Tue 00:01', 'Mon 00:00', '00:01')
     """
-    return f"{short_name(round(seconds) // DAY)} " * (period > DAY) + format_clock(seconds)
+    return (f"{short_name(round(seconds) // DAY)} " if period > DAY else "") + format_clock(seconds)
 
 
 def after(origin: int, clock: int, period: int = DAY) -> int:

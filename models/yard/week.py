@@ -111,5 +111,5 @@ def _proportional(groups: Sequence[DayGroup], loads: Sequence[float], total: int
     sizes = ", ".join(f"{len(group.days)} for {group.name}" for group in groups)
     raise InputError(
         f"trains_per_week is {total}, which these groups cannot make up: a train counts once for each of its days "
-        f"({sizes}). Change horizon.week, or the number{f' to one of {near}' * bool(near)}."
+        f"({sizes}). Change horizon.week, or the number{f' to one of {near}' if near else ''}."
     )

@@ -77,7 +77,7 @@ def _split(log: ArrivalLog, covered: Ints, days: int, is_week: bool) -> tuple[In
         cure = f"choose from {least} to {most}" if most >= least else "use a longer log"
         raise InputError(
             f"--holdout is {days}, but the log covers {covered.size} whole {'day' if covered.size == 1 else 'days'} "
-            f"and the fit needs at least {needed} of them{', as does the test of a week' * is_week}: {cure}."
+            f"and the fit needs at least {needed} of them{', as does the test of a week' if is_week else ''}: {cure}."
         )
     later, notices = days_in_step(log, covered[-days:]) if is_week else (covered[-days:], [])
     return covered[:-days], later, notices
@@ -148,7 +148,7 @@ def _reworded(notice: Notice, volume: Volume) -> Notice:
 
 def _with_flag(notice: Notice) -> Notice:
     """Whoever has a log need not guess at delays."""
-    more = " To take them from the log, fit with --delays." * (notice.code == "tight_connection")
+    more = " To take them from the log, fit with --delays." if notice.code == "tight_connection" else ""
     return Notice(notice.code, notice.message + more)
 
 

@@ -31,7 +31,7 @@ def too_little_change(
     answer = _fewest_moves(places, yard, budget := budget.at_least(GRACE_SECONDS))
     if answer.solved and not budget.spent:
         fewest = round(answer.objective)
-        cure = f"Mending it takes {fewest} move{'s' * (fewest > 1)}: raise changes.max_moved to that."
+        cure = f"Mending it takes {fewest} move{'s' if fewest > 1 else ''}: raise changes.max_moved to that."
     elif not answer.infeasible:
         cure = "Allow more moves or longer shifts, or relax that limit."
     return InfeasibleError(f"No {'plan' if yard else 'timetable'} fits the limits on change. {fault}. {cure}")

@@ -72,7 +72,7 @@ class Frontier:
                 rung: Rung | None = best
             else:
                 share = self.budget.share(min(2 / (top + 1 - count), 1), f"at most {count} moved")
-                hints = [last.timetables if last else hint, *[timetables] * (count >= moved)]
+                hints = [last.timetables if last else hint, *([timetables] if count >= moved else [])]
                 rung = None if share.spent else self._solve(count, share, hints)
             if last and (not rung or sum(last.losses) <= sum(rung.losses) * (1 + _TIE)):
                 rung = replace(last, status=rung.status if rung else cut_short(self.budget) or Status.FEASIBLE)

@@ -60,7 +60,7 @@ class Choices:
 
     def labels(self) -> list[tuple[str, ...]]:
         """Each cell's group, where the period has several days, and its clock time."""
-        names = [(group.name,) * bool(group.name) for group in self.problem.horizon.groups]
+        names = [(group.name,) if group.name else () for group in self.problem.horizon.groups]
         cells = zip(self.groups.tolist(), self.times.tolist(), strict=True)
         return [(*names[group], format_clock(self.problem.origin + time)) for group, time in cells]
 

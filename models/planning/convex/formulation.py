@@ -12,7 +12,7 @@ from models.loss.batch.convexity import BatchLoss, batch_loss
 from models.planning.convex.choices import Choices
 from models.planning.convex.move_limits import limit_moves
 from models.results.whole_yard.resources import is_user
-from models.yard.clock import DAY, format_clock, to_seconds
+from models.yard.clock import format_moment, to_seconds
 from models.yard.grid import Grid
 from models.yard.problem import Problem
 from models.yard.spec import WholeYard
@@ -22,8 +22,6 @@ from solvers.convex.closure import Cuts, Multimodular, Term
 from solvers.convex.memory import Remembered
 from solvers.milp.cycle import state_runs
 from solvers.milp.departures import Holds, Key, Service, state_departures
-
-_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,7 +135,7 @@ class Formulation:
         clocks = np.concatenate([self.lines[n].choices.runs[1] + self.lines[n].problem.origin for n in users]) % period
         instants = np.unique(clocks)
         last: Ints = np.searchsorted(np.append(instants, instants + period), clocks + rest)
-        labels = [f"{_WEEKDAYS[int(time // DAY)]} " * (period > DAY) + format_clock(time) for time in instants.tolist()]
+        labels = [format_moment(time, period) for time in instants.tolist()]
         self.instants[name] = instants, labels  # the resources come after the headways, should names coincide
         always_held = laps * sum(self.lines[user].problem.trains for user in users)
         return Holds(name, units - always_held, labels, keys, np.searchsorted(instants, clocks), last)

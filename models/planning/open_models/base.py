@@ -65,7 +65,7 @@ class _Labels:
     def __call__(self, component: Any) -> str:
         index = component.index() if component.parent_component().is_indexed() else ()
         key = "_".join(map(str, index if isinstance(index, tuple) else (index,)))
-        label = _plain(component.parent_component().name) + f"({_plain(key)})" * bool(key)
+        label = _plain(component.parent_component().name) + (f"({_plain(key)})" if key else "")
         self._uses[label] += 1
         return label if self._uses[label] == 1 else f"{label}_{self._uses[label]}"
 

@@ -40,7 +40,7 @@ def pinned_closing_train(solution: Solution) -> list[Notice]:
         return []
     if result.steady_loss <= max(loss * (1 + _WORTH_A_WARNING), loss + NOTICEABLE):
         return []
-    times, about = " ".join(sorted(map(problem.clock, better.times))), "about " * problem.is_sampled
+    times, about = " ".join(sorted(map(problem.clock, better.times))), ("about " if problem.is_sampled else "")
     message = (
         f"This horizon holds the last train at {solution.origin}, and a better timetable exists without that. Run day "
         f"after day, the recommended one loses {about}{result.steady_loss:,.1f} car-hours a day, while leaving at "

@@ -64,7 +64,7 @@ def write_results(
         except InputError as error:
             failures.append(str(error))
     if failures:
-        raise InputError(" ".join(failures) + " The other files are written." * (len(failures) < len(FILES)))
+        raise InputError(" ".join(failures) + (" The other files are written." if len(failures) < len(FILES) else ""))
     return folder / FILES[-1]
 
 

@@ -28,7 +28,7 @@ def plain_sheets(summary: Summary) -> Iterator[Sheet]:
         *(f"On the sheet {table.sheet}: {table.note}" for table in tables if table.note),
     ]
     lines = [line for text in paragraphs for line in ("", *textwrap.wrap(text, _LINE))]
-    headers = ["Figure", *["Today"] * bool(summary.today), "As given" if summary.is_given else "Recommended"]
+    headers = ["Figure", *(["Today"] if summary.today else []), "As given" if summary.is_given else "Recommended"]
     yield Sheet("Summary", headers, _figures(summary), is_plain=True, lines=lines)
     for table in tables:
         headers = [f"{name} ({table.units[name]})" if name in table.units else name for name in table.headers]

@@ -98,12 +98,12 @@ def _comparison_sheet(summary: Summary) -> Sheet:
             *map(result.parts.get, terms),
             "; ".join(result.breaks_limits) or None,
             result.mean_dwell_hours,
-            *[half_width(result.loss_interval)] * summary.is_sampled,
+            *([half_width(result.loss_interval)] if summary.is_sampled else []),
         ]
         for name, method, result in results
     ]
     headers = ["destination", "method", *_METHOD_FIGURES, *(f"loss_{term}" for term in terms), "breaks_limits"]
-    return _sheet("Comparison", [*headers, "mean_dwell_hours", *["loss_margin"] * summary.is_sampled], rows)
+    return _sheet("Comparison", [*headers, "mean_dwell_hours", *(["loss_margin"] if summary.is_sampled else [])], rows)
 
 
 def _card_sheet(summary: Summary) -> Sheet:

@@ -70,7 +70,7 @@ def _fill(page: Any, headers: Sequence[str], rows: Sequence[Sequence[Cell]], sty
 
 def _write(page: Any, row: int, column: int, cell: Cell, style: Callable[..., Any]) -> None:
     if isinstance(cell, Number):
-        code = f"#,##0.{'0' * cell.digits}".rstrip(".") + "%" * cell.endswith("%")
+        code = f"#,##0.{'0' * cell.digits}".rstrip(".") + ("%" if cell.endswith("%") else "")
         page.write(row, column, cell.value, style(num_format=code))
     elif isinstance(cell, Clock) and _TIME.fullmatch(cell):
         code = "hh:mm" if len(cell) == len("hh:mm") else "hh:mm:ss"

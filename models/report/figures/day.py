@@ -27,8 +27,9 @@ def arrivals_figure(solution: Solution, width: float) -> Figure:
     changes = () if is_week or is_crowded else result.changes
     lanes = ["Today", "New"] if changes else ["Trains"]
     legend = [*move_keys(changes, len(result.departures)), *canvas.closed_key(problem.limits)]
-    legend += [Line2D([], [], color=SKY, lw=3, label="Earliest to latest")] * bool(arrivals.late)
-    heights = [*[95.0] * flows, *[70.0] * inbound, 44 if changes else 18]
+    if arrivals.late:
+        legend.append(Line2D([], [], color=SKY, lw=3, label="Earliest to latest"))
+    heights = [*([95.0] if flows else []), *([70.0] if inbound else []), 44 if changes else 18]
     figure, panels = canvas.stacked(width, heights, legend=legend, gap=8)
     if flows:
         panels[0].stairs(arrivals.rates, arrivals.edges / HOUR, fill=True, color=SAND, alpha=0.75, lw=0)

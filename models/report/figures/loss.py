@@ -59,8 +59,9 @@ def method_bars(summary: Summary) -> list[LossBar]:
 def loss_figure(bars: Sequence[LossBar], period: str, unavoidable: float, width: float) -> Figure:
     terms = [term for term in _TERM_COLOURS if any(term in bar.parts for bar in bars)]
     legend: list[Artist] = [Patch(facecolor=_TERM_COLOURS[term], label=TERMS[term].capitalize()) for term in terms]
-    legend += [Line2D([], [], color=INK, lw=1, ls="--", label="Unavoidable")] * (unavoidable > 0)
-    labels = [canvas.shortened(bar.label, width) + "*" * bar.breaks_limits for bar in bars]
+    if unavoidable > 0:
+        legend.append(Line2D([], [], color=INK, lw=1, ls="--", label="Unavoidable"))
+    labels = [canvas.shortened(bar.label, width) + ("*" if bar.breaks_limits else "") for bar in bars]
     rows = np.cumsum([0.85 if bar.claimed else 1.2 for bar in bars])
     left = canvas.margin_for(labels)
     figure, (panel,) = canvas.stacked(width, [_ROW * (rows[-1] + 0.3)], left=left, legend=legend)

@@ -28,7 +28,7 @@ def calendar_figure(problem: Problem, result: Result, stock: Stock, width: float
     """x counts days, so that day n spans n − ½ to n + ½."""
     slots, days = len(result.departures), problem.days
     cancelled = Line2D([], [], color=VERMILION, marker="X", ls="", ms=7, mew=0, label="Cancelled")
-    legend = [*stock_keys(), *[cancelled] * bool(result.cancelled)]
+    legend = [*stock_keys(), *([cancelled] if result.cancelled else [])]
     figure, (stocks, runs) = canvas.stacked(width, [105, _ROW * min(slots, _MOST_ROWS) + 6], legend=legend)
     draw_stock(
         stocks,

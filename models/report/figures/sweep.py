@@ -141,7 +141,7 @@ def _figure(sweep: Sweep, subject: str, keys: Sequence[str], measures: Sequence[
         _scale(panels[row, 0], measure)
     figure.align_ylabels()
     name, *more = chop_cells(" ".join(_text(sweep.name).split()), round(width * 11)) or [""]
-    figure.suptitle(f"{name}{'…' * bool(more)}\n{subject.capitalize()}", x=0.01, ha="left", fontweight="bold")
+    figure.suptitle(f"{name}{'…' if more else ''}\n{subject.capitalize()}", x=0.01, ha="left", fontweight="bold")
     lines = {line.get_label(): line for panel in panels[:, 0] for line in panel.get_legend_handles_labels()[0]}
     note = "Marks are medians over the other inputs; bars reach from least to most." if has_ranges else None
     columns = max(min(len(lines), int(width * 13 / (max(map(cell_len, lines)) + 6))), 1)

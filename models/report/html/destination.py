@@ -36,7 +36,8 @@ class DestinationParts:
     def on_hand(self) -> Chart:
         stock = through_the_day(self.problem, self.timetable, self.evaluation)
         caption = "Cars waiting in the yard. Above the dashed line, the next train cannot take them all."
-        caption += f" All {self.problem.days} days are pooled." * self.problem.horizon.has_calendar
+        if self.problem.horizon.has_calendar:
+            caption += f" All {self.problem.days} days are pooled."
         return Chart("Cars on hand", caption, partial(day.on_hand_figure, self.solution, stock), self.wide)
 
     def calendar(self) -> Iterator[Block]:
@@ -54,7 +55,8 @@ class DestinationParts:
 
     def trains(self) -> Chart:
         caption = "How full each train leaves, and how often cars have to stay behind."
-        caption += " Averaged over the cycle." * self.problem.horizon.has_calendar
+        if self.problem.horizon.has_calendar:
+            caption += " Averaged over the cycle."
         return Chart("Train by train", caption, partial(trains.trains_figure, self.result))
 
     def waits(self) -> Iterator[Block]:

@@ -41,8 +41,8 @@ def departures(summary: Summary) -> dict[str, list[tuple[str, str]]]:
     }
     for slot in slots(result):
         is_often = slot.cancelled_share >= OFTEN
-        rows[slot.days].append((slot.time, f"cancelled {percent(slot.cancelled_share, 0)}" * is_often))
-    label = "New times" * bool(changes and summary.today)
+        rows[slot.days].append((slot.time, (f"cancelled {percent(slot.cancelled_share, 0)}" if is_often else "")))
+    label = "New times" if changes and summary.today else ""
     return {days or label: times or [("no train", "")] for days, times in rows.items()}
 
 
@@ -50,7 +50,7 @@ def _move(summary: Summary, change: Change) -> tuple[str, str]:
     times = f"{change.before} → {change.after}"
     if not (change.before and change.after):
         times = f"add {change.after}" if change.after else f"drop {change.before}"
-    return times, paragraph(change.train or change.destination * (not summary.sole), (change.days or "").title())
+    return times, paragraph(change.train or ("" if summary.sole else change.destination), (change.days or "").title())
 
 
 def tiles(summary: Summary) -> Iterator[Tile]:
@@ -69,7 +69,7 @@ def tiles(summary: Summary) -> Iterator[Tile]:
         yield _hours_tile(
             "Mean dwell", today.mean_dwell_hours if today else None, best.mean_dwell_hours, "from arrival"
         )
-    unit = f"± {figure(best.margin)} " * summary.is_sampled + loss_unit(summary.horizon.loss_days)
+    unit = (f"± {figure(best.margin)} " if summary.is_sampled else "") + loss_unit(summary.horizon.loss_days)
     unit += f"; today\N{NO-BREAK SPACE}{figure(today.loss)}" if today else ""
     yield Tile("Loss on the log" if summary.replayed_days else "Expected loss", figure(best.loss), unit)
     yield _proof_tile(summary)
@@ -98,7 +98,8 @@ def _proof_tile(summary: Summary) -> Tile:
         detail = f"best on the {grid_minutes:g}-minute grid"
         if summary.horizon.held:
             detail += f", last train held at {summary.sole.origin}" if summary.sole else ", closing trains held"
-        detail += ", within the limits on change" * any(limits_on_change(summary))
+        if any(limits_on_change(summary)):
+            detail += ", within the limits on change"
         return Tile("Optimality", "Proven", detail, "caution" if is_pinned(summary) else "good")
     detail = "no bound" if best.gap is None else f"gap of {gap_size(best.gap)}"
     return Tile("Optimality", "Not proven", "; ".join(filter(None, [detail, _STOPPED.get(best.status)])), "caution")
@@ -106,7 +107,8 @@ def _proof_tile(summary: Summary) -> Tile:
 
 def _saving_tile(summary: Summary, today: MethodSummary) -> Tile:
     label, saving, basis = "Saving on today", summary.saving, period(summary.horizon.loss_days)
-    basis += ", before running costs" * (today.trains != summary.recommended.trains)
+    if today.trains != summary.recommended.trains:
+        basis += ", before running costs"
     if saving < 0:
         return Tile(label, "None", f"{figure(-saving)} car-hours more {basis}", "caution")
     if not saving:

@@ -51,7 +51,7 @@ class Pictures:
     def departures(self) -> Chart:
         if self.sole and not self.summary.horizon.has_weekdays:
             return self.sole.arrivals()
-        caption = "When trains leave." + " Each arrow is a move." * bool(self.summary.changes)
+        caption = "When trains leave." + (" Each arrow is a move." if self.summary.changes else "")
         return Chart("Departures", caption, partial(board_figure, self.summary), wide=True)
 
     def frontier(self) -> Iterator[Block]:
@@ -68,7 +68,8 @@ class Pictures:
 
     def waits(self) -> Iterator[Block]:
         if self.sole:
-            yield from [self.sole.arrivals()] * self.summary.horizon.has_weekdays
+            if self.summary.horizon.has_weekdays:
+                yield self.sole.arrivals()
             yield from (self.sole.on_hand(), self.sole.trains(), *self.sole.waits())
 
     def resources(self) -> Iterator[Block]:
@@ -89,7 +90,8 @@ class Pictures:
         if any(bar.claimed for bar in bars):
             title = "Claimed against true loss"
             caption = "A thick bar is a true loss. A thin one is what an approximation claims."
-        caption += " A star marks a timetable that breaks the limits." * any(bar.breaks_limits for bar in bars)
+        if any(bar.breaks_limits for bar in bars):
+            caption += " A star marks a timetable that breaks the limits."
         yield Chart(title, caption, partial(loss_figure, bars, days, summary.unavoidable_loss), wide=True)
         if not self.sole:
             bars = [LossBar(name, result.parts) for name, result in summary.recommended.results.items()]
@@ -106,8 +108,9 @@ class Pictures:
         return [] if self.sole or not self.folded else [self._destination(parts) for parts in self.parts.values()]
 
     def _caveat(self, parts: DestinationParts) -> str:
-        unchecked = ["shared resources"] * bool(self.summary.recommended.resources)
-        unchecked += ["limits on change"] * Leeway.of(parts.problem).is_limited
+        unchecked = ["shared resources"] if self.summary.recommended.resources else []
+        if Leeway.of(parts.problem).is_limited:
+            unchecked.append("limits on change")
         return f"The {listing(unchecked)} are not checked." if unchecked else ""
 
     def _destination(self, parts: DestinationParts) -> Chapter:
@@ -118,7 +121,7 @@ class Pictures:
             charts += [*parts.waits(), *(block for block in moves if isinstance(block, Chart))]
         rest = [tables.timetable_table(own, result), *(block for block in moves if not isinstance(block, Chart))]
         loss = f"{figure(result.loss)} car-hours {period(self.summary.horizon.loss_days)}"
-        brief = f"{count(len(result.departures), 'train')}{' a week' * bool(result.timetables)}, {loss}"
+        brief = f"{count(len(result.departures), 'train')}{' a week' if result.timetables else ''}, {loss}"
         return Chapter(own.name, [*charts, *rest, inputs_sentence(own.problem)], brief)
 
 

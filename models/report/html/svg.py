@@ -46,9 +46,10 @@ class _Renderer(_Base):  # type: ignore[misc]
         along = share * self.get_text_width_height_descent(s, prop, False)[0]
         x, y = x + along * cos(radians(angle)), y - along * sin(radians(angle))
         style = f"font-size: {prop.get_size_in_points():g}px; text-anchor: {anchor}; fill: {to_hex(gc.get_rgb())}"
-        style += "; font-weight: 700" * (prop.get_weight() == "bold") + "; font-style: italic" * (
-            prop.get_style() == "italic"
-        )
+        if prop.get_weight() == "bold":
+            style += "; font-weight: 700"
+        if prop.get_style() == "italic":
+            style += "; font-style: italic"
         turn = {"transform": f"rotate({-angle:g} {x:.2f} {y:.2f})"} if angle else {}
         self.writer.element("text", s, {"x": f"{x:.2f}", "y": f"{y:.2f}", "style": style, **turn})
 

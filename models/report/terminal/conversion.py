@@ -77,7 +77,9 @@ def _train(train: Train) -> str:
 
 def _account(conversion: Conversion) -> str:
     is_weekly = any(train.days != EVERY_DAY for train in conversion.plan.inbound.trains)
-    read = f"The inbound table has {cars_text(conversion.cars_read)}" + (", with each train counted once" * is_weekly)
+    read = f"The inbound table has {cars_text(conversion.cars_read)}"
+    if is_weekly:
+        read += ", with each train counted once"
     if not conversion.left_out:
         return f"{read}. All are planned for."
     parts = some([f"{part.what} ({cars_text(part.cars)})" for part in conversion.left_out])

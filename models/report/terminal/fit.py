@@ -84,7 +84,7 @@ def _show_flow(console: Console, arrivals: ArrivalsSection) -> None:
         for start, end in pairwise(edges)
     ]
     headers = [days.title() or "Cars an hour" for days in by_days]
-    title = "Flow, " + "in cars an hour, " * ("" not in by_days) + "in the spans that held-out days confirm"
+    title = "Flow, " + ("in cars an hour, " if "" not in by_days else "") + "in the spans that held-out days confirm"
     show_table(console, title, ["From", "To", *headers], rows, (0, 1))
 
 
@@ -116,7 +116,7 @@ def _show_trains(console: Console, trains: Sequence[Inbound], *, summed: bool) -
     lists = [train.delay_minutes for train in firsts if isinstance(train.delay_minutes, tuple)]
     for place, header in enumerate(["Earliest", "Median", "Latest"] if is_late else []):
         numbers[header] = [f"{own[place * (len(own) - 1) // 2]:+.0f}" for own in lists]
-    title = "Inbound trains that recur" + ", with their delays in minutes" * is_late
+    title = "Inbound trains that recur" + (", with their delays in minutes" if is_late else "")
     rows = zip(*words.values(), *numbers.values(), strict=True)
     show_table(console, title, [*words, *numbers], rows, range(len(words)))
 

@@ -64,13 +64,13 @@ def show_holdout(console: Console, holdout: Holdout, fitted_days: int) -> None:
 
 def _cast(evidence: AnyEvidence, rows: Rows, fitted_days: int) -> str:
     is_week = any(own.problem.horizon.has_weekdays for own in destinations_of(evidence).values())
-    trains = count(_trains(evidence, "exact"), "train") + " a week" * is_week
+    trains = count(_trains(evidence, "exact"), "train") + (" a week" if is_week else "")
     meanings = [f"{name} {meaning}" for name, meaning in _MEANINGS.items() if name in rows]
     return paragraph(
         f"From the {count(fitted_days, 'day')} before, "
         + listing([f"exact is the best timetable of {trains} under this fit", *meanings])
         + ".",
-        "A simpler fit makes its own prediction." * ("poisson" in rows),
+        "A simpler fit makes its own prediction." if "poisson" in rows else "",
     )
 
 

@@ -41,13 +41,13 @@ def show_evidence(console: Console, evidence: AnyEvidence) -> None:
     say(console)
     show_departures(console, evidence)
     per = "a day" if evidence.is_replay or first.problem.horizon.loss_days == 1 else "a cycle"
-    labels = ["Destination"] * ("" not in each) + ["Timetable"]
+    labels = ["Timetable"] if "" in each else ["Destination", "Timetable"]
     headers = ["Observed", "95% interval", "Predicted"]
     if evidence.is_replay:
         headers = ["Replayed", "Predicted", "95% range by chance"]
     for title, which, digits in ((f"Loss, in car-hours {per}", 0, 1), ("Mean wait of a car, in hours", 1, 3)):
         rows = [
-            [name * (not index), method, *_cells(evidence, *figures[which], digits)][not name :]
+            [*(["" if index else name] if name else []), method, *_cells(evidence, *figures[which], digits)]
             for name, methods in figures_of(evidence).items()
             for index, (method, figures) in enumerate(methods.items())
         ]
@@ -98,7 +98,7 @@ def figures_of(evidence: AnyEvidence) -> dict[str, dict[str, tuple[Figures, Figu
         for name, own in destinations_of(evidence).items()
     }
     if isinstance(evidence, WholeYardEvidence):
-        figures["Whole yard" + " " * ("Whole yard" in figures)] = {
+        figures["Whole yard" + (" " if "Whole yard" in figures else "")] = {
             method: (
                 (own.loss, own.predicted_loss, None),
                 (None if own.mean_wait is None else Estimate(own.mean_wait, None), own.predicted_wait, None),
@@ -184,7 +184,7 @@ def _run(evidence: AnyEvidence) -> str:
         how = f"They make {cycles}, each starting from its opening stock."
     else:
         how = f"Each day starts at {problem.clock(0) if len(each) == 1 else 'the origin'} with an empty yard."
-    shared = ", the same for each timetable" * all(len(own.results) > 1 for own in each)
+    shared = ", the same for each timetable" if all(len(own.results) > 1 for own in each) else ""
     return f"{days} of random cars (seed {evidence.seed}){shared}. {how}"
 
 
@@ -215,7 +215,7 @@ def _sampled_predictions(evidence: AnyEvidence) -> Iterator[str]:
 
 def _agreement(evidence: AnyEvidence) -> str:
     inside = {
-        f"the {label} of {name}" + f" for {destination}" * bool(destination): is_inside(
+        f"the {label} of {name}" + (f" for {destination}" if destination else ""): is_inside(
             seen.value if chance else model, ends
         )
         for destination, own in destinations_of(evidence).items()

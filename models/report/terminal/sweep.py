@@ -66,9 +66,11 @@ def _named(runs: Sequence[Run]) -> str:
 
 def _summary(sweep: Sweep) -> str:
     failed = sum(run.outcome.solution is None for run in sweep.runs)
-    parts = [f"{len(sweep.runs) - failed:,} solved" + f" ({sweep.reused:,} from the journal)" * bool(sweep.reused)]
-    parts += [f"{failed:,} failed"] * bool(failed)
-    parts += [f"{sweep.combinations - len(sweep.runs):,} not done when interrupted"] * sweep.interrupted
+    parts = [f"{len(sweep.runs) - failed:,} solved" + (f" ({sweep.reused:,} from the journal)" if sweep.reused else "")]
+    if failed:
+        parts.append(f"{failed:,} failed")
+    if sweep.interrupted:
+        parts.append(f"{sweep.combinations - len(sweep.runs):,} not done when interrupted")
     return f"{count(sweep.combinations, 'combination')}: {', '.join(parts)}"
 
 
@@ -121,7 +123,7 @@ def _headline(run: Run) -> list[str]:
 
 def _regret(run: Run, method: str) -> str:
     breaks = any(part["results"].get(method, {}).get("breaks_limits") for part in run.destinations.values())
-    return "*" * breaks + percent(run.regret_share(method), 2)
+    return ("*" if breaks else "") + percent(run.regret_share(method), 2)
 
 
 def _beside(labels: TextTable, table: TextTable) -> TextTable:

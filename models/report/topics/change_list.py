@@ -21,11 +21,12 @@ def change_list(summary: Summary) -> Iterator[TextTable | str]:
 
 def changes_table(summary: Summary) -> TextTable:
     changes, worse = summary.changes, {} if summary.sole else summary.worse
-    places = ["" if summary.sole else own.destination + "*" * (own.destination in worse) for own in changes]
+    places = ["" if summary.sole else own.destination + ("*" if own.destination in worse else "") for own in changes]
     words, numbers = change_columns(changes, places, ("Today", "New time"))
     columns = words | numbers
     note = "A saving is how much more the plan would lose if that train alone stayed as it is today."
-    note += " Moves help or hinder each other, so the savings need not add up to the total." * (len(changes) > 1)
+    if len(changes) > 1:
+        note += " Moves help or hinder each other, so the savings need not add up to the total."
     unit, rows = loss_unit(summary.horizon.loss_days), [*zip(*columns.values(), strict=True)]
     return TextTable(
         f"Changes (savings in {unit})", [*columns], rows, range(len(words)), note, "Changes", {"Saving": unit}

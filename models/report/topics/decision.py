@@ -74,15 +74,15 @@ def _against_today(summary: Summary) -> str:
     best, today, saving = summary.recommended, summary.today, summary.saving
     if today is None:
         return ""
-    counts, broken = "", ", but it breaks the limits" * bool(today.breaches)
+    counts, broken = "", (", but it breaks the limits" if today.breaches else "")
     if today.conflicts:
         broken = ", but it needs more of the shared resources than the yard has"
     if today.trains != best.trains:
         running = best.running_cost - today.running_cost
-        net = f"; with running costs, the saving is {figure(saving - running)}" * bool(running)
+        net = f"; with running costs, the saving is {figure(saving - running)}" if running else ""
         counts = f" Today has {trains(summary, today.trains)}{net}."
     if not saving:
-        held = " within this horizon" * is_pinned(summary)
+        held = " within this horizon" if is_pinned(summary) else ""
         return f"Today's {noun(summary)} is just as good{held}{broken}.{counts}"
     if saving < 0 and is_kept(summary):
         grid = f"the best found on the {summary.yard.grid_minutes:g}-minute grid"
@@ -91,7 +91,7 @@ def _against_today(summary: Summary) -> str:
         why = broken or ", but it is not among those allowed here"
         return f"Today's {noun(summary)} loses {figure(-saving)} less{why}.{counts}"
     days = period(summary.horizon.loss_days)
-    cleared = f", and clears {count(len(today.conflicts), 'conflict')}" * bool(today.conflicts)
+    cleared = f", and clears {count(len(today.conflicts), 'conflict')}" if today.conflicts else ""
     saved = plus_minus(saving, summary.saving_margin)
     return (
         f"It saves {saved} ({share_saved(summary)}) of today's {figure(today.loss)} car-hours {days}{cleared}.{counts}"
@@ -116,7 +116,7 @@ def cautions(summary: Summary) -> str:
         pinned = "This horizon holds each closing train, and better times may exist without that: see the warning."
     tight = "It counts on inbound trains being on time: see the warning."
     return paragraph(
-        hindsight * bool(summary.replayed_days and not summary.is_given),
+        hindsight if summary.replayed_days and not summary.is_given else "",
         pinned,
         tight * _is_warned(summary, "tight_connection"),
         _backlog(summary),
@@ -141,7 +141,7 @@ def _backlog(summary: Summary) -> str:
 
 def _cancellations(summary: Summary) -> str:
     often = [
-        (paragraph(name * (not summary.sole), slot.days, slot.time), slot.cancelled_share)
+        (paragraph("" if summary.sole else name, slot.days, slot.time), slot.cancelled_share)
         for name, result in summary.recommended.results.items()
         for slot in slots(result)
         if slot.cancelled_share >= OFTEN
@@ -162,7 +162,7 @@ def _extra_trains(summary: Summary) -> str:
     if not (often := [time for time, share in shares.items() if share >= OFTEN]):
         return ""
     worst = max(often, key=shares.__getitem__)
-    more = f", and at {count(len(often) - 1, 'other slot')} on 1 day in 10 or more" * (len(often) > 1)
+    more = f", and at {count(len(often) - 1, 'other slot')} on 1 day in 10 or more" if len(often) > 1 else ""
     return f"An extra train is sent at {worst} on {percent(shares[worst], 0)} of days{more}."
 
 
@@ -171,8 +171,8 @@ def _connection(summary: Summary) -> str:
         return ""
     worst = risks[0]
     inbound = f"Train {worst.inbound}" if worst.inbound else f"The train due at {worst.due}"
-    departure = f"{worst.departure} departure" + f" for {worst.destination}" * (not summary.sole)
-    more = f"; in all, {len(risks):,} connections are missed on 1 day in 10 or more" * (len(risks) > 1)
+    departure = f"{worst.departure} departure" + ("" if summary.sole else f" for {worst.destination}")
+    more = f"; in all, {len(risks):,} connections are missed on 1 day in 10 or more" if len(risks) > 1 else ""
     return f"{inbound} misses the {departure} on {percent(worst.miss_chance, 0)} of days{more}."
 
 

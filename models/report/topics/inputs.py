@@ -78,16 +78,18 @@ def _delays(problem: Problem) -> str:
 def destination_inputs(problem: Problem) -> dict[str, str]:
     yard, arrivals = problem.yard, problem.yard.arrivals
     cars = [f"{round(problem.arrivals.cars_per_day, 2):,g} cars a day", f"dispersion {arrivals.dispersion:g}"]
-    cars += [count(len(arrivals.inbound), "inbound train")] * bool(arrivals.inbound)
+    if arrivals.inbound:
+        cars.append(count(len(arrivals.inbound), "inbound train"))
     if recorded := problem.arrivals.recorded:
         cars[1:] = [f"as recorded on {count(recorded.days, 'day')}"]
-    cars += [f"ready after {arrivals.processing_minutes:g} minutes"] * bool(arrivals.processing_minutes)
+    if arrivals.processing_minutes:
+        cars.append(f"ready after {arrivals.processing_minutes:g} minutes")
     period = "week" if problem.horizon.has_weekdays else "day"
     rows = {
         "Arrivals": ", ".join(cars),
         "Delays": _delays(problem),
         "Trains": f"{problem.trains} a {period}, each of {count(yard.capacity, 'car')}",
-        "Horizon": _horizon(problem.horizon) + f", origin {problem.clock(0)}" * (not problem.horizon.has_weekdays),
+        "Horizon": _horizon(problem.horizon) + ("" if problem.horizon.has_weekdays else f", origin {problem.clock(0)}"),
         "Empty slot": f"{yard.costs.empty_slot:,g} car-hours",
         "Train run": f"{yard.costs.train_run:,g} car-hours" if yard.costs.train_run else "",
         "Waiting measure": yard.waiting,
@@ -102,6 +104,6 @@ def destination_inputs(problem: Problem) -> dict[str, str]:
         first, second = rule.extra_costs
         rows["Dispatch"] = (
             f"{rule.rule}; cancelling costs {rule.cancel_cost:,g} car-hours, extra trains {first:,g} and {second:,g}"
-            + f"; decided {rule.lead_minutes:g} minutes ahead" * bool(rule.lead_minutes)
+            + (f"; decided {rule.lead_minutes:g} minutes ahead" if rule.lead_minutes else "")
         )
     return {name: value for name, value in rows.items() if value}

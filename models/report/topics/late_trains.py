@@ -21,7 +21,9 @@ def on_fresh_days(summary: Summary, loss: str) -> str:
 
 
 def meaning_of_margin(summary: Summary) -> str:
-    return "Inbound trains run late, so losses come from sampled days: ± gives a 95% interval." * summary.is_sampled
+    if not summary.is_sampled:
+        return ""
+    return "Inbound trains run late, so losses come from sampled days: ± gives a 95% interval."
 
 
 def punctual_plan(summary: Summary, noun: str) -> str:
@@ -49,13 +51,12 @@ def connections_table(summary: Summary) -> Iterator[TextTable | str]:
         yield "No connection is at risk: whatever its delay, each inbound train is in time for the same departure."
         return
     connections, is_week = list(days), summary.horizon.has_weekdays
-    is_named, is_yard = any(own.inbound for own in connections), not summary.sole
     rows = [
         [
-            *[own.inbound or "-"] * is_named,
-            *([DayGroup.of(days[own]).title] if is_week else []),
+            own.inbound or "-",
+            DayGroup.of(days[own]).title if is_week else "",
             Clock(own.due),
-            *[own.destination] * is_yard,
+            own.destination,
             Clock(own.departure),
             figure(own.slack_minutes, 0),
             percent(own.miss_chance, 0 if 0.005 < own.miss_chance < 0.995 else 1),
@@ -64,12 +65,14 @@ def connections_table(summary: Summary) -> Iterator[TextTable | str]:
         ]
         for own in connections[:_MOST_CONNECTIONS]
     ]
-    words = [*["Inbound train"] * is_named, *["Days"] * is_week, "Due", *["Destination"] * is_yard, "Meant for"]
+    words = ["Inbound train", "Days", "Due", "Destination", "Meant for"]
     note = "Slack is how late the train may be, after processing."
     if rest := connections[_MOST_CONNECTIONS:]:
         note += f" The JSON also lists {count(len(rest), 'smaller risk')}."
     headers = [*words, "Slack in minutes", "Chance of a miss", "Cars at stake", "Next train"]
-    yield TextTable("Connections at risk", headers, rows, (*range(len(words)), len(headers) - 1), note, "Connections")
+    table = TextTable("Connections at risk", headers, rows, (*range(len(words)), len(headers) - 1), note, "Connections")
+    is_named = any(own.inbound for own in connections)
+    yield table.showing({"Inbound train": is_named, "Days": is_week, "Destination": not summary.sole})
 
 
 def _by_clock(connections: Iterable[Connection]) -> dict[Connection, list[int]]:

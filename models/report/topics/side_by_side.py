@@ -70,7 +70,7 @@ def _basis(side: "Side") -> str:
         plan = f"the timetable of the method {saved.method}"
     breaks = saved.has_conflicts or any(own.plan.breaks_limits for own in saved.destinations.values())
     edits = " ".join(f"{key}={value_text(value)}" for key, value in side.overrides.items())
-    return f"{side.source}{f' with {edits}' * bool(edits)}, {plan}{', which breaks the limits' * breaks}"
+    return f"{side.source}{f' with {edits}' if edits else ''}, {plan}{', which breaks the limits' if breaks else ''}"
 
 
 def _outcome(a: Figures, b: Figures, first: str, second: str) -> str:
@@ -113,14 +113,15 @@ def _interval(own: Figures, days: int) -> list[float]:
 def _same_times(comparison: "Comparison") -> str:
     if comparison.changes:
         return ""
-    is_held = comparison.inputs and comparison.sides[1].saved.method == "current"
-    return "The departure times are the same." + " Add --solve to compare the best timetable for each." * bool(is_held)
+    if comparison.inputs and comparison.sides[1].saved.method == "current":
+        return "The departure times are the same. Add --solve to compare the best timetable for each."
+    return "The departure times are the same."
 
 
 def _inputs_table(comparison: "Comparison") -> TextTable:
     rows = [(own.key, _value(own.before), _value(own.after)) for own in comparison.inputs]
     more = len(rows) - _SHOWN_INPUTS
-    note = f"--json also lists {count(more, 'other key')}." * (more > 0)
+    note = f"--json also lists {count(more, 'other key')}." if more > 0 else ""
     return TextTable("Inputs that differ", ["Key", "A", "B"], rows[:_SHOWN_INPUTS], (0, 1, 2), note)
 
 
@@ -187,7 +188,7 @@ def _changes_table(comparison: "Comparison") -> TextTable:
 def _plan_rows(comparison: "Comparison") -> Iterator[list[str]]:
     """Each timetable that differs, in full, and likewise a cycle's calendar."""
     for name, pair in comparison.destinations.items():
-        place = name * (len(comparison.destinations) > 1)
+        place = name if len(comparison.destinations) > 1 else ""
         rows = {
             paragraph(place, group.title) or "Departures": [" ".join(times_on(own, group.days[0])) for own in pair]
             for group in groups_for(*pair)

@@ -18,6 +18,7 @@ from models.yard.days import parse_days
 ACTIONS = ("Cancel", "Run", "One extra", "Two extra")
 _CARS = ("Cars aboard", "Empty slots", "Cars left behind")
 _MOST_HOLDERS = 4
+_Columns = dict[str, Sequence[float | None]]
 
 
 def departures_table(summary: Summary) -> TextTable:
@@ -26,29 +27,28 @@ def departures_table(summary: Summary) -> TextTable:
         return timetable_table(sole, summary.recommended.results[sole.name])
     in_week, results = summary.horizon.has_weekdays, summary.recommended.results
     board = [(slot, name) for name, result in results.items() for slot in slots(result)]
-    is_named = any(slot.name for slot, _ in board)
     rows = [
-        [*[slot.days] * in_week, Clock(slot.time), *[slot.name or ""] * is_named, name, *map(figure, _means(slot)[:3])]
+        [slot.days, Clock(slot.time), slot.name or "", name, *map(figure, _means(slot)[:3])]
         for slot, name in sorted(board, key=lambda own: (parse_days(own[0].days) if in_week else (), own[0].time))
     ]
-    words = [*["Days"] * in_week, "Departs", *["Train"] * is_named, "Destination"]
-    return TextTable("Departure board (averages)", [*words, *_CARS], rows, range(len(words)), sheet="Departures")
+    headers = ["Days", "Departs", "Train", "Destination", *_CARS]
+    table = TextTable("Departure board (averages)", headers, rows, range(4), sheet="Departures")
+    return table.showing({"Days": in_week, "Train": any(slot.name for slot, _ in board)})
 
 
 def timetable_table(solution: Solution, result: Result) -> TextTable:
-    horizon, rows, cancels = solution.problem.horizon, [], bool(result.card or result.cancelled)
+    horizon, rows = solution.problem.horizon, []
     for slot in slots(result):
-        words = [*[slot.days] * horizon.has_weekdays, slot.name or figure(slot.number, 0), Clock(slot.time)]
-        means = _means(slot)
-        shares = [*means[3:], *[slot.cancelled_share] * cancels]
+        words, means = [slot.days, slot.name or figure(slot.number, 0), Clock(slot.time)], _means(slot)
+        shares = [*means[3:], slot.cancelled_share]
         rows.append([*words, *map(figure, means[:3]), *(percent(share, 0) for share in shares)])
     title = "Timetable" if solution.recommended == "current" else "Recommended timetable"
     title = "Each train" if horizon.has_weekdays else title
     title += " (averages over its runs in the cycle)" if horizon.periods > 1 else " (averages)"
-    words = [*["Days"] * horizon.has_weekdays, "Train", "Departs"]
-    headers = [*words, *_CARS, "Chance it is full", "Chance it leaves cars", *["Days it is cancelled"] * cancels]
-    note = "Each row is a slot, averaged over the days on which it sends no train, one, or more." * bool(result.card)
-    return TextTable(title, headers, rows, range(len(words)), note, sheet="Departures")
+    headers = ["Days", "Train", "Departs", *_CARS, "Chance it is full", "Chance it leaves cars", "Days it is cancelled"]
+    note = "Each row is a slot, averaged over the days on which it sends no train, one, or more." if result.card else ""
+    table = TextTable(title, headers, rows, range(3), note, sheet="Departures")
+    return table.showing({"Days": horizon.has_weekdays, "Days it is cancelled": bool(result.card or result.cancelled)})
 
 
 def _means(slot: Slot) -> Sequence[float | None]:
@@ -111,18 +111,18 @@ def _card_cell(lines: Sequence[CardLine]) -> str:
 def counts_table(solution: Solution) -> TextTable:
     rows = [
         [
-            str(count.trains) + f" ({', '.join(map(str, count.by_group.values()))})" * bool(count.by_group),
+            str(count.trains) + (f" ({', '.join(map(str, count.by_group.values()))})" if count.by_group else ""),
             plus_minus(count.loss, half_width(count.loss_interval)),
             *map(figure, (count.running_cost, count.total)),
             count.status,
-            "chosen" * (count.trains == solution.trains),
+            "chosen" if count.trains == solution.trains else "",
         ]
         for count in solution.train_counts
     ]
     rule = "cannot keep up" if solution.problem.horizon.repeats else "would pass overflow_risk"
     is_settled = not any(result.status.is_cut_short for result in solution.results.values())
-    cheaper = "cheaper" + " on the sampled days" * solution.problem.is_sampled
-    note = f"Other counts cannot be {cheaper}, do not fit the limits, or {rule}." * is_settled
+    cheaper = "cheaper" + (" on the sampled days" if solution.problem.is_sampled else "")
+    note = f"Other counts cannot be {cheaper}, do not fit the limits, or {rule}." if is_settled else ""
     trains = f"Trains a week ({', '.join(solution.trains_by_group)})" if solution.trains_by_group else "Trains"
     headers = [trains, "Loss", "Running cost", "Total", "Status", ""]
     unit = loss_unit(solution.problem.horizon.loss_days)
@@ -133,45 +133,52 @@ def counts_table(solution: Solution) -> TextTable:
 def destinations_table(summary: Summary) -> TextTable:
     """The last row is the whole yard's."""
     best, each = summary.recommended, summary.destinations.values()
-    plans: list[Result | MethodSummary] = [*best.results.values(), best]
-    todays = [*(own.results.get("current") for own in each), summary.today]
-    counts: dict[str, Sequence[float | None]] = {
+    trains = "Trains a week" if summary.horizon.has_weekdays else "Trains"
+    counts: _Columns = {
         "Cars a day": [*(own.problem.arrivals.cars_per_day for own in each), summary.cars_per_day],
-        "Trains" + " a week" * summary.horizon.has_weekdays: [
-            *(len(own.departures) for own in best.results.values()),
-            best.trains,
-        ],
+        trains: [*(len(own.departures) for own in best.results.values()), best.trains],
     }
-    waits: dict[str, Sequence[float | None]] = {"Mean wait": [own.mean_wait_hours for own in plans]}
-    losses: dict[str, Sequence[float | None]] = {"Loss": [own.loss for own in plans]}
-    if best.method != "current" and any(todays):
-        waits = {
-            "Wait today": [own.mean_wait_hours if own else None for own in todays],
-            "Wait after": waits["Mean wait"],
-        }
-        losses = {"Loss today": [own.loss if own else None for own in todays], "Loss after": losses["Loss"]}
-    if best.mean_dwell_hours:
-        waits["Dwell" + " after" * (len(waits) > 1)] = [own.mean_dwell_hours or own.mean_wait_hours for own in plans]
-    if summary.is_sampled:
-        losses["±"] = [*(difference_margin([own]) for own in best.results.values()), best.margin]
-    if summary.alone and best.resources:
-        alone = [*(summary.alone[name] for name in best.results), sum(summary.alone.values())]
-        losses["Cost of sharing"] = [own.loss - least for own, least in zip(plans, alone, strict=True)]
+    waits, losses = _waits_and_losses(summary)
     columns = {
         header: [figure(value, digits) for value in values]
         for group, digits in ((counts, 0), (waits, 2), (losses, 1))
         for header, values in group.items()
     }
     unit = loss_unit(summary.horizon.loss_days)
+    sharing = "The cost of sharing is the loss above the least with nothing shared."
     return TextTable(
         f"Destinations (waits in hours, losses in {unit})",
         ["Destination", *columns],
         [*zip([*best.results, "Whole yard"], *columns.values(), strict=True)],
-        note="The cost of sharing is the loss above the least with nothing shared." * ("Cost of sharing" in losses),
+        note=sharing if "Cost of sharing" in losses else "",
         sheet="Destinations",
         units=dict.fromkeys(waits, "hours") | dict.fromkeys(losses, unit),
         has_total=True,
     )
+
+
+def _waits_and_losses(summary: Summary) -> tuple[_Columns, _Columns]:
+    best = summary.recommended
+    plans: list[Result | MethodSummary] = [*best.results.values(), best]
+    todays = [*(own.results.get("current") for own in summary.destinations.values()), summary.today]
+    waits: _Columns = {"Mean wait": [own.mean_wait_hours for own in plans]}
+    losses: _Columns = {"Loss": [own.loss for own in plans]}
+    dwell = "Dwell"
+    if best.method != "current" and any(todays):
+        waits = {
+            "Wait today": [own.mean_wait_hours if own else None for own in todays],
+            "Wait after": waits["Mean wait"],
+        }
+        losses = {"Loss today": [own.loss if own else None for own in todays], "Loss after": losses["Loss"]}
+        dwell = "Dwell after"
+    if best.mean_dwell_hours:
+        waits[dwell] = [own.mean_dwell_hours or own.mean_wait_hours for own in plans]
+    if summary.is_sampled:
+        losses["±"] = [*(difference_margin([own]) for own in best.results.values()), best.margin]
+    if summary.alone and best.resources:
+        alone = [*(summary.alone[name] for name in best.results), sum(summary.alone.values())]
+        losses["Cost of sharing"] = [own.loss - least for own, least in zip(plans, alone, strict=True)]
+    return waits, losses
 
 
 def resources_table(summary: Summary) -> TextTable:
@@ -189,7 +196,8 @@ def resources_table(summary: Summary) -> TextTable:
         for number, use in enumerate(summary.recommended.resources)
     ]
     headers = ["Resource", "Minutes a train", "Units in the yard", "Most in use", "First at", "Share in use"]
-    headers += ["Most in use today"] * bool(today)
+    if today:
+        headers.append("Most in use today")
     return TextTable("Shared resources", headers, rows, sheet="Shared resources")
 
 
@@ -222,11 +230,10 @@ def _holders(conflict: Conflict) -> str:
 
 
 def comparison_table(summary: Summary) -> TextTable:
-    sampled = summary.is_sampled
     rows = [
         [
-            method + "*" * bool(own.breaches),
-            *(figure(value, 2) for value in (own.objective, own.loss, *[own.margin] * sampled, own.regret)),
+            f"{method}*" if own.breaches else method,
+            *(figure(value, 2) for value in (own.objective, own.loss, own.margin, own.regret)),
             own.status,
             percent(own.gap, 2),
             figure(own.seconds, 2),
@@ -234,9 +241,13 @@ def comparison_table(summary: Summary) -> TextTable:
         for method, own in summary.methods.items()
     ]
     broken = [f"{method}: {own.breaches[0]}" for method, own in summary.methods.items() if own.breaches]
-    headers = ["Method", "Claimed loss", "True loss", *["±"] * sampled, "Regret", "Status", "Gap", "Seconds"]
-    note = "Regret is the true loss above exact's." * ("exact" in summary.methods and len(rows) > 1)
-    note = paragraph(note, f"* Breaks the limits ({'; '.join(broken)})." * bool(broken))
+    headers = ["Method", "Claimed loss", "True loss", "±", "Regret", "Status", "Gap", "Seconds"]
+    note = paragraph(
+        "Regret is the true loss above exact's." if "exact" in summary.methods and len(rows) > 1 else "",
+        f"* Breaks the limits ({'; '.join(broken)})." if broken else "",
+    )
     unit = loss_unit(summary.horizon.loss_days)
-    units = dict.fromkeys(headers[1 : 4 + sampled], unit)
-    return TextTable(f"Methods compared ({unit})", headers, rows, (0, 4 + sampled), note, "Methods", units)
+    table = TextTable(
+        f"Methods compared ({unit})", headers, rows, (0, 5), note, "Methods", dict.fromkeys(headers[1:5], unit)
+    )
+    return table.showing({"±": summary.is_sampled})

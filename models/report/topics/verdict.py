@@ -44,7 +44,7 @@ def setting(summary: Summary) -> str:
 
 
 def trains(summary: Summary, number: int) -> str:
-    return count(number, "train") + " a week" * summary.horizon.has_weekdays
+    return count(number, "train") + (" a week" if summary.horizon.has_weekdays else "")
 
 
 def noun(summary: Summary) -> str:
@@ -66,7 +66,8 @@ def proof(summary: Summary) -> str:
     if best.move_cost:
         loss = f"{plus_minus(best.objective, best.margin)} car-hours {period(summary.horizon.loss_days)}"
         loss += f", counting {figure(best.move_cost)} for its moves"
-    loss += " on the log's cars" * bool(summary.replayed_days)
+    if summary.replayed_days:
+        loss += " on the log's cars"
     if best.status == Status.OPTIMAL:
         return f"Proven: no {noun(summary)} {grid} loses less than {loss}. {held}"
     lead = {
@@ -79,14 +80,15 @@ def proof(summary: Summary) -> str:
     found = f"{lead} The best {noun(summary)} found loses {loss}"
     if best.bound is None or best.gap is None:
         return f"{found}, and there is no bound. {held}"
-    doubt = " The bound is weak for a yard of this kind." * (best.status == Status.FEASIBLE and best.gap > _WIDE_GAP)
+    is_weak = best.status == Status.FEASIBLE and best.gap > _WIDE_GAP
+    doubt = " The bound is weak for a yard of this kind." if is_weak else ""
     return f"{found}; none {grid} loses less than {figure(best.bound)}, a gap of {gap_size(best.gap)}.{doubt} {held}"
 
 
 def _held_fixed(summary: Summary) -> Iterator[str]:
     """All that the search could not change. A better timetable may lie beyond any of them."""
     sole, yards = summary.sole, [own.problem.yard for own in summary.destinations.values()]
-    per_week = " a week" * any(yard.trains_per_week for yard in yards)
+    per_week = " a week" if any(yard.trains_per_week for yard in yards) else ""
     yield ("the number of trains" if sole else "each destination's number of trains") + per_week
     if summary.horizon.has_weekdays:
         yield "the groups of days"

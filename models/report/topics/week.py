@@ -36,7 +36,8 @@ def slots(result: Result) -> list[Slot]:
         runs[run.departure].append(run)
     in_advance, on_the_day = Counter(run["departure"] for run in result.cancelled), defaultdict[str, float](float)
     for line in result.card:
-        on_the_day[line.departure] += line.probability * (not line.trains)
+        if not line.trains:
+            on_the_day[line.departure] += line.probability
 
     def cancelled(*times: str) -> float:
         planned = sum(len(runs[time]) + in_advance[time] for time in times)
@@ -89,18 +90,19 @@ def against_daily(summary: Summary) -> str:
     best, daily = summary.recommended, summary.methods.get("daily")
     if daily is None or best is daily:
         return ""
-    saving, found = daily.loss - best.loss, " found" * (daily.status != Status.OPTIMAL)
+    saving, found = daily.loss - best.loss, (" found" if daily.status != Status.OPTIMAL else "")
     rival = f"the best single {noun(summary)}{found} for every day"
     if daily.trains != best.trains:
         rival += f", which runs {count(daily.trains, 'train')} a week"
         running = daily.running_cost - best.running_cost
-        rival += f" at a running cost {figure(abs(running))} {'higher' if running > 0 else 'lower'}" * bool(running)
+        if running:
+            rival += f" at a running cost {figure(abs(running))} {'higher' if running > 0 else 'lower'}"
     if abs(saving) < max(NOTICEABLE, (margin := daily.margin_against(best)) or 0):
         return f"It loses the same as {rival}."
     if saving < 0:
         return f"It loses {figure(-saving)} car-hours a day more than {rival}."
     theirs, ours = figure(daily.mean_wait_hours, 2), figure(best.mean_wait_hours, 2)
-    waits = f" With that, a car would wait {theirs} hours and not {ours}." * (theirs != ours)
+    waits = f" With that, a car would wait {theirs} hours and not {ours}." if theirs != ours else ""
     saved = plus_minus(saving, margin)
     return f"Against {rival}, it saves {saved} car-hours a day ({percent(saving / daily.loss)}).{waits}"
 
@@ -112,4 +114,4 @@ def _by_hour(columns: Sequence[Sequence[str]]) -> list[list[str]]:
 
 def _stacked(label: str, columns: Sequence[Sequence[str]]) -> list[list[str]]:
     rows = zip_longest(*(map(Clock, times) for times in columns), fillvalue="")
-    return [[label * (not number), *row] for number, row in enumerate(rows)]
+    return [["" if number else label, *row] for number, row in enumerate(rows)]

@@ -58,7 +58,7 @@ def _timetable_groups(yard: Mapping[str, Any]) -> list[str]:
         if isinstance(yard.get(key), Mapping):
             groups = list(without_note(yard[key]))
             rest = set(EVERY_DAY).difference(*map(parse_days, groups))
-            return groups + [format_days(rest)] * bool(rest)
+            return groups + ([format_days(rest)] if rest else [])
     return ["mon-fri", "sat", "sun"]
 
 

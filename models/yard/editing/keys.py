@@ -154,7 +154,7 @@ def _entries(steps: Sequence[str], place: Place, listed: Sequence[Any]) -> tuple
     names = [label for entry in listed for label in _labels(entry)]
     raise InputError(
         f'{dotted(place)} has no entry "{steps[0]}". {_hint(steps[0], names)}'
-        f"Give {'a name, ' * bool(names)}an index from 0 to {len(listed) - 1}, or {EVERY} for every entry."
+        f"Give {'a name, ' if names else ''}an index from 0 to {len(listed) - 1}, or {EVERY} for every entry."
     )
 
 

@@ -69,7 +69,7 @@ class Faults:
             raise InputError(*self._found)
         if self._found:
             more = len(self._found) - _SHOWN_FAULTS
-            lines = [*list(self._found)[:_SHOWN_FAULTS], *[f"And {more:,} more."] * (more > 0)]
+            lines = [*list(self._found)[:_SHOWN_FAULTS], *([f"And {more:,} more."] if more > 0 else [])]
             raise InputError("\n  ".join([f"The yard has faults in {len(self._found):,} places:", *lines]))
 
 

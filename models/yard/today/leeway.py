@@ -181,7 +181,7 @@ class Leeway:
         return " ".join(filter(None, [self.horizon.groups[train.group].name, self.clock(train.time)]))
 
     def describe(self, train: PlannedTrain) -> str:
-        return f"the {self.when(train)} train" + f" ({train.name})" * bool(train.name)
+        return f"the {self.when(train)} train" + (f" ({train.name})" if train.name else "")
 
     def _match(self, before: Sequence[float], after: Sequence[float], windows: Sequence[Window]) -> list[Pair]:
         if self.horizon.repeats or before[-1] != DAY:

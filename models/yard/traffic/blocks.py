@@ -48,9 +48,11 @@ def block_notices(yard: WholeYard) -> list[Notice]:
         return []
     largest = sorted(left, key=lambda block: -left[block])
     named = ", ".join(f'"{block}"' for block in largest[:_SHOWN_BLOCKS])
-    named += f" and {len(left) - _SHOWN_BLOCKS} more" * (len(left) > _SHOWN_BLOCKS)
+    if len(left) > _SHOWN_BLOCKS:
+        named += f" and {len(left) - _SHOWN_BLOCKS} more"
+    blocks = "blocks" if len(left) > 1 else "block"
     message = (
-        f"No destination takes the block{'s' * (len(left) > 1)} {named}, so {round(sum(left.values()), 1):,g} cars a "
+        f"No destination takes the {blocks} {named}, so {round(sum(left.values()), 1):,g} cars a "
         'day are left out. Add each to the "blocks" of a destination.'
     )
     return [Notice("blocks_not_taken", message)]
