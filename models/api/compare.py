@@ -3,19 +3,22 @@
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import reduce
+from operator import add
 from os import PathLike
 from typing import Any
 
 from models.api.solve import evaluate_yard, solve_yard, time_budget
 from models.readers.yard_file import YardFile, YardSource, read_source, yard_file_of
 from models.results.solution import Solution
-from models.results.summary import AnySolution
+from models.results.summary import AnySolution, summarise
 from models.results.what_if.adoption import adopted, destinations_of
 from models.results.what_if.saved import is_result, read_result
 from models.results.what_if.side_by_side import Comparison, Side, compare
 from models.yard.editing.values import plain_overrides
 from models.yard.errors import DaiyaError, InputError, Notice
 from models.yard.parsing import parse_yard
+from solvers.arrays import Floats
 from solvers.budget import GRACE_SECONDS, Budget
 
 
@@ -78,7 +81,8 @@ def _read(source: YardSource | AnySolution, overrides: Mapping[str, Any] | None,
     path = str(source) if isinstance(source, str | PathLike) else ""
     content = source.to_dict() if isinstance(source, AnySolution) else read_source(source)
     if is_result(content) and not overrides and not solve:
-        return _side(path, content)
+        replicates = _replicates(source) if isinstance(source, AnySolution) else None
+        return replace(_side(path, content), replicates=replicates)
     file = yard_file_of(content, path).edited(overrides)
     has_plan = all(own.timetable for own in destinations_of(file.yard).values())
     return _Pending(path, file, plain_overrides(overrides), solve or not has_plan)
@@ -95,7 +99,13 @@ def _worked_out(plan: Side | _Pending, budget: Budget) -> Side:
     if solution.interrupted:
         budget.interrupt.set()
     warnings = (*plan.file.notices, *solution.warnings)
-    return replace(_side(plan.source, solution.to_dict()), overrides=plan.overrides, warnings=warnings)
+    side = _side(plan.source, solution.to_dict())
+    return replace(side, overrides=plan.overrides, warnings=warnings, replicates=_replicates(solution))
+
+
+def _replicates(solution: AnySolution) -> Floats | None:
+    sampled = [own.replicates for own in summarise(solution).recommended.results.values() if own.replicates is not None]
+    return reduce(add, sampled) if sampled else None
 
 
 def _side(path: str, document: Mapping[str, Any]) -> Side:

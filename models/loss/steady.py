@@ -32,10 +32,11 @@ def require_keeping_up(problem: Problem, slots: int, trains_each: int = 1) -> No
     if not keeps_up(problem, trains := slots * trains_each):
         cars, period = problem.arrivals.period_mean, "a week" if problem.horizon.has_weekdays else "a day"
         at_slots = f", at {stable_trains(cars, problem.capacity * trains_each)} slots" if trains_each > 1 else ""
+        longer = f", or a capacity over {int(cars / trains + 1e-9):,}" if trains else ""
         raise OverloadError(
             f"The yard is overloaded: {cars:,.1f} cars arrive {period} and the trains take at most "
             f"{trains * problem.capacity:,}, so the backlog would grow without end. A steady state needs at least "
-            f"{stable_trains(cars, problem.capacity)} trains {period}{at_slots}."
+            f"{stable_trains(cars, problem.capacity)} trains {period}{at_slots}{longer}."
         )
 
 

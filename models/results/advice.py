@@ -9,11 +9,13 @@ from models.loss.evaluator import evaluate
 from models.results.connections import tight_connection
 from models.results.result import Result
 from models.results.sampled import wide_interval
+from models.results.status import Status
 from models.yard.automatic import stable_trains
 from models.yard.clock import MINUTE
 from models.yard.errors import DaiyaError, Notice
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
+from models.yard.today.leeway import Leeway
 
 _SECOND_MISS_RISK = 0.01
 
@@ -44,6 +46,9 @@ def alternatives(problem: Problem, timetable: Timetable) -> dict[str, float]:
 
 def _bunching(problem: Problem, result: Result) -> Notice | None:
     """Trains that follow so soon, with so few new cars, that they act as one long train."""
+    weights = problem.yard.weights
+    if Leeway.of(problem).is_limited and weights.accumulation >= weights.left_behind:
+        return None  # the gaps come from today's, the loss prices them in full, and neither cure applies
     times, period = np.array(result.timetable.times), problem.horizon.period
     starts = np.append(times[-1] - period, times[:-1])
     soon = 3 * (times - starts) <= period / times.size
@@ -55,12 +60,17 @@ def _bunching(problem: Problem, result: Result) -> Notice | None:
     if not bunched.size:
         return None
     closest = bunched[np.argmin((times - starts)[bunched])]
+    cure = (
+        "A short gap makes leaving cars behind almost free. To spread the trains, raise weights.accumulation or "
+        "min_headway_minutes."
+    )
+    if result.status == Status.GIVEN:
+        cure = "They act as one long train; solve shows whether spreading them would pay."
     return Notice(
         "bunching",
         f"Trains are bunched: {bunched.size} of {times.size} follow close behind another, such as "
         f"{problem.clock(times[closest])}, {(times - starts)[closest] / MINUTE:.0f} minutes after "
-        f"{problem.clock(starts[closest])}. A short gap makes leaving cars behind almost free. To spread the trains, "
-        "raise weights.accumulation or min_headway_minutes.",
+        f"{problem.clock(starts[closest])}. {cure}",
     )
 
 

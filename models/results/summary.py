@@ -63,6 +63,11 @@ class MethodSummary:
         return sum(result.move_cost for result in self.results.values())
 
     @property
+    def claim(self) -> float:
+        """The loss as the method itself puts it: its objective, less the cost of its moves."""
+        return self.objective - self.move_cost
+
+    @property
     def parts(self) -> dict[str, float]:
         return total(result.parts for result in self.results.values())
 

@@ -80,12 +80,15 @@ class Run:
     def regret_share(self, method: str) -> float | None:
         """The method's loss beyond `exact`'s, as a share of that."""
         loss, regret = self.total(method, "loss"), self.total(method, "regret")
-        return None if loss is None or regret is None else share(regret, loss - regret)
+        return None if loss is None or regret is None else share(regret, loss + self._move_cost(method) - regret)
 
     def claim_error_share(self, method: str) -> float | None:
         """What the method claims less what it really loses, as a share of the latter."""
         loss, claim = self.total(method, "loss"), self.total(method, "objective")
-        return None if loss is None or claim is None else share(claim - loss, loss)
+        return None if loss is None or claim is None else share(claim - self._move_cost(method) - loss, loss)
+
+    def _move_cost(self, method: str) -> float:
+        return sum(_move_cost(part["results"][method]) for part in self.destinations.values())
 
     def to_dict(self) -> dict[str, Any]:
         return {"inputs": self.inputs, **(self.outcome.solution or {"error": self.outcome.error})}
@@ -188,13 +191,19 @@ class Sweep:
                     yield {**common, **names, **_figures(solution, result)}
 
 
+def _move_cost(result: dict[str, Any]) -> float:
+    """It is part of the objective and the regret, but no part of the loss."""
+    return float(result["objective_parts"].get("moves", 0))
+
+
 def _figures(solution: dict[str, Any], result: dict[str, Any]) -> dict[str, Any]:
-    loss, regret, claim_error = result["loss"], result["regret"], result["objective"] - result["loss"]
+    loss, regret, moves = result["loss"], result["regret"], _move_cost(result)
+    claim_error = result["objective"] - moves - loss
     return {
         **{name: result[name] for name in (*_COPIED, "mean_wait_hours", "seconds")},
         "loss_margin": half_width(result.get("loss_interval")),
         "train_count": len(result["departures"]),
-        "regret_share": None if regret is None else share(regret, loss - regret),
+        "regret_share": None if regret is None else share(regret, loss + moves - regret),
         "claim_error": claim_error,
         "claim_error_share": share(claim_error, loss),
         "unavoidable_loss": solution["unavoidable_loss"],

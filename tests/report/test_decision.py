@@ -4,12 +4,15 @@ import openpyxl
 import pytest
 from scipy.stats import poisson
 
-from models import evaluate_yard, solve_yard, write_report
+from models import evaluate_yard, solve_yard, sweep_yard, write_report
 from models.report.html.headline import departures, tiles
 from models.report.outline import outline
+from models.report.topics.commentary import approximations
 from models.report.topics.decision import lead
 from models.report.topics.risks import repeated
+from models.report.topics.tables import comparison_table
 from models.report.topics.verdict import meaning_of_loss, proof
+from models.report.topics.week import week_table
 from models.results.summary import summarise
 
 YARD = {
@@ -131,3 +134,31 @@ def test_the_workbook_opens_at_plain_sheets_and_keeps_the_released_ones_first(tm
     assert ("Empty slot", "3 car-hours") in rows["Inputs"]
     assert {("name", "=1+1"), ("costs.empty_slot", 3), ("arrivals.rates", "1, 4, 2, 3")} <= set(rows["Yard file"])
     assert not any(cell.data_type == "f" for sheet in book for row in sheet for cell in row)
+
+
+def test_the_cost_of_moves_is_no_error_of_an_approximation():
+    yard = YARD | {"timetable": ["02:00", "04:00", "06:00", "00:00"], "changes": {"cost_per_move": 5}}
+    summary = summarise(solve_yard(yard, methods=["exact", "mean", "current"]))
+    mean, table = summary.methods["mean"], comparison_table(summary)
+    claimed = mean.estimates["mean"]
+    assert mean.move_cost and f"by {abs(claimed / mean.loss - 1):.1%}" in next(approximations(summary))
+    rows = [dict(zip(table.headers, row, strict=True)) for row in table.rows]
+    assert rows[1]["Claimed loss"] == f"{claimed:.2f}"
+    totals = [float(row["True loss"]) + float(row["Cost of moves"]) - float(row["Regret"]) for row in rows]
+    assert totals == pytest.approx([totals[0]] * 3, abs=0.02)
+    swept = sweep_yard(yard, {"capacity": [20]}, methods=["mean"], jobs=1).table()
+    assert swept["claim_error"][0] == pytest.approx(claimed - mean.loss)
+
+
+def test_todays_bunching_is_not_blamed_on_the_weights():
+    yard = YARD | {"timetable": ["04:00", "04:10", "20:00", "00:00"]}
+    (given,) = (own.message for own in evaluate_yard(yard).warnings if own.code == "bunching")
+    assert "weights" not in given
+    assert "bunching" not in [own.code for own in solved(**yard, changes={"max_moved": 0}).warnings]
+
+
+def test_a_week_has_a_row_for_each_named_train():
+    early, late = {"name": "F1", "time": "06:00"}, {"name": "F2", "time": "18:00"}
+    timetable = {"mon-fri": [early, late], "sat-sun": [late | {"time": "17:00"}]}
+    summary = summarise(evaluate_yard(YARD | {"capacity": 60, "horizon": "week", "timetable": timetable}))
+    assert next(week_table(summary)).rows == [["F1", "06:00", ""], ["F2", "18:00", "17:00"], ["Trains", "2", "1"]]

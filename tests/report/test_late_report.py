@@ -2,11 +2,12 @@
 
 import pytest
 
-from models import evaluate_yard, solve_yard
+from models import compare_yards, evaluate_yard, solve_yard
 from models.report.blocks import TextTable
 from models.report.html.headline import tiles
 from models.report.outline import outline
 from models.report.topics.decision import lead
+from models.report.topics.side_by_side import comparison_blocks
 from models.results.summary import summarise
 from tests.oracles.late_trains import late_yard
 
@@ -52,3 +53,19 @@ def test_a_week_gives_like_days_one_row():
         ["Mon-Sat", "05:30", "08:00", "30", "23%"],
         ["Sun", "05:30", "08:30", "60", "15%"],
     ]
+
+
+def test_a_comparisons_saving_has_the_interval_that_solve_gives_it(summary):
+    yard, best = summary.yard, summary.destinations[summary.yard.name]
+    paired, saved = (compare_yards(yard, second) for second in (best, best.to_dict()))
+    margin = summary.saving_margin
+    assert paired.to_dict()["saving_interval"] == pytest.approx([summary.saving - margin, summary.saving + margin])
+    assert f"{summary.saving:.1f} ± {margin:.1f}" in list(comparison_blocks(paired))[1]
+    assert saved.saving_interval[0] <= paired.saving_interval[0]
+
+
+def test_a_weeks_first_lines_count_a_connection_once():
+    inbound = [{"name": "A1", "time": "05:50", "days": "mon-fri", "cars": 9, "delay_minutes": [0, 30]}]
+    yard = {"capacity": 30, "costs": {"empty_slot": 1}, "horizon": "week", "arrivals": {"inbound": inbound}}
+    caution = lead(summarise(evaluate_yard(yard, ["06:00"])))[-1]
+    assert caution == "Train A1 (Mon-Fri) misses the 06:00 departure on 50% of days."

@@ -86,7 +86,7 @@ def test_a_whole_yard_flags_who_pays_and_keeps_every_name(capsys):
     text = " ".join(capsys.readouterr().out.split())
     assert text.index("S1 South* 06:00 12:00 +360 -9.0") < text.index("Departure board") < text.index("12:00 S1 South")
     assert "Worse than today, in car-hours a day: South by 9.0." in text
-    assert "a limit of 2 moves" in text
+    assert "the shared resources. Limits on change: at most 2 moves and" in text
     assert f"dwell is {solution.plan.mean_dwell_hours:.2f} hours" in text
 
     sheets = {sheet.name: sheet for sheet in workbook_sheets(summary, runs_sheet(summary))}

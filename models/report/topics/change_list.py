@@ -12,6 +12,8 @@ from models.results.summary import Summary
 from models.yard.clock import DAY, MINUTE, parse_clock
 from models.yard.today.leeway import Leeway
 
+_LONG_LIST = 10
+
 
 def change_list(summary: Summary) -> Iterator[TextTable | str]:
     if summary.changes:
@@ -27,6 +29,8 @@ def changes_table(summary: Summary) -> TextTable:
     note = "A saving is how much more the plan would lose if that train alone stayed as it is today."
     if len(changes) > 1:
         note += " Moves help or hinder each other, so the savings need not add up to the total."
+    if len(changes) >= _LONG_LIST and not limits_on_change(summary):
+        note += " For a short list, add --set changes.max_moved=5."
     unit, rows = loss_unit(summary.horizon.loss_days), [*zip(*columns.values(), strict=True)]
     return TextTable(
         f"Changes (savings in {unit})", [*columns], rows, range(len(words)), note, "Changes", {"Saving": unit}
@@ -76,7 +80,7 @@ def frontier_table(summary: Summary) -> TextTable:
     if any(step.status not in (Status.OPTIMAL, Status.SAMPLED) for step in steps):
         columns["Status"] = [step.status for step in steps]
     lists = [(), *(step.changes for step in steps)]
-    columns["Against the row above"] = [_difference(summary, *pair) for pair in pairwise(lists)]
+    columns["New in this row"] = [_difference(summary, *pair) for pair in pairwise(lists)]
     unit = loss_unit(summary.horizon.loss_days)
     title, units = f"Where to stop ({unit})", dict.fromkeys(["Loss", "Saving", "Gain from one more"], unit)
     note = "Each row is the best plan with so many moves. To list its changes, solve with that changes.max_moved."
@@ -84,21 +88,23 @@ def frontier_table(summary: Summary) -> TextTable:
     return TextTable(title, [*columns], rows, range(numbers, len(columns)), note, "Where to stop", units)
 
 
-def limits_on_change(summary: Summary) -> Iterator[str]:
-    """Phrases for the list of what was held fixed."""
+def limits_on_change(summary: Summary) -> str:
+    """A sentence for the verdict, or none where the trains are free."""
     leeways = [own for own in (Leeway.of(each.problem) for each in summary.destinations.values()) if own.is_limited]
     if not leeways:
-        return
-    yield "the trains' order"
+        return ""
+    limits = []
     if summary.yard.changes and (most := summary.yard.changes.max_moved) is not None:
-        yield f"a limit of {count(most, 'move')}"
+        limits.append(f"at most {count(most, 'move')}" if most else "no moves")
     if not summary.sole and any(own.max_moved is not None for own in leeways):
-        yield "each destination's own limit on moves"
+        limits.append("each destination's own number of moves")
     if shifts := {own.max_shift for own in leeways if own.limits_shift}:
         is_alike = len(shifts) == 1 and all(own.limits_shift for own in leeways)
-        yield f"a longest shift of {shifts.pop() / MINUTE:,g} minutes" if is_alike else "the longest shifts"
+        limits.append(f"no shift over {f'{shifts.pop() / MINUTE:,g} minutes' if is_alike else 'the longest allowed'}")
     if any(train.earliest is not None or train.latest is not None for own in leeways for train in own.trains):
-        yield "the trains' own windows"
+        limits.append("each train within its window")
+    limits.append("no change in the order of " + ("the trains" if summary.sole else "a destination's trains"))
+    return f"Limits on change: {listing(limits)}."
 
 
 def _difference(summary: Summary, before: Sequence[Change], after: Sequence[Change]) -> str:
@@ -110,8 +116,8 @@ def _difference(summary: Summary, before: Sequence[Change], after: Sequence[Chan
 
 def _label(summary: Summary, change: Change) -> str:
     """Its name, or else what tells it from the other trains."""
-    words = [change.train, change.days] if change.train else [not summary.sole and change.destination, change.days]
-    return " ".join(word for word in [*words, not change.train and change.before] if word)
+    who = change.train or (not summary.sole and change.destination)
+    return " ".join(word for word in [who, (change.days or "").title(), not change.train and change.before] if word)
 
 
 def _worse(summary: Summary) -> str:
@@ -132,6 +138,6 @@ def _over_midnight(summary: Summary) -> str:
     if not crossing:
         return ""
     return (
-        f"A train that crosses midnight keeps its days of the week, so check its first and last run: "
-        f'{listing(crossing)}. To keep it on one side, give it an "earliest" and a "latest" time.'
+        f"A train that crosses midnight keeps its days of the week: {listing(crossing)}. So it loses a run at one end "
+        'of those days and gains one at the other. To keep it on one side, give it an "earliest" and a "latest" time.'
     )

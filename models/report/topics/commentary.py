@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from models.report.text import figure, listing, percent
 from models.report.topics.verdict import noun
-from models.results.summary import NOTICEABLE, Summary
+from models.results.summary import NOTICEABLE, MethodSummary, Summary
 
 
 def approximations(summary: Summary) -> Iterator[str]:
@@ -12,16 +12,17 @@ def approximations(summary: Summary) -> Iterator[str]:
     for method in ("normal", "mean"):
         other = summary.methods.get(method)
         if other and (other.status.is_cut_short or best.status.is_cut_short):  # its regret would not be fair
-            yield f"The {method} approximation {_error(other.objective, other.loss)}."
+            yield f"The {method} approximation {_error(other)}."
         elif other and other.regret is not None:
             cost = f"costs {figure(abs(other.regret), 2)} {'more' if other.regret > 0 else 'less'}"
             cost = "is as good" if abs(other.regret) < NOTICEABLE else cost
-            yield f"The {method} approximation {_error(other.objective, other.loss)}, and its {noun(summary)} {cost}."
+            yield f"The {method} approximation {_error(other)}, and its {noun(summary)} {cost}."
         elif method in best.estimates and len(summary.methods) == 1:
             yield f"The {method} approximation would claim {figure(best.estimates[method])}."
 
 
-def _error(claimed: float, true: float) -> str:
+def _error(method: MethodSummary) -> str:
+    claimed, true = method.claim, method.loss
     if abs(claimed - true) < max(NOTICEABLE, 0.0005 * true):
         return "states its loss almost exactly"
     by = percent(abs(claimed / true - 1)) if true >= NOTICEABLE else figure(claimed - true, 2)

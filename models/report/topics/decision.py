@@ -6,10 +6,12 @@ from math import inf
 
 from models.report.blocks import paragraph
 from models.report.text import count, figure, listing, percent, period, plus_minus
+from models.report.topics.late_trains import by_clock
 from models.report.topics.side_by_side import proposal_against_today
 from models.report.topics.verdict import noun, trains
 from models.report.topics.week import against_daily, slots
 from models.results.summary import NOTICEABLE, Summary
+from models.yard.days import DayGroup
 
 OFTEN = 0.1
 """Of days: a cancellation, an extra train or a missed connection that the first lines must mention."""
@@ -167,12 +169,14 @@ def _extra_trains(summary: Summary) -> str:
 
 
 def _connection(summary: Summary) -> str:
-    if not (risks := [own for own in summary.recommended.connections if own.miss_chance >= OFTEN]):
+    if not (risks := by_clock(own for own in summary.recommended.connections if own.miss_chance >= OFTEN)):
         return ""
-    worst = risks[0]
+    worst, days = next(iter(risks.items()))
     inbound = f"Train {worst.inbound}" if worst.inbound else f"The train due at {worst.due}"
+    inbound += f" ({DayGroup.of(days).title})" if 0 < len(days) < 7 else ""
     departure = f"{worst.departure} departure" + ("" if summary.sole else f" for {worst.destination}")
-    more = f"; in all, {len(risks):,} connections are missed on 1 day in 10 or more" if len(risks) > 1 else ""
+    pairs = len({(own.destination, own.inbound, own.due, own.departure) for own in risks})
+    more = f"; in all, {pairs:,} connections are missed on 1 day in 10 or more" if pairs > 1 else ""
     return f"{inbound} misses the {departure} on {percent(worst.miss_chance, 0)} of days{more}."
 
 

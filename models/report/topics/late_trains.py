@@ -34,7 +34,7 @@ def punctual_plan(summary: Summary, noun: str) -> str:
         claim = sum(own.estimates.get("punctual", own.loss) for own in best.results.values())
         return f"If every inbound train were on time, this {noun} would lose {figure(claim)}."
     told = (
-        f"A {noun} that assumed punctual trains would claim a loss of {figure(rival.objective - rival.move_cost)} "
+        f"A {noun} that assumed punctual trains would claim a loss of {figure(rival.claim)} "
         f"and really lose {plus_minus(rival.loss, rival.margin)}"
     )
     if rival is best:
@@ -47,7 +47,7 @@ def punctual_plan(summary: Summary, noun: str) -> str:
 def connections_table(summary: Summary) -> Iterator[TextTable | str]:
     if not summary.is_sampled:
         return
-    if not (days := _by_clock(summary.recommended.connections)):
+    if not (days := by_clock(summary.recommended.connections)):
         yield "No connection is at risk: whatever its delay, each inbound train is in time for the same departure."
         return
     connections, is_week = list(days), summary.horizon.has_weekdays
@@ -75,7 +75,7 @@ def connections_table(summary: Summary) -> Iterator[TextTable | str]:
     yield table.showing({"Inbound train": is_named, "Days": is_week, "Destination": not summary.sole})
 
 
-def _by_clock(connections: Iterable[Connection]) -> dict[Connection, list[int]]:
+def by_clock(connections: Iterable[Connection]) -> dict[Connection, list[int]]:
     """In a week, those that are alike on several days become one, with the days on which its train is due."""
     days: dict[Connection, list[int]] = {}
     for own in connections:

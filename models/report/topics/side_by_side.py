@@ -4,10 +4,12 @@ import json
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from models.loss.intervals import half_width
 from models.report.blocks import TextTable, paragraph
-from models.report.text import count, figure, percent, period
+from models.report.text import count, figure, percent, period, plus_minus
 from models.report.topics.change_list import change_columns
 from models.report.topics.verdict import TERMS
+from models.results.sampled import difference_margin
 from models.results.summary import NOTICEABLE, Summary
 from models.results.what_if.moves import groups_for, times_on
 from models.yard.editing.values import value_text
@@ -30,7 +32,7 @@ _BASES = {
 def comparison_blocks(comparison: "Comparison") -> Iterator[TextTable | str]:
     a, b = (side.to_dict() for side in comparison.sides)
     yield "\n".join(f"{label}: {_basis(side)}" for label, side in zip("AB", comparison.sides, strict=True))
-    yield paragraph(_outcome(a, b, "A", "B"), _same_times(comparison))
+    yield paragraph(_outcome(a, b, "A", "B", half_width(comparison.saving_interval)), _same_times(comparison))
     if comparison.inputs:
         yield _inputs_table(comparison)
     elif all(side.yard for side in comparison.sides):
@@ -46,7 +48,9 @@ def comparison_blocks(comparison: "Comparison") -> Iterator[TextTable | str]:
 
 def proposal_against_today(summary: Summary) -> str:
     """The first thing to say of a timetable that was priced in place of today's."""
-    return "".join(_outcome(a, b, "today's", "It") for a, b in _today_and_proposal(summary))
+    own = summary.sole
+    margin = difference_margin([own.today], [own.results["current"]]) if own and own.today else None
+    return "".join(_outcome(a, b, "today's", "It", margin) for a, b in _today_and_proposal(summary))
 
 
 def beside_today(summary: Summary) -> Iterator[TextTable]:
@@ -73,22 +77,24 @@ def _basis(side: "Side") -> str:
     return f"{side.source}{f' with {edits}' if edits else ''}, {plan}{', which breaks the limits' if breaks else ''}"
 
 
-def _outcome(a: Figures, b: Figures, first: str, second: str) -> str:
-    return paragraph(*_of_losses(a, b, first, second), *_of_waits(a, b))
+def _outcome(a: Figures, b: Figures, first: str, second: str, margin: float | None) -> str:
+    """`margin` is that of the difference between the losses."""
+    return paragraph(*_of_losses(a, b, first, second, margin), *_of_waits(a, b))
 
 
-def _of_losses(a: Figures, b: Figures, first: str, second: str) -> Iterator[str]:
+def _of_losses(a: Figures, b: Figures, first: str, second: str, margin: float | None) -> Iterator[str]:
     days = _common_days(a, b)
     old, new = (own["loss"] * days / own["loss_days"] for own in (a, b))
     if abs(new - old) < NOTICEABLE:
         yield f"{second} loses the same as {first}: {figure(new)} car-hours {period(days)}."
         return
     share = f" ({percent(abs(new - old) / old)})" if old else ""
-    way = f"{figure(abs(new - old))} car-hours {period(days)}{share} {'less' if new < old else 'more'}"
+    way = f"{plus_minus(abs(new - old), margin)} car-hours {period(days)}{share} {'less' if new < old else 'more'}"
     yield f"{second} loses {way} than {first}: {figure(new)} against {figure(old)}."
-    (low, high), (least, most) = (_interval(own, days) or (loss, loss) for own, loss in ((a, old), (b, new)))
-    if max(low, least) <= min(high, most):
-        yield "Their 95% intervals overlap, so the difference may be chance."
+    if margin is None:  # as where the horizons differ
+        margin = sum(half_width(_interval(own, days) or None) or 0 for own in (a, b))
+    if abs(new - old) <= margin:
+        yield "The sampled days cannot tell that difference from chance."
 
 
 def _of_waits(a: Figures, b: Figures) -> Iterator[str]:

@@ -37,8 +37,10 @@ def departures_table(summary: Summary) -> TextTable:
 
 
 def timetable_table(solution: Solution, result: Result) -> TextTable:
-    horizon, rows = solution.problem.horizon, []
-    for slot in slots(result):
+    horizon, listed, rows = solution.problem.horizon, slots(result), []
+    if horizon.repeats and not horizon.has_weekdays and all(slot.name for slot in listed):
+        listed.sort(key=lambda slot: slot.time)  # no number counts from the origin, so start where a planner does
+    for slot in listed:
         words, means = [slot.days, slot.name or figure(slot.number, 0), Clock(slot.time)], _means(slot)
         shares = [*means[3:], slot.cancelled_share]
         rows.append([*words, *map(figure, means[:3]), *(percent(share, 0) for share in shares)])
@@ -233,7 +235,7 @@ def comparison_table(summary: Summary) -> TextTable:
     rows = [
         [
             f"{method}*" if own.breaches else method,
-            *(figure(value, 2) for value in (own.objective, own.loss, own.margin, own.regret)),
+            *(figure(value, 2) for value in (own.claim, own.loss, own.margin, own.move_cost, own.regret)),
             own.status,
             percent(own.gap, 2),
             figure(own.seconds, 2),
@@ -241,13 +243,15 @@ def comparison_table(summary: Summary) -> TextTable:
         for method, own in summary.methods.items()
     ]
     broken = [f"{method}: {own.breaches[0]}" for method, own in summary.methods.items() if own.breaches]
-    headers = ["Method", "Claimed loss", "True loss", "±", "Regret", "Status", "Gap", "Seconds"]
+    headers = ["Method", "Claimed loss", "True loss", "±", "Cost of moves", "Regret", "Status", "Gap", "Seconds"]
+    is_priced = any(own.move_cost for own in summary.methods.values())
+    regret = f"Regret is the true loss{', with the cost of moves,' if is_priced else ''} above exact's."
     note = paragraph(
-        "Regret is the true loss above exact's." if "exact" in summary.methods and len(rows) > 1 else "",
+        regret if "exact" in summary.methods and len(rows) > 1 else "",
         f"* Breaks the limits ({'; '.join(broken)})." if broken else "",
     )
     unit = loss_unit(summary.horizon.loss_days)
     table = TextTable(
-        f"Methods compared ({unit})", headers, rows, (0, 5), note, "Methods", dict.fromkeys(headers[1:5], unit)
+        f"Methods compared ({unit})", headers, rows, (0, 6), note, "Methods", dict.fromkeys(headers[1:6], unit)
     )
-    return table.showing({"±": summary.is_sampled})
+    return table.showing({"±": summary.is_sampled, "Cost of moves": is_priced})

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from models.report.blocks import paragraph
 from models.report.text import count, figure, gap_size, listing, period, plus_minus
 from models.report.topics.change_list import limits_on_change
 from models.report.topics.late_trains import on_fresh_days
@@ -54,7 +55,7 @@ def noun(summary: Summary) -> str:
 def proof(summary: Summary) -> str:
     best = summary.recommended
     loss = f"{plus_minus(best.loss, best.margin)} car-hours {period(summary.horizon.loss_days)}"
-    held = f"Held fixed: {listing(list(_held_fixed(summary)))}."
+    held = paragraph(f"Held fixed: {listing(list(_held_fixed(summary)))}.", limits_on_change(summary))
     if best.method != "exact":
         terms = ", ".join(f"{TERMS[name]} {figure(value)}" for name, value in best.parts.items())
         if best.method == "current":
@@ -106,7 +107,6 @@ def _held_fixed(summary: Summary) -> Iterator[str]:
         yield "the paper's dispatch rule"
     if summary.recommended.resources:
         yield "the shared resources"
-    yield from limits_on_change(summary)
 
 
 def meaning_of_loss(summary: Summary) -> str:

@@ -76,14 +76,23 @@ def week_table(summary: Summary) -> Iterator[TextTable]:
         name: [next(own[group] for group in own if column.days[0] in parse_days(group)) for column in columns]
         for name, own in each.items()
     }
-    if summary.sole:
-        label, rows = "Hour", _by_hour(cells[summary.sole.name])
+    named = {name: _by_name(result, columns) for name, result in summary.recommended.results.items()}
+    if all(named.values()):
+        labels = ["Train"] if summary.sole else ["Destination", "Train"]
+        rows = [
+            row if summary.sole else ["" if number else name, *row]
+            for name, own in named.items()
+            for number, row in enumerate(own)
+        ]
+    elif summary.sole:
+        labels, rows = ["Hour"], _by_hour(cells[summary.sole.name])
     else:
-        label, rows = "Destination", [row for name, own in cells.items() for row in _stacked(name, own)]
+        labels, rows = ["Destination"], [row for name, own in cells.items() for row in _stacked(name, own)]
     totals = [sum(len(own[column]) for own in cells.values()) for column in range(len(columns))]
-    rows.append(["Trains", *(figure(total, 0) for total in totals)])
+    rows.append(["Trains", *[""] * (len(labels) - 1), *(figure(total, 0) for total in totals)])
     title = "The week's timetable" if summary.sole else "The week's timetables"
-    yield TextTable(title, [label, *(column.title for column in columns)], rows, sheet="Week", has_total=True)
+    headers = [*labels, *(column.title for column in columns)]
+    yield TextTable(title, headers, rows, range(len(labels)), sheet="Week", has_total=True)
 
 
 def against_daily(summary: Summary) -> str:
@@ -105,6 +114,17 @@ def against_daily(summary: Summary) -> str:
     waits = f" With that, a car would wait {theirs} hours and not {ours}." if theirs != ours else ""
     saved = plus_minus(saving, margin)
     return f"Against {rival}, it saves {saved} car-hours a day ({percent(saving / daily.loss)}).{waits}"
+
+
+def _by_name(result: Result, columns: Sequence[DayGroup]) -> list[list[str]]:
+    """A row for each train, in clock order. There are none unless names tell all of a day's trains apart."""
+    times: dict[str, dict[int, str]] = defaultdict(dict)
+    for slot in sorted(slots(result), key=lambda slot: slot.time):
+        days = parse_days(slot.days)
+        if not slot.name or times[slot.name].keys() & days:
+            return []
+        times[slot.name] |= dict.fromkeys(days, Clock(slot.time))
+    return [[name, *(own.get(column.days[0], "") for column in columns)] for name, own in times.items()]
 
 
 def _by_hour(columns: Sequence[Sequence[str]]) -> list[list[str]]:

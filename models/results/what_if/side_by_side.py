@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
+from models.loss.intervals import around, half_width, margin
 from models.results.changes import Change, largest_first
 from models.results.summary import total
 from models.results.what_if.inputs import InputChange, input_changes
@@ -12,6 +13,7 @@ from models.results.what_if.saved import SavedDestination, SavedResult
 from models.version import RESULT_FORMAT
 from models.yard.errors import Notice
 from models.yard.spec import WholeYard, Yard
+from solvers.arrays import Floats
 from solvers.budget import Budget
 
 _Item = TypeVar("_Item")
@@ -32,6 +34,8 @@ class Side:
     """The keys that were changed after it was read."""
     warnings: tuple[Notice, ...] = ()
     """From pricing or solving it now. A saved result's own are in its file."""
+    replicates: Floats | None = field(default=None, repr=False, compare=False)
+    """Of a sampled loss that was worked out now, by group of days."""
 
     @property
     def yards(self) -> dict[str, Yard]:
@@ -80,6 +84,26 @@ class Comparison:
         return self.sides[0].saved.total.loss, self.sides[1].saved.total.loss
 
     @property
+    def saving(self) -> float | None:
+        """A's loss less B's. None where they are over different numbers of days."""
+        is_alike = self.sides[0].saved.loss_days == self.sides[1].saved.loss_days
+        return self.losses[0] - self.losses[1] if is_alike else None
+
+    @property
+    def saving_interval(self) -> tuple[float, float] | None:
+        """Its 95% interval, where either loss rests on sampled days.
+
+        A saved result does not keep those days, so the two margins are then added, which errs on the wide side.
+        """
+        margins = [half_width(side.saved.total.loss_interval) for side in self.sides]
+        if self.saving is None or margins == [None, None]:
+            return None
+        first, second = (side.replicates for side in self.sides)
+        if first is None or second is None:
+            return around(self.saving, sum(filter(None, margins)))
+        return around(self.saving, margin(first - second))
+
+    @property
     def destinations(self) -> dict[str, tuple[SavedDestination | None, SavedDestination | None]]:
         """A's and B's, by name."""
         return _paired(*(side.saved.destinations for side in self.sides))
@@ -89,6 +113,8 @@ class Comparison:
         return {
             "format": RESULT_FORMAT,
             "losses": list(self.losses),
+            "saving": self.saving,
+            "saving_interval": self.saving_interval and list(self.saving_interval),
             "changes": [change.to_dict() for change in self.changes],
             "inputs": [change.to_dict() for change in self.inputs],
             "sides": [side.to_dict() for side in self.sides],
