@@ -32,23 +32,28 @@ class Coarsening:
         function, kept = self.fine.function, self.kept
         cells = tuple(np.bincount(function.segment[kept], minlength=len(function.cells)).tolist())
         coarse = Multimodular(cells, function.units, lambda rows, error: function.evaluate(kept[rows], error))
-        start = _with_totals(coarse, self._blurred(self.fine.start)[kept])
+        start = _with_totals(coarse, _blurred(self.fine, self.fine.start, self.stride)[kept])
         cuts = Cuts(Cut(cut.constant, cut.slopes[kept]) for cut in self.fine.cuts)
         return Term(coarse, [self.fine.counts[cell] for cell in kept.tolist()], self.fine.value, start, cuts)
 
-    def spread(self, counts: Floats, guess_share: float) -> Floats:
-        """Coarse counts, blurred over the fine cells. One kernel for all keeps every limit on a sliding window."""
+    def spread(self, counts: Floats) -> Floats:
+        """Coarse counts as a centre on the fine cells."""
         fine = np.bincount(self.kept, counts, self.fine.start.size).astype(np.float64)
-        blurred = self._blurred(fine)
-        return (1 - guess_share) * _with_totals(self.fine.function, blurred) + guess_share * self.fine.start
+        return spread(self.fine, fine, self.stride, guess_share=0.03)
 
-    def _blurred(self, counts: Floats) -> Floats:
-        """Round each segment as a ring. A cell that the first guess fills stays full."""
-        is_free, shifts = self.fine.start < 1, np.arange(1 - self.stride, self.stride)
-        kernel = 2.0 ** -((2 * shifts / self.stride) ** 2)
-        parts = np.split(counts * is_free, np.cumsum(self.fine.function.cells)[:-1])
-        blurred = [kernel @ np.array([np.roll(own, shift) for shift in shifts]) / kernel.sum() for own in parts]
-        return np.where(is_free, np.concatenate(blurred), 1)
+
+def spread(term: Term, counts: Floats, reach: int, guess_share: float) -> Floats:
+    """Counts blurred over their neighbours. One kernel for all keeps every limit on a sliding window."""
+    return (1 - guess_share) * _with_totals(term.function, _blurred(term, counts, reach)) + guess_share * term.start
+
+
+def _blurred(term: Term, counts: Floats, reach: int) -> Floats:
+    """Round each segment as a ring. A cell that the first guess fills stays full."""
+    is_free, shifts = term.start < 1, np.arange(1 - reach, reach)
+    kernel = 2.0 ** -((2 * shifts / reach) ** 2)
+    parts = np.split(counts * is_free, np.cumsum(term.function.cells)[:-1])
+    blurred = [kernel @ np.array([np.roll(own, shift) for shift in shifts]) / kernel.sum() for own in parts]
+    return np.where(is_free, np.concatenate(blurred), 1)
 
 
 def stride_for(terms: Sequence[Term]) -> int:

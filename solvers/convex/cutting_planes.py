@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from math import inf
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -17,10 +17,11 @@ from solvers.arrays import Floats, Ints
 from solvers.budget import Budget, OutOfBudget
 from solvers.convex.branching import Branching, Limits
 from solvers.convex.closure import Simplex, Term
-from solvers.convex.coarsening import Coarsening, stride_for
+from solvers.convex.coarsening import Coarsening, spread, stride_for
 from solvers.convex.incumbent import Candidate, Incumbent
 from solvers.convex.incumbent import NoSolution as NoSolution
 from solvers.convex.master import Master, Point, Solved
+from solvers.convex.rounding import round_in_turns
 from solvers.milp.highs import Highs
 
 _LEAN = 1e-5  # many cuts are tight at a corner, and the one that leans towards the centre says most about the rest
@@ -38,7 +39,8 @@ class Tuning:
     """The same, after a start from coarser cells."""
     node_step: float = 0.5
     """The same, below the root."""
-    coarsens: bool = True
+    start: Literal["guess", "coarse", "incumbent"] = "coarse"
+    """The first centre: the terms' own guesses, a rough optimum on fewer cells, or a hint that is known to be good."""
     coarse_gap: float = 2e-3
     coarse_nodes: int = 30
     dives: bool = True
@@ -50,6 +52,7 @@ class Tuning:
     """The root branches when its relaxation is open by less than this share of its gap."""
     usual_gap: float = 0.001
     """What is left of a wider gap is put down to a poor incumbent."""
+    rounding_factor: float = 4
     node_settled: float = 0.7
     """The same, below the root."""
 
@@ -91,7 +94,7 @@ class CuttingPlanes:
         self._cutoff = inf
         self._root: _Node | None = None
         self._open: list[_Node] = []
-        self._least_closed = inf
+        self._least_closed = self._round_within = inf
 
     def solve(self, budget: Budget, hints: Iterable[Sequence[Ints]] = (), cutoff: float = inf) -> Candidate:
         """Stop at a proof, at the budget's end, or once the bound shows that nothing is under `cutoff`."""
@@ -117,7 +120,7 @@ class CuttingPlanes:
 
     def _search(self, budget: Budget) -> None:
         """Dive towards a whole solution, then take up the node with the least bound."""
-        tuning, starts = self._tuning, self._coarse_start(budget.share(0.4, "coarse grid"))
+        tuning, starts = self._tuning, self._warm_start(budget)
         self._root = node = root = _Node(self._spread_point(starts or [term.start for term in self._terms], budget))
         self._open, count = [root], 0
         while self.bound < self._enough and count < tuning.nodes:
@@ -165,6 +168,8 @@ class CuttingPlanes:
                 self._incumbent.offer(
                     [t.function.placement(n) for t, n in zip(self._terms, solved.point.counts, strict=True)]
                 )
+            elif not node.limits:
+                self._round(node, solved, budget)
             if node.bound >= self._enough:
                 break
             if sides and self._is_settled(node, settled):
@@ -179,10 +184,23 @@ class CuttingPlanes:
             step = usual_step if step == 1 or rise > 0.02 * open_by else min(3 * step, 1)
         return []
 
+    def _round(self, root: _Node, solved: Solved, budget: Budget) -> None:
+        """Each time that the root is much nearer settled, if the incumbent is what holds the gap open."""
+        open_by, value = root.least - root.bound, self._incumbent.value
+        if len(self._terms) > 1 and open_by < min(self._round_within, 0.01 * value, (value - root.bound) / 2):
+            self._round_within = open_by / self._tuning.rounding_factor
+            if placements := round_in_turns(self._master, self._terms, solved, self._slack, budget):
+                self._incumbent.offer(placements)
+            self._master.restrict({})
+
+    @property
+    def _slack(self) -> float:
+        """What one cut may give away for errors in evaluation. A rough search asks no less, as values are kept."""
+        return DEFAULT_TUNING.gap * (1 + abs(self._incumbent.value)) / 10 / len(self._terms)
+
     def _cut(self, node: _Node, point: Point, budget: Budget, optimum: Solved | None = None) -> float:
         """Cut every term at a point, and make it the centre if it is the best so far. Return the optimum's rise."""
-        # What one cut may give away for errors in evaluation. A rough search asks no less, as values are kept.
-        slack = DEFAULT_TUNING.gap * (1 + abs(self._incumbent.value)) / 10 / len(self._terms)
+        slack = self._slack
         simplices, cuts, value, rises = [], {}, point.cost, np.zeros(len(self._terms))
         assert self._root
         for number, (term, counts) in enumerate(zip(self._terms, point.counts, strict=True)):
@@ -208,9 +226,17 @@ class CuttingPlanes:
             placements = [own.placements[row] for own, row in chosen]
             self._incumbent.offer(placements, sum(own.values[row] for own, row in chosen))
 
+    def _warm_start(self, budget: Budget) -> list[Floats] | None:
+        if self._tuning.start == "incumbent":
+            each = zip(self._terms, self._incumbent.best.placements, strict=True)
+            return [
+                spread(term, term.function.counts(placement), reach=2, guess_share=0.02) for term, placement in each
+            ]
+        return self._coarse_start(budget.share(0.4, "coarse grid")) if self._tuning.start == "coarse" else None
+
     def _coarse_start(self, budget: Budget) -> list[Floats] | None:
         """Solve roughly on every few cells, for an incumbent and a centre. That bound says nothing of the others."""
-        if not self._tuning.coarsens or (stride := stride_for(self._terms)) == 1:
+        if (stride := stride_for(self._terms)) == 1:
             return None
         each = list(zip(self._terms, self._incumbent.best.placements, strict=True))
         coarse, highs = [Coarsening.of(term, stride, placement) for term, placement in each], self._highs.copy()
@@ -223,7 +249,7 @@ class CuttingPlanes:
         self._incumbent.offer([own.kept[placement] for own, placement in zip(coarse, best.placements, strict=True)])
         if solver._root is None:
             return None
-        return [own.spread(counts, 0.03) for own, counts in zip(coarse, solver._root.centre.counts, strict=True)]
+        return [own.spread(counts) for own, counts in zip(coarse, solver._root.centre.counts, strict=True)]
 
     def _spread_point(self, starts: Sequence[Floats], budget: Budget) -> Point:
         """A feasible point like these starts. A corner would make a poor centre: it says nothing of the rest."""

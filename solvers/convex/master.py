@@ -6,7 +6,7 @@ from math import inf
 
 import numpy as np
 
-from solvers.arrays import Floats
+from solvers.arrays import Floats, Ints
 from solvers.budget import Budget, OutOfBudget
 from solvers.convex.branching import Limits, Total
 from solvers.convex.closure import Cut, Term
@@ -19,6 +19,10 @@ _OPTIONS = {
     "simplex_dual_edge_weight_strategy": 1,  # Devex: exact weights would be worked out afresh after every new row
 }
 _RECALLS = 1
+
+
+Row = tuple[int, int] | Total
+"""A cut is its term's number, and its own among that term's cuts."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,9 @@ class Solved:
     """Every variable, by column."""
     duals: Floats
     """Of the model's own rows."""
+    reduced_costs: Floats
+    tight: dict[Row, float]
+    """The dual of each added row that has one."""
 
     @property
     def value(self) -> float:
@@ -66,7 +73,7 @@ class Master:
         highs.set_integer(highs.integers, False)
         highs.set_options(_OPTIONS)
         self._first_row = highs.row_count
-        self._rows: list[tuple[int, int] | Total] = []  # a cut is its term's number, and its own in that term's list
+        self._rows: list[Row] = []
         self._idle = np.zeros(0, dtype=np.intp)
         self._limits: Limits = {}
         self._add([(number, cut) for number, term in enumerate(terms) for cut in range(len(term.cuts))[-30:]])
@@ -86,9 +93,9 @@ class Master:
                 self._idle = np.append(self._idle, 0)
         for total in {**self._limits, **limits}:
             self._highs.set_row_bounds(self._first_row + self._rows.index(total), *limits.get(total, (-inf, inf)))
-        self._limits = limits
+        self._limits = dict(limits)
 
-    def solve(self, budget: Budget) -> Solved | None:
+    def solve(self, budget: Budget, drops_cuts: bool = True) -> Solved | None:
         """The optimum, whose value is a bound. None if there is no solution."""
         for recalls in range(_RECALLS + 1):
             if (answer := self._highs.solve(budget)).infeasible:
@@ -98,13 +105,32 @@ class Master:
             solved = self._read(answer)
             if recalls == _RECALLS or not self._recall(solved):
                 break
+        if drops_cuts:
+            self._drop_idle(answer)
+        return solved
+
+    def pinning(self, term: int, placement: Ints) -> Limits:
+        return (
+            {Total(tuple(self._columns[term][np.unique(placement)].tolist())): (placement.size, inf)}
+            if placement.size
+            else {}
+        )
+
+    def tolls(self, solved: Solved, term: int) -> Floats:
+        """What the constraints charge for a unit in each of a term's cells."""
+        tolls = solved.reduced_costs[self._columns[term]]
+        for row, dual in solved.tight.items():
+            if isinstance(row, tuple) and row[0] == term:
+                tolls = tolls - dual * self._terms[term].cuts[row[1]].slopes
+        return tolls
+
+    def _drop_idle(self, answer: Answer) -> None:
         self._idle = np.where(np.abs(answer.row_duals[self._first_row :]) > 0, 0, self._idle + 1)
         self._idle[[self._rows.index(total) for total in self._limits]] = 0
         if (self._idle > 1.5 * self._patience).any():
             kept = self._idle <= self._patience
             self._highs.delete_rows(self._first_row + np.flatnonzero(~kept))
             self._rows, self._idle = [self._rows[row] for row in np.flatnonzero(kept).tolist()], self._idle[kept]
-        return solved
 
     def near(self, counts: Sequence[Floats], factor: float, budget: Budget) -> Point | None:
         """A point within a factor of these counts, apart from any that the model itself fixes."""
@@ -133,8 +159,10 @@ class Master:
 
     def _read(self, answer: Answer) -> Solved:
         values, duals = answer.values, answer.row_duals[: self._first_row] * self._unit
+        added = answer.row_duals[self._first_row :]
+        tight = {self._rows[row]: float(added[row]) for row in np.flatnonzero(added).tolist()}
         point = Point([values[columns] for columns in self._columns], float(self._costs @ values) + self._offset)
-        return Solved(point, values[self._values] * self._unit, values, duals)
+        return Solved(point, values[self._values] * self._unit, values, duals, answer.reduced_costs * self._unit, tight)
 
     def _recall(self, solved: Solved) -> bool:
         """Bring back, for each term, the few known cuts that this solution violates most."""

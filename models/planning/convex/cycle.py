@@ -32,7 +32,7 @@ from solvers.milp.highs import Highs
 
 # The relaxation is loose until the slots are whole, and the search comes with a good plan: so no dives.
 CYCLE_TUNING = Tuning(
-    dives=False, usual_gap=inf, settled=0.1, node_step=0.12, node_settled=0.9, patience=20, coarsens=False
+    dives=False, usual_gap=inf, settled=0.1, node_step=0.12, node_settled=0.9, patience=20, start="guess"
 )
 _MOST_CELLS = 5_000  # past this, too few cuts are made in a minute
 _MOST_ENTRIES = 5e6  # cells times runs, which a cut must hold

@@ -18,9 +18,11 @@ from models.yard.horizon import Horizon
 from models.yard.problem import Problem
 from models.yard.spec import WholeYard
 from solvers.budget import Budget
+from solvers.convex.cutting_planes import Tuning
 from solvers.milp.departures import Key
 from solvers.milp.ties import state_ties
 
+FROM_A_GOOD_DIVISION = Tuning(start="incumbent", warm_step=0.03)
 _ONE_LONG_DAY = Horizon.week((DayGroup("week", (0,)),))
 
 

@@ -15,7 +15,7 @@ from models.loss.batch.convexity import is_convex
 from models.loss.objectives import objective
 from models.loss.size import require_manageable
 from models.loss.steady import keeps_up
-from models.planning.convex.division import divided, open_line
+from models.planning.convex.division import FROM_A_GOOD_DIVISION, divided, open_line
 from models.planning.convex.proof import minimise
 from models.planning.route import checked_grid, optimise
 from models.planning.rules_of_thumb import equal_load
@@ -150,7 +150,9 @@ class _Search:
         if is_convex(self.problem) and keeps_up(self.problem, self.problem.trains) and not budget.spent:
             share, hints = budget.share(1, "every division"), [[own.timetable] for own in self.plans.values()]
             with suppress(NoSolution):  # the descent has met the reason
-                found = minimise(divided([open_line(self.problem, self.grid, share)]), share, hints)
+                found = minimise(
+                    divided([open_line(self.problem, self.grid, share)]), share, hints, tuning=FROM_A_GOOD_DIVISION
+                )
                 bound, timetable = found.bound, found.timetables[0]
                 if found.objective < self._cutoff(self.problem.trains) * (1 - PROVEN_GAP / 10):
                     self.plans[counts_of(self.problem, timetable)] = Plan(timetable, Status.FEASIBLE, found.objective)
