@@ -83,8 +83,8 @@ class Grid:
             anchors = [(0, count)]
         elif self.fixed.size:
             anchors = [(first := int(np.searchsorted(self.times, self.fixed[0])), first + count)]
-        else:
-            anchors = [(first, first + count) for first in range(count)]
+        else:  # if no train leaves by the soonest time that may follow the first candidate, the next one could
+            anchors = [(first, first + count) for first in range(min(int(follows[0].argmax()) + 1, count))]
         nodes, best = self.nodes, list[int]()
         kept = np.append(
             np.flatnonzero(np.isin(nodes % self.horizon.period, self.fixed % self.horizon.period)), nodes.size

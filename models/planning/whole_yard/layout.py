@@ -1,7 +1,6 @@
 """A whole yard in the solvers' terms: slots on one grid, and pools that a departure in a slot draws on."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,7 +10,7 @@ from models.planning.whole_yard.destinations import common_clocks
 from models.results.whole_yard.description import naming
 from models.results.whole_yard.resources import is_user, units_held
 from models.yard.clock import DAY, to_seconds
-from models.yard.errors import InfeasibleError, InputError
+from models.yard.errors import InputError
 from models.yard.grid import Grid, require_fit
 from models.yard.problem import Problem, resolve
 from models.yard.spec import Resource, WholeYard
@@ -67,10 +66,6 @@ class Destination:
         with naming(self.problem.yard.name):
             if self.problem.horizon.repeats:
                 require_keeping_up(self.problem, self.problem.trains)
-            if not self.grid.fixed.size and not self.grid.horizon.has_weekdays:
-                # Trying every first departure takes seconds on a fine grid, and the earliest nearly always serves.
-                with suppress(InfeasibleError):
-                    return require_fit(self.problem, replace(self.grid, fixed=self.grid.times[:1]))
             require_fit(self.problem, self.grid)
 
 
