@@ -71,7 +71,7 @@ def _estimate(problem: Problem, timetable: Timetable, runs: Runs) -> PathEvaluat
         if not block & (block + 1) and margin(losses) <= sampling.precision * losses.mean():
             break
 
-    parts = {name: max(base.parts[name] + float(part.mean()), 0.0) for name, part in terms.parts(problem).items()}
+    parts = _not_negative({name: base.parts[name] + float(part.mean()) for name, part in terms.parts(problem).items()})
     waits = (base.mean_wait or 0) + (terms.first + terms.left) / ((problem.cars + stock) * problem.horizon.loss_share)
     return PathEvaluation(
         parts,
@@ -82,6 +82,13 @@ def _estimate(problem: Problem, timetable: Timetable, runs: Runs) -> PathEvaluat
         queue=pair[0],
         figures=_balanced(problem, runs, stock, base.by_run(steadied) + np.mean(shifts, axis=0)),
     )
+
+
+def _not_negative(parts: dict[str, float]) -> dict[str, float]:
+    """With the same total. Noise may take a part under 0 and add as much to another, so clipping alone is biased."""
+    clipped = {name: max(part, 0.0) for name, part in parts.items()}
+    scale = max(sum(parts.values()), 0.0) / (sum(clipped.values()) or 1)
+    return {name: part * scale for name, part in clipped.items()}
 
 
 def _first_waits(problem: Problem, runs: Runs) -> Floats:

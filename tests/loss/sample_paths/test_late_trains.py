@@ -155,6 +155,15 @@ def test_delays_that_never_cross_a_departure_leave_nothing_to_sample():
     assert Grid.of(late).times.tolist() == list(range(HOUR, DAY + 1, HOUR))
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_noise_in_a_part_that_is_truly_nothing_does_not_raise_the_loss(seed):
+    """Every car makes a full train of one, and it waits 2 or 3 hours for the only departure."""
+    inbound = [{"time": "21:00", "cars": 0.3, "delay_minutes": [0, 60]}]
+    yard = {"capacity": 1, "costs": {"empty_slot": 0}, "waiting": "full_train", "timetable": ["00:00"]}
+    problem = problem_of({**yard, "arrivals": {"inbound": inbound}}, Sampling(seed, block_days=512))
+    assert evaluate(problem, problem.current).loss == pytest.approx(0.3 * 2.5, rel=1e-9)
+
+
 @pytest.mark.parametrize("changes", [{}, {"horizon": "day"}, {"rates": [1.0], "capacity": 56}])
 def test_the_default_interval_is_narrow_and_holds_the_exact_loss(changes):
     problem = problem_of(yard := late_yard(**changes))
