@@ -53,7 +53,7 @@ def yard_route(problems: Sequence[Problem], method: str) -> Route:
     is_provable = method == "exact" and all(map(is_convex, problems))
     if any(Leeway.of(own).is_limited for own in problems):
         return Route.CUTS if is_provable else Route.DECOMPOSITION
-    if any(_needs_model(own) or own.yard.waiting == "quadratic" for own in problems):
+    if any(map(_needs_model, problems)):
         return Route.CUTS if is_provable else Route.CONSTRAINED_SEARCH
     return Route.CUTS if is_provable and not all(map(splits_by_interval, problems)) else Route.COLUMNS
 

@@ -55,7 +55,7 @@ def plan_finely(lines: Sequence[Line], yard: WholeYard, budget: Budget, hints: H
     if solver.duals.size:
         prices = {own.name: _prices(coarse, own.name, highs, solver.duals) for own in yard.shared}
         bound = _tolled_bound(lines, yard, prices, found.timetables, budget)
-    return replace(found, bound=bound, was_cut_short=budget.spent)
+    return replace(found, bound=bound, was_cut_short=budget.spent or bound is None)
 
 
 def _only(line: Line, kept: Bools) -> Line:

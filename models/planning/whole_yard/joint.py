@@ -10,15 +10,16 @@ from models.planning.route import Route, yard_route
 from models.planning.search.constrained import search_within
 from models.planning.whole_yard.feasibility import no_plan
 from models.planning.whole_yard.fine_grid import plan_finely
-from models.planning.whole_yard.layout import Layout
+from models.planning.whole_yard.layout import Column, Layout
 from models.results.whole_yard.description import naming
-from models.yard.spec import WholeYard
 from models.yard.timetable import Timetable
 from models.yard.today.leeway import Leeway
 from solvers.budget import GRACE_SECONDS, Budget
 from solvers.convex.cutting_planes import NoSolution
 
-_FINE_MINUTES, _MOST_CELLS = 5, 3_000  # on a finer grid with more cells, the joint model is too slow
+_FINE_MINUTES, _MOST_CELLS = 5, 3_000  # on a finer grid with more cells, the joint model is slow
+_MOST_PLACES = 12_000  # cells times trains: with more of these too, it is too slow
+_APART_SHARE = 0.5
 _NEAR_ENOUGH = 0.01  # the gap within which a plan alone says what sharing costs
 _JOINT_SHARE = 0.88  # the rest is for each destination alone
 
@@ -29,7 +30,7 @@ def plan_jointly(layout: Layout, method: str, budget: Budget, hints: Hints = ())
     route = yard_route(layout.problems, method)
     try:
         if route is Route.CUTS:
-            found = _minimise(lines, layout.yard, budget.share(_JOINT_SHARE), list(hints))
+            found = _minimise(lines, layout, budget.share(_JOINT_SHARE), list(hints))
         elif route is Route.DECOMPOSITION:
             grids = [place.grid for place in layout.destinations]
             return Decomposition(lines, grids, layout.yard, method).solve(budget, hints), []
@@ -43,13 +44,33 @@ def plan_jointly(layout: Layout, method: str, budget: Budget, hints: Hints = ())
     return found, _plan_alone(lines, found, budget)
 
 
-def _minimise(lines: Sequence[Line], yard: WholeYard, budget: Budget, hints: list[Sequence[Timetable | None]]) -> Found:
-    cells = [line.choices.times.size for line in lines]
-    is_fine = yard.grid_minutes < _FINE_MINUTES and sum(cells) > _MOST_CELLS
+def _minimise(lines: Sequence[Line], layout: Layout, budget: Budget, hints: list[Sequence[Timetable | None]]) -> Found:
+    yard, cells = layout.yard, sum(line.choices.times.size for line in lines)
+    is_fine = yard.grid_minutes < _FINE_MINUTES and cells > _MOST_CELLS
     if is_fine and not any(Leeway.of(line.problem).is_limited for line in lines):
-        with suppress(NoSolution):
-            return plan_finely(lines, yard, budget, hints)
+        if found := _unless_they_clash(lines, layout, budget.share(_APART_SHARE, "alone")):
+            return found
+        if sum(line.choices.times.size * line.problem.trains for line in lines) > _MOST_PLACES:
+            with suppress(NoSolution):
+                return plan_finely(lines, yard, budget, hints)
     return minimise(Formulation(lines, yard), budget, hints)
+
+
+def _unless_they_clash(lines: Sequence[Line], layout: Layout, budget: Budget) -> Found | None:
+    """Each destination's best alone, if they fit together. It stops at the first clash, and the cuts are kept."""
+    if lines[0].problem.horizon.has_weekdays:  # the layout's pools know one day only
+        return None
+    columns, found = [Column()] * len(lines), dict[int, Found]()
+    for number in sorted(range(len(lines)), key=lambda own: lines[own].problem.trains):
+        if budget.spent:
+            return None
+        found[number] = minimise(Formulation([lines[number]]), budget)
+        columns[number] = layout.destinations[number].column(found[number].timetables[0]) or ()
+        if found[number].was_cut_short or not layout.fits(columns):
+            return None
+    each = [found[number] for number in range(len(lines))]
+    losses = [own.objective for own in each]
+    return Found([own.timetables[0] for own in each], losses, sum(losses), sum(own.bound or 0 for own in each))
 
 
 def _plan_alone(lines: Sequence[Line], together: Found, budget: Budget) -> list[Found]:

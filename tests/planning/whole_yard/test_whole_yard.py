@@ -116,11 +116,28 @@ def test_the_bound_from_a_coarse_grids_prices_is_valid_and_near(horizon, monkeyp
     monkeypatch.setattr(fine_grid, "_COARSE_STEP", 3600)
     monkeypatch.setattr(joint, "_FINE_MINUTES", 60)
     monkeypatch.setattr(joint, "_MOST_CELLS", 0)
+    monkeypatch.setattr(joint, "_MOST_PLACES", 0)
     priced = solve_yard(yard, methods=["exact"])
     assert (proven.status, priced.status) == ("optimal", "feasible")
     assert proven.loss - 0.25 * proven.sharing_cost < priced.bound <= proven.loss <= priced.loss * (1 + 1e-9)
     assert priced.loss < 1.01 * proven.loss
     assert_is_allowed(yard, priced)
+
+
+def test_a_grid_too_fine_for_one_model_is_still_proven_where_nothing_clashes(monkeypatch):
+    for name, value in (("_FINE_MINUTES", 200), ("_MOST_CELLS", 0), ("_MOST_PLACES", 0)):
+        monkeypatch.setattr(joint, name, value)
+    yard = rivals(shared=[{"name": "line", "count": 3, "minutes": 120}])
+    solution = solve_yard(yard, methods=["exact"])
+    assert (solution.status, solution.loss) == ("optimal", pytest.approx(oracle.least_loss(yard), rel=1e-7))
+
+
+def test_a_squared_wait_beside_a_loss_that_is_not_convex_is_proven():
+    yard = rivals(grid_minutes=240)
+    yard["destinations"] = [{**own, "waiting": "quadratic"} for own in yard["destinations"][1:]]
+    yard["destinations"][0] |= {"waiting": "left_behind", "weights": {"accumulation": 0}}
+    solution = solve_yard(yard, methods=["exact"])
+    assert (solution.status, solution.loss) == ("optimal", pytest.approx(oracle.least_loss(yard), rel=1e-7))
 
 
 def test_one_destination_with_a_locomotive_pool():
