@@ -1,7 +1,6 @@
 """One MILP search by HiGHS, on a thread of its own so that the caller can always leave on time."""
 
 import threading
-from collections.abc import Callable
 from math import inf
 from typing import Any
 
@@ -21,17 +20,17 @@ class BranchAndCut:
     limit, and until then nothing else may touch its `highs`. What it had reported is kept here.
     """
 
-    def __init__(self, highs: Any, budget: Budget, on_solution: Callable[[Floats], None] | None) -> None:
-        self.values: Floats | None = None
-        self.objective, self.bound = inf, -inf
-        self._highs, self._budget, self._on_solution = highs, budget, on_solution
+    def __init__(self, highs: Any, budget: Budget) -> None:
+        self.incumbent: tuple[float, Floats] | None = None
+        """Its objective and its values, as a pair so that the other thread replaces both at once."""
+        self.bound = -inf
+        self._highs, self._budget = highs, budget
         self._error: BaseException | None = None
         self._is_wanted = True
-        self._reporting = threading.Lock()  # the caller never leaves while `on_solution` runs
         self.ended = threading.Event()
 
     def run(self) -> None:
-        """Return once the search has `ended` or is abandoned. An error in `on_solution` is raised here."""
+        """Return once the search has `ended` or is abandoned. An error on its thread is raised here."""
         threading.Thread(target=self._search, name="HiGHS", daemon=True).start()
         try:
             while not self.ended.wait(_GLANCE):
@@ -39,14 +38,13 @@ class BranchAndCut:
                     self.ended.wait(_PATIENCE)
                     break
         finally:
-            with self._reporting:
-                self._is_wanted = False
+            self._is_wanted = False
         if self._error:
             raise self._error
 
     @property
     def _must_stop(self) -> bool:
-        return self._budget.spent or not self._is_wanted or self._error is not None
+        return self._budget.spent or not self._is_wanted
 
     def _search(self) -> None:
         try:
@@ -65,12 +63,4 @@ class BranchAndCut:
         event.interrupt(self._must_stop)
 
     def _improve(self, event: Any) -> None:
-        with self._reporting:
-            if not self._is_wanted or self._error:
-                return
-            self.values, self.objective = np.array(event.data_out.mip_solution), event.data_out.objective_function_value
-            if self._on_solution:
-                try:
-                    self._on_solution(self.values.copy())
-                except BaseException as error:  # it must not unwind through HiGHS
-                    self._error = error
+        self.incumbent = event.data_out.objective_function_value, np.array(event.data_out.mip_solution)

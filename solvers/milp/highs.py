@@ -3,7 +3,7 @@
 Pyomo's own solver interface is not used, because it swaps the process's output streams while it runs.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from copy import copy
 from dataclasses import dataclass, field
 from math import inf, isfinite
@@ -59,8 +59,6 @@ class Answer:
     """No solution costs less. None where nothing is proven."""
     values: Floats = field(default_factory=_nothing)
     """By column."""
-    row_values: Floats = field(default_factory=_nothing)
-    """By row, the matrix times `values`. Empty if the search had to be abandoned."""
     row_duals: Floats = field(default_factory=_nothing)
     """By row, the objective's slope in the binding limit: 0 or more at a lower limit, 0 or less at an upper one."""
     reduced_costs: Floats = field(default_factory=_nothing)
@@ -202,20 +200,10 @@ class Highs:
             _check(self._highs.changeColsIntegrality(chosen.size, chosen, kinds), "the integer columns")
             self._is_integer[chosen] = flag
 
-    def solve(
-        self,
-        budget: Budget,
-        gap: float = 0.0,
-        start: Floats | None = None,
-        on_solution: Callable[[Floats], None] | None = None,
-    ) -> Answer:
-        """Solve within the budget. A linear programme starts from the last basis.
-
-        A MILP is solved to the relative `gap`, from the incumbent `start` if there is one, and the values of each
-        better solution go to `on_solution`, on another thread while this one waits.
-        """
+    def solve(self, budget: Budget, gap: float = 0.0) -> Answer:
+        """Solve within the budget: a linear programme from the last basis, and a MILP to the relative `gap`."""
         if self._is_integer.any():
-            return self._branch_and_cut(budget, gap, start, on_solution)
+            return self._branch_and_cut(budget, gap)
         self._simplex(budget)
         return self._answer()
 
@@ -238,14 +226,9 @@ class Highs:
                 self._highs.clearSolver()
                 self.set_options(options)
 
-    def _branch_and_cut(
-        self, budget: Budget, gap: float, start: Floats | None, on_solution: Callable[[Floats], None] | None
-    ) -> Answer:
-        highs = self._highs
+    def _branch_and_cut(self, budget: Budget, gap: float) -> Answer:
         self.set_options({"time_limit": _seconds(budget), "mip_rel_gap": float(gap)})
-        if start is not None:
-            _check(highs.setSolution(len(start), _indices(np.arange(len(start))), _floats(start)), "the start")
-        search, lp = BranchAndCut(highs, budget, on_solution), highs.getLp()
+        search, lp = BranchAndCut(self._highs, budget), self._highs.getLp()
         try:
             search.run()
         finally:
@@ -254,9 +237,10 @@ class Highs:
         if not is_abandoned:
             return self._answer()
         bound = search.bound if isfinite(search.bound) else None
-        if search.values is None:
+        if search.incumbent is None:
             return Answer(bound=bound)
-        return Answer(solved=True, objective=search.objective, bound=bound, values=search.values)
+        objective, values = search.incumbent
+        return Answer(solved=True, objective=objective, bound=bound, values=values)
 
     def _answer(self) -> Answer:
         status, info, is_milp = self._highs.getModelStatus(), self._highs.getInfo(), self._is_integer.any()
@@ -275,15 +259,14 @@ class Highs:
             objective=objective,
             bound=bound,
             values=np.array(solution.col_value),
-            row_values=np.array(solution.row_value),
             row_duals=np.array([] if is_milp else solution.row_dual),
             reduced_costs=np.array([] if is_milp else solution.col_dual),
         )
 
 
-def run_highs(model: Any, budget: Budget, gap: float = 0.0, options: Options | None = None) -> Answer:
+def run_highs(model: Any, budget: Budget, gap: float = 0.0) -> Answer:
     """Compile and solve once, and put the solution, if there is one, into the model's variables."""
-    highs = Highs(model, options=options)
+    highs = Highs(model)
     answer = highs.solve(budget, gap)
     if answer.solved:
         highs.load(answer.values)

@@ -72,8 +72,8 @@ def distances_to_end(costs: Floats | StageCosts, stages: int, ends: int = 1) -> 
     return distances[::-1]
 
 
-def cheapest_path(costs: Floats | StageCosts, distances: list[Floats], ends: int = 1) -> Ints:
-    path = [int(np.argmin(distances[0][:ends]))]
+def cheapest_path(costs: Floats | StageCosts, distances: list[Floats]) -> Ints:
+    path = [0]
     for stage, distance in enumerate(distances[1:]):
         path.append(int(np.argmin(stage_rows(costs, stage, np.array(path[-1:])) + distance)))
     return np.array(path)

@@ -67,10 +67,10 @@ def interval_prices(
     return gathering * problem.arrivals.wait(starts, ends), standing * hours
 
 
-def flat_floor(base: Floats, constant: float = 0.0) -> Floor:
+def flat_floor(base: Floats) -> Floor:
     """A floor that carries nothing from one interval to the next."""
     nothing = np.broadcast_to(0.0, base.shape)
-    return Floor(base, nothing, nothing, nothing, closing=0, constant=constant, typical_amount=1, typical_price=1)
+    return Floor(base, nothing, nothing, nothing, closing=0, constant=0, typical_amount=1, typical_price=1)
 
 
 def waiting_weights(problem: Problem) -> tuple[float, float]:

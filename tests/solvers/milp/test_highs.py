@@ -11,6 +11,7 @@ from pyomo.core import Binary, ConcreteModel, Constraint, NonNegativeReals, Obje
 from scipy.sparse import csr_array
 
 from solvers.budget import Budget
+from solvers.milp.branch_and_cut import BranchAndCut
 from solvers.milp.highs import Highs, run_highs
 
 WORTH, WEIGHT, ROOM = np.array([10, 13, 7, 8, 15, 4]), np.array([5, 7, 4, 5, 9, 3]), 17
@@ -58,7 +59,6 @@ def test_a_linear_programme_gives_its_values_and_duals():
     rows = highs.rows([model.demand, model.band, model.cap])
     assert (answer.objective, answer.bound, model.x.value, model.y.value) == pytest.approx((18, 18, 3, 1))
     assert answer.row_duals[rows] == pytest.approx([5, 0, -3])
-    assert answer.row_values[rows] == pytest.approx([4, 2, 3])
     highs.set_bounds(highs.columns([model.y]), 2, 8)
     assert highs.solve(Budget()).reduced_costs[highs.columns([model.x, model.y])] == pytest.approx([0, 3])
     highs.set_bounds(highs.columns([model.y]), 4, 8)  # now the lower side of `band` binds
@@ -84,21 +84,16 @@ def test_rows_come_and_go_on_a_column_that_the_model_never_used(form):
 
 
 def test_a_relaxation_becomes_a_milp_and_back():
-    model, seen = knapsack(), []
+    model = knapsack()
     best = max(WORTH @ take for take in itertools.product((0, 1), repeat=6) if WEIGHT @ take <= ROOM)
     highs = Highs(model, relaxed=True)
     take, fractional = highs.columns(model.take.values()), -(30 + 15 / 9)
     assert highs.solve(Budget()).objective == pytest.approx(fractional)
     highs.set_integer(take, True)
-    answer = highs.solve(Budget(), on_solution=seen.append)
-    assert (answer.objective, answer.bound, -WORTH @ seen[-1]) == pytest.approx([-best] * 3)
+    answer = highs.solve(Budget())
+    assert (answer.objective, answer.bound, -WORTH @ answer.values[take]) == pytest.approx([-best] * 3)
     highs.set_integer(take, False)
     assert highs.solve(Budget()).bound == pytest.approx(fractional)
-
-
-def test_a_start_is_the_first_incumbent():
-    start = np.array([0.0, 0, 0, 0, 0, 1])
-    assert Highs(knapsack(), options={"mip_max_nodes": 0}).solve(Budget(), start=start).values == pytest.approx(start)
 
 
 def test_a_fixed_variable_keeps_its_value():
@@ -121,9 +116,12 @@ def test_an_unknown_option_is_refused():
         Highs(knapsack(), options={"no_such": 1})
 
 
-def test_a_cancelled_solve_keeps_its_incumbent_and_can_go_on():
+def test_a_cancelled_solve_keeps_its_incumbent_and_can_go_on(monkeypatch):
     highs, budget = Highs(market_split()), Budget.of(60)
-    answer = highs.solve(budget, on_solution=lambda _: budget.interrupt.set())
+    improve = BranchAndCut._improve
+    with monkeypatch.context() as patch:  # Ctrl-C comes with the first solution
+        patch.setattr(BranchAndCut, "_improve", lambda *args: improve(*args) or budget.interrupt.set())
+        answer = highs.solve(budget)
     assert budget.remaining > 0
     assert answer.solved
     assert answer.bound is None or answer.bound < answer.objective
@@ -135,6 +133,7 @@ def test_a_cancelled_solve_keeps_its_incumbent_and_can_go_on():
 
 def test_a_search_that_will_not_stop_is_abandoned_and_the_model_lives_on(monkeypatch):
     highs, budget, release, run = Highs(knapsack()), Budget(), threading.Event(), highspy.Highs.run
+    abandoned = highs._highs
 
     def deaf(self):
         run(self)
@@ -145,13 +144,15 @@ def test_a_search_that_will_not_stop_is_abandoned_and_the_model_lives_on(monkeyp
         patch.setattr(highspy.Highs, "run", deaf)
         answer = highs.solve(budget)
     try:
-        assert (answer.objective, WORTH @ answer.values, answer.row_values.size) == pytest.approx((-31, 31, 0))
+        assert (answer.objective, WORTH @ answer.values) == pytest.approx((-31, 31))
+        assert highs._highs is not abandoned
         highs.set_bounds([0], 0, 0)
         assert highs.solve(Budget()).objective == pytest.approx(-28)
     finally:
         release.set()
 
 
-def test_an_error_in_the_callback_reaches_the_caller():
+def test_an_error_on_the_searchs_thread_reaches_the_caller(monkeypatch):
+    monkeypatch.setattr(highspy.Highs, "run", lambda _: 1 / 0)
     with pytest.raises(ZeroDivisionError):
-        Highs(market_split()).solve(Budget.of(60), on_solution=lambda _: 1 / 0)
+        Highs(knapsack()).solve(Budget())
