@@ -12,7 +12,7 @@ from models.simulation.replay import Record, days_in_step
 from models.yard.errors import InputError, Notice
 from models.yard.parsing import revise
 from models.yard.problem import resolve
-from models.yard.spec import WholeYard, Yard
+from models.yard.spec import WholeYard, Yard, destinations_in
 from solvers.budget import Budget
 
 
@@ -26,7 +26,7 @@ def read_records(
         raise InputError("The flags for reading a log need one to read: add --replay LOG, or remove them.")
     from models.fitting.coverage import covered_days, parse_weekdays
 
-    destinations = yard.destinations if isinstance(yard, WholeYard) else (yard,)
+    destinations = destinations_in(yard)
     if isinstance(yard, Yard) and (options.by or options.groups):
         raise InputError("--by and --group split a log between destinations: choose this one's rows with --where.")
     if len(destinations) > 1 and not options.by:

@@ -8,7 +8,7 @@ import numpy as np
 
 from models.yard.clock import DAY, format_clock
 from models.yard.days import parse_days
-from models.yard.errors import InputError, Notice
+from models.yard.errors import InputError, Notice, first_few
 from models.yard.traffic.log import ArrivalLog
 from solvers.arrays import Bools, Ints
 
@@ -140,7 +140,7 @@ def _without_partial_days(
             partial[last] = f"{log.day_name(last)} (until {format_clock(closes)})"
     if not partial:
         return days, []
-    message = f"The log covers only part of {_first_few(list(partial.values()))}. Partial days are left out."
+    message = f"The log covers only part of {first_few(list(partial.values()), _LISTED)}. Partial days are left out."
     return np.setdiff1d(days, list(partial)), [Notice("partial_day", message)]
 
 
@@ -153,8 +153,4 @@ def _is_cut(missed: int, events: int, days: int, as_quiet: Bools) -> bool:
 
 
 def _listed(log: ArrivalLog, spans: Sequence[tuple[int, int]]) -> str:
-    return _first_few([log.day_name(a) + (f" to {log.day_name(b)}" if b > a else "") for a, b in spans])
-
-
-def _first_few(items: Sequence[str]) -> str:
-    return ", ".join(items[:_LISTED]) + (f" and {len(items) - _LISTED} more" if len(items) > _LISTED else "")
+    return first_few([log.day_name(a) + (f" to {log.day_name(b)}" if b > a else "") for a, b in spans], _LISTED)

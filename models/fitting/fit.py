@@ -18,7 +18,7 @@ from models.yard.days import WEEKDAYS, DayGroup
 from models.yard.errors import InputError, Notice
 from models.yard.parsing import parse_yard
 from models.yard.problem import resolve
-from models.yard.spec import WholeYard, Yard
+from models.yard.spec import WholeYard, Yard, destinations_in
 from models.yard.traffic.log import ArrivalLog
 from solvers.arrays import Ints
 
@@ -113,7 +113,7 @@ def fit_log(log: ArrivalLog, options: FitOptions) -> Fit:
     own = {"destinations": sections} if log.group_names else {"arrivals": sections[0]["arrivals"]}
     alike = tuple(map(DayGroup.of, week.alike)) if setting.week else ()
     yard = parse_yard({**_given(options), **weekly_horizon(setting, alike), **own}, log.reading.name)
-    for destination in yard.destinations if isinstance(yard, WholeYard) else [yard]:
+    for destination in destinations_in(yard):
         resolve(destination)  # refuses here what `solve` would refuse
     return Fit(yard, days.numbers, int(used.cars.sum()), tuple(notices), tuple(estimates), log, alike)
 

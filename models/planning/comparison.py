@@ -7,7 +7,15 @@ from math import inf
 
 from models.loss.sample_paths.drawing import forget_samples
 from models.loss.size import require_manageable, seconds_per_evaluation
-from models.planning.methods import INTERRUPTED, as_reason, check_methods, nothing_applies, usual_methods, why_not
+from models.planning.methods import (
+    INTERRUPTED,
+    as_reason,
+    check_methods,
+    nothing_applies,
+    time_limit_notices,
+    usual_methods,
+    why_not,
+)
 from models.planning.search.closing_train import pinned_closing_train
 from models.planning.searches import Searches
 from models.results import advice
@@ -86,9 +94,8 @@ def _price(
 def with_advice(solution: Solution, notices: Sequence[Notice] = ()) -> Solution:
     """Add the problem's own warnings, and those about the recommended timetable."""
     problem, result = solution.problem, solution.results[solution.recommended]
-    if late := [method for method, other in solution.results.items() if other.status == Status.TIME_LIMIT]:
-        message = f"The time limit cut short {', '.join(late)}. Raise --time-limit, or use a coarser --grid."
-        notices = [*notices, Notice("time_limit", message)]
+    late = [method for method, other in solution.results.items() if other.status == Status.TIME_LIMIT]
+    notices = [*notices, *time_limit_notices(late)]
     warnings = (*problem.notices, *notices, *pinned_closing_train(solution), *advice.warnings_for(problem, result))
     return replace(solution, warnings=warnings, alternatives=advice.alternatives(problem, result.timetable))
 

@@ -7,7 +7,7 @@ from models.loss.approximations import CLAIMS, why_undefined
 from models.planning.week.daily import why_no_daily
 from models.results.result import METHODS
 from models.results.status import Status
-from models.yard.errors import DaiyaError, InputError
+from models.yard.errors import DaiyaError, InputError, Notice
 from models.yard.problem import Problem
 from models.yard.today.leeway import Leeway
 
@@ -89,6 +89,11 @@ def may_fail(method: str, methods: Sequence[str]) -> bool:
 def as_reason(error: DaiyaError) -> str:
     """In the form of the other reasons for leaving a method out."""
     return str(error).rstrip(".")
+
+
+def time_limit_notices(cut_short: Sequence[str]) -> list[Notice]:
+    message = f"The time limit cut short {', '.join(cut_short)}. Raise --time-limit, or use a coarser --grid."
+    return [Notice("time_limit", message)] if cut_short else []
 
 
 def reported_status(method: str, status: Status) -> Status:

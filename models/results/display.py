@@ -1,6 +1,5 @@
 """How a solution shows itself in a notebook."""
 
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -10,19 +9,21 @@ _MOST_TIMES = 12
 
 
 class Displayed:
-    """A notebook asks the object itself for its view, so this is the one place that reaches up to the report."""
+    """A notebook asks the object itself for its view, so this is the one place that reaches up to the report.
 
-    def figures(self) -> dict[str, "Figure"]:
+    `self` is either kind of solution. The report loads only when a view is asked for.
+    """
+
+    def figures(self: Any) -> dict[str, "Figure"]:
         """The report's figures, by title. They do not belong to pyplot, so none needs closing."""
-        figures: dict[str, Figure] = _notebook().figures(self)
-        return figures
+        from models.report import notebook
 
-    def _repr_html_(self) -> str:
-        return str(_notebook().view(self))
+        return notebook.figures(self)
 
+    def _repr_html_(self: Any) -> str:
+        from models.report import notebook
 
-def _notebook() -> Any:
-    return import_module("models.report.notebook")
+        return notebook.view(self)
 
 
 def brief(value: object, *facts: str) -> str:

@@ -11,7 +11,7 @@ from models.sweeps.outcome import Outcome
 from models.sweeps.result import Run, Sweep
 from models.yard.errors import DaiyaError
 from models.yard.parsing import parse_yard
-from models.yard.spec import WholeYard
+from models.yard.spec import destinations_in
 from solvers.budget import Budget
 
 Runner = Callable[[Mapping[str, dict[str, Any]], Budget], Generator[tuple[str, Outcome | None]]]
@@ -63,4 +63,4 @@ def run_sweep(
 
 def _train_prices(yard_file: dict[str, Any]) -> tuple[float, ...]:
     yard = parse_yard(yard_file)
-    return tuple(own.costs.train_run for own in (yard.destinations if isinstance(yard, WholeYard) else [yard]))
+    return tuple(own.costs.train_run for own in destinations_in(yard))

@@ -18,13 +18,14 @@ from models.simulation.replay import Record
 from models.validation.destination import SOLVING_SHARE, check_on_random_cars, check_on_record, gaps_in_predictions
 from models.validation.evidence import Evidence
 from models.validation.whole_yard_evidence import WholeYardEvidence
-from models.yard.errors import InputError, Notice
+from models.yard.errors import InputError, Notice, first_few
 from models.yard.problem import Problem
 from models.yard.spec import WholeYard
 from models.yard.timetable import Timetable
 from solvers.budget import Budget
 
 _USUAL_CARS, _USUAL_DAYS = 2e7, (2_000, 100_000)  # in a run whose length was not given
+_NAMED = 5  # destinations, in a message
 
 
 def simulate_whole_yard(
@@ -84,19 +85,16 @@ def match_records(yard: WholeYard, records: Mapping[str, Record]) -> tuple[dict[
     """A record for every destination, empty where the log does not name it."""
     names = [destination.name for destination in yard.destinations]
     if not records.keys() & set(names):
+        theirs, ours = first_few(list(records), _NAMED), first_few(names, _NAMED)
         raise InputError(
-            f"The log's destinations ({_some(list(records))}) are none of the yard's ({_some(names)}). Check --by, or "
+            f"The log's destinations ({theirs}) are none of the yard's ({ours}). Check --by, or "
             "name the log's values with --group NAME=V,V."
         )
     message = "The log's cars for {} are left out: the yard has no such destination. --group NAME=V,V assigns them."
     strays = [name for name, record in records.items() if name not in names and record.cars.any()]
     nothing = replace(next(iter(records.values())), times=np.empty(0), cars=np.empty(0, dtype=np.intp))
-    notices = [Notice("unknown_destination", message.format(_some(strays)))] if strays else []
+    notices = [Notice("unknown_destination", message.format(first_few(strays, _NAMED)))] if strays else []
     return {name: records.get(name, nothing) for name in names}, notices
-
-
-def _some(names: Sequence[str]) -> str:
-    return ", ".join(names[:5]) + (f" and {len(names) - 5:,} more" if len(names) > 5 else "")
 
 
 def _usual_days(cars_per_day: float) -> int:

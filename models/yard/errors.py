@@ -1,5 +1,6 @@
 """What Daiya tells its user: two errors, each with its exit status, and warnings."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 
@@ -30,3 +31,12 @@ class Notice:
 
     def to_dict(self) -> dict[str, str]:
         return {"code": self.code, "message": self.message}
+
+
+def first_few(items: Sequence[str], most: int, separator: str = ", ") -> str:
+    """A list for a message, cut short where it is long.
+
+    >>> first_few("abc", 3), first_few("abcd", 2)
+    ('a, b, c', 'a, b and 2 more')
+    """
+    return separator.join(items[:most]) + (f" and {len(items) - most:,} more" if len(items) > most else "")

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from models.planning.comparison import solve_problem
 from models.planning.hindsight import best_in_hindsight, solve_yard_on_record
-from models.planning.methods import usual_methods
+from models.planning.methods import time_limit_notices, usual_methods
 from models.planning.rules_of_thumb import equal_interval
 from models.planning.whole_yard.comparison import solve_whole_yard
 from models.planning.whole_yard.destinations import own_problems
@@ -79,9 +79,8 @@ def find_rivals(
                 plans[name] = search(budget.share(1 / (len(searches) - index), name))
         except DaiyaError as error:
             notices.append(_left_out(name, str(error)))
-    if late := [name for name in searches if name in plans and plans[name][0].status == Status.TIME_LIMIT]:
-        message = f"The time limit cut short {', '.join(late)}. Raise --time-limit, or use a coarser --grid."
-        notices.append(Notice("time_limit", message))
+    late = [name for name in searches if name in plans and plans[name][0].status == Status.TIME_LIMIT]
+    notices += time_limit_notices(late)
     return {name: plans[name] for name in _ORDER if name in plans}, notices
 
 

@@ -1,7 +1,6 @@
 """Which losses are convex in the count of trains gone, and the batch evaluator for each."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from models.loss.batch.exact import ExactBatch
 from models.loss.batch.swept import SweptBatch
@@ -36,8 +35,7 @@ def batch_loss(problem: Problem, budget: Budget, opening_stock: int = 0, any_mor
     if is_swept(problem):
         return SweptBatch(problem, budget, opening_stock, any_more_stock)
     if any_more_stock:  # more cars never wait less, but may fill every empty slot
-        weights = problem.yard.weights.model_copy(update={"shortfall": 0})
-        problem = replace(problem, yard=problem.yard.model_copy(update={"weights": weights}))
+        problem = problem.with_keys(weights=problem.yard.weights.model_copy(update={"shortfall": 0}))
     if problem.arrivals.is_independent:
         return ExactBatch(problem, budget, opening_stock)
 

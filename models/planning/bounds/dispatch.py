@@ -56,12 +56,11 @@ class _Induction:
     def of(cls, problem: Problem, grid: Grid, cutoff: float) -> "_Induction":
         day = replace(grid, horizon=ONE_DAY)
         nodes, floor, stages = day.nodes, accumulation_floor(problem, day), problem.trains
-        if (
-            grid.horizon.repeats
-        ):  # cut the day at the origin, where no train need leave; decide with no lead, as best we can
+        if grid.horizon.repeats:
+            # Cut the day at the origin, where no train need leave. Decide with no lead, as best we can.
             assert problem.yard.dispatch
             rule = problem.yard.dispatch.model_copy(update={"rule": "optimal", "lead_minutes": 0})
-            problem = replace(problem, yard=problem.yard.model_copy(update={"dispatch": rule}))
+            problem = problem.with_keys(dispatch=rule)
             nodes, stages, floor = np.append(nodes, DAY), stages + 1, np.pad(floor, (0, 1), constant_values=np.inf)
             first, last = grid.fixed.min(initial=DAY), grid.fixed.max(initial=0)
             floor[0, 1:-1] = np.where(grid.times <= first, interval_prices(problem, nodes[:1], grid.times)[0], np.inf)

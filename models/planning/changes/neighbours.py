@@ -46,7 +46,9 @@ def every_allowed(leeway: Leeway, grid: Grid) -> Iterator[Timetable]:
 
 def exchanges(leeway: Leeway, grid: Grid, strides: list[int]) -> list[Move[Timetable]]:
     """Put one train back and move another in its stead: the only way on, once every move is used or dear."""
-    trains, steps = range(len(leeway.trains) * leeway.counts_moves), [way * own for own in strides for way in (1, -1)]
+    if not leeway.counts_moves:
+        return []
+    trains, steps = range(len(leeway.trains)), [way * own for own in strides for way in (1, -1)]
     pairs = product(permutations(trains, 2), steps)
     return [
         *(partial(_exchange, leeway, grid, back, back, 0) for back in trains),

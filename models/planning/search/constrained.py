@@ -75,12 +75,11 @@ def search_within(
 
 def _convex_minorant(problem: Problem) -> Problem:
     """Without dispatch, and with all waiting charged at the lower of its two weights."""
-    yard = problem.yard.model_copy(update={"dispatch": None})
-    if not is_convex(replace(problem, yard=yard)):
-        least = min(yard.weights.left_behind, yard.weights.accumulation)
-        weights = yard.weights.model_copy(update={"left_behind": least, "accumulation": least})
-        yard = yard.model_copy(update={"weights": weights})
-    return replace(problem, yard=yard)
+    problem, weights = problem.with_keys(dispatch=None), problem.yard.weights
+    if is_convex(problem):
+        return problem
+    least = min(weights.left_behind, weights.accumulation)
+    return problem.with_keys(weights=weights.model_copy(update={"left_behind": least, "accumulation": least}))
 
 
 def _neighbourhoods(formulation: Formulation) -> list[list[Move[_Plan]]]:

@@ -15,7 +15,7 @@ from models.yard.days import common_groups, format_days
 from models.yard.errors import InputError, Notice
 from models.yard.parsing import parse_yard
 from models.yard.problem import resolve
-from models.yard.spec import WholeYard, Yard
+from models.yard.spec import WholeYard, Yard, destinations_in
 
 _FROM_THE_PLAN = ("arrivals", "inbound", "destinations", "timetable", "blocks")
 _OF_ARRIVALS = ("processing_minutes", "delay_minutes", "dispersion")
@@ -88,7 +88,7 @@ def convert_plan(plan: TrainPlan, keys: Mapping[str, Any], delays: Delays | None
     left_out = (*plan.inbound.left_out, *untaken)
     document = _document(plan, destinations, dict(keys), delays, left_out)
     yard = parse_yard(document)
-    for destination in yard.destinations if isinstance(yard, WholeYard) else [yard]:
+    for destination in destinations_in(yard):
         with naming(destination.name):
             resolve(destination)  # refuses here what is too large to solve
     notices = [*plan.notices, *notices, *(delays.notices if delays else ())]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from models.readers.plans.days import Days
-from models.yard.errors import Notice
+from models.yard.errors import Notice, first_few
 
 NO_BLOCK = ""
 _SHOWN = 30
@@ -68,5 +68,4 @@ def cars_text(cars: float) -> str:
 
 
 def some(items: Sequence[str], separator: str = ", ") -> str:
-    """A list for a message, cut short where it is long."""
-    return separator.join(items[:_SHOWN]) + (f" and {len(items) - _SHOWN:,} more" if items[_SHOWN:] else "")
+    return first_few(items, _SHOWN, separator)

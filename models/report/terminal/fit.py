@@ -13,7 +13,7 @@ from models.fitting.estimate import FittedLaw
 from models.fitting.fit import Fit
 from models.report.terminal.console import say, show_table
 from models.report.text import count, figure, listing
-from models.yard.spec import ArrivalsSection, Inbound, RateSpan, WholeYard, Yard
+from models.yard.spec import ArrivalsSection, Inbound, RateSpan, WholeYard, Yard, destinations_in
 
 _ROLES = {"time": "time", "day": "day", "count": "cars", "by": "destination", "planned": "planned time"}
 
@@ -63,7 +63,7 @@ def _show_groups(console: Console, fit: Fit) -> None:
         cars = np.asarray(totals)[np.isin(weekdays, group.days)]
         rows.append([group.title, f"{cars.size:,}", figure(cars.mean()), figure(cars.min(), 0), figure(cars.max(), 0)])
     show_table(console, "Weekdays that are alike", ["Days", "In the log", "Cars a day", "Fewest", "Most"], rows)
-    week = (fit.yard.destinations[0] if isinstance(fit.yard, WholeYard) else fit.yard).week
+    week = destinations_in(fit.yard)[0].week
     if {group.days for group in week} != {group.days for group in fit.groups}:
         say(console)
         say(console, f"The yard has a timetable for {listing([group.title for group in week])}.")

@@ -7,7 +7,7 @@ from models.yard.clock import DAY, format_clock, parse_clock
 from models.yard.days import parse_days
 from models.yard.errors import InputError
 from models.yard.parsing import inheriting, parse_yard
-from models.yard.spec import WholeYard, Yard
+from models.yard.spec import WholeYard, Yard, destinations_in
 
 
 def adopted(saved: SavedResult, source: str) -> dict[str, Any]:
@@ -29,7 +29,7 @@ def adopted(saved: SavedResult, source: str) -> dict[str, Any]:
 
 
 def destinations_of(yard: Yard | WholeYard) -> dict[str, Yard]:
-    return {own.name: own for own in (yard.destinations if isinstance(yard, WholeYard) else (yard,))}
+    return {own.name: own for own in destinations_in(yard)}
 
 
 def _plan_keys(yard: Yard, saved: SavedDestination) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from models.yard.editing.keys import EVERY, LOAD, Place, dotted, find_places
 from models.yard.editing.values import read_list, value_text
 from models.yard.errors import InputError, Notice
 from models.yard.parsing import SECTIONS, completed, parse_yard
-from models.yard.spec import ARRIVAL_DEFAULTS, MAX_COST, WholeYard
+from models.yard.spec import ARRIVAL_DEFAULTS, MAX_COST, destinations_in
 from models.yard.traffic.blocks import blocks_of
 
 _REMOVED = object()
@@ -160,7 +160,7 @@ def _loaded(document: dict[str, Any], name: str | None, factor: Any) -> dict[str
         raise InputError(f"load is {value_text(factor)}: write a factor of at least 0, such as 0.8 for 80%.")
     yard = parse_yard(document)
     document = yard.to_dict()
-    destinations = yard.destinations if isinstance(yard, WholeYard) else (yard,)
+    destinations = destinations_in(yard)
     for destination, written in zip(destinations, document.get("destinations", [document]), strict=True):
         if name in (None, destination.name):
             _scale(written.get("arrivals", {}), factor)

@@ -12,6 +12,7 @@ from models.yard.spec.documents import (
     Week,
     WholeYard,
     Yard,
+    destinations_in,
     week_groups,
 )
 from models.yard.spec.values import (
@@ -49,5 +50,6 @@ __all__ = [
     "Week",
     "WholeYard",
     "Yard",
+    "destinations_in",
     "week_groups",
 ]

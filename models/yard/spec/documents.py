@@ -261,3 +261,8 @@ def _drop_repeats(destination: dict[str, Any], section: str, top: dict[str, Any]
     if destination.get(section) is not None:
         own = {key: value for key, value in destination.pop(section).items() if key not in top or top[key] != value}
         destination.update({section: own} if own else {})
+
+
+def destinations_in(yard: Yard | WholeYard) -> tuple[Yard, ...]:
+    """One destination is a yard of one."""
+    return yard.destinations if isinstance(yard, WholeYard) else (yard,)

@@ -195,13 +195,13 @@ def allowing(problem: Problem, most: int | None, is_priced: bool = False) -> Pro
     if not Leeway.of(problem).is_limited:
         return problem
     changes = problem.yard.changes or Changes.model_validate({})
-    changes = changes.model_copy(update={"max_moved": most, "cost_per_move": changes.cost_per_move * is_priced})
-    return replace(problem, yard=problem.yard.model_copy(update={"changes": changes}))
+    cost = changes.cost_per_move if is_priced else 0.0
+    return problem.with_keys(changes=changes.model_copy(update={"max_moved": most, "cost_per_move": cost}))
 
 
 def without_leeway(problem: Problem) -> Problem:
     """The same problem with its trains free to go anywhere."""
-    return replace(problem, yard=problem.yard.model_copy(update={"changes": None}), today=())
+    return replace(problem.with_keys(changes=None), today=())
 
 
 def require_leeway(problem: Problem, times: Sequence[Floats]) -> None:

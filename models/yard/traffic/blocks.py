@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from models.yard.errors import InputError, Notice
+from models.yard.errors import InputError, Notice, first_few
 from models.yard.spec import BlockTrain, Cut, WholeYard, Yard
 
 _SHOWN_BLOCKS = 8
@@ -47,9 +47,7 @@ def block_notices(yard: WholeYard) -> list[Notice]:
     if not left:
         return []
     largest = sorted(left, key=lambda block: -left[block])
-    named = ", ".join(f'"{block}"' for block in largest[:_SHOWN_BLOCKS])
-    if len(left) > _SHOWN_BLOCKS:
-        named += f" and {len(left) - _SHOWN_BLOCKS} more"
+    named = first_few([f'"{block}"' for block in largest], _SHOWN_BLOCKS)
     blocks = "blocks" if len(left) > 1 else "block"
     message = (
         f"No destination takes the {blocks} {named}, so {round(sum(left.values()), 1):,g} cars a "
