@@ -35,7 +35,7 @@ def search_within(
     formulation: Formulation, method: str, budget: Budget, hints: Hints = (), tuning: SearchTuning = DEFAULT_TUNING
 ) -> Found:
     lines, hints, bound = formulation.lines, list(hints), None
-    nearest = [replace(line.choices, problem=_convex_minorant(line.problem)) for line in lines]
+    nearest = [replace(line.choices, problem=convex_minorant(line.problem)) for line in lines]
     has_trains = all(keeps_up(own.problem, own.problem.trains) or not own.problem.horizon.repeats for own in nearest)
     if has_trains and (method == "exact" or not placements_of(formulation, hints)):
         share = budget.share(0.5)
@@ -73,7 +73,7 @@ def search_within(
     return Found(timetables, [loss(*own) for own in enumerate(search.best)], search.value, bound, budget.spent)
 
 
-def _convex_minorant(problem: Problem) -> Problem:
+def convex_minorant(problem: Problem) -> Problem:
     """Without dispatch, and with all waiting charged at the lower of its two weights."""
     problem, weights = problem.with_keys(dispatch=None), problem.yard.weights
     if is_convex(problem):

@@ -6,6 +6,7 @@ from models.loss.batch.convexity import is_convex
 from models.planning.convex.division import divided, open_line
 from models.planning.convex.formulation import Line
 from models.planning.convex.proof import Found, Hints, minimise
+from models.planning.search.constrained import convex_minorant
 from models.planning.week.daily import as_daily
 from models.planning.week.train_counts import counts_of, good_counts
 from models.planning.whole_yard.joint import plan_jointly
@@ -31,28 +32,30 @@ def with_good_divisions(layout: Layout, budget: Budget) -> Layout:
 
 
 def plan_divided(layout: Layout, budget: Budget, hints: Hints) -> tuple[Layout, Found]:
-    """The best plan for the layout's own divisions starts one model of them all, whose bound is the one to report."""
-    places = layout.destinations
-    if not all(is_convex(own.problem) for own in places):
-        return layout, replace(plan_jointly(layout, "exact", budget, hints)[0], bound=None)
-    first, refusal = None, None
+    """The best plan for the layout's own divisions starts one model of them all, whose bound is the one to report.
+
+    For a loss that is not convex, that model is asked only for divisions that fit, should the layout's not.
+    """
+    is_provable, first, refusal = all(map(is_convex, layout.problems)), None, None
     try:
-        first = plan_jointly(layout, "exact", budget.share(0.4), hints)[0]
+        first = plan_jointly(layout, "exact", budget.share(0.4 if is_provable else 1), hints)[0]
     except InfeasibleError as error:  # other divisions may fit the resources
         refusal = error
+    if first and not is_provable:
+        return layout, replace(first, bound=None)
     lines = [
-        open_line(own.problem, own.grid, budget)
-        if own.problem.yard.trains_per_week
-        else Line.of(own.problem, own.grid, budget)
-        for own in places
+        (open_line if own.problem.yard.trains_per_week else Line.of)(convex_minorant(own.problem), own.grid, budget)
+        for own in layout.destinations
     ]
     try:
-        found = minimise(divided(lines, layout.yard), budget, [first.timetables] if first else hints)
+        share = budget.share(1 if is_provable else 0.3)
+        found = minimise(divided(lines, layout.yard), share, [first.timetables] if first else hints)
     except NoSolution:
         assert refusal
         raise refusal from None
-    chosen = zip(places, found.timetables, strict=True)
-    return _with_problems(layout, [own.problem.with_trains(counts_of(own.problem, t)) for own, t in chosen]), found
+    chosen = zip(layout.problems, found.timetables, strict=True)
+    layout = _with_problems(layout, [own.with_trains(counts_of(own, timetable)) for own, timetable in chosen])
+    return (layout, found) if is_provable else plan_divided(layout, budget, [found.timetables])
 
 
 def plan_daily(layout: Layout, budget: Budget) -> Found:

@@ -217,6 +217,20 @@ def test_a_pool_holds_across_sunday_midnight(own):
     assert solution.loss > min(firsts)[0] + min(seconds)[0] + 1
 
 
+def test_a_search_takes_another_division_where_its_own_does_not_fit_the_resources():
+    rates = {"mon": [0.5]}  # alone, each would run both its trains on Tuesday
+    own = {"trains_per_week": 2, "arrivals": {"rates": rates}, "weights": {"accumulation": 0.9}}
+    yard = {
+        **{key: SMALL[key] for key in ("capacity", "costs")},
+        "horizon": {"week": ["tue", "sat"]},
+        "grid_minutes": 720,
+        "destinations": [{"name": name, **own} for name in "AB"],
+        "shared": [{"name": "line", "count": 1, "minutes": 30}],
+    }
+    solution = solve_yard(yard, methods=["exact"])
+    assert sorted(train.time for train in solution.plan.board) == ["Sat 00:00", "Sat 12:00", "Tue 00:00", "Tue 12:00"]
+
+
 def test_a_conflict_across_sunday_midnight_is_named():
     yard = whole_yard(timetable={"wed": ["00:00"], "sun": ["18:00"]})
     yard["destinations"][1]["timetable"] = {"mon": ["00:00"], "wed": ["12:00"]}
