@@ -21,7 +21,9 @@ _INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00\x1a\u200b\u200e\u200f\u2060\ufeff
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.I | re.A)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[., '’])\d{3}((?P=mark)\d{3})*(?!(?P=mark))([.,]\d+)?", re.A)
 _DAYS = re.compile(r"(\d+) days?", re.A)
-_LABELLED_NUMBER = re.compile(r"(?:day|tag|jour|hour|he) ?(\d+)|第?(\d+)(?:日目|天)|/date\((\d+)\)/", re.A)
+_LABELLED_NUMBER = re.compile(
+    r"(?:day|tag|jour|hour|he) ?(\d+)|第?(\d+)(?:日目|天)|/date\((\d+)\)/|(\d{3,4}) ?hrs?", re.A
+)
 _NOTHING = (nan, nan, nan, nan)
 # Spreadsheets show a bare time, or one past 24:00, as a moment on one of these days.
 _EPOCH_DAYS = {(1899, 12, 30): 0, (1899, 12, 31): 0, (1900, 1, 0): 0, (1900, 1, 1): 1, (1900, 1, 2): 2}

@@ -93,7 +93,8 @@ def read_rows(table: Table, options: LogOptions, timetabled: bool) -> Rows:
         notices += _hidden_rows(table, numbers)
         notices += [] if counts is None else count_doubts(count_name, counts, times, numbers)
         if _GARBLED.isdisjoint(notice.code for notice in moments.notices):
-            notices += patterns.repeats(times, counts, body.fingerprints[kept], numbers, roles.numbered)
+            # A merged time is blank in its later rows, which its value alone tells apart.
+            notices += patterns.repeats(times, counts, body.fingerprints[kept] ^ times, numbers, roles.numbered)
             notices += patterns.filler_times(time.name, times, counted=counts is not None)
     planned = planned_instants(columns, moments, body.labelled_total, options) if "planned" in columns else None
     return Rows(table, columns, count_name, filters, moments, cars, planned, logged, kept, sieve.skipped, notices)

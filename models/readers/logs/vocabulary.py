@@ -51,7 +51,8 @@ _WORDS = {
     "number": "number num no nr nummer numero",
     "id": "id code seq sequence index position pos track gleis block 番号 番線 编号 序号",
     "train": "train headcode symbol zug tren treno trein tagnr tagnummer tognr 列車 列番 车次 列车",
-    "place": "destination dest origin yard station terminal platform ziel richtungsgleis gruppe destino 行先 去向",
+    "place": "destination dest origin yard station terminal platform ziel richtungsgleis gruppe destino 行先 去向 "
+    "zone area line route class group operator carrier customer",
     "event": "event movement move activity action io ereignis bewegung mouvement evento movimiento movimento",
     "kind": "type kind direction dir status flag art typ richtung sens tipo sentido richting 区分 種別 方向 类型",
     "name": "name nom nome naam 名",

@@ -3,10 +3,12 @@
 import random
 from datetime import datetime, timedelta
 
+import pandas as pd
 import pytest
 
+from models.readers.logs import read_log
 from models.yard.errors import InputError
-from tests.readers.logs.made_up import BY_HOUR, CUTS, DAYS, HOURS, arrivals, codes
+from tests.readers.logs.made_up import BY_HOUR, CUTS, DAYS, HOURS, arrivals, codes, workbook
 
 COUNTS = [(hour, BY_HOUR[hour]) for hour in HOURS]
 BUSY_HOURS = sorted(BY_HOUR.items())
@@ -102,3 +104,32 @@ def test_rarer_headings_of_hours(read_rows, heading):
     rows = [(day.date(), *(BY_HOUR[day + timedelta(hours=hour)] for hour in range(24)), 99) for day in DAYS]
     log = read_rows(["date", *map(heading, range(24)), "24h total"], rows)
     assert (arrivals(log), codes(log)) == (BUSY_HOURS, [])
+
+
+@pytest.mark.parametrize("form", ["%I%M%p", "%H %M", "%H-%M"])
+def test_an_arrival_time_that_is_not_read_does_not_yield_to_a_tidy_rival(read_rows, form):
+    with pytest.raises(InputError, match=r"In Time.*seems to be the arrival time"):
+        read_rows("Date,In Time,Cycle Time", [(t.date(), t.strftime(form), f"0{cars}:15") for t, cars in CUTS])
+
+
+def test_pairs_show_in_a_log_that_opens_with_cars_in_the_yard(read_rows):
+    draw, start = random.Random(2), DAYS[0]
+    coming = [start + timedelta(days=draw.uniform(-1, 28)) for _ in range(800)]
+    rows = [*((t, "foo") for t in coming), *((t + timedelta(hours=draw.uniform(2, 8)), "bar") for t in coming)]
+    assert codes(read_rows("time,x", sorted(row for row in rows if row[0] > start))) == ["mixed_events"]
+
+
+def test_a_car_that_returns_under_a_merged_time_is_no_repeat(tmp_path):
+    book = workbook(
+        [("arrived", "wagon no"), *((t, 3180000 + i % 100 + k) for i, (t, _) in enumerate(CUTS) for k in (0, 500))]
+    )
+    for row in range(2, 2 * len(CUTS) + 1, 2):
+        book.active.merge_cells(f"A{row}:A{row + 1}")
+    book.save(tmp_path / "log.xlsx")
+    assert codes(read_log(tmp_path / "log.xlsx")) == []
+
+
+def test_a_pandas_table():
+    frame = pd.DataFrame(CUTS, columns=["arrived", "cars"])
+    assert arrivals(read_log(frame)) == arrivals(read_log(frame.set_index("arrived")["cars"])) == CUTS
+    assert arrivals(read_log(frame[frame.cars > 4])) == [cut for cut in CUTS if cut[1] > 4]

@@ -1,5 +1,6 @@
 """Which column holds the arrival's time. What its name means counts for more than how tidily it is written."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,10 +10,11 @@ from models.readers.logs.columns.timetable import is_plan_of
 from models.readers.logs.times.numeric_times import LATEST_HOUR, holds_clocks, holds_moments
 from models.readers.logs.vocabulary import ARRIVING, OTHER_EVENTS, TIME_WORDS
 from models.yard.clock import DAY, HOUR, MINUTE
-from models.yard.errors import Notice
+from models.yard.errors import InputError, Notice
 from solvers.arrays import Floats
 
 _MOST_COMPARED = 6
+_LIKE_A_CLOCK = re.compile(r"[0-2]?\d\D{0,3}[0-5]\d(\D{1,3}[0-5]\d)?\D{0,5}")
 
 
 def time_candidates(profiles: Sequence[Profile]) -> list[Profile]:
@@ -40,6 +42,19 @@ def choose_time(candidates: Sequence[Profile]) -> tuple[Profile, list[Notice]]:
         message = f'"{time.name}" is taken as the arrival time. If it is not, name the column with --time-column.'
         return time, [Notice("time_column", message)]
     return time, []
+
+
+def refuse_second_best(time: Profile, profiles: Sequence[Profile]) -> None:
+    """A column that is named for the arrival must not lose merely for being written in a form that is not read."""
+    for profile in profiles:
+        texts = list(filter(None, profile.texts))
+        is_unread = profile.kind == "other" or (profile.kind == "date with no year" and "time" in profile.words)
+        is_named = profile.rank > time.rank and profile.says(ARRIVING, TIME_WORDS)
+        if is_unread and is_named and 2 * sum(map(bool, map(_LIKE_A_CLOCK.fullmatch, texts))) > len(texts):
+            raise InputError(
+                f'"{profile.name}" seems to be the arrival time, but "{texts[0][:40]}" is in no form that is read. '
+                f'Write its times as 07:05 or, to use "{time.name}", name that with --time-column.'
+            )
 
 
 def _named_as_time(profile: Profile) -> bool:

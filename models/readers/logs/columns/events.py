@@ -14,9 +14,10 @@ from solvers.arrays import Bools, Floats
 
 # Too short to mean anything alone. Each pair has the arrival first.
 _INITIALS = {tuple(pair.split("/")) for pair in "a/d i/o ib/ob e/a e/s e/u a/p a/v i/u z/a п/о +1/-1 1/-1".split()}  # noqa: SIM905
-_PLACES = {"id", "train", "place", "week", "month", "year", "day", "date"}
+_PLACES = {"id", "train", "place", "week", "month", "year", "day", "date", "starting"}
 _MOST_LABELS = 12
 _ENOUGH_ROWS = 40
+_LEAST_WANDER = 0.018  # random labels fall below it once in 170 logs
 
 
 def may_mark_events(profile: Profile) -> bool:
@@ -59,6 +60,7 @@ def sort_events(
 
     words, timed = meanings(column.name), ~np.isnan(instants)
     paired = len(pair) == 2 and _look_paired(instants, having(pair[:1]) & timed, having(pair[1:]) & timed, keyed)
+    two_events = "event" in words and len(pair) == 2 and min(map(sizes.__getitem__, pair)) > 0.4 * sizes.total()
     vouched = paired or "event" in words
     # Among other values, IN and UT may be states.
     codes = [label for label in pair if len(label) == 2 and label.isascii() and "out" not in pair]
@@ -70,7 +72,7 @@ def sort_events(
     else:
         initials = _INITIALS & {tuple(pair), tuple(pair[::-1])}
         sure = vouched or key(column.name).replace("/", "") in map("".join, initials)
-        arriving = [first for first, second in initials if sure or ("kind" in words and first + second in ("ad", "io"))]
+        arriving = [first for first, second in initials if sure or first + second in ("ad", "io", "ibob")]
         if keyed and paired and not arriving:  # in any language, a car comes before it goes
             arriving, sure = _earlier(pair, [instants[having([label]) & timed] for label in pair]), True
     # Beside a column of arrival times, "departed" may be no more than the state that the car is now in.
@@ -86,7 +88,7 @@ def sort_events(
         f'"{column.name}" has {quoted(pair)}, which look like arrivals and departures, and every row is counted as an '
         f'arrival. To keep one kind, pass --where "{column.name}={shown[(arriving or pair)[0]]}".'
     )
-    return nothing, [Notice("mixed_events", message)] if arriving or paired else []
+    return nothing, [Notice("mixed_events", message)] if arriving or paired or two_events else []
 
 
 def _names_places(name: str) -> bool:
@@ -122,22 +124,14 @@ def _look_paired(instants: Floats, one: Bools, other: Bools, keyed: bool) -> boo
     hours = [np.bincount((times % DAY // HOUR).astype(np.intp), minlength=24) for times in (first, second)]
     if not hours[0] @ hours[1] or second[0] > first[size // 2]:
         return False  # shifts, or halves of the record
-    if np.mean(np.diff(one[rows])) > 0.9:
-        return True  # they take turns
     leads = np.mean(first[:size] < second[:size])
-    if leads == 1 and abs(first.size - second.size) <= np.sqrt(size) / 3:
+    if np.mean(np.diff(one[rows])) > 0.9 or (leads == 1 and abs(first.size - second.size) <= np.sqrt(size) / 3):
         return True
-    # Some departures may be missing, and some cars were there before the log began.
-    days = instants[rows] // DAY
-    varies = np.unique(np.unique(days, return_counts=True)[1]).size > 6  # unlike two kinds of timetabled train
-    return bool(leads >= 0.95 or varies) and any(_are_even(one[rows], days // span) for span in (1, 4))
-
-
-def _are_even(labels: Bools, spells: Floats) -> bool:
-    """Whether two labels share each spell far more evenly than chance would: a χ² test, by its cube root."""
-    _, spell, rows = np.unique(spells, return_inverse=True, return_counts=True)
-    if rows.size < 4:
-        return False
-    share, noise = labels.mean(), 2 / (9 * (rows.size - 1))
-    ratio = np.sum((np.bincount(spell, labels) - share * rows) ** 2 / rows) / (share * (1 - share) * (rows.size - 1))
-    return bool(ratio < 0.5 and np.cbrt(ratio) < 1 - noise - 3 * np.sqrt(noise))
+    # Some departures may be missing, and some cars were there before the log began. Still, the stock in the yard
+    # wanders less than it would if the labels fell at random (Watson's statistic). So it does in a fixed timetable.
+    labels = one[rows][np.argsort(instants[rows], kind="stable")]
+    wander = np.var(np.cumsum(labels - labels.mean())) / (labels.size * labels.var())
+    daily = np.unique(instants[rows] // DAY, return_counts=True)[1]
+    if leads >= 0.95:
+        return bool(wander < 1.6 * _LEAST_WANDER)  # that one label keeps ahead is evidence too
+    return bool(wander < _LEAST_WANDER and np.var(daily) > np.mean(daily) / 4)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from models.readers.logs.columns.arrival_time import choose_time, time_candidates
+from models.readers.logs.columns.arrival_time import choose_time, refuse_second_best, time_candidates
 from models.readers.logs.columns.events import may_mark_events, shares_keys
 from models.readers.logs.columns.profiles import Profile, best, encoding_hint, listed, locate, plain, profiles_of
 from models.readers.logs.columns.timetable import planned_time, train_name
@@ -71,7 +71,8 @@ def find_roles(table: Table, options: LogOptions, timetabled: bool = False) -> R
     unfiltered = [profile for profile in free() if profile.place not in roles.filters.values()]
     if not roles.counts and not texts_of(options.count_column):
         _find_count(table, free(), roles)
-    roles.numbered = any(p.says({"car", "cars"}, {"id", "number"}) and _are_car_numbers(p) for p in free())
+    of_cars = [p for p in free() if p.says({"car", "cars"}, {"id", "number"}) and _are_car_numbers(p)]
+    roles.numbered = any(4 * len(set(p.texts)) > len(p.texts) for p in of_cars)  # else their types
     events = [profile for profile in unfiltered if profile.place not in roles.used and may_mark_events(profile)]
     events.sort(key=lambda profile: (not profile.words & {"event", "kind"}, profile.kind != "other"))
     roles.events = {profile.place: shares_keys(profile, unfiltered) for profile in events[:_MOST_EVENT_COLUMNS]}
@@ -107,6 +108,7 @@ def _find_time(table: Table, profiles: Sequence[Profile], roles: Roles) -> None:
             f"the columns are {listed(table)}.{encoding_hint(table)}"
         )
     time, notices = choose_time(candidates)
+    refuse_second_best(time, profiles)
     roles.places["time"] = time.place
     roles.notices += notices
 

@@ -34,7 +34,7 @@ def ending_interval(name: str, second: Floats) -> int:
     to_midnight = times[0] > 0 and DAY in times and np.mean(second > DAY) < 0.01
     to_midnight &= times[0] == step or (step == HOUR and times.size >= 12)
     # "Hump end" and "arrival to yard" name events. Only a series of counts has as many rows at one time as at another.
-    plain = "hours" in words or words <= {"ending", "date", *TIME_WORDS}
+    plain = "hours" in words or "ending" in name.lower() or words <= {"ending", "date", *TIME_WORDS}
     is_series = not words & ARRIVING and rows.min() > 0.8 * rows.max()
     return step if to_midnight or ("ending" in words and (plain or is_series)) else 0
 
