@@ -18,6 +18,10 @@ from models.yard.today.leeway import Leeway
 from solvers.budget import Budget
 from solvers.dp.solver import NoPath
 
+FINE_MINUTES = 5
+"""On a finer grid than this, a whole yard's models grow slow."""
+_FEW_DESTINATIONS = 10
+
 
 class Route(Enum):
     DP = auto()
@@ -49,13 +53,14 @@ def route_of(problem: Problem, method: str = "exact") -> Route:
 
 
 def yard_route(problems: Sequence[Problem], method: str) -> Route:
-    """For a whole yard. Where they can serve, columns beat cuts only if the DP prices every destination."""
+    """For a whole yard. Columns, where they serve, beat cuts if the DP prices each destination or there are many."""
     is_provable = method == "exact" and all(map(is_convex, problems))
     if any(Leeway.of(own).is_limited for own in problems):
         return Route.CUTS if is_provable else Route.DECOMPOSITION
     if any(map(_needs_model, problems)):
         return Route.CUTS if is_provable else Route.CONSTRAINED_SEARCH
-    return Route.CUTS if is_provable and not all(map(splits_by_interval, problems)) else Route.COLUMNS
+    has_many = len(problems) > _FEW_DESTINATIONS and problems[0].yard.grid_minutes >= FINE_MINUTES
+    return Route.CUTS if is_provable and not has_many and not all(map(splits_by_interval, problems)) else Route.COLUMNS
 
 
 def _needs_model(problem: Problem) -> bool:

@@ -20,6 +20,7 @@ from solvers.arrays import Floats, Ints
 from solvers.budget import Budget
 from solvers.convex.closure import Cuts, Multimodular, Term
 from solvers.convex.memory import Remembered
+from solvers.milp.algebra import quicksum
 from solvers.milp.cycle import state_runs
 from solvers.milp.departures import Holds, Key, Service, state_departures
 
@@ -99,6 +100,14 @@ class Formulation:
         if (problem := lines[0].problem).horizon.has_calendar:
             self.leading += self.counts
             self.counts = [state_runs(self.model, self.keys[0], problem.trains, problem.days, problem.runs)]
+
+    def tolled(self, tolls: Sequence[Floats]) -> "Formulation":
+        """Add to the objective a price for leaving, by line and cell."""
+        for prices, departs in zip(tolls, self.counts, strict=True):
+            self.model.total.expr += quicksum(
+                toll * leaves for toll, leaves in zip(prices.tolist(), departs, strict=True)
+            )
+        return self
 
     def with_lines(self, lines: Sequence[Line]) -> "Formulation":
         """The same model, with other losses on the same choices."""

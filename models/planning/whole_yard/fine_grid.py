@@ -19,7 +19,6 @@ from models.yard.timetable import Timetable
 from solvers.arrays import Bools, Floats
 from solvers.budget import Budget
 from solvers.convex.cutting_planes import CuttingPlanes, Tuning
-from solvers.milp.algebra import quicksum
 from solvers.milp.highs import Highs
 
 _COARSE_STEP = 10 * MINUTE
@@ -95,9 +94,7 @@ def _tolled_bound(
             if is_user(resource, line.name):
                 own, leaves = prices[resource.name], times + line.problem.origin
                 np.add.at(tolls, cells, own.until(leaves + to_seconds(resource.minutes)) - own.until(leaves))
-        alone = Formulation([line])
-        departs = zip(tolls.tolist(), alone.counts[0], strict=True)
-        alone.model.total.expr += quicksum(toll * leaves for toll, leaves in departs)
+        alone = Formulation([line]).tolled([tolls])
         share = budget.share(min(2.5 / (len(lines) - number), 1), line.name)
         if (least := minimise(alone, share, [[timetable]], tuning=_TOLLED).bound) is None:
             return None

@@ -2,22 +2,24 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 from models.planning.changes.decomposition import Decomposition
 from models.planning.convex.formulation import Formulation, Line
 from models.planning.convex.proof import Found, Hints, minimise
-from models.planning.route import Route, yard_route
+from models.planning.route import FINE_MINUTES, Route, yard_route
 from models.planning.search.constrained import search_within
 from models.planning.whole_yard.feasibility import no_plan
 from models.planning.whole_yard.fine_grid import plan_finely
 from models.planning.whole_yard.layout import Column, Layout
+from models.results.status import Status, judge
 from models.results.whole_yard.description import naming
 from models.yard.timetable import Timetable
 from models.yard.today.leeway import Leeway
 from solvers.budget import GRACE_SECONDS, Budget
 from solvers.convex.cutting_planes import NoSolution
 
-_FINE_MINUTES, _MOST_CELLS = 5, 3_000  # on a finer grid with more cells, the joint model is slow
+_MOST_CELLS = 3_000  # on a fine grid with more cells, the joint model is slow
 _MOST_PLACES = 12_000  # cells times trains: with more of these too, it is too slow
 _APART_SHARE = 0.5
 _NEAR_ENOUGH = 0.01  # the gap within which a plan alone says what sharing costs
@@ -44,9 +46,19 @@ def plan_jointly(layout: Layout, method: str, budget: Budget, hints: Hints = ())
     return found, _plan_alone(lines, found, budget)
 
 
+def close_gap(layout: Layout, found: Found, budget: Budget) -> Found:
+    """Where column generation has left a convex loss unproven, the joint model goes on from its plan."""
+    if budget.spent or judge(found.objective, found.bound, budget)[0] == Status.OPTIMAL:
+        return found
+    lines = [Line.of(place.problem, place.grid, budget) for place in layout.destinations]
+    joint = _minimise(lines, layout, budget, [found.timetables])
+    bound = max(joint.bound or 0, found.bound or 0) or None
+    return replace(min(found, joint, key=lambda own: own.objective), bound=bound, was_cut_short=joint.was_cut_short)
+
+
 def _minimise(lines: Sequence[Line], layout: Layout, budget: Budget, hints: list[Sequence[Timetable | None]]) -> Found:
     yard, cells = layout.yard, sum(line.choices.times.size for line in lines)
-    is_fine = yard.grid_minutes < _FINE_MINUTES and cells > _MOST_CELLS
+    is_fine = yard.grid_minutes < FINE_MINUTES and cells > _MOST_CELLS
     if is_fine and not any(Leeway.of(line.problem).is_limited for line in lines):
         if found := _unless_they_clash(lines, layout, budget.share(_APART_SHARE, "alone")):
             return found

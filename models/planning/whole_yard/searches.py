@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from models.loss.approximations import CLAIMS
+from models.loss.batch.convexity import is_convex
 from models.loss.objectives import objective
 from models.planning.changes.frontier import Frontier
 from models.planning.convex.proof import Found
@@ -18,7 +19,7 @@ from models.planning.route import Route, yard_route
 from models.planning.whole_yard.column_search import ColumnSearch
 from models.planning.whole_yard.feasibility import check_own_limits
 from models.planning.whole_yard.first_plan import settle_origins
-from models.planning.whole_yard.joint import plan_jointly
+from models.planning.whole_yard.joint import close_gap, plan_jointly
 from models.planning.whole_yard.layout import Layout
 from models.planning.whole_yard.weeks import is_divided, plan_daily, plan_divided, with_good_divisions
 from models.results.solution import Step
@@ -106,7 +107,9 @@ def _plan(
     if method == "exact" and is_divided(layout):
         return *plan_divided(layout, budget, hints), []
     if yard_route(layout.problems, method) is Route.COLUMNS:
-        return columns.run(layout, method, budget, hints, is_settled)
+        layout, found, alone = columns.run(layout, method, budget, hints, is_settled)
+        is_provable = method == "exact" and all(map(is_convex, layout.problems))
+        return layout, close_gap(layout, found, budget) if is_provable else found, alone
     return layout, *plan_jointly(layout, method, budget, hints)
 
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from models.loss.batch.convexity import is_convex
-from models.planning.convex.division import divided, open_line
+from models.planning.convex.division import FROM_A_GOOD_DIVISION, divided, open_line
 from models.planning.convex.formulation import Line
 from models.planning.convex.proof import Found, Hints, minimise
 from models.planning.search.constrained import convex_minorant
@@ -49,7 +49,9 @@ def plan_divided(layout: Layout, budget: Budget, hints: Hints) -> tuple[Layout, 
     ]
     try:
         share = budget.share(1 if is_provable else 0.3)
-        found = minimise(divided(lines, layout.yard), share, [first.timetables] if first else hints)
+        found = minimise(
+            divided(lines, layout.yard), share, [first.timetables] if first else hints, tuning=FROM_A_GOOD_DIVISION
+        )
     except NoSolution:
         assert refusal
         raise refusal from None

@@ -114,7 +114,7 @@ def test_the_bound_from_a_coarse_grids_prices_is_valid_and_near(horizon, monkeyp
     yard = rivals(horizon, grid_minutes=20, waiting="quadratic")
     proven = solve_yard(yard, methods=["exact"])
     monkeypatch.setattr(fine_grid, "_COARSE_STEP", 3600)
-    monkeypatch.setattr(joint, "_FINE_MINUTES", 60)
+    monkeypatch.setattr(joint, "FINE_MINUTES", 60)
     monkeypatch.setattr(joint, "_MOST_CELLS", 0)
     monkeypatch.setattr(joint, "_MOST_PLACES", 0)
     priced = solve_yard(yard, methods=["exact"])
@@ -125,7 +125,7 @@ def test_the_bound_from_a_coarse_grids_prices_is_valid_and_near(horizon, monkeyp
 
 
 def test_a_grid_too_fine_for_one_model_is_still_proven_where_nothing_clashes(monkeypatch):
-    for name, value in (("_FINE_MINUTES", 200), ("_MOST_CELLS", 0), ("_MOST_PLACES", 0)):
+    for name, value in (("FINE_MINUTES", 200), ("_MOST_CELLS", 0), ("_MOST_PLACES", 0)):
         monkeypatch.setattr(joint, name, value)
     yard = rivals(shared=[{"name": "line", "count": 3, "minutes": 120}])
     solution = solve_yard(yard, methods=["exact"])

@@ -7,9 +7,12 @@ from math import inf
 
 import numpy as np
 
+from models.loss.batch.convexity import is_convex
 from models.loss.objectives import objective
 from models.loss.size import seconds_per_evaluation
 from models.planning.bounds.linear import queue_floor
+from models.planning.convex.formulation import Formulation, Line
+from models.planning.convex.proof import minimise
 from models.planning.dp_model import day_chain, splits_by_interval
 from models.planning.search.heuristic import search_widely
 from models.planning.whole_yard.layout import Column, Destination
@@ -58,6 +61,15 @@ class PricingProblem:
         )
         floor = queue_floor(problem, grid, self.method)
         return Ring.of(floor, drift, grid.times, grid.horizon.period, problem.trains, repeats=grid.horizon.repeats)
+
+    @cached_property
+    def _line(self) -> Line:
+        """Its cuts hold under any tolls."""
+        return Line.of(self.place.problem, self.place.grid, Budget())
+
+    @cached_property
+    def _cells(self) -> Ints:
+        return np.searchsorted(self.place.grid.times, self.place.grid.horizon.wrap(self._line.choices.times))
 
     @cached_property
     def seconds_each(self) -> float:
@@ -132,6 +144,11 @@ class PricingProblem:
             hint = np.append(0, np.array(start) + 1)
             outcome = search(*day_chain(problem, grid, self.method, tolls), problem.trains, budget, [hint])
             return tuple((outcome.path[1:] - 1).tolist()), outcome.bound
+        if self.method == "exact" and is_convex(problem):
+            found = minimise(
+                Formulation([self._line]).tolled([tolls[self._cells]]), budget, [[self.place.timetable(start)]]
+            )
+            return self.place.column(found.timetables[0]) or start, found.bound or 0.0
         plan = search_widely(problem, grid, self.method, budget, [self.place.timetable(start)], tolls, effort)
         return self.place.column(plan.timetable) or start, plan.bound or 0.0
 
