@@ -41,7 +41,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         help="inbound trains' planned and actual times; may repeat",
     )
     add("--out", type=Path, metavar="YARD", help="write the yard file here")
+    _add_yard_keys(parser)
+    _add_reading_flags(parser)
+    return command.run(parser, _convert, argv)
 
+
+def _add_yard_keys(parser: argparse.ArgumentParser) -> None:
     passed_on = parser.add_argument_group("passed on to the yard file")
     add = passed_on.add_argument
     add("--name", help="its title (default: from the inbound file's name)")
@@ -53,6 +58,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     add("--dispersion", metavar="D", help="the variance of a train's cars over their mean (default: 1, Poisson)")
     add_shared(passed_on)
 
+
+def _add_reading_flags(parser: argparse.ArgumentParser) -> None:
     about = "A COLUMN is a heading, a position counted from 1, or none. Flags with = may repeat."
     add = parser.add_argument_group("reading the tables", about).add_argument
     for side, roles in ROLES.items():
@@ -69,7 +76,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     add("--sheet", metavar="NAME", help="the workbook's sheet")
     add("--date-order", choices=DATE_ORDERS, help="how to read a date such as 03/04/2025")
     _add_pairs(add, "where", "COLUMN=V,V", "keep only matching rows")
-    return command.run(parser, _convert, argv)
 
 
 def _add_pairs(add: Callable[..., object], name: str, form: str, about: str) -> None:

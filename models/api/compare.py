@@ -1,7 +1,6 @@
 """`compare` for Python callers, and for the commands."""
 
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import reduce
 from operator import add
@@ -16,7 +15,7 @@ from models.results.what_if.adoption import adopted, destinations_of
 from models.results.what_if.saved import is_result, read_result
 from models.results.what_if.side_by_side import Comparison, Side, compare
 from models.yard.editing.values import plain_overrides
-from models.yard.errors import DaiyaError, InputError, Notice
+from models.yard.errors import DaiyaError, InputError, Notice, about
 from models.yard.parsing import parse_yard
 from solvers.arrays import Floats
 from solvers.budget import GRACE_SECONDS, Budget
@@ -41,13 +40,13 @@ def compare_yards(
         raise InputError("There is nothing to compare with: give a second file, --set KEY=VALUE or --solve.")
     with budget.catching_interrupts():
         # Both are read first, so that a fault in the second costs no time.
-        with _naming("A"):
+        with about("A"):
             a = _read(first, None, solve and bool(overrides)) if second is None else _read(first, overrides, solve)
-        with _naming("B"):
+        with about("B"):
             b = _read(first if second is None else second, overrides, solve)
-        with _naming("A"):
+        with about("A"):
             before = _worked_out(a, budget.share(0.5 if isinstance(b, _Pending) and b.is_solved else 1, "A"))
-        with _naming("B"):
+        with about("B"):
             after = _worked_out(b, budget.share(1, "B"))
         return compare(before, after, budget.at_least(GRACE_SECONDS))
 
@@ -112,11 +111,3 @@ def _side(path: str, document: Mapping[str, Any]) -> Side:
     saved = read_result(document, path or "This")
     yard = None if saved.yard is None else parse_yard(adopted(saved, path or "This"))
     return Side(path or saved.name, saved, yard)
-
-
-@contextmanager
-def _naming(label: str) -> Iterator[None]:
-    try:
-        yield
-    except DaiyaError as error:
-        raise type(error)(f"{label}: {error}") from None

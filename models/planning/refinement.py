@@ -17,7 +17,7 @@ from models.results.status import Plan, Status, cut_short
 from models.yard.clock import HOUR, MINUTE
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
-from models.yard.today.leeway import Leeway, place_in_day
+from models.yard.today.leeway import Leeway
 from solvers.arrays import Floats
 from solvers.budget import Budget
 from solvers.continuous import minimise_spaced
@@ -79,7 +79,7 @@ def _room(problem: Problem, start: Timetable) -> tuple[Floats, Floats]:
         assert move.train and move.shift is not None
         ends = np.array(windows[move.train]) - move.train.time - move.shift
         room[move.group, move.time] = ends if move.shift or not leeway.counts_moves else np.zeros(2)
-    earliest, latest = times + np.array([room[place_in_day(problem.horizon, time)] for time in start.times]).T
+    earliest, latest = times + np.array([room[problem.horizon.place_in_day(time)] for time in start.times]).T
     return earliest, latest
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from models.report.blocks import Block, Chapter, paragraph
-from models.report.topics import commentary, late_trains, risks, tables, verdict, week
+from models.report.topics import commentary, late_trains, risks, tables, verdict, week, whole_yard
 from models.report.topics.change_list import change_list, frontier_table
 from models.report.topics.side_by_side import beside_today
 from models.results.summary import Summary
@@ -50,7 +50,7 @@ def _decision(summary: Summary, pictures: "Pictures | None") -> Iterator[Block]:
         if sole.train_counts:
             yield tables.counts_table(sole)
     else:
-        yield tables.destinations_table(summary)
+        yield whole_yard.destinations_table(summary)
     yield verdict.proof(summary)
     meaning = "" if pictures else verdict.meaning_of_loss(summary)  # the page has it at its head
     yield paragraph(meaning, verdict.unavoidable(summary), late_trains.meaning_of_margin(summary))
@@ -65,10 +65,10 @@ def _risks(summary: Summary, pictures: "Pictures | None") -> Iterator[Block]:
     if summary.recommended.resources:
         yield paragraph(risks.sharing(summary), risks.conflicts(summary))
         yield from pictures.resources() if pictures else ()
-        yield tables.resources_table(summary)
+        yield whole_yard.resources_table(summary)
     for own in summary.compared if pictures else [summary.recommended]:
         if own.conflicts:
-            yield tables.conflicts_table(own.conflicts)
+            yield whole_yard.conflicts_table(own.conflicts)
 
 
 def _methods(summary: Summary, pictures: "Pictures | None") -> Iterator[Block]:

@@ -1,7 +1,6 @@
 """Warnings about a recommended timetable, each with its cure, and what other dispatch rules would make of it."""
 
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 
@@ -39,8 +38,7 @@ def alternatives(problem: Problem, timetable: Timetable) -> dict[str, float]:
     for name, variant in variants.items():
         if variant != rule:
             with suppress(DaiyaError):  # without extra trains there may be no steady state
-                yard = problem.yard.model_copy(update={"dispatch": variant})
-                losses[name] = evaluate(replace(problem, yard=yard), timetable).loss
+                losses[name] = evaluate(problem.with_keys(dispatch=variant), timetable).loss
     return losses
 
 

@@ -18,7 +18,7 @@ from models.yard.horizon import Horizon
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
 from models.yard.today.current import planned_trains
-from models.yard.today.leeway import Leeway, Move, place_in_day
+from models.yard.today.leeway import Leeway, Move
 from solvers.budget import Budget
 
 
@@ -79,7 +79,7 @@ def train_names(problem: Problem, timetable: Timetable) -> tuple[str | None, ...
     problem = _regrouped(problem)
     moves = Leeway.of(problem).moves(timetable.times) if any(train.name for train in problem.today) else []
     names: dict[object, str | None] = {(move.group, move.time): move.train.name for move in moves if move.train}
-    return tuple(names.get(place_in_day(problem.horizon, time)) for time in timetable.times)
+    return tuple(names.get(problem.horizon.place_in_day(time)) for time in timetable.times)
 
 
 def _change(problem: Problem, move: Move) -> Change:
@@ -99,7 +99,7 @@ def _regrouped(problem: Problem) -> Problem:
         return problem
     alike = defaultdict(list)
     for day in EVERY_DAY:
-        alike[place_in_day(problem.horizon, day * DAY)[0], problem.yard.departures_on(day)].append(day)
+        alike[problem.horizon.place_in_day(day * DAY)[0], problem.yard.departures_on(day)].append(day)
     horizon = Horizon.week(tuple(map(DayGroup.of, alike.values())))
     return replace(problem, horizon=horizon, today=planned_trains(problem.yard, horizon, problem.origin))
 
@@ -107,7 +107,7 @@ def _regrouped(problem: Problem) -> Problem:
 def _undone(problem: Problem, timetable: Timetable, move: Move) -> Timetable:
     """With one move taken back, whatever limit that breaks."""
     horizon, times = problem.horizon, timetable.times
-    runs = {slot: time for slot, time in enumerate(times) if place_in_day(horizon, time) != (move.group, move.time)}
+    runs = {slot: time for slot, time in enumerate(times) if horizon.place_in_day(time) != (move.group, move.time)}
     if move.train:
         free = (slot for slot in count() if slot not in runs)  # its own slot first, which keeps its cancellations
         runs |= {

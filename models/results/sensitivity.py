@@ -18,7 +18,6 @@ from models.yard.clock import MINUTE
 from models.yard.errors import DaiyaError
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
-from models.yard.today.leeway import place_in_day
 from solvers.budget import Budget
 
 TOLERANCE = 0.01
@@ -53,7 +52,7 @@ def runs_by_train(problem: Problem, timetable: Timetable) -> list[list[int]]:
     """The slots that move together: in a week, one time on each day of a group."""
     trains: dict[tuple[int | None, float], list[int]] = {}
     for slot in problem.horizon.shown_order(timetable.times):
-        trains.setdefault(place_in_day(problem.horizon, timetable.times[slot]), []).append(slot)
+        trains.setdefault(problem.horizon.place_in_day(timetable.times[slot]), []).append(slot)
     return list(trains.values())
 
 

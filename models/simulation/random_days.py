@@ -42,11 +42,7 @@ def simulate_days(
     `days` is rounded up to whole cycles or weeks. A spent budget ends the run early, but never before it has a result.
     """
     steady, budget = problem.horizon.repeats, budget or Budget()
-    is_optimal = problem.yard.dispatch and problem.yard.dispatch.rule == "optimal"
-    schedules = {
-        name: Schedule.of(problem, timetable, (policies or {})[name] if is_optimal else None, closes=not steady)
-        for name, timetable in timetables.items()
-    }
+    schedules = _schedules(problem, timetables, policies or {})
     memory = max(_memory(problem, name, schedule) for name, schedule in schedules.items()) if steady else 0.0
     needed = max(_FEWEST_HORIZONS * problem.horizon.loss_days, ceil(_FEWEST_MEMORIES * memory))
     work = max(_daily_work(problem, schedule) for schedule in schedules.values())
@@ -55,9 +51,7 @@ def simulate_days(
     block = max(int(BLOCK / work / period), 1) * period
 
     sidings = {name: Siding(problem, schedule) for name, schedule in schedules.items()}
-    # The floor is for dispatch rules, which can let a stock build up for longer than the memory suggests.
-    warm_up = ceil(max(min(_WARM_UP_MEMORIES * memory, days), min(days / 50, 2_000), 20)) if steady else 0
-    warm_up = ceil(warm_up / problem.days) * problem.days
+    warm_up = _warm_up_days(problem, memory, days)
     cars, warmed = RandomCars(problem.arrivals, seed, yard_seed, first_period=-warm_up // period), 0
     for length in _blocks(warm_up, block, problem.days, budget.share(0.5, "warming up")):
         ready, warmed = cars.draw(length), warmed + length
@@ -80,6 +74,27 @@ def simulate_days(
     ledgers = {name: batch.ledger(_STEADY_BATCHES) if steady else batch.ledger() for name, batch in batches.items()}
     waits = {name: siding.waits for name, siding in sidings.items()}
     return Trial(observe(problem, ledgers, waits, problem.horizon.loss_days), done, warmed, tuple(notices))
+
+
+def _schedules(
+    problem: Problem, timetables: Mapping[str, Timetable], policies: Mapping[str, Policy]
+) -> dict[str, Schedule]:
+    is_optimal = problem.yard.dispatch and problem.yard.dispatch.rule == "optimal"
+    return {
+        name: Schedule.of(
+            problem, timetable, policies[name] if is_optimal else None, closes=not problem.horizon.repeats
+        )
+        for name, timetable in timetables.items()
+    }
+
+
+def _warm_up_days(problem: Problem, memory: float, days: int) -> int:
+    """In whole periods. Only a steady state needs any."""
+    if not problem.horizon.repeats:
+        return 0
+    # The floor is for dispatch rules, which can let a stock build up for longer than the memory suggests.
+    warm_up = ceil(max(min(_WARM_UP_MEMORIES * memory, days), min(days / 50, 2_000), 20))
+    return ceil(warm_up / problem.days) * problem.days
 
 
 def _memory(problem: Problem, name: str, schedule: Schedule) -> float:

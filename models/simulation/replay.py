@@ -1,6 +1,6 @@
 """Run timetables on recorded cars."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from math import ceil
 
@@ -84,15 +84,31 @@ def replay_record(
         for name, timetable in timetables.items()
     }
     ledgers = {name: np.zeros((1, len(Entry))) for name in sidings}
+    day, runs_a_day = 0, max(len(own.times) for own in timetables.values()) * DAY / problem.horizon.period
+    for end, ready in _blocks(record, sidings.values(), runs_a_day, budget):
+        for name, siding in sidings.items():
+            ledgers[name] += siding.run(ready, end - day).sum(axis=0)
+        day = end
+    message = f"The replay stopped after {day:,} of {record.days:,} days, and the figures are for those."
+    notices = (Notice("simulation_stopped", message),) if day < record.days else ()
+
+    left = {name: siding.on_hand for name, siding in sidings.items()}
+    for name, siding in sidings.items():
+        ledgers[name] += _clear(problem, siding)
+    observed = observe(problem, ledgers, {name: siding.waits for name, siding in sidings.items()}, loss_days=1)
+    observations = {name: replace(observation, left_at_end=left[name]) for name, observation in observed.items()}
+    return Trial(observations, day, notices=notices)
+
+
+def _blocks(
+    record: Record, sidings: Collection[Siding], runs_a_day: float, budget: Budget
+) -> Iterator[tuple[int, Floats]]:
+    """The day on which each block ends, and its cars' times from its start. The sidings must run each in turn."""
     first_rows = np.searchsorted(record.times, np.arange(record.days + 1) * DAY)
     cars_before = np.append(0, np.cumsum(record.cars))[first_rows]
-    work_before = cars_before + np.arange(record.days + 1) * (
-        max(len(t.times) for t in timetables.values()) * DAY / problem.horizon.period
-    )
-
-    day, notices = 0, []
+    work_before, day = cars_before + np.arange(record.days + 1) * runs_a_day, 0
     while day < record.days:
-        backlog = max(siding.on_hand for siding in sidings.values())
+        backlog = max(siding.on_hand for siding in sidings)
         end = max(int(np.searchsorted(work_before, work_before[day] + BLOCK + backlog, side="right")) - 1, day + 1)
         if backlog + cars_before[day + 1] - cars_before[day] > MAX_CARS_ON_HAND:
             raise InputError(
@@ -100,22 +116,11 @@ def replay_record(
                 "this destination's rows with --where."
             )
         rows = slice(first_rows[day], first_rows[end])
-        ready = np.repeat(record.times[rows].astype(np.float64) - day * DAY, record.cars[rows])
-        for name, siding in sidings.items():
-            ledgers[name] += siding.run(ready, end - day).sum(axis=0)
+        yield end, np.repeat(record.times[rows].astype(np.float64) - day * DAY, record.cars[rows])
         day = end
         budget.report(f"{day:,} of {record.days:,} days replayed")
-        if budget.spent and day < record.days and cars_before[day] > _ALWAYS_REPLAYED:
-            message = f"The replay stopped after {day:,} of {record.days:,} days, and the figures are for those."
-            notices.append(Notice("simulation_stopped", message))
-            break
-
-    left = {name: siding.on_hand for name, siding in sidings.items()}
-    for name, siding in sidings.items():
-        ledgers[name] += _clear(problem, siding)
-    observed = observe(problem, ledgers, {name: siding.waits for name, siding in sidings.items()}, loss_days=1)
-    observations = {name: replace(observation, left_at_end=left[name]) for name, observation in observed.items()}
-    return Trial(observations, day, notices=tuple(notices))
+        if budget.spent and cars_before[day] > _ALWAYS_REPLAYED:
+            return
 
 
 def _clear(problem: Problem, siding: Siding) -> Floats:

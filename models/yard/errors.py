@@ -1,6 +1,7 @@
 """What Daiya tells its user: two errors, each with its exit status, and warnings."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 
@@ -20,6 +21,15 @@ class InfeasibleError(DaiyaError):
     """No timetable fits the limits."""
 
     exit_status = 3
+
+
+@contextmanager
+def about(subject: str) -> Iterator[None]:
+    """Say what an error is about, where there are several of a kind."""
+    try:
+        yield
+    except DaiyaError as error:
+        raise type(error)(f"{subject}: {error}") from None
 
 
 @dataclass(frozen=True)

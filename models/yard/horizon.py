@@ -101,6 +101,20 @@ class Horizon:
             home if home and home.days == tuple(days) else DayGroup.of(days): own for (home, own), days in alike.items()
         }
 
+    def daily_times(self, times: Sequence[float]) -> list[list[float]]:
+        """Each group's timetable, ascending, as its first day has it."""
+        if not self.has_weekdays:
+            return [list(times)]
+        runs = sorted(divmod(time % self.period, DAY) for time in times)
+        return [[rest for day, rest in runs if day == group.days[0]] for group in self.groups]
+
+    def place_in_day(self, time: float) -> tuple[int | None, float]:
+        """The number of the group of days that a run falls in, if any, and its time within that day."""
+        if not self.has_weekdays:
+            return 0, time
+        day, rest = divmod(time % self.period, DAY)
+        return next((number for number, group in enumerate(self.groups) if day in group.days), None), rest
+
     def shown(self, times: Sequence[float] | Floats) -> Floats:
         """The times as a reader counts them: Monday 00:00 opens a week, though it ends the period."""
         return np.asarray(times, dtype=float) % self.period if self.has_weekdays else np.asarray(times, dtype=float)

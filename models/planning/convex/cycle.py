@@ -94,9 +94,9 @@ class _CycleLine(Line):
         return batch_loss(self.problem, self.budget, self.choices.opening_stock, self.choices.any_more_stock)
 
 
-def cycle_line(problem: Problem, grid: Grid, budget: Budget, opening_stock: int = 0) -> Line:
+def cycle_line(problem: Problem, grid: Grid, budget: Budget) -> Line:
     daily = Choices.of(problem, grid)
-    return _CycleLine(_Calendar(problem, daily.times, daily.groups, opening_stock), budget)
+    return _CycleLine(_Calendar(problem, daily.times, daily.groups), budget)
 
 
 def improve_cycle(problem: Problem, grid: Grid, plan: Plan, budget: Budget) -> Plan:

@@ -77,8 +77,7 @@ def counts_of(problem: Problem, timetable: Timetable) -> Counts:
 def _coarser(problem: Problem) -> Problem:
     times = max(_TIMES_A_TRAIN * max(problem.trains_by_group), _FEWEST_TIMES)
     stride = int(DAY / times / to_seconds(problem.yard.grid_minutes))
-    yard = problem.yard.model_copy(update={"grid_minutes": problem.yard.grid_minutes * stride})
-    return replace(problem, yard=yard) if stride > 1 else problem
+    return problem.with_keys(grid_minutes=problem.yard.grid_minutes * stride) if stride > 1 else problem
 
 
 class _Search:
@@ -128,7 +127,8 @@ class _Search:
             self.plans[counts] = optimise(counted, grid, "exact", share, hints, self._cutoff(counted.trains, margin))
         except DaiyaError as refusal:
             self._refusal = self._refusal or refusal
-            self._impossible.update([counts] * isinstance(refusal, InfeasibleError))
+            if isinstance(refusal, InfeasibleError):
+                self._impossible.add(counts)
 
     def descend(self, budget: Budget) -> None:
         centre = self.start()
@@ -179,7 +179,8 @@ class _Search:
     def _rivals(self, first: Counts) -> Iterator[Counts]:
         """Those that begin so, keep up, and cost less than the best in running and in spare room alone."""
         if len(first) == len(self._limits):
-            yield from [first] * keeps_up(self.problem, self._runs(first))
+            if keeps_up(self.problem, self._runs(first)):
+                yield first
             return
         (fewest, most), least = self._limits[len(first)], [fewest for fewest, _ in self._limits[len(first) + 1 :]]
         for count in range(fewest, most + 1):

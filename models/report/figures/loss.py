@@ -15,7 +15,8 @@ from models.report.figures import canvas
 from models.report.figures.style import INK, SAND, label_ticks
 from models.report.text import figure as number
 from models.report.topics.verdict import TERMS
-from models.results.summary import Summary, total
+from models.results.method_summary import total
+from models.results.summary import Summary
 
 # Paul Tol's muted scheme, so that no term shares a method's colour.
 _TERM_COLOURS = {

@@ -11,8 +11,9 @@ from models.report.topics.decision import OFTEN, is_kept, is_pinned, share_saved
 from models.report.topics.verdict import noun
 from models.report.topics.week import slots, times_by_days
 from models.results.changes import Change
+from models.results.method_summary import MethodSummary
 from models.results.status import Status
-from models.results.summary import MethodSummary, Summary
+from models.results.summary import Summary
 
 _MOST_MOVES = 6
 _STOPPED = {Status.TIME_LIMIT: "time limit reached", Status.INTERRUPTED: "interrupted"}

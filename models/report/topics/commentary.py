@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from models.report.text import figure, listing, percent
 from models.report.topics.verdict import noun
-from models.results.summary import NOTICEABLE, MethodSummary, Summary
+from models.results.method_summary import MethodSummary
+from models.results.summary import NOTICEABLE, Summary
 
 
 def approximations(summary: Summary) -> Iterator[str]:

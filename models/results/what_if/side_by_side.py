@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from models.loss.intervals import around, half_width, margin
 from models.results.changes import Change, largest_first
-from models.results.summary import total
+from models.results.method_summary import total
 from models.results.what_if.inputs import InputChange, input_changes
 from models.results.what_if.moves import moves_between
 from models.results.what_if.saved import SavedDestination, SavedResult

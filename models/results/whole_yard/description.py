@@ -1,7 +1,7 @@
 """From each destination's results to the whole yard's: boards, resource use, totals and warnings."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
+from contextlib import AbstractContextManager
 
 from models.loss.intervals import around
 from models.results.changes import largest_first
@@ -12,18 +12,13 @@ from models.results.status import Status, rejudge
 from models.results.whole_yard.resources import Departure, use_of
 from models.results.whole_yard.solution import YardPlan
 from models.yard.clock import DAY, parse_clock
-from models.yard.errors import DaiyaError, Notice
+from models.yard.errors import Notice, about
 from models.yard.spec import WholeYard
 from models.yard.traffic.blocks import block_notices
 
 
-@contextmanager
-def naming(destination: str) -> Iterator[None]:
-    """Say which destination an error is about."""
-    try:
-        yield
-    except DaiyaError as error:
-        raise type(error)(f"Destination {destination}: {error}") from None
+def naming(destination: str) -> AbstractContextManager[None]:
+    return about(f"Destination {destination}")
 
 
 def yard_plan(

@@ -130,7 +130,7 @@ class Leeway:
     def moves(self, times: Sequence[float]) -> list[Move]:
         """From today's trains to a timetable's. Under limits as many stay as can, for a whole yard may count them."""
         moves, windows = [], self.windows if self.is_limited else []
-        for group, after in enumerate(daily_times(self.horizon, times) if self.trains else ()):
+        for group, after in enumerate(self.horizon.daily_times(times) if self.trains else ()):
             trains = [self.trains[number] for number in self.members(group)]
             own = [windows[number] for number in self.members(group)] if windows else []
             for pair in self._match([train.time for train in trains], after, own):
@@ -241,19 +241,3 @@ def require_leeway(problem: Problem, times: Sequence[Floats]) -> None:
                 raise InfeasibleError(
                     f"No timetable fits: {leeway.describe(train)} can reach no open time on the grid. {cure}."
                 )
-
-
-def place_in_day(horizon: Horizon, time: float) -> tuple[int | None, float]:
-    """The group of days that a run of the period falls in, and its time as a `PlannedTrain`'s is measured."""
-    if not horizon.has_weekdays:
-        return 0, time
-    day, rest = divmod(time % horizon.period, DAY)
-    return next((number for number, group in enumerate(horizon.groups) if day in group.days), None), rest
-
-
-def daily_times(horizon: Horizon, times: Sequence[float]) -> list[list[float]]:
-    """Each group's timetable, ascending, from the runs of a period."""
-    if not horizon.has_weekdays:
-        return [list(times)]
-    runs = sorted(divmod(time % horizon.period, DAY) for time in times)
-    return [[rest for day, rest in runs if day == group.days[0]] for group in horizon.groups]

@@ -1,6 +1,6 @@
 """When cars become ready. Times are seconds after the origin, and an interval is (start, end]."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable
 from functools import cached_property, lru_cache, partial, reduce
 from operator import imul
 from typing import Any
@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from models.yard.clock import DAY, HOUR, to_seconds
-from models.yard.spec import ArrivalsSection, RateSpan
+from models.yard.spec import ArrivalsSection
 from models.yard.traffic import counts
 from models.yard.traffic.inbound import InboundRun, inbound_runs, overstated_variance, spread_out
+from models.yard.traffic.rates import rate_pieces
 from models.yard.traffic.recorded import RecordedCars
 from solvers.arrays import Floats, Ints, Spectra, convolve, resize, trim
 
@@ -47,7 +48,7 @@ class Arrivals:
         """The ready times that join the grid."""
         # The rate is `rates[i]` cars an hour from `edges[i]` to `edges[i + 1]`. Inbound trains fall on edges.
         shift = to_seconds(section.processing_minutes) - origin
-        self.edges, self.rates = _rate_pieces(section, shift, self.inbound_times, period)
+        self.edges, self.rates = rate_pieces(section, shift, self.inbound_times, period)
         self._periods = periods + 1
         self._tabulate()
         # Of the cars that are due in a period, whenever they come.
@@ -227,28 +228,3 @@ def _distinct_ranges(first: Ints, last: Ints) -> tuple[list[tuple[int, int]], In
     base = int(last.max()) + 1
     codes, rows = np.unique(first * base + last, return_inverse=True)
     return [divmod(code, base) for code in codes.tolist()], rows
-
-
-def _rate_pieces(section: ArrivalsSection, shift: int, extra_edges: Floats, period: int) -> tuple[Floats, Floats]:
-    days = [_day_spans(section.rates_on(day)) for day in range(period // DAY)]
-    cuts = [np.append(0, spans[:, :2] % DAY) + day * DAY for day, spans in enumerate(days)]
-    edges = np.unique(np.concatenate([[0, period], (np.concatenate(cuts) + shift) % period, extra_edges]))
-    # A car belongs to the day on which it arrives, so a span across midnight covers both ends of its own day.
-    arrival_days, clocks = np.divmod(((edges[:-1] + edges[1:]) / 2 - shift) % period, DAY)
-    rates = np.zeros(clocks.size)
-    for day, (starts, ends, levels) in enumerate(spans.T for spans in days):
-        rates[arrival_days == day] = ((clocks[arrival_days == day, None] - starts) % DAY < ends - starts) @ levels
-    needed = np.append(True, rates[1:] != rates[:-1]) | np.isin(edges[:-1], extra_edges)
-    return np.append(edges[:-1][needed], period), rates[needed]
-
-
-def _day_spans(rates: Sequence[float | RateSpan]) -> Floats:
-    """A row for each span: its start, its end and its cars an hour."""
-    return np.array(
-        [
-            (rate.seconds[0], sum(rate.seconds), rate.cars_per_hour)
-            if isinstance(rate, RateSpan)
-            else (index * DAY / len(rates), (index + 1) * DAY / len(rates), rate)
-            for index, rate in enumerate(rates)
-        ]
-    ).reshape(-1, 3)
