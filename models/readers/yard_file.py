@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 from models.readers.json_file import read_json
 from models.results.what_if.adoption import adopted
@@ -13,8 +13,16 @@ from models.yard.errors import InputError, Notice
 from models.yard.parsing import inheriting, parse_yard
 from models.yard.spec import WholeYard, Yard
 
-YardSource = Yard | WholeYard | str | PathLike[str] | Mapping[str, Any]
-"""A loaded yard, the path of a yard file or a saved result, or the content of either as a dictionary."""
+
+@runtime_checkable
+class Output(Protocol):
+    """What a function of the API returned, such as a solution, a fit or a conversion."""
+
+    def to_dict(self) -> dict[str, Any]: ...
+
+
+YardSource = Yard | WholeYard | str | PathLike[str] | Mapping[str, Any] | Output
+"""A loaded yard, the path of a yard file or a saved result, the content of either, or an output that holds a yard."""
 
 
 @dataclass(frozen=True)
@@ -54,7 +62,9 @@ def read_source(source: YardSource) -> Any:
     """The content, unchecked."""
     if isinstance(source, Yard | WholeYard):
         return {**inheriting(source.to_dict()), "name": source.name}
-    return source if isinstance(source, Mapping) else read_json(Path(source))
+    if isinstance(source, str | PathLike):
+        return read_json(Path(source))
+    return source.to_dict() if isinstance(source, Output) else source
 
 
 def yard_file_of(content: Any, path: str) -> YardFile:

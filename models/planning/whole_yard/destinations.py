@@ -1,6 +1,7 @@
 """Each destination as a problem of its own, and the one grid that they all use."""
 
 from dataclasses import replace
+from math import isqrt
 
 import numpy as np
 
@@ -11,6 +12,10 @@ from models.yard.problem import Problem, resolve
 from models.yard.spec import Cycle, WholeYard
 from models.yard.today.leeway import Leeway
 from solvers.arrays import Ints
+
+_MAX_SLOTS = 1_500
+_MAX_INTERVALS = 20_000_000
+"""Destinations times the square of the grid's size. Each interval takes 40 bytes."""
 
 
 def own_problems(yard: WholeYard) -> list[Problem]:
@@ -40,6 +45,10 @@ def common_clocks(yard: WholeYard, problems: list[Problem]) -> Ints:
         times = [*problem.limits.fixed, *problem.arrivals.grid_times, *([0] if is_given else [])]
         clocks.append(problem.origin + np.array([*times, *Leeway.of(problem).grid_times], dtype=np.intp))
     return np.unique(np.concatenate(clocks) % DAY)
+
+
+def most_clocks(yard: WholeYard) -> int:
+    return min(isqrt(_MAX_INTERVALS // len(yard.destinations)), _MAX_SLOTS)
 
 
 def _anchor(yard: WholeYard) -> int:

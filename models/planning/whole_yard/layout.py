@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from models.loss.steady import require_keeping_up
-from models.planning.whole_yard.destinations import common_clocks
+from models.planning.whole_yard.destinations import common_clocks, most_clocks
 from models.results.whole_yard.description import naming
 from models.results.whole_yard.resources import is_user, units_held
 from models.yard.clock import DAY, to_seconds
@@ -18,10 +18,6 @@ from models.yard.timetable import Timetable
 from models.yard.today.leeway import Leeway
 from solvers.arrays import Floats, Ints
 from solvers.milp.pools import Pool
-
-MAX_SLOTS = 1_500
-MAX_INTERVALS = 20_000_000
-"""Destinations times the square of the grid's size. Each interval takes 40 bytes."""
 
 Column = tuple[int, ...]
 """One destination's timetable, as ascending indices into its grid's times."""
@@ -81,8 +77,7 @@ class Layout:
     @classmethod
     def of(cls, yard: WholeYard, problems: list[Problem]) -> "Layout":
         clocks = common_clocks(yard, problems)
-        if len(problems) * clocks.size**2 > MAX_INTERVALS or clocks.size > MAX_SLOTS:
-            most = min(int((MAX_INTERVALS / len(problems)) ** 0.5), MAX_SLOTS)
+        if clocks.size > (most := most_clocks(yard)):
             raise InputError(
                 f"The grid has {clocks.size:,} times, fixed and ready times included: with this many destinations "
                 f"the limit is {most:,}. Raise grid_minutes, or round the inbound trains' times to the grid."

@@ -2,13 +2,15 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from models.readers.plans.days import EVERY_DAY
 from models.readers.plans.delays import Delays
 from models.readers.plans.destinations import Destination, find_destinations
+from models.readers.plans.grid import fitting_grid
 from models.readers.plans.train_plan import LeftOut, Train, TrainPlan, TrainTable, cars_text, some
+from models.results.display import brief
 from models.results.whole_yard.description import naming
 from models.yard.clock import format_clock
 from models.yard.days import common_groups, format_days
@@ -27,18 +29,22 @@ class Conversion:
 
     yard: Yard | WholeYard
     """Ready for `solve_yard`."""
-    document: dict[str, Any] = field(repr=False)
+    document: dict[str, Any]
     """The same yard as the content of a short yard file."""
-    destinations: tuple[Destination, ...] = field(repr=False)
+    destinations: tuple[Destination, ...]
     """The trains, blocks and cars that each was given."""
     left_out: tuple[LeftOut, ...]
     """Every car of the table that is not planned for, and why."""
     notices: tuple[Notice, ...]
     """The warnings."""
-    plan: TrainPlan = field(repr=False)
+    plan: TrainPlan
     """The tables, as they were read."""
-    delays: Delays | None = field(repr=False)
+    delays: Delays | None
     """What the log of delays gave."""
+
+    def __repr__(self) -> str:
+        size, codes = f"{len(self.destinations)} destinations", [notice.code for notice in self.notices]
+        return brief(self, repr(self.yard.name), size, f"{self.cars:,} cars", f"warnings {codes}")
 
     @property
     def cars(self) -> float:
@@ -91,7 +97,11 @@ def convert_plan(plan: TrainPlan, keys: Mapping[str, Any], delays: Delays | None
     for destination in destinations_in(yard):
         with naming(destination.name):
             resolve(destination)  # refuses here what is too large to solve
-    notices = [*plan.notices, *notices, *(delays.notices if delays else ())]
+    grid, coarsened = fitting_grid(yard) if isinstance(yard, WholeYard) else ({}, [])
+    if grid:
+        document = _document(plan, destinations, {**keys, **grid}, delays, left_out)
+        yard = parse_yard(document)
+    notices = [*plan.notices, *notices, *coarsened, *(delays.notices if delays else ())]
     return Conversion(yard, document, tuple(destinations), left_out, tuple(notices), plan, delays)
 
 

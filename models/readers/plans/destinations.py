@@ -64,6 +64,9 @@ def find_destinations(plan: TrainPlan, capacity: int | None) -> tuple[list[Desti
         own = [sum(counts.get(block, 0) for block in blocks) for counts in (cars, daily)]
         room = _capacity(name, trains, capacity, notices)
         destinations.append(Destination(name, list(filter(None, blocks)), _apart(name, trains, notices), room, *own))
+    if capacity and all(own.trains and all(train.capacity for train in own.trains) for own in destinations):
+        message = "--capacity is not used, as the outbound table gives every train its own. Change it there."
+        notices.append(Notice("capacity_unused", message))
     return destinations, left_out, [*_mismatches(left_out, unfed, idle), *_doubts(destinations), *notices]
 
 
@@ -174,14 +177,11 @@ def _doubts(destinations: list[Destination]) -> Iterator[Notice]:
             "took all its destination's blocks, so the waits there come out too short."
         )
         yield Notice("merged", message)
-    full = [
-        f"{own.name} ({own.load:.0%} full; it needs over {floor(own.load * own.capacity + 1e-9)} cars a train)"
-        for own in destinations
-        if own.load and own.load >= 1 - 1e-9
-    ]
+    full = [(own, floor(own.load * own.capacity + 1e-9)) for own in destinations if own.load and own.load >= 1 - 1e-9]
     if full:
+        needs = [f"{own.name} ({own.load:.0%} full; it needs over {cars} cars a train)" for own, cars in full]
         message = (
-            f"Today's trains cannot keep up with the cars for {some(full)}, and solve will refuse the yard. Raise "
-            "--capacity, or that destination's capacity in the file, or add a train."
+            f"Today's trains cannot keep up with the cars for {some(needs)}, and solve will refuse the yard. Add a "
+            "train to the table, or raise that destination's capacity there or in the yard file."
         )
         yield Notice("overloaded", message)

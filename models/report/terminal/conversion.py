@@ -30,12 +30,15 @@ def show_conversion(console: Console, conversion: Conversion, written: Path | No
         say(console, _lateness(conversion.delays, plan.inbound.trains))
     rows = [row for destination in destinations for row in _rows(destination)]
     headers = ["Destination", "Blocks", "Trains today", "Cars a day", "Capacity", "Full"]
-    title = "Trains that share a block are one destination" if plan.outbound else "No outbound table is given"
+    title = "Trains that share a block are one destination" if plan.inbound.has_blocks else "All cars go one way"
+    title = title if plan.outbound else "No outbound table is given"
     show_table(console, title, headers, rows, (0, 1, 2))
     say(console)
     say(console, _account(conversion))
     ending = f"Wrote {written}, for solve." if written else "Nothing is written: add --out YARD to save the yard file."
     say(console, ending)
+    if written and plan.outbound:
+        say(console, "To move only a few of today's trains, give solve --set changes.max_moved=5.")
 
 
 def _reading(table: TrainTable) -> str:

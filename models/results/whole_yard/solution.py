@@ -140,6 +140,22 @@ class WholeYardSolution(Displayed):
         return relative_gap(self.loss, self.bound)
 
     @property
+    def changes(self) -> tuple[Change, ...]:
+        return self.plan.changes
+
+    @property
+    def board(self) -> tuple[Departure, ...]:
+        return self.plan.board
+
+    @property
+    def resources(self) -> tuple[ResourceUse, ...]:
+        return self.plan.resources
+
+    @property
+    def conflicts(self) -> tuple[Conflict, ...]:
+        return self.plan.conflicts
+
+    @property
     def unavoidable_loss(self) -> float:
         """The spare room that no plan can fill."""
         return sum(solution.unavoidable_loss for solution in self.destinations.values())

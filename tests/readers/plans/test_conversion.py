@@ -152,3 +152,29 @@ def test_fit_points_to_convert(flags, expected, capsys):
 def test_the_made_up_plan_is_what_its_script_writes():
     for name, text in runpy.run_path(str(DATA / "make_plan.py"))["tables"]().items():
         assert (DATA / name).read_text(encoding="utf-8") == text
+
+
+def test_the_grid_is_one_that_solve_accepts(convert):
+    blocks = range(180)  # which leaves room for 333 times
+    inbound = "train,time,block,cars\n" + "".join(f"A{n},{n % 24}:{n // 24 * 5 + 1:02},B{n}x,9\n" for n in blocks)
+    conversion = convert(inbound, None)
+    assert (conversion.document["grid_minutes"], codes(conversion)) == (10, ["grid_coarsened"])
+    assert common_clocks(conversion.yard, own_problems(conversion.yard)).size == 144 + 180
+    with pytest.raises(InputError, match="Pass --grid 10"):
+        convert(inbound, None, grid_minutes=5)
+
+
+def test_a_capacity_that_no_train_takes_is_pointed_out(convert):
+    outbound = "train,departure,blocks,capacity\nD1,06:00,North/East/Port,120\n"
+    assert codes(convert(outbound=outbound)) == ["capacity_unused"]
+    assert codes(convert(outbound=outbound + "D2,18:00,North/East/Port,\n", capacity=120)) == []
+
+
+def test_a_conversion_and_a_solution_stand_for_their_yards(convert):
+    conversion = convert(grid_minutes=240)
+    solution = solve_yard(conversion, methods=["exact"])
+    assert solution.changes and [own.to_dict() for own in solution.changes] == solution.to_dict()["changes"]
+    assert evaluate_yard(solution).loss == pytest.approx(solution.loss)
+    assert repr(conversion) == "<Conversion: 'plan', 2 destinations, 107 cars, warnings []>"
+    with pytest.raises(InputError, match="write one JSON object"):
+        load_yard(5)
