@@ -1,6 +1,7 @@
 """From files to one `ArrivalLog`."""
 
-from collections import Counter
+import re
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date
@@ -29,16 +30,24 @@ def read(paths: Sequence[Path], options: LogOptions, timetabled: bool) -> Arriva
     if len({path.resolve() for path in paths}) < len(paths):
         raise InputError("A file is named twice, which would double its cars: name each once.")
     parts = _read_each([table for tables, _ in found for table in tables], options, timetabled)
-    several = len(parts) > 1
     unread = [notice for _, notices in found for notice in notices]
     doubts = disagreements(parts)
     log = _join(parts, options)
-    notices = [
-        replace(notice, message=f"{part.table.title}: {notice.message}") if several else notice
-        for part in parts
-        for notice in (*_table_doubts(part.table, log), *part.notices)
-    ]
+    own = [(part.table.title, notice) for part in parts for notice in (*_table_doubts(part.table, log), *part.notices)]
+    notices = _once_each(own) if parts[1:] else [notice for _, notice in own]
     return replace(log, reading=_reading(paths, parts), notices=(*unread, *notices, *doubts, *log.notices))
+
+
+def _once_each(titled: Sequence[tuple[str, Notice]]) -> list[Notice]:
+    """A year of daily files may all raise one doubt, which differs only in its figures."""
+    alike: dict[str, list[tuple[str, Notice]]] = defaultdict(list)
+    for title, notice in titled:
+        alike[re.sub(r"\d[\d,]*", "", notice.message)].append((title, notice))
+    notices = []
+    for (title, notice), *others in alike.values():
+        likewise = ", ".join(name for name, _ in others[:3]) + f" and {len(others) - 3:,} more" * (len(others) > 3)
+        notices.append(replace(notice, message=f"{title}: {notice.message}" + f" Likewise {likewise}." * bool(others)))
+    return notices
 
 
 def _log_tables(path: Path, options: LogOptions) -> tuple[list[Table], list[Notice]]:

@@ -8,7 +8,7 @@ import pytest
 
 from models.readers.logs import read_log
 from models.yard.errors import InputError
-from tests.readers.logs.made_up import BY_HOUR, CUTS, DAYS, HOURS, arrivals, codes, workbook
+from tests.readers.logs.made_up import BY_HOUR, CUTS, DAYS, HOURS, arrivals, codes, save, workbook
 
 COUNTS = [(hour, BY_HOUR[hour]) for hour in HOURS]
 BUSY_HOURS = sorted(BY_HOUR.items())
@@ -133,3 +133,9 @@ def test_a_pandas_table():
     frame = pd.DataFrame(CUTS, columns=["arrived", "cars"])
     assert arrivals(read_log(frame)) == arrivals(read_log(frame.set_index("arrived")["cars"])) == CUTS
     assert arrivals(read_log(frame[frame.cars > 4])) == [cut for cut in CUTS if cut[1] > 4]
+
+
+def test_a_doubt_about_many_files_is_told_once(tmp_path):
+    paths = [save(tmp_path / f"{day:%d}.csv", "time,cars", [(f"{day:%Y-%m-%d}T07:00Z", 3)]) for day in DAYS]
+    (notice,) = read_log(paths).notices
+    assert (notice.code, notice.message[-19:]) == ("utc", "06.csv and 10 more.")

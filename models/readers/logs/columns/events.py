@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from models.readers.logs.cells import Column
+from models.readers.logs.columns.pairing import always_precedes, look_paired
 from models.readers.logs.columns.profiles import Profile
 from models.readers.logs.vocabulary import ARRIVING, direction, key, meanings
-from models.yard.clock import DAY, HOUR
 from models.yard.errors import Notice
 from solvers.arrays import Bools, Floats
 
@@ -16,8 +16,6 @@ from solvers.arrays import Bools, Floats
 _INITIALS = {tuple(pair.split("/")) for pair in "a/d i/o ib/ob e/a e/s e/u a/p a/v i/u z/a п/о +1/-1 1/-1".split()}  # noqa: SIM905
 _PLACES = {"id", "train", "place", "week", "month", "year", "day", "date", "starting"}
 _MOST_LABELS = 12
-_ENOUGH_ROWS = 40
-_LEAST_WANDER = 0.018  # random labels fall below it once in 170 logs
 
 
 def may_mark_events(profile: Profile) -> bool:
@@ -26,16 +24,6 @@ def may_mark_events(profile: Profile) -> bool:
     if not 0 < len(labels) <= _MOST_LABELS or profile.kind not in ("other", "number"):
         return False
     return (len(labels) <= 2 and not _names_places(profile.name)) or any(map(direction, labels))
-
-
-def shares_keys(profile: Profile, others: Sequence[Profile]) -> bool:
-    """Whether another column, such as the car's number, has most of its many values once under each of two labels."""
-    for other in others:
-        if other.kind in ("other", "number") and len(keys := set(other.texts)) > max(len(other.texts) / 10, 10):
-            pairs, labels = Counter(zip(other.texts, profile.texts, strict=True)), sorted(set(profile.texts) - {""})
-            if len(labels) == 2 and sum(pairs[k, labels[0]] == pairs[k, labels[1]] for k in keys) > 0.7 * len(keys):
-                return True
-    return False
 
 
 def sort_events(
@@ -58,23 +46,12 @@ def sort_events(
     def quoted(some: Sequence[str]) -> str:
         return " and ".join(f'"{shown[label][:40]}"' for label in some[:_MOST_LABELS])
 
-    words, timed = meanings(column.name), ~np.isnan(instants)
-    paired = len(pair) == 2 and _look_paired(instants, having(pair[:1]) & timed, having(pair[1:]) & timed, keyed)
-    two_events = "event" in words and len(pair) == 2 and min(map(sizes.__getitem__, pair)) > 0.4 * sizes.total()
-    vouched = paired or "event" in words
-    # Among other values, IN and UT may be states.
-    codes = [label for label in pair if len(label) == 2 and label.isascii() and "out" not in pair]
-    directions = {label: direction(label) for label in pair if len(pair) == 2 or vouched or label not in codes}
-    if paired and abs(known := sum(directions.values())) == 1:  # one word of a pair gives the other's meaning
-        directions = {label: directions[label] or -known for label in pair}
-    if {1, -1} <= set(directions.values()) and (vouched or not _names_places(column.name)):
-        arriving, sure = [label for label in directions if directions[label] > 0], True
-    else:
-        initials = _INITIALS & {tuple(pair), tuple(pair[::-1])}
-        sure = vouched or key(column.name).replace("/", "") in map("".join, initials)
-        arriving = [first for first, second in initials if sure or first + second in ("ad", "io", "ibob")]
-        if keyed and paired and not arriving:  # in any language, a car comes before it goes
-            arriving, sure = _earlier(pair, [instants[having([label]) & timed] for label in pair]), True
+    one, other = (having([label]) & ~np.isnan(instants) for label in pair[:2])
+    paired = len(pair) == 2 and look_paired(instants, one, other, keyed)
+    arriving, sure = _arriving(column.name, pair, paired)
+    if keyed and paired and not arriving:  # in any language, a car comes before it goes
+        orders = zip(pair, (one, other), (other, one), strict=True)
+        arriving, sure = [label for label, a, b in orders if always_precedes(instants[a], instants[b])], True
     # Beside a column of arrival times, "departed" may be no more than the state that the car is now in.
     if arriving and sure and (paired or not meanings(time_name) & ARRIVING):
         others = [label for label in shown if label not in arriving and (label in pair or direction(label) <= 0)]
@@ -88,7 +65,23 @@ def sort_events(
         f'"{column.name}" has {quoted(pair)}, which look like arrivals and departures, and every row is counted as an '
         f'arrival. To keep one kind, pass --where "{column.name}={shown[(arriving or pair)[0]]}".'
     )
+    two_events = "event" in meanings(column.name) and len(pair) == 2 and min(one.sum(), other.sum()) > 0.4 * rows.sum()
     return nothing, [Notice("mixed_events", message)] if arriving or paired or two_events else []
+
+
+def _arriving(name: str, labels: Sequence[str], paired: bool) -> tuple[list[str], bool]:
+    """The labels whose words mean an arrival, and whether that is sure enough to leave the others out."""
+    vouched = paired or "event" in meanings(name)
+    # Among other values, IN and UT may be states.
+    codes = [label for label in labels if len(label) == 2 and label.isascii() and "out" not in labels]
+    directions = {label: direction(label) for label in labels if len(labels) == 2 or vouched or label not in codes}
+    if paired and abs(known := sum(directions.values())) == 1:  # one word of a pair gives the other's meaning
+        directions = {label: directions[label] or -known for label in labels}
+    if {1, -1} <= set(directions.values()) and (vouched or not _names_places(name)):
+        return [label for label in directions if directions[label] > 0], True
+    initials = _INITIALS & {tuple(labels), tuple(labels[::-1])}
+    sure = vouched or key(name).replace("/", "") in map("".join, initials)
+    return [first for first, second in initials if sure or first + second in ("ad", "io", "ibob")], sure
 
 
 def _names_places(name: str) -> bool:
@@ -101,37 +94,3 @@ def _usual(sizes: Counter[str]) -> list[str]:
     """The labels, without the odd slip where two of them fill nearly every row."""
     top = dict(sizes.most_common(2))
     return [label for label in sizes if label in top or sum(top.values()) < 0.98 * sizes.total()]
-
-
-def _earlier(pair: Sequence[str], times: Sequence[Floats]) -> list[str]:
-    """The label whose rows come first, one for one, where the two have as many rows."""
-    if times[0].size != times[1].size:
-        return []
-    later = np.sort(times[1]) - np.sort(times[0])
-    return [pair[0]] if (later > 0).all() else [pair[1]] if (later < 0).all() else []
-
-
-def _look_paired(instants: Floats, one: Bools, other: Bools, keyed: bool) -> bool:
-    """Whether rows of the two kinds go together one for one, at different times."""
-    size, rows = int(min(one.sum(), other.sum())), one | other
-    if rows.sum() < _ENOUGH_ROWS or size < 0.4 * rows.sum():
-        return False
-    first, second = sorted((np.sort(instants[one]), np.sort(instants[other])), key=lambda times: float(times[0]))
-    if np.mean(second[np.searchsorted(second, first).clip(max=second.size - 1)] == first) > 0.9:
-        return False  # two blocks of the same trains or intervals
-    if keyed:
-        return True
-    hours = [np.bincount((times % DAY // HOUR).astype(np.intp), minlength=24) for times in (first, second)]
-    if not hours[0] @ hours[1] or second[0] > first[size // 2]:
-        return False  # shifts, or halves of the record
-    leads = np.mean(first[:size] < second[:size])
-    if np.mean(np.diff(one[rows])) > 0.9 or (leads == 1 and abs(first.size - second.size) <= np.sqrt(size) / 3):
-        return True
-    # Some departures may be missing, and some cars were there before the log began. Still, the stock in the yard
-    # wanders less than it would if the labels fell at random (Watson's statistic). So it does in a fixed timetable.
-    labels = one[rows][np.argsort(instants[rows], kind="stable")]
-    wander = np.var(np.cumsum(labels - labels.mean())) / (labels.size * labels.var())
-    daily = np.unique(instants[rows] // DAY, return_counts=True)[1]
-    if leads >= 0.95:
-        return bool(wander < 1.6 * _LEAST_WANDER)  # that one label keeps ahead is evidence too
-    return bool(wander < _LEAST_WANDER and np.var(daily) > np.mean(daily) / 4)

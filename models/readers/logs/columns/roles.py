@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from models.readers.logs.columns.arrival_time import choose_time, refuse_second_best, time_candidates
-from models.readers.logs.columns.events import may_mark_events, shares_keys
+from models.readers.logs.columns.events import may_mark_events
+from models.readers.logs.columns.pairing import shares_keys
 from models.readers.logs.columns.profiles import Profile, best, encoding_hint, listed, locate, plain, profiles_of
 from models.readers.logs.columns.timetable import planned_time, train_name
 from models.readers.logs.files.table import Table
