@@ -23,8 +23,6 @@ def repeated_cycle_loss(problem: Problem, timetable: Timetable) -> float | None:
     """In the long run, for each cycle. Infinite if the backlog grows without end, and None if it is too much work."""
     if not problem.arrivals.is_independent:  # there is no chain to repeat
         return None if problem.capacity * len(problem.horizon.runs(timetable)) > problem.cars * (1 + 1e-9) else inf
-    if problem.is_sampled:
-        return None if problem.horizon.runs(timetable).ends.size * problem.capacity > problem.cars else inf
     once = evaluate(problem, timetable)
     rooms = np.array([stage.room(stage.trains_when_full) for stage in once.stages])
     spare, variance = rooms.sum() - problem.cars, problem.arrivals.period_variance * problem.horizon.periods

@@ -7,6 +7,7 @@ import numpy as np
 
 from models.loss.batch.convexity import batch_loss
 from models.loss.evaluator import evaluate
+from models.loss.intervals import half_width, interval
 from models.loss.size import seconds_per_evaluation
 from models.results.solution import Solution
 from models.results.summary import NOTICEABLE
@@ -35,18 +36,23 @@ def pinned_closing_train(solution: Solution) -> list[Notice]:
     steady = problem.repeated()
     try:
         better = quick_search(steady, result.timetable)
-        loss = evaluate(steady, better).loss
+        loss = (evaluation := evaluate(steady, better)).loss
     except DaiyaError:  # too near overload to price
         return []
     if result.steady_loss <= max(loss * (1 + _WORTH_A_WARNING), loss + NOTICEABLE):
         return []
-    times, about = " ".join(sorted(map(problem.clock, better.times))), ("about " if problem.is_sampled else "")
+    times = " ".join(sorted(map(problem.clock, better.times)))
     message = (
         f"This horizon holds the last train at {solution.origin}, and a better timetable exists without that. Run day "
-        f"after day, the recommended one loses {about}{result.steady_loss:,.1f} car-hours a day, while leaving at "
-        f'{times} loses {about}{loss:,.1f}. Set the horizon to "steady" to free that train.'
+        f"after day, the recommended one loses {_figure(result.steady_loss, result.steady_loss_interval)} car-hours a "
+        f"day, while leaving at {times} loses {_figure(loss, interval(evaluation.replicates))}. Set the horizon to "
+        '"steady" to free that train.'
     )
     return [Notice("pinned_closing_train", message)]
+
+
+def _figure(loss: float, limits: tuple[float, float] | None) -> str:
+    return f"{loss:,.1f} ± {half_width(limits):,.1f}" if limits else f"{loss:,.1f}"
 
 
 def quick_search(steady: Problem, start: Timetable) -> Timetable:
