@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 from scipy.sparse.csgraph import connected_components
 
-from models import cli, evaluate_yard, load_yard, solve_yard
+from models import InputError, cli, evaluate_yard, load_yard, solve_yard
+from models.planning.whole_yard.destinations import common_clocks, own_problems
 
 DATA = Path(__file__).parents[3] / "data"
 
