@@ -184,6 +184,9 @@ def _table_doubts(table: Table, log: ArrivalLog) -> list[Notice]:
     if table.data_above:
         message = f"Rows above the header, which is row {table.start}, look like data. They are not read."
         notices.append(Notice("rows_above_header", message))
+    if table.has_vast_cells:
+        message = "A cell of the workbook is too large for the duration or date that it shows, and is read as a number."
+        notices.append(Notice("vast_cells", message))
     if table.guessed_encoding and (name := next((name for name in log.group_names if not name.isascii()), None)):
         message = (
             f'The file does not mark its encoding, and is read as {table.guessed_encoding}. If names such as "{name}" '

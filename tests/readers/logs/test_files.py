@@ -309,4 +309,5 @@ def test_a_vast_duration_or_far_date_in_an_unused_cell_does_no_harm(tmp_path, ca
     book.active.cell(5, 3, value).number_format = style
     book.save(path := tmp_path / "log.xlsx")
     log = read_log(path)
-    assert (arrivals(log), log.notices, capfd.readouterr().err) == (CUTS[:20], (), "")
+    assert (arrivals(log), capfd.readouterr().err) == (CUTS[:20], "")
+    assert codes(log) == ["vast_cells"] * (value == -1e18 or (value >= 1e10 and style == "[h]:mm"))

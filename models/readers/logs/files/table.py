@@ -47,6 +47,7 @@ class Table:
     marks_blanks: bool = True
     """False where spaces separate the cells, so that a short row cannot be lined up."""
     guessed_encoding: str | None = None
+    has_vast_cells: bool = False
     file: str = ""
     sheet: str = ""
     merged: Mapping[int, Sequence[tuple[int, int]]] = field(default_factory=dict)

@@ -7,27 +7,28 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 from models.readers.logs.files.sheet_marks import blocks
 
-_VAST = rb"(?:\d{9}|[\d.]+[eE]\+?\d)"
-_VAST_NEGATIVE = re.compile(rb"v>-" + _VAST)
+# In days. A duration overflows from a thousand million on; any time, far enough below zero, makes the library panic.
+_LONG = rb"-?(?:\d{10}|[\d.]+[eE]\+?0*(?:9|[1-9]\d))"
+_NEGATIVE = rb"-(?:\d{12}|[\d.]+[eE]\+?0*[1-9]\d)"
+_ANY_NEGATIVE = re.compile(b"<v>" + _NEGATIVE)
 _VALUE = rb"(?=[^<>]*>(?:<f\b[^<>]*(?:/>|>[^<]*</f>))?<v>%s)"
 
 
-def with_vast_cells_plain(file: IO[bytes]) -> IO[bytes]:
-    """The XLSX file itself or, if it has such cells, a copy in which they are plain numbers."""
+def with_vast_cells_plain(file: IO[bytes]) -> tuple[IO[bytes], bool]:
+    """The XLSX file itself or, if it has such cells, a copy in which they are plain numbers; and which it is."""
     with ZipFile(file) as archive:
         sheets = [name for name in archive.namelist() if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name)]
         styles = b"|".join(_duration_styles(archive))
-        vast = re.compile(rb' s="(?:\d+"%s|(?:%s)"%s)' % (_VALUE % (b"-" + _VAST), styles, _VALUE % _VAST))
-        suspects = (rows for name in sheets for rows in blocks(archive, name) if styles or _VAST_NEGATIVE.search(rows))
-        if any(map(vast.search, suspects)):
+        vast = re.compile(rb' s="(?:\d+"%s|(?:%s)"%s)' % (_VALUE % _NEGATIVE, styles, _VALUE % _LONG))
+        suspects = (rows for name in sheets for rows in blocks(archive, name) if styles or _ANY_NEGATIVE.search(rows))
+        if found := any(map(vast.search, suspects)):
             file = BytesIO()
             with ZipFile(file, "w", ZIP_DEFLATED, compresslevel=1) as copy:
                 for name in archive.namelist():
                     with copy.open(name, "w") as part:
-                        for rows in blocks(archive, name) if name in sheets else [archive.read(name)]:
-                            part.write(vast.sub(b"", rows) if name in sheets else rows)
+                        part.writelines(vast.sub(b"", rows) for rows in blocks(archive, name))
     file.seek(0)
-    return file
+    return file, found
 
 
 def _duration_styles(archive: ZipFile) -> list[bytes]:

@@ -25,7 +25,8 @@ def sheet_tables(source: Source, sheets: Sequence[str], expected: Sequence[str])
     try:
         _check_size(source)
         with source.open() as file:  # by content, whatever the suffix says
-            book = CalamineWorkbook.from_filelike(with_vast_cells_plain(file) if source.start(2) == b"PK" else file)
+            readable, vast = with_vast_cells_plain(file) if source.start(2) == b"PK" else (file, False)
+            book = CalamineWorkbook.from_filelike(readable)
         names = [_named(sheet, book.sheet_names) for sheet in sheets] or [
             about.name
             for about in book.sheets_metadata
@@ -41,7 +42,7 @@ def sheet_tables(source: Source, sheets: Sequence[str], expected: Sequence[str])
         raise InputError(
             f"Cannot read {source} as a workbook ({error}). Save it again as XLSX, with no password."
         ) from None
-    return tables
+    return [replace(table, has_vast_cells=vast) for table in tables]
 
 
 def _named(sheet: str, names: list[str]) -> str:

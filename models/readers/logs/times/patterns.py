@@ -114,12 +114,14 @@ def _repeated_counts(instants: Ints, cars: Ints, copy: Bools) -> Bools:
 
 def _repeated_intervals(instants: Ints, copy: Bools) -> Bools:
     """In a series of counts each interval has as many rows as the next, such as one for each block."""
+    slots, days = distinct(instants % DAY), distinct(instants // DAY)
+    if slots.size < 6 or not interval_of(slots):
+        return np.zeros_like(copy)
     times, first, codes, sizes = np.unique(instants, return_index=True, return_inverse=True, return_counts=True)
     usual = int(np.argmax(np.bincount(sizes)))
     regular = np.mean(sizes == usual)
-    slots, days = distinct(times % DAY), distinct(times // DAY)
-    if slots.size < 6 or not interval_of(slots) or times.size < 0.75 * slots.size * days.size or regular < 0.5:
-        return np.zeros(instants.size, dtype=bool)
+    if times.size < 0.75 * slots.size * days.size or regular < 0.5:
+        return np.zeros_like(copy)
     extra = (sizes[codes] > usual) & (np.arange(codes.size) > first[codes]) & (regular >= 0.9)  # else a rarer block
     copy = copy & (usual <= 2)  # more rows than that to a time may be single cars
     return np.asarray((extra | copy) & ~_clocks_go_back(times)[codes])
