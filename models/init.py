@@ -39,7 +39,7 @@ def _init(arguments: argparse.Namespace) -> int:
     if arguments.json:
         command.print_json({"file": str(target), "example": arguments.example})
     else:
-        print(printable(f"Wrote {target}.{_next_steps(shlex.quote(str(target))) * is_yard}"))
+        print(printable(f"Wrote {target}.{_next_steps(shlex.quote(str(target))) if is_yard else ''}"))
     return 0
 
 

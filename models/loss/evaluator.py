@@ -51,10 +51,8 @@ class Evaluation:
         for stage, cars, (before, on_hand, after) in zip(
             self.stages, arriving, walk(self.opening, self.stages), strict=True
         ):
-            left, full = (
-                mean_of(after),
-                sum(law[stage.room(trains) :].sum() for trains, law in on_hand.items() if trains),
-            )
+            left = mean_of(after)
+            full = sum(law[stage.room(trains) :].sum() for trains, law in on_hand.items() if trains)
             chances = full, after[1:].sum(), after[problem.capacity + 1 :].sum()
             rows.append((mean_of(before) + cars - left, stage.shortfall(on_hand), left, *chances))
         return np.clip(rows, 0, [np.inf] * 3 + [1] * 3)

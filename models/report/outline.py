@@ -36,16 +36,19 @@ def _decision(summary: Summary, pictures: "Pictures | None") -> Iterator[Block]:
         yield pictures.departures()
     if summary.frontier:
         yield frontier_table(summary)
-        yield from pictures.frontier() if pictures else ()
+        if pictures:
+            yield from pictures.frontier()
     yield from week.week_table(summary)
     yield tables.departures_table(summary)
     if sole := summary.sole:
         result = summary.recommended.results[sole.name]
         if summary.horizon.has_calendar:
-            yield from pictures.calendar() if pictures else ()
+            if pictures:
+                yield from pictures.calendar()
             yield tables.calendar_table(sole, result)
         if result.card:
-            yield from pictures.card() if pictures else ()
+            if pictures:
+                yield from pictures.card()
             yield tables.card_table(sole, result)
         if sole.train_counts:
             yield tables.counts_table(sole)
@@ -64,7 +67,8 @@ def _risks(summary: Summary, pictures: "Pictures | None") -> Iterator[Block]:
         yield from pictures.waits()
     if summary.recommended.resources:
         yield paragraph(risks.sharing(summary), risks.conflicts(summary))
-        yield from pictures.resources() if pictures else ()
+        if pictures:
+            yield from pictures.resources()
         yield whole_yard.resources_table(summary)
     for own in summary.compared if pictures else [summary.recommended]:
         if own.conflicts:

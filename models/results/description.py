@@ -125,10 +125,8 @@ def _card(problem: Problem, evaluation: Evaluation) -> tuple[CardLine, ...]:
     for run, (before, _, _) in enumerate(walk(evaluation.opening, evaluation.stages if evaluation.policy else ())):
         stage, time = evaluation.stages[run], evaluation.runs.ends[run]
         assert stage.table is not None
-        seen, slot = (
-            convolve(before, stage.early),
-            (problem.horizon.day_of(time), problem.clock(time), problem.clock(time - problem.lead)),
-        )
+        seen = convolve(before, stage.early)
+        slot = problem.horizon.day_of(time), problem.clock(time), problem.clock(time - problem.lead)
         for first, beyond in pairwise([*run_starts(stage.table).tolist(), None]):
             if first is not None and first < max(evaluation.widest, 3 * problem.capacity):
                 last = None if beyond is None else beyond - 1

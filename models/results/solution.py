@@ -1,4 +1,4 @@
-"""What solving or evaluating one destination returns. docs/solving.md describes the JSON."""
+"""What solving or evaluating one destination returns. docs/output.md describes the JSON."""
 
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any

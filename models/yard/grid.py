@@ -161,8 +161,8 @@ def require_consistent(problem: Problem, grid: Grid) -> None:
         if len(pinned) > 1 and (time - pinned[index - 1]) % limits.period < limits.headway:
             both = f"{name(pinned[index - 1])} and {name(time)}"
             raise _refusal(f"{both} break {_headway(problem)}. Move one, or shorten it.")
-    for time in sorted(set(limits.fixed).difference(grid.fixed.tolist())) if grid.horizon.has_weekdays else ():
-        raise _refusal(f"{name(time)} is on a day with no train. Fix it on the other days only.")
+    if grid.horizon.has_weekdays and (idle := set(limits.fixed).difference(grid.fixed.tolist())):
+        raise _refusal(f"{name(min(idle))} is on a day with no train. Fix it on the other days only.")
     if not grid.times.size:
         raise _refusal("the closed windows cover every time on the grid. Shorten one.")
 

@@ -91,10 +91,8 @@ class _Induction:
                     deciding[:, -1] = least_left[head]
                 laws = problem.arrivals.laws(nodes[layer.tails[arcs]], np.full(arcs.size, nodes[head] - problem.lead))
                 longest = max(law.size for law in laws)
-                stacked, deciding = (
-                    np.array([resize(law, longest) for law in laws]),
-                    resize(deciding, longest + width, repeat_edge=True),
-                )
+                stacked = np.array([resize(law, longest) for law in laws])
+                deciding = resize(deciding, longest + width, repeat_edge=True)
                 expected = least_expectation(stacked, deciding.min(axis=0, keepdims=True), width)
                 if self.sharp_columns:
                     expected[:, : self.sharp_columns] = least_expectation(stacked, deciding, self.sharp_columns)

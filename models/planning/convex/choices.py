@@ -38,10 +38,8 @@ class Choices:
     @cached_property
     def segments(self) -> tuple[tuple[int, ...], tuple[int, ...]]:
         """The cells in each, and the trains."""
-        cells, trains = (
-            np.bincount(self.groups, minlength=len(self.problem.horizon.groups)),
-            self.problem.trains_by_group,
-        )
+        cells = np.bincount(self.groups, minlength=len(self.problem.horizon.groups))
+        trains = self.problem.trains_by_group
         if self.problem.horizon.repeats:
             return tuple(cells.tolist()), trains
         return (self.times.size - 1, 1), (trains[0] - 1, 1)

@@ -103,7 +103,7 @@ class DestinationParts:
             else:
                 cells = ["closing train" if time in horizon.held else "fixed", "-", "-"]
             days = format_days(horizon.day_of(self.timetable.times[run]) - 1 for run in runs).title()
-            label = [days * horizon.has_weekdays, names.get(slot) or ""]
+            label = [days if horizon.has_weekdays else "", names.get(slot) or ""]
             rows.append(
                 [" ".join(filter(None, label)) or str(number), Clock(format_clock(problem.origin + time)), *cells]
             )

@@ -61,10 +61,12 @@ class Pictures:
             yield Chart("What each further move saves", "The dark part is the gain from one more.", draw, wide=True)
 
     def calendar(self) -> Iterator[Block]:
-        yield from self.sole.calendar() if self.sole else ()
+        if self.sole:
+            yield from self.sole.calendar()
 
     def card(self) -> Iterator[Block]:
-        yield from self.sole.card() if self.sole else ()
+        if self.sole:
+            yield from self.sole.card()
 
     def waits(self) -> Iterator[Block]:
         if self.sole:

@@ -7,7 +7,7 @@ from math import inf
 from models.report.blocks import paragraph
 from models.report.text import count, figure, listing, percent, period, plus_minus
 from models.report.topics.late_trains import by_clock
-from models.report.topics.side_by_side import proposal_against_today
+from models.report.topics.side_by_side import proposal_against_today, wait_change
 from models.report.topics.verdict import noun, trains
 from models.report.topics.week import against_daily, slots
 from models.results.summary import NOTICEABLE, Summary
@@ -103,11 +103,7 @@ def _against_today(summary: Summary) -> str:
 def _wait_against_today(summary: Summary) -> str:
     if summary.today is None or is_kept(summary):
         return ""
-    before, after = summary.today.mean_wait_hours, summary.recommended.mean_wait_hours
-    if before is None or after is None or figure(before, 2) == figure(after, 2):
-        return ""
-    way = "falls" if after < before else "rises"
-    return f"A car's mean wait {way} from {figure(before, 2)} to {figure(after, 2)} hours."
+    return wait_change(summary.today.mean_wait_hours, summary.recommended.mean_wait_hours)
 
 
 def cautions(summary: Summary) -> str:
@@ -120,7 +116,7 @@ def cautions(summary: Summary) -> str:
     return paragraph(
         hindsight if summary.replayed_days and not summary.is_given else "",
         pinned,
-        tight * _is_warned(summary, "tight_connection"),
+        tight if _is_warned(summary, "tight_connection") else "",
         _backlog(summary),
         _cancellations(summary),
         _extra_trains(summary),

@@ -97,11 +97,15 @@ def _of_losses(a: Figures, b: Figures, first: str, second: str, margin: float | 
         yield "The sampled days cannot tell that difference from chance."
 
 
+def wait_change(before: float | None, after: float | None) -> str:
+    if before is None or after is None or figure(before, 2) == figure(after, 2):
+        return ""
+    way = "falls" if after < before else "rises"
+    return f"A car's mean wait {way} from {figure(before, 2)} to {figure(after, 2)} hours."
+
+
 def _of_waits(a: Figures, b: Figures) -> Iterator[str]:
-    before, after = a["mean_wait_hours"], b["mean_wait_hours"]
-    if before is not None and after is not None and figure(before, 2) != figure(after, 2):
-        way = "falls" if after < before else "rises"
-        yield f"A car's mean wait {way} from {figure(before, 2)} to {figure(after, 2)} hours."
+    yield wait_change(a["mean_wait_hours"], b["mean_wait_hours"])
     before, after = a["p95_wait_hours"], b["p95_wait_hours"]
     if before and after and after > 1.01 * before:
         yield f"The longest waits get worse: 1 car in 20 waits over {figure(after, 2)} hours, not {figure(before, 2)}."
@@ -182,11 +186,13 @@ def _destinations_table(comparison: "Comparison") -> TextTable:
 
 def _changes_table(comparison: "Comparison") -> TextTable:
     changes, is_whole = comparison.changes, len(comparison.destinations) > 1
-    words, numbers = change_columns(changes, [own.destination * is_whole for own in changes], ("In A", "In B"))
+    places = [own.destination if is_whole else "" for own in changes]
+    words, numbers = change_columns(changes, places, ("In A", "In B"))
     note = f"A saving is what B would lose, in car-hours {period(comparison.sides[1].saved.loss_days)}, if that train "
     note += "alone stayed as it is in A."
     if all(change.saving is None for change in changes):
-        note, _ = "", numbers.pop("Saving")
+        note = ""
+        del numbers["Saving"]
     columns = words | numbers
     return TextTable("Trains that differ", [*columns], [*zip(*columns.values(), strict=True)], range(len(words)), note)
 

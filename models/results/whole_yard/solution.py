@@ -1,4 +1,4 @@
-"""What solving or evaluating a whole yard returns. docs/whole-yard.md describes every field."""
+"""What solving or evaluating a whole yard returns. docs/output.md describes the JSON."""
 
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any

@@ -134,10 +134,8 @@ class Leeway:
             trains = [self.trains[number] for number in self.members(group)]
             own = [windows[number] for number in self.members(group)] if windows else []
             for pair in self._match([train.time for train in trains], after, own):
-                train, time = (
-                    None if pair.old is None else trains[pair.old],
-                    None if pair.new is None else after[pair.new],
-                )
+                train = None if pair.old is None else trains[pair.old]
+                time = None if pair.new is None else after[pair.new]
                 moves.append(Move(train, group, time, pair.shift))
         return moves
 

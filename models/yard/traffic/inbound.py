@@ -50,10 +50,12 @@ def inbound_runs(section: ArrivalsSection, origin: int, period: int) -> tuple[In
     """Those that bring cars, in the file's order."""
     runs = []
     for train in section.inbound:
+        if not train.cars:
+            continue
         variance = max(train.cars if train.variance is None else train.variance, counts.least_variance(train.cars))
         delays = np.sort([to_seconds(minutes) for minutes in section.delays(train) or (0,)])
         shared = train.train if isinstance(train, Cut) else None
-        for day in (train.weekdays if period > DAY else (0,)) if train.cars else ():
+        for day in train.weekdays if period > DAY else (0,):
             arrives = day * DAY + parse_clock(train.time)
             ready = arrives + to_seconds(section.processing_minutes) - origin
             runs.append(InboundRun(train.name, arrives, ready, train.cars, variance, delays, shared))
