@@ -92,6 +92,7 @@ class Formulation:
         is_priced = most_moved is None and not growing
         if most_moved is None and yard and yard.changes:
             most_moved = yard.changes.max_moved
+        self.most_moved = most_moved
         limit_moves(self.model, [line.choices for line in lines], self.keys, most_moved, is_priced)
         self.counts = [[self.model.departs[key] for key in keys] for keys in self.keys]
         """By line, the variables of which its loss is a function."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from math import inf
 
 from models.planning.convex.formulation import Formulation
+from models.planning.convex.greedy import greedy_plans
 from models.yard.errors import InfeasibleError, InputError
 from models.yard.timetable import Timetable
 from solvers.arrays import Ints
@@ -37,6 +38,8 @@ def minimise(
 ) -> Found:
     """The search may stop as soon as its bound passes `cutoff`. With no plan to give, it raises `NoSolution`."""
     solver = CuttingPlanes(Highs(formulation.model), formulation.terms, tuning, formulation.leading)
+    if len(formulation.lines) == 1 and (line := formulation.lines[0]).problem.horizon.has_weekdays:
+        hints = [*hints, *([plan] for plan in greedy_plans(line, formulation.most_moved, budget.share(0.3)))]
     best = solver.solve(budget, placements_of(formulation, hints), cutoff)
     timetables = [line.choices.timetable(own) for line, own in zip(formulation.lines, best.placements, strict=True)]
     return Found(
