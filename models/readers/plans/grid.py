@@ -5,7 +5,7 @@ from typing import Any
 from models.planning.whole_yard.destinations import common_clocks, most_clocks, own_problems
 from models.yard.clock import DAY
 from models.yard.errors import InputError, Notice
-from models.yard.parsing import revise
+from models.yard.problem import Problem
 from models.yard.spec import WholeYard
 
 _STEPS = (10, 15, 20, 30, 60)
@@ -13,9 +13,10 @@ _STEPS = (10, 15, 20, 30, 60)
 
 def fitting_grid(yard: WholeYard) -> tuple[dict[str, Any], list[Notice]]:
     """The key to add to the file where the default step is too fine. A step that the user gave is never replaced."""
-    if _fits(yard):
+    problems = own_problems(yard)
+    steps = [yard.grid_minutes, *(own for own in _STEPS if own > yard.grid_minutes)]
+    if (step := next((own for own in steps if _fits(yard, problems, own)), None)) == yard.grid_minutes:
         return {}, []
-    step = next((own for own in _STEPS if own > yard.grid_minutes and _fits(revise(yard, grid_minutes=own))), None)
     fault = (
         f"With {len(yard.destinations)} destinations the grid may have {most_clocks(yard):,} times, the trains' own "
         f"included, and a {yard.grid_minutes:g}-minute one has more"
@@ -27,8 +28,8 @@ def fitting_grid(yard: WholeYard) -> tuple[dict[str, Any], list[Notice]]:
     return {"grid_minutes": step}, [Notice("grid_coarsened", f"{fault}. The file has a {step}-minute grid.")]
 
 
-def _fits(yard: WholeYard) -> bool:
+def _fits(yard: WholeYard, problems: list[Problem], step: float) -> bool:
     """Under limited change too, where today's times join the grid."""
-    problems = own_problems(yard)
+    clocks = common_clocks(yard.model_copy(update={"grid_minutes": step}), problems)
     today = {(own.origin + train.time) % DAY for own in problems for train in own.today}
-    return len(today.union(common_clocks(yard, problems).tolist())) <= most_clocks(yard)
+    return len(today.union(clocks.tolist())) <= most_clocks(yard)
