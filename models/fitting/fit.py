@@ -13,6 +13,7 @@ from models.fitting.estimate import CommonGround, FittedLaw, estimate
 from models.fitting.inbound.search import find_trains
 from models.fitting.week import divide_week, week_of, weekly_horizon
 from models.fitting.weekdays import LoggedDays
+from models.results.display import brief
 from models.yard.clock import DAY
 from models.yard.days import WEEKDAYS, DayGroup
 from models.yard.errors import InputError, Notice
@@ -71,6 +72,10 @@ class Fit:
     """In a week, the weekdays found alike, in flow and in inbound trains. There are none under another horizon."""
     holdout: "Holdout | None" = field(default=None, repr=False)
     """The test on later days, where one was asked for."""
+
+    def __repr__(self) -> str:
+        size, codes = f"{self.cars:,} cars in {self.days.size:,} days", [notice.code for notice in self.notices]
+        return brief(self, repr(self.yard.name), size, f"warnings {codes}")
 
     def to_dict(self) -> dict[str, Any]:
         """What `fit --json` prints."""

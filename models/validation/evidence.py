@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
+from models.results.display import brief
 from models.results.listing import listing
 from models.results.result import plain
 from models.results.status import Status
@@ -111,6 +112,10 @@ class Evidence:
     """About the log, the solving and the run."""
     interrupted: bool = False
     """Whether Ctrl-C cut the run short."""
+
+    def __repr__(self) -> str:
+        codes = [notice.code for notice in self.warnings]
+        return brief(self, f"{self.days:,} days", f"methods {list(self.results)}", f"warnings {codes}")
 
     def with_statuses(self, statuses: Mapping[str, Status]) -> Self:
         """Note how the timetables were found."""

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from models.results.display import brief
 from models.results.result import plain
 from models.results.status import Status
 from models.simulation.batches import Estimate, margin_of
@@ -69,6 +70,10 @@ class WholeYardEvidence:
     """Those of the whole yard, and one of each kind from its destinations."""
     interrupted: bool = False
     """Whether Ctrl-C cut the run short."""
+
+    def __repr__(self) -> str:
+        codes = [notice.code for notice in self.warnings]
+        return brief(self, f"{self.days:,} days", f"methods {list(self.results)}", f"warnings {codes}")
 
     @property
     def days(self) -> int:

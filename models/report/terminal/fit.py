@@ -52,7 +52,7 @@ def _show_reading(console: Console, fit: Fit) -> None:
         f"The days used run from {log.day_name(fit.days[0])} to {log.day_name(fit.days[-1])}"
         + (f", {empty:,} of them with no cars," if empty else "")
         + f" and average {figure(fit.cars / fit.days.size)} cars."
-        + (f" Other days, with {count(unused, 'car')}, are left out." if unused else ""),
+        + (f" Other days, with {count(unused, 'car')}, are not fitted." if unused else ""),
     )
 
 

@@ -102,6 +102,9 @@ def _repeated_stretch(instants: Ints, original: Ints) -> Bools:
 
 def _repeated_counts(instants: Ints, cars: Ints, copy: Bools) -> Bools:
     """Rows that share a time nearly always share their count too, which different cuts would not."""
+    alike, sharing = (instants.size - distinct(keys).size for keys in (instants * 1024 + cars % 1024, instants))
+    if 2 * alike < sharing:  # as in most logs, which saves the memory for the rest
+        return np.zeros_like(copy)
     _, first, codes, sizes = np.unique(instants, return_index=True, return_inverse=True, return_counts=True)
     later = np.arange(codes.size) > first[codes]
     same = later & (cars == cars[first][codes])
