@@ -22,7 +22,7 @@ _LANE_ENTRIES = 1 << 14  # the rows in hand then stay in the processor's cache
 _GROWTH = 1.15
 _TRIAL = 8  # batches between tries of a shorter circle
 _MOST_ROUNDS = 25
-_LEAK = 2e-13  # of the circle's length: the cars that a pass may lose before that is more than rounding
+_LEAK = 2e-13  # of the circle's length
 _EPSILON = 2e-16
 
 
@@ -184,7 +184,7 @@ class ExactBatch:
             cleared, empty[:, run] = (laws[:, -capacity:] @ shortfalls).T
             laws[:, -capacity:] = 0
             laws[:, 0] += cleared
-        if np.abs(laws @ cars - expected - empty.sum(axis=1)).max() > _LEAK * size * max(which.shape[1] / 10, 1):
+        if np.abs(laws @ cars - expected - empty.sum(axis=1)).max() > allowed_leak(self._problem, size):
             raise TooShort
         return laws, empty, beyond
 
@@ -220,6 +220,12 @@ class _Settled:
     empty: Floats
     errors: Floats
     """In cars."""
+
+
+def allowed_leak(problem: Problem, size: int) -> float:
+    """The cars that a pass may lose to rounding, and to the trimmed tail of each inbound train's law."""
+    inbound = len(problem.arrivals.inbound) * problem.horizon.periods
+    return _LEAK * size * (max(problem.runs / 10, 1) + inbound)
 
 
 def distinct_intervals(

@@ -13,14 +13,13 @@ from math import ceil
 import numpy as np
 from scipy import fft
 
-from models.loss.batch.exact import TooShort, distinct_intervals
+from models.loss.batch.exact import TooShort, allowed_leak, distinct_intervals
 from models.yard.clock import HOUR
 from models.yard.problem import Problem
 from solvers.arrays import Bools, Floats, Ints, Spectra
 from solvers.budget import Budget
 
 _GROWTH = 1.1
-_LEAK = 2e-13  # of the circle's length: the cars that ten runs may lose before that is more than rounding
 _EPSILON = 4e-16
 
 
@@ -84,7 +83,7 @@ class SweptBatch:
             law, spent, carried = self._leave(*ahead[-1], intervals, first[:, run])
             # A row has at most a trainload more on hand than its sweep's first, so that much must be to spare.
             lost = max(lost, np.abs(law @ np.arange(size) - carried).max(), law[:, -2 * capacity :].sum(axis=1).max())
-        if lost > _LEAK * size * max(last / 10, 1):
+        if lost > allowed_leak(self._problem, size):
             raise TooShort
         losses[firsts] = spent
 

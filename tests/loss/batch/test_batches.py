@@ -9,6 +9,7 @@ from models.loss.batch.convexity import batch_loss, is_convex
 from models.loss.evaluator import evaluate
 from models.planning.convex.cycle import cycle_line
 from models.planning.convex.formulation import Line
+from models.planning.rules_of_thumb import equal_interval
 from models.yard.grid import Grid
 from models.yard.timetable import Timetable
 from solvers.budget import Budget
@@ -90,3 +91,15 @@ def test_one_bound_holds_for_every_larger_opening_stock(measure):
     least = np.min([batch_loss(problem, Budget(), stock)(ends, 0.0)[0] for stock in range(2, 25)], axis=0)
     assert (bounds <= least + 1e-9).all()
     assert (bounds > (0.82 if measure == "left_behind" else 0.3) * least).all()  # as measured, rounded down
+
+
+@pytest.mark.parametrize("horizon", ["week", {"days": 7}], ids=str)
+def test_many_inbound_trains_do_not_lengthen_the_circle(horizon, monkeypatch):
+    inbound = [{"time": f"{hour:02}:10", "cars": 20} for hour in range(24)]
+    problem = problem_of(TWO_PEAKS, capacity=70, arrivals={"inbound": inbound}, horizon=horizon, grid_minutes=60)
+    sizes, spectra = [], problem.arrivals.spectra
+    monkeypatch.setattr(problem.arrivals, "spectra", lambda *args: sizes.append(args[-1]) or spectra(*args))
+    timetable = equal_interval(problem)
+    (loss,), _ = batch_loss(problem, Budget())(problem.horizon.runs(timetable).ends[None], 0.0)
+    assert max(sizes) <= 1000
+    assert loss == pytest.approx(evaluate(problem, timetable).loss, rel=1e-9)
