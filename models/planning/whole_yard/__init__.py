@@ -1,1 +1,1 @@
-"""Many destinations that share lines and locomotives. docs/whole-yard.md describes the method."""
+"""Many destinations that share lines and locomotives. docs/method.md describes the method."""
