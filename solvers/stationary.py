@@ -32,9 +32,10 @@ def stationary_law(step: Callable[[Floats], Floats], walk: Callable[[], tuple[Fl
     law, change = np.ones(1), np.inf
     while True:  # at light load the plain repetition gains several digits a step
         before, law = law, trim(step(law))
+        law = law / float(law.sum())  # over hundreds of runs, the mass lost to rounding would pass for a change
         last_change, change = change, _distance(before, law)
         if change < _SETTLED:
-            return law / float(law.sum())
+            return law
         if change > last_change / 8:
             break
     law = _by_factors(step, *walk(), head)

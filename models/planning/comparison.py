@@ -9,6 +9,7 @@ from models.loss.sample_paths.drawing import forget_samples
 from models.loss.size import require_manageable, seconds_per_evaluation
 from models.planning.methods import (
     INTERRUPTED,
+    NO_TIME,
     as_reason,
     check_methods,
     nothing_applies,
@@ -30,7 +31,6 @@ from solvers.budget import Budget
 
 _PRICING_EVALUATIONS = 6  # about what it takes to describe one timetable in full
 _SLOW = 1.5  # seconds; where describing takes less, every method is reported whatever the time limit
-_NO_TIME = "the time limit is too short for a yard this large"
 
 
 @warning_of_invalid_bounds
@@ -65,7 +65,7 @@ def _choose(problem: Problem, methods: Sequence[str] | None, affordable: float) 
     by_worth = sorted(
         (method for method in asked if method not in omitted), key=lambda m: m not in ("exact", "current")
     )
-    omitted |= dict.fromkeys(by_worth[int(min(max(affordable, 1), len(METHODS))) :], _NO_TIME)
+    omitted |= dict.fromkeys(by_worth[int(min(max(affordable, 1), len(METHODS))) :], NO_TIME)
     return [method for method in asked if method not in omitted], omitted
 
 
@@ -79,7 +79,7 @@ def _price(
         budget.report(f"pricing {method}")
         started = time.perf_counter()
         if results and took > _SLOW and budget.spent:
-            omitted[method] = INTERRUPTED if budget.interrupted else _NO_TIME
+            omitted[method] = INTERRUPTED if budget.interrupted else NO_TIME
             continue
         try:
             results[method] = describe(problem, method, plan, seconds[method])

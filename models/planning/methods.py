@@ -7,11 +7,15 @@ from models.loss.approximations import CLAIMS, why_undefined
 from models.planning.week.daily import why_no_daily
 from models.results.result import METHODS
 from models.results.status import Status
+from models.yard.clock import to_seconds
 from models.yard.errors import DaiyaError, InputError, Notice
 from models.yard.problem import Problem
 from models.yard.today.leeway import Leeway
+from solvers.budget import Budget
 
 INTERRUPTED = "the run was interrupted first"
+NO_TIME = "the time limit is too short for a yard this large"
+_MANY_TIMES = 5_000  # on the grids, in all: a search then takes a second or more just to set up
 _FOR_WHOLE_YARDS = ("exact", "normal", "mean", "daily", "punctual", "current")
 
 
@@ -75,6 +79,14 @@ def why_not_in_yard(problems: Sequence[Problem], method: str) -> str | None:
         if why := why_not(problem, method):
             return f"for {problem.yard.name}, {why}" if method in CLAIMS else why
     return None
+
+
+def why_too_late(problems: Sequence[Problem], budget: Budget) -> str | None:
+    """Why no further search should start. A small yard's run even past the time limit, as they end at once."""
+    if budget.interrupted:
+        return INTERRUPTED
+    times = sum(own.horizon.period / to_seconds(own.yard.grid_minutes) for own in problems)
+    return NO_TIME if budget.spent and times > _MANY_TIMES else None
 
 
 def nothing_applies(omitted: Mapping[str, str]) -> InputError:

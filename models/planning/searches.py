@@ -8,12 +8,7 @@ from models.loss.approximations import CLAIMS
 from models.loss.objectives import objective
 from models.planning import rules_of_thumb
 from models.planning.changes.frontier import Frontier
-from models.planning.methods import (
-    INTERRUPTED,
-    as_reason,
-    may_fail,
-    reported_status,
-)
+from models.planning.methods import as_reason, may_fail, reported_status, why_too_late
 from models.planning.route import checked_grid, optimise
 from models.planning.train_count import Choice, cheapest_count
 from models.planning.week.daily import as_daily
@@ -73,8 +68,8 @@ class Searches:
         self.seconds["exact"] = time.perf_counter() - started
 
     def _run_rival(self, method: str) -> None:
-        if self.budget.interrupted and self.plans and method not in _GIVEN:
-            self.omitted[method] = INTERRUPTED
+        if self.plans and method not in _GIVEN and (why := why_too_late([self.problem], self.budget)):
+            self.omitted[method] = why
             return
         started = time.perf_counter()
         try:
