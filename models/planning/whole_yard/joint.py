@@ -62,6 +62,8 @@ def _minimise(lines: Sequence[Line], layout: Layout, budget: Budget, hints: list
     if is_fine and not any(Leeway.of(line.problem).is_limited for line in lines):
         if found := _unless_they_clash(lines, layout, budget.share(_APART_SHARE, "alone")):
             return found
+        if budget.interrupted:  # there is no plan yet, so it gets the grace that a spent time limit would
+            budget = Budget(deadline=0)
         if sum(line.choices.times.size * line.problem.trains for line in lines) > _MOST_PLACES:
             with suppress(NoSolution):
                 return plan_finely(lines, yard, budget, hints)

@@ -10,10 +10,10 @@ from models.loss.objectives import objective
 from models.planning.changes.frontier import Frontier
 from models.planning.convex.proof import Found
 from models.planning.methods import (
-    INTERRUPTED,
     as_reason,
     may_fail,
     reported_status,
+    why_too_late,
 )
 from models.planning.route import Route, yard_route
 from models.planning.whole_yard.column_search import ColumnSearch
@@ -65,8 +65,8 @@ def search_each(layout: Layout, methods: Sequence[str], omitted: dict[str, str],
     searches: dict[str, Search] = {}
     hints, columns = [[problem.current for problem in layout.problems]], ColumnSearch()
     for index, method in enumerate(methods):
-        if searches and budget.interrupted:
-            omitted |= dict.fromkeys(methods[index:], INTERRUPTED)
+        if searches and (why := why_too_late(layout.problems, budget)):
+            omitted |= dict.fromkeys(methods[index:], why)
             break
         started, left = time.perf_counter(), len(methods) - index
         share = budget.share(0.75 if method == "exact" and left > 1 else 1 / left, method)
