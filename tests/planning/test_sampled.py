@@ -174,3 +174,21 @@ def test_a_tight_connection_is_named_with_its_cure():
 )
 def test_no_tight_connection(yard):
     assert not tight_warnings(yard)
+
+
+@pytest.mark.parametrize(("horizon", "count"), [("day", 2), ("steady", 11)])
+def test_a_whole_yards_punctual_plan_needs_no_other_to_start_from(horizon, count):
+    names = [f"D{number}" for number in range(count)]
+    yard = {
+        "capacity": 10,
+        "costs": {"empty_slot": 1},
+        "horizon": horizon,
+        "origin": "12:00",
+        "grid_minutes": 120,
+        "inbound": [{"time": "07:10", "delay_minutes": [0, 90], "blocks": dict.fromkeys(names, 3)}],
+        "destinations": [{"name": name, "trains": 1} for name in names],
+        "shared": [{"name": "line", "count": 2, "minutes": 60}],
+    }
+    on_time = {**yard, "inbound": [{**yard["inbound"][0], "delay_minutes": None}]}
+    claimed = solve_yard(yard, methods=["punctual"]).plans["punctual"].objective
+    assert claimed == pytest.approx(solve_yard(on_time, methods=["exact"]).loss)

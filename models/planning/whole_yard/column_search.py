@@ -7,11 +7,12 @@ from models.planning.whole_yard.columns.coarse_start import start_coarsely
 from models.planning.whole_yard.columns.coordination import coordinate
 from models.planning.whole_yard.columns.incumbent import Incumbent
 from models.planning.whole_yard.columns.pricing_problem import PricingProblem
+from models.planning.whole_yard.feasibility import any_plan, no_plan
 from models.planning.whole_yard.first_plan import first_plan
 from models.planning.whole_yard.layout import Column, Layout
 from models.yard.timetable import Timetable
 from solvers.arrays import Floats
-from solvers.budget import Budget
+from solvers.budget import GRACE_SECONDS, Budget
 
 _EFFORT = {"exact": 3.0, "normal": 1.0, "mean": 0.5}
 
@@ -30,12 +31,10 @@ class ColumnSearch:
         plans: Sequence[Sequence[Timetable | None]],
         is_settled: bool,
     ) -> tuple[Layout, Found, list[Found]]:
-        """The layout with its origins settled, the plan, and each destination's best alone.
-
-        Once they are settled, the first of `plans` fits.
-        """
+        """The layout with its origins settled, the plan, and each destination's best alone."""
         if is_settled:
-            pricers, start = [PricingProblem(own, method) for own in layout.destinations], _columns(layout, plans[0])
+            pricers = [PricingProblem(own, method) for own in layout.destinations]
+            start = _start(layout, plans, budget.at_least(GRACE_SECONDS))
         else:
             layout, pricers, start = first_plan(layout, method, budget)
             plans = [[own.problem.current for own in layout.destinations]]
@@ -61,6 +60,16 @@ class ColumnSearch:
             if search.has_planned_alone
         ]
         return layout, found(pricers, search.plan, search.bound), alone
+
+
+def _start(layout: Layout, plans: Sequence[Sequence[Timetable | None]], budget: Budget) -> list[Column]:
+    """The first of the plans that fits, or else any that does."""
+    for plan in plans:
+        if len(columns := _columns(layout, plan)) == len(layout.destinations) and layout.fits(columns):
+            return columns
+    if not (found := any_plan(layout.yard, layout.destinations, budget)).timetables:
+        raise no_plan(layout, found.is_impossible, budget)
+    return _columns(layout, found.timetables)
 
 
 def _columns(layout: Layout, plan: Sequence[Timetable | None]) -> list[Column]:
