@@ -69,3 +69,12 @@ def test_a_weeks_first_lines_count_a_connection_once():
     yard = {"capacity": 30, "costs": {"empty_slot": 1}, "horizon": "week", "arrivals": {"inbound": inbound}}
     caution = lead(summarise(evaluate_yard(yard, ["06:00"])))[-1]
     assert caution == "Train A1 (Mon-Fri) misses the 06:00 departure on 50% of days."
+
+
+def test_a_missed_connection_that_the_moves_did_not_make_says_so():
+    inbound = [{"time": "05:50", "cars": 9, "delay_minutes": [0, 30]}, {"time": "13:00", "cars": 9}]
+    yard = {"capacity": 30, "costs": {"empty_slot": 1}, "horizon": "steady", "arrivals": {"inbound": inbound}}
+    yard |= {"grid_minutes": 180, "fixed": ["06:00"]}
+    for today, is_old in ("06:00", True), ("09:00", False):
+        solution = solve_yard(yard | {"timetable": [today, "22:00"]}, methods=["exact", "current"])
+        assert ("on 50% of days, as it does today" in lead(summarise(solution))[-1]) == is_old

@@ -69,7 +69,7 @@ def _log_tables(path: Path, options: LogOptions) -> tuple[list[Table], list[Noti
         names = ", ".join(table.sheet for table in logs if table.file == most[0])
         raise InputError(
             f"Several sheets of {most[0]} look like logs: {names}. Choose one with --sheet, or repeat it to read "
-            "several as one log."
+            "several as one log. For a plan of trains in and out, use daiya convert."
         )
     if odd := next((table for table in logs[1:] if not _alike(table, logs[0])), None):
         raise InputError(

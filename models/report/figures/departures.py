@@ -24,6 +24,7 @@ from models.yard.limits import Limits
 
 _ROW, _ROW_WITH_ARROWS = 15.0, 30.0
 _MOST_LABELS = 12
+_NAME_HOURS = 4  # of the axis, that a train's name may take
 _RULE = "#b9c1cb"
 _NEW: dict[str, Any] = {"marker": "o", "ls": "", "ms": 5.5, "mew": 0, "color": BLUE, "clip_on": False, "zorder": 3}
 _KEPT = _NEW | {"color": GREY, "ms": 4}
@@ -64,8 +65,8 @@ def board_figure(summary: Summary, width: float) -> Figure:
     for row, place, height in zip(rows, places, heights, strict=True):
         draw_moves(panel, row.times, row.changes, (place - 15, place), fade=moves)
         canvas.shade_closed(panel, row.limits, (place + _ROW / 2 - height, height), row.day)
-        if is_labelled and len(row.changes) == 1:
-            _label(panel, row.changes[0], place - 15)
+        for change in row.changes if is_labelled and _are_apart(row.changes) else ():
+            _label(panel, change, place - 15, in_full=len(row.changes) == 1)
     canvas.clock_axis(panel, 0)
     panel.tick_params(labeltop=tall)
     return figure
@@ -124,11 +125,17 @@ def draw_moves(
             panel.plot(own, [lane] * len(own), **style)
 
 
-def _label(panel: Axes, change: Change, lane: float) -> None:
-    """Beside today's mark, on the side that has room."""
+def _are_apart(changes: Sequence[Change]) -> bool:
+    starts = sorted(parse_clock(change.before) % DAY for change in changes if change.before)
+    return bool((np.diff(starts) >= _NAME_HOURS * HOUR).all())
+
+
+def _label(panel: Axes, change: Change, lane: float, *, in_full: bool) -> None:
+    """Beside today's mark, on the side that has room. A row of several moves has room only for their names."""
     if change.before and change.after and change.shift_minutes is not None:
         start = parse_clock(change.before) % DAY / HOUR
-        text = f"{canvas.shortened(change.train or '', canvas.NARROW)} {change.before} → {change.after}".strip()
+        name = canvas.shortened(change.train or "", canvas.NARROW)
+        text = f"{name} {change.before} → {change.after}".strip() if in_full else name
         side = -1 if start > 17 or (start > 8 and change.shift_minutes > 0) else 1
         place: dict[str, Any] = {"textcoords": "offset points", "va": "center", "ha": "left" if side > 0 else "right"}
         panel.annotate(text, (start, lane), (9 * side, 0), **place)

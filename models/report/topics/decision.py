@@ -1,7 +1,8 @@
 """The words that open every report: what to do, what it saves, and what to know before doing it."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from math import inf
 
 from models.report.blocks import paragraph
@@ -10,6 +11,7 @@ from models.report.topics.late_trains import by_clock
 from models.report.topics.side_by_side import proposal_against_today, wait_change
 from models.report.topics.verdict import noun, trains
 from models.report.topics.week import against_daily, slots
+from models.results.connections import Connection
 from models.results.summary import NOTICEABLE, Summary
 from models.yard.days import DayGroup
 
@@ -173,7 +175,14 @@ def _connection(summary: Summary) -> str:
     departure = f"{worst.departure} departure" + ("" if summary.sole else f" for {worst.destination}")
     pairs = len({(own.destination, own.inbound, own.due, own.departure) for own in risks})
     more = f"; in all, {pairs:,} connections are missed on 1 day in 10 or more" if pairs > 1 else ""
-    return f"{inbound} misses the {departure} on {percent(worst.miss_chance, 0)} of days{more}."
+    is_old = summary.changes and summary.today and _is_among(worst, by_clock(summary.today.connections))
+    often = f"{percent(worst.miss_chance, 0)} of days{', as it does today' if is_old else ''}"
+    return f"{inbound} misses the {departure} on {often}{more}."
+
+
+def _is_among(connection: Connection, others: Iterable[Connection]) -> bool:
+    """Whichever train its cars then wait for."""
+    return any(replace(own, next_departure=connection.next_departure) == connection for own in others)
 
 
 def _longest_waits(summary: Summary) -> str:

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 from models.loss.intervals import around, half_width, margin
 from models.results.changes import Change, largest_first
+from models.results.display import brief
 from models.results.method_summary import total
 from models.results.what_if.inputs import InputChange, input_changes
 from models.results.what_if.moves import moves_between
@@ -77,6 +78,10 @@ class Comparison:
     """Each has a `code` for scripts and a `message` for people."""
     interrupted: bool = False
     """Whether Ctrl-C ended the run."""
+
+    def __repr__(self) -> str:
+        sides = " against ".join(f"{side.source!r} {side.saved.total.loss:,.2f}" for side in self.sides)
+        return brief(self, f"loss {sides}", f"{len(self.inputs)} inputs and {len(self.changes)} trains differ")
 
     @property
     def losses(self) -> tuple[float, float]:
