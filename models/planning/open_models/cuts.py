@@ -1,9 +1,11 @@
 """The model of a convex loss: the departures, each limit by name, and the loss as cuts. It holds every timetable."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
+from math import inf
 from time import perf_counter
+from typing import Any
 
 from models.planning.convex.cycle import CYCLE_TUNING, cycle_line, minimise_cycle
 from models.planning.convex.formulation import Formulation, Line
@@ -15,21 +17,20 @@ from models.planning.whole_yard.layout import Layout
 from models.results.description import describe
 from models.results.result import Result
 from models.results.solution import Solution
-from models.results.status import PROVEN_GAP, Plan, Status, judge
+from models.results.status import Plan, Status, judge
 from models.results.whole_yard.description import yard_plan
 from models.results.whole_yard.solution import WholeYardSolution
 from models.yard.errors import InfeasibleError
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
-from solvers.budget import Budget
+from solvers.budget import Budget, OutOfBudget
 from solvers.convex.cutting_planes import DEFAULT_TUNING, NoSolution
 from solvers.convex.side_constraints import SideConstraints
-from solvers.milp.algebra import ConstraintList, quicksum
+from solvers.milp.algebra import Constraint, Objective, Var, quicksum
 from solvers.milp.departures import state_cuts
 from solvers.milp.highs import Highs
 
-_CLEARANCE = 2e-5  # of the optimum: what an exported model keeps between it and any other timetable, if it can
-_MOST_TIES = 100
+_CLEARANCE = 2e-5  # of the optimum: what an exported model keeps between it and any other timetable
 
 
 class CutModel(TimetableModel):
@@ -46,13 +47,13 @@ class CutModel(TimetableModel):
     def of_destination(cls, problem: Problem, budget: Budget) -> "CutModel":
         grid = checked_grid(problem)
         if not problem.horizon.has_calendar:
-            return cls(Formulation([Line.of(problem, grid, Budget())]), [[problem.current]], budget)
+            return cls(Formulation([Line.of(problem, grid, budget)]), [[problem.current]], budget)
         start = search_widely(problem, grid, "exact", budget.share(0.3)).timetable
-        return cls(Formulation([cycle_line(problem, grid, Budget())]), [[start]], budget)
+        return cls(Formulation([cycle_line(problem, grid, budget)]), [[start]], budget)
 
     @classmethod
     def of_yard(cls, layout: Layout, budget: Budget) -> "CutModel":
-        lines = [Line.of(own.problem, own.grid, Budget()) for own in layout.destinations]
+        lines = [Line.of(own.problem, own.grid, budget) for own in layout.destinations]
         return cls(Formulation(lines, layout.yard), [[line.problem.current for line in lines]], budget)
 
     def solve(self, time_limit: float = 60) -> Result | WholeYardSolution:
@@ -85,6 +86,9 @@ class CutModel(TimetableModel):
 
     def _minimise(self, budget: Budget) -> Found:
         """Leave the answer in the model's variables, and the cuts found so far in `model.cut`."""
+        self._formulation = self._formulation.with_lines(
+            [replace(own, budget=budget) for own in self._formulation.lines]
+        )
         self.model.del_component("cut")
         try:
             if self._is_cycle:
@@ -106,31 +110,31 @@ class CutModel(TimetableModel):
 
     @contextmanager
     def _exact_at_optimum(self, budget: Budget) -> Iterator[bool]:
-        """Bar the optimum and its ties in turn, and cut until all that is left is seen to be dearer."""
-        best, formulation = self._constrained(budget), self._formulation
-        is_exact, rival = judge(best.objective, best.bound, budget)[0] == Status.OPTIMAL, best
-        cutoff, tuning = best.objective * (1 + _CLEARANCE), CYCLE_TUNING if self._is_cycle else DEFAULT_TUNING
-        self.model.del_component("cut")
-        self.model.barred = ConstraintList()
+        """Cut until every other plan is seen to be dearer. If that fails, as it must for a tie, they pay extra."""
+        best, model = self._constrained(budget), self.model
+        if judge(best.objective, best.bound, budget)[0] != Status.OPTIMAL:
+            yield False
+            return
+        chosen = list(zip(self._formulation.terms, placements_of(self._formulation, [best.timetables])[0], strict=True))
+        leaving = [term.counts[cell] for term, cells in chosen for cell in cells.tolist()]
+        clearance = _CLEARANCE * (1 + abs(best.objective))
+        model.del_component("cut")
+        model.barred = Constraint(expr=quicksum(leaving) <= len(leaving) - 1)
         try:
-            for _ in range(_MOST_TIES if is_exact else 0):
-                leaving = []
-                for term, cells in zip(
-                    formulation.terms, placements_of(formulation, [rival.timetables])[0], strict=True
-                ):
-                    term.cuts.append(term.function.simplex(term.function.counts(cells), 0.0).cut)
-                    leaving += [term.counts[cell] for cell in cells.tolist()]
-                self.model.barred.add(quicksum(leaving) <= len(leaving) - 1)
-                rival = minimise(formulation, budget, cutoff=cutoff, tuning=tuning)
-                if budget.spent or rival.objective > best.objective * (1 + PROVEN_GAP):
-                    break
-            is_exact &= not budget.spent
-        except NoSolution as failure:  # there is no other timetable
-            is_exact = failure.is_impossible
+            for term, cells in chosen:
+                term.cuts.append(term.function.simplex(term.function.counts(cells), 0.0).cut)
+            tuning = CYCLE_TUNING if self._is_cycle else DEFAULT_TUNING
+            rest = minimise(self._formulation, budget, cutoff=best.objective + clearance, tuning=tuning).bound or 0
+        except NoSolution as failure:
+            rest = inf if failure.is_impossible else 0
+        except OutOfBudget:
+            rest = 0
         finally:
-            self.model.del_component("barred")
+            model.del_component("barred")
             self._state_cuts()
-        yield is_exact
+        is_tied = rest < best.objective + clearance / 2
+        with _surcharging_others(model, leaving, clearance) if is_tied else nullcontext():
+            yield True
 
     @property
     def _is_cycle(self) -> bool:
@@ -142,3 +146,19 @@ class CutModel(TimetableModel):
             line.name: [(cut.constant, term.counts, cut.slopes.tolist()) for cut in term.cuts] for line, term in each
         }
         state_cuts(self.model, cuts)
+
+
+@contextmanager
+def _surcharging_others(model: Any, leaving: Sequence[Any], surcharge: float) -> Iterator[None]:
+    """Meanwhile every plan pays it but the one with these departures. Ties may be too many to price one by one."""
+    (objective,) = model.component_data_objects(Objective, active=True)
+    plain = objective.expr
+    model.is_other = Var(bounds=(0, 1))
+    model.tie_break = Constraint(range(len(leaving)), rule=lambda _, number: model.is_other >= 1 - leaving[number])
+    objective.expr = plain + surcharge * model.is_other
+    try:
+        yield
+    finally:
+        objective.expr = plain
+        for name in ("tie_break", "is_other"):
+            model.del_component(name)

@@ -95,6 +95,17 @@ def test_another_solver_finds_the_proven_optimum_in_the_file(kind, name, tmp_pat
     assert not caplog.records
 
 
+def test_with_a_great_many_ties_the_file_still_gives_one_of_them(tmp_path):
+    """Any timetable with a train at each cut loses nothing."""
+    times = ["03:00", "09:00", "17:00"]
+    yard = {"capacity": 50, "costs": {"empty_slot": 0}, "horizon": "steady", "grid_minutes": 60, "trains": 6}
+    inbound = [{"time": time, "cars": 10, "variance": 0} for time in times]
+    built = build_model({**yard, "origin": "00:00", "arrivals": {"inbound": inbound}})
+    value, departures = solved_alone(built, tmp_path / "model.lp")
+    assert (value, departures >= names(times)) == (pytest.approx(0, abs=1e-6), True)
+    assert built.solve().objective == pytest.approx(0, abs=1e-9)
+
+
 @pytest.mark.parametrize("horizon", ["day", "steady"])
 def test_the_file_holds_added_constraints_and_their_optimum(horizon, tmp_path):
     yard = {**YARD, "horizon": horizon}
