@@ -60,8 +60,9 @@ def _minimise(lines: Sequence[Line], layout: Layout, budget: Budget, hints: list
     yard, cells = layout.yard, sum(line.choices.times.size for line in lines)
     is_fine = yard.grid_minutes < FINE_MINUTES and cells > _MOST_CELLS
     if is_fine and not any(Leeway.of(line.problem).is_limited for line in lines):
-        if found := _unless_they_clash(lines, layout, budget.share(_APART_SHARE, "alone")):
-            return found
+        with suppress(NoSolution):
+            if found := _unless_they_clash(lines, layout, budget.share(_APART_SHARE, "alone")):
+                return found
         if budget.interrupted:  # there is no plan yet, so it gets the grace that a spent time limit would
             budget = Budget(deadline=0)
         if sum(line.choices.times.size * line.problem.trains for line in lines) > _MOST_PLACES:
