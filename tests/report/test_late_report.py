@@ -1,5 +1,7 @@
 """What a report says of late trains."""
 
+from dataclasses import replace
+
 import pytest
 
 from models import compare_yards, evaluate_yard, solve_yard
@@ -8,6 +10,7 @@ from models.report.html.headline import tiles
 from models.report.outline import outline
 from models.report.topics.decision import lead
 from models.report.topics.side_by_side import comparison_blocks
+from models.results.status import Status
 from models.results.summary import summarise
 from tests.oracles.late_trains import late_yard
 
@@ -78,3 +81,9 @@ def test_a_missed_connection_that_the_moves_did_not_make_says_so():
     for today, is_old in ("06:00", True), ("09:00", False):
         solution = solve_yard(yard | {"timetable": [today, "22:00"]}, methods=["exact", "current"])
         assert ("on 50% of days, as it does today" in lead(summarise(solution))[-1]) == is_old
+
+
+def test_a_punctual_plan_that_was_cut_short_is_no_evidence(summary):
+    rival = replace(summary.methods["punctual"], status=Status.TIME_LIMIT)
+    text = blocks_of(replace(summary, methods={**summary.methods, "punctual": rival}))[0]
+    assert "assumed punctual" not in text and "If every inbound train were on time" in text

@@ -30,7 +30,7 @@ def punctual_plan(summary: Summary, noun: str) -> str:
     best, rival = summary.recommended, summary.methods.get("punctual")
     if not summary.is_sampled:
         return ""
-    if rival is None:
+    if rival is None or (rival.status.is_cut_short and rival is not best):  # it may not have left its start
         claim = sum(own.estimates.get("punctual", own.loss) for own in best.results.values())
         return f"If every inbound train were on time, this {noun} would lose {figure(claim)}."
     told = (
