@@ -12,6 +12,7 @@ from models.results.whole_yard.resources import Conflict, Departure, ResourceUse
 from models.version import RESULT_FORMAT
 from models.yard.errors import Notice
 from models.yard.spec import WholeYard
+from models.yard.today.leeway import Leeway
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -131,13 +132,14 @@ class WholeYardSolution(Displayed):
 
     @property
     def bound(self) -> float | None:
-        """On the loss. An approximation's bound is on its own claim, so it is only under `plans`."""
-        return self.plan.bound if self.recommended == "exact" else None
+        """On the loss. A bound on an approximation's claim, or on a loss with priced moves, is only under `plans`."""
+        prices_moves = any(Leeway.of(own.problem).cost_per_move for own in self.destinations.values())
+        return self.plan.bound if self.recommended == "exact" and not prices_moves else None
 
     @property
     def gap(self) -> float | None:
-        """(loss − bound) / loss."""
-        return relative_gap(self.loss, self.bound)
+        """That of `exact`, if it was run."""
+        return self.plan.gap if self.recommended == "exact" else None
 
     @property
     def changes(self) -> tuple[Change, ...]:
