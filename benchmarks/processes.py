@@ -39,11 +39,11 @@ def _rows(jobs: Sequence[Job]) -> Iterator[list[str]]:
         seconds, megabytes = median(run[0] for run in runs), max(run[1] for run in runs)
         answer, start_ups = json.loads(runs[0][2]), seconds / median(units)
         exact = (answer.get("plans") or answer["results"])["exact"]
-        is_proven = exact["status"] == "optimal"
+        is_proven, is_sampled = exact["status"] == "optimal", exact["status"] == "sampled"
         misses = {
             "time": start_ups > job.start_ups,
             "memory": job.megabytes is not None and megabytes > job.megabytes,
-            "gap": not is_proven and exact["status"] != "sampled" and exact["gap"] > (job.gap or 0),
+            "gap": not (is_proven or is_sampled) and exact["gap"] > (job.gap or 0),
         }
         missed = ", ".join(name for name, is_missed in misses.items() if is_missed)
         yield [
@@ -52,7 +52,7 @@ def _rows(jobs: Sequence[Job]) -> Iterator[list[str]]:
             f"{start_ups:.2f}",
             f"{job.start_ups:g}",
             f"{megabytes:,.0f}",
-            "proven" if is_proven else "sampled, " * (exact["status"] == "sampled") + f"gap {exact['gap']:.1%}",
+            "proven" if is_proven else f"{'sampled, ' if is_sampled else ''}gap {exact['gap']:.1%}",
             f"no: {missed}" if missed else "yes",
         ]
 

@@ -1,7 +1,7 @@
 """Limited change in every horizon, against trying every shift of every train on made-up yards."""
 
-from functools import cache
 from dataclasses import replace
+from functools import cache
 from itertools import combinations, product
 
 import numpy as np
