@@ -139,3 +139,19 @@ def test_a_doubt_about_many_files_is_told_once(tmp_path):
     paths = [save(tmp_path / f"{day:%d}.csv", "time,cars", [(f"{day:%Y-%m-%d}T07:00Z", 3)]) for day in DAYS]
     (notice,) = read_log(paths).notices
     assert (notice.code, notice.message[-19:]) == ("utc", "06.csv and 10 more.")
+
+
+@pytest.mark.parametrize(
+    ("form", "total"), [("{:02}-{:02}", "00-24"), ("{}-{}", "6-22"), ("{}h", "24h"), ("{}", "24h")]
+)
+def test_a_sum_under_a_heading_like_the_hours(read_rows, form, total):
+    rows = [(day.date(), *(BY_HOUR[day + timedelta(hours=hour)] for hour in range(24)), 99) for day in DAYS]
+    log = read_rows(["date", *(form.format(hour, hour + 1) for hour in range(24)), total], rows)
+    assert (arrivals(log), codes(log)) == (BUSY_HOURS, ["count_column"])
+
+
+@pytest.mark.parametrize("start", ["Arrivals, March\n<table>", "<style>td { color: red; }</style>", ""])
+def test_a_part_of_a_web_page(tmp_path, start):
+    (path := tmp_path / "log.xls").write_text(f"{start}<tr><td>2025-03-03 07:00</td></tr>")
+    with pytest.raises(InputError, match="web page"):
+        read_log(path)

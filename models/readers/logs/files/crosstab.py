@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from math import isnan
+from typing import NamedTuple
 
 from models.readers.logs.cells import is_value, parse_cell, parse_number
 from models.readers.logs.times.written_clocks import plain_halves
@@ -31,12 +32,21 @@ class Crosstab:
     """Other headings that may be hours too."""
 
 
+class _Label(NamedTuple):
+    start: int
+    words: str = ""
+    """Those round its numbers."""
+    hours: int = 0
+    """About how long a span is, and at least 1; 0 for a single time."""
+
+
 def crosstab(header: Sequence[str], below: Sequence[Sequence[str]]) -> Crosstab | None:
     """None unless the row has such headings, no other value, and counts beneath them."""
     found = _hours(header) or _dates(header)
     if not found:
         return None
-    if any(is_value(text) and isnan(parse_number(text)) for p, text in enumerate(header) if p not in found.headings):
+    others = [text for place, text in enumerate(header) if place not in found.headings and text not in found.unread]
+    if any(is_value(text) and isnan(parse_number(text)) for text in others):
         return None
     cells = [text for row in below for place, text in enumerate(row) if place in found.headings and text.strip("-–—.")]
     if sum(not isnan(parse_number(text)) for text in cells) <= len(cells) / 2:
@@ -54,21 +64,16 @@ def _dates(header: Sequence[str]) -> Crosstab | None:
 
 def _hours(header: Sequence[str]) -> Crosstab | None:
     """The largest family of headings that differ in their numbers alone, where those are different times of day."""
-    families: dict[tuple[str, bool], dict[int, int]] = defaultdict(dict)
+    families: dict[tuple[str, bool], dict[int, _Label]] = defaultdict(dict)
     for place, text in enumerate(header):
         if TOTAL_LABELS.isdisjoint(text.split()) and (label := _label(text.removesuffix(".0"))):
-            families[label[1:]][place] = label[0]
+            families[label.words, label.hours > 0][place] = label
     if not families:
         return None
-    (words, is_span), starts = max(
-        families.items(), key=lambda family: (len(family[1]), "departure" not in meanings(family[0][0]))
-    )
-    times, meant = list(starts.values()), meanings(words)
+    words, is_span = max(families, key=lambda key: (len(families[key]), "departure" not in meanings(key[0])))
+    starts, meant = _without_sums(families[words, is_span]), meanings(words)
     clocks = all(_CLOCK_SIGN.search(plain_halves(header[place])) for place in starts)
-    if clocks and times[: len(times) // 2] * 2 == times and len(times) >= 24 and max(times) < 13 * HOUR:
-        # A twelve-hour clock, twice round
-        times = [time % (DAY // 2) if times[0] >= DAY // 2 else time for time in times[: len(times) // 2]]
-        times += [time + DAY // 2 for time in times]
+    times = _twice_round(list(starts.values()), clocks)
     said = clocks or bool(meant & {"hours", "ending"})
     bare = 24 if "unknown" in meant else _FEWEST_BARE if min(times) <= HOUR else 8
     enough = _FEWEST if clocks else 4 if is_span else 6 if said else bare
@@ -88,18 +93,38 @@ def _hours(header: Sequence[str]) -> Crosstab | None:
     return Crosstab("time", headings, ending, unread)
 
 
-def _label(text: str) -> tuple[int, str, bool] | None:
-    """A heading's first time, the words round it, and whether it is a span.
+def _without_sums(family: dict[int, _Label]) -> dict[int, int]:
+    """The starts by column, but for spans such as 06-22 that take in others, and a "24h" after a day from 0."""
+    starts = [label.start for label in family.values()]
+    whole_day = DAY if (min(starts), max(starts)) == (0, DAY) else None
 
-    >>> _label("hour_06"), _label("11:00-12:00PM")
-    ((21600, 'hour_', False), (39600, '', True))
+    def is_sum(label: _Label) -> bool:
+        inside = {start for start in starts if 0 < start - label.start < label.hours * HOUR}
+        return label.start == whole_day or (label.hours > 2 and len(inside) > 1)
+
+    return {place: label.start for place, label in family.items() if not is_sum(label)}
+
+
+def _twice_round(times: list[int], clocks: bool) -> list[int]:
+    """A twelve-hour clock with no AM or PM. Plain numbers from 1 to 12 may be months."""
+    morning, from_twelve = times[: len(times) // 2], times[0] == DAY // 2
+    if morning * 2 != times or len(morning) < 12 or max(times) >= 13 * HOUR or not (clocks or from_twelve):
+        return times
+    morning = [time % (DAY // 2) if from_twelve else time for time in morning]
+    return morning + [time + DAY // 2 for time in morning]
+
+
+def _label(text: str) -> _Label | None:
+    """
+    >>> tuple(_label("hour_06")), tuple(_label("11:00-12:00PM"))
+    ((21600, 'hour_', 0), (39600, '', 1))
     """
     day, clock, _, _ = parse_cell(text)
     # A spreadsheet's time may have lost its format.
     if 0 <= (number := parse_number(text)) < 1 and text[2:] not in ("15", "30", "45"):
-        return round(number * DAY / MINUTE) * MINUTE, "", False
+        return _Label(round(number * DAY / MINUTE) * MINUTE)
     if text.startswith(("1899-", "1900-")) and isnan(day) and clock >= 0:
-        return round(clock), "", False
+        return _Label(round(clock))
     plain = re.sub(r"(?<=\d[ap])\b", "m", plain_halves(text)).replace("noon", "12pm").replace("midnight", "12am")
     if not (match := _LABEL.fullmatch(plain)):
         return None
@@ -110,4 +135,6 @@ def _label(text: str) -> tuple[int, str, bool] | None:
         hours = hours % 12 + 12 * (((half or last_half) == "pm") != crosses)
     words = (before + re.sub("^(st|nd|rd|th)|s$", "", after)).strip()
     minutes = 0 if joint and minute == "01" else int(minute or 0)  # 06:01-07:00
-    return hours * HOUR + minutes * MINUTE, words, bool(joint)
+    length = int(last_hour or hour) - int(hour)
+    length = length % 12 if half or last_half else length + 24 * (length < 0)
+    return _Label(hours * HOUR + minutes * MINUTE, words, max(length, bool(joint)))

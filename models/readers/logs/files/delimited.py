@@ -25,7 +25,7 @@ _STAMP_OR_WORD = r"\d+[-/.]\d+[-/.]\d+ \d+:\S+(?: [AaPp][Mm]\b)?|\S+"
 _PHRASE = r"\S+(?: \S+)*"
 _MARKUP = {
     "a spreadsheet in XML": r"(?:<\?[^>]*>\s*)*<(?:\w+:)?workbook\b",
-    "a web page (HTML)": r"(?:<.*?|[^,;\t]*)<(?:html|table|body)\b|<!doctype html|mime-version:",
+    "a web page (HTML)": r"(?:<.*?|[^,;\t]*|.*?\n\s*)<(?:html|table|body|style|tr)\b|<!doctype html|mime-version:",
     "XML": r"<\?xml",
 }
 
