@@ -1,6 +1,8 @@
 """Dispatch rules (§4): how many trains leave at a slot, as a table over the cars on hand at the decision."""
 
 from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,12 +20,29 @@ _SETTLED = 1e-11
 _MOST_WORK = 1e8  # table entries computed, before value iteration is given up
 
 
+class _Prices(NamedTuple):
+    """All that the paper's rule knows of a yard."""
+
+    capacity: int
+    left_behind: float
+    slot: float
+    fees: tuple[float, ...]
+
+    @classmethod
+    def of(cls, problem: Problem) -> Self:
+        return cls(problem.capacity, problem.yard.weights.left_behind, problem.slot_cost, tuple(problem.fees))
+
+
 def myopic_trains(problem: Problem, cars: ArrayLike, gap: ArrayLike) -> Ints:
     """The paper's rule for so many cars on hand, with `gap` seconds to the next run (0 for the closing train)."""
+    return _myopic_trains(_Prices.of(problem), cars, gap)
+
+
+def _myopic_trains(prices: _Prices, cars: ArrayLike, gap: ArrayLike) -> Ints:
     # Everything is in car-seconds, so that whole-number inputs tie exactly.
-    cars, gap, capacity = np.asarray(cars), np.asarray(gap), problem.capacity
-    stranding, slot = problem.yard.weights.left_behind * gap, problem.slot_cost * HOUR
-    cancel, _, first, both = (fee * HOUR for fee in problem.fees)
+    cars, gap, capacity = np.asarray(cars), np.asarray(gap), prices.capacity
+    stranding, slot = prices.left_behind * gap, prices.slot * HOUR
+    cancel, _, first, both = (fee * HOUR for fee in prices.fees)
     up_to_one = np.where((stranding * cars + cancel < slot * (capacity - cars)) & (gap > 0), 0, 1)
     up_to_two = np.where(stranding * (cars - capacity) < slot * (2 * capacity - cars) + first, 1, 2)
     two_suffice = stranding * (cars - 2 * capacity) < slot * np.maximum(3 * capacity - cars, 0) + (both - first)
@@ -36,9 +55,15 @@ def dispatch_tables(problem: Problem, runs: Runs, stages: Sequence[Stage], size:
     if problem.yard.dispatch and problem.yard.dispatch.rule == "optimal":
         return _optimal_tables(problem, runs, stages, size)
     to_come = problem.arrivals.mean(runs.ends - problem.lead, runs.ends).round(9)
-    cases = list(zip(to_come.tolist(), runs.gaps.tolist(), strict=True))
-    tables = {case: _shorten(myopic_trains(problem, np.arange(size) + case[0], case[1])) for case in set(cases)}
-    return [tables[case] for case in cases]
+    prices = _Prices.of(problem)
+    return [_myopic_table(prices, size, *case) for case in zip(to_come.tolist(), runs.gaps.tolist(), strict=True)]
+
+
+@lru_cache(maxsize=256)  # moving one train leaves most gaps as they were
+def _myopic_table(prices: _Prices, size: int, to_come: float, gap: float) -> Ints:
+    table = _shorten(_myopic_trains(prices, np.arange(size) + to_come, gap))
+    table.flags.writeable = False
+    return table
 
 
 def trains_when_very_full(problem: Problem, runs: Runs) -> Ints:
