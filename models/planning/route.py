@@ -40,27 +40,32 @@ class Route(Enum):
     """A whole yard's limited change, from its destinations' own searches: `changes/decomposition.py`."""
 
 
+def is_provable(method: str, problems: Sequence[Problem]) -> bool:
+    """Whether cuts can prove the method's optimum."""
+    return method == "exact" and all(map(is_convex, problems))
+
+
 def route_of(problem: Problem, method: str = "exact") -> Route:
     """For one destination."""
-    is_provable = method == "exact" and is_convex(problem)
+    has_cuts = is_provable(method, [problem])
     if splits_by_interval(problem) and not _needs_model(problem):
         return Route.DP
     if problem.horizon.has_calendar:
-        return Route.CYCLE_CUTS if is_provable else Route.SEARCH
-    if is_provable:
+        return Route.CYCLE_CUTS if has_cuts else Route.SEARCH
+    if has_cuts:
         return Route.CUTS
     return Route.CONSTRAINED_SEARCH if _needs_model(problem) else Route.SEARCH
 
 
 def yard_route(problems: Sequence[Problem], method: str) -> Route:
     """For a whole yard. Columns, where they serve, beat cuts if the DP prices each destination or there are many."""
-    is_provable = method == "exact" and all(map(is_convex, problems))
+    has_cuts = is_provable(method, problems)
     if any(Leeway.of(own).is_limited for own in problems):
-        return Route.CUTS if is_provable else Route.DECOMPOSITION
+        return Route.CUTS if has_cuts else Route.DECOMPOSITION
     if any(map(_needs_model, problems)):
-        return Route.CUTS if is_provable else Route.CONSTRAINED_SEARCH
+        return Route.CUTS if has_cuts else Route.CONSTRAINED_SEARCH
     has_many = len(problems) > _FEW_DESTINATIONS and problems[0].yard.grid_minutes >= FINE_MINUTES
-    return Route.CUTS if is_provable and not has_many and not all(map(splits_by_interval, problems)) else Route.COLUMNS
+    return Route.CUTS if has_cuts and not has_many and not all(map(splits_by_interval, problems)) else Route.COLUMNS
 
 
 def _needs_model(problem: Problem) -> bool:

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from models.loss.approximations import CLAIMS
-from models.loss.batch.convexity import is_convex
 from models.loss.objectives import objective
 from models.planning.changes.frontier import Frontier
 from models.planning.convex.proof import Found
@@ -15,7 +14,7 @@ from models.planning.methods import (
     reported_status,
     why_too_late,
 )
-from models.planning.route import Route, yard_route
+from models.planning.route import Route, is_provable, yard_route
 from models.planning.whole_yard.column_search import ColumnSearch
 from models.planning.whole_yard.feasibility import check_own_limits
 from models.planning.whole_yard.first_plan import settle_origins
@@ -108,8 +107,7 @@ def _plan(
         return *plan_divided(layout, budget, hints), []
     if yard_route(layout.problems, method) is Route.COLUMNS:
         layout, found, alone = columns.run(layout, method, budget, hints, is_settled)
-        is_provable = method == "exact" and all(map(is_convex, layout.problems))
-        return layout, close_gap(layout, found, budget) if is_provable else found, alone
+        return layout, close_gap(layout, found, budget) if is_provable(method, layout.problems) else found, alone
     return layout, *plan_jointly(layout, method, budget, hints)
 
 

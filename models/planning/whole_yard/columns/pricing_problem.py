@@ -7,13 +7,13 @@ from math import inf
 
 import numpy as np
 
-from models.loss.batch.convexity import is_convex
 from models.loss.objectives import objective
 from models.loss.size import seconds_per_evaluation
 from models.planning.bounds.linear import queue_floor
 from models.planning.convex.formulation import Formulation, Line
 from models.planning.convex.proof import minimise
 from models.planning.dp_model import day_chain, splits_by_interval
+from models.planning.route import is_provable
 from models.planning.search.heuristic import search_widely
 from models.planning.whole_yard.layout import Column, Destination
 from models.results.status import checked_bound
@@ -144,7 +144,7 @@ class PricingProblem:
             hint = np.append(0, np.array(start) + 1)
             outcome = search(*day_chain(problem, grid, self.method, tolls), problem.trains, budget, [hint])
             return tuple((outcome.path[1:] - 1).tolist()), outcome.bound
-        if self.method == "exact" and is_convex(problem):
+        if is_provable(self.method, [problem]):
             found = minimise(
                 Formulation([self._line]).tolled([tolls[self._cells]]), budget, [[self.place.timetable(start)]]
             )
