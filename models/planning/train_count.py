@@ -74,7 +74,7 @@ def count_cost(problem: Problem, plan: Plan) -> CountCost:
     """A sampled loss is reported from days that the search did not see."""
     fresh = evaluate(problem, plan.timetable) if problem.is_sampled else None
     loss, limits = (fresh.loss, interval(fresh.replicates)) if fresh else (plan.objective or 0, None)
-    running = problem.runs * problem.yard.costs.train_run * problem.horizon.loss_share
+    running = problem.running_cost(problem.runs)
     return CountCost(
         problem.trains, loss, running, loss + running, plan.status.on(problem), problem.named_counts, limits
     )

@@ -63,6 +63,10 @@ class Problem:
         kept = tuple(by_group) if self.horizon.has_weekdays else ()
         return replace(self, trains=week.runs_in(self.horizon.groups, by_group), group_trains=kept)
 
+    def running_cost(self, runs: int) -> float:
+        """Of so many runs over the horizon, for the same span as a loss."""
+        return runs * self.yard.costs.train_run * self.horizon.loss_share
+
     def with_keys(self, **keys: object) -> "Problem":
         """With other values for some of the yard's keys, unchecked. What was resolved from them stays as it is."""
         return replace(self, yard=self.yard.model_copy(update=keys))

@@ -29,9 +29,9 @@ def as_daily(problem: Problem) -> Problem:
     fewer, more = floor(problem.trains / problem.days), ceil(problem.trains / problem.days)
     counts = [fewer, more] if 0 < fewer < more and keeps_up(problem, fewer * problem.days) else [more]
     rivals = [alike.with_trains([count]) for count in counts]
-    return min(rivals, key=_rough_total) if len(rivals) > 1 else rivals[0]
+    return min(rivals, key=rough_total) if len(rivals) > 1 else rivals[0]
 
 
-def _rough_total(problem: Problem) -> float:
-    running = problem.yard.costs.train_run * problem.trains_by_group[0]
-    return objective(problem, "exact", equal_load(problem)) + running
+def rough_total(problem: Problem) -> float:
+    """The loss and running cost of a rule of thumb, by which counts of trains are compared before any search."""
+    return objective(problem, "exact", equal_load(problem)) + problem.running_cost(problem.runs)

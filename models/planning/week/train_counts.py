@@ -12,14 +12,13 @@ from math import inf
 import numpy as np
 
 from models.loss.batch.convexity import is_convex
-from models.loss.objectives import objective
 from models.loss.size import require_manageable
 from models.loss.steady import keeps_up
 from models.planning.convex.division import FROM_A_GOOD_DIVISION, divided, open_line
 from models.planning.convex.proof import minimise
 from models.planning.route import checked_grid, optimise
-from models.planning.rules_of_thumb import equal_load
 from models.planning.train_count import Choice, count_cost
+from models.planning.week.daily import rough_total
 from models.results.status import PROVEN_GAP, Plan, Status, cut_short, relative_gap
 from models.yard.clock import DAY, to_seconds
 from models.yard.errors import DaiyaError, InfeasibleError
@@ -213,20 +212,17 @@ class _Search:
     def _runs(self, counts: Sequence[int]) -> int:
         return runs_in(self.problem.horizon.groups, counts)
 
-    def _running_cost(self, runs: int) -> float:
-        return runs * self.problem.yard.costs.train_run * self.problem.horizon.loss_share
-
     def _total(self, counts: Counts) -> float:
-        return (self.plans[counts].objective or 0) + self._running_cost(self._runs(counts))
+        return (self.plans[counts].objective or 0) + self.problem.running_cost(self._runs(counts))
 
     def _cutoff(self, runs: int, margin: float = 0.0) -> float:
         """The loss that so many runs must beat."""
-        return min(map(self._total, self.plans), default=inf) * (1 + margin) - self._running_cost(runs)
+        return min(map(self._total, self.plans), default=inf) * (1 + margin) - self.problem.running_cost(runs)
 
     def _rough_total(self, counts: Counts) -> float:
         counted = self.problem.with_trains(counts)
         try:
             require_manageable(counted)
-            return objective(counted, "exact", equal_load(counted)) + self._running_cost(counted.trains)
+            return rough_total(counted)
         except DaiyaError:
             return inf
