@@ -7,6 +7,7 @@ from models.yard.errors import InputError
 from models.yard.spec import (
     ARRIVAL_DEFAULTS,
     FORMAT,
+    TOP_ONLY,
     YARD_WIDE,
     BlockTrain,
     Resource,
@@ -18,8 +19,7 @@ from models.yard.spec import (
 from models.yard.spec.faults import Faults, show, suggest
 from models.yard.traffic.blocks import cuts_for, refuse_shared_blocks
 
-_TOP_ONLY = ("destinations", "shared", "inbound", *ARRIVAL_DEFAULTS)
-_NOT_INHERITED = ("name", "note", "format", *_TOP_ONLY)
+_NOT_INHERITED = ("name", "note", "format", "destinations", *TOP_ONLY)
 SECTIONS = ("arrivals", "costs", "weights", "dispatch", "changes")  # a destination may complete these key by key
 _COUNTS = ("trains", "trains_per_week")
 _JOINED = {"arrivals": {"inbound", *ARRIVAL_DEFAULTS}}  # the top level has keys of its own that feed these

@@ -5,11 +5,10 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
-from models.yard.spec import ARRIVAL_DEFAULTS, FORMAT, YARD_WIDE, WholeYard, Yard
+from models.yard.spec import FORMAT, TOP_ONLY, YARD_WIDE, WholeYard, Yard
 
 Schema = dict[str, Any]
 
-_TOP_ONLY = ("shared", "inbound", *ARRIVAL_DEFAULTS)
 _MERGED_SECTIONS = {"costs": "Costs", "dispatch": "Dispatch"}  # a destination may complete these key by key
 
 
@@ -47,10 +46,10 @@ def yard_schema() -> Schema:
             "$schema": {"type": "string", "description": "Where an editor finds this schema. Daiya ignores it."},
             **keys,
             "destinations": {**whole["properties"]["destinations"], "items": {"$ref": "#/$defs/Destination"}},
-            **{key: whole["properties"][key] for key in _TOP_ONLY},
+            **{key: whole["properties"][key] for key in TOP_ONLY},
         },
         "additionalProperties": False,
-        "dependentRequired": {key: ["destinations"] for key in _TOP_ONLY},
+        "dependentRequired": {key: ["destinations"] for key in TOP_ONLY},
         "if": {"required": ["destinations"]},
         "then": {"allOf": [_inheritable(*need) for need in needs]},
         "else": {"allOf": [rule for _, rule in needs]},

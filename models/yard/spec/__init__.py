@@ -3,6 +3,7 @@
 from models.yard.spec.cars import ArrivalsSection, BlockTrain, Cut, Inbound, RateSpan
 from models.yard.spec.documents import (
     ARRIVAL_DEFAULTS,
+    TOP_ONLY,
     YARD_WIDE,
     Changes,
     Cycle,
@@ -36,6 +37,7 @@ __all__ = [
     "MAX_DISPERSION",
     "MAX_INBOUND",
     "MAX_TRAINS",
+    "TOP_ONLY",
     "YARD_WIDE",
     "ArrivalsSection",
     "BlockTrain",

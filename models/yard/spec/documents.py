@@ -40,6 +40,8 @@ YARD_WIDE = ("horizon", "grid_minutes")
 """Keys that all the destinations of a whole yard share."""
 ARRIVAL_DEFAULTS = ("processing_minutes", "delay_minutes")
 """Keys of `arrivals` that a whole yard's top level may hold."""
+TOP_ONLY = ("shared", "inbound", *ARRIVAL_DEFAULTS)
+"""Keys that stand only at the top level, beside `destinations`."""
 
 
 class Costs(Section):
