@@ -9,7 +9,7 @@ from models.report.figures.departures import board_figure, frontier_figure, meth
 from models.report.figures.loss import LossBar, loss_figure, method_bars
 from models.report.figures.resources import resource_figure
 from models.report.html.destination import DestinationParts
-from models.report.text import count, figure, listing, period
+from models.report.text import count, figure, listing, loss_unit, period
 from models.report.topics import tables
 from models.report.topics.inputs import inputs_sentence
 from models.results.result import Result
@@ -122,7 +122,7 @@ class Pictures:
         if len(self.parts) <= _MOST_DRAWN_IN_FULL:
             charts += [*parts.waits(), *(block for block in moves if isinstance(block, Chart))]
         rest = [tables.timetable_table(own, result), *(block for block in moves if not isinstance(block, Chart))]
-        loss = f"{figure(result.loss)} car-hours {period(self.summary.horizon.loss_days)}"
+        loss = f"{figure(result.loss)} {loss_unit(self.summary.horizon.loss_days)}"
         brief = f"{count(len(result.departures), 'train')}{' a week' if result.timetables else ''}, {loss}"
         return Chapter(own.name, [*charts, *rest, inputs_sentence(own.problem)], brief)
 

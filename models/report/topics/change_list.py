@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from models.loss.intervals import half_width
 from models.report.blocks import TextTable, paragraph
-from models.report.text import Clock, count, figure, listing, loss_unit, percent, period, signed
+from models.report.text import Clock, count, figure, listing, loss_unit, percent, signed
 from models.results.changes import Change
 from models.results.status import Status
 from models.results.summary import Summary
@@ -124,7 +124,7 @@ def _worse(summary: Summary) -> str:
     if summary.sole or not summary.worse:
         return ""
     each = [f"{name} by {figure(more)}" for name, more in sorted(summary.worse.items(), key=lambda own: -own[1])]
-    return f"* Worse than today, in car-hours {period(summary.horizon.loss_days)}: {listing(each)}."
+    return f"* Worse than today, in {loss_unit(summary.horizon.loss_days)}: {listing(each)}."
 
 
 def _over_midnight(summary: Summary) -> str:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from models.loss.intervals import half_width
 from models.report.blocks import TextTable, paragraph
-from models.report.text import count, figure, percent, period, plus_minus
+from models.report.text import count, figure, loss_unit, percent, plus_minus
 from models.report.topics.change_list import change_columns
 from models.report.topics.verdict import TERMS
 from models.results.sampled import difference_margin
@@ -86,10 +86,10 @@ def _of_losses(a: Figures, b: Figures, first: str, second: str, margin: float | 
     days = _common_days(a, b)
     old, new = (own["loss"] * days / own["loss_days"] for own in (a, b))
     if abs(new - old) < NOTICEABLE:
-        yield f"{second} loses the same as {first}: {figure(new)} car-hours {period(days)}."
+        yield f"{second} loses the same as {first}: {figure(new)} {loss_unit(days)}."
         return
     share = f" ({percent(abs(new - old) / old)})" if old else ""
-    way = f"{plus_minus(abs(new - old), margin)} car-hours {period(days)}{share} {'less' if new < old else 'more'}"
+    way = f"{plus_minus(abs(new - old), margin)} {loss_unit(days)}{share} {'less' if new < old else 'more'}"
     yield f"{second} loses {way} than {first}: {figure(new)} against {figure(old)}."
     if margin is None:  # as where the horizons differ
         margin = sum(half_width(_interval(own, days) or None) or 0 for own in (a, b))
@@ -151,7 +151,7 @@ def _figures_table(a: Figures, b: Figures, headers: Sequence[str], sheet: str = 
         low, high = _interval(own, days) or (None, None)
         laps = 7 if is_weekly and own["horizon"] != "week" else 1
         return {
-            f"Loss, car-hours {period(days)}": (own["loss"] * scale, 1),
+            f"Loss, {loss_unit(days)}": (own["loss"] * scale, 1),
             "  its 95% interval, from": (low, 1),
             "  its 95% interval, to": (high, 1),
             **{f"  of which {TERMS.get(term, term)}": (value * scale, 1) for term, value in parts.items()},
@@ -188,7 +188,7 @@ def _changes_table(comparison: "Comparison") -> TextTable:
     changes, is_whole = comparison.changes, len(comparison.destinations) > 1
     places = [own.destination if is_whole else "" for own in changes]
     words, numbers = change_columns(changes, places, ("In A", "In B"))
-    note = f"A saving is what B would lose, in car-hours {period(comparison.sides[1].saved.loss_days)}, if that train "
+    note = f"A saving is what B would lose, in {loss_unit(comparison.sides[1].saved.loss_days)}, if that train "
     note += "alone stayed as it is in A."
     if all(change.saving is None for change in changes):
         note = ""

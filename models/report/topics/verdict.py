@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from models.report.blocks import paragraph
-from models.report.text import count, figure, gap_size, listing, period, plus_minus
+from models.report.text import count, figure, gap_size, listing, loss_unit, plus_minus
 from models.report.topics.change_list import limits_on_change
 from models.report.topics.late_trains import on_fresh_days
 from models.results.status import Status
@@ -54,7 +54,7 @@ def noun(summary: Summary) -> str:
 
 def proof(summary: Summary) -> str:
     best = summary.recommended
-    loss = f"{plus_minus(best.loss, best.margin)} car-hours {period(summary.horizon.loss_days)}"
+    loss = f"{plus_minus(best.loss, best.margin)} {loss_unit(summary.horizon.loss_days)}"
     held = paragraph(f"Held fixed: {listing(list(_held_fixed(summary)))}.", limits_on_change(summary))
     if best.method != "exact":
         terms = ", ".join(f"{TERMS[name]} {figure(value)}" for name, value in best.parts.items())
@@ -65,7 +65,7 @@ def proof(summary: Summary) -> str:
         return f"This is one destination's part of a whole yard's plan, and loses {loss}. See the yard for the proof."
     grid = f"on the {summary.yard.grid_minutes:g}-minute grid"
     if best.move_cost:
-        loss = f"{plus_minus(best.objective, best.margin)} car-hours {period(summary.horizon.loss_days)}"
+        loss = f"{plus_minus(best.objective, best.margin)} {loss_unit(summary.horizon.loss_days)}"
         loss += f", counting {figure(best.move_cost)} for its moves"
     if summary.replayed_days:
         loss += " on the log's cars"
