@@ -99,7 +99,7 @@ def _proof_tile(summary: Summary) -> Tile:
         detail = f"best on the {grid_minutes:g}-minute grid"
         if summary.horizon.held:
             detail += f", last train held at {summary.sole.origin}" if summary.sole else ", closing trains held"
-        if any(limits_on_change(summary)):
+        if limits_on_change(summary):
             detail += ", within the limits on change"
         return Tile("Optimality", "Proven", detail, "caution" if is_pinned(summary) else "good")
     detail = "no bound" if best.gap is None else f"gap of {gap_size(best.gap)}"
