@@ -20,7 +20,7 @@ from models.readers.logs.rows import Rows, read_rows
 from models.readers.logs.times.dates import AmbiguousDates, shared_order
 from models.readers.logs.vocabulary import key
 from models.yard.clock import DAY
-from models.yard.errors import InputError, Notice
+from models.yard.errors import InputError, Notice, first_few
 from models.yard.traffic.log import ArrivalLog, Reading, distinct
 
 
@@ -45,7 +45,7 @@ def _once_each(titled: Sequence[tuple[str, Notice]]) -> list[Notice]:
         alike[re.sub(r"\d[\d,]*", "", notice.message)].append((title, notice))
     notices = []
     for (title, notice), *others in alike.values():
-        likewise = ", ".join(name for name, _ in others[:3]) + f" and {len(others) - 3:,} more" * (len(others) > 3)
+        likewise = first_few([name for name, _ in others], 3)
         notices.append(replace(notice, message=f"{title}: {notice.message}" + f" Likewise {likewise}." * bool(others)))
     return notices
 
