@@ -77,7 +77,7 @@ def locate(table: Table, given: str, flag: str) -> int:
     if given.isdecimal() and 1 <= int(given) <= len(table.names):
         return int(given) - 1
     nearest = get_close_matches(given, table.names, n=1)
-    cure = f'Did you mean "{nearest[0]}"?' if nearest else f"Choose from {listed(table)}."
+    cure = f'Did you mean "{nearest[0]}"?' if nearest else f"Choose from {listed(table.names)}."
     raise InputError(f'{flag} names the column "{given}", which the log lacks. {cure}{encoding_hint(table)}')
 
 
@@ -94,8 +94,8 @@ def plain(name: str) -> str:
     return key(name.replace("_", " "))
 
 
-def listed(table: Table) -> str:
-    return ", ".join(f'"{name[:40]}"' for name in table.names[:_SHOWN]) + (", …" if len(table.names) > _SHOWN else "")
+def listed(names: Sequence[str]) -> str:
+    return ", ".join(f'"{name[:40]}"' for name in names[:_SHOWN]) + (", …" if len(names) > _SHOWN else "")
 
 
 def encoding_hint(table: Table) -> str:

@@ -106,7 +106,7 @@ def _find_time(table: Table, profiles: Sequence[Profile], roles: Roles) -> None:
     if not (candidates := time_candidates(profiles)):
         raise InputError(
             f"No column of the log ({table.form}) clearly holds a time of day. Name it with --time-column; "
-            f"the columns are {listed(table)}.{encoding_hint(table)}"
+            f"the columns are {listed(table.names)}.{encoding_hint(table)}"
         )
     time, notices = choose_time(candidates)
     refuse_second_best(time, profiles)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from difflib import get_close_matches
 
-from models.readers.logs.columns.profiles import plain
+from models.readers.logs.columns.profiles import listed, plain
 from models.readers.logs.options import NO_COLUMN
 from models.readers.logs.times.written_clocks import plain_halves
 from models.readers.plans.columns.headings import is_total
@@ -82,8 +82,7 @@ class Roles:
         )
 
     def _listed(self) -> str:
-        titles = [f'"{column.title[:40]}"' for column in self.sheet.columns]
-        return ", ".join(titles[:_SHOWN]) + (", …" if titles[_SHOWN:] else "")
+        return listed([column.title for column in self.sheet.columns])
 
 
 def time_rank(column: Column, side: str) -> float:
