@@ -96,7 +96,7 @@ def _find_block_columns(roles: Roles) -> None:
     others = [column for column in roles.free if column.heading and _may_be_block(column) and column not in parts]
     blocks = sorted([*known, *others], key=lambda column: column.place)
     # Under a misspelt heading, a total still adds up.
-    largest = max(blocks, key=lambda column: sum(number for number in column.numbers if number > 0), default=None)
+    largest = max(blocks, key=lambda column: _cars_in([column]), default=None)
     rest = [column for column in blocks if column is not largest]
     if largest and largest not in known and rest[1:] and _is_sum(largest, rest):
         blocks = rest
@@ -126,11 +126,11 @@ def _is_large(column: Column) -> bool:
 
 def _exceed(blocks: list[Column], totals: list[Column]) -> bool:
     """Whether the supposed blocks hold far more than the trains do, and so count something else."""
+    return _cars_in(blocks) > 1.5 * max(_cars_in([total]) for total in totals)
 
-    def cars(columns: list[Column]) -> float:
-        return sum(number for column in columns for number in column.numbers if number > 0)
 
-    return cars(blocks) > 1.5 * max(cars([total]) for total in totals)
+def _cars_in(columns: list[Column]) -> float:
+    return sum(number for column in columns for number in column.numbers if number > 0)
 
 
 def _is_sum(column: Column, parts: list[Column]) -> bool:
