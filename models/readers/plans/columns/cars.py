@@ -117,7 +117,8 @@ def _may_be_block(column: Column) -> bool:
 def unread_counts(roles: Roles) -> list[str]:
     """The headings of the columns that could hold cars, and have no role."""
     spare = [column for column in roles.free if _may_be_block(column) and (column.heading or column.place)]
-    return [column.title for column in spare if column not in _loaded_and_empty(roles)]
+    parts = _loaded_and_empty(roles)
+    return [column.title for column in spare if column not in parts]
 
 
 def _is_large(column: Column) -> bool:
