@@ -129,5 +129,4 @@ def _without_delays(problem: Problem) -> Problem:
     """From the yard itself, since a prediction draws its records from that."""
     arrivals = problem.yard.arrivals
     inbound = tuple(train.model_copy(update={"delay_minutes": None}) for train in arrivals.inbound)
-    yard = problem.yard.model_copy(update={"arrivals": arrivals.model_copy(update={"inbound": inbound})})
-    return replace(problem.punctual(), yard=yard)
+    return problem.punctual().with_keys(arrivals=arrivals.model_copy(update={"inbound": inbound}))
