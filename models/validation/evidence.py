@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
+from models.loss.intervals import around
 from models.results.display import brief
 from models.results.listing import listing
 from models.results.result import plain
@@ -43,7 +44,7 @@ class Prediction:
     def to_dict(self) -> dict[str, Any]:
         return {
             "loss": self.loss,
-            "loss_interval": _pair(Estimate(self.loss, self.loss_margin).interval),
+            "loss_interval": _pair(around(self.loss, self.loss_margin)),
             "parts": dict(self.parts),
             "mean_wait_hours": self.mean_wait,
             "median_wait_hours": self.median_wait,

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from models.loss.intervals import around
 from models.results.display import brief
 from models.results.result import plain
 from models.results.status import Status
@@ -48,7 +49,7 @@ class YardTotals:
             "cars": self.cars,
             "predicted": {
                 "loss": self.predicted_loss,
-                "loss_interval": plain(Estimate(self.predicted_loss or 0, self.predicted_margin).interval),
+                "loss_interval": plain(around(self.predicted_loss or 0, self.predicted_margin)),
                 "mean_wait_hours": self.predicted_wait,
             },
         }
