@@ -85,7 +85,7 @@ class CommonGround:
 def estimate(name: str, own: Ints, trains: Sequence[RecurringTrain], common: CommonGround) -> FittedLaw:
     """`own` are the destination's rows, and `trains` hold some of them."""
     log, days = common.log, common.days
-    totals = np.bincount(np.searchsorted(days.numbers, log.day[own]), log.cars[own], len(days)).astype(float)
+    totals = days.totals(log.day[own], log.cars[own])
     if totals.mean() > MAX_CARS_PER_DAY:
         raise InputError(
             f"{name} has {totals.mean():,.0f} cars a day: the limit is {MAX_CARS_PER_DAY:,}. Check --count-column "

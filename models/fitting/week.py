@@ -48,7 +48,7 @@ def divide_week(log: ArrivalLog, days: LoggedDays, trains: Sequence[RecurringTra
     if days.period == 1:
         return Division(((0,),), ((0,),))
     counts = profiles(log, rows_left(np.arange(log.cars.size), trains), days.numbers)
-    totals = np.bincount(np.searchsorted(days.numbers, log.day), log.cars, len(days)).astype(float)
+    totals = days.totals(log.day, log.cars)
     odd = find_odd_days(days.weekdays, totals)  # Easter would otherwise make Mondays like Fridays
     found = alike_weekdays(counts[~odd], days.weekdays[~odd])
     flow = found or tuple(map(parse_days, _USUAL_GROUPS))

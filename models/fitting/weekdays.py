@@ -43,6 +43,10 @@ class LoggedDays:
     def among(self, weekdays: Sequence[int]) -> Bools:
         return np.isin(self.weekdays, weekdays)
 
+    def totals(self, numbers: Ints, cars: Ints) -> Floats:
+        """The cars on each day. `numbers` holds each count's day, which must be one of these."""
+        return np.bincount(np.searchsorted(self.numbers, numbers), cars, len(self)).astype(float)
+
     def means(self, values: Bools | Floats) -> Floats:
         """Over the days of each weekday. `values` has a row for each day."""
         members = self.weekdays == np.arange(self.period)[:, None]

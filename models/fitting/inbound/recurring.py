@@ -56,8 +56,7 @@ class RecurringTrain:
     def cars(self, log: ArrivalLog, days: LoggedDays) -> Floats:
         """On the run of each day; 0 where there was none."""
         known = np.isin(self.due, days.numbers)
-        day = np.searchsorted(days.numbers, self.due[known])
-        return np.bincount(day, log.cars[self.rows[known]], len(days)).astype(float)
+        return days.totals(self.due[known], log.cars[self.rows[known]])
 
     def mean_cars(self, log: ArrivalLog, days: LoggedDays) -> float:
         """A day on which it was due and did not run counts as a run with no cars."""
