@@ -13,6 +13,7 @@ from models.readers.logs.agreement import disagreements
 from models.readers.logs.cells import Column
 from models.readers.logs.columns import selection
 from models.readers.logs.columns.roles import has_times
+from models.readers.logs.files.source import COMPRESSED
 from models.readers.logs.files.table import Table
 from models.readers.logs.files.tables import file_tables
 from models.readers.logs.options import LogOptions, texts_of
@@ -156,7 +157,7 @@ def _in_role(parts: Sequence[Rows], role: str) -> Column | None:
 
 
 def _reading(paths: Sequence[Path], parts: Sequence[Rows]) -> Reading:
-    names = [Path(path.stem).stem if path.suffix in (".gz", ".bz2", ".xz") else path.stem for path in paths]
+    names = [Path(path.stem).stem if path.suffix in COMPRESSED else path.stem for path in paths]
     stems = {name.rstrip("0123456789_-. ") for name in names}  # a month's file is named for its month
     columns = {role: column.name for part in parts[::-1] for role, column in part.columns.items()}
     if count := next((part.count_name for part in parts if part.count_name), None):

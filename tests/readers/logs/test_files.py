@@ -311,3 +311,15 @@ def test_a_vast_duration_or_far_date_in_an_unused_cell_does_no_harm(tmp_path, ca
     log = read_log(path)
     assert (arrivals(log), capfd.readouterr().err) == (CUTS[:20], "")
     assert codes(log) == ["vast_cells"] * (value == -1e18 or (value >= 1e10 and style == "[h]:mm"))
+
+
+@pytest.mark.parametrize(
+    ("suffix", "compress"), [("bz2", lambda text: bz2.compress(text, compresslevel=5)), ("xz", lzma.compress)]
+)
+def test_an_archive_loses_no_log_for_how_it_is_compressed(tmp_path, suffix, compress):
+    header, *lines = TEXT.splitlines(keepends=True)
+    files = {
+        "1.csv": "".join([header, *lines[:60]]),
+        f"2.csv.{suffix}": compress("".join([header, *lines[60:]]).encode()),
+    }
+    assert arrivals(read_log(pack(tmp_path / "logs.zip", **files))) == CUTS

@@ -20,9 +20,12 @@ ZIP_MARK = b"PK\x03\x04"
 DAMAGE = (BadZipFile, zlib.error, lzma.LZMAError, EOFError, NotImplementedError, RuntimeError)
 """What a broken, encrypted or unusual archive raises."""
 
-_COMPRESSORS: dict[bytes, Callable[..., Any]] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
+COMPRESSED = (".gz", ".bz2", ".xz")
+_COMPRESSORS: dict[bytes, Callable[..., Any]] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ": lzma.open}
+_COMPRESSORS |= {b"BZh%d" % level: bz2.open for level in range(1, 10)}
 _WORKBOOK_PARTS = {"[Content_Types].xml", "xl/workbook.xml", "content.xml"}
-_TABLES = {".csv", ".tsv", ".tab", ".txt", ".dat", ".log", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".parquet", ".gz"}
+_TABLES = {".csv", ".tsv", ".tab", ".txt", ".dat", ".log", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".parquet"}
+_TABLES |= set(COMPRESSED)
 _DEEPEST = 2  # as a ZIP of gzip files is
 _MOST_FILES = 5_000
 
