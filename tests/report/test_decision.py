@@ -5,6 +5,7 @@ import pytest
 from scipy.stats import poisson
 
 from models import evaluate_yard, solve_yard, sweep_yard, write_report
+from models.api.compare import beside_today
 from models.report.html.headline import departures, tiles
 from models.report.outline import outline
 from models.report.topics.commentary import approximations
@@ -162,3 +163,10 @@ def test_a_week_has_a_row_for_each_named_train():
     timetable = {"mon-fri": [early, late], "sat-sun": [late | {"time": "17:00"}]}
     summary = summarise(evaluate_yard(YARD | {"capacity": 60, "horizon": "week", "timetable": timetable}))
     assert next(week_table(summary)).rows == [["F1", "06:00", ""], ["F2", "18:00", "17:00"], ["Trains", "2", "1"]]
+
+
+def test_a_proposal_is_told_once_that_the_longest_waits_get_worse():
+    inbound = [{"time": "06:00", "cars": 27}, {"time": "10:00", "cars": 3}]
+    yard = YARD | {"capacity": 40, "arrivals": {"inbound": inbound}, "horizon": "steady", "timetable": ["10:00"]}
+    opening = " ".join(lead(summarise(beside_today(evaluate_yard(yard, ["06:00"]), yard))))
+    assert opening.count("1 car in 20 waits over 20.00 hours") == 1

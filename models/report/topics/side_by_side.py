@@ -32,7 +32,8 @@ _BASES = {
 def comparison_blocks(comparison: "Comparison") -> Iterator[TextTable | str]:
     a, b = (side.to_dict() for side in comparison.sides)
     yield "\n".join(f"{label}: {_basis(side)}" for label, side in zip("AB", comparison.sides, strict=True))
-    yield paragraph(_outcome(a, b, "A", "B", half_width(comparison.saving_interval)), _same_times(comparison))
+    outcome = _outcome(a, b, "A", "B", half_width(comparison.saving_interval))
+    yield paragraph(outcome, _longest_waits(a, b), _same_times(comparison))
     if comparison.inputs:
         yield _inputs_table(comparison)
     elif all(side.yard for side in comparison.sides):
@@ -79,7 +80,7 @@ def _basis(side: "Side") -> str:
 
 def _outcome(a: Figures, b: Figures, first: str, second: str, margin: float | None) -> str:
     """`margin` is that of the difference between the losses."""
-    return paragraph(*_of_losses(a, b, first, second, margin), *_of_waits(a, b))
+    return paragraph(*_of_losses(a, b, first, second, margin), wait_change(a["mean_wait_hours"], b["mean_wait_hours"]))
 
 
 def _of_losses(a: Figures, b: Figures, first: str, second: str, margin: float | None) -> Iterator[str]:
@@ -104,11 +105,11 @@ def wait_change(before: float | None, after: float | None) -> str:
     return f"A car's mean wait {way} from {figure(before, 2)} to {figure(after, 2)} hours."
 
 
-def _of_waits(a: Figures, b: Figures) -> Iterator[str]:
-    yield wait_change(a["mean_wait_hours"], b["mean_wait_hours"])
+def _longest_waits(a: Figures, b: Figures) -> str:
     before, after = a["p95_wait_hours"], b["p95_wait_hours"]
     if before and after and after > 1.01 * before:
-        yield f"The longest waits get worse: 1 car in 20 waits over {figure(after, 2)} hours, not {figure(before, 2)}."
+        return f"The longest waits get worse: 1 car in 20 waits over {figure(after, 2)} hours, not {figure(before, 2)}."
+    return ""
 
 
 def _common_days(a: Figures, b: Figures) -> int:
