@@ -9,6 +9,7 @@ from models.yard.editing.edits import Edits
 from models.yard.editing.values import plain_overrides, plain_values
 from models.yard.errors import InputError
 from models.yard.parsing import parse_yard
+from models.yard.spec import WholeYard, Yard
 
 MAX_COMBINATIONS = 20_000
 
@@ -34,6 +35,6 @@ class Combinations:
         """The last key changes fastest."""
         return (dict(zip(self.values, values, strict=True)) for values in product(*self.values.values()))
 
-    def yard_file(self, inputs: Mapping[str, Any]) -> dict[str, Any]:
-        """One combination's validated yard file."""
-        return parse_yard(self._edits.apply({**self._overrides, **inputs})).to_dict()
+    def yard(self, inputs: Mapping[str, Any]) -> Yard | WholeYard:
+        """One combination's validated yard."""
+        return parse_yard(self._edits.apply({**self._overrides, **inputs}))

@@ -10,7 +10,6 @@ from models.sweeps.journal import Journal, run_name
 from models.sweeps.outcome import Outcome
 from models.sweeps.result import Run, Sweep
 from models.yard.errors import DaiyaError
-from models.yard.parsing import parse_yard
 from models.yard.spec import destinations_in
 from solvers.budget import Budget
 
@@ -32,9 +31,10 @@ def run_sweep(
     prices: dict[str, tuple[float, ...]] = {}
     for inputs in combinations:
         try:
-            yard_file = combinations.yard_file(inputs)
+            yard = combinations.yard(inputs)
+            yard_file = yard.to_dict()
             tasks[name := run_name(yard_file, settings)] = yard_file
-            prices[name] = _train_prices(yard_file)
+            prices[name] = tuple(own.costs.train_run for own in destinations_in(yard))
         except DaiyaError as error:
             outcomes[name := run_name(inputs, settings)] = Outcome.failure(error)
         planned.append((inputs, name))
@@ -59,8 +59,3 @@ def run_sweep(
     reused = sum(name in recalled for _, name in planned)
     interrupted = budget.interrupted or len(runs) < len(planned)
     return Sweep(title, combinations.values, runs, len(planned), reused, interrupted, tuple(combinations.notices))
-
-
-def _train_prices(yard_file: dict[str, Any]) -> tuple[float, ...]:
-    yard = parse_yard(yard_file)
-    return tuple(own.costs.train_run for own in destinations_in(yard))

@@ -33,7 +33,7 @@ def only_yard(document, *flags):
     before = deepcopy(document)
     combinations = Combinations(document, parse_vary(flags))
     (inputs,) = combinations
-    yard = parse_yard(combinations.yard_file(inputs))
+    yard = parse_yard(combinations.yard(inputs).to_dict())
     assert document == before
     return yard
 
@@ -119,7 +119,7 @@ def test_a_whole_yard_inherits_what_is_varied(flags, read, expected):
 
 def test_a_key_that_is_set_holds_in_every_combination():
     combinations = Combinations(WHOLE, {"costs.empty_slot": [1, 2]}, {"load": 2})
-    yards = [parse_yard(combinations.yard_file(inputs)).destinations[0] for inputs in combinations]
+    yards = [parse_yard(combinations.yard(inputs).to_dict()).destinations[0] for inputs in combinations]
     assert [(yard.costs.empty_slot, yard.arrivals.rates) for yard in yards] == [(1, (2, 4)), (2, (2, 4))]
     with pytest.raises(InputError, match="both set and varied"):
         Combinations(WHOLE, {"load": [1]}, {"load": 2})
