@@ -18,7 +18,7 @@ MAX_TRAINS = 500
 
 @dataclass(frozen=True)
 class PlanOptions:
-    """Each field is the flag of the same name. A column or sheet is given by its name, or by its position from 1."""
+    """Each field is the flag of the same name. A column is given by its heading, or by its position from 1."""
 
     inbound_sheet: str | None = None
     outbound_sheet: str | None = None
