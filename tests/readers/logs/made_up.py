@@ -12,7 +12,12 @@ _random = random.Random(7)
 CUTS = [(START + timedelta(minutes=m), _random.randint(1, 9)) for m in sorted(_random.sample(range(1, 14 * 1440), 150))]
 DAYS = [START + timedelta(days=day) for day in range(14)]
 BY_HOUR = sum((Counter({moment.replace(minute=0): cars}) for moment, cars in CUTS), Counter())
+BUSY_HOURS = sorted(BY_HOUR.items())
 HOURS = [START + timedelta(hours=hour) for hour in range(14 * 24)]
+
+
+def hour_counts(day, hours=range(24)):
+    return [BY_HOUR[day + timedelta(hours=hour)] for hour in hours]
 
 
 def save(path, header, rows):

@@ -8,10 +8,20 @@ import pytest
 
 from models.readers.logs import read_log
 from models.yard.errors import InputError
-from tests.readers.logs.made_up import BY_HOUR, CUTS, DAYS, HOURS, arrivals, codes, save, workbook
+from tests.readers.logs.made_up import (
+    BUSY_HOURS,
+    BY_HOUR,
+    CUTS,
+    DAYS,
+    HOURS,
+    arrivals,
+    codes,
+    hour_counts,
+    save,
+    workbook,
+)
 
 COUNTS = [(hour, BY_HOUR[hour]) for hour in HOURS]
-BUSY_HOURS = sorted(BY_HOUR.items())
 
 
 def in_and_out(coming, going):
@@ -101,7 +111,7 @@ def test_rarer_timestamps(read_rows, form):
 
 @pytest.mark.parametrize("heading", [lambda hour: f"{hour}.0", lambda hour: f"{hour % 12 or 12}:00"])
 def test_rarer_headings_of_hours(read_rows, heading):
-    rows = [(day.date(), *(BY_HOUR[day + timedelta(hours=hour)] for hour in range(24)), 99) for day in DAYS]
+    rows = [(day.date(), *hour_counts(day), 99) for day in DAYS]
     log = read_rows(["date", *map(heading, range(24)), "24h total"], rows)
     assert (arrivals(log), codes(log)) == (BUSY_HOURS, [])
 
@@ -145,7 +155,7 @@ def test_a_doubt_about_many_files_is_told_once(tmp_path):
     ("form", "total"), [("{:02}-{:02}", "00-24"), ("{}-{}", "6-22"), ("{}h", "24h"), ("{}", "24h")]
 )
 def test_a_sum_under_a_heading_like_the_hours(read_rows, form, total):
-    rows = [(day.date(), *(BY_HOUR[day + timedelta(hours=hour)] for hour in range(24)), 99) for day in DAYS]
+    rows = [(day.date(), *hour_counts(day), 99) for day in DAYS]
     log = read_rows(["date", *(form.format(hour, hour + 1) for hour in range(24)), total], rows)
     assert (arrivals(log), codes(log)) == (BUSY_HOURS, ["count_column"])
 

@@ -13,10 +13,9 @@ import xlsxwriter
 from models.readers.logs import LogOptions, read_log
 from models.readers.logs.files import source
 from models.yard.errors import InputError
-from tests.readers.logs.made_up import BY_HOUR, CUTS, DAYS, arrivals, codes, save, workbook
+from tests.readers.logs.made_up import BUSY_HOURS, CUTS, DAYS, arrivals, codes, hour_counts, save, workbook
 
 TEXT = "arrived,cars\n" + "".join(f"{moment},{cars}\n" for moment, cars in CUTS)
-HOURLY = sorted(BY_HOUR.items())
 
 
 def pack(path, **files):
@@ -192,10 +191,6 @@ HEADINGS = {
 }
 
 
-def hour_counts(day, hours=range(24)):
-    return [BY_HOUR[day + timedelta(hours=hour)] for hour in hours]
-
-
 @pytest.mark.parametrize("form", HEADINGS)
 @pytest.mark.parametrize("total", [False, True])
 def test_a_column_for_each_hour(read_rows, form, total):
@@ -205,7 +200,7 @@ def test_a_column_for_each_hour(read_rows, form, total):
         header, rows = [*header, "cars"], [[*row, sum(row[1:])] for row in rows]
         rows.append(["Total", *map(sum, list(zip(*rows, strict=True))[1:])])
     log = read_rows(header, rows)
-    assert (arrivals(log), codes(log)) == (HOURLY, [])
+    assert (arrivals(log), codes(log)) == (BUSY_HOURS, [])
 
 
 def test_hours_as_a_pivot_table_leaves_them(read_rows):
@@ -215,7 +210,7 @@ def test_hours_as_a_pivot_table_leaves_them(read_rows):
     log = read_rows(
         ["Cars in 2025"], [["date", "block", "Hour"], [None, None, *map(time, hours)], *rows], ".xlsx", by="block"
     )
-    assert (arrivals(log.of_group("West")), codes(log)) == ([row for row in HOURLY if row[0].hour != 3], [])
+    assert (arrivals(log.of_group("West")), codes(log)) == ([row for row in BUSY_HOURS if row[0].hour != 3], [])
 
 
 def test_hours_of_an_operating_day(read_rows):
@@ -223,19 +218,19 @@ def test_hours_of_an_operating_day(read_rows):
     log = read_rows(
         ["date", *(f"{h % 24}:00" for h in hours)], [[day.date(), *hour_counts(day, hours)] for day in DAYS]
     )
-    assert arrivals(log) == [row for row in HOURLY if row[0] >= DAYS[0].replace(hour=6)]
+    assert arrivals(log) == [row for row in BUSY_HOURS if row[0] >= DAYS[0].replace(hour=6)]
 
 
 def test_hours_in_and_hours_out(read_rows):
     header = ["date", *(f"{way} {hour}h" for way in ("out", "in") for hour in range(24))]
     log = read_rows(header, [[day.date(), *[7] * 24, *hour_counts(day)] for day in DAYS])
-    assert (arrivals(log), codes(log)) == (HOURLY, ["count_column"])
+    assert (arrivals(log), codes(log)) == (BUSY_HOURS, ["count_column"])
 
 
 def test_a_column_for_each_date(read_rows):
     rows = [[f"{hour}:00", *(hour_counts(day)[hour] for day in DAYS)] for hour in range(24)]
     log = read_rows(["hour", *(day.date() for day in DAYS)], rows)
-    assert (arrivals(log), codes(log)) == (HOURLY, [])
+    assert (arrivals(log), codes(log)) == (BUSY_HOURS, [])
 
 
 @pytest.mark.parametrize("headings", [range(1, 13), range(1, 32), [f"track {n}" for n in range(1, 25)]])

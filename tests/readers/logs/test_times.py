@@ -8,9 +8,8 @@ import pytest
 from models.readers.logs.cells import parse_cell
 from models.readers.logs.times.written_dates import date_fields
 from models.yard.errors import InputError
-from tests.readers.logs.made_up import BY_HOUR, CUTS, HOURS, arrivals, codes
+from tests.readers.logs.made_up import BUSY_HOURS, BY_HOUR, CUTS, HOURS, arrivals, codes
 
-HOURLY = sorted(BY_HOUR.items())
 YEAR = [datetime(2025, 1, 1, 9, 30) + timedelta(days=day) for day in range(365)]
 
 
@@ -203,7 +202,7 @@ def test_true_dates_beside_text_need_not_be_swapped(read_rows):
 def test_hour_ending_is_the_hour_before(read_rows, header, write):
     log = read_rows(f"{header},cars", [(*write(hour), BY_HOUR[hour]) for hour in HOURS])
     guessed = header in ("date,time", "date,hour", "czas")
-    assert (arrivals(log), log.day.max(), codes(log)) == (HOURLY, 13, ["hour_numbers"] * guessed)
+    assert (arrivals(log), log.day.max(), codes(log)) == (BUSY_HOURS, 13, ["hour_numbers"] * guessed)
 
 
 def test_quarter_hours_that_end_at_24(read_rows):
