@@ -43,7 +43,3 @@ def arrivals(log):
     midnight = datetime.combine(log.first_date, datetime.min.time())
     rows = zip(log.times.tolist(), log.cars.tolist(), strict=True)
     return [(midnight + timedelta(seconds=time), cars) for time, cars in rows if cars]
-
-
-def codes(log):
-    return [notice.code for notice in log.notices]

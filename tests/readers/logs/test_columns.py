@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from models.yard.errors import InputError
-from tests.readers.logs.made_up import BY_HOUR, CUTS, DAYS, HOURS, arrivals, codes
+from tests.oracles.logs import codes
+from tests.readers.logs.made_up import BY_HOUR, CUTS, DAYS, HOURS, arrivals
 
 LATER = timedelta(minutes=197)
 CARS = [(moment, 1) for moment, _ in CUTS]

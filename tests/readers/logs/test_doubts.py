@@ -11,6 +11,7 @@ from models.readers.logs import LogOptions, read_log
 from models.readers.logs.files import body, delimited, table
 from models.readers.yard_file import load_yard
 from models.yard.errors import InputError
+from tests.oracles.logs import codes
 
 STAMPS = [f"2025-03-{day} {hour:02}:10" for day in (13, 14, 15) for hour in (3, 9, 17, 21)]
 
@@ -26,10 +27,6 @@ def read(tmp_path):
 
 def lines(header, row, *more):
     return "\n".join([header, *(row.format(t=stamp, i=index % 3 + 1) for index, stamp in enumerate(STAMPS)), *more])
-
-
-def codes(log):
-    return [notice.code for notice in log.notices]
 
 
 @pytest.mark.parametrize(

@@ -8,18 +8,8 @@ import pytest
 
 from models.readers.logs import read_log
 from models.yard.errors import InputError
-from tests.readers.logs.made_up import (
-    BUSY_HOURS,
-    BY_HOUR,
-    CUTS,
-    DAYS,
-    HOURS,
-    arrivals,
-    codes,
-    hour_counts,
-    save,
-    workbook,
-)
+from tests.oracles.logs import codes
+from tests.readers.logs.made_up import BUSY_HOURS, BY_HOUR, CUTS, DAYS, HOURS, arrivals, hour_counts, save, workbook
 
 COUNTS = [(hour, BY_HOUR[hour]) for hour in HOURS]
 

@@ -13,7 +13,8 @@ import xlsxwriter
 from models.readers.logs import LogOptions, read_log
 from models.readers.logs.files import source
 from models.yard.errors import InputError
-from tests.readers.logs.made_up import BUSY_HOURS, CUTS, DAYS, arrivals, codes, hour_counts, save, workbook
+from tests.oracles.logs import codes
+from tests.readers.logs.made_up import BUSY_HOURS, CUTS, DAYS, arrivals, hour_counts, save, workbook
 
 TEXT = "arrived,cars\n" + "".join(f"{moment},{cars}\n" for moment, cars in CUTS)
 

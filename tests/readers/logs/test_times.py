@@ -8,7 +8,8 @@ import pytest
 from models.readers.logs.cells import parse_cell
 from models.readers.logs.times.written_dates import date_fields
 from models.yard.errors import InputError
-from tests.readers.logs.made_up import BUSY_HOURS, BY_HOUR, CUTS, HOURS, arrivals, codes
+from tests.oracles.logs import codes
+from tests.readers.logs.made_up import BUSY_HOURS, BY_HOUR, CUTS, HOURS, arrivals
 
 YEAR = [datetime(2025, 1, 1, 9, 30) + timedelta(days=day) for day in range(365)]
 

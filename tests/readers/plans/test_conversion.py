@@ -11,12 +11,9 @@ from scipy.sparse.csgraph import connected_components
 
 from models import InputError, cli, evaluate_yard, load_yard, solve_yard
 from models.planning.whole_yard.destinations import common_clocks, own_problems
+from tests.oracles.logs import codes
 
 DATA = Path(__file__).parents[3] / "data"
-
-
-def codes(conversion):
-    return [notice.code for notice in conversion.notices]
 
 
 def test_a_converted_plan_costs_what_the_same_yard_written_out_does(convert):
