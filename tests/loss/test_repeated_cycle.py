@@ -5,9 +5,9 @@ from math import inf
 import numpy as np
 import pytest
 
-from models import evaluate_yard, load_yard
+from models import evaluate_yard
 from models.loss.repeated_cycle import repeated_cycle_loss
-from models.yard.problem import resolve
+from tests.oracles.small_yards import problem_of
 
 YARD = {
     "capacity": 20,
@@ -19,7 +19,7 @@ YARD = {
 
 
 def repeated(**changes):
-    problem = resolve(load_yard(YARD | changes))
+    problem = problem_of(YARD, **changes)
     return repeated_cycle_loss(problem, problem.current)
 
 

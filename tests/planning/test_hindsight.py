@@ -15,10 +15,9 @@ from models.simulation.replay import Record, replay_record
 from models.solve import main
 from models.yard.clock import DAY, HOUR
 from models.yard.errors import InputError
-from models.yard.parsing import parse_yard
-from models.yard.problem import resolve
 from models.yard.timetable import Timetable
 from solvers.budget import Budget
+from tests.oracles.small_yards import problem_of
 
 YARD = {
     "capacity": 6,
@@ -47,7 +46,7 @@ def replayed(problem, rows, record):
 @pytest.mark.parametrize(("measure", "cuts"), list(product(MEASURES, [0, 50, 110])))
 def test_the_best_of_every_replay(measure, cuts):
     """110 cuts overload the trains, and leave a long backlog at the end."""
-    problem, record = resolve(parse_yard({**YARD, **measure})), made_up_record(cuts)
+    problem, record = problem_of(YARD, **measure), made_up_record(cuts)
     rows = np.array(list(combinations(checked_grid(problem).times, 2)))
     losses, plan = replayed(problem, rows, record), best_in_hindsight(problem, record, Budget())
     assert batch_loss(on_record(problem, record), Budget())(rows, 0)[0] == pytest.approx(losses, rel=1e-11)
@@ -57,7 +56,7 @@ def test_the_best_of_every_replay(measure, cuts):
 @pytest.mark.parametrize("measure", MEASURES)
 def test_a_week_on_a_record_that_starts_and_ends_within_it(measure):
     week = {"horizon": {"week": ["mon-fri", "sat"]}, "trains": {"mon-fri": 2, "sat": 1}, "grid_minutes": 360}
-    problem, record = resolve(parse_yard({**YARD, **measure, **week, "origin": "01:30"})), made_up_record(45)
+    problem, record = problem_of(YARD, **measure, **week, origin="01:30"), made_up_record(45)
     clocks = checked_grid(on_record(problem, record)).by_group()
     choices = product(combinations(clocks[0], 2), combinations(clocks[1], 1))
     rows = np.array([problem.horizon.spread(map(np.array, own)) for own in choices])
@@ -68,7 +67,7 @@ def test_a_week_on_a_record_that_starts_and_ends_within_it(measure):
 
 @pytest.mark.parametrize("measure", MEASURES)
 def test_the_loss_on_a_record_is_convex(measure):
-    loss = batch_loss(on_record(resolve(parse_yard({**YARD, **measure})), made_up_record(70)), Budget())
+    loss = batch_loss(on_record(problem_of(YARD, **measure), made_up_record(70)), Budget())
     first, second = np.sort(np.random.default_rng(0).integers(1, 25, (2, 200, 3)), axis=2)
     hours = np.arange(1, 25)
     gone = ((first[:, :, None] <= hours).sum(axis=1) + (second[:, :, None] <= hours).sum(axis=1)) / 2
@@ -80,7 +79,7 @@ def test_the_loss_on_a_record_is_convex(measure):
 
 
 def test_the_figures_are_the_replays():
-    problem, record = resolve(parse_yard(YARD)), made_up_record(50)
+    problem, record = problem_of(YARD), made_up_record(50)
     timetable, recorded = Timetable((9.0 * HOUR, float(DAY))), on_record(problem, record)
     found, seen = evaluate(recorded, timetable), replay_record(problem, {"": timetable}, record).observations[""]
     assert found.parts == pytest.approx({name: part.value for name, part in seen.parts.items()})

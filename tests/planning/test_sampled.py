@@ -14,12 +14,11 @@ from models.planning.route import checked_grid, optimise
 from models.results.sampled import final_verdict
 from models.results.status import Status
 from models.yard.clock import DAY, HOUR
-from models.yard.parsing import parse_yard
-from models.yard.problem import resolve
 from models.yard.timetable import Timetable
 from models.yard.traffic.sampling import Sampling
 from solvers.budget import Budget
 from tests.oracles.late_trains import DELAYS, known_loss, late_yard
+from tests.oracles.small_yards import problem_of
 
 TWO_TRAINS = [(240, 9), (600, 7), (900, 8)]
 
@@ -47,7 +46,7 @@ def every_timetable(problem):
     ],
 )
 def test_the_search_finds_the_best_for_its_own_days(changes):
-    problem = replace(resolve(parse_yard(small_yard(grid_minutes=120, **changes))), sampling=Sampling(search_days=256))
+    problem = replace(problem_of(small_yard(grid_minutes=120, **changes)), sampling=Sampling(search_days=256))
     plan = optimise(problem, checked_grid(problem), "exact", Budget())
     least = batch_loss(problem, Budget())(every_timetable(problem), 0)[0].min()
     assert plan.objective == pytest.approx(least)
@@ -56,7 +55,7 @@ def test_the_search_finds_the_best_for_its_own_days(changes):
 
 
 def test_the_bound_lies_under_the_true_optimum_95_times_in_100():
-    problem = resolve(parse_yard(yard := small_yard()))
+    problem = problem_of(yard := small_yard())
     rows = every_timetable(problem)
     best = min(known_loss(yard, row / HOUR, days=30) for row in rows[np.argsort(search_losses(problem, rows))[:5]])
     bounds = []

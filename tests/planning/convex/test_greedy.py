@@ -2,14 +2,14 @@
 
 import pytest
 
-from models import evaluate_yard, load_yard
+from models import evaluate_yard
 from models.loss.evaluator import evaluate
 from models.planning.convex.formulation import Line
 from models.planning.convex.greedy import greedy_plans
 from models.planning.route import checked_grid
-from models.yard.problem import resolve
 from models.yard.today.leeway import Leeway
 from solvers.budget import Budget
+from tests.oracles.small_yards import problem_of
 
 TODAY = {"mon-fri": ["00:00", "04:00", "08:00"], "sat-sun": ["04:00", "08:00"]}
 YARD = {
@@ -23,7 +23,7 @@ YARD = {
 
 
 def plans_for(**keys):
-    problem, budget = resolve(load_yard(YARD | keys)), Budget()
+    problem, budget = problem_of(YARD, **keys), Budget()
     return problem, greedy_plans(Line.of(problem, checked_grid(problem), budget), None, budget)
 
 

@@ -5,9 +5,9 @@ from itertools import product
 import numpy as np
 import pytest
 
-from models import InfeasibleError, InputError, evaluate_yard, load_yard, solve_yard
+from models import InfeasibleError, InputError, evaluate_yard, solve_yard
 from models.planning.week.daily import as_daily
-from models.yard.problem import resolve
+from tests.oracles.small_yards import problem_of
 from tests.oracles.week import Week, days, most_in_use
 
 SMALL = {
@@ -189,7 +189,7 @@ def test_daily_rounds_the_weeks_trains_the_cheaper_way(total, empty_slot, train_
     arrivals, costs = {"rates": [0.35]}, {"empty_slot": empty_slot, "train_run": train_run}
     trains = {"mon-sat": total // 7, "sun": total - 6 * (total // 7)}
     yard = {**SMALL, "arrivals": arrivals, "costs": costs, "trains": trains}
-    assert as_daily(resolve(load_yard(yard))).trains_by_group == (a_day,)
+    assert as_daily(problem_of(yard)).trains_by_group == (a_day,)
 
 
 def whole_yard(**own):
