@@ -41,8 +41,8 @@ def shifted(today, candidates, reach=DAY - 1, windows=None):
     return found
 
 
-def allowed(yard, also=()):
-    """For a yard of `random_plan`, in seconds after its origin. `also` are further clock times for the grid."""
+def allowed(yard):
+    """For a yard of `random_plan`, in seconds after its origin."""
     oracle, changes = Oracle(yard), yard.get("changes", {})
     entries = {oracle.after_origin(seconds(entry["time"])): entry for entry in yard["timetable"]}
     windows = {
@@ -55,10 +55,7 @@ def allowed(yard, also=()):
     }
     if yard.get("horizon") != "steady":
         windows[DAY] = 0, 0
-    step, own = (
-        60 * yard["grid_minutes"],
-        [oracle.after_origin(seconds(time)) for time in [*yard.get("fixed", []), *also]],
-    )
+    step, own = 60 * yard["grid_minutes"], [oracle.after_origin(seconds(time)) for time in yard.get("fixed", [])]
     grid = {*range(step, DAY, step), DAY, *own, *entries, *(time for time, _, _ in oracle.inbound)}
     found = shifted(sorted(entries), grid, min(60 * changes.get("max_shift_minutes", 1440), DAY - 1), windows)
     most = changes.get("max_moved", len(entries))
