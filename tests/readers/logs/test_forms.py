@@ -247,10 +247,12 @@ def test_logs_with_no_dates(tmp_path, header, row, expected):
 
 @st.composite
 def untidy_logs(draw):
-    start = datetime.combine(draw(st.dates(date(2020, 1, 1), date(2040, 1, 1))), datetime.min.time())
+    form = draw(st.sampled_from(list(FORMS)))
+    earliest = date(2020 if form == "era" else 2001, 1, 1)  # that era began in 2019
+    start = datetime.combine(draw(st.dates(earliest, date(2040, 1, 1))), datetime.min.time())
     minutes = draw(st.lists(st.integers(0, 40 * 1440), min_size=4, max_size=30, unique=True))
     arrivals = [(start + timedelta(minutes=minute), draw(st.integers(0, 40))) for minute in [617, 4000, 9999, *minutes]]
-    header, *body = rows_of(draw(st.sampled_from(list(FORMS))), arrivals)
+    header, *body = rows_of(form, arrivals)
     if draw(st.booleans()):
         remarks = st.text("abc ,;\"'é貨|\t", max_size=8)
         header, body = ["remark", *header, "remark"], [["r" + draw(remarks), *row, "x"] for row in body]
