@@ -1,1 +1,1 @@
-"""Limited change: the best timetables within a few moves of today's. docs/changes.md has the method."""
+"""Limited change: the best timetables within a few moves of today's. docs/method.md has the method."""
