@@ -1,6 +1,6 @@
 """How wrong is each approximation's claimed loss, and how much worse is its timetable?
 
-Run `python -m benchmarks.approximation_study --out DIR`. docs/approximations.md reads the result.
+Run `python -m benchmarks.approximation_study --out DIR`. docs/model.md reads the result.
 """
 
 import argparse

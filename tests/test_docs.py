@@ -21,6 +21,10 @@ def text_of(page):
     return PAGES[page].read_text(encoding="utf-8")
 
 
+def source(package="models"):
+    return "".join(path.read_text(encoding="utf-8") for path in ROOT.glob(f"{package}/**/*.py"))
+
+
 def blocks(page):
     return re.findall(r"^```(\w+)\n(.*?)^```$", text_of(page), re.MULTILINE | re.DOTALL)
 
@@ -72,12 +76,30 @@ def test_a_pages_yard_file_loads(page):
     assert load_yard(shown).to_dict()["capacity"] == shown["capacity"]
 
 
-@pytest.mark.parametrize("pattern", [r'"(--[a-z-]+)"', r'Notice\(\s*"(\w+)"'], ids=["flags", "warnings"])
-def test_the_manual_names_them_all(pattern):
-    names = {name for path in ROOT.glob("models/**/*.py") for name in re.findall(pattern, path.read_text("utf-8"))}
+def test_the_manual_names_every_flag():
+    flags = set(re.findall(r'"(--[a-z-]+)"', source()))
     manual = "".join(map(text_of, PAGES))
-    assert len(names) > 40
-    assert {name for name in names if not re.search(f"`{name}[` ]", manual)} == set()
+    assert len(flags) > 40
+    assert {flag for flag in flags if not re.search(f"`{flag}[` ]", manual)} == set()
+
+
+def test_the_table_of_warnings_has_every_code_and_no_other():
+    first_column = " ".join(re.findall(r"^\| (`.*?) \|", text_of("docs/warnings.md"), re.MULTILINE))
+    listed, code = set(re.findall(r"`(\w+)`", first_column)), source()
+    raised = set(re.findall(r'Notice\(\s*"(\w+)"', code))
+    assert len(raised) > 40
+    assert raised - listed == set()
+    assert {name for name in listed if f'"{name}"' not in code} == set()
+
+
+def test_the_readme_leads_to_every_page():
+    assert {page for page in PAGES if f"]({page})" not in text_of("README.md")} == {"README.md"}
+
+
+def test_the_pages_that_the_source_cites_exist():
+    cited = set(re.findall(r"docs/[\w-]+\.md", source() + source("solvers") + source("benchmarks")))
+    assert cited
+    assert cited - set(PAGES) == set()
 
 
 @pytest.mark.parametrize("page", PAGES)

@@ -1,4 +1,4 @@
-"""What a sweep returns. docs/what-if.md describes every field and column."""
+"""What a sweep returns. docs/output.md describes every field and column."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
