@@ -15,7 +15,7 @@ from benchmarks.flow_milp import solve_flows
 from models.loss.evaluator import evaluate
 from models.planning.refinement import refine
 from models.planning.route import checked_grid, optimise
-from models.results.status import Plan
+from models.results.status import Proposal
 from models.simulation.random_days import simulate_days
 from models.yard.clock import DAY, HOUR
 from models.yard.problem import Problem, resolve
@@ -93,7 +93,7 @@ def _problem(**changes: Any) -> Problem:
     return resolve(Yard.model_validate({**TWO_PEAKS, **changes}))
 
 
-def _exact(problem: Problem) -> Plan:
+def _exact(problem: Problem) -> Proposal:
     return optimise(problem, checked_grid(problem), "exact", Budget())
 
 

@@ -23,7 +23,7 @@ from models.results import advice
 from models.results.description import describe, with_regrets, with_savings
 from models.results.result import METHODS, Result
 from models.results.solution import Solution
-from models.results.status import Plan, Status, warning_of_invalid_bounds
+from models.results.status import Proposal, Status, warning_of_invalid_bounds
 from models.yard.clock import MINUTE, to_seconds
 from models.yard.errors import DaiyaError, Notice
 from models.yard.problem import Problem
@@ -70,7 +70,7 @@ def _choose(problem: Problem, methods: Sequence[str] | None, affordable: float) 
 
 
 def _price(
-    problem: Problem, plans: dict[str, Plan], seconds: dict[str, float], omitted: dict[str, str], budget: Budget
+    problem: Problem, plans: dict[str, Proposal], seconds: dict[str, float], omitted: dict[str, str], budget: Budget
 ) -> dict[str, Result]:
     """Describe each plan, or add to `omitted` why not."""
     results: dict[str, Result] = {}
@@ -100,7 +100,7 @@ def with_advice(solution: Solution, notices: Sequence[Notice] = ()) -> Solution:
     return replace(solution, warnings=warnings, alternatives=advice.alternatives(problem, result.timetable))
 
 
-def _comparison_notices(problem: Problem, plans: dict[str, Plan]) -> list[Notice]:
+def _comparison_notices(problem: Problem, plans: dict[str, Proposal]) -> list[Notice]:
     notices, unit = [], "trains a week" if problem.horizon.has_weekdays else "trains"
     if "current" in plans and len(plans) > 1 and (count := len(plans["current"].timetable.times)) != problem.trains:
         message = f"The current timetable has {count} {unit} and the others {problem.trains}: compare them with care."

@@ -7,7 +7,7 @@ from models.loss.size import require_manageable
 from models.planning.comparison import with_advice
 from models.results.description import describe
 from models.results.solution import Solution
-from models.results.status import Plan, Status
+from models.results.status import Proposal, Status
 from models.yard.errors import InputError
 from models.yard.horizon import Horizon
 from models.yard.problem import Problem
@@ -27,6 +27,6 @@ def evaluate_problem(problem: Problem) -> Solution:
         problem = replace(problem, horizon=horizon, today=planned_trains(problem.yard, horizon, problem.origin))
         problem = problem.with_trains(list(map(len, times.values())))
     require_manageable(problem)
-    result = describe(problem, "current", Plan(current, Status.GIVEN), seconds=0.0)
+    result = describe(problem, "current", Proposal(current, Status.GIVEN), seconds=0.0)
     why = why_undefined(problem)
     return with_advice(Solution({"current": result}, (), problem, dict.fromkeys(CLAIMS, why) if why else {}))

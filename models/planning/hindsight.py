@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from models.planning.route import checked_grid, optimise
-from models.results.status import Plan
+from models.results.status import Proposal
 from models.simulation.replay import Record
 from models.yard.clock import DAY, HOUR, to_seconds
 from models.yard.days import short_name
@@ -49,7 +49,7 @@ def on_record(problem: Problem, record: Record) -> Problem:
     return replace(problem, arrivals=arrivals, notices=tuple(notices))
 
 
-def best_in_hindsight(problem: Problem, record: Record, budget: Budget, hints: Sequence[Timetable] = ()) -> Plan:
+def best_in_hindsight(problem: Problem, record: Record, budget: Budget, hints: Sequence[Timetable] = ()) -> Proposal:
     recorded = on_record(problem, record)
     return optimise(recorded, checked_grid(recorded), "exact", budget, hints)
 

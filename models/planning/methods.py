@@ -10,7 +10,7 @@ from models.results.status import Status
 from models.yard.clock import to_seconds
 from models.yard.errors import DaiyaError, InputError, Notice
 from models.yard.problem import Problem
-from models.yard.today.leeway import Leeway
+from models.yard.today.retiming import Retiming
 from solvers.budget import Budget
 
 INTERRUPTED = "the run was interrupted first"
@@ -51,7 +51,7 @@ def usual_yard_methods(problems: Sequence[Problem]) -> list[str]:
     rivals = [] if any(map(why_no_daily, problems)) else ["daily"]
     if any(own.is_sampled for own in problems):
         rivals.append("punctual")
-    elif not rivals and not any(own.arrivals.recorded or Leeway.of(own).is_limited for own in problems):
+    elif not rivals and not any(own.arrivals.recorded or Retiming.of(own).is_limited for own in problems):
         rivals.append("mean")
     return ["exact", *rivals, "current"]
 

@@ -7,11 +7,11 @@ import numpy as np
 from models.loss.objectives import objective
 from models.planning.dp_model import day_chain
 from models.planning.rules_of_thumb import equal_load
-from models.results.status import Plan
+from models.results.status import Proposal
 from models.yard.grid import Grid
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
-from models.yard.today.leeway import Leeway
+from models.yard.today.retiming import Retiming
 from solvers.arrays import Ints
 from solvers.budget import Budget
 from solvers.dp.allowance import Allowance
@@ -20,15 +20,15 @@ from solvers.dp.solver import neighbourhood, search
 _MILP_LINKS = 200  # the rest are dearer than these on every path, so they cannot change the optimum
 
 
-def prove(problem: Problem, grid: Grid, method: str, budget: Budget, hints: Iterable[Timetable] = ()) -> Plan:
+def prove(problem: Problem, grid: Grid, method: str, budget: Budget, hints: Iterable[Timetable] = ()) -> Proposal:
     """The best one-day timetable on the grid under the method's own objective. Without one, it raises `NoPath`."""
-    (chain, floor), leeway = day_chain(problem, grid, method), Leeway.of(problem)
+    (chain, floor), retiming = day_chain(problem, grid, method), Retiming.of(problem)
     by_load = grid.times[np.searchsorted(grid.times, equal_load(problem).times)]
     hints = [*hints, Timetable(tuple(by_load.tolist()))]
     paths = [np.append(0, chosen + 1) for hint in hints if (chosen := grid.locate(hint.times)) is not None]
     paths = [path for path in paths if path.size == problem.trains + 1]
-    if leeway.is_limited:
-        allowance = allowance_of(leeway, grid)
+    if retiming.is_limited:
+        allowance = allowance_of(retiming, grid)
         chain, floor = allowance.applied(chain, floor)
         paths = [lifted for path in paths if (lifted := allowance.lift(path)) is not None]
     outcome = search(chain, floor, problem.trains, budget, paths)
@@ -44,16 +44,18 @@ def prove(problem: Problem, grid: Grid, method: str, budget: Budget, hints: Iter
             outcome.offer(chain, network.path(chosen_links(model)))
             bound = min(bound, answer.bound)
     timetable = timetable_of(grid, floor.places(outcome.path))
-    return Plan.judged(timetable, objective(problem, method, timetable) + leeway.cost(timetable.times), bound, budget)
+    return Proposal.judged(
+        timetable, objective(problem, method, timetable) + retiming.cost(timetable.times), bound, budget
+    )
 
 
-def allowance_of(leeway: Leeway, grid: Grid) -> Allowance:
+def allowance_of(retiming: Retiming, grid: Grid) -> Allowance:
     """Train k is the path's k-th node after the origin, which is node 0."""
-    places = leeway.places(0, grid.times)
+    places = retiming.places(0, grid.times)
     nodes = [np.arange(first, last + 1) + 1 for first, last, _ in places]
     usual = [-1 if home is None else home + 1 for _, _, home in places]
-    most = leeway.max_moved if leeway.max_moved is not None and leeway.max_moved < len(places) - 1 else None
-    return Allowance([np.zeros(1, dtype=np.intp), *nodes], np.array([0, *usual]), most, leeway.cost_per_move)
+    most = retiming.max_moved if retiming.max_moved is not None and retiming.max_moved < len(places) - 1 else None
+    return Allowance([np.zeros(1, dtype=np.intp), *nodes], np.array([0, *usual]), most, retiming.cost_per_move)
 
 
 def timetable_of(grid: Grid, path: Ints) -> Timetable:

@@ -13,11 +13,11 @@ from models.loss.evaluator import evaluate
 from models.loss.gradient import has_gradient, loss_gradient
 from models.loss.objectives import objective
 from models.loss.size import seconds_per_evaluation
-from models.results.status import Plan, Status, cut_short
+from models.results.status import Proposal, Status, cut_short
 from models.yard.clock import HOUR, MINUTE
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
-from models.yard.today.leeway import Leeway
+from models.yard.today.retiming import Retiming
 from solvers.arrays import Floats
 from solvers.budget import Budget
 from solvers.continuous import minimise_spaced
@@ -26,7 +26,7 @@ _MOST_CELL_CHANGES = 20
 _EFFORT = 2.0  # nominal seconds, which set the number of steps
 
 
-def refine(problem: Problem, start: Timetable, budget: Budget) -> Plan:
+def refine(problem: Problem, start: Timetable, budget: Budget) -> Proposal:
     """Never worse than `start`. The times are whole seconds, so the printed timetable is the one priced."""
     limits, period, times = problem.limits, problem.horizon.period, np.array(start.times)
     best, loss = start, objective(problem, "exact", start)
@@ -66,19 +66,19 @@ def refine(problem: Problem, start: Timetable, budget: Budget) -> Plan:
         if budget.spent or steps_left <= 0 or not onward.any() or (attempt and not gained):
             break
         cells += onward
-    return Plan(best, cut_short(budget) or Status.LOCAL, loss)
+    return Proposal(best, cut_short(budget) or Status.LOCAL, loss)
 
 
 def _room(problem: Problem, start: Timetable) -> tuple[Floats, Floats]:
     """The earliest and the latest time of each departure under limited change. One that stayed uses no move."""
-    leeway, times = Leeway.of(problem), np.array(start.times)
-    if not leeway.is_limited:
+    retiming, times = Retiming.of(problem), np.array(start.times)
+    if not retiming.is_limited:
         return times - np.inf, times + np.inf
-    windows, room = dict(zip(leeway.trains, leeway.windows, strict=True)), dict[object, Floats]()
-    for move in leeway.moves(start.times):
+    windows, room = dict(zip(retiming.trains, retiming.windows, strict=True)), dict[object, Floats]()
+    for move in retiming.moves(start.times):
         assert move.train and move.shift is not None
         ends = np.array(windows[move.train]) - move.train.time - move.shift
-        room[move.group, move.time] = ends if move.shift or not leeway.counts_moves else np.zeros(2)
+        room[move.group, move.time] = ends if move.shift or not retiming.counts_moves else np.zeros(2)
     earliest, latest = times + np.array([room[problem.horizon.place_in_day(time)] for time in start.times]).T
     return earliest, latest
 

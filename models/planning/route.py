@@ -10,11 +10,11 @@ from models.loss.steady import require_keeping_up
 from models.planning.dp_model import splits_by_interval
 from models.planning.one_day import prove
 from models.planning.search.heuristic import search_widely
-from models.results.status import Plan, Status, cut_short
+from models.results.status import Proposal, Status, cut_short
 from models.yard.grid import Grid, require_fit
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
-from models.yard.today.leeway import Leeway
+from models.yard.today.retiming import Retiming
 from solvers.budget import Budget
 from solvers.dp.solver import NoPath
 
@@ -60,7 +60,7 @@ def route_of(problem: Problem, method: str = "exact") -> Route:
 def yard_route(problems: Sequence[Problem], method: str) -> Route:
     """For a whole yard. Columns, where they serve, beat cuts if the DP prices each destination or there are many."""
     has_cuts = is_provable(method, problems)
-    if any(Leeway.of(own).is_limited for own in problems):
+    if any(Retiming.of(own).is_limited for own in problems):
         return Route.CUTS if has_cuts else Route.DECOMPOSITION
     if any(map(_needs_model, problems)):
         return Route.CUTS if has_cuts else Route.CONSTRAINED_SEARCH
@@ -84,7 +84,7 @@ def checked_grid(problem: Problem) -> Grid:
 
 def optimise(
     problem: Problem, grid: Grid, method: str, budget: Budget, hints: Sequence[Timetable] = (), cutoff: float = inf
-) -> Plan:
+) -> Proposal:
     """The best timetable under `exact`, `normal` or `mean`. A proof may stop as soon as its bound passes `cutoff`."""
     route = route_of(problem, method)
     try:
@@ -111,10 +111,10 @@ def optimise(
             found = search_within(formulation, method, budget, plans)
     except NoSolution as failure:
         raise _no_timetable(problem, grid, failure.is_impossible, budget) from None
-    return Plan.judged(found.timetables[0], found.objective, found.bound, budget)
+    return Proposal.judged(found.timetables[0], found.objective, found.bound, budget)
 
 
-def _prove_cycle(problem: Problem, grid: Grid, budget: Budget, hints: Sequence[Timetable]) -> Plan:
+def _prove_cycle(problem: Problem, grid: Grid, budget: Budget, hints: Sequence[Timetable]) -> Proposal:
     """The search finds the plan, and proves it if the daily timetables are few. Otherwise cuts bound it."""
     plan = search_widely(problem, grid, "exact", budget.share(0.5), hints)
     if plan.status == Status.OPTIMAL:
@@ -130,6 +130,6 @@ def _no_timetable(problem: Problem, grid: Grid, is_impossible: bool, budget: Bud
     from models.planning.changes.diagnosis import too_little_change
     from models.planning.convex.proof import refusal
 
-    if is_impossible and Leeway.of(problem).is_limited:
+    if is_impossible and Retiming.of(problem).is_limited:
         return too_little_change([(problem, grid)], None, budget)
     return refusal(is_impossible, budget)

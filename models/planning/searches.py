@@ -13,11 +13,11 @@ from models.planning.route import checked_grid, optimise
 from models.planning.train_count import Choice, cheapest_count
 from models.planning.week.daily import as_daily
 from models.results.solution import CountCost, Step
-from models.results.status import Plan, Status
+from models.results.status import Proposal, Status
 from models.yard.errors import DaiyaError
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
-from models.yard.today.leeway import Leeway
+from models.yard.today.retiming import Retiming
 from models.yard.week import asks_cheapest
 from solvers.budget import Budget
 
@@ -33,7 +33,7 @@ class Searches:
     """Where the counts of trains were open, `run` replaces it with the one that has those chosen."""
     methods: Sequence[str]
     budget: Budget
-    plans: dict[str, Plan] = field(default_factory=dict)
+    plans: dict[str, Proposal] = field(default_factory=dict)
     """With `exact` also where it was only needed for another method, or for the counts."""
     seconds: dict[str, float] = field(default_factory=dict)
     omitted: dict[str, str] = field(default_factory=dict)
@@ -82,7 +82,7 @@ class Searches:
             self.plans["exact"] = _better_of(self.problem, self.plans["exact"], self.plans[method].timetable)
         self.seconds[method] = time.perf_counter() - started
 
-    def _rival(self, method: str) -> Plan:
+    def _rival(self, method: str) -> Proposal:
         problem, budget = self.problem, self.budget
         if method in CLAIMS:
             to_run = len(self._approximations) - self._approximations.index(method)
@@ -96,10 +96,10 @@ class Searches:
             return _optimum(as_daily(problem), budget.share(0.6 if "punctual" in self.methods else 1, method))
         if method == "punctual":
             found = _optimum(problem.punctual(), budget.share(0.6, method))
-            return Plan(found.timetable, reported_status(method, found.status))
+            return Proposal(found.timetable, reported_status(method, found.status))
         timetable = problem.current if method == "current" else _RULES_OF_THUMB[method](problem)
         assert timetable
-        return Plan(timetable, Status.GIVEN)
+        return Proposal(timetable, Status.GIVEN)
 
     def _trace_frontier(self) -> None:
         frontier = Frontier([self.problem], [checked_grid(self.problem)], None, self.budget.share(0.9))
@@ -108,7 +108,7 @@ class Searches:
         self.plans["exact"] = replace(exact, timetable=best.timetables[0], objective=best.objective)
 
 
-def _optimum(problem: Problem, budget: Budget) -> Plan:
+def _optimum(problem: Problem, budget: Budget) -> Proposal:
     return optimise(problem, checked_grid(problem), "exact", budget)
 
 
@@ -120,9 +120,9 @@ def _best_counts(problem: Problem, budget: Budget) -> Choice:
     return choose_counts(problem, budget)
 
 
-def _better_of(problem: Problem, exact: Plan, rival: Timetable) -> Plan:
+def _better_of(problem: Problem, exact: Proposal, rival: Timetable) -> Proposal:
     """An unproven search may be beaten by an approximation's timetable, and then takes it."""
     if exact.status == Status.OPTIMAL or exact.objective is None:
         return exact
-    loss = objective(problem, "exact", rival) + Leeway.of(problem).cost(rival.times)
+    loss = objective(problem, "exact", rival) + Retiming.of(problem).cost(rival.times)
     return replace(exact, timetable=rival, objective=loss) if loss < exact.objective else exact

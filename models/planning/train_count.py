@@ -11,7 +11,7 @@ from models.planning.bounds.linear import interval_prices
 from models.planning.bounds.relaxation import backlog_floor
 from models.planning.route import checked_grid, optimise
 from models.results.solution import CountCost
-from models.results.status import Plan, Status, cut_short
+from models.results.status import Proposal, Status, cut_short
 from models.yard.errors import DaiyaError, InputError
 from models.yard.grid import Grid
 from models.yard.problem import Problem
@@ -23,14 +23,14 @@ from solvers.paths.layers import distances_to_end
 @dataclass(frozen=True)
 class Choice:
     problem: Problem
-    plan: Plan
+    plan: Proposal
     tried: tuple[CountCost, ...]
 
 
 def cheapest_count(problem: Problem, budget: Budget) -> Choice:
     """Counts are tried in order of a lower bound on their total, until the bound rules out the rest."""
     run_cost, floors = problem.yard.costs.train_run, _least_totals(problem)
-    plans: dict[int, Plan] = {}
+    plans: dict[int, Proposal] = {}
     totals: dict[int, float] = {}
     refusals: dict[int, DaiyaError] = {}
 
@@ -70,7 +70,7 @@ def cheapest_count(problem: Problem, budget: Budget) -> Choice:
     return Choice(replace(problem, trains=best), plan, tuple(tried))
 
 
-def count_cost(problem: Problem, plan: Plan) -> CountCost:
+def count_cost(problem: Problem, plan: Proposal) -> CountCost:
     """A sampled loss is reported from days that the search did not see."""
     fresh = evaluate(problem, plan.timetable) if problem.is_sampled else None
     loss, limits = (fresh.loss, interval(fresh.replicates)) if fresh else (plan.objective or 0, None)

@@ -14,7 +14,7 @@ from models.yard.clock import MINUTE
 from models.yard.errors import DaiyaError, Notice
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
-from models.yard.today.leeway import Leeway
+from models.yard.today.retiming import Retiming
 
 _SECOND_MISS_RISK = 0.01
 
@@ -45,7 +45,7 @@ def alternatives(problem: Problem, timetable: Timetable) -> dict[str, float]:
 def _bunching(problem: Problem, result: Result) -> Notice | None:
     """Trains that follow so soon, with so few new cars, that they act as one long train."""
     weights = problem.yard.weights
-    if Leeway.of(problem).is_limited and weights.accumulation >= weights.left_behind:
+    if Retiming.of(problem).is_limited and weights.accumulation >= weights.left_behind:
         return None  # the gaps come from today's, the loss prices them in full, and neither cure applies
     times, period = np.array(result.timetable.times), problem.horizon.period
     starts = np.append(times[-1] - period, times[:-1])

@@ -18,7 +18,7 @@ from models.yard.horizon import Horizon
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
 from models.yard.today.current import planned_trains
-from models.yard.today.leeway import Leeway, Move
+from models.yard.today.retiming import Move, Retiming
 from solvers.budget import Budget
 
 
@@ -52,13 +52,13 @@ class Change:
 def changes_between(problem: Problem, timetable: Timetable) -> tuple[Change, ...]:
     """From today's timetable to this one, in today's order, with no savings yet."""
     problem = _regrouped(problem)
-    return tuple(_change(problem, move) for move in Leeway.of(problem).moves(timetable.times) if move.shift != 0)
+    return tuple(_change(problem, move) for move in Retiming.of(problem).moves(timetable.times) if move.shift != 0)
 
 
 def priced_changes(problem: Problem, timetable: Timetable, budget: Budget) -> tuple[Change, ...]:
     """The same with their savings, largest first. Each takes an evaluation, so the budget may leave some out."""
     problem, changes = _regrouped(problem), []
-    moves = [move for move in Leeway.of(problem).moves(timetable.times) if move.shift != 0]
+    moves = [move for move in Retiming.of(problem).moves(timetable.times) if move.shift != 0]
     plan = _evaluated(problem, timetable) if moves else None
     for move in moves:
         change = _change(problem, move)
@@ -77,7 +77,7 @@ def largest_first(changes: Iterable[Change]) -> tuple[Change, ...]:
 def train_names(problem: Problem, timetable: Timetable) -> tuple[str | None, ...]:
     """For each time, the name of the train of today that it continues."""
     problem = _regrouped(problem)
-    moves = Leeway.of(problem).moves(timetable.times) if any(train.name for train in problem.today) else []
+    moves = Retiming.of(problem).moves(timetable.times) if any(train.name for train in problem.today) else []
     names: dict[object, str | None] = {(move.group, move.time): move.train.name for move in moves if move.train}
     return tuple(names.get(problem.horizon.place_in_day(time)) for time in timetable.times)
 

@@ -12,26 +12,26 @@ from models.loss.wait_law import wait_law
 from models.results.changes import changes_between, priced_changes, train_names
 from models.results.connections import connections_at_risk
 from models.results.listing import listing
-from models.results.result import CardLine, Result, Train
+from models.results.result import CardLine, Result, TrainRun
 from models.results.sampled import difference_margin, final_verdict
 from models.results.solution import Solution
-from models.results.status import Plan, rejudge, relative_gap
+from models.results.status import Proposal, rejudge, relative_gap
 from models.yard.errors import DaiyaError
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
-from models.yard.today.leeway import Leeway
+from models.yard.today.retiming import Retiming
 from solvers.arrays import convolve, run_starts
 from solvers.budget import GRACE_SECONDS, Budget
 
 
-def describe(problem: Problem, method: str, plan: Plan, seconds: float, exact_loss: float | None = None) -> Result:
+def describe(problem: Problem, method: str, plan: Proposal, seconds: float, exact_loss: float | None = None) -> Result:
     """`exact_loss` holds the cost of that method's moves."""
-    timetable, leeway = plan.timetable, Leeway.of(problem)
+    timetable, retiming = plan.timetable, Retiming.of(problem)
     evaluation = evaluate(problem, timetable)
     waits, claimed = wait_law(problem, timetable, evaluation), objectives.claims(problem, timetable)
     objective_parts = claimed.get(method, evaluation.parts)
-    move_cost, names = leeway.cost(timetable.times), train_names(problem, timetable)
-    if leeway.cost_per_move:
+    move_cost, names = retiming.cost(timetable.times), train_names(problem, timetable)
+    if retiming.cost_per_move:
         objective_parts = {**objective_parts, "moves": move_cost}
     objective = sum(objective_parts.values())
     if method in claimed:  # its claim is exact, whatever the loss rests on
@@ -56,7 +56,7 @@ def describe(problem: Problem, method: str, plan: Plan, seconds: float, exact_lo
         p95_wait_hours=waits.p95 if waits else None,
         missed_share=waits.missed_share if waits else None,
         steady_loss=repeated.loss if repeated else None,
-        breaks_limits=(*problem.limits.breaches(timetable.times), *leeway.breaches(timetable.times)),
+        breaks_limits=(*problem.limits.breaches(timetable.times), *retiming.breaches(timetable.times)),
         opening_stock=timetable.opening_stock,
         cancelled=tuple(
             {"day": day + 1, "departure": problem.clock(timetable.times[slot])} for day, slot in timetable.cancelled
@@ -111,10 +111,10 @@ def _repeated(problem: Problem, timetable: Timetable, evaluation: Evaluation) ->
         return None
 
 
-def _trains(problem: Problem, evaluation: Evaluation, names: Sequence[str | None]) -> tuple[Train, ...]:
+def _trains(problem: Problem, evaluation: Evaluation, names: Sequence[str | None]) -> tuple[TrainRun, ...]:
     runs = evaluation.runs
     rows = [
-        replace(Train(problem.horizon.day_of(time), problem.clock(time), *figures), name=names[slot])
+        replace(TrainRun(problem.horizon.day_of(time), problem.clock(time), *figures), name=names[slot])
         for time, slot, figures in zip(runs.ends, runs.slots, evaluation.by_run(problem).tolist(), strict=True)
     ]
     return tuple(rows[run] for run in problem.horizon.shown_order(runs.ends))

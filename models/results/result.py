@@ -18,7 +18,7 @@ METHODS = ("exact", "refined", "normal", "mean", "punctual", "equal_interval", "
 
 
 @dataclass(frozen=True)
-class Train:
+class TrainRun:
     """One run's expected values."""
 
     day: int
@@ -103,7 +103,7 @@ class Result:
     """The cars on hand as a cycle begins."""
     cancelled: tuple[dict[str, Any], ...]
     """The `day` and `departure` of each run that a cycle cancels in advance."""
-    per_train: tuple[Train, ...]
+    per_train: tuple[TrainRun, ...]
     """Each run that is not cancelled in advance, in order."""
     card: tuple[CardLine, ...]
     """The dispatcher's card. Empty without dispatch."""

@@ -51,7 +51,7 @@ def relative_gap(objective: float, bound: float | None) -> float | None:
 
 
 @dataclass(frozen=True)
-class Plan:
+class Proposal:
     """A method's answer, before it is priced and described."""
 
     timetable: Timetable
@@ -61,7 +61,7 @@ class Plan:
     bound: float | None = None
 
     @classmethod
-    def judged(cls, timetable: Timetable, objective: float, bound: float | None, budget: Budget) -> "Plan":
+    def judged(cls, timetable: Timetable, objective: float, bound: float | None, budget: Budget) -> "Proposal":
         status, bound = judge(objective, bound, budget)
         return cls(timetable, status, objective, bound)
 

@@ -9,7 +9,7 @@ from models.yard.clock import DAY, MINUTE, parse_clock, to_seconds
 from models.yard.errors import InfeasibleError
 from models.yard.horizon import Horizon
 from models.yard.problem import Problem
-from models.yard.today.leeway import Leeway, require_leeway
+from models.yard.today.retiming import Retiming, require_retiming
 from solvers.arrays import Bools, Floats, Ints
 
 
@@ -27,7 +27,7 @@ class Grid:
         """The problem's own grid; or the given times, with its fixed and ready times added, and any that may stay."""
         step, limits = to_seconds(problem.yard.grid_minutes), problem.limits
         regular = _regular(problem, step) if times is None else list(times)
-        own = limits.fixed, problem.arrivals.grid_times, Leeway.of(problem).grid_times
+        own = limits.fixed, problem.arrivals.grid_times, Retiming.of(problem).grid_times
         candidates = np.unique(np.concatenate([regular, *own]))
         fixed, horizon = np.array(limits.fixed, dtype=float), problem.horizon
         if horizon.has_weekdays:  # a group may use a time of any of its days that is open on them all
@@ -144,7 +144,7 @@ def require_fit(problem: Problem, grid: Grid) -> None:
 
 def require_consistent(problem: Problem, grid: Grid) -> None:
     """The same for the clashes that no other number of trains would mend."""
-    require_leeway(problem, grid.by_group())
+    require_retiming(problem, grid.by_group())
     limits = problem.limits
     pinned = sorted({*limits.fixed, *grid.fixed.astype(int).tolist(), *grid.horizon.held})
 

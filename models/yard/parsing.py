@@ -17,7 +17,7 @@ from models.yard.spec import (
     week_groups,
 )
 from models.yard.spec.faults import Faults, show, suggest
-from models.yard.traffic.blocks import cuts_for, refuse_shared_blocks
+from models.yard.traffic.blocks import portions_for, refuse_shared_blocks
 
 _NOT_INHERITED = ("name", "note", "format", "destinations", *TOP_ONLY)
 SECTIONS = ("arrivals", "costs", "weights", "dispatch", "changes")  # a destination may complete these key by key
@@ -155,8 +155,8 @@ def _destination(
     faults.add(*_contradictions(yard, f"{place}."))
     if not yard.week and (weekly := [index for index, train in enumerate(trains or ()) if train.days]):
         faults.add(_needs_week(f"inbound[{weekly[0]}].days", "names weekdays"))
-    if cuts := cuts_for(yard, trains or ()):
-        data["arrivals"] = {**arrivals, "inbound": [*yard.arrivals.inbound, *cuts]}
+    if portions := portions_for(yard, trains or ()):
+        data["arrivals"] = {**arrivals, "inbound": [*yard.arrivals.inbound, *portions]}
         return faults.validate(Yard, data, entry, inherited, place)
     return yard
 

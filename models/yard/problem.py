@@ -10,7 +10,7 @@ from models.yard.horizon import ONE_DAY, STEADY, Horizon
 from models.yard.limits import Limits
 from models.yard.spec import MAX_CARS_PER_DAY, MAX_TRAINS, Cycle, Yard
 from models.yard.timetable import Timetable
-from models.yard.today.current import PlannedTrain, current_times, planned_trains, read_current
+from models.yard.today.current import Train, current_times, planned_trains, read_current
 from models.yard.traffic import counts
 from models.yard.traffic.arrivals import Arrivals
 from models.yard.traffic.inbound import inbound_runs
@@ -32,7 +32,7 @@ class Problem:
     """sN − M in a cycle, else 0."""
     current: Timetable | None
     notices: tuple[Notice, ...]
-    today: tuple[PlannedTrain, ...] = ()
+    today: tuple[Train, ...] = ()
     """The trains of the file's timetable, in order, with their names and windows."""
     group_trains: tuple[int, ...] = ()
     """In a week. Read `trains_by_group`, and set it through `with_trains`."""
@@ -125,7 +125,7 @@ class Problem:
         """The same yard with every inbound train on time."""
         return replace(self, arrivals=self.arrivals.on_time)
 
-    def steadied(self) -> "Problem":
+    def at_median_delays(self) -> "Problem":
         """The same yard with every late train at its median delay, so that the exact evaluator applies."""
         return replace(self, arrivals=self.arrivals.at_median_delays) if self.is_sampled else self
 

@@ -71,7 +71,7 @@ class Sample:
         return self._paths(self._arrivals)
 
     @cached_property
-    def steadied(self) -> SamplePaths:
+    def at_median_delays(self) -> SamplePaths:
         return self._paths(self._arrivals.at_median_delays)
 
     def _paths(self, arrivals: Arrivals) -> SamplePaths:

@@ -53,13 +53,13 @@ def _estimate(problem: Problem, timetable: Timetable, runs: Runs) -> PathEvaluat
     """
     if runs.horizon.repeats:
         steady.require_keeping_up(problem, len(runs))
-    steadied, sampling, stock = problem.steadied(), problem.sampling, timetable.opening_stock
-    base, nothing = evaluate(steadied, timetable), np.zeros(sampling.groups)
-    first, first_squared = (_first_waits(problem, runs) - _first_waits(steadied, runs))[:, None] + nothing
+    at_median_delays, sampling, stock = problem.at_median_delays(), problem.sampling, timetable.opening_stock
+    base, nothing = evaluate(at_median_delays, timetable), np.zeros(sampling.groups)
+    first, first_squared = (_first_waits(problem, runs) - _first_waits(at_median_delays, runs))[:, None] + nothing
     changes, shifts = [], []
     for block in range(sampling.most_blocks):
         sample = fresh_sample(problem, len(runs), block)
-        pair = [PathQueue(problem, paths, len(runs), stock) for paths in (sample.late, sample.steadied)]
+        pair = [PathQueue(problem, paths, len(runs), stock) for paths in (sample.late, sample.at_median_delays)]
         changes.append(np.subtract(*(_carry_over_terms(queue, runs) for queue in pair)))
         shifts.append(np.subtract(*(_by_run(queue, runs) for queue in pair)))
         terms = Terms(first, first_squared, *np.mean(changes, axis=0))
@@ -80,7 +80,7 @@ def _estimate(problem: Problem, timetable: Timetable, runs: Runs) -> PathEvaluat
         replicates=losses - losses.mean() + sum(parts.values()),
         wait_margin=margin(waits),
         queue=pair[0],
-        figures=_balanced(problem, runs, stock, base.by_run(steadied) + np.mean(shifts, axis=0)),
+        figures=_balanced(problem, runs, stock, base.by_run(at_median_delays) + np.mean(shifts, axis=0)),
     )
 
 

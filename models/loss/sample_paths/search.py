@@ -58,9 +58,9 @@ def _luck(problem: Problem, runs: int) -> Floats:
     """By group, the sampled less the exact loss of evenly spaced trains, with every late train at its median delay."""
     from models.loss.batch.exact import ExactBatch  # its FFT takes a while to import
 
-    sample, steadied = search_sample(problem, runs), problem.steadied()
+    sample, median = search_sample(problem, runs), problem.at_median_delays()
     if sample.shape.is_short:  # then its mean is not 0
         return np.zeros(sample.shape.groups)
-    evenly = np.linspace(0, sample.steadied.length, runs + 1)[None, 1:].round()
-    exact = ExactBatch(replace(steadied, trains=runs) if problem.horizon.repeats else steadied, Budget())(evenly)[0]
-    return np.asarray(PathQueue(problem, sample.steadied, runs).losses(evenly)[0] - exact)
+    evenly = np.linspace(0, sample.at_median_delays.length, runs + 1)[None, 1:].round()
+    exact = ExactBatch(replace(median, trains=runs) if problem.horizon.repeats else median, Budget())(evenly)[0]
+    return np.asarray(PathQueue(problem, sample.at_median_delays, runs).losses(evenly)[0] - exact)

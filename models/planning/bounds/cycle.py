@@ -20,7 +20,7 @@ from models.planning.search.neighbourhood import Neighbourhood
 from models.yard.grid import Grid
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
-from models.yard.today.leeway import Leeway
+from models.yard.today.retiming import Retiming
 from solvers.arrays import Floats
 from solvers.budget import Budget, OutOfBudget
 
@@ -56,7 +56,7 @@ def cycle_bound(problem: Problem, grid: Grid, cutoff: float, budget: Budget, few
     if len(timetables) > few:
         return bound, []
     plans: dict[tuple[float, ...], Timetable] = {}
-    moving = {timetable.times: Leeway.of(problem).cost(timetable.times) for timetable in timetables}
+    moving = {timetable.times: Retiming.of(problem).cost(timetable.times) for timetable in timetables}
     work, queue = _Work(budget), [(bound + cost, 4, times) for times, cost in moving.items()]
     heapq.heapify(queue)
     with suppress(OutOfBudget):

@@ -15,7 +15,7 @@ from math import inf
 import numpy as np
 
 from models.planning.route import optimise
-from models.results.status import PROVEN_GAP, Plan
+from models.results.status import PROVEN_GAP, Proposal
 from models.results.whole_yard.resources import is_user
 from models.yard.clock import to_seconds
 from models.yard.errors import InfeasibleError
@@ -23,7 +23,7 @@ from models.yard.grid import Grid, require_fit
 from models.yard.problem import Problem
 from models.yard.spec import WholeYard
 from models.yard.timetable import Timetable
-from models.yard.today.leeway import Leeway, allowing
+from models.yard.today.retiming import Retiming, allowing
 from solvers.arrays import Floats
 from solvers.budget import Budget
 
@@ -94,17 +94,17 @@ class ConflictTree:
         value, timetables = min(plans.values(), key=lambda own: own[0])
         return Node(min(bounds.values()), value, barred, timetables)
 
-    def _solve_alone(self, number: int, barred: frozenset[float]) -> dict[int, Plan]:
+    def _solve_alone(self, number: int, barred: frozenset[float]) -> dict[int, Proposal]:
         """By the most moves that each takes of the yard's."""
-        problem, grid, leeway = self.problems[number], self.grids[number], Leeway.of(self.problems[number])
+        problem, grid, retiming = self.problems[number], self.grids[number], Retiming.of(self.problems[number])
         if barred & {*grid.fixed.tolist(), *grid.horizon.held}:
             return {}
         grid = replace(grid, times=grid.times[~np.isin(grid.times, list(barred))])
         limited = {0: problem}
-        if self.most is not None and leeway.is_limited:
-            most = min(leeway.capped(self.most).max_moved or 0, len(leeway.trains))
+        if self.most is not None and retiming.is_limited:
+            most = min(retiming.capped(self.most).max_moved or 0, len(retiming.trains))
             limited = {moves: allowing(problem, moves, self.is_priced) for moves in range(most + 1)}
-        plans: dict[int, Plan] = {}
+        plans: dict[int, Proposal] = {}
         for moves, own in limited.items():
             hints = [*filter(None, [problem.current]), *(plan.timetable for plan in plans.values())]
             try:

@@ -25,7 +25,7 @@ from models.yard.grid import Grid
 from models.yard.problem import Problem
 from models.yard.spec import WholeYard
 from models.yard.timetable import Timetable
-from models.yard.today.leeway import Leeway
+from models.yard.today.retiming import Retiming
 from solvers.budget import GRACE_SECONDS, Budget
 from solvers.convex.cutting_planes import NoSolution
 from solvers.milp.highs import run_highs
@@ -68,10 +68,10 @@ class Decomposition:
         """Each destination's every timetable, with its loss. None if they are too many, or the time runs out."""
         most, effort, every = self.yard.changes.max_moved if self.yard.changes else None, self.listing_effort, []
         for problem, grid in zip(self._problems, self.grids, strict=True):
-            leeway, each = Leeway.of(problem).capped(most), seconds_per_evaluation(problem)
-            if problem.horizon.has_weekdays or not leeway.is_limited:
+            retiming, each = Retiming.of(problem).capped(most), seconds_per_evaluation(problem)
+            if problem.horizon.has_weekdays or not retiming.is_limited:
                 return None
-            every.append(list(islice(every_allowed(leeway, grid), int(effort / each) + 1)))
+            every.append(list(islice(every_allowed(retiming, grid), int(effort / each) + 1)))
             if (effort := effort - len(every[-1]) * each) < 0:
                 return None
         lists: list[dict[Timetable, float]] = [{} for _ in every]

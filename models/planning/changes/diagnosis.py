@@ -7,7 +7,7 @@ from models.yard.errors import InfeasibleError
 from models.yard.grid import Grid
 from models.yard.problem import Problem
 from models.yard.spec import WholeYard
-from models.yard.today.leeway import Leeway, allowing
+from models.yard.today.retiming import Retiming, allowing
 from solvers.budget import GRACE_SECONDS, Budget
 from solvers.milp.algebra import quicksum
 from solvers.milp.highs import Answer, run_highs
@@ -23,7 +23,7 @@ def too_little_change(
         if problem.current
         for breach in (
             *problem.limits.breaches(problem.current.times),
-            *Leeway.of(problem).breaches(problem.current.times),
+            *Retiming.of(problem).breaches(problem.current.times),
         )
     ]
     fault = f"As it runs today, {breaches[0]}" if breaches else "Today's plan needs more than the yard has"

@@ -20,7 +20,7 @@ from models.yard.grid import Grid
 from models.yard.problem import Problem
 from models.yard.spec import WholeYard
 from models.yard.timetable import Timetable
-from models.yard.today.leeway import Leeway, allowing
+from models.yard.today.retiming import Retiming, allowing
 from solvers.arrays import Floats
 from solvers.budget import Budget
 
@@ -59,12 +59,12 @@ class Frontier:
     def trace(self, timetables: Sequence[Timetable], status: Status) -> tuple[Rung, tuple[Step, ...]]:
         """The steps up to this plan; and the plan itself, unless one of them does as well or better."""
         best, rungs = self._rung(timetables, status), dict[int, Rung]()
-        leeways = [own for own in map(Leeway.of, self.problems) if own.is_limited]
-        moved, costs = self._moved(best), {own.cost_per_move for own in leeways}
+        retimings = [own for own in map(Retiming.of, self.problems) if own.is_limited]
+        moved, costs = self._moved(best), {own.cost_per_move for own in retimings}
         changes = (self.yard or self.problems[0].yard).changes
         most = changes.max_moved if changes and changes.max_moved is not None else inf
         # Where moves have a price, one step more shows what was not worth it.
-        top = int(min(moved + any(costs), most, sum(len(own.trains) for own in leeways)))
+        top = int(min(moved + any(costs), most, sum(len(own.trains) for own in retimings)))
         hint = [own.current or other for own, other in zip(self.problems, timetables, strict=True)]
         last = None
         for count in range(1, top + 1):
@@ -123,11 +123,11 @@ class Frontier:
     def _rung(self, timetables: Sequence[Timetable], status: Status) -> Rung:
         plan = list(zip(self.problems, timetables, strict=True))
         losses = [objective(problem, "exact", timetable) for problem, timetable in plan]
-        return Rung(timetables, losses, sum(Leeway.of(problem).cost(own.times) for problem, own in plan), status)
+        return Rung(timetables, losses, sum(Retiming.of(problem).cost(own.times) for problem, own in plan), status)
 
     def _moved(self, rung: Rung) -> int:
-        plan = zip(map(Leeway.of, self.problems), rung.timetables, strict=True)
-        return sum(leeway.moved(timetable.times) for leeway, timetable in plan if leeway.is_limited)
+        plan = zip(map(Retiming.of, self.problems), rung.timetables, strict=True)
+        return sum(retiming.moved(timetable.times) for retiming, timetable in plan if retiming.is_limited)
 
     def _steps(self, rungs: dict[int, Rung]) -> tuple[Step, ...]:
         """As they are reported, with the evaluator's own losses."""

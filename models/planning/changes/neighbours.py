@@ -10,16 +10,16 @@ import numpy as np
 from models.yard.clock import DAY
 from models.yard.grid import Grid
 from models.yard.timetable import Timetable
-from models.yard.today.leeway import Leeway
+from models.yard.today.retiming import Retiming
 from solvers.arrays import Floats, Ints
 from solvers.local_search import Move
 
 
-def every_allowed(leeway: Leeway, grid: Grid) -> Iterator[Timetable]:
+def every_allowed(retiming: Retiming, grid: Grid) -> Iterator[Timetable]:
     """Those near today's come first. A table of the moves still needed keeps the listing out of dead ends."""
-    size, most = grid.times.size, len(leeway.trains) if leeway.max_moved is None else leeway.max_moved
+    size, most = grid.times.size, len(retiming.trains) if retiming.max_moved is None else retiming.max_moved
     choices, moves = [], []
-    for train, (first, last, home) in zip(leeway.trains, leeway.places(0, grid.times), strict=True):
+    for train, (first, last, home) in zip(retiming.trains, retiming.places(0, grid.times), strict=True):
         places = np.arange(first, last + 1)
         choices.append(places := places[np.argsort(np.abs(_unrolled(grid, places) - train.time), kind="stable")])
         moves.append(places != home)
@@ -44,26 +44,28 @@ def every_allowed(leeway: Leeway, grid: Grid) -> Iterator[Timetable]:
                 yield Timetable(times)
 
 
-def exchanges(leeway: Leeway, grid: Grid, strides: list[int]) -> list[Move[Timetable]]:
+def exchanges(retiming: Retiming, grid: Grid, strides: list[int]) -> list[Move[Timetable]]:
     """Put one train back and move another in its stead: the only way on, once every move is used or dear."""
-    if not leeway.counts_moves:
+    if not retiming.counts_moves:
         return []
-    trains, steps = range(len(leeway.trains)), [way * own for own in strides for way in (1, -1)]
+    trains, steps = range(len(retiming.trains)), [way * own for own in strides for way in (1, -1)]
     pairs = product(permutations(trains, 2), steps)
     return [
-        *(partial(_exchange, leeway, grid, back, back, 0) for back in trains),
-        *(partial(_exchange, leeway, grid, back, away, step) for (back, away), step in pairs),
+        *(partial(_exchange, retiming, grid, back, back, 0) for back in trains),
+        *(partial(_exchange, retiming, grid, back, away, step) for (back, away), step in pairs),
     ]
 
 
-def _exchange(leeway: Leeway, grid: Grid, back: int, away: int, steps: int, timetable: Timetable) -> Timetable | None:
-    if leeway.trains[back].time in timetable.times or (steps and leeway.trains[away].time not in timetable.times):
+def _exchange(
+    retiming: Retiming, grid: Grid, back: int, away: int, steps: int, timetable: Timetable
+) -> Timetable | None:
+    if retiming.trains[back].time in timetable.times or (steps and retiming.trains[away].time not in timetable.times):
         return None
-    times = [move.time or 0.0 for move in leeway.moves(timetable.times)]
+    times = [move.time or 0.0 for move in retiming.moves(timetable.times)]
     times[away] = grid.times[(np.searchsorted(grid.times, times[away]) + steps) % grid.times.size]
-    times[back] = leeway.trains[back].time
+    times[back] = retiming.trains[back].time
     changed = tuple(sorted(map(float, times)))
-    return None if grid.locate(changed) is None or leeway.breaches(changed) else replace(timetable, times=changed)
+    return None if grid.locate(changed) is None or retiming.breaches(changed) else replace(timetable, times=changed)
 
 
 def _unrolled(grid: Grid, places: Ints) -> Floats:

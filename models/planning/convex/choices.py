@@ -9,7 +9,7 @@ from models.yard.clock import DAY, format_clock
 from models.yard.grid import Grid
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
-from models.yard.today.leeway import Leeway
+from models.yard.today.retiming import Retiming
 from solvers.arrays import Bools, Floats, Ints
 
 _EVEN_SHARE = 0.15  # of the first guess, so that a lull is tried too
@@ -28,11 +28,11 @@ class Choices:
     @classmethod
     def of(cls, problem: Problem, grid: Grid) -> "Choices":
         """Under limited change, a time that no train can reach is left out, unless it is fixed."""
-        by_group, leeway = grid.by_group(), Leeway.of(problem)
+        by_group, retiming = grid.by_group(), Retiming.of(problem)
         every = cls(problem, np.concatenate(by_group), np.repeat(np.arange(len(by_group)), list(map(len, by_group))))
-        if not leeway.is_limited:
+        if not retiming.is_limited:
             return every
-        kept = np.concatenate([leeway.reachable(*own) for own in enumerate(by_group)]) | every.is_fixed
+        kept = np.concatenate([retiming.reachable(*own) for own in enumerate(by_group)]) | every.is_fixed
         return cls(problem, every.times[kept], every.groups[kept])
 
     @cached_property

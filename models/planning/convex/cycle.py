@@ -14,13 +14,13 @@ from models.planning.convex.choices import Choices
 from models.planning.convex.formulation import Formulation, Line
 from models.planning.convex.proof import Found, minimise
 from models.planning.search.neighbourhood import restocks
-from models.results.status import PROVEN_GAP, Plan
+from models.results.status import PROVEN_GAP, Proposal
 from models.yard.clock import DAY, HOUR
 from models.yard.grid import Grid
 from models.yard.limits import Limits
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
-from models.yard.today.leeway import without_leeway
+from models.yard.today.retiming import without_retiming_limits
 from solvers.arrays import Floats, Ints
 from solvers.budget import Budget
 from solvers.convex.closure import Cuts, Multimodular
@@ -99,7 +99,7 @@ def cycle_line(problem: Problem, grid: Grid, budget: Budget) -> Line:
     return _CycleLine(_Calendar(problem, daily.times, daily.groups), budget)
 
 
-def improve_cycle(problem: Problem, grid: Grid, plan: Plan, budget: Budget) -> Plan:
+def improve_cycle(problem: Problem, grid: Grid, plan: Proposal, budget: Budget) -> Proposal:
     """The search's plan with a far better bound, or a better plan."""
     assert plan.objective is not None
     timetable, value, bound = plan.timetable, plan.objective, None
@@ -110,7 +110,7 @@ def improve_cycle(problem: Problem, grid: Grid, plan: Plan, budget: Budget) -> P
         bound = found.bound
     elif problem.yard.waiting == "left_behind" and stride < grid.times.size / problem.trains:
         bound = _coarse_bound(problem, grid, stride, plan, budget.share(1, "coarse grid"))
-    return Plan.judged(timetable, value, max(filter(None, (bound, plan.bound)), default=plan.bound), budget)
+    return Proposal.judged(timetable, value, max(filter(None, (bound, plan.bound)), default=plan.bound), budget)
 
 
 def minimise_cycle(formulation: Formulation, budget: Budget, hints: Sequence[Timetable] = ()) -> tuple[Found, Line]:
@@ -144,7 +144,7 @@ def minimise_cycle(formulation: Formulation, budget: Budget, hints: Sequence[Tim
     return found, lines.get(chosen) or line_for(chosen, False, shared)
 
 
-def _coarse_bound(problem: Problem, grid: Grid, stride: int, plan: Plan, budget: Budget) -> float | None:
+def _coarse_bound(problem: Problem, grid: Grid, stride: int, plan: Proposal, budget: Budget) -> float | None:
     """For a cycle with too many cells, from every few of them and with no operating limits.
 
     Holding each train until the next coarse time empties no slot, and keeps at most a trainload waiting meanwhile.
@@ -153,7 +153,7 @@ def _coarse_bound(problem: Problem, grid: Grid, stride: int, plan: Plan, budget:
     times = np.union1d(grid.times[(grid.times.size - 1) % stride :: stride], grid.times[-2:])
     held = (times[np.searchsorted(times, grid.times)] - grid.times).max() / HOUR
     allowance = problem.yard.weights.accumulation * problem.capacity * problem.runs * held
-    free = replace(without_leeway(problem), limits=Limits(problem.origin, 0, (), ()))
+    free = replace(without_retiming_limits(problem), limits=Limits(problem.origin, 0, (), ()))
     calendar = _Calendar(free, times, np.zeros(times.size, dtype=np.intp), any_more_stock=True)
     formulation = Formulation([_CycleLine(calendar, budget)])
     model = formulation.model

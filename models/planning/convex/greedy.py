@@ -11,7 +11,7 @@ import numpy as np
 from models.planning.convex.formulation import Line
 from models.yard.clock import DAY
 from models.yard.timetable import Timetable
-from models.yard.today.leeway import Leeway
+from models.yard.today.retiming import Retiming
 from solvers.arrays import Ints
 from solvers.budget import Budget, OutOfBudget
 
@@ -21,17 +21,17 @@ _ROUGH = 1e-5  # of the loss
 
 def greedy_plans(line: Line, most: int | None, budget: Budget) -> list[Timetable]:
     """They may break a limit that this does not know of, so they are only hints."""
-    leeway, plans = Leeway.of(line.problem).capped(most), []
-    if leeway.counts_moves and (today := line.choices.placement(line.problem.current)) is not None:
+    retiming, plans = Retiming.of(line.problem).capped(most), []
+    if retiming.counts_moves and (today := line.choices.placement(line.problem.current)) is not None:
         with suppress(OutOfBudget):
-            for placement in _steps(line, leeway, today, budget):
+            for placement in _steps(line, retiming, today, budget):
                 plans.append(line.choices.timetable(placement))
     return plans
 
 
-def _steps(line: Line, leeway: Leeway, placement: Ints, budget: Budget) -> Iterator[Ints]:
+def _steps(line: Line, retiming: Retiming, placement: Ints, budget: Budget) -> Iterator[Ints]:
     """A train's gain is worked out afresh only while it seems the largest."""
-    loss, reach = line.function.value(placement), _reach(line, leeway)
+    loss, reach = line.function.value(placement), _reach(line, retiming)
 
     def best_move(home: int, tries: int | None = None) -> tuple[float, Ints]:
         budget.check()
@@ -42,22 +42,22 @@ def _steps(line: Line, leeway: Leeway, placement: Ints, budget: Budget) -> Itera
         return loss - float(losses.min()), rows[losses.argmin()]
 
     gains = {home: best_move(home, _GLANCE)[0] for home in reach}
-    for _ in range(min(len(gains), len(gains) if leeway.max_moved is None else leeway.max_moved)):
+    for _ in range(min(len(gains), len(gains) if retiming.max_moved is None else retiming.max_moved)):
         fresh: dict[int, Ints] = {}
         while (home := max(gains, key=gains.__getitem__)) not in fresh:
             gains[home], fresh[home] = best_move(home)
-        if gains[home] <= leeway.cost_per_move + _ROUGH * loss:
+        if gains[home] <= retiming.cost_per_move + _ROUGH * loss:
             return
         loss, placement = loss - gains.pop(home), fresh[home]
         yield placement
 
 
-def _reach(line: Line, leeway: Leeway) -> dict[int, Ints]:
+def _reach(line: Line, retiming: Retiming) -> dict[int, Ints]:
     """By the cell of each train that may move, the cells that its limits allow."""
     choices, reach = line.choices, {}
-    for group in range(len(leeway.horizon.groups)):
+    for group in range(len(retiming.horizon.groups)):
         cells = np.flatnonzero(choices.groups == group)
-        for first, last, home in leeway.places(group, choices.times[cells]):
+        for first, last, home in retiming.places(group, choices.times[cells]):
             if home is not None and not choices.is_fixed[own := int(cells[home % cells.size])]:
                 reach[own] = cells[np.unique(np.arange(first, last + 1) % cells.size)]
     return reach

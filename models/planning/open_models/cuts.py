@@ -17,7 +17,7 @@ from models.planning.whole_yard.layout import Layout
 from models.results.description import describe
 from models.results.result import Result
 from models.results.solution import Solution
-from models.results.status import Plan, Status, judge
+from models.results.status import Proposal, Status, judge
 from models.results.whole_yard.description import yard_plan
 from models.results.whole_yard.solution import WholeYardSolution
 from models.yard.errors import InfeasibleError
@@ -63,13 +63,15 @@ class CutModel(TimetableModel):
         (status, bound), seconds = judge(found.objective, found.bound, budget), perf_counter() - started
         problems, yard = [line.problem for line in self._formulation.lines], self._formulation.yard
         if yard is None:
-            result = describe(problems[0], "exact", Plan(found.timetables[0], status, found.objective, bound), seconds)
+            result = describe(
+                problems[0], "exact", Proposal(found.timetables[0], status, found.objective, bound), seconds
+            )
             return replace(result, regret=found.objective - self._free.objective)
         status, destinations = status.on(*problems), {}
         for problem, timetable, loss, free in zip(
             problems, found.timetables, found.losses, self._free.losses, strict=True
         ):
-            result = replace(describe(problem, "exact", Plan(timetable, status), seconds), regret=loss - free)
+            result = replace(describe(problem, "exact", Proposal(timetable, status), seconds), regret=loss - free)
             destinations[problem.yard.name] = Solution({"exact": result}, (), problem)
         plan = yard_plan(yard, destinations, "exact", status, bound, seconds)
         return WholeYardSolution({"exact": plan}, destinations, (), yard, interrupted=budget.interrupted)

@@ -15,12 +15,12 @@ from models.planning.open_models.base import TimetableModel
 from models.planning.route import checked_grid
 from models.results.description import describe
 from models.results.result import Result
-from models.results.status import PROVEN_GAP, Plan
+from models.results.status import PROVEN_GAP, Proposal
 from models.yard.clock import HOUR
 from models.yard.errors import InfeasibleError, InputError
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
-from models.yard.today.leeway import Leeway
+from models.yard.today.retiming import Retiming
 from solvers.budget import Budget
 from solvers.dp.network import Network
 from solvers.dp.solver import faithful_network, search
@@ -49,9 +49,9 @@ class NetworkModel(TimetableModel):
 
     def __init__(self, problem: Problem, margin: float | None, budget: Budget) -> None:
         self._problem, self._grid = problem, checked_grid(problem)
-        (self._chain, floor), self._leeway = day_chain(problem, self._grid), Leeway.of(problem)
-        if self._leeway.is_limited:
-            self._chain, floor = allowance_of(self._leeway, self._grid).applied(self._chain, floor)
+        (self._chain, floor), self._retiming = day_chain(problem, self._grid), Retiming.of(problem)
+        if self._retiming.is_limited:
+            self._chain, floor = allowance_of(self._retiming, self._grid).applied(self._chain, floor)
         self._places = floor.places
         if floor.paths(problem.trains).bound == np.inf:
             raise too_little_change([(problem, self._grid)], None, budget)
@@ -76,7 +76,7 @@ class NetworkModel(TimetableModel):
                 timetable, loss, bound = self._price_until_proven(budget)
         finally:
             self._restore()
-        plan = Plan.judged(timetable, loss, min(bound, loss), budget)
+        plan = Proposal.judged(timetable, loss, min(bound, loss), budget)
         return describe(self._problem, "exact", plan, perf_counter() - started, self._best.value)
 
     def _price_until_proven(self, budget: Budget) -> tuple[Timetable, float, float]:
@@ -141,7 +141,7 @@ class NetworkModel(TimetableModel):
     def _priced(self, network: Network) -> tuple[Timetable, float]:
         """The timetable in the model's variables, and its exact objective."""
         timetable = timetable_of(self._grid, self._places(network.path(chosen_links(self.model))))
-        return timetable, evaluate(self._problem, timetable).loss + self._leeway.cost(timetable.times)
+        return timetable, evaluate(self._problem, timetable).loss + self._retiming.cost(timetable.times)
 
     def _leaving(self, timetable: Timetable) -> Any:
         return quicksum(self.model.departs[self._problem.clock(time)] for time in timetable.times)

@@ -15,7 +15,7 @@ from models.yard.errors import DaiyaError, Notice
 from models.yard.grid import Grid
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
-from models.yard.today.leeway import Leeway
+from models.yard.today.retiming import Retiming
 from solvers.arrays import Floats, Ints
 from solvers.budget import Budget
 
@@ -29,7 +29,7 @@ _TURNS = 12
 def pinned_closing_train(solution: Solution) -> list[Notice]:
     """A warning that gives a better timetable, if a quick search finds one with no train held at the origin."""
     problem, result = solution.problem, solution.results[solution.recommended]
-    is_free_to_move = not Leeway.of(problem).is_limited and problem.horizon.period not in problem.limits.fixed
+    is_free_to_move = not Retiming.of(problem).is_limited and problem.horizon.period not in problem.limits.fixed
     was_searched = solution.recommended != "current" and not solution.interrupted
     if not (problem.horizon.is_one_day and is_free_to_move and was_searched and result.steady_loss):
         return []

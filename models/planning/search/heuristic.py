@@ -19,12 +19,12 @@ from models.planning.bounds.relaxation import relax
 from models.planning.search.calendars import better_calendar
 from models.planning.search.neighbourhood import Neighbourhood
 from models.planning.search.tuning import DEFAULT_TUNING, SearchTuning
-from models.results.status import PROVEN_GAP, Plan
+from models.results.status import PROVEN_GAP, Proposal
 from models.yard.errors import InputError
 from models.yard.grid import Grid
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
-from models.yard.today.leeway import Leeway
+from models.yard.today.retiming import Retiming
 from solvers.arrays import Floats
 from solvers.budget import Budget, OutOfBudget
 from solvers.dp.solver import NoPath
@@ -40,7 +40,7 @@ def search_widely(
     tolls: Floats | None = None,
     effort: float | None = None,
     tuning: SearchTuning = DEFAULT_TUNING,
-) -> Plan:
+) -> Proposal:
     """Enumerate the timetables if they are few. Otherwise descend to an incumbent, bound it, and search on.
 
     `tolls` adds a price for leaving at each of the grid's times, to the objective and to the bound. `effort`
@@ -54,7 +54,7 @@ def search_widely(
     neighbourhoods = moves.neighbourhoods()
     if problem.horizon.has_calendar and (method == "exact" or not hints):  # an approximation keeps exact's calendar
         # It only proposes, so it may take late trains at their median delays.
-        neighbourhoods.insert(0, [cache(partial(better_calendar, problem.steadied(), budget))])
+        neighbourhoods.insert(0, [cache(partial(better_calendar, problem.at_median_delays(), budget))])
 
     bound, can_list = None, tuning.enumerates and not problem.horizon.has_calendar
     every = list(islice(moves.every_timetable(), search.allowance + 1)) if can_list else []
@@ -69,7 +69,7 @@ def search_widely(
         evaluate(problem, starts[0])  # raises the error that names the trains needed
     assert search.best is not None
 
-    if bound is None and moves.leeway.is_limited and method != "exact":  # a relaxation would ignore the limits
+    if bound is None and moves.retiming.is_limited and method != "exact":  # a relaxation would ignore the limits
         search.run(starts, neighbourhoods)
     elif bound is None or cost.refusals:  # an enumeration that skipped a timetable proves nothing
         relaxation = relax(problem, grid, method, search.value, budget.share(0.5, "bounding"), tolls, tuning)
@@ -78,7 +78,7 @@ def search_widely(
         suggested += relaxation.plans
         search.allowance += len(suggested)
         search.run([*suggested, *starts], neighbourhoods, kick=moves.kick, good_enough=bound * (1 + PROVEN_GAP))
-    return Plan.judged(search.best, search.value, bound, budget)
+    return Proposal.judged(search.best, search.value, bound, budget)
 
 
 @dataclass
@@ -93,7 +93,7 @@ class _Objective:
     refusals: list[InputError] = field(default_factory=list)
 
     def __call__(self, timetable: Timetable) -> float:
-        if (value := Leeway.of(self.problem).price(timetable.times)) == np.inf:
+        if (value := Retiming.of(self.problem).price(timetable.times)) == np.inf:
             return value
         try:
             value += objective(self.problem, self.method, timetable)
@@ -115,7 +115,7 @@ def _starts(
     """The hints and the rules of thumb, moved onto the grid."""
     guesses = [*hints, rules_of_thumb.equal_load(problem), rules_of_thumb.equal_interval(problem)]
     guesses += [problem.current] if problem.current else []
-    if moves.leeway.is_limited:
+    if moves.retiming.is_limited:
         if (nearest_today := next(moves.every_timetable(), None)) is None:
             raise NoPath
         guesses.append(nearest_today)

@@ -13,7 +13,7 @@ from models.planning.rules_of_thumb import spread_cancellations
 from models.yard.grid import Grid
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
-from models.yard.today.leeway import Leeway
+from models.yard.today.retiming import Retiming
 from solvers.arrays import Floats, Ints
 from solvers.local_search import Move
 from solvers.paths.layers import cheapest_path, distances_to_end
@@ -24,9 +24,9 @@ _LONGEST_BLOCK = 4  # in a long timetable, besides the blocks that reach an end
 
 class Neighbourhood:
     def __init__(self, problem: Problem, grid: Grid) -> None:
-        self.problem, self.grid, self.leeway = problem, grid, Leeway.of(problem)
+        self.problem, self.grid, self.retiming = problem, grid, Retiming.of(problem)
         self._barred: Floats = np.where(grid.follows(), 0.0, np.inf)
-        self.breaches = cache(self.leeway.breaches)
+        self.breaches = cache(self.retiming.breaches)
         self._random = np.random.default_rng(0)
 
     def nearest(self, times: Floats) -> Timetable:
@@ -52,7 +52,7 @@ class Neighbourhood:
         raise AssertionError("the limits were checked to admit a timetable")
 
     def every_timetable(self) -> Iterator[Timetable]:
-        return every_allowed(self.leeway, self.grid) if self.leeway.is_limited else self._every_on_grid()
+        return every_allowed(self.retiming, self.grid) if self.retiming.is_limited else self._every_on_grid()
 
     def _every_on_grid(self) -> Iterator[Timetable]:
         grid, count = self.grid, self.grid.times.size
@@ -121,7 +121,7 @@ class Neighbourhood:
             *(shifts([(train, 1) for train in range(movable)], [stride]) for stride in strides),
             self._single_cancellation_moves(),
             shifts(blocks, [1]),
-            exchanges(self.leeway, self.grid, strides),
+            exchanges(self.retiming, self.grid, strides),
         ]
 
     def kick(self, timetable: Timetable) -> Timetable:

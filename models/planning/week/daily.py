@@ -9,7 +9,7 @@ from models.planning.rules_of_thumb import equal_load
 from models.yard.days import EVERY_DAY, DayGroup
 from models.yard.horizon import Horizon
 from models.yard.problem import Problem
-from models.yard.today.leeway import Leeway
+from models.yard.today.retiming import Retiming
 
 
 def why_no_daily(problem: Problem) -> str | None:
@@ -17,7 +17,7 @@ def why_no_daily(problem: Problem) -> str | None:
         return "it is for a week, and under this horizon every timetable is daily"
     if [group.days for group in problem.horizon.groups] == [EVERY_DAY]:
         return "all the week's days share one timetable already"
-    return "it would not keep the limits on change" if Leeway.of(problem).is_limited else None
+    return "it would not keep the limits on change" if Retiming.of(problem).is_limited else None
 
 
 def as_daily(problem: Problem) -> Problem:

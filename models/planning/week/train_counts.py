@@ -19,7 +19,7 @@ from models.planning.convex.proof import minimise
 from models.planning.route import checked_grid, optimise
 from models.planning.train_count import Choice, count_cost
 from models.planning.week.daily import rough_total
-from models.results.status import PROVEN_GAP, Plan, Status, cut_short, relative_gap
+from models.results.status import PROVEN_GAP, Proposal, Status, cut_short, relative_gap
 from models.yard.clock import DAY, to_seconds
 from models.yard.errors import DaiyaError, InfeasibleError
 from models.yard.grid import Grid, count_limits, require_consistent
@@ -82,7 +82,7 @@ def _coarser(problem: Problem) -> Problem:
 class _Search:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.grid = problem, Grid.of(problem)
-        self.plans: dict[Counts, Plan] = {}
+        self.plans: dict[Counts, Proposal] = {}
         self._seen: set[Counts] = set()
         self._impossible: set[Counts] = set()
         self._refusal: DaiyaError | None = None
@@ -143,7 +143,7 @@ class _Search:
                 return
             centre = self.best
 
-    def divide(self, budget: Budget) -> Plan:
+    def divide(self, budget: Budget) -> Proposal:
         """The best plan, with a bound that holds for every division of the week's total."""
         bound = None
         if is_convex(self.problem) and keeps_up(self.problem, self.problem.trains) and not budget.spent:
@@ -154,11 +154,13 @@ class _Search:
                 )
                 bound, timetable = found.bound, found.timetables[0]
                 if found.objective < self._cutoff(self.problem.trains) * (1 - PROVEN_GAP / 10):
-                    self.plans[counts_of(self.problem, timetable)] = Plan(timetable, Status.FEASIBLE, found.objective)
+                    self.plans[counts_of(self.problem, timetable)] = Proposal(
+                        timetable, Status.FEASIBLE, found.objective
+                    )
         plan = self.plans[self.best]
-        return Plan.judged(plan.timetable, plan.objective or 0, bound, budget)
+        return Proposal.judged(plan.timetable, plan.objective or 0, bound, budget)
 
-    def settle(self, budget: Budget) -> Plan:
+    def settle(self, budget: Budget) -> Proposal:
         """The best plan. It stays `optimal` only if all other counts are ruled out.
 
         The least total is a convex function of the counts, so those that are solved rule out those behind them.

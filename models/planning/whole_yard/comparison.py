@@ -13,7 +13,7 @@ from models.planning.whole_yard.searches import Search, search_each, with_fronti
 from models.results.description import describe, with_regrets, with_savings
 from models.results.result import Result
 from models.results.solution import Solution, Step
-from models.results.status import PROVEN_GAP, Plan, Status, warning_of_invalid_bounds
+from models.results.status import PROVEN_GAP, Proposal, Status, warning_of_invalid_bounds
 from models.results.whole_yard.description import naming, yard_plan, yard_warnings
 from models.results.whole_yard.solution import WholeYardSolution
 from models.yard.errors import DaiyaError, InputError, Notice
@@ -108,11 +108,11 @@ def _solution(
     results: dict[str, Result] = {}
     notices, omitted, problem = [], dict(omitted), own
     for method, search in searches.items():
-        problem, plan = search.layout.problems[number], Plan(search.found.timetables[number], search.status)
+        problem, plan = search.layout.problems[number], Proposal(search.found.timetables[number], search.status)
         results[method] = describe(problem, method, plan, search.seconds)
     if with_current and own.current:
         try:
-            results["current"] = describe(own, "current", Plan(own.current, Status.GIVEN), 0.0)
+            results["current"] = describe(own, "current", Proposal(own.current, Status.GIVEN), 0.0)
         except DaiyaError as error:  # a timetable that nobody optimised may have no steady state
             omitted["current"] = as_reason(error)
             notices.append(Notice("current_not_evaluated", f"The current timetable cannot be priced. {error}"))

@@ -10,7 +10,7 @@ from models.yard.clock import DAY, parse_clock, to_seconds
 from models.yard.errors import InputError
 from models.yard.problem import Problem, resolve
 from models.yard.spec import Cycle, WholeYard
-from models.yard.today.leeway import Leeway
+from models.yard.today.retiming import Retiming
 from solvers.arrays import Ints
 
 _MAX_SLOTS = 1_500
@@ -43,7 +43,7 @@ def common_clocks(yard: WholeYard, problems: list[Problem]) -> Ints:
     for problem in problems:
         is_given = problem.yard.origin != "auto" or problem.yard.timetable
         times = [*problem.limits.fixed, *problem.arrivals.grid_times, *([0] if is_given else [])]
-        clocks.append(problem.origin + np.array([*times, *Leeway.of(problem).grid_times], dtype=np.intp))
+        clocks.append(problem.origin + np.array([*times, *Retiming.of(problem).grid_times], dtype=np.intp))
     return np.unique(np.concatenate(clocks) % DAY)
 
 

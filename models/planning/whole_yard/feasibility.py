@@ -13,7 +13,7 @@ from models.planning.whole_yard.layout import Destination, Layout
 from models.yard.errors import InfeasibleError
 from models.yard.spec import WholeYard
 from models.yard.timetable import Timetable
-from models.yard.today.leeway import Leeway, without_leeway
+from models.yard.today.retiming import Retiming, without_retiming_limits
 from solvers.budget import Budget
 from solvers.milp.highs import run_highs
 
@@ -64,8 +64,8 @@ def check_own_limits(layout: Layout) -> None:
 def no_plan(layout: Layout, is_impossible: bool, budget: Budget) -> BaseException:
     """Name each resource that would cure it alone; or else the fewest units to add among them all."""
     names, places, cures = [own.name for own in layout.yard.shared], list(map(unpinned, layout.destinations)), []
-    if is_impossible and any(Leeway.of(own.problem).is_limited for own in places):
-        free = [replace(own, problem=without_leeway(own.problem)) for own in places]
+    if is_impossible and any(Retiming.of(own.problem).is_limited for own in places):
+        free = [replace(own, problem=without_retiming_limits(own.problem)) for own in places]
         if not any_plan(layout.yard, free, budget.share(0.5)).is_impossible:
             return too_little_change([(own.problem, own.grid) for own in places], layout.yard, budget)
     if not is_impossible or not names:

@@ -15,7 +15,7 @@ from models.planning.whole_yard.layout import Column, Layout
 from models.results.status import Status, judge
 from models.results.whole_yard.description import naming
 from models.yard.timetable import Timetable
-from models.yard.today.leeway import Leeway
+from models.yard.today.retiming import Retiming
 from solvers.budget import GRACE_SECONDS, Budget
 from solvers.convex.cutting_planes import NoSolution
 
@@ -41,7 +41,7 @@ def plan_jointly(layout: Layout, method: str, budget: Budget, hints: Hints = ())
     except NoSolution as failure:
         raise no_plan(layout, failure.is_impossible, budget.at_least(GRACE_SECONDS)) from None
     is_capped = layout.yard.changes and layout.yard.changes.max_moved is not None
-    if is_capped or any(Leeway.of(problem).cost_per_move for problem in layout.problems):
+    if is_capped or any(Retiming.of(problem).cost_per_move for problem in layout.problems):
         return found, []  # a destination alone would differ by more than the sharing
     return found, _plan_alone(lines, found, budget)
 
@@ -59,7 +59,7 @@ def close_gap(layout: Layout, found: Found, budget: Budget) -> Found:
 def _minimise(lines: Sequence[Line], layout: Layout, budget: Budget, hints: list[Sequence[Timetable | None]]) -> Found:
     yard, cells = layout.yard, sum(line.choices.times.size for line in lines)
     is_fine = yard.grid_minutes < FINE_MINUTES and cells > _MOST_CELLS
-    if is_fine and not any(Leeway.of(line.problem).is_limited for line in lines):
+    if is_fine and not any(Retiming.of(line.problem).is_limited for line in lines):
         with suppress(NoSolution):
             if found := _unless_they_clash(lines, layout, budget.share(_APART_SHARE, "alone")):
                 return found

@@ -15,7 +15,7 @@ from models.yard.grid import Grid, require_fit
 from models.yard.problem import Problem, resolve
 from models.yard.spec import Resource, WholeYard
 from models.yard.timetable import Timetable
-from models.yard.today.leeway import Leeway
+from models.yard.today.retiming import Retiming
 from solvers.arrays import Floats, Ints
 from solvers.milp.pools import Pool
 
@@ -45,7 +45,7 @@ class Destination:
     @property
     def origin_is_free(self) -> bool:
         is_automatic = self.problem.horizon.is_one_day and self.problem.yard.origin == "auto"
-        return is_automatic and not Leeway.of(self.problem).is_limited
+        return is_automatic and not Retiming.of(self.problem).is_limited
 
     def timetable(self, column: Column) -> Timetable:
         return Timetable(tuple(self.grid.times[list(column)].tolist()))

@@ -13,7 +13,7 @@ from models.loss.wait_law import WaitLaw
 from models.report.figures import canvas
 from models.report.figures.style import BLUE, LINE_POINTS, METHOD_COLOURS, VERMILION, label_ticks, plan_label
 from models.report.text import figure as number
-from models.results.result import Result, Train
+from models.results.result import Result, TrainRun
 
 _EMPTY = "#c9d1da"
 _MOST_LABELS = 14
@@ -22,7 +22,7 @@ _LINE_STYLES = ("-", "--")
 
 def trains_figure(result: Result, width: float) -> Figure:
     """In a cycle, each slot's mean over the days on which it runs."""
-    runs: dict[str, list[Train]] = {departure: [] for departure in result.departures}
+    runs: dict[str, list[TrainRun]] = {departure: [] for departure in result.departures}
     for train in result.per_train:
         runs[train.departure].append(train)
     load, empty, risk = np.array(

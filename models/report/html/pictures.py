@@ -15,7 +15,7 @@ from models.report.topics.inputs import inputs_sentence
 from models.results.result import Result
 from models.results.sensitivity import EFFORT
 from models.results.summary import Summary
-from models.yard.today.leeway import Leeway
+from models.yard.today.retiming import Retiming
 
 _MOST_DRAWN_IN_FULL = 12  # destinations; beyond that each gets two figures, to keep the page quick and small
 _METHODS = {
@@ -111,7 +111,7 @@ class Pictures:
 
     def _caveat(self, parts: DestinationParts) -> str:
         unchecked = ["shared resources"] if self.summary.recommended.resources else []
-        if Leeway.of(parts.problem).is_limited:
+        if Retiming.of(parts.problem).is_limited:
             unchecked.append("limits on change")
         return f"The {listing(unchecked)} are not checked." if unchecked else ""
 

@@ -10,7 +10,7 @@ from models.results.changes import Change
 from models.results.status import Status
 from models.results.summary import Summary
 from models.yard.clock import DAY, MINUTE, parse_clock
-from models.yard.today.leeway import Leeway
+from models.yard.today.retiming import Retiming
 
 _LONG_LIST = 10
 
@@ -90,18 +90,18 @@ def frontier_table(summary: Summary) -> TextTable:
 
 def limits_on_change(summary: Summary) -> str:
     """A sentence for the verdict, or none where the trains are free."""
-    leeways = [own for own in (Leeway.of(each.problem) for each in summary.destinations.values()) if own.is_limited]
-    if not leeways:
+    retimings = [own for own in (Retiming.of(each.problem) for each in summary.destinations.values()) if own.is_limited]
+    if not retimings:
         return ""
     limits = []
     if summary.yard.changes and (most := summary.yard.changes.max_moved) is not None:
         limits.append(f"at most {count(most, 'move')}" if most else "no moves")
-    if not summary.sole and any(own.max_moved is not None for own in leeways):
+    if not summary.sole and any(own.max_moved is not None for own in retimings):
         limits.append("each destination's own number of moves")
-    if shifts := {own.max_shift for own in leeways if own.limits_shift}:
-        is_alike = len(shifts) == 1 and all(own.limits_shift for own in leeways)
+    if shifts := {own.max_shift for own in retimings if own.limits_shift}:
+        is_alike = len(shifts) == 1 and all(own.limits_shift for own in retimings)
         limits.append(f"no shift over {f'{shifts.pop() / MINUTE:,g} minutes' if is_alike else 'the longest allowed'}")
-    if any(train.earliest is not None or train.latest is not None for own in leeways for train in own.trains):
+    if any(train.earliest is not None or train.latest is not None for own in retimings for train in own.trains):
         limits.append("each train within its window")
     limits.append("no change in the order of " + ("the trains" if summary.sole else "a destination's trains"))
     return f"Limits on change: {listing(limits)}."

@@ -8,7 +8,7 @@ from models.loss.intervals import half_width
 from models.report.blocks import TextTable, paragraph
 from models.report.text import Clock, figure, loss_unit, percent, plus_minus
 from models.report.topics.week import Slot, slots
-from models.results.result import CardLine, Result, Train
+from models.results.result import CardLine, Result, TrainRun
 from models.results.solution import Solution
 from models.results.summary import Summary
 from models.yard.days import parse_days
@@ -43,7 +43,15 @@ def timetable_table(solution: Solution, result: Result) -> TextTable:
     title = "Timetable" if solution.recommended == "current" else "Recommended timetable"
     title = "Each train" if horizon.has_weekdays else title
     title += " (averages over its runs in the cycle)" if horizon.periods > 1 else " (averages)"
-    headers = ["Days", "Train", "Departs", *_CARS, "Chance it is full", "Chance it leaves cars", "Days it is cancelled"]
+    headers = [
+        "Days",
+        "Train",
+        "Departs",
+        *_CARS,
+        "Chance it is full",
+        "Chance it leaves cars",
+        "Days it is cancelled",
+    ]
     note = "Each row is a slot, averaged over the days on which it sends no train, one, or more." if result.card else ""
     table = TextTable(title, headers, rows, range(3), note, sheet="Departures")
     return table.showing({"Days": horizon.has_weekdays, "Days it is cancelled": bool(result.card or result.cancelled)})
@@ -54,7 +62,7 @@ def _means(slot: Slot) -> Sequence[float | None]:
     return [fmean(values) for values in zip(*map(_train_figures, slot.runs), strict=True)] or [None] * 5
 
 
-def _train_figures(train: Train) -> tuple[float, ...]:
+def _train_figures(train: TrainRun) -> tuple[float, ...]:
     return train.load, train.empty_slots, train.left_behind, train.p_full, train.p_left_behind
 
 

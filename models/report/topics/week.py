@@ -8,7 +8,7 @@ from itertools import zip_longest
 from models.report.blocks import TextTable
 from models.report.text import Clock, count, figure, percent, plus_minus
 from models.report.topics.verdict import noun
-from models.results.result import Result, Train
+from models.results.result import Result, TrainRun
 from models.results.status import Status
 from models.results.summary import NOTICEABLE, Summary
 from models.yard.days import EVERY_DAY, DayGroup, common_groups, parse_days, short_name
@@ -24,7 +24,7 @@ class Slot:
     """From 1, within the day."""
     time: str
     name: str | None
-    runs: Sequence[Train]
+    runs: Sequence[TrainRun]
     cancelled_share: float
     """Of its days: in advance in a cycle, or on the day by the dispatcher."""
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from models.yard.spec import ARRIVAL_DEFAULTS, Cut, WholeYard, Yard
+from models.yard.spec import ARRIVAL_DEFAULTS, Portion, WholeYard, Yard
 
 _NOT_INPUTS = {"name", "note", "format", "timetable", "cancelled", "opening_stock", "destinations"}
 """Labels; the plan itself; and what is compared apart."""
@@ -88,7 +88,7 @@ def _labelled(key: str, old: Sequence[Any], new: Sequence[Any]) -> tuple[dict[An
 
 def _own(value: Any) -> Any:
     """A destination's share of the whole yard's trains is compared at the top level."""
-    return tuple(entry for entry in value if not isinstance(entry, Cut)) if isinstance(value, tuple) else value
+    return tuple(entry for entry in value if not isinstance(entry, Portion)) if isinstance(value, tuple) else value
 
 
 def _written(value: Any) -> Any:

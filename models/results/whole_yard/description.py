@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager
 
 from models.loss.intervals import around
 from models.results.changes import largest_first
-from models.results.result import Train
+from models.results.result import TrainRun
 from models.results.sampled import difference_margin, final_verdict
 from models.results.solution import Solution
 from models.results.status import Status, rejudge
@@ -67,7 +67,7 @@ def yard_plan(
     )
 
 
-def _clock(run: Train, period: int) -> int:
+def _clock(run: TrainRun, period: int) -> int:
     return ((run.day - 1) * DAY + parse_clock(run.departure.split()[-1])) % period
 
 

@@ -12,7 +12,7 @@ from models.results.whole_yard.resources import Conflict, Departure, ResourceUse
 from models.version import RESULT_FORMAT
 from models.yard.errors import Notice
 from models.yard.spec import WholeYard
-from models.yard.today.leeway import Leeway
+from models.yard.today.retiming import Retiming
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -133,7 +133,7 @@ class WholeYardSolution(Displayed):
     @property
     def bound(self) -> float | None:
         """On the loss. A bound on an approximation's claim, or on a loss with priced moves, is only under `plans`."""
-        prices_moves = any(Leeway.of(own.problem).cost_per_move for own in self.destinations.values())
+        prices_moves = any(Retiming.of(own.problem).cost_per_move for own in self.destinations.values())
         return self.plan.bound if self.recommended == "exact" and not prices_moves else None
 
     @property

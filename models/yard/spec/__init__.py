@@ -1,6 +1,6 @@
 """The yard file as typed, immutable data. docs/yard-file.md describes every key."""
 
-from models.yard.spec.cars import ArrivalsSection, BlockTrain, Cut, Inbound, RateSpan
+from models.yard.spec.cars import ArrivalsSection, BlockTrain, Inbound, Portion, RateSpan
 from models.yard.spec.documents import (
     ARRIVAL_DEFAULTS,
     TOP_ONLY,
@@ -42,11 +42,11 @@ __all__ = [
     "ArrivalsSection",
     "BlockTrain",
     "Changes",
-    "Cut",
     "Cycle",
     "Departure",
     "Document",
     "Inbound",
+    "Portion",
     "RateSpan",
     "Resource",
     "Week",

@@ -67,11 +67,11 @@ class Inbound(Due):
         return self
 
 
-class Cut(Inbound):
+class Portion(Inbound):
     """One destination's cars on a `BlockTrain`."""
 
     train: int
-    """Its index in the whole yard's `inbound`. Cuts of one train share each run's delay."""
+    """Its index in the whole yard's `inbound`. Portions of one train share each run's delay."""
 
 
 class BlockTrain(Due):

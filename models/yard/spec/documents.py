@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Discriminator, Field, PrivateAttr, Tag, WrapValidator, model_validator
 
 from models.yard.days import EVERY_DAY, DayGroup, common_groups, on_day
-from models.yard.spec.cars import ArrivalsSection, BlockTrain, Cut, Delays
+from models.yard.spec.cars import ArrivalsSection, BlockTrain, Delays, Portion
 from models.yard.spec.values import (
     FORMAT,
     MAX_CAPACITY,
@@ -251,7 +251,7 @@ class WholeYard(Document):
             for key in YARD_WIDE:
                 written.pop(key, None)
             listed = zip(yard.arrivals.inbound, written["arrivals"].pop("inbound", ()), strict=True)
-            if own := [entry for train, entry in listed if not isinstance(train, Cut)]:
+            if own := [entry for train, entry in listed if not isinstance(train, Portion)]:
                 written["arrivals"]["inbound"] = own
             _drop_repeats(written, "arrivals", defaults)
             if self.changes:

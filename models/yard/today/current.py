@@ -12,7 +12,7 @@ from models.yard.timetable import Timetable
 
 
 @dataclass(frozen=True)
-class PlannedTrain:
+class Train:
     """One of today's trains. In a week it is one time of one group of days."""
 
     name: str | None
@@ -25,9 +25,9 @@ class PlannedTrain:
     """Its own window, measured as `time` is but not wrapped: an end may lie in the day before or after."""
 
 
-def planned_trains(yard: Yard, horizon: Horizon, origin: int) -> tuple[PlannedTrain, ...]:
+def planned_trains(yard: Yard, horizon: Horizon, origin: int) -> tuple[Train, ...]:
     """Group after group, by time. There are none if today's timetable does not keep to the groups."""
-    trains: list[PlannedTrain] = []
+    trains: list[Train] = []
     for number, group in enumerate(horizon.groups):
         by_day = {
             tuple(
@@ -54,7 +54,7 @@ def current_times(yard: Yard, horizon: Horizon, origin: int) -> list[int]:
     )
 
 
-def _planned(entry: Departure, group: int, horizon: Horizon, origin: int) -> PlannedTrain:
+def _planned(entry: Departure, group: int, horizon: Horizon, origin: int) -> Train:
     clock = parse_clock(entry.time)
     time = clock % DAY if horizon.has_weekdays else after(origin, clock)
     early, late = (None if end is None else parse_clock(end) for end in (entry.earliest, entry.latest))
@@ -62,16 +62,16 @@ def _planned(entry: Departure, group: int, horizon: Horizon, origin: int) -> Pla
     # open end is half a day away, or the train could come round to the wrong side.
     if early is not None and late is None:
         start = time + min(early - clock, _nearest(early - clock))
-        return PlannedTrain(entry.name, group, time, start, min(max(start, time) + DAY // 2, start + DAY - 1))
+        return Train(entry.name, group, time, start, min(max(start, time) + DAY // 2, start + DAY - 1))
     if late is not None and early is None:
         end = time + max(late - clock, _nearest(late - clock))
-        return PlannedTrain(entry.name, group, time, max(min(end, time) - DAY // 2, end - DAY + 1), end)
+        return Train(entry.name, group, time, max(min(end, time) - DAY // 2, end - DAY + 1), end)
     if early is None or late is None:
-        return PlannedTrain(entry.name, group, time)
+        return Train(entry.name, group, time)
     # The window comes round daily. The one meant holds today's time, or else lies nearest to it.
     length = span_length(early, late)
     start = time + _nearest(early + length // 2 - clock) - length // 2
-    return PlannedTrain(entry.name, group, time, start, start + length)
+    return Train(entry.name, group, time, start, start + length)
 
 
 def _nearest(shift: int) -> int:

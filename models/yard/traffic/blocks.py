@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from models.yard.errors import InputError, Notice, first_few
-from models.yard.spec import BlockTrain, Cut, WholeYard, Yard
+from models.yard.spec import BlockTrain, Portion, WholeYard, Yard
 
 _SHOWN_BLOCKS = 8
 
@@ -13,16 +13,16 @@ def blocks_of(destination: Yard) -> tuple[str, ...]:
     return destination.blocks if "blocks" in destination.model_fields_set else (destination.name,)
 
 
-def cuts_for(destination: Yard, trains: Sequence[BlockTrain]) -> list[Cut]:
+def portions_for(destination: Yard, trains: Sequence[BlockTrain]) -> list[Portion]:
     """The destination's cars on each train that brings any."""
-    cuts, blocks = [], set(blocks_of(destination))
+    portions, blocks = [], set(blocks_of(destination))
     for index, train in enumerate(trains):
         if cars := sum(count for block, count in train.blocks.items() if block in blocks):
             due = {key: getattr(train, key) for key in train.model_fields_set - {"blocks", "dispersion"}}
             dispersion = destination.arrivals.dispersion if train.dispersion is None else train.dispersion
             due |= {} if dispersion == 1 else {"variance": cars * dispersion}
-            cuts.append(Cut.model_construct(**due, cars=cars, train=index))
-    return cuts
+            portions.append(Portion.model_construct(**due, cars=cars, train=index))
+    return portions
 
 
 def refuse_shared_blocks(yard: WholeYard) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from models.yard.clock import DAY, parse_clock, to_seconds
-from models.yard.spec import ArrivalsSection, Cut
+from models.yard.spec import ArrivalsSection, Portion
 from models.yard.traffic import counts
 from solvers.arrays import Floats, Ints
 
@@ -54,7 +54,7 @@ def inbound_runs(section: ArrivalsSection, origin: int, period: int) -> tuple[In
             continue
         variance = max(train.cars if train.variance is None else train.variance, counts.least_variance(train.cars))
         delays = np.sort([to_seconds(minutes) for minutes in section.delays(train) or (0,)])
-        shared = train.train if isinstance(train, Cut) else None
+        shared = train.train if isinstance(train, Portion) else None
         for day in train.weekdays if period > DAY else (0,):
             arrives = day * DAY + parse_clock(train.time)
             ready = arrives + to_seconds(section.processing_minutes) - origin

@@ -8,7 +8,7 @@ from models.planning.convex import cycle
 from models.planning.convex.formulation import Formulation, Line
 from models.planning.convex.proof import minimise
 from models.planning.one_day import prove
-from models.results.status import Plan, Status
+from models.results.status import Proposal, Status
 from models.yard.grid import Grid
 from models.yard.timetable import Timetable
 from solvers.budget import Budget
@@ -98,7 +98,9 @@ def test_a_long_cycles_bound_from_a_coarser_grid_is_valid_and_near(monkeypatch):
     }
     best, problem = solve_yard(yard, methods=["exact"]).results["exact"], problem_of(yard)
     monkeypatch.setattr(cycle, "_MOST_CELLS", 80)
-    plan = cycle.improve_cycle(problem, Grid.of(problem), Plan(best.timetable, Status.FEASIBLE, best.loss), Budget())
+    plan = cycle.improve_cycle(
+        problem, Grid.of(problem), Proposal(best.timetable, Status.FEASIBLE, best.loss), Budget()
+    )
     assert (best.status, plan.status) == ("optimal", "feasible")
     assert 0.9 * best.loss < plan.bound < best.loss
 
@@ -108,5 +110,5 @@ def test_the_coarse_bound_lets_a_train_leave_just_before_the_closing_one(monkeyp
     yard = {**CYCLE, "capacity": 10, "origin": "00:00", "grid_minutes": 30, "arrivals": {"inbound": inbound}}
     problem = problem_of({**yard, "horizon": {"days": 2}, "costs": {"empty_slot": 20}})
     monkeypatch.setattr(cycle, "_MOST_CELLS", 50)
-    best = Plan(Timetable((84600.0, 86400.0)), Status.FEASIBLE, 10.0)  # each night, ten cars wait half an hour
+    best = Proposal(Timetable((84600.0, 86400.0)), Status.FEASIBLE, 10.0)  # each night, ten cars wait half an hour
     assert (cycle.improve_cycle(problem, Grid.of(problem), best, Budget()).bound or 0) <= 10

@@ -7,7 +7,7 @@ from models.loss.evaluator import evaluate
 from models.planning.convex.formulation import Line
 from models.planning.convex.greedy import greedy_plans
 from models.planning.route import checked_grid
-from models.yard.today.leeway import Leeway
+from models.yard.today.retiming import Retiming
 from solvers.budget import Budget
 from tests.oracles.small_yards import problem_of
 
@@ -43,6 +43,6 @@ def test_the_first_plan_is_the_best_single_move_and_each_gains_on_the_last():
 def test_the_plans_keep_the_limits():
     changes = {"max_shift_minutes": 240, "cost_per_move": 1}
     problem, plans = plans_for(changes=changes, fixed={"mon-fri": ["08:00"]})
-    assert plans and not any(Leeway.of(problem).breaches(plan.times) for plan in plans)
+    assert plans and not any(Retiming.of(problem).breaches(plan.times) for plan in plans)
     assert all(set(problem.limits.fixed) <= set(plan.times) for plan in plans)
     assert not plans_for(changes={"cost_per_move": 1e6})[1]

@@ -12,7 +12,7 @@ from models.yard.errors import InfeasibleError, InputError
 from models.yard.horizon import Horizon
 from models.yard.problem import Problem
 from models.yard.spec import Changes
-from models.yard.today.current import PlannedTrain
+from models.yard.today.current import Train
 from models.yard.today.matching import Pair, Window, match
 from models.yard.week import asks_cheapest
 from solvers.arrays import Bools, Floats
@@ -24,19 +24,19 @@ _ANY_SHIFT = DAY - 1
 class Move:
     """What becomes of one train, even if it stays. One that is added has no `train`, and one dropped no `time`."""
 
-    train: PlannedTrain | None
+    train: Train | None
     group: int
     time: float | None
-    """Measured as a `PlannedTrain`'s is."""
+    """Measured as a `Train`'s is."""
     shift: int | None
     """Seconds later."""
 
 
 @dataclass(frozen=True)
-class Leeway:
+class Retiming:
     """Today's trains, and the limits on moving them. Under any limit they keep their number and their order."""
 
-    trains: tuple[PlannedTrain, ...]
+    trains: tuple[Train, ...]
     horizon: Horizon
     origin: int
     is_limited: bool = False
@@ -45,7 +45,7 @@ class Leeway:
     cost_per_move: float = 0.0
 
     @classmethod
-    def of(cls, problem: Problem) -> "Leeway":
+    def of(cls, problem: Problem) -> "Retiming":
         changes, trains = problem.yard.changes, problem.today
         has_windows = any(train.earliest is not None or train.latest is not None for train in trains)
         if changes is None:
@@ -54,7 +54,7 @@ class Leeway:
         limits = min(shift, _ANY_SHIFT), changes.max_moved, changes.cost_per_move
         return cls(trains, problem.horizon, problem.origin, True, *limits)
 
-    def capped(self, most: int | None) -> "Leeway":
+    def capped(self, most: int | None) -> "Retiming":
         """Under a further limit on the trains moved."""
         return replace(self, max_moved=min((own for own in (self.max_moved, most) if own is not None), default=None))
 
@@ -175,10 +175,10 @@ class Leeway:
     def clock(self, time: float) -> str:
         return format_clock(self.origin + time)
 
-    def when(self, train: PlannedTrain) -> str:
+    def when(self, train: Train) -> str:
         return " ".join(filter(None, [self.horizon.groups[train.group].name, self.clock(train.time)]))
 
-    def describe(self, train: PlannedTrain) -> str:
+    def describe(self, train: Train) -> str:
         return f"the {self.when(train)} train" + (f" ({train.name})" if train.name else "")
 
     def _match(self, before: Sequence[float], after: Sequence[float], windows: Sequence[Window]) -> list[Pair]:
@@ -190,52 +190,52 @@ class Leeway:
 
 def allowing(problem: Problem, most: int | None, is_priced: bool = False) -> Problem:
     """The same problem with this limit on the trains moved. Unless `is_priced`, a move costs nothing."""
-    if not Leeway.of(problem).is_limited:
+    if not Retiming.of(problem).is_limited:
         return problem
     changes = problem.yard.changes or Changes.model_validate({})
     cost = changes.cost_per_move if is_priced else 0.0
     return problem.with_keys(changes=changes.model_copy(update={"max_moved": most, "cost_per_move": cost}))
 
 
-def without_leeway(problem: Problem) -> Problem:
+def without_retiming_limits(problem: Problem) -> Problem:
     """The same problem with its trains free to go anywhere."""
     return replace(problem.with_keys(changes=None), today=())
 
 
-def require_leeway(problem: Problem, times: Sequence[Floats]) -> None:
+def require_retiming(problem: Problem, times: Sequence[Floats]) -> None:
     """Refuse limits on change that have no meaning, or that leave a train none of its group's candidate times."""
-    yard, leeway = problem.yard, Leeway.of(problem)
+    yard, retiming = problem.yard, Retiming.of(problem)
     entries = [entry for day in range(problem.horizon.period // DAY) for entry in yard.departures_on(day)]
     if yard.changes is None and not any(entry.earliest or entry.latest for entry in entries):
         return
     limit = "changes" if yard.changes else "A train's earliest or latest time"
     if not entries:
         raise InputError('changes needs the times run today: add "timetable", or set "changes" to null.')
-    if not leeway.trains:
+    if not retiming.trains:
         raise InputError(
             f"{limit} keeps each group's trains, but today's timetable does not keep to the week's groups. "
             'Give "horizon" and "trains" the same groups of days as "timetable".'
         )
-    if not problem.horizon.repeats and leeway.trains[-1].time != DAY:
+    if not problem.horizon.repeats and retiming.trains[-1].time != DAY:
         raise InputError(
             f"{limit} keeps the closing train, but the timetable has none at the origin, {problem.clock(0)}. "
             'Set origin to one of its times or to "auto", or use the horizon "steady".'
         )
-    counts = tuple(len(leeway.members(group)) for group in range(len(times)))
+    counts = tuple(len(retiming.members(group)) for group in range(len(times)))
     if yard.trains_per_week or asks_cheapest(yard) or counts != problem.trains_by_group:
         key = "trains_per_week" if yard.trains_per_week else "trains"
         raise InputError(
             f"{limit} keeps today's number of trains, and {key} asks for another: remove {key}, or add the trains to "
             "the timetable first."
         )
-    unlimited = replace(leeway, max_moved=None)
+    unlimited = replace(retiming, max_moved=None)
     for group, own in enumerate(times):
-        for number, (first, last, _) in zip(leeway.members(group), unlimited.places(group, own), strict=True):
+        for number, (first, last, _) in zip(retiming.members(group), unlimited.places(group, own), strict=True):
             if first > last:
-                train = leeway.trains[number]
+                train = retiming.trains[number]
                 cure = "Widen its window, raise changes.max_shift_minutes, or use a finer grid"
                 if train.time in problem.horizon.held:
                     cure = 'It closes the day, so it stays: move the origin, or use the horizon "steady"'
                 raise InfeasibleError(
-                    f"No timetable fits: {leeway.describe(train)} can reach no open time on the grid. {cure}."
+                    f"No timetable fits: {retiming.describe(train)} can reach no open time on the grid. {cure}."
                 )
