@@ -60,7 +60,7 @@ def solve_replay(
         yard = revise(yard, horizon="steady")
     solution: AnySolution
     if isinstance(yard, WholeYard):
-        from models.validation.whole_yard import match_records
+        from models.validation.yard import match_records
 
         records, strays = match_records(yard, records)
         solution, notices = solve_yard_on_record(yard, records, methods, budget), (*notices, *strays)

@@ -2,20 +2,15 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from models.api.replay import read_records
 from models.api.solve import time_budget
 from models.readers.logs import LogOptions, LogPaths
 from models.readers.yard_file import YardSource, load_yard
-from models.validation.destination import simulate_problem
 from models.validation.evidence import Evidence
+from models.validation.yard import simulate
 from models.yard.errors import InputError
-from models.yard.problem import resolve
-from models.yard.spec import WholeYard
-
-if TYPE_CHECKING:
-    from models.validation.whole_yard_evidence import WholeYardEvidence
 
 MAX_SIMULATED_DAYS = 10**9
 
@@ -31,7 +26,7 @@ def simulate_yard(
     time_limit: float = 60,
     progress: Callable[[str], None] | None = None,
     **reading: Any,
-) -> "Evidence | WholeYardEvidence":
+) -> Evidence:
     """Run a yard's timetables car by car: by default `exact` and, where the yard has one, `current`.
 
     The cars are those of `replay`, a log or several, or random ones that `seed` fixes. More keywords say how to read
@@ -48,10 +43,5 @@ def simulate_yard(
     records, notices = read_records(yard, replay, options, weekdays)
 
     with budget.catching_interrupts():
-        if isinstance(yard, WholeYard):
-            from models.validation.whole_yard import simulate_whole_yard
-
-            whole = simulate_whole_yard(yard, records or None, methods, days, seed, budget)
-            return replace(whole, warnings=(*notices, *whole.warnings))
-        evidence = simulate_problem(resolve(yard), records[yard.name] if records else None, methods, days, seed, budget)
+        evidence = simulate(yard, records, methods, days, seed, budget)
         return replace(evidence, warnings=(*notices, *evidence.warnings))

@@ -1,5 +1,6 @@
 """Ledgers summed over batches of days, and the confidence intervals that the batches give."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from math import hypot
 
@@ -23,6 +24,9 @@ class Estimate:
     """Half the width of the 95% interval, where there is one."""
     errors: tuple[float, ...] = field(default=(), repr=False, compare=False)
     """What each of a few equal stretches of the run adds to the error, for sums of figures that are not independent."""
+
+    def __neg__(self) -> "Estimate":
+        return Estimate(-self.value, self.margin, tuple(-error for error in self.errors))
 
     def widened(self, margin: float | None) -> "Estimate":
         """For a comparison with another figure, which is independent and has this margin."""
@@ -67,12 +71,26 @@ def ratio(amounts: Floats, bases: Floats) -> Estimate:
     errors = (amounts - value * bases) / bases.sum()
     stretches = min(batches, _STRETCHES)
     return Estimate(
-        value, margin_of(errors), tuple(np.add.reduceat(errors, np.arange(stretches) * batches // stretches).tolist())
+        value, _margin(errors), tuple(np.add.reduceat(errors, np.arange(stretches) * batches // stretches).tolist())
     )
 
 
-def margin_of(errors: Floats) -> float:
-    """Student's, from what each independent batch adds to the error."""
+def total(estimates: Sequence[Estimate], *, independent: bool) -> Estimate:
+    """Independent margins add in squares. Otherwise the errors are added stretch by stretch."""
+    value = sum(estimate.value for estimate in estimates)
+    margins = [estimate.margin for estimate in estimates if estimate.margin is not None]
+    if len(margins) < len(estimates):
+        return Estimate(value)
+    if independent:
+        return Estimate(value, hypot(*margins))
+    if len({len(estimate.errors) for estimate in estimates}) > 1 or not estimates[0].errors:  # a run ended early
+        return Estimate(value, sum(margins))
+    errors = np.sum([estimate.errors for estimate in estimates], axis=0)
+    return Estimate(value, _margin(errors), tuple(errors.tolist()))
+
+
+def _margin(errors: Floats) -> float:
+    """Student's, from what each independent batch adds to the error. It checks loss/intervals.py, so is apart."""
     return float(stdtrit(errors.size - 1, 0.975) * np.sqrt(errors @ errors * errors.size / (errors.size - 1)))
 
 

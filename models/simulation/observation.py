@@ -27,11 +27,11 @@ class Observation:
     """How many were observed."""
     mean_wait: Estimate | None
     """Of a car, from its readiness to its departure."""
-    median_wait: float | None
-    """Half the cars wait no longer."""
-    p95_wait: float | None
+    median_wait: float | None = None
+    """Half the cars wait no longer. This and the next two are None in a sum of destinations."""
+    p95_wait: float | None = None
     """95% of the cars wait no longer."""
-    missed_share: Estimate | None
+    missed_share: Estimate | None = None
     """The share of cars that the first train after their readiness left behind."""
     left_at_end: int | None = None
     """In a replay, the cars still on hand when the record ends."""

@@ -8,7 +8,7 @@ from models.simulation.cars import RandomCars
 from models.simulation.dispatcher import Policy
 from models.simulation.observation import Trial, losses, observe
 from models.simulation.schedule import Schedule
-from models.simulation.siding import BLOCK, Entry, Siding
+from models.simulation.siding import CHUNK, Entry, Siding
 from models.simulation.waits import WaitCounts
 from models.yard.clock import DAY
 from models.yard.errors import InputError, Notice
@@ -20,7 +20,7 @@ _USUAL_WORK, _MOST_WORK = 10**7, 10**8  # cars, in a run whose length was not gi
 _USUAL_DAYS = 100_000
 _FEWEST_HORIZONS = 200  # losses are skewed, so Student's interval is too narrow for fewer
 
-# A steady state is one long run. Its lengths are in memories: see `_memory`.
+# A steady state is one long run. A memory is the days that its backlog takes to forget its past.
 _STEADY_BATCHES = 20
 _WARM_UP_MEMORIES = 20
 _FEWEST_MEMORIES = 4_000
@@ -36,6 +36,7 @@ def simulate_days(
     yard_seed: int | None = None,
     policies: Mapping[str, Policy] | None = None,
     budget: Budget | None = None,
+    chunk: int = CHUNK,
 ) -> Trial:
     """Observe each timetable over the problem's horizon. `optimal` dispatch needs each timetable's policy.
 
@@ -48,12 +49,12 @@ def simulate_days(
     work = max(_daily_work(problem, schedule) for schedule in schedules.values())
     days = ceil((days or _usual_days(work, needed)) / problem.days) * problem.days
     period = problem.horizon.period // DAY
-    block = max(int(BLOCK / work / period), 1) * period
+    chunk_days = max(int(chunk / work / period), 1) * period
 
     sidings = {name: Siding(problem, schedule) for name, schedule in schedules.items()}
     warm_up = _warm_up_days(problem, memory, days)
     cars, warmed = RandomCars(problem.arrivals, seed, yard_seed, first_period=-warm_up // period), 0
-    for length in _blocks(warm_up, block, problem.days, budget.share(0.5, "warming up")):
+    for length in _chunks(warm_up, chunk_days, problem.days, budget.share(0.5, "warming up")):
         ready, warmed = cars.draw(length), warmed + length
         for siding in sidings.values():
             siding.run(ready, length)
@@ -61,7 +62,7 @@ def simulate_days(
         siding.waits = WaitCounts()
 
     batches, done = {name: Batches(problem.days) for name in sidings}, 0
-    for length in _blocks(days, block, problem.days, budget):
+    for length in _chunks(days, chunk_days, problem.days, budget):
         ready, done = cars.draw(length), done + length
         for name, siding in sidings.items():
             batches[name].add(siding.run(ready, length))
@@ -122,11 +123,11 @@ def _round_up(days: float) -> int:
     return ceil(days / unit) * unit
 
 
-def _blocks(days: int, block: int, horizon: int, budget: Budget) -> Iterator[int]:
-    """The lengths of successive blocks. They stop early only where a horizon ends."""
-    stride, done = max(block // horizon, 1) * horizon, 0
+def _chunks(days: int, chunk_days: int, horizon: int, budget: Budget) -> Iterator[int]:
+    """The lengths of successive chunks. They stop early only where a horizon ends."""
+    stride, done = max(chunk_days // horizon, 1) * horizon, 0
     while done < days:
-        length = min(block, stride - done % stride, days - done)
+        length = min(chunk_days, stride - done % stride, days - done)
         yield length
         done += length
         budget.report(f"{done:,} of {days:,} days simulated")

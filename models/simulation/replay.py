@@ -9,7 +9,7 @@ import numpy as np
 from models.simulation.dispatcher import Policy
 from models.simulation.observation import Trial, observe
 from models.simulation.schedule import Schedule
-from models.simulation.siding import BLOCK, Entry, Siding
+from models.simulation.siding import CHUNK, Entry, Siding
 from models.yard.clock import DAY, to_seconds
 from models.yard.errors import InputError, Notice
 from models.yard.problem import Problem
@@ -71,12 +71,13 @@ def replay_record(
     *,
     policies: Mapping[str, Policy] | None = None,
     budget: Budget | None = None,
+    chunk: int = CHUNK,
 ) -> Trial:
     """Observe each timetable's loss per day. The yard starts empty and is never emptied again.
 
     Under dispatch, a timetable with no policy follows the myopic table.
     """
-    budget = budget or Budget()
+    budget, period = budget or Budget(), problem.horizon.period
     # The record's clock shows arrivals. On it, trains leave earlier by the processing time.
     shift = problem.origin - to_seconds(problem.yard.arrivals.processing_minutes) - record.start_in(problem)
     sidings = {
@@ -84,8 +85,8 @@ def replay_record(
         for name, timetable in timetables.items()
     }
     ledgers = {name: np.zeros((1, len(Entry))) for name in sidings}
-    day, runs_a_day = 0, max(len(own.times) for own in timetables.values()) * DAY / problem.horizon.period
-    for end, ready in _blocks(record, sidings.values(), runs_a_day, budget):
+    day, runs_a_day = 0, max(len(timetable.times) for timetable in timetables.values()) * DAY / period
+    for end, ready in _chunks(record, sidings.values(), runs_a_day, chunk, budget):
         for name, siding in sidings.items():
             ledgers[name] += siding.run(ready, end - day).sum(axis=0)
         day = end
@@ -100,16 +101,16 @@ def replay_record(
     return Trial(observations, day, notices=notices)
 
 
-def _blocks(
-    record: Record, sidings: Collection[Siding], runs_a_day: float, budget: Budget
+def _chunks(
+    record: Record, sidings: Collection[Siding], runs_a_day: float, chunk: int, budget: Budget
 ) -> Iterator[tuple[int, Floats]]:
-    """The day on which each block ends, and its cars' times from its start. The sidings must run each in turn."""
+    """The day on which each chunk ends, and its cars' times from its start. The sidings must run each in turn."""
     first_rows = np.searchsorted(record.times, np.arange(record.days + 1) * DAY)
     cars_before = np.append(0, np.cumsum(record.cars))[first_rows]
     work_before, day = cars_before + np.arange(record.days + 1) * runs_a_day, 0
     while day < record.days:
         backlog = max(siding.on_hand for siding in sidings)
-        end = max(int(np.searchsorted(work_before, work_before[day] + BLOCK + backlog, side="right")) - 1, day + 1)
+        end = max(int(np.searchsorted(work_before, work_before[day] + chunk + backlog, side="right")) - 1, day + 1)
         if backlog + cars_before[day + 1] - cars_before[day] > MAX_CARS_ON_HAND:
             raise InputError(
                 f"The replay would have over {MAX_CARS_ON_HAND:,} cars on hand. Check --count-column, and keep only "
@@ -128,7 +129,7 @@ def _clear(problem: Problem, siding: Siding) -> Floats:
     schedule = siding.schedule = replace(siding.schedule, rule=None)
     ledger = np.zeros(len(Entry))
     while siding.on_hand:
-        runs = min(siding.on_hand / problem.capacity, 16 * BLOCK)
+        runs = min(siding.on_hand / problem.capacity, 16 * CHUNK)
         ledger += siding.run(np.empty(0), ceil(runs * schedule.period / schedule.days.size)).sum(axis=0)
     ledger[[Entry.DAYS, Entry.EMPTY_SLOTS]] = 0
     return ledger

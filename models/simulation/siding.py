@@ -10,7 +10,7 @@ from models.yard.clock import DAY, HOUR
 from models.yard.problem import Problem
 from solvers.arrays import Bools, Floats, Ints, ramps
 
-BLOCK = 1 << 16
+CHUNK = 1 << 16
 """About how many cars or runs to handle at once: enough to vectorise, few enough to stay in the cache."""
 
 

@@ -1,16 +1,14 @@
-"""Solve a yard, run its timetables car by car, and put what was observed beside what was predicted."""
+"""Run one destination's timetables car by car, and put what was observed beside what was predicted."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from math import sqrt
 
 from models.loss.evaluator import Evaluation, evaluate
 from models.loss.intervals import margin
 from models.loss.steady import OverloadError
 from models.loss.wait_law import wait_law
-from models.planning.comparison import solve_problem
-from models.planning.methods import check_methods
-from models.results.solution import Solution
+from models.results.status import Status
 from models.simulation.chance import chance_ranges
 from models.simulation.dispatcher import Policy
 from models.simulation.random_days import simulate_days
@@ -22,51 +20,34 @@ from models.yard.problem import Problem
 from models.yard.timetable import Timetable
 from solvers.budget import Budget
 
-SOLVING_SHARE = 0.75
-"""Of the time limit; the rest is kept for running the cars."""
 
+@dataclass(frozen=True)
+class Entrant:
+    """One destination's timetable, to be tried on cars."""
 
-def simulate_problem(
-    problem: Problem, record: Record | None, methods: Sequence[str] | None, days: int | None, seed: int, budget: Budget
-) -> Evidence:
-    """The cars are those of `record`, or else random ones."""
-    methods = check_methods(methods or ["exact", *(["current"] if problem.current else [])])
-    solution = solve_problem(problem, methods, budget.share(SOLVING_SHARE))
-    problem, timetables = solution.problem, timetables_of(solution, methods)
-    if record:
-        evidence = check_on_record(problem, timetables, record, seed=seed, budget=budget)
-    else:
-        evidence = check_on_random_cars(problem, timetables, days=days, seed=seed, budget=budget)
-    left_out = [
-        Notice("method_omitted", f"The method {method} is left out: {why}.")
-        for method, why in solution.omitted.items()
-        if method not in timetables
-    ]
-    return replace(
-        evidence.with_statuses({method: result.status for method, result in solution.results.items()}),
-        warnings=(*solution.warnings, *left_out, *evidence.warnings, *gaps_in_predictions(evidence)),
-        interrupted=budget.interrupted,
-    )
+    problem: Problem
+    """The one that it was made for."""
+    timetable: Timetable
+    status: Status = Status.GIVEN
 
-
-def timetables_of(solution: Solution, methods: Sequence[str]) -> dict[str, Timetable]:
-    """A current timetable with no steady state has no result, yet it can still be replayed."""
-    timetables = {method: result.timetable for method, result in solution.results.items()}
-    if "current" in methods and solution.problem.current:
-        timetables["current"] = solution.problem.current
-    return timetables
+    def under(self, problem: Problem) -> Timetable:
+        """The same clock times, counted from that problem's origin."""
+        if not (shift := self.problem.origin - problem.origin):
+            return self.timetable
+        return Timetable(tuple(sorted(problem.horizon.wrap(time + shift) for time in self.timetable.times)))
 
 
 def check_on_random_cars(
     problem: Problem,
-    timetables: Mapping[str, Timetable],
+    entrants: Mapping[str, Entrant],
     *,
     days: int | None,
     seed: int,
     budget: Budget,
     yard_seed: int | None = None,
 ) -> Evidence:
-    """One destination's timetables over its own horizon. Differences are from the first timetable."""
+    """Over the problem's horizon. Differences are from the first timetable."""
+    timetables = {name: entrant.timetable for name, entrant in entrants.items()}
     evaluations, overloads = {}, {}
     for name, timetable in timetables.items():
         try:
@@ -80,28 +61,31 @@ def check_on_random_cars(
     stable = {name: timetables[name] for name in evaluations}
     trial = simulate_days(problem, stable, days=days, seed=seed, yard_seed=yard_seed, policies=policies, budget=budget)
     results = {
-        name: Checked(timetable, trial.observations.get(name), predictions.get(name))
-        for name, timetable in timetables.items()
+        name: Checked((entrant.timetable,), trial.observations.get(name), predictions.get(name), entrant.status)
+        for name, entrant in entrants.items()
     }
     notices = [
         Notice("no_steady_state", f"The {name} timetable is not run. {error}") for name, error in overloads.items()
     ]
-    return Evidence(problem, results, False, trial.days, trial.warm_up_days, seed, (*notices, *trial.notices))
+    warnings = (*notices, *trial.notices)
+    return Evidence(problem.yard.name, (problem,), results, False, trial.days, trial.warm_up_days, seed, warnings)
 
 
 def check_on_record(
-    problem: Problem, timetables: Mapping[str, Timetable], record: Record, *, seed: int, budget: Budget
+    problem: Problem, entrants: Mapping[str, Entrant], record: Record, *, seed: int, budget: Budget
 ) -> Evidence:
-    """One destination's timetables on recorded cars, beside the steady state. The seed is for the chance ranges."""
+    """On recorded cars, beside the steady state. The seed is for the chance ranges."""
+    timetables = {name: entrant.under(problem) for name, entrant in entrants.items()}
     predictions, policies, notices = predict_replay(
         problem, timetables, record.days, first_weekday=record.first_weekday, seed=seed, budget=budget
     )
     trial = replay_record(problem, timetables, record, policies=policies, budget=budget)
     results = {
-        name: Checked(timetable, trial.observations[name], predictions.get(name))
-        for name, timetable in timetables.items()
+        name: Checked((timetables[name],), trial.observations[name], predictions.get(name), entrant.status)
+        for name, entrant in entrants.items()
     }
-    return Evidence(problem, results, True, trial.days, 0, seed, (*_volume(problem, record), *notices, *trial.notices))
+    warnings = (*_volume(problem, record), *notices, *trial.notices)
+    return Evidence(problem.yard.name, (problem,), results, True, trial.days, 0, seed, warnings)
 
 
 def predict_replay(
@@ -151,17 +135,6 @@ def _predict(problem: Problem, timetable: Timetable, evaluation: Evaluation, bud
     if evaluation.replicates is None:
         return found
     return replace(found, loss_margin=margin(evaluation.replicates), wait_margin=evaluation.wait_margin)
-
-
-def gaps_in_predictions(evidence: Evidence) -> list[Notice]:
-    predictions = [result.predicted for result in evidence.results.values() if result.predicted]
-    missing = []
-    if any(found.mean_wait is not None and found.median_wait is None for found in predictions):
-        missing.append("the spread of the wait")
-    if evidence.is_replay and any(found.chance.loss is None for found in predictions):
-        missing.append("the range by chance")
-    message = f"The prediction leaves out {' and '.join(missing)}: the job is too large, or the time ran out."
-    return [Notice("prediction_incomplete", message)] if missing else []
 
 
 def expected_cars(problem: Problem, record: Record) -> float:

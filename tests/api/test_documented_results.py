@@ -16,10 +16,9 @@ from models.simulation.observation import Observation
 from models.sweeps.outcome import Outcome
 from models.sweeps.result import Daily, Run, Sweep
 from models.validation.evidence import Checked, Evidence, Prediction
-from models.validation.whole_yard_evidence import WholeYardEvidence, YardTotals
 
 FITTED = (Fit, FittedLaw, Dispersion, Holdout, Volume)
-SIMULATED = (Evidence, WholeYardEvidence, YardTotals, Checked, Prediction, Observation, Estimate, ChanceRanges)
+SIMULATED = (Evidence, Checked, Prediction, Observation, Estimate, ChanceRanges)
 SWEPT = (Sweep, Run, Outcome, Daily)
 
 

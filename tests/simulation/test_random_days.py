@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 from models.loss.evaluator import evaluate
-from models.simulation import random_days
 from models.simulation.cars import RandomCars
 from models.simulation.dispatcher import myopic_rule
 from models.simulation.random_days import simulate_days
@@ -79,11 +78,10 @@ def test_a_day_counted_by_hand(measure, waiting):
     assert (seen.median_wait, seen.p95_wait, seen.cars) == (4, 16, 85)
 
 
-@pytest.mark.parametrize("block", [1, 20, 1 << 16])
-def test_a_cycle_counted_by_hand_whatever_the_block(monkeypatch, block):
-    monkeypatch.setattr(random_days, "BLOCK", block)
+@pytest.mark.parametrize("chunk", [1, 20, 1 << 16])
+def test_a_cycle_counted_by_hand_whatever_the_chunk(chunk):
     cycle = {"horizon": {"days": 3}, "cancelled": [{"day": 1, "departure": "00:00"}], "opening_stock": 7}
-    trial = run(problem_of(arrivals=fixed(("18:00", 6)), timetable=["00:00"], **cycle), days=10)
+    trial = run(problem_of(arrivals=fixed(("18:00", 6)), timetable=["00:00"], **cycle), days=10, chunk=chunk)
     seen = trial.observations["it"]
     # At hour 48 the stock leaves with 3 cars of hour 18. At hour 72 waiting stops for the other 15.
     assert trial.days == 12
@@ -163,9 +161,8 @@ def test_memory_does_not_grow_with_the_days():
     assert peaks[1] < 1.25 * peaks[0]
 
 
-def test_a_spent_budget_stops_after_whole_cycles(monkeypatch):
-    monkeypatch.setattr(random_days, "BLOCK", 50)
-    trial = run(problem_of(horizon={"days": 7}), days=10**9, budget=Budget.of(0))
+def test_a_spent_budget_stops_after_whole_cycles():
+    trial = run(problem_of(horizon={"days": 7}), days=10**9, budget=Budget.of(0), chunk=50)
     assert trial.days == 7
     assert codes(trial) == ["simulation_stopped", "short_run"]
 

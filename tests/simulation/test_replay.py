@@ -6,11 +6,10 @@ import numpy as np
 import pytest
 
 from models.loss.evaluator import evaluate
-from models.simulation import replay
 from models.simulation.cars import RandomCars
 from models.simulation.chance import chance_ranges
 from models.simulation.replay import Record, replay_record
-from models.validation.destination import check_on_record
+from models.validation.destination import Entrant, check_on_record
 from models.yard.clock import DAY, HOUR
 from models.yard.errors import InputError
 from models.yard.parsing import parse_yard
@@ -42,7 +41,7 @@ def replayed(problem, record):
 
 
 def check(problem, record):
-    evidence = check_on_record(problem, {"it": problem.current}, record, seed=0, budget=Budget())
+    evidence = check_on_record(problem, {"it": Entrant(problem, problem.current)}, record, seed=0, budget=Budget())
     return evidence.results["it"], [notice.code for notice in evidence.warnings]
 
 
@@ -97,9 +96,9 @@ def one_at_a_time(problem, record, policy):
 
 
 @pytest.mark.parametrize("seed", range(25))
-def test_random_records_match_a_queue_of_single_cars(monkeypatch, seed):
+def test_random_records_match_a_queue_of_single_cars(seed):
     random = np.random.default_rng(seed)
-    monkeypatch.setattr(replay, "BLOCK", random.choice([1, 40, 1 << 16]))
+    chunk = random.choice([1, 40, 1 << 16])
     slots = random.choice(np.arange(0, 24, 2), random.integers(1, 5), replace=False)
     problem = problem_of(
         capacity=int(random.integers(1, 9)),
@@ -111,7 +110,8 @@ def test_random_records_match_a_queue_of_single_cars(monkeypatch, seed):
     )
     policy = [random.integers(0, 4, random.integers(1, 12)) for _ in slots]
     record = Record(np.sort(random.integers(0, 9 * 24, 50)) * HOUR, random.integers(0, 5, 50), 9)
-    seen = replay_record(problem, {"it": problem.current}, record, policies={"it": policy}).observations["it"]
+    trial = replay_record(problem, {"it": problem.current}, record, policies={"it": policy}, chunk=chunk)
+    seen = trial.observations["it"]
     wait, empty, fees = one_at_a_time(problem, record, policy)
     assert seen.mean_wait.value == pytest.approx(wait / record.cars.sum())
     assert seen.loss.value == pytest.approx((wait + 5 * empty + fees) / 9)

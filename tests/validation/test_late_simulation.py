@@ -7,7 +7,7 @@ import pytest
 
 from models import simulate_yard
 from models.simulation.cars import RandomCars
-from models.validation.destination import check_on_random_cars
+from models.validation.destination import Entrant, check_on_random_cars
 from models.yard.clock import DAY, HOUR
 from models.yard.parsing import parse_yard
 from models.yard.problem import resolve
@@ -34,7 +34,8 @@ def test_the_simulator_agrees_with_the_exact_chain():
 def test_the_simulator_agrees_with_the_sampled_loss(changes):
     yard = late_yard([-600, -30, 0, 45, 700], rates=[0.2], capacity=57, **changes)
     problem = replace(resolve(parse_yard(yard)), sampling=Sampling(precision=0.01, block_days=4096))
-    result = check_on_random_cars(problem, {"": problem.current}, days=6300, seed=0, budget=Budget()).results[""]
+    entrants = {"": Entrant(problem, problem.current)}
+    result = check_on_random_cars(problem, entrants, days=6300, seed=0, budget=Budget()).results[""]
     seen, model = result.observed, result.predicted
     assert seen.loss.value == pytest.approx(model.loss, abs=1.5 * seen.loss.widened(model.loss_margin).margin)
     assert seen.mean_wait.value == pytest.approx(model.mean_wait, abs=1.5 * seen.mean_wait.margin)

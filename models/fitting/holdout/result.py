@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from typing import Any, Self
 
 from models.validation.evidence import Evidence
-from models.validation.whole_yard_evidence import WholeYardEvidence
 from solvers.arrays import Ints
 
 
@@ -51,7 +50,7 @@ class Holdout:
     """As the log calls it."""
     last_day: str
     """Likewise."""
-    evidence: Evidence | WholeYardEvidence = field(repr=False)
+    evidence: Evidence = field(repr=False)
     """What `simulate_yard` gives for a replay, with a result for each timetable that docs/fitting.md lists."""
     volumes: Mapping[str, Volume] = field(repr=False)
     """By destination."""
@@ -71,6 +70,6 @@ class Holdout:
             "volume": self.volume.to_dict(),
             **{key: replay[key] for key in ("trains", "origin", "results", "destinations") if key in replay},
         }
-        for name, own in document.get("destinations", {}).items():
-            own["volume"] = self.volumes[name].to_dict()
+        for name, destination in document.get("destinations", {}).items():
+            destination["volume"] = self.volumes[name].to_dict()
         return document

@@ -1,22 +1,20 @@
-"""The timetables to try on the held-out days. Each keeps the trains and limits of the fit's own, as far as it can."""
+"""The timetables to try on the held-out days. Each keeps the trains and limits of the fitted yard, as far as it can."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-from models.planning.comparison import solve_problem
 from models.planning.hindsight import best_in_hindsight, solve_yard_on_record
 from models.planning.methods import time_limit_notices, usual_methods
 from models.planning.rules_of_thumb import equal_interval
-from models.planning.whole_yard.comparison import solve_whole_yard
-from models.planning.whole_yard.destinations import own_problems
 from models.results.solution import Solution
 from models.results.status import Status
 from models.simulation.replay import Record
+from models.validation.destination import Entrant
+from models.validation.yard import entrants_of, problems_of, solve_destinations
 from models.yard.errors import DaiyaError, Notice
 from models.yard.parsing import parse_yard
-from models.yard.problem import Problem, resolve
+from models.yard.problem import Problem
 from models.yard.spec import WholeYard, Yard
-from models.yard.timetable import Timetable
 from solvers.budget import Budget
 
 HINDSIGHT = "hindsight"
@@ -25,23 +23,7 @@ OTHER_FITS = ("punctual", "poisson")
 
 _ORDER = ("exact", "daily", "equal_interval", "current", *OTHER_FITS, HINDSIGHT)
 _SOLVED = ("exact", "punctual")  # by the methods of those names, where they apply
-_OWN_SHARE = 0.5  # of the time, for those
-
-
-@dataclass(frozen=True)
-class Entrant:
-    """One destination's timetable."""
-
-    problem: Problem
-    """The one that it was made for."""
-    timetable: Timetable
-    status: Status = Status.GIVEN
-
-    def under(self, problem: Problem) -> Timetable:
-        """The same clock times, counted from that problem's origin."""
-        if not (shift := self.problem.origin - problem.origin):
-            return self.timetable
-        return Timetable(tuple(sorted(problem.horizon.wrap(time + shift) for time in self.timetable.times)))
+_SOLVED_SHARE = 0.5  # of the time, for those
 
 
 Entrants = list[Entrant]
@@ -52,23 +34,23 @@ def find_rivals(
     yard: Yard | WholeYard, poisson: Yard | WholeYard, records: Sequence[Record], budget: Budget
 ) -> tuple[dict[str, Entrants], list[Notice]]:
     """Every plan by its name, `exact` first, and the warnings. `poisson` is the Poisson fit to the same days."""
-    solutions, notices = _solved(yard, [*_SOLVED, "current"], budget.share(_OWN_SHARE, "the fit"))
+    solutions, warnings, _ = solve_destinations(yard, [*_SOLVED, "current"], budget.share(_SOLVED_SHARE, "the fit"))
     problems = [solution.problem for solution in solutions]
-    plans = {name: _found(solutions, name) for name in _SOLVED if all(name in own.results for own in solutions)}
+    plans = {name: _found(solutions, name) for name in _SOLVED if all(name in part.results for part in solutions)}
     omitted, usual = solutions[0].omitted, usual_methods(problems[0])
-    notices += [_left_out(name, omitted[name]) for name in _SOLVED if name in omitted and name in usual]
+    notices = [*warnings, *(_left_out(name, omitted[name]) for name in _SOLVED if name in omitted and name in usual)]
     if "punctual" in plans:
-        plans["punctual"] = [replace(own, problem=_without_delays(own.problem)) for own in plans["punctual"]]
+        plans["punctual"] = [replace(found, problem=_without_delays(found.problem)) for found in plans["punctual"]]
     if isinstance(yard, Yard) or not yard.shared:  # even spacing takes no account of what is shared
         plans["equal_interval"] = [Entrant(problem, equal_interval(problem)) for problem in problems]
-    as_given = [resolve(yard)] if isinstance(yard, Yard) else own_problems(yard)
+    as_given = problems_of(yard)
     if all(problem.current for problem in as_given):
         plans["current"] = [Entrant(problem, problem.current) for problem in as_given if problem.current]
 
     searches: dict[str, Callable[[Budget], Entrants]] = {
         # Apart from `exact`, so that a long search for the best division of a week cannot crowd it out.
-        "daily": lambda share: _found(_solved(_like(yard, problems), ["daily"], share)[0], "daily"),
-        "poisson": lambda share: _found(_solved(_like(poisson, problems), ["exact"], share)[0]),
+        "daily": lambda share: _found(solve_destinations(_like(yard, problems), ["daily"], share)[0], "daily"),
+        "poisson": lambda share: _found(solve_destinations(_like(poisson, problems), ["exact"], share)[0]),
         HINDSIGHT: lambda share: _in_hindsight(yard, plans["exact"], records, share),
     }
     if "daily" not in usual:
@@ -88,23 +70,15 @@ def _left_out(name: str, why: str) -> Notice:
     return Notice("method_omitted", f"The {name} timetable is left out: {why.rstrip('.')}.")
 
 
-def _solved(yard: Yard | WholeYard, methods: list[str], budget: Budget) -> tuple[list[Solution], list[Notice]]:
-    if isinstance(yard, WholeYard):
-        whole = solve_whole_yard(yard, methods, budget)
-        return list(whole.destinations.values()), list(whole.warnings)
-    solution = solve_problem(resolve(yard), methods, budget)
-    return [solution], list(solution.warnings)
-
-
 def _found(solutions: Iterable[Solution], method: str = "exact") -> Entrants:
-    return [Entrant(own.problem, own.results[method].timetable, own.results[method].status) for own in solutions]
+    return [entrants_of(solution)[method] for solution in solutions]
 
 
 def _in_hindsight(yard: Yard | WholeYard, exact: Entrants, records: Sequence[Record], budget: Budget) -> Entrants:
     if isinstance(yard, Yard):
         plan = best_in_hindsight(exact[0].problem, records[0], budget, [exact[0].timetable])
         return [Entrant(exact[0].problem, plan.timetable, plan.status)]
-    same = _like(yard, [own.problem.repeated() for own in exact])
+    same = _like(yard, [entrant.problem.repeated() for entrant in exact])
     assert isinstance(same, WholeYard)
     by_name = {destination.name: record for destination, record in zip(yard.destinations, records, strict=True)}
     return _found(solve_yard_on_record(same, by_name, ["exact"], budget).destinations.values())

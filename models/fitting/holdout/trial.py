@@ -8,26 +8,20 @@ import numpy as np
 
 from models.fitting.fit import Fit, FitOptions, check_options, chosen_days, fit_log
 from models.fitting.holdout.result import Holdout, Volume
-from models.fitting.holdout.rivals import OTHER_FITS, Entrant, find_rivals
+from models.fitting.holdout.rivals import OTHER_FITS, find_rivals
 from models.loss.evaluator import evaluate
-from models.results.whole_yard.description import merged_warnings
 from models.simulation.chance import ChanceRanges
 from models.simulation.replay import Record, days_in_step
-from models.validation.destination import (
-    SOLVING_SHARE,
-    check_on_record,
-    expected_cars,
-    gaps_in_predictions,
-    predict_replay,
-)
+from models.validation.destination import Entrant, check_on_record, expected_cars, predict_replay
 from models.validation.evidence import Checked, Evidence, Prediction
-from models.validation.whole_yard_evidence import WholeYardEvidence
+from models.validation.totals import gather
+from models.validation.yard import SOLVING_SHARE
 from models.yard.days import WEEKDAYS
 from models.yard.editing.edits import Edits
 from models.yard.errors import DaiyaError, InputError, Notice
 from models.yard.parsing import parse_yard
 from models.yard.problem import resolve
-from models.yard.spec import WholeYard, Yard
+from models.yard.spec import Yard
 from models.yard.timetable import Timetable
 from models.yard.traffic.log import ArrivalLog
 from solvers.arrays import Ints
@@ -50,18 +44,13 @@ def hold_out(log: ArrivalLog, options: FitOptions, days: int, budget: Budget | N
     widening = sqrt(1 + later.size / fit.days.size)
     each, volumes = {}, {}
     for index, (name, record) in enumerate(zip(names, records, strict=True)):
-        own, share = {plan: entrants[index] for plan, entrants in plans.items()}, budget.share(1 / len(names[index:]))
-        volumes[name] = _volume(own["exact"], record)
-        replayed = _replayed(own, record, widening, share)
+        entrants = {method: plan[index] for method, plan in plans.items()}
+        volumes[name] = _volume(entrants["exact"], record)
+        replayed = _replayed(entrants, record, widening, budget.share(1 / len(names[index:])))
         each[name] = replace(replayed, warnings=tuple(_reworded(notice, volumes[name]) for notice in replayed.warnings))
-    evidence: Evidence | WholeYardEvidence = each[names[0]]
-    if isinstance(fit.yard, WholeYard):
-        warnings = (
-            *merged_warnings({name: own.warnings for name, own in each.items()}),
-            *_unplanned(log, names, later),
-        )
-        evidence = WholeYardEvidence(fit.yard.name, each, True, 0, warnings)
-    evidence = replace(evidence, interrupted=budget.interrupted)
+    evidence = gather(fit.yard, each, seed=0)
+    warnings = (*evidence.warnings, *_unplanned(log, names, later))
+    evidence = replace(evidence, warnings=warnings, interrupted=budget.interrupted)
     holdout = Holdout(later, log.day_name(later[0]), log.day_name(later[-1]), evidence, volumes)
     gathered = dict.fromkeys(
         [*coverage.notices, *fit.notices, *split_notices, *map(_with_flag, notices), *evidence.warnings]
@@ -84,19 +73,14 @@ def _split(log: ArrivalLog, covered: Ints, days: int, is_week: bool) -> tuple[In
 
 
 def _replayed(entrants: Mapping[str, Entrant], record: Record, widening: float, budget: Budget) -> Evidence:
-    problem = entrants["exact"].problem
-    timetables = {name: entrant.under(problem) for name, entrant in entrants.items()}
-    evidence = check_on_record(problem, timetables, record, seed=0, budget=budget)
+    evidence = check_on_record(entrants["exact"].problem, entrants, record, seed=0, budget=budget)
     claims = {name: result.predicted for name, result in evidence.results.items()}
     for name in filter(entrants.__contains__, OTHER_FITS):
-        made_for, own = entrants[name].problem, {name: entrants[name].timetable}
-        found = predict_replay(made_for, own, record.days, first_weekday=record.first_weekday, seed=0, budget=budget)
+        made_for, alone = entrants[name].problem, {name: entrants[name].timetable}
+        found = predict_replay(made_for, alone, record.days, first_weekday=record.first_weekday, seed=0, budget=budget)
         claims[name] = found[0].get(name)
-    results = {
-        name: replace(_predicted_by(claims[name], result, widening), status=entrants[name].status)
-        for name, result in evidence.results.items()
-    }
-    return replace(evidence, results=results, warnings=(*evidence.warnings, *gaps_in_predictions(evidence)))
+    results = {name: _predicted_by(claims[name], result, widening) for name, result in evidence.results.items()}
+    return replace(evidence, results=results)
 
 
 def _predicted_by(claim: Prediction | None, result: Checked, widening: float) -> Checked:
@@ -154,9 +138,10 @@ def _with_flag(notice: Notice) -> Notice:
 
 def _unplanned(log: ArrivalLog, planned: list[str], later: Ints) -> list[Notice]:
     """Destinations that appear only in the held-out days have no timetable to replay."""
-    assert log.group is not None
+    if log.group is None:
+        return []
     cars = np.bincount(log.group, log.cars * np.isin(log.day, later), len(log.group_names))
-    new = {name: int(own) for name, own in zip(log.group_names, cars, strict=True) if own and name not in planned}
-    listed = ", ".join(f"{name} ({own:,})" for name, own in new.items())
+    new = {name: int(held) for name, held in zip(log.group_names, cars, strict=True) if held and name not in planned}
+    listed = ", ".join(f"{name} ({held:,})" for name, held in new.items())
     message = f"The held-out cars of destinations that the fit never saw are left out: {listed}."
     return [Notice("unknown_destination", message)] if new else []

@@ -1,6 +1,6 @@
 """`fit --holdout` on the terminal: how each timetable fared on days that the fit had not seen."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
 from rich.console import Console
@@ -10,22 +10,18 @@ from models.fitting.holdout.rivals import HINDSIGHT
 from models.report.blocks import paragraph
 from models.report.terminal.console import say, show_table
 from models.report.terminal.simulation import (
-    AnyEvidence,
     Figures,
-    destinations_of,
     differences,
-    figures_of,
     is_inside,
+    loss_of,
     replay_terms,
     show_departures,
     span,
+    wait_of,
 )
 from models.report.text import count, figure, listing, percent
 from models.results.status import Status
 from models.validation.evidence import Evidence
-
-Rows = Mapping[str, tuple[Figures, Figures]]
-"""The loss and the mean wait, by timetable."""
 
 _MEANINGS = {
     "daily": "the best one timetable for every day",
@@ -37,89 +33,81 @@ _OTHER_VOLUME = 0.03  # a smaller change in the cars a day explains little
 
 
 def show_holdout(console: Console, holdout: Holdout, fitted_days: int) -> None:
-    evidence = holdout.evidence
-    *destinations, total = figures_of(evidence).values()
+    evidence, destinations, results = holdout.evidence, holdout.evidence.destinations, holdout.evidence.results
     dates = holdout.first_day + (f" to {holdout.last_day}" if holdout.days.size > 1 else "")
     say(console)
     say(console, f"Held out: {count(evidence.days, 'day')}, {dates}", "bold")
-    say(console, _cast(evidence, total, fitted_days))
+    say(console, _cast(evidence, fitted_days))
     say(console)
     show_departures(console, _keeping(evidence, ["exact"]) if destinations else evidence)
-    rows = [[name, *_cells(loss, 1)[:2], *_cells(wait, 2)] for name, (loss, wait) in total.items()]
+    rows = [[name, *_cells(loss_of(result), 1)[:2], *_cells(wait_of(result), 2)] for name, result in results.items()]
     headers = ["Timetable", "Loss", "Predicted", "Wait", "Predicted", "95% range by chance"]
     shown = len(headers) - bool(destinations)  # ranges cannot be added up
     title = "Replayed loss, in car-hours a day, and mean wait, in hours"
     show_table(console, title, headers[:shown], [row[:shown] for row in rows])
     if destinations:
-        _show_destinations(console, holdout.volumes, destinations)
-    foreseen = _keeping(evidence, [name for name in total if name != HINDSIGHT])
+        _show_destinations(console, holdout)
+    foreseen = _keeping(evidence, [name for name in results if name != HINDSIGHT])
     for text in (
-        paragraph(_against_daily(evidence, total), *differences(foreseen, "a day"), _hindsight(evidence, total)),
-        paragraph(*_accuracy(total), _volume(holdout.volume, total)),
+        paragraph(_against_daily(evidence), *differences(foreseen, "a day"), _hindsight(evidence)),
+        paragraph(*_accuracy(evidence), _volume(holdout.volume, evidence)),
         replay_terms(evidence),
     ):
         say(console)
         say(console, text)
 
 
-def _cast(evidence: AnyEvidence, rows: Rows, fitted_days: int) -> str:
-    is_week = any(own.problem.horizon.has_weekdays for own in destinations_of(evidence).values())
-    trains = count(_trains(evidence, "exact"), "train") + (" a week" if is_week else "")
-    meanings = [f"{name} {meaning}" for name, meaning in _MEANINGS.items() if name in rows]
+def _cast(evidence: Evidence, fitted_days: int) -> str:
+    trains = count(_trains(evidence, "exact"), "train") + (" a week" if evidence.problem.horizon.has_weekdays else "")
+    meanings = [f"{name} {meaning}" for name, meaning in _MEANINGS.items() if name in evidence.results]
     return paragraph(
         f"From the {count(fitted_days, 'day')} before, "
         + listing([f"exact is the best timetable of {trains} under this fit", *meanings])
         + ".",
-        "A simpler fit makes its own prediction." if "poisson" in rows else "",
+        "A simpler fit makes its own prediction." if "poisson" in evidence.results else "",
     )
 
 
-def _trains(evidence: AnyEvidence, name: str) -> int:
-    return sum(len(own.results[name].timetable.times) for own in destinations_of(evidence).values())
+def _trains(evidence: Evidence, name: str) -> int:
+    return sum(len(timetable.times) for timetable in evidence.results[name].timetables)
 
 
-def _keeping(evidence: AnyEvidence, names: list[str]) -> AnyEvidence:
-    def cut(own: Evidence) -> Evidence:
-        return replace(own, results={name: own.results[name] for name in names})
-
-    if isinstance(evidence, Evidence):
-        return cut(evidence)
-    return replace(evidence, destinations={name: cut(own) for name, own in evidence.destinations.items()})
+def _keeping(evidence: Evidence, names: list[str]) -> Evidence:
+    destinations = {name: _keeping(part, names) for name, part in evidence.destinations.items()}
+    return replace(evidence, results={name: evidence.results[name] for name in names}, destinations=destinations)
 
 
 def _cells(figures: Figures, digits: int) -> list[str]:
-    seen, predicted, chance = figures
+    seen, predicted, chance, _ = figures
     return [figure(seen.value if seen else None, digits), figure(predicted, digits), span(chance, digits)]
 
 
-def _show_destinations(console: Console, volumes: Mapping[str, Volume], each: Sequence[Rows]) -> None:
+def _show_destinations(console: Console, holdout: Holdout) -> None:
     rows = []
-    for (name, volume), own in zip(volumes.items(), each, strict=True):
-        best = _cells(own[HINDSIGHT][0], 1)[0] if HINDSIGHT in own else "-"
-        (loss, wait), cars = own["exact"], [figure(volume.cars_per_day), figure(volume.expected)]
-        rows.append([name, *cars, *_cells(loss, 1)[:2], best, *_cells(wait, 2)[:2]])
+    for name, part in holdout.evidence.destinations.items():
+        best = figure(part.observations[HINDSIGHT].loss.value) if HINDSIGHT in part.results else "-"
+        exact, volume = part.results["exact"], holdout.volumes[name]
+        cars = [figure(volume.cars_per_day), figure(volume.expected)]
+        rows.append([name, *cars, *_cells(loss_of(exact), 1)[:2], best, *_cells(wait_of(exact), 2)[:2]])
     headers = ["Destination", "Cars a day", "Expected", "Loss", "Predicted", "Hindsight", "Wait", "Predicted"]
     show_table(console, "The exact plan, by destination", headers, rows)
 
 
-def _against_daily(evidence: AnyEvidence, rows: Rows) -> str:
-    if (
-        "daily" not in rows
-        or not (weekly := rows["exact"][1][0])
-        or not (daily := rows["daily"][1][0])
-        or not daily.value
-    ):
+def _against_daily(evidence: Evidence) -> str:
+    waits = {name: result.mean_wait or 0 for name, result in evidence.results.items()}
+    if not waits.get("daily"):
         return ""
-    change, trains = weekly.value / daily.value - 1, _trains(evidence, "daily")
+    change, trains = waits["exact"] / waits["daily"] - 1, _trains(evidence, "daily")
     amount = f"{percent(abs(change), 0)} {'longer' if change > 0 else 'less'} than"
     amount = amount if abs(change) >= 0.005 else "as long as"
     others = "" if trains == _trains(evidence, "exact") else f", which runs {count(trains, 'train')} a week"
     return f"With a timetable for each group of days, cars wait {amount} with daily{others}."
 
 
-def _hindsight(evidence: AnyEvidence, rows: Rows) -> str:
-    if HINDSIGHT not in rows or not (exact := rows["exact"][0][0]) or not (best := rows[HINDSIGHT][0][0]):
+def _hindsight(evidence: Evidence) -> str:
+    if HINDSIGHT not in evidence.results:
         return ""
+    exact, best = evidence.observations["exact"].loss, evidence.observations[HINDSIGHT].loss
     gain = exact.value - best.value
     amount = f"{figure(gain)} car-hours a day" + (f" ({percent(gain / exact.value)})" if exact.value else "")
     if evidence.results[HINDSIGHT].status != Status.OPTIMAL:
@@ -130,9 +118,9 @@ def _hindsight(evidence: AnyEvidence, rows: Rows) -> str:
     )
 
 
-def _accuracy(rows: Rows) -> Iterator[str]:
+def _accuracy(evidence: Evidence) -> Iterator[str]:
     for name, model in _FITS.items():
-        wait, predicted, chance = rows[name][1] if name in rows else (None, None, None)
+        wait, predicted, chance, _ = wait_of(evidence.results[name]) if name in evidence.results else Figures(None)
         if not wait or not wait.value or predicted is None:
             continue
         error = predicted / wait.value - 1
@@ -142,14 +130,14 @@ def _accuracy(rows: Rows) -> Iterator[str]:
         yield f"{model} puts the mean wait {percent(abs(error), 0)} too {'high' if error > 0 else 'low'}{verdict}."
 
 
-def _volume(volume: Volume, rows: Rows) -> str:
+def _volume(volume: Volume, evidence: Evidence) -> str:
     """A missed forecast is most often a missed number of cars."""
     carried = f"The held-out days carry {figure(volume.cars_per_day)} cars a day"
     if volume.change is None or abs(volume.change) < _OTHER_VOLUME:
         return f"{carried}, {'where it expects none' if volume.change is None else 'about as the fit expects'}."
     side = "more" if volume.change > 0 else "fewer"
     text = f"{carried}, {percent(abs(volume.change), 0)} {side} than the fit expects."
-    if not (wait := rows["exact"][1][0]):
+    if not (wait := wait_of(evidence.results["exact"]).observed):
         return text
     if volume.mean_wait is None:
         return f"{text} In the long run, the trains of exact could not keep up with so many."

@@ -3,8 +3,8 @@
 A whole yard has the same tables as one destination, with rows for each destination and for their sum.
 """
 
-from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from typing import NamedTuple
 
 from rich.console import Console
 
@@ -13,16 +13,12 @@ from models.report.text import count, figure, listing, percent
 from models.results.status import Status
 from models.simulation.batches import Estimate
 from models.validation.evidence import Checked, Evidence
-from models.validation.whole_yard_evidence import WholeYardEvidence
 from models.yard.clock import format_clock
 from models.yard.days import format_days
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
 
 Span = tuple[float, float] | None
-Figures = tuple[Estimate | None, float | None, Span]
-"""The observed figure, the predicted one and a replay's range by chance."""
-AnyEvidence = Evidence | WholeYardEvidence
 
 _MANY_FIGURES = 12
 _UNPROVEN = {
@@ -33,31 +29,32 @@ _UNPROVEN = {
 }
 
 
-def show_evidence(console: Console, evidence: AnyEvidence) -> None:
-    each = destinations_of(evidence)
-    first = next(iter(each.values()))
-    say(console, first.problem.yard.name if isinstance(evidence, Evidence) else evidence.name, "bold")
+class Figures(NamedTuple):
+    """A loss or a mean wait."""
+
+    observed: Estimate | None
+    predicted: float | None = None
+    chance: Span = None
+    """A replay's range by chance."""
+    margin: float | None = None
+    """Of a prediction that is itself sampled."""
+
+
+def show_evidence(console: Console, evidence: Evidence) -> None:
+    each = list(destinations_of(evidence).values())
+    say(console, evidence.name, "bold")
     say(console, _run(evidence))
     say(console)
     show_departures(console, evidence)
-    per = "a day" if evidence.is_replay or first.problem.horizon.loss_days == 1 else "a cycle"
-    labels = ["Timetable"] if "" in each else ["Destination", "Timetable"]
-    headers = ["Observed", "95% interval", "Predicted"]
-    if evidence.is_replay:
-        headers = ["Replayed", "Predicted", "95% range by chance"]
-    for title, which, digits in ((f"Loss, in car-hours {per}", 0, 1), ("Mean wait of a car, in hours", 1, 3)):
-        rows = [
-            [*(["" if index else name] if name else []), method, *_cells(evidence, *figures[which], digits)]
-            for name, methods in figures_of(evidence).items()
-            for index, (method, figures) in enumerate(methods.items())
-        ]
-        show_table(console, title, [*labels, *headers], rows, range(len(labels)))
+    per = "a day" if evidence.is_replay or evidence.problem.horizon.loss_days == 1 else "a cycle"
+    _show_figures(console, evidence, f"Loss, in car-hours {per}", loss_of, digits=1)
+    _show_figures(console, evidence, "Mean wait of a car, in hours", wait_of, digits=3)
     if len(each) == 1:  # percentiles cannot be added up
         show_table(
             console,
             "Spread of the wait, with the prediction in brackets",
             ["Timetable", "Median, h", "95th percentile, h", "Miss a train"],
-            [[name, *_spread(result)] for name, result in first.results.items() if result.observed],
+            [[name, *_spread(result)] for name, result in each[0].results.items() if result.observed],
         )
     say(console)
     say(console, " ".join([_agreement(evidence), *_sampled_predictions(evidence), *differences(evidence, per)]))
@@ -66,13 +63,28 @@ def show_evidence(console: Console, evidence: AnyEvidence) -> None:
         say(console, replay_terms(evidence))
 
 
-def show_departures(console: Console, evidence: AnyEvidence) -> None:
-    for destination, own in destinations_of(evidence).items():
-        for name, result in own.results.items():
+def _show_figures(
+    console: Console, evidence: Evidence, title: str, figures_of: Callable[[Checked], Figures], digits: int
+) -> None:
+    labels = ["Destination", "Timetable"] if evidence.destinations else ["Timetable"]
+    headers = ["Observed", "95% interval", "Predicted"]
+    if evidence.is_replay:
+        headers = ["Replayed", "Predicted", "95% range by chance"]
+    rows = []
+    for name, part in [*evidence.destinations.items(), ("Whole yard", evidence)]:
+        for index, method in enumerate(part.observations):
+            names = ["" if index else name, method] if evidence.destinations else [method]
+            rows.append([*names, *_cells(evidence, figures_of(part.results[method]), digits)])
+    show_table(console, title, [*labels, *headers], rows, range(len(labels)))
+
+
+def show_departures(console: Console, evidence: Evidence) -> None:
+    for destination, part in destinations_of(evidence).items():
+        for name, result in part.results.items():
             timetable = result.timetable
             label = ", ".join(filter(None, [destination, name])) + _UNPROVEN.get(result.status, "")
             cancelled = f", less {count(len(timetable.cancelled), 'cancelled run')}" if timetable.cancelled else ""
-            say(console, f"{label}: {_times(own.problem, timetable)}{cancelled}")
+            say(console, f"{label}: {_times(part.problem, timetable)}{cancelled}")
 
 
 def _times(problem: Problem, timetable: Timetable) -> str:
@@ -82,42 +94,23 @@ def _times(problem: Problem, timetable: Timetable) -> str:
     for group, times in problem.horizon.by_group(timetable.times).items():
         days.setdefault(times, []).extend(group.days)
     return "; ".join(
-        f"{format_days(own)} {' '.join(map(format_clock, times)) or 'none'}" for times, own in days.items()
+        f"{format_days(alike)} {' '.join(map(format_clock, times)) or 'none'}" for times, alike in days.items()
     )
 
 
-def destinations_of(evidence: AnyEvidence) -> Mapping[str, Evidence]:
+def destinations_of(evidence: Evidence) -> Mapping[str, Evidence]:
     """A sole destination needs no name."""
-    return {"": evidence} if isinstance(evidence, Evidence) else evidence.destinations
-
-
-def figures_of(evidence: AnyEvidence) -> dict[str, dict[str, tuple[Figures, Figures]]]:
-    """The loss and the mean wait, by destination and timetable. A whole yard's sums come last."""
-    figures = {
-        name: {method: (loss_of(result), wait_of(result)) for method, result in own.results.items() if result.observed}
-        for name, own in destinations_of(evidence).items()
-    }
-    if isinstance(evidence, WholeYardEvidence):
-        figures["Whole yard" + (" " if "Whole yard" in figures else "")] = {
-            method: (
-                (own.loss, own.predicted_loss, None),
-                (None if own.mean_wait is None else Estimate(own.mean_wait, None), own.predicted_wait, None),
-            )
-            for method, own in evidence.results.items()
-        }
-    return figures
+    return evidence.destinations or {"": evidence}
 
 
 def loss_of(result: Checked) -> Figures:
-    seen, model = result.observed, result.predicted
-    observed = seen.loss if seen else None
-    return (observed, model.loss, model.chance.loss) if model else (observed, None, None)
+    model = result.predicted
+    return Figures(result.loss, model.loss, model.chance.loss, model.loss_margin) if model else Figures(result.loss)
 
 
 def wait_of(result: Checked) -> Figures:
-    seen, model = result.observed, result.predicted
-    observed = seen.mean_wait if seen else None
-    return (observed, model.mean_wait, model.chance.mean_wait) if model else (observed, None, None)
+    seen, model = result.observed.mean_wait if result.observed else None, result.predicted
+    return Figures(seen, model.mean_wait, model.chance.mean_wait, model.wait_margin) if model else Figures(seen)
 
 
 def span(ends: Span, digits: int) -> str:
@@ -129,22 +122,13 @@ def is_inside(value: float, ends: tuple[float, float]) -> bool:
     return ends[0] - rounding <= value <= ends[1] + rounding
 
 
-def differences(evidence: AnyEvidence, per: str) -> Iterator[str]:
+def differences(evidence: Evidence, per: str) -> Iterator[str]:
     """A sentence on each timetable's loss beside the first's, on the same cars."""
-    seen: dict[str, tuple[Estimate | None, Span]]
-    if isinstance(evidence, Evidence):
-        noun = "timetable"
-        seen = {
-            name: (result.observed.difference, result.predicted.chance.difference if result.predicted else None)
-            for name, result in evidence.results.items()
-            if result.observed
-        }
-    else:
-        noun, seen = "plan", {name: (totals.difference, None) for name, totals in evidence.results.items()}
-    first = next(iter(seen), "")
-    for name, (difference, ends) in seen.items():
-        if not difference:
+    noun, first = "plan" if evidence.destinations else "timetable", next(iter(evidence.observations), "")
+    for name, result in evidence.results.items():
+        if not (difference := result.difference):
             continue
+        ends = result.predicted.chance.difference if result.predicted else None
         if not difference.value and not difference.margin:
             yield f"The {name} {noun} loses the same as {first}."
             continue
@@ -158,11 +142,8 @@ def differences(evidence: AnyEvidence, per: str) -> Iterator[str]:
         yield text + "."
 
 
-def replay_terms(evidence: AnyEvidence) -> str:
-    left: Counter[str] = Counter()
-    for own in destinations_of(evidence).values():
-        left.update({name: result.observed.left_at_end for name, result in own.results.items() if result.observed})
-    each = ", ".join(f"{name} {cars:,}" for name, cars in left.items())
+def replay_terms(evidence: Evidence) -> str:
+    each = ", ".join(f"{name} {seen.left_at_end:,}" for name, seen in evidence.observations.items())
     return (
         "The yard starts empty and is never emptied, so the prediction is the steady state's. Cars on hand when the "
         f"record ends ({each}) take the next timetabled trains: their waits count, and those trains' empty slots do "
@@ -170,25 +151,25 @@ def replay_terms(evidence: AnyEvidence) -> str:
     )
 
 
-def _run(evidence: AnyEvidence) -> str:
+def _run(evidence: Evidence) -> str:
     each, days = list(destinations_of(evidence).values()), count(evidence.days, "day")
     if evidence.is_replay:
-        cars = sum(max(seen.observed.cars if seen.observed else 0 for seen in own.results.values()) for own in each)
+        cars = sum(max(seen.cars for seen in part.observations.values()) for part in each)
         return f"{count(cars, 'recorded car')} over {days}, replayed car by car."
-    problem, horizon = each[0].problem, each[0].problem.horizon
+    problem, horizon = evidence.problem, evidence.problem.horizon
     if horizon.repeats:
-        warm_up = count(max(own.warm_up_days for own in each), "day")
-        how = f"Leftovers carry on from day to day, after a warm-up of {warm_up}."
+        how = f"Leftovers carry on from day to day, after a warm-up of {count(evidence.warm_up_days, 'day')}."
     elif horizon.has_calendar:
         cycles = f"{count(evidence.days // problem.days, 'cycle')} of {count(problem.days, 'day')}"
         how = f"They make {cycles}, each starting from its opening stock."
     else:
         how = f"Each day starts at {problem.clock(0) if len(each) == 1 else 'the origin'} with an empty yard."
-    shared = ", the same for each timetable" if all(len(own.results) > 1 for own in each) else ""
+    shared = ", the same for each timetable" if all(len(part.results) > 1 for part in each) else ""
     return f"{days} of random cars (seed {evidence.seed}){shared}. {how}"
 
 
-def _cells(evidence: AnyEvidence, seen: Estimate | None, model: float | None, chance: Span, digits: int) -> list[str]:
+def _cells(evidence: Evidence, figures: Figures, digits: int) -> list[str]:
+    seen, model, chance, _ = figures
     observed, predicted = figure(seen.value if seen else None, digits), figure(model, digits)
     if evidence.is_replay:
         return [observed, predicted, span(chance, digits)]
@@ -206,25 +187,20 @@ def _spread(result: Checked) -> list[str]:
     ]
 
 
-def _sampled_predictions(evidence: AnyEvidence) -> Iterator[str]:
-    results = (result for own in destinations_of(evidence).values() for result in own.results.values())
-    margins = [own.predicted.loss_margin for own in results if own.predicted and own.predicted.loss_margin is not None]
-    if margins:
+def _sampled_predictions(evidence: Evidence) -> Iterator[str]:
+    results = (result for part in destinations_of(evidence).values() for result in part.results.values())
+    if margins := [result.predicted_margin for result in results if result.predicted_margin is not None]:
         yield f"With late trains the model's losses are sampled too, each to within {figure(max(margins))}."
 
 
-def _agreement(evidence: AnyEvidence) -> str:
+def _agreement(evidence: Evidence) -> str:
     inside = {
         f"the {label} of {name}" + (f" for {destination}" if destination else ""): is_inside(
             seen.value if chance else model, ends
         )
-        for destination, own in destinations_of(evidence).items()
-        for name, result in own.results.items()
-        if result.predicted
-        for label, (seen, model, chance), doubt in (
-            ("loss", loss_of(result), result.predicted.loss_margin),
-            ("mean wait", wait_of(result), result.predicted.wait_margin),
-        )
+        for destination, part in destinations_of(evidence).items()
+        for name, result in part.results.items()
+        for label, (seen, model, chance, doubt) in (("loss", loss_of(result)), ("mean wait", wait_of(result)))
         if seen and model is not None and (ends := chance or seen.widened(doubt).interval)
     }
     outside = [label for label, is_in in inside.items() if not is_in]
