@@ -86,3 +86,21 @@ def test_a_replay_needs_a_column_of_destinations(run, flags, words):
     status, _, err = run("--replay", "log.csv", *flags)
     assert status == 2
     assert words in err
+
+
+def test_a_plans_totals_have_the_released_names():
+    evidence = simulate_yard(YARD, days=300)
+    totals, parts = evidence.results["current"], [part.results["current"] for part in evidence.destinations.values()]
+    assert totals.cars == sum(part.observed.cars for part in parts)
+    assert totals.loss.value == pytest.approx(sum(term.value for term in totals.observed.parts.values()))
+    assert totals.difference.value == pytest.approx(totals.loss.value - evidence.results["exact"].loss.value)
+    assert totals.predicted_loss == pytest.approx(sum(part.predicted.loss for part in parts))
+    assert totals.mean_wait == pytest.approx(totals.predicted_wait, rel=0.1)
+    assert totals.predicted_margin is None
+
+
+def test_a_current_timetable_with_no_steady_state_is_still_replayed(run):
+    overloaded = [NORTH | {"timetable": ["08:00"], "trains": 2}, SOUTH]
+    flags = "--replay", "log.csv", "--by", "block", "--group", "North=N", "--json"
+    current = run(*flags, horizon="steady", destinations=overloaded)[1]["results"]["current"]
+    assert (current["loss"], current["predicted"]["loss"]) == (pytest.approx(6 * 1 + 4 * 5 + 2 * 10), None)
