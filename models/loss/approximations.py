@@ -8,7 +8,7 @@ from scipy.special import ndtr
 
 from models.loss import steady
 from models.loss.carry_over import Stage
-from models.loss.evaluator import run_chain
+from models.loss.chain import run_chain
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
 from solvers.arrays import Floats

@@ -7,7 +7,7 @@ sK − cars + H_s, so that the only thing an extra car does is lengthen the queu
 import numpy as np
 
 from models.loss.carry_over import mean_of, walk
-from models.loss.evaluator import Evaluation
+from models.loss.chain import Evaluation
 from models.yard.clock import HOUR
 from models.yard.problem import Problem
 from solvers.arrays import Floats, expect, resize, survival

@@ -7,7 +7,7 @@ from itertools import islice, pairwise
 import numpy as np
 
 from models.loss.carry_over import mean_of, walk
-from models.loss.evaluator import Evaluation
+from models.loss.chain import Evaluation
 from models.loss.sample_paths.evaluation import PathEvaluation
 from models.loss.sample_paths.laws import on_hand_on_paths
 from models.yard.clock import DAY, MINUTE

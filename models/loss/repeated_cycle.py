@@ -6,7 +6,8 @@ from math import inf, sqrt
 import numpy as np
 
 from models.loss import steady
-from models.loss.evaluator import evaluate, run_chain
+from models.loss.chain import run_chain
+from models.loss.evaluator import evaluate
 from models.loss.size import seconds_per_evaluation
 from models.yard.clock import DAY
 from models.yard.errors import InputError

@@ -12,7 +12,7 @@ from itertools import count
 import numpy as np
 
 from models.loss.carry_over import OnHand, excess_table, mean_of, take, walk
-from models.loss.evaluator import Evaluation
+from models.loss.chain import Evaluation
 from models.loss.sample_paths.evaluation import PathEvaluation
 from models.loss.sample_paths.laws import waits_on_paths
 from models.yard.clock import HOUR, MINUTE

@@ -74,12 +74,12 @@ def _room(problem: Problem, start: Timetable) -> tuple[Floats, Floats]:
     retiming, times = Retiming.of(problem), np.array(start.times)
     if not retiming.is_limited:
         return times - np.inf, times + np.inf
-    windows, room = dict(zip(retiming.trains, retiming.windows, strict=True)), dict[object, Floats]()
-    for move in retiming.moves(start.times):
-        assert move.train and move.shift is not None
-        ends = np.array(windows[move.train]) - move.train.time - move.shift
-        room[move.group, move.time] = ends if move.shift or not retiming.counts_moves else np.zeros(2)
-    earliest, latest = times + np.array([room[problem.horizon.place_in_day(time)] for time in start.times]).T
+    windows, room = dict(zip(retiming.trains, retiming.windows, strict=True)), []
+    plan = retiming.plan(start.times)
+    for _, train in problem.horizon.runs_of(plan):
+        may_move = plan[train] != train.time or not retiming.counts_moves
+        room.append(np.array(windows[train]) - plan[train] if may_move else np.zeros(2))
+    earliest, latest = times + np.array(room).T
     return earliest, latest
 
 

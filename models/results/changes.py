@@ -3,13 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from itertools import count
 from math import inf
 from typing import Any
 
 import numpy as np
 
-from models.loss.evaluator import Evaluation, evaluate
+from models.loss.chain import Evaluation
+from models.loss.evaluator import evaluate
 from models.loss.intervals import around, margin_of_sum
 from models.yard.clock import DAY, MINUTE, format_clock
 from models.yard.days import EVERY_DAY, DayGroup
@@ -18,7 +18,8 @@ from models.yard.horizon import Horizon
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
 from models.yard.today.current import planned_trains
-from models.yard.today.retiming import Move, Retiming
+from models.yard.today.retiming import Retiming
+from models.yard.trains import Difference, Plan
 from solvers.budget import Budget
 
 
@@ -49,21 +50,28 @@ class Change:
         return {keys.get(name, name): value for name, value in (vars(self) | listed).items()}
 
 
+def plan_of(problem: Problem, timetable: Timetable) -> Plan:
+    """Today's trains at a timetable's times. A queue's trains are alike, so its solvers leave the matching to this."""
+    return Retiming.of(_regrouped(problem)).plan(timetable.times)
+
+
 def changes_between(problem: Problem, timetable: Timetable) -> tuple[Change, ...]:
     """From today's timetable to this one, in today's order, with no savings yet."""
     problem = _regrouped(problem)
-    return tuple(_change(problem, move) for move in Retiming.of(problem).moves(timetable.times) if move.shift != 0)
+    return tuple(change_of(problem, difference) for difference in Retiming.of(problem).changes(timetable.times))
 
 
 def priced_changes(problem: Problem, timetable: Timetable, budget: Budget) -> tuple[Change, ...]:
     """The same with their savings, largest first. Each takes an evaluation, so the budget may leave some out."""
     problem, changes = _regrouped(problem), []
-    moves = [move for move in Retiming.of(problem).moves(timetable.times) if move.shift != 0]
-    plan = _evaluated(problem, timetable) if moves else None
-    for move in moves:
-        change = _change(problem, move)
-        if plan and not budget.spent and (without := _evaluated(problem, _undone(problem, timetable, move))):
-            saving, negated = without.loss - plan.loss, None if plan.replicates is None else -plan.replicates
+    retiming = Retiming.of(problem)
+    plan = retiming.plan(timetable.times)
+    differences = plan.changes_from(retiming.today) if retiming.trains else []
+    whole = _evaluated(problem, timetable) if differences else None
+    for difference in differences:
+        change, undone = change_of(problem, difference), _undone(problem.horizon, timetable, plan, difference)
+        if whole and not budget.spent and (without := _evaluated(problem, undone)):
+            saving, negated = without.loss - whole.loss, None if whole.replicates is None else -whole.replicates
             limits = around(saving, margin_of_sum([without.replicates, negated]))
             change = replace(change, saving=saving, saving_interval=limits)
         changes.append(change)
@@ -76,20 +84,20 @@ def largest_first(changes: Iterable[Change]) -> tuple[Change, ...]:
 
 def train_names(problem: Problem, timetable: Timetable) -> tuple[str | None, ...]:
     """For each time, the name of the train of today that it continues."""
-    problem = _regrouped(problem)
-    moves = Retiming.of(problem).moves(timetable.times) if any(train.name for train in problem.today) else []
-    names: dict[object, str | None] = {(move.group, move.time): move.train.name for move in moves if move.train}
-    return tuple(names.get(problem.horizon.place_in_day(time)) for time in timetable.times)
+    if not any(train.name for train in _regrouped(problem).today):
+        return (None,) * len(timetable.times)
+    return tuple(train.name for _, train in problem.horizon.runs_of(plan_of(problem, timetable)))
 
 
-def _change(problem: Problem, move: Move) -> Change:
+def change_of(problem: Problem, difference: Difference) -> Change:
+    train, before, after = difference
     return Change(
         destination=problem.yard.name,
-        train=move.train.name if move.train else None,
-        days=problem.horizon.groups[move.group].name or None,
-        before=format_clock(problem.origin + move.train.time) if move.train else None,
-        after=None if move.time is None else format_clock(problem.origin + move.time),
-        shift_minutes=None if move.shift is None else move.shift / MINUTE,
+        train=train.name,
+        days=problem.horizon.groups[train.group].name or None,
+        before=None if before is None else format_clock(problem.origin + before),
+        after=None if after is None else format_clock(problem.origin + after),
+        shift_minutes=None if difference.shift is None else round(difference.shift) / MINUTE,
     )
 
 
@@ -104,18 +112,13 @@ def _regrouped(problem: Problem) -> Problem:
     return replace(problem, horizon=horizon, today=planned_trains(problem.yard, horizon, problem.origin))
 
 
-def _undone(problem: Problem, timetable: Timetable, move: Move) -> Timetable:
-    """With one move taken back, whatever limit that breaks."""
-    horizon, times = problem.horizon, timetable.times
-    runs = {slot: time for slot, time in enumerate(times) if horizon.place_in_day(time) != (move.group, move.time)}
-    if move.train:
-        free = (slot for slot in count() if slot not in runs)  # its own slot first, which keeps its cancellations
-        runs |= {
-            next(free): horizon.wrap(float(move.train.time + day * DAY)) for day in horizon.groups[move.group].days
-        }
-    slots = sorted(runs, key=runs.__getitem__)
-    cancelled = tuple((day, slots.index(slot)) for day, slot in timetable.cancelled)
-    return Timetable(tuple(runs[slot] for slot in slots), cancelled, timetable.opening_stock)
+def _undone(horizon: Horizon, timetable: Timetable, plan: Plan, difference: Difference) -> Timetable:
+    """With one change taken back, whatever limit that breaks. In a cycle, each train keeps its cancelled runs."""
+    trains = [train for _, train in horizon.runs_of(plan)]
+    runs = horizon.runs_of(plan.with_time(difference.train, difference.before))
+    slots = {train: slot for slot, (_, train) in enumerate(runs)}
+    cancelled = tuple((day, slots[trains[slot]]) for day, slot in timetable.cancelled if trains[slot] in slots)
+    return Timetable(tuple(time for time, _ in runs), cancelled, timetable.opening_stock)
 
 
 def _evaluated(problem: Problem, timetable: Timetable) -> Evaluation | None:

@@ -6,7 +6,8 @@ from itertools import pairwise
 
 from models.loss import objectives
 from models.loss.carry_over import walk
-from models.loss.evaluator import Evaluation, evaluate
+from models.loss.chain import Evaluation
+from models.loss.evaluator import evaluate
 from models.loss.intervals import around, interval, margin
 from models.loss.wait_law import wait_law
 from models.results.changes import changes_between, priced_changes, train_names

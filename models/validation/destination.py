@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from math import sqrt
 
-from models.loss.evaluator import Evaluation, evaluate
+from models.loss.chain import Evaluation
+from models.loss.evaluator import evaluate
 from models.loss.intervals import margin
 from models.loss.steady import OverloadError
 from models.loss.wait_law import wait_law

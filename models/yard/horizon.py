@@ -9,6 +9,7 @@ import numpy as np
 from models.yard.clock import DAY, HOUR, WEEK
 from models.yard.days import DayGroup
 from models.yard.timetable import Timetable
+from models.yard.trains import Plan, Train
 from solvers.arrays import Floats, Ints
 
 _Time = TypeVar("_Time", float, Floats)
@@ -114,6 +115,19 @@ class Horizon:
             return 0, time
         day, rest = divmod(time % self.period, DAY)
         return next((number for number, group in enumerate(self.groups) if day in group.days), None), rest
+
+    def in_day(self, time: float) -> float:
+        """A train's time, wrapped round the clock. In a week it keeps its days, even if it has crossed midnight."""
+        return time % DAY if self.has_weekdays else self.wrap(time)
+
+    def runs_of(self, plan: Plan) -> list[tuple[float, Train]]:
+        """Each departure in a period, in order."""
+        runs = [
+            (self.wrap(day * DAY + self.in_day(float(time))), train)
+            for train, time in plan.items()
+            for day in train.days
+        ]
+        return sorted(runs, key=lambda run: (run[0], run[1].is_added, run[1].number))
 
     def shown(self, times: Sequence[float] | Floats) -> Floats:
         """The times as a reader counts them: Monday 00:00 opens a week, though it ends the period."""

@@ -10,11 +10,12 @@ from models.yard.horizon import ONE_DAY, STEADY, Horizon
 from models.yard.limits import Limits
 from models.yard.spec import MAX_CARS_PER_DAY, MAX_TRAINS, Cycle, Yard
 from models.yard.timetable import Timetable
-from models.yard.today.current import Train, current_times, planned_trains, read_current
+from models.yard.today.current import current_times, planned_trains, read_current
 from models.yard.traffic import counts
 from models.yard.traffic.arrivals import Arrivals
 from models.yard.traffic.inbound import inbound_runs
 from models.yard.traffic.sampling import Sampling
+from models.yard.trains import Train
 
 
 @dataclass(frozen=True)

@@ -33,7 +33,7 @@ def test_the_simulator_agrees_with_the_exact_chain():
 )
 def test_the_simulator_agrees_with_the_sampled_loss(changes):
     yard = late_yard([-600, -30, 0, 45, 700], rates=[0.2], capacity=57, **changes)
-    problem = replace(resolve(parse_yard(yard)), sampling=Sampling(precision=0.01, block_days=4096))
+    problem = replace(resolve(parse_yard(yard)), sampling=Sampling(precision=0.01, batch_days=4096))
     entrants = {"": Entrant(problem, problem.current)}
     result = check_on_random_cars(problem, entrants, days=6300, seed=0, budget=Budget()).results[""]
     seen, model = result.observed, result.predicted

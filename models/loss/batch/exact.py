@@ -10,7 +10,7 @@ import numpy as np
 from scipy import fft
 
 from models.loss import steady
-from models.loss.evaluator import evaluate
+from models.loss.chain import evaluate_exactly
 from models.yard.clock import DAY, HOUR
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
@@ -206,7 +206,11 @@ class ExactBatch:
         """By the plain evaluator, less the waits that the caller adds."""
         horizon = self._problem.horizon
         timetables = (Timetable(tuple(np.sort(horizon.wrap(row)).tolist())) for row in ends)
-        losses = np.array([evaluate(self._problem, timetable).loss for timetable in timetables]) * horizon.period / DAY
+        losses = (
+            np.array([evaluate_exactly(self._problem, timetable).loss for timetable in timetables])
+            * horizon.period
+            / DAY
+        )
         starts = np.column_stack([ends[:, -1] - horizon.period, ends[:, :-1]])
         return np.asarray(losses - self._own_waits(starts, ends).sum(axis=1))
 

@@ -1,20 +1,26 @@
-"""Draw sample paths from arrivals with late trains.
+"""Draw a yard's cars, block by block.
 
 Each run's delay and count are stratified across the paths of a group, day by day. So every path, taken alone, has
 exactly the model's law, while the group's mean is far steadier than that of as many independent paths.
+
+Every inbound run and every cut has a random stream of its own. So a block drawn alone has the very cars that it has
+when the whole yard is drawn, and all the blocks of one run share its delay.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from math import ceil, log, log2
 
 import numpy as np
 
-from models.loss.sample_paths.cars import SamplePaths
+from models.loss.sample_paths.cars import FLOW, Cars
+from models.loss.sample_paths.paths import SamplePaths
 from models.yard.clock import DAY, HOUR, MINUTE
 from models.yard.errors import InputError
 from models.yard.problem import Problem
 from models.yard.traffic.arrivals import Arrivals
+from models.yard.traffic.inbound import InboundRun
 from solvers.arrays import Floats, Ints
 
 # A backlog forgets its past over variance / (spare room)² periods: its memory. A ring of m memories misses the
@@ -25,6 +31,7 @@ _SHORTEST_RING = 8 * DAY  # longer than any two delays are apart, with days to s
 _CARS_AN_ENTRY = 4  # where a search looks at single cars, so many take as much room as one cut
 _GRID_ENTRIES = 2_400_000  # the search's days times a day's grid times
 _FEWEST_DAYS = 4096  # however fine the grid
+_DELAY, _COUNT = 1, 2  # which of a run's streams
 _MOST_ENTRIES = 12_000_000  # where even the smallest sample is that large
 
 
@@ -44,7 +51,7 @@ class Shape:
 def shape_of(problem: Problem, runs: int, days: float, most_entries: int) -> Shape:
     """About so many days, for timetables of so many runs."""
     arrivals, horizon, sampling = problem.arrivals, problem.horizon, problem.sampling
-    entries = len(arrivals.inbound) + _cuts_by_piece(arrivals).sum()
+    entries = len(arrivals.inbound) + cuts_by_piece(arrivals).sum()
     affordable = most_entries / sampling.groups / entries
     periods, memory = ceil(_SHORTEST_RING / horizon.period / horizon.periods) * horizon.periods, 0.0
     if horizon.repeats:
@@ -60,58 +67,107 @@ def shape_of(problem: Problem, runs: int, days: float, most_entries: int) -> Sha
     return Shape(sampling.groups, rings, periods, horizon.periods, horizon.repeats, periods < _FEWEST_MEMORIES * memory)
 
 
-class Sample:
-    """The same cars twice: as they come, and with every late train at its median delay."""
+class Draw:
+    """The cars of some of a yard's blocks, which are numbered from `first_block`. All have one origin and period."""
 
-    def __init__(self, arrivals: Arrivals, shape: Shape, seed: tuple[int, ...]) -> None:
-        self._arrivals, self.shape, self._seed = arrivals, shape, seed
-
-    @cached_property
-    def late(self) -> SamplePaths:
-        return self._paths(self._arrivals)
-
-    @cached_property
-    def at_median_delays(self) -> SamplePaths:
-        return self._paths(self._arrivals.at_median_delays)
-
-    def _paths(self, arrivals: Arrivals) -> SamplePaths:
-        shape, period = self.shape, arrivals.period
-        span, rings = shape.periods * period, shape.groups * shape.rings
-        times = np.empty((rings, shape.periods, len(arrivals.inbound)), dtype=np.intp)
-        for number, run in enumerate(arrivals.inbound):
-            delays = self._stratified(np.arange(1, run.delays.size) / run.delays.size, number, 1) if run.is_late else 0
-            times[:, :, number] = run.ready + run.delays[delays] + period * np.arange(shape.periods)
-        times = (times - 1) % span + 1 + span * np.arange(rings)[:, None, None]
-        flow_times, flow_sizes = self._flow
-        # Each time carries its size, so that a plain sort does the work of a much slower argsort.
-        bits = int(max(self._sizes.max(), flow_sizes.max(initial=0))).bit_length()
-        entries = np.sort(np.append(times << bits | self._sizes, flow_times << bits | flow_sizes))
-        laps, length = shape.periods if shape.repeats else 1, shape.pass_periods * period
-        count = rings * span // (laps * length)
-        return SamplePaths(entries >> bits, entries & ((1 << bits) - 1), length, laps, count, shape.groups)
+    def __init__(self, blocks: Sequence[Arrivals], shape: Shape, seed: tuple[int, ...], first_block: int = 0) -> None:
+        self.shape, self._seed = shape, seed
+        self._blocks, self._period = dict(enumerate(blocks, first_block)), blocks[0].period
+        self._rings = shape.groups * shape.rings
+        # One entry for each run, however many blocks it brings: the top level's in the file's order, then the others.
+        runs = {
+            _identity(run, number, block): run
+            for block, arrivals in self._blocks.items()
+            for number, run in enumerate(arrivals.inbound)
+        }
+        self._runs = dict(sorted(runs.items()))
 
     @cached_property
-    def _sizes(self) -> Ints:
-        runs = enumerate(self._arrivals.inbound)
-        return np.stack([self._stratified(np.cumsum(run.law)[:-1], number, 2) for number, run in runs], axis=2)
+    def as_due(self) -> Cars:
+        """With every inbound train on time. A run's deliveries, one a period, are consecutive; the flows follow."""
+        periods, runs = np.arange(self.shape.periods), list(self._runs.values())
+        places = {identity: place for place, identity in enumerate(self._runs)}
+        origin = next(iter(self._blocks.values())).origin
+        due = np.add.outer([run.arrives - origin for run in runs], periods * float(self._period)).ravel()
+        times, deliveries, blocks, counts = [np.broadcast_to(due, (self._rings, due.size))], [], [], []
+        for block, arrivals in self._blocks.items():
+            for number, run in enumerate(arrivals.inbound):
+                deliveries.append(places[_identity(run, number, block)] * periods.size + periods)
+                counts.append(self.stratified(np.cumsum(run.law)[:-1], *_stream(run, number, block, _COUNT)))
+            flow_times, flow_counts = self._flow(arrivals, block)
+            deliveries.append(sum(part.shape[1] for part in times) + np.arange(flow_times.shape[1]))
+            times.append(flow_times)
+            counts.append(flow_counts)
+            blocks.append(np.full(len(arrivals.inbound) * periods.size + flow_times.shape[1], block))
+        arrived, cuts = np.hstack(times), (np.concatenate(deliveries), np.concatenate(blocks))
+        run_of = np.append(np.repeat(np.arange(len(runs)), periods.size), np.full(arrived.shape[1] - due.size, FLOW))
+        return Cars(arrived, arrived, run_of, runs, *cuts, np.hstack(counts), periods.size * self._period)
 
-    @cached_property
-    def _flow(self) -> tuple[Ints, Ints]:
-        """Poisson cuts of logarithmic size, which add up to the negative binomial law."""
-        arrivals, random, shape = self._arrivals, np.random.default_rng([*self._seed, 0, 0]), self.shape
-        periods = shape.groups * shape.rings * shape.periods
-        expected = np.append(0, np.cumsum(_cuts_by_piece(arrivals)))
-        laps, shares = np.divmod(np.sort(random.random(random.poisson(periods * expected[-1]))) * periods, 1)
-        times = np.ceil(np.interp(shares * expected[-1], expected, arrivals.edges) + laps * arrivals.period)
-        cuts = random.logseries(1 - 1 / arrivals.dispersion, times.size) if arrivals.dispersion > 1 else 0 * times + 1
-        return np.maximum(times, 1).astype(np.intp), cuts.astype(np.intp)
+    def as_they_come(self) -> Cars:
+        delays = np.zeros(self.as_due.arrived.shape)
+        for place, ((block, number, *_), run) in enumerate(self._runs.items()):
+            chances = np.arange(1, run.delays.size) / run.delays.size
+            drawn = self.stratified(chances, *_stream(run, number, block, _DELAY)) if run.is_late else 0
+            delays[:, place * self.shape.periods : (place + 1) * self.shape.periods] = run.delays[drawn]
+        return self.as_due.delayed(delays)
 
-    def _stratified(self, cumulative: Floats, *stream: int) -> Ints:
+    def stratified(self, cumulative: Floats, *stream: int) -> Ints:
         """By ring and period, a draw from a law. A group's rings take evenly spaced quantiles, in a random order."""
         shape, random = self.shape, np.random.default_rng([*self._seed, *stream])
         shares = (random.random((shape.groups, shape.periods, 1)) + np.arange(shape.rings)) / shape.rings
         drawn = random.permuted(np.searchsorted(cumulative, shares, side="right"), axis=2)
         return drawn.transpose(0, 2, 1).reshape(-1, shape.periods)
+
+    def _flow(self, arrivals: Arrivals, block: int) -> tuple[Floats, Ints]:
+        """Poisson cuts of logarithmic size, which add up to the negative binomial law. Empty cuts fill short rows."""
+        random, periods = np.random.default_rng([*self._seed, block, 0]), self._rings * self.shape.periods
+        expected, span = np.append(0, np.cumsum(cuts_by_piece(arrivals))), self.shape.periods * self._period
+        laps, shares = np.divmod(np.sort(random.random(random.poisson(periods * expected[-1]))) * periods, 1)
+        ready = np.maximum(np.ceil(np.interp(shares * expected[-1], expected, arrivals.edges) + laps * self._period), 1)
+        by_ring = np.diff(np.searchsorted(ready, np.arange(self._rings + 1) * span, side="right"))
+        is_cut = np.arange(by_ring.max()) < by_ring[:, None]
+        times, counts = np.zeros(is_cut.shape), np.zeros(is_cut.shape, dtype=np.intp)
+        times[is_cut] = ready - np.repeat(np.arange(self._rings) * span, by_ring)
+        counts[is_cut] = random.logseries(1 - 1 / arrivals.dispersion, ready.size) if arrivals.dispersion > 1 else 1
+        return times - arrivals.processing, counts
+
+
+def _identity(run: InboundRun, number: int, block: int) -> tuple[int, int, int, bytes]:
+    """The same for every block of one run. Destinations may give a train other delays, and then it is several."""
+    return (block, number, 0, b"") if run.train is None else (-1, run.train, run.arrives, run.delays.tobytes())
+
+
+def _stream(run: InboundRun, number: int, block: int, what: int) -> tuple[int, ...]:
+    """`number` is the run's place among those of the block."""
+    if run.train is None:
+        return (number, what, block) if block else (number, what)
+    return run.train, what, 0 if what == _DELAY else 1 + block, run.arrives // DAY
+
+
+class Sample:
+    """One queue's cars twice: as they come, and with every late train at its median delay."""
+
+    def __init__(self, arrivals: Arrivals, shape: Shape, seed: tuple[int, ...], block: int) -> None:
+        self._arrivals, self.shape, self._draw = arrivals, shape, partial(Draw, [arrivals], shape, seed, block)
+
+    @property
+    def late(self) -> SamplePaths:
+        return self._both[0]
+
+    @property
+    def at_median_delays(self) -> SamplePaths:
+        return self._both[1]
+
+    @cached_property
+    def _both(self) -> tuple[SamplePaths, SamplePaths]:
+        draw = self._draw()
+        medians = np.array([*(run.median_delay for run in draw.as_due.runs), 0.0])
+        return self._paths(draw.as_they_come()), self._paths(draw.as_due.delayed(medians[draw.as_due.run]))
+
+    def _paths(self, cars: Cars) -> SamplePaths:
+        shape, ready = self.shape, cars.held(self._arrivals.processing)
+        laps = shape.periods if shape.repeats else 1
+        return SamplePaths.of(ready, shape.pass_periods * self._arrivals.period, laps, shape.groups)
 
 
 def search_sample(problem: Problem, runs: int) -> Sample:
@@ -120,16 +176,16 @@ def search_sample(problem: Problem, runs: int) -> Sample:
     days = min(sampling.search_days, max(_GRID_ENTRIES * problem.yard.grid_minutes * MINUTE / DAY, _FEWEST_DAYS))
     if problem.yard.waiting != "left_behind":
         days = min(days, _CARS_AN_ENTRY * sampling.search_entries / arrivals.cars_per_day)
-    key = shape_of(problem, runs, days, sampling.search_entries), (sampling.seed, 0)
+    key = shape_of(problem, runs, days, sampling.search_entries), (sampling.seed, 0), sampling.block
     sample: Sample = arrivals.samples.setdefault(key, Sample(arrivals, *key))
     return sample
 
 
-def fresh_sample(problem: Problem, runs: int, block: int) -> Sample:
+def fresh_sample(problem: Problem, runs: int, batch: int) -> Sample:
     """Days that no search sees. They too are the same for every timetable."""
     sampling = problem.sampling
-    shape = shape_of(problem, runs, sampling.block_days, sampling.block_entries)
-    return _recent_sample(problem.arrivals, shape, (sampling.seed, 1 + block))
+    shape = shape_of(problem, runs, sampling.batch_days, sampling.batch_entries)
+    return _recent_sample(problem.arrivals, shape, (sampling.seed, 1 + batch), sampling.block)
 
 
 def forget_samples(*problems: Problem) -> None:
@@ -142,6 +198,6 @@ def forget_samples(*problems: Problem) -> None:
 _recent_sample = lru_cache(maxsize=4)(Sample)
 
 
-def _cuts_by_piece(arrivals: Arrivals) -> Floats:
+def cuts_by_piece(arrivals: Arrivals) -> Floats:
     mean_cut = (arrivals.dispersion - 1) / log(arrivals.dispersion) if arrivals.dispersion > 1 else 1
     return arrivals.rates * np.diff(arrivals.edges) / HOUR / mean_cut

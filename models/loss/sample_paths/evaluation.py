@@ -7,7 +7,7 @@ import numpy as np
 
 from models.loss import steady
 from models.loss.carry_over import Stage
-from models.loss.evaluator import Evaluation, evaluate
+from models.loss.chain import Evaluation, evaluate_exactly
 from models.loss.intervals import margin
 from models.loss.sample_paths.drawing import fresh_sample
 from models.loss.sample_paths.queue import PathQueue, Terms
@@ -54,11 +54,11 @@ def _estimate(problem: Problem, timetable: Timetable, runs: Runs) -> PathEvaluat
     if runs.horizon.repeats:
         steady.require_keeping_up(problem, len(runs))
     at_median_delays, sampling, stock = problem.at_median_delays(), problem.sampling, timetable.opening_stock
-    base, nothing = evaluate(at_median_delays, timetable), np.zeros(sampling.groups)
+    base, nothing = evaluate_exactly(at_median_delays, timetable), np.zeros(sampling.groups)
     first, first_squared = (_first_waits(problem, runs) - _first_waits(at_median_delays, runs))[:, None] + nothing
     changes, shifts = [], []
-    for block in range(sampling.most_blocks):
-        sample = fresh_sample(problem, len(runs), block)
+    for batch in range(sampling.most_batches):
+        sample = fresh_sample(problem, len(runs), batch)
         pair = [PathQueue(problem, paths, len(runs), stock) for paths in (sample.late, sample.at_median_delays)]
         changes.append(np.subtract(*(_carry_over_terms(queue, runs) for queue in pair)))
         shifts.append(np.subtract(*(_by_run(queue, runs) for queue in pair)))
@@ -68,7 +68,7 @@ def _estimate(problem: Problem, timetable: Timetable, runs: Runs) -> PathEvaluat
             losses = _widened(losses, abs(replace(terms, first=nothing, first_squared=nothing).loss(problem).mean()))
             break
         # Looking only at powers of two gives like timetables the same days, and a lucky look few chances.
-        if not block & (block + 1) and margin(losses) <= sampling.precision * losses.mean():
+        if not batch & (batch + 1) and margin(losses) <= sampling.precision * losses.mean():
             break
 
     parts = _not_negative({name: base.parts[name] + float(part.mean()) for name, part in terms.parts(problem).items()})

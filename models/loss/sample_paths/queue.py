@@ -15,8 +15,8 @@ from typing import Any
 
 import numpy as np
 
-from models.loss.sample_paths.cars import SamplePaths
 from models.loss.sample_paths.line_up import LineUp
+from models.loss.sample_paths.paths import SamplePaths
 from models.yard.clock import DAY, HOUR
 from models.yard.problem import Problem
 from solvers.arrays import Floats, Ints

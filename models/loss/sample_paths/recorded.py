@@ -1,9 +1,29 @@
 """A log's cars as one ring, long enough for the yard to clear before it closes."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
 
-from models.loss.sample_paths.cars import SamplePaths
+from models.loss.sample_paths.cars import FLOW, Cars
+from models.loss.sample_paths.paths import SamplePaths
 from models.yard.problem import Problem
+from models.yard.traffic.arrivals import Arrivals
+
+
+def recorded_cars(blocks: Sequence[Arrivals], periods: int) -> Cars:
+    """As they arrived, on one ring of so many periods. The cars that came at one time are one delivery."""
+    times, counts = [], []
+    for arrivals in blocks:
+        record = arrivals.recorded
+        assert record
+        # An empty cut opens the record, so that every block has one.
+        times.append(np.append(record.start, record.times) - float(arrivals.processing))
+        counts.append(np.append(0, record.cars))
+    arrived, delivery = np.unique(np.concatenate(times), return_inverse=True)
+    block = np.repeat(np.arange(len(blocks)), list(map(len, times)))
+    runs, span = np.full(arrived.size, FLOW), periods * blocks[0].period
+    return Cars(arrived[None], arrived[None], runs, (), delivery, block, np.concatenate(counts)[None], span)
 
 
 def recorded_paths(problem: Problem, runs: int) -> SamplePaths:
@@ -15,7 +35,7 @@ def recorded_paths(problem: Problem, runs: int) -> SamplePaths:
     surplus = np.cumsum((np.bincount((record.times - 1) // period, record.cars, laps) - room)[::-1])
     laps += 2 + int(max(surplus.max(), 0) // room)
     if laps not in arrivals.samples:
-        times, cars = np.append(record.start, record.times), np.append(0, record.cars)  # so that there is always a cut
-        arrivals.samples[laps] = SamplePaths(times, cars, period, laps, 1, kept=(record.start, record.end))
+        ready = recorded_cars([arrivals], laps).held(arrivals.processing)
+        arrivals.samples[laps] = replace(SamplePaths.of(ready, period, laps), kept=(record.start, record.end))
     paths: SamplePaths = arrivals.samples[laps]
     return paths

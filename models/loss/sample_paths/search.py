@@ -45,16 +45,16 @@ def search_errors(problem: Problem, best: Timetable) -> Floats:
     rivals = losses[extra.mean(axis=1) <= _TOLD_APART * extra.std(axis=1, ddof=1) / np.sqrt(groups)]
     errors = rivals - rivals.mean(axis=1, keepdims=True)
 
-    luck = _luck(problem, ends.size)
-    centred = luck - luck.mean()
+    control = _control_variate(problem, ends.size)
+    centred = control - control.mean()
     if (spread := float(centred @ centred)) > (_ROUNDING * losses.mean()) ** 2:
         slopes = (errors @ centred / spread)[:, None]
-        regression = np.sqrt((groups - 1) / (groups - 2) * (1 + groups * luck.mean() ** 2 / spread))
-        errors = slopes * luck.mean() + regression * (errors - slopes * centred)
+        regression = np.sqrt((groups - 1) / (groups - 2) * (1 + groups * control.mean() ** 2 / spread))
+        errors = slopes * control.mean() + regression * (errors - slopes * centred)
     return np.asarray(errors[np.argmax(errors.std(axis=1))])
 
 
-def _luck(problem: Problem, runs: int) -> Floats:
+def _control_variate(problem: Problem, runs: int) -> Floats:
     """By group, the sampled less the exact loss of evenly spaced trains, with every late train at its median delay."""
     from models.loss.batch.exact import ExactBatch  # its FFT takes a while to import
 

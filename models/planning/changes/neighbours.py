@@ -61,7 +61,7 @@ def _exchange(
 ) -> Timetable | None:
     if retiming.trains[back].time in timetable.times or (steps and retiming.trains[away].time not in timetable.times):
         return None
-    times = [move.time or 0.0 for move in retiming.moves(timetable.times)]
+    times = list(map(retiming.horizon.wrap, retiming.plan(timetable.times).values()))
     times[away] = grid.times[(np.searchsorted(grid.times, times[away]) + steps) % grid.times.size]
     times[back] = retiming.trains[back].time
     changed = tuple(sorted(map(float, times)))

@@ -34,7 +34,10 @@ def own_problems(yard: WholeYard) -> list[Problem]:
                     "plan has kept for it. Remove dispatch, or solve this destination on its own."
                 )
             problems.append(resolve(destination, _anchor(yard) if yard.horizon == "steady" else None))
-    return [replace(own, sampling=own.sampling.shared_by(len(problems))) for own in problems]
+    return [
+        replace(problem, sampling=problem.sampling.shared_by(len(problems), number))
+        for number, problem in enumerate(problems)
+    ]
 
 
 def common_clocks(yard: WholeYard, problems: list[Problem]) -> Ints:

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from functools import cached_property, partial
 
-from models.loss.evaluator import Evaluation, evaluate
+from models.loss.chain import Evaluation
+from models.loss.evaluator import evaluate
 from models.loss.on_hand import day_by_day, through_the_day
 from models.loss.wait_law import wait_law
 from models.report.blocks import Block, Chart, TextTable

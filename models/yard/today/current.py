@@ -1,6 +1,6 @@
 """The timetable run today, checked against the rest of its yard file."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 from itertools import pairwise
 
 from models.yard.clock import DAY, MINUTE, after, parse_clock, span_length, to_seconds
@@ -9,40 +9,34 @@ from models.yard.horizon import Horizon
 from models.yard.limits import Limits
 from models.yard.spec import Departure, Yard
 from models.yard.timetable import Timetable
-
-
-@dataclass(frozen=True)
-class Train:
-    """One of today's trains. In a week it is one time of one group of days."""
-
-    name: str | None
-    group: int
-    """Its index among the horizon's groups."""
-    time: int
-    """Seconds after the origin, in (0, DAY]. In a week, after the midnight of each of its days, in [0, DAY)."""
-    earliest: int | None = None
-    latest: int | None = None
-    """Its own window, measured as `time` is but not wrapped: an end may lie in the day before or after."""
+from models.yard.traffic.blocks import blocks_of
+from models.yard.trains import Train
 
 
 def planned_trains(yard: Yard, horizon: Horizon, origin: int) -> tuple[Train, ...]:
     """Group after group, by time. There are none if today's timetable does not keep to the groups."""
     trains: list[Train] = []
-    for number, group in enumerate(horizon.groups):
-        by_day = {
-            tuple(
-                sorted(
-                    (_planned(own, number, horizon, origin) for own in yard.departures_on(day)),
-                    key=lambda train: train.time,
-                )
-            )
-            for day in group.days
-        }
-        if len(by_day) > 1:
+    for group, days in enumerate(horizon.groups):
+        first, *others = (_trains_on(yard, day, group, horizon, origin) for day in days.days)
+        if any(_unnumbered(other) != _unnumbered(first) for other in others):
             return ()
-        trains += by_day.pop()
-    runs = sum(len(horizon.groups[train.group].days) for train in trains)
+        trains += first
+    runs = sum(len(train.days) for train in trains)
     return tuple(trains) if runs == len(current_times(yard, horizon, origin)) else ()
+
+
+def _trains_on(yard: Yard, day: int, group: int, horizon: Horizon, origin: int) -> list[Train]:
+    trains, days = [], horizon.groups[group].days
+    for number, entry in enumerate(yard.departures_on(day)):
+        clock = parse_clock(entry.time)
+        time = clock % DAY if horizon.has_weekdays else after(origin, clock)
+        window = window_of(entry, time)
+        trains.append(Train(entry.name, yard.name, number, group, days, time, *window, blocks_of(yard), yard.capacity))
+    return sorted(trains, key=lambda train: train.time)
+
+
+def _unnumbered(trains: list[Train]) -> list[Train]:
+    return [replace(train, number=0) for train in trains]
 
 
 def current_times(yard: Yard, horizon: Horizon, origin: int) -> list[int]:
@@ -54,24 +48,24 @@ def current_times(yard: Yard, horizon: Horizon, origin: int) -> list[int]:
     )
 
 
-def _planned(entry: Departure, group: int, horizon: Horizon, origin: int) -> Train:
+def window_of(entry: Departure, time: int) -> tuple[int | None, int | None]:
+    """A train's earliest and latest time, on the clock on which today's is `time`."""
     clock = parse_clock(entry.time)
-    time = clock % DAY if horizon.has_weekdays else after(origin, clock)
     early, late = (None if end is None else parse_clock(end) for end in (entry.earliest, entry.latest))
     # One end alone holds the train back only if it does so both within the same day and the nearer way round. The
     # open end is half a day away, or the train could come round to the wrong side.
     if early is not None and late is None:
         start = time + min(early - clock, _nearest(early - clock))
-        return Train(entry.name, group, time, start, min(max(start, time) + DAY // 2, start + DAY - 1))
+        return start, min(max(start, time) + DAY // 2, start + DAY - 1)
     if late is not None and early is None:
         end = time + max(late - clock, _nearest(late - clock))
-        return Train(entry.name, group, time, max(min(end, time) - DAY // 2, end - DAY + 1), end)
+        return max(min(end, time) - DAY // 2, end - DAY + 1), end
     if early is None or late is None:
-        return Train(entry.name, group, time)
+        return None, None
     # The window comes round daily. The one meant holds today's time, or else lies nearest to it.
     length = span_length(early, late)
     start = time + _nearest(early + length // 2 - clock) - length // 2
-    return Train(entry.name, group, time, start, start + length)
+    return start, start + length
 
 
 def _nearest(shift: int) -> int:

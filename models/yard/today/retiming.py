@@ -12,24 +12,12 @@ from models.yard.errors import InfeasibleError, InputError
 from models.yard.horizon import Horizon
 from models.yard.problem import Problem
 from models.yard.spec import Changes
-from models.yard.today.current import Train
 from models.yard.today.matching import Pair, Window, match
+from models.yard.trains import Difference, Plan, Train
 from models.yard.week import asks_cheapest
 from solvers.arrays import Bools, Floats
 
 _ANY_SHIFT = DAY - 1
-
-
-@dataclass(frozen=True)
-class Move:
-    """What becomes of one train, even if it stays. One that is added has no `train`, and one dropped no `time`."""
-
-    train: Train | None
-    group: int
-    time: float | None
-    """Measured as a `Train`'s is."""
-    shift: int | None
-    """Seconds later."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +27,7 @@ class Retiming:
     trains: tuple[Train, ...]
     horizon: Horizon
     origin: int
+    destination: str
     is_limited: bool = False
     max_shift: int = _ANY_SHIFT
     max_moved: int | None = None
@@ -49,14 +38,14 @@ class Retiming:
         changes, trains = problem.yard.changes, problem.today
         has_windows = any(train.earliest is not None or train.latest is not None for train in trains)
         if changes is None:
-            return cls(trains, problem.horizon, problem.origin, has_windows)
+            return cls(trains, problem.horizon, problem.origin, problem.yard.name, has_windows)
         shift = _ANY_SHIFT if changes.max_shift_minutes is None else to_seconds(changes.max_shift_minutes)
         limits = min(shift, _ANY_SHIFT), changes.max_moved, changes.cost_per_move
-        return cls(trains, problem.horizon, problem.origin, True, *limits)
+        return cls(trains, problem.horizon, problem.origin, problem.yard.name, True, *limits)
 
     def capped(self, most: int | None) -> "Retiming":
         """Under a further limit on the trains moved."""
-        return replace(self, max_moved=min((own for own in (self.max_moved, most) if own is not None), default=None))
+        return replace(self, max_moved=min((cap for cap in (self.max_moved, most) if cap is not None), default=None))
 
     @property
     def counts_moves(self) -> bool:
@@ -72,7 +61,7 @@ class Retiming:
         """Today's times join the grid, so that a train can stay."""
         groups = range(len(self.horizon.groups))
         return self.horizon.spread(
-            [self.trains[k].time for k in self.members(own) if self.is_limited] for own in groups
+            [self.trains[k].time for k in self.members(group) if self.is_limited] for group in groups
         )
 
     @property
@@ -127,20 +116,33 @@ class Retiming:
     def members(self, group: int) -> list[int]:
         return [number for number, train in enumerate(self.trains) if train.group == group]
 
-    def moves(self, times: Sequence[float]) -> list[Move]:
-        """From today's trains to a timetable's. Under limits as many stay as can, for a whole yard may count them."""
-        moves, windows = [], self.windows if self.is_limited else []
-        for group, after in enumerate(self.horizon.daily_times(times) if self.trains else ()):
+    @property
+    def today(self) -> Plan:
+        return Plan.as_today(self.trains)
+
+    def plan(self, times: Sequence[float]) -> Plan:
+        """Which train takes each time of a timetable. Under limits as many stay as can, for a yard may count them."""
+        plan, windows = dict[Train, float](), self.windows if self.is_limited else []
+        for group, after in enumerate(self.horizon.daily_times(times)):
             trains = [self.trains[number] for number in self.members(group)]
-            own = [windows[number] for number in self.members(group)] if windows else []
-            for pair in self._match([train.time for train in trains], after, own):
-                train = None if pair.old is None else trains[pair.old]
-                time = None if pair.new is None else after[pair.new]
-                moves.append(Move(train, group, time, pair.shift))
-        return moves
+            limits = [windows[number] for number in self.members(group)] if windows else []
+            for pair in self._match([train.time for train in trains], after, limits):
+                if pair.old is not None and pair.shift is not None:
+                    train, time = trains[pair.old], after[pair.new or 0]
+                    # Off the grid a time has a fraction of a second, which a shift of 0 does not count as a move.
+                    plan[train] = (
+                        time + round((train.time + pair.shift - time) / DAY) * DAY if pair.shift else train.time
+                    )
+                elif pair.new is not None:
+                    days, time = self.horizon.groups[group].days, after[pair.new]
+                    plan[Train(None, self.destination, pair.new, group, days, round(time), is_added=True)] = time
+        return Plan(plan)
+
+    def changes(self, times: Sequence[float]) -> list[Difference]:
+        return self.plan(times).changes_from(self.today) if self.trains else []
 
     def moved(self, times: Sequence[float]) -> int:
-        return sum(move.shift != 0 for move in self.moves(times))
+        return len(self.changes(times))
 
     def cost(self, times: Sequence[float]) -> float:
         """What the moves add to the objective."""
@@ -154,13 +156,13 @@ class Retiming:
         """Each way in which a timetable changes more than it may."""
         if not self.is_limited:
             return []
-        found, moves = [], self.moves(times)
-        for move in moves:
-            if (train := move.train) is None or move.shift is None:
-                return ["the number of trains is not today's"]
-            early, late, time = train.earliest, train.latest, train.time + move.shift
-            if abs(move.shift) > self.max_shift:
-                by = f"{abs(move.shift) / MINUTE:,.0f} minutes"
+        found, plan = [], self.plan(times)
+        if plan.keys() != self.today.keys():
+            return ["the number of trains is not today's"]
+        for train, time in plan.items():
+            early, late, time = train.earliest, train.latest, round(time)
+            if (shift := abs(time - train.time)) > self.max_shift:
+                by = f"{shift / MINUTE:,.0f} minutes"
                 found.append(
                     f"{self.describe(train)} moves by {by}, and at most {self.max_shift / MINUTE:,g} are allowed"
                 )
@@ -168,7 +170,7 @@ class Retiming:
                 found.append(f"{self.describe(train)} leaves before its earliest time, {self.clock(early)}")
             elif late is not None and time > late:
                 found.append(f"{self.describe(train)} leaves after its latest time, {self.clock(late)}")
-        if self.max_moved is not None and (moved := sum(move.shift != 0 for move in moves)) > self.max_moved:
+        if self.max_moved is not None and (moved := len(plan.changes_from(self.today))) > self.max_moved:
             found.insert(0, f"it moves {moved} of today's trains, and at most {self.max_moved} may move")
         return found
 
@@ -182,7 +184,7 @@ class Retiming:
         return f"the {self.when(train)} train" + (f" ({train.name})" if train.name else "")
 
     def _match(self, before: Sequence[float], after: Sequence[float], windows: Sequence[Window]) -> list[Pair]:
-        if self.horizon.repeats or before[-1] != DAY:
+        if self.horizon.repeats or not before or before[-1] != DAY:
             return match(before, after, DAY, windows, self.is_limited)
         inner = match(before[:-1], after[:-1], None, windows[:-1], self.is_limited)
         return [*inner, Pair(len(before) - 1, len(after) - 1, 0)]  # the closing train stays
@@ -229,8 +231,8 @@ def require_retiming(problem: Problem, times: Sequence[Floats]) -> None:
             "the timetable first."
         )
     unlimited = replace(retiming, max_moved=None)
-    for group, own in enumerate(times):
-        for number, (first, last, _) in zip(retiming.members(group), unlimited.places(group, own), strict=True):
+    for group, clocks in enumerate(times):
+        for number, (first, last, _) in zip(retiming.members(group), unlimited.places(group, clocks), strict=True):
             if first > last:
                 train = retiming.trains[number]
                 cure = "Widen its window, raise changes.max_shift_minutes, or use a finer grid"

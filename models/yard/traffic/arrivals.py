@@ -36,7 +36,8 @@ class Arrivals:
         period: int = DAY,
         inbound: Iterable[InboundRun] | None = None,
     ) -> None:
-        self.period, self.dispersion = period, section.dispersion
+        self.origin, self.period, self.dispersion = origin, period, section.dispersion
+        self.processing = to_seconds(section.processing_minutes)
         self.inbound = inbound_runs(section, origin, period) if inbound is None else tuple(inbound)
         self.late = tuple(run for run in self.inbound if run.is_late)
         self.with_inbound = partial(Arrivals, section, origin, periods, period)
@@ -47,8 +48,7 @@ class Arrivals:
         self.grid_times = spread_out([run for run in self.inbound if not run.is_late], period)[0]
         """The ready times that join the grid."""
         # The rate is `rates[i]` cars an hour from `edges[i]` to `edges[i + 1]`. Inbound trains fall on edges.
-        shift = to_seconds(section.processing_minutes) - origin
-        self.edges, self.rates = rate_pieces(section, shift, self.inbound_times, period)
+        self.edges, self.rates = rate_pieces(section, self.processing - origin, self.inbound_times, period)
         self._periods = periods + 1
         self._tabulate()
         # Of the cars that are due in a period, whenever they come.
@@ -71,7 +71,7 @@ class Arrivals:
 
     @cached_property
     def at_median_delays(self) -> "Arrivals":
-        return self.with_inbound(run.always(run.delays[(run.delays.size - 1) // 2]) for run in self.inbound)
+        return self.with_inbound(run.always(run.median_delay) for run in self.inbound)
 
     def _tabulate(self) -> None:
         """The mean count since the origin, and its first two integrals, at each edge."""

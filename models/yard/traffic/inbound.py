@@ -34,6 +34,10 @@ class InboundRun:
         """Whether its time is uncertain. With only one delay it is a punctual train at another time."""
         return bool(self.delays[0] != self.delays[-1])
 
+    @property
+    def median_delay(self) -> int:
+        return int(self.delays[(self.delays.size - 1) // 2])
+
     @cached_property
     def law(self) -> Floats:
         return counts.inbound_law(self.mean, self.variance)

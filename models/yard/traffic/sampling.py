@@ -8,6 +8,8 @@ class Sampling:
     """None of these bears on whether an interval or a bound is valid."""
 
     seed: int = 0
+    block: int = 0
+    """A queue's number in its yard, which picks its random streams."""
     precision: float = 0.002
     """Half the width of a reported loss's 95% interval, as a share of the loss."""
     groups: int = 32
@@ -15,13 +17,13 @@ class Sampling:
     search_days: int = 16_384
     search_entries: int = 1_000_000
     """Cuts of cars, at most, on the search's days. A busy yard gets fewer days, and needs fewer."""
-    block_days: int = 16_384
+    batch_days: int = 16_384
     """Fresh days are drawn so many at a time, until the loss is precise enough."""
-    block_entries: int = 500_000
-    most_blocks: int = 64
+    batch_entries: int = 500_000
+    most_batches: int = 64
 
-    def shared_by(self, destinations: int) -> "Sampling":
+    def shared_by(self, destinations: int, number: int) -> "Sampling":
         """A whole yard holds every destination's search days at once, and their errors partly cancel."""
         days, entries = self.search_days // min(destinations, 4), self.search_entries * 4 // max(destinations, 4)
-        blocks = max(self.most_blocks // destinations, 4)
-        return replace(self, search_days=days, search_entries=entries, most_blocks=blocks)
+        batches = max(self.most_batches // destinations, 4)
+        return replace(self, block=number, search_days=days, search_entries=entries, most_batches=batches)

@@ -147,7 +147,7 @@ def test_a_single_delay_is_a_shifted_train(horizon):
 
 
 def test_delays_that_never_cross_a_departure_leave_nothing_to_sample():
-    late = problem_of(late_yard([5, 25], grid_minutes=60), Sampling(block_days=512))
+    late = problem_of(late_yard([5, 25], grid_minutes=60), Sampling(batch_days=512))
     shifted = problem_of(late_yard([15]))
     found = evaluate(late, late.current)
     assert found.parts == pytest.approx(evaluate(shifted, shifted.current).parts, rel=1e-9)
@@ -160,7 +160,7 @@ def test_noise_in_a_part_that_is_truly_nothing_does_not_raise_the_loss(seed):
     """Every car makes a full train of one, and it waits 2 or 3 hours for the only departure."""
     inbound = [{"time": "21:00", "cars": 0.3, "delay_minutes": [0, 60]}]
     yard = {"capacity": 1, "costs": {"empty_slot": 0}, "waiting": "full_train", "timetable": ["00:00"]}
-    problem = problem_of({**yard, "arrivals": {"inbound": inbound}}, Sampling(seed, block_days=512))
+    problem = problem_of({**yard, "arrivals": {"inbound": inbound}}, Sampling(seed, batch_days=512))
     assert evaluate(problem, problem.current).loss == pytest.approx(0.3 * 2.5, rel=1e-9)
 
 
@@ -184,7 +184,7 @@ def test_the_interval_covers_the_exact_loss_95_times_in_100():
     """The precision asked for makes about half of the estimates go on to more days."""
     problem, true = problem_of(late_yard()), known_loss(late_yard(), [8, 15, 21.5, 24])
     found = [
-        evaluate(replace(problem, sampling=Sampling(seed, precision=0.009, block_days=1024)), problem.current)
+        evaluate(replace(problem, sampling=Sampling(seed, precision=0.009, batch_days=1024)), problem.current)
         for seed in range(200)
     ]
     assert 0.91 <= np.mean([abs(own.loss - true) <= margin(own.replicates) for own in found]) <= 0.985
@@ -195,14 +195,14 @@ def test_the_interval_covers_the_exact_loss_95_times_in_100():
 def test_rings_too_short_for_the_backlog_widen_the_interval():
     problem = problem_of(late_yard(capacity=43))
     usual = evaluate(replace(problem, sampling=Sampling(precision=0.02)), problem.current)
-    cramped = evaluate(replace(problem, sampling=Sampling(block_entries=1000)), problem.current)
+    cramped = evaluate(replace(problem, sampling=Sampling(batch_entries=1000)), problem.current)
     assert margin(cramped.replicates) > 3 * margin(usual.replicates)
     assert abs(cramped.loss - usual.loss) < margin(cramped.replicates)
 
 
 @pytest.mark.parametrize("horizon", ["day", "steady"])
 def test_the_cars_on_hand_and_their_waits_agree_with_the_loss(horizon):
-    problem = problem_of(late_yard(horizon=horizon), Sampling(block_days=4096, precision=0.01))
+    problem = problem_of(late_yard(horizon=horizon), Sampling(batch_days=4096, precision=0.01))
     found = evaluate(problem, problem.current)
     law, stock = wait_law(problem, problem.current, found), through_the_day(problem, problem.current, found)
     assert found.mean_wait * 168 == pytest.approx(found.parts["left_behind"] + found.parts["accumulation"])

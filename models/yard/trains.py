@@ -1,0 +1,78 @@
+"""A train, which keeps its identity from the yard file to the report, and a plan, which gives each train a time."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+@dataclass(frozen=True)
+class Train:
+    """In a week, an outbound train is one time of one group of days."""
+
+    name: str | None
+    destination: str | None
+    """None for an inbound train."""
+    number: int
+    """Its place in the file, among the inbound trains or in its destination's timetable."""
+    group: int
+    """Its index among the horizon's groups of days."""
+    days: tuple[int, ...]
+    """The days of the period on which it runs, from 0."""
+    time: int
+    """Today's: seconds after the origin, in (0, DAY]. In a week, after the midnight of each day, in [0, DAY)."""
+    earliest: int | None = None
+    latest: int | None = None
+    """Its own window, measured as `time` is but not wrapped: an end may lie in the day before or after."""
+    blocks: tuple[str, ...] = ()
+    capacity: int = 0
+    is_added: bool = False
+    """Whether it does not run today. Its `time` then only tells it from other added trains."""
+
+
+class Difference(NamedTuple):
+    """One train's times in two plans. None where it does not run."""
+
+    train: Train
+    before: float | None
+    after: float | None
+
+    @property
+    def shift(self) -> float | None:
+        """Seconds later. None for a train that is added or dropped."""
+        return None if self.before is None or self.after is None else self.after - self.before
+
+
+class Plan(Mapping[Train, float]):
+    """The time of each train that runs. Times are not wrapped, so a time less today's is the train's signed shift."""
+
+    def __init__(self, times: Mapping[Train, float] | Iterable[tuple[Train, float]] = ()) -> None:
+        self._times = dict(times)
+
+    @classmethod
+    def as_today(cls, trains: Iterable[Train]) -> "Plan":
+        return cls((train, train.time) for train in trains)
+
+    def __getitem__(self, train: Train) -> float:
+        return self._times[train]
+
+    def __iter__(self) -> Iterator[Train]:
+        return iter(self._times)
+
+    def __len__(self) -> int:
+        return len(self._times)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._times.items()))
+
+    def __repr__(self) -> str:
+        return f"Plan({self._times})"
+
+    def with_time(self, train: Train, time: float | None) -> "Plan":
+        """None takes the train out."""
+        times = {**self._times, train: time}
+        return Plan((train, time) for train, time in times.items() if time is not None)
+
+    def changes_from(self, earlier: "Plan") -> list[Difference]:
+        """In the earlier plan's order, and then the trains that are added."""
+        both = (Difference(train, earlier.get(train), self.get(train)) for train in {**earlier, **self})
+        return [difference for difference in both if difference.before != difference.after]
