@@ -14,7 +14,7 @@ from models.yard.timetable import Timetable
 from models.yard.today.retiming import Retiming
 from solvers.arrays import Ints
 from solvers.budget import Budget
-from solvers.dp.allowance import Allowance
+from solvers.dp.resource_constraint import ResourceConstraint
 from solvers.dp.solver import neighbourhood, search
 
 _MILP_LINKS = 200  # the rest are dearer than these on every path, so they cannot change the optimum
@@ -28,9 +28,9 @@ def prove(problem: Problem, grid: Grid, method: str, budget: Budget, hints: Iter
     paths = [np.append(0, chosen + 1) for hint in hints if (chosen := grid.locate(hint.times)) is not None]
     paths = [path for path in paths if path.size == problem.trains + 1]
     if retiming.is_limited:
-        allowance = allowance_of(retiming, grid)
-        chain, floor = allowance.applied(chain, floor)
-        paths = [lifted for path in paths if (lifted := allowance.lift(path)) is not None]
+        constraint = retiming_constraint(retiming, grid)
+        chain, floor = constraint.applied(chain, floor)
+        paths = [lifted for path in paths if (lifted := constraint.lift(path)) is not None]
     outcome = search(chain, floor, problem.trains, budget, paths)
     bound = outcome.bound
     if outcome.is_closed and not budget.spent:
@@ -49,13 +49,13 @@ def prove(problem: Problem, grid: Grid, method: str, budget: Budget, hints: Iter
     )
 
 
-def allowance_of(retiming: Retiming, grid: Grid) -> Allowance:
+def retiming_constraint(retiming: Retiming, grid: Grid) -> ResourceConstraint:
     """Train k is the path's k-th node after the origin, which is node 0."""
     places = retiming.places(0, grid.times)
     nodes = [np.arange(first, last + 1) + 1 for first, last, _ in places]
     usual = [-1 if home is None else home + 1 for _, _, home in places]
     most = retiming.max_moved if retiming.max_moved is not None and retiming.max_moved < len(places) - 1 else None
-    return Allowance([np.zeros(1, dtype=np.intp), *nodes], np.array([0, *usual]), most, retiming.cost_per_move)
+    return ResourceConstraint([np.zeros(1, dtype=np.intp), *nodes], np.array([0, *usual]), most, retiming.cost_per_move)
 
 
 def timetable_of(grid: Grid, path: Ints) -> Timetable:

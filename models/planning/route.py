@@ -73,11 +73,11 @@ def _needs_model(problem: Problem) -> bool:
     return problem.horizon.has_weekdays or not problem.arrivals.is_independent
 
 
-def checked_grid(problem: Problem) -> Grid:
+def checked_grid(problem: Problem, grid: Grid | None = None) -> Grid:
     """The problem's grid, or an error that says why no timetable fits."""
     if problem.horizon.repeats:
         require_keeping_up(problem, problem.trains, 3 if problem.yard.dispatch else 1)
-    grid = Grid.of(problem)
+    grid = grid or Grid.of(problem)
     require_fit(problem, grid)
     return grid
 

@@ -1,1 +1,1 @@
-"""Minimise sums of multimodular functions under linear constraints, by cuts on their convex closures."""
+"""Minimise sums of multimodular functions under linear constraints, by cuts on their Lovász extensions."""

@@ -1,9 +1,9 @@
-"""A multimodular function, and the cuts that support its convex closure.
+"""A multimodular function, and the cuts that support its convex closure, the Lovász extension.
 
 The function's argument is a vector of counts d: so many units placed in a row of cells. It is multimodular when it is
-L♮-convex in the running totals N. Its closure at a fractional N is then the mean of F(⌊N + θ⌋) over θ in [0, 1), and
-is convex. That mean is linear on the simplex whose corners run from ⌊N⌋ to ⌊N⌋ + 1, raising one total at a time in
-order of falling fractional part, so the plane through those corners lies under F everywhere.
+L♮-convex in the running totals N. Its Lovász extension at a fractional N is the mean of F(⌊N + θ⌋) over θ in [0, 1),
+and is then convex. That mean is linear on the simplex whose corners run from ⌊N⌋ to ⌊N⌋ + 1, raising one total at a
+time in order of falling fractional part, so the plane through those corners lies under F everywhere.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -75,7 +75,7 @@ class Simplex:
 
     @property
     def value(self) -> float:
-        """The closure at the point."""
+        """The Lovász extension at the point."""
         return float(self.weights @ self.values)
 
 

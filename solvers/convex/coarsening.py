@@ -52,7 +52,7 @@ def _blurred(term: Term, counts: Floats, reach: int) -> Floats:
     is_free, shifts = term.start < 1, np.arange(1 - reach, reach)
     kernel = 2.0 ** -((2 * shifts / reach) ** 2)
     parts = np.split(counts * is_free, np.cumsum(term.function.cells)[:-1])
-    blurred = [kernel @ np.array([np.roll(own, shift) for shift in shifts]) / kernel.sum() for own in parts]
+    blurred = [kernel @ np.array([np.roll(segment, shift) for shift in shifts]) / kernel.sum() for segment in parts]
     return np.where(is_free, np.concatenate(blurred), 1)
 
 

@@ -1,8 +1,8 @@
 """Minimise a Pyomo model whose objective holds multimodular terms, and prove it.
 
-Cuts on the terms' convex closures close the linear relaxation. Under limits on differences of the running totals its
-optimum is whole, and that is the proof. Under other constraints it may not be, and the search branches. Every cut
-holds at every node.
+Kelley's cutting planes on the terms' Lovász extensions close the linear relaxation. Under limits on differences of
+the running totals its optimum is whole, and that is the proof. Under other constraints it may not be, and the search
+branches. Every cut holds at every node.
 """
 
 from collections.abc import Iterable, Sequence
@@ -67,7 +67,7 @@ class _Node:
     limits: Limits = field(default_factory=dict)
     bound: float = -inf
     least: float = inf
-    """The closure at the centre. The relaxation's true optimum lies between `bound` and this."""
+    """The Lovász extension at the centre. The relaxation's true optimum lies between `bound` and this."""
 
 
 class CuttingPlanes:
@@ -133,7 +133,7 @@ class CuttingPlanes:
                 self._raise_bound(budget)
                 break
             node, count = (
-                children[0] if children and tuning.dives else min(self._open, key=lambda own: own.bound),
+                children[0] if children and tuning.dives else min(self._open, key=lambda waiting: waiting.bound),
                 count + 1,
             )
             if not children and not self._is_settled(root, 4 * tuning.settled):
@@ -151,7 +151,8 @@ class CuttingPlanes:
     def _relax(self, node: _Node, usual_step: float, budget: Budget) -> list[Limits]:
         """Cut until the node is closed, or clearly will not be. Return the limits of its children.
 
-        Cuts go between the best point so far and the relaxation's optimum, which alone would swing from end to end.
+        This is in-out stabilisation: a cut is made between the best point so far and the relaxation's optimum, which
+        alone would swing from end to end.
         """
         self._master.restrict(node.limits)
         settled, step = self._tuning.node_settled if node.limits else self._tuning.settled, usual_step
@@ -178,7 +179,7 @@ class CuttingPlanes:
                 step = 1
             open_by = node.least - solved.value
             rise = self._cut(node, node.centre.towards(solved.point, step), budget, solved)
-            # Cuts that leave the optimum standing show that the closure falls all the way towards it.
+            # Cuts that leave the optimum standing show that the extension falls all the way towards it.
             if step == 1 and rise <= self._tolerance / 4:
                 return sides
             step = usual_step if step == 1 or rise > 0.02 * open_by else min(3 * step, 1)
@@ -195,7 +196,10 @@ class CuttingPlanes:
 
     @property
     def _slack(self) -> float:
-        """What one cut may give away for errors in evaluation. A rough search asks no less, as values are kept."""
+        """What one cut may give away for errors in evaluation.
+
+        It follows the default gap even in a rough search, whose values are remembered and used again by the proof.
+        """
         return DEFAULT_TUNING.gap * (1 + abs(self._incumbent.value)) / 10 / len(self._terms)
 
     def _cut(self, node: _Node, point: Point, budget: Budget, optimum: Solved | None = None) -> float:
@@ -220,11 +224,11 @@ class CuttingPlanes:
         return float(rises[list(cuts)].clip(0).sum())
 
     def _offer_corners(self, simplices: Sequence[Simplex]) -> None:
-        best = [int(np.argmin(np.where(own.weights > 2 * _LEAN, own.values, inf))) for own in simplices]
-        for corners in (best, [int(np.argmax(own.weights)) for own in simplices]):
+        best = [int(np.argmin(np.where(simplex.weights > 2 * _LEAN, simplex.values, inf))) for simplex in simplices]
+        for corners in (best, [int(np.argmax(simplex.weights)) for simplex in simplices]):
             chosen = list(zip(simplices, corners, strict=True))
-            placements = [own.placements[row] for own, row in chosen]
-            self._incumbent.offer(placements, sum(own.values[row] for own, row in chosen))
+            placements = [simplex.placements[row] for simplex, row in chosen]
+            self._incumbent.offer(placements, sum(simplex.values[row] for simplex, row in chosen))
 
     def _warm_start(self, budget: Budget) -> list[Floats] | None:
         if self._tuning.start == "incumbent":
@@ -240,16 +244,22 @@ class CuttingPlanes:
             return None
         each = list(zip(self._terms, self._incumbent.best.placements, strict=True))
         coarse, highs = [Coarsening.of(term, stride, placement) for term, placement in each], self._highs.copy()
-        for own in coarse:
-            highs.set_bounds(np.delete(highs.columns(own.fine.counts), own.kept), 0, 0)
+        for coarsening in coarse:
+            highs.set_bounds(np.delete(highs.columns(coarsening.fine.counts), coarsening.kept), 0, 0)
         tuning = replace(self._tuning, gap=self._tuning.coarse_gap, nodes=self._tuning.coarse_nodes)
-        solver = CuttingPlanes(highs, [own.term for own in coarse], tuning, self._leading)
-        start = [np.searchsorted(own.kept, placement) for own, (_, placement) in zip(coarse, each, strict=True)]
+        solver = CuttingPlanes(highs, [coarsening.term for coarsening in coarse], tuning, self._leading)
+        start = [
+            np.searchsorted(coarsening.kept, placement) for coarsening, (_, placement) in zip(coarse, each, strict=True)
+        ]
         best = solver.solve(budget, [start])
-        self._incumbent.offer([own.kept[placement] for own, placement in zip(coarse, best.placements, strict=True)])
+        self._incumbent.offer(
+            [coarsening.kept[placement] for coarsening, placement in zip(coarse, best.placements, strict=True)]
+        )
         if solver._root is None:
             return None
-        return [own.spread(counts) for own, counts in zip(coarse, solver._root.centre.counts, strict=True)]
+        return [
+            coarsening.spread(counts) for coarsening, counts in zip(coarse, solver._root.centre.counts, strict=True)
+        ]
 
     def _spread_point(self, starts: Sequence[Floats], budget: Budget) -> Point:
         """A feasible point like these starts. A corner would make a poor centre: it says nothing of the rest."""
@@ -258,5 +268,5 @@ class CuttingPlanes:
             if point := self._master.near(starts, slack, budget):
                 return point
         best = self._incumbent.best
-        counts = [term.function.counts(own) for term, own in zip(self._terms, best.placements, strict=True)]
+        counts = [term.function.counts(cells) for term, cells in zip(self._terms, best.placements, strict=True)]
         return Point(counts, best.admitted.cost)

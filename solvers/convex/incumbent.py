@@ -58,7 +58,7 @@ class Incumbent:
         self._offered.add(key)
         if (admitted := self._constraints.admit(placements)) is None:
             return False
-        heights = np.array([term.function.value(own) for term, own in zip(self._terms, placements, strict=True)])
+        heights = np.array([term.function.value(cells) for term, cells in zip(self._terms, placements, strict=True)])
         if is_better := (candidate := Candidate(admitted, heights)).value < self.value:
             self.best, self.value = candidate, candidate.value
         return is_better

@@ -34,7 +34,7 @@ class Point:
     """Of everything in the objective but the terms."""
 
     def towards(self, other: "Point", share: float) -> "Point":
-        counts = [own + share * (theirs - own) for own, theirs in zip(self.counts, other.counts, strict=True)]
+        counts = [mine + share * (theirs - mine) for mine, theirs in zip(self.counts, other.counts, strict=True)]
         return Point(counts, self.cost + share * (other.cost - self.cost))
 
 

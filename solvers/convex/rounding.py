@@ -20,7 +20,9 @@ def round_in_turns(
     chosen: dict[int, Ints] = {}
     limits: Limits = {}
     while len(chosen) < len(terms):
-        doubt = {n: np.abs(own - np.rint(own)).sum() for n, own in enumerate(solved.point.counts) if n not in chosen}
+        doubt = {
+            n: np.abs(counts - np.rint(counts)).sum() for n, counts in enumerate(solved.point.counts) if n not in chosen
+        }
         number = min(doubt, key=doubt.__getitem__)
         function, counts = terms[number].function, solved.point.counts[number]
         if doubt[number] < 1e-6:

@@ -28,7 +28,9 @@ class SideConstraints:
         self._lower, self._upper = (bounds[self._counts] for bounds in highs.bounds)
 
     def admit(self, placements: Sequence[Ints]) -> Admitted | None:
-        counts = np.concatenate([term.function.counts(own) for term, own in zip(self._terms, placements, strict=True)])
+        counts = np.concatenate(
+            [term.function.counts(cells) for term, cells in zip(self._terms, placements, strict=True)]
+        )
         if (counts < self._lower).any() or (counts > self._upper).any():
             return None
         self._highs.set_bounds(self._counts, counts, counts)
@@ -49,5 +51,5 @@ class SideConstraints:
         self._highs.set_costs(costs)
         if not answer.solved:
             return None, answer
-        own = zip(self._terms, self._columns, strict=True)
-        return [term.function.placement(answer.values[columns]) for term, columns in own], answer
+        by_term = zip(self._terms, self._columns, strict=True)
+        return [term.function.placement(answer.values[columns]) for term, columns in by_term], answer

@@ -80,10 +80,10 @@ class TableChain:
         totals = np.cumsum(expected[1:], axis=2) - expected[1:]
         places = kept + most_kept * np.arange(len(arcs))[:, None]
         by_low, by_high = np.diff(totals.reshape(2, -1)[:, places])
-        own = np.diff(costs)
+        steps = np.diff(costs)
         value = costs + expected[0].ravel()[places]
         beyond = arcs.of(self.least) + ahead.value.min(axis=1)[rows]
-        return self._open_ended(value, own + np.minimum(by_low, by_high), own + np.maximum(by_low, by_high), beyond)
+        return self._open_ended(value, steps + np.minimum(by_low, by_high), steps + np.maximum(by_low, by_high), beyond)
 
     def _open_ended(self, value: Floats, low: Floats, high: Floats, beyond: Floats) -> CostToGo:
         widest = np.full(len(value), self.largest_term)

@@ -4,20 +4,28 @@ The nodes are two laps of a ring. A block of starts is bounded at once by lettin
 block a lap later; the block with the lowest bound is split until it is a single node, or the work runs out.
 """
 
-import heapq
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from solvers.arrays import Ints
-from solvers.budget import Budget, OutOfBudget
+from solvers.branch_and_bound import BranchAndBound
+from solvers.budget import Budget
 from solvers.paths.layers import distances_to_end, screen
 from solvers.paths.linear_bound import Floor, LinearCostToGo
 
 _FIRST_BLOCKS = 12
 _MOST_WORK, _OVERHEAD = 1e7, 1000  # in arcs: a second or two in all, and what a stage costs however few it has
-_Block = tuple[float, int, int, list[int]]  # its bound, its first node and the one past its last, and a path
+
+
+class _Block(NamedTuple):
+    first: int
+    stop: int
+    """One past its last node."""
+    path: list[int] | None = None
+    """None until the block is bounded."""
 
 
 @dataclass(frozen=True)
@@ -31,7 +39,7 @@ class Laps:
 def bound_laps(floor: Floor, stages: int, cutoff: float, budget: Budget) -> Laps:
     ring, work = len(floor.base) // 2, 0
 
-    def bounded(first: int, last: int, known: float) -> _Block:
+    def bounded(first: int, last: int) -> tuple[float, _Block]:
         nonlocal work
         budget.check()
         window, ends = floor.window(slice(first, last + ring)), last - first
@@ -39,23 +47,19 @@ def bound_laps(floor: Floor, stages: int, cutoff: float, budget: Budget) -> Laps
         layers = screen(window.base, distances, cutoff - floor.constant, ends)
         work += sum(map(len, layers)) + stages * (_OVERHEAD + window.base.size // 100)
         if not len(layers[0]):
-            return cutoff, first, last, []
+            return cutoff, _Block(first, last, [])
         completion = LinearCostToGo.of(window, layers, budget)
-        return max(completion.bound, known), first, last, ((completion.path()[1:] + first) % ring).tolist()
+        return completion.bound, _Block(first, last, ((completion.path()[1:] + first) % ring).tolist())
+
+    def split(block: _Block) -> list[tuple[float, _Block]] | None:
+        if block.path is None:
+            return [bounded(block.first, block.stop)]
+        if block.stop - block.first == 1 or work > _MOST_WORK:
+            return None
+        middle = (block.first + block.stop) // 2
+        return [bounded(block.first, middle), bounded(middle, block.stop)]
 
     edges = np.unique(np.linspace(0, ring, _FIRST_BLOCKS + 1).astype(int)).tolist()
-    open_blocks: list[_Block] = [(-np.inf, first, last, []) for first, last in pairwise(edges)]
-    try:
-        while True:
-            bound, first, last, _path = open_blocks[0]
-            if bound >= cutoff or (bound > -np.inf and (last - first == 1 or work > _MOST_WORK)):
-                break
-            middle = (first + last) // 2
-            parts = [(first, last)] if bound == -np.inf else [(first, middle), (middle, last)]
-            blocks = [bounded(*part, bound) for part in parts]
-            heapq.heappop(open_blocks)
-            for block in blocks:
-                heapq.heappush(open_blocks, block)
-    except OutOfBudget:
-        pass
-    return Laps(min(open_blocks[0][0], cutoff), [np.sort(path) for *_, path in sorted(open_blocks) if path])
+    tree = BranchAndBound((-np.inf, _Block(*ends)) for ends in pairwise(edges))
+    tree.run(split, lambda: cutoff)
+    return Laps(min(tree.bound, cutoff), [np.sort(block.path) for block in tree.ranked() if block.path])

@@ -112,8 +112,8 @@ class LinearCostToGo:
             for batch in batches(by_head.heads, _BATCH):
                 arcs = by_head[batch]
                 price = arcs.of(floor.slope)[:, None] + arcs.of(floor.passing)[:, None] * prices
-                own = arcs.of(floor.base)[:, None] + arcs.of(floor.inflow)[:, None] * prices
-                nodes, least = least_by(arcs.heads, own + _chord(prices, spent, arcs.tails, price))
+                here = arcs.of(floor.base)[:, None] + arcs.of(floor.inflow)[:, None] * prices
+                nodes, least = least_by(arcs.heads, here + _chord(prices, spent, arcs.tails, price))
                 onward[nodes] = least
             spent, reached = onward, np.bincount(by_head.heads, minlength=len(spent)) > 0
         return connected(kept, len(floor.base))
@@ -121,8 +121,8 @@ class LinearCostToGo:
 
 def _by_arc(floor: Floor, arcs: Arcs, amounts: Floats, ahead: Floats) -> Floats:
     onward = arcs.of(floor.inflow)[:, None] + arcs.of(floor.passing)[:, None] * amounts
-    own = arcs.of(floor.base)[:, None] + arcs.of(floor.slope)[:, None] * amounts
-    return own + _chord(floor.typical_amount * _AMOUNTS, ahead, arcs.heads, onward)
+    here = arcs.of(floor.base)[:, None] + arcs.of(floor.slope)[:, None] * amounts
+    return here + _chord(floor.typical_amount * _AMOUNTS, ahead, arcs.heads, onward)
 
 
 def _chord(points: Floats, samples: Floats, rows: Ints, at: Floats) -> Floats:

@@ -5,8 +5,7 @@ from models.planning import methods
 from tests.oracles.small_yards import TWO_PEAKS
 
 
-def test_a_large_yard_starts_no_rival_search_once_the_time_is_up(monkeypatch):
-    monkeypatch.setattr(methods, "_MANY_TIMES", 10)
-    yard = {**TWO_PEAKS, "grid_minutes": 120}
+def test_a_large_yard_starts_no_rival_search_once_the_time_is_up():
+    yard = {**TWO_PEAKS, "horizon": "week", "grid_minutes": 2}
     solution = solve_yard(yard, methods=["exact", "mean", "equal_load"], time_limit=1e-9)
     assert (list(solution.results), solution.omitted) == (["exact", "equal_load"], {"mean": methods.NO_TIME})

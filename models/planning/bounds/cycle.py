@@ -5,7 +5,6 @@ keeps a bound. With few daily timetables each is bounded in turn, and that can b
 choose its own times.
 """
 
-import heapq
 from collections import defaultdict
 from contextlib import suppress
 from itertools import islice
@@ -22,10 +21,12 @@ from models.yard.problem import Problem
 from models.yard.timetable import Timetable
 from models.yard.today.retiming import Retiming
 from solvers.arrays import Floats
+from solvers.branch_and_bound import BranchAndBound
 from solvers.budget import Budget, OutOfBudget
 
 _MOST_WORK = 7e7  # vector entries convolved; a few seconds
 _OPENING_SAMPLES = 150
+_Node = tuple[Timetable, int | None]  # daily times, and the vectors to keep in their next pass; None once exact
 
 
 class _Work:
@@ -55,16 +56,20 @@ def cycle_bound(problem: Problem, grid: Grid, cutoff: float, budget: Budget, few
             bound = max(bound, _any_daily_times(problem, days_waiting, most, work))
     if len(timetables) > few:
         return bound, []
-    plans: dict[tuple[float, ...], Timetable] = {}
-    moving = {timetable.times: Retiming.of(problem).cost(timetable.times) for timetable in timetables}
-    work, queue = _Work(budget), [(bound + cost, 4, times) for times, cost in moving.items()]
-    heapq.heapify(queue)
-    with suppress(OutOfBudget):
-        while queue[0][0] < cutoff * (1 - 1e-8) and queue[0][1]:
-            known, most, times = queue[0]
-            value, is_exact, plans[times] = _these_daily_times(problem, Timetable(times), width, most, work)
-            heapq.heapreplace(queue, (max(known, value + moving[times]), 0 if is_exact else most * 4, times))
-    return queue[0][0], [plans[times] for *_, times in heapq.nsmallest(3, queue) if times in plans]
+    plans: dict[Timetable, Timetable] = {}
+    moving = {daily: Retiming.of(problem).cost(daily.times) for daily in timetables}
+    work = _Work(budget)
+
+    def tighten(node: _Node) -> list[tuple[float, _Node]] | None:
+        daily, most = node
+        if most is None:
+            return None
+        value, is_exact, plans[daily] = _these_daily_times(problem, daily, width, most, work)
+        return [(value + moving[daily], (daily, None if is_exact else most * 4))]
+
+    tree = BranchAndBound[_Node]((bound + cost, (daily, 4)) for daily, cost in moving.items())
+    tree.run(tighten, lambda: cutoff * (1 - 1e-8))
+    return tree.bound, [plans[daily] for daily, _ in tree.ranked()[:3] if daily in plans]
 
 
 def _these_daily_times(

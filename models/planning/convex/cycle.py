@@ -10,10 +10,12 @@ import numpy as np
 
 from models.loss.batch.convexity import BatchLoss, batch_loss, is_swept
 from models.loss.objectives import objective
+from models.planning.coarse_grid import coarse_times
 from models.planning.convex.choices import Choices
 from models.planning.convex.formulation import Formulation, Line
 from models.planning.convex.proof import Found, minimise
 from models.planning.search.neighbourhood import restocks
+from models.planning.search.tuning import DEFAULT_TUNING, SearchTuning
 from models.results.status import PROVEN_GAP, Proposal
 from models.yard.clock import DAY, HOUR
 from models.yard.grid import Grid
@@ -34,7 +36,6 @@ from solvers.milp.highs import Highs
 CYCLE_TUNING = Tuning(
     dives=False, usual_gap=inf, settled=0.1, node_step=0.12, node_settled=0.9, patience=20, start="guess"
 )
-_MOST_CELLS = 5_000  # past this, too few cuts are made in a minute
 _MOST_ENTRIES = 5e6  # cells times runs, which a cut must hold
 _SWEPT_RUNS = 900  # sweeps times runs, in one cut
 _FEWEST_SWEEPS, _MOST_SWEEPS = 6, 64
@@ -99,12 +100,17 @@ def cycle_line(problem: Problem, grid: Grid, budget: Budget) -> Line:
     return _CycleLine(_Calendar(problem, daily.times, daily.groups), budget)
 
 
-def improve_cycle(problem: Problem, grid: Grid, plan: Proposal, budget: Budget) -> Proposal:
+def improve_cycle(
+    problem: Problem, grid: Grid, plan: Proposal, budget: Budget, tuning: SearchTuning = DEFAULT_TUNING
+) -> Proposal:
     """The search's plan with a far better bound, or a better plan."""
     assert plan.objective is not None
     timetable, value, bound = plan.timetable, plan.objective, None
-    most_cells = min(_MOST_CELLS, (_MOST_ENTRIES if is_swept(problem) else _MOST_ENTRIES / 10) / problem.runs)
-    if (stride := ceil(grid.times.size * problem.days / most_cells)) == 1:
+    most_cells = min(
+        tuning.most_cycle_cells, (_MOST_ENTRIES if is_swept(problem) else _MOST_ENTRIES / 10) / problem.runs
+    )
+    stride = ceil(min(grid.times.size, DAY / grid.step) * problem.days / most_cells)
+    if grid.times.size * problem.days <= most_cells:
         found = minimise_cycle(Formulation([cycle_line(problem, grid, budget)]), budget, [timetable])[0]
         timetable, value = (found.timetables[0], found.objective) if found.objective < value else (timetable, value)
         bound = found.bound
@@ -125,11 +131,11 @@ def minimise_cycle(formulation: Formulation, budget: Budget, hints: Sequence[Tim
     def line_for(stock: int, any_more: bool, cuts: Cuts) -> Line:
         return _CycleLine(replace(calendar, opening_stock=stock, any_more_stock=any_more), line.budget, cuts)
 
-    def bound(own: Line) -> float:
+    def bound(stocked: Line) -> float:
         plans = [*([hint] for hint in hints), *(found.timetables for found in best)]
         cutoff = best[0].objective if best else inf
-        found = minimise(formulation.with_lines([own]), budget, plans, cutoff, CYCLE_TUNING)
-        best[:] = [min([*best, _with_best_stock(line.problem, found, budget)], key=lambda own: own.objective)]
+        found = minimise(formulation.with_lines([stocked]), budget, plans, cutoff, CYCLE_TUNING)
+        best[:] = [min([*best, _with_best_stock(line.problem, found, budget)], key=lambda plan: plan.objective)]
         return -inf if found.bound is None else found.bound
 
     least_tried, rest, shared = inf, -inf, Cuts()  # these cuts lie under the loss of every stock still to come
@@ -149,11 +155,12 @@ def _coarse_bound(problem: Problem, grid: Grid, stride: int, plan: Proposal, bud
 
     Holding each train until the next coarse time empties no slot, and keeps at most a trainload waiting meanwhile.
     """
-    # No train may join the closing one, so the time before it is kept too.
-    times = np.union1d(grid.times[(grid.times.size - 1) % stride :: stride], grid.times[-2:])
-    held = (times[np.searchsorted(times, grid.times)] - grid.times).max() / HOUR
-    allowance = problem.yard.weights.accumulation * problem.capacity * problem.runs * held
     free = replace(without_retiming_limits(problem), limits=Limits(problem.origin, 0, (), ()))
+    coarse = coarse_times(free, stride, problem.origin)
+    # No train may join the closing one, so the time before it is kept too.
+    times = np.union1d(coarse[np.searchsorted(coarse, grid.times)], grid.times[-2:])
+    held = (times[np.searchsorted(times, grid.times)] - grid.times).max() / HOUR
+    holding_cost = problem.yard.weights.accumulation * problem.capacity * problem.runs * held
     calendar = _Calendar(free, times, np.zeros(times.size, dtype=np.intp), any_more_stock=True)
     formulation = Formulation([_CycleLine(calendar, budget)])
     model = formulation.model
@@ -161,11 +168,11 @@ def _coarse_bound(problem: Problem, grid: Grid, stride: int, plan: Proposal, bud
     model.kept.deactivate()
     solver = CuttingPlanes(Highs(model), formulation.terms, CYCLE_TUNING, formulation.leading)
     solver.solve(budget, [[np.searchsorted(calendar.all_times, problem.horizon.runs(plan.timetable).ends)]])
-    return solver.bound - allowance if solver.bound > allowance else None
+    return solver.bound - holding_cost if solver.bound > holding_cost else None
 
 
 def _with_best_stock(problem: Problem, found: Found, budget: Budget) -> Found:
-    search = LocalSearch(partial(objective, problem, "exact"), budget, allowance=100)
+    search = LocalSearch(partial(objective, problem, "exact"), budget, most_evaluations=100)
     search.run(found.timetables, [restocks()])
     assert search.best is not None
     return Found([search.best], [search.value], found.objective - found.losses[0] + search.value, None)

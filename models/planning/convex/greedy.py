@@ -15,7 +15,7 @@ from models.yard.today.retiming import Retiming
 from solvers.arrays import Ints
 from solvers.budget import Budget, OutOfBudget
 
-_GLANCE = 8  # the times tried for each train, to see which to look at closely
+_FIRST_TRIES = 8  # the times tried for each train, to see which to look at closely
 _ROUGH = 1e-5  # of the loss
 
 
@@ -30,7 +30,7 @@ def greedy_plans(line: Line, most: int | None, budget: Budget) -> list[Timetable
 
 
 def _steps(line: Line, retiming: Retiming, placement: Ints, budget: Budget) -> Iterator[Ints]:
-    """A train's gain is worked out afresh only while it seems the largest."""
+    """Lazy greedy: a train's gain is worked out afresh only when its last estimate is the largest."""
     loss, reach = line.function.value(placement), _reach(line, retiming)
 
     def best_move(home: int, tries: int | None = None) -> tuple[float, Ints]:
@@ -41,7 +41,7 @@ def _steps(line: Line, retiming: Retiming, placement: Ints, budget: Budget) -> I
         losses = line.function.evaluate(rows, _ROUGH * loss)[0]
         return loss - float(losses.min()), rows[losses.argmin()]
 
-    gains = {home: best_move(home, _GLANCE)[0] for home in reach}
+    gains = {home: best_move(home, _FIRST_TRIES)[0] for home in reach}
     for _ in range(min(len(gains), len(gains) if retiming.max_moved is None else retiming.max_moved)):
         fresh: dict[int, Ints] = {}
         while (home := max(gains, key=gains.__getitem__)) not in fresh:
@@ -58,15 +58,15 @@ def _reach(line: Line, retiming: Retiming) -> dict[int, Ints]:
     for group in range(len(retiming.horizon.groups)):
         cells = np.flatnonzero(choices.groups == group)
         for first, last, home in retiming.places(group, choices.times[cells]):
-            if home is not None and not choices.is_fixed[own := int(cells[home % cells.size])]:
-                reach[own] = cells[np.unique(np.arange(first, last + 1) % cells.size)]
+            if home is not None and not choices.is_fixed[cell := int(cells[home % cells.size])]:
+                reach[cell] = cells[np.unique(np.arange(first, last + 1) % cells.size)]
     return reach
 
 
 def _between_neighbours(line: Line, placement: Ints, home: int, cells: Ints) -> Ints:
-    """Those that keep the train's place in the order, and the headway. Its own comes first."""
+    """Those that keep the train's place in the order, and the headway. Its present cell comes first."""
     choices, gap = line.choices, max(line.problem.limits.headway, 1)
     others = placement[(choices.groups[placement] == choices.groups[home]) & (placement != home)]
-    ahead, shifts = ((choices.times[own] - choices.times[home]) % DAY for own in (others, cells))
+    ahead, shifts = ((choices.times[part] - choices.times[home]) % DAY for part in (others, cells))
     is_clear = (shifts <= ahead.min(initial=DAY) - gap) | (shifts >= ahead.max(initial=0) + gap)
     return np.append(home, cells[is_clear & (cells != home)])

@@ -10,7 +10,7 @@ import numpy as np
 from models.loss.evaluator import evaluate
 from models.planning.changes.diagnosis import too_little_change
 from models.planning.dp_model import day_chain
-from models.planning.one_day import allowance_of, timetable_of
+from models.planning.one_day import retiming_constraint, timetable_of
 from models.planning.open_models.base import TimetableModel
 from models.planning.route import checked_grid
 from models.results.description import describe
@@ -51,7 +51,7 @@ class NetworkModel(TimetableModel):
         self._problem, self._grid = problem, checked_grid(problem)
         (self._chain, floor), self._retiming = day_chain(problem, self._grid), Retiming.of(problem)
         if self._retiming.is_limited:
-            self._chain, floor = allowance_of(self._retiming, self._grid).applied(self._chain, floor)
+            self._chain, floor = retiming_constraint(self._retiming, self._grid).applied(self._chain, floor)
         self._places = floor.places
         if floor.paths(problem.trains).bound == np.inf:
             raise too_little_change([(problem, self._grid)], None, budget)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from models.loss.batch.convexity import batch_loss
 from models.loss.evaluator import evaluate
 from models.loss.intervals import half_width, interval
 from models.loss.size import seconds_per_evaluation
+from models.planning.search.tuning import DEFAULT_TUNING, SearchTuning
 from models.results.solution import Solution
 from models.results.summary import NOTICEABLE
 from models.yard.errors import DaiyaError, Notice
@@ -18,12 +20,12 @@ from models.yard.timetable import Timetable
 from models.yard.today.retiming import Retiming
 from solvers.arrays import Floats, Ints
 from solvers.budget import Budget
+from solvers.local_search import LocalSearch
 
 _WORTH_A_WARNING = 0.02
-_EFFORT = 0.2
-"""Nominal seconds. They are counted and not timed, so the warning is the same on every machine."""
 _BATCH_GAIN = 10  # so many rows of a batch cost about one plain evaluation
 _TURNS = 12
+_Slots = tuple[int, ...]  # a timetable, as ascending indices into the grid
 
 
 def pinned_closing_train(solution: Solution) -> list[Notice]:
@@ -35,7 +37,7 @@ def pinned_closing_train(solution: Solution) -> list[Notice]:
         return []
     steady = problem.repeated()
     try:
-        better = quick_search(steady, result.timetable)
+        better, _ = quick_search(steady, result.timetable)
         loss = (evaluation := evaluate(steady, better)).loss
     except DaiyaError:  # too near overload to price
         return []
@@ -55,34 +57,33 @@ def _figure(loss: float, limits: tuple[float, float] | None) -> str:
     return f"{loss:,.1f} ± {half_width(limits):,.1f}" if limits else f"{loss:,.1f}"
 
 
-def quick_search(steady: Problem, start: Timetable) -> Timetable:
-    """Try the closing train elsewhere, then descend from the best by ever shorter strides. Nothing is proven."""
-    grid, losses_of = Grid.of(steady), _pricer(steady)
-    allowance = int(_EFFORT / seconds_per_evaluation(steady) * (1 if steady.yard.dispatch else _BATCH_GAIN))
-    known: dict[tuple[int, ...], float] = {}
+def quick_search(steady: Problem, start: Timetable, tuning: SearchTuning = DEFAULT_TUNING) -> tuple[Timetable, int]:
+    """Try the closing train elsewhere, then descend by ever shorter strides. Return the best, and the number tried."""
+    grid, losses = Grid.of(steady), _pricer(steady)
+    affordable = tuning.closing_train_effort / seconds_per_evaluation(steady)
+    most = int(affordable * (1 if steady.yard.dispatch else _BATCH_GAIN))
+    search: LocalSearch[_Slots] = LocalSearch(lambda slots: losses(grid.times[[slots]])[0], Budget(), most)
 
-    def best_after(candidates: Ints) -> Ints:
-        rows = dict.fromkeys(map(tuple, np.sort(candidates % grid.times.size).tolist()))
-        if new := [row for row in rows if row not in known and grid.allows(np.array(row))][: allowance - len(known)]:
-            known.update(zip(new, losses_of(grid.times[new]), strict=True))
-        return np.array(min(known, key=known.__getitem__) if known else candidates[0])
+    def price(candidates: Ints) -> Floats:
+        rows = list(map(tuple, np.sort(candidates % grid.times.size).tolist()))
+        allowed = (row for row in rows if grid.allows(np.array(row)))
+        search.evaluate_batch(allowed, lambda batch: losses(grid.times[batch]))
+        return np.array([search.known.get(row, np.inf) for row in rows])
 
-    first = np.searchsorted(grid.times, start.times) % grid.times.size
-    best = best_after(_starts(steady, grid, first)[: (allowance + 1) // 2])
-    if not known:
-        return start
-    steps = np.vstack([np.ones_like(best), *np.eye(best.size, dtype=int)])
-    stride = max(grid.times.size // best.size // 4, 1)
-    while stride and len(known) < allowance:
-        before, moves = known[tuple(best)], stride * np.vstack([steps, -steps])
-        best_after(best + moves)
-        gains = [before - known.get(tuple(np.sort((best + move) % grid.times.size)), np.inf) for move in moves]
-        # Trains some way apart barely affect each other, so all the moves that gain are tried together.
-        alone = (np.array(gains) > 0) & (np.count_nonzero(moves, axis=1) == 1)
-        best = best_after(best + np.outer([1, 2], moves[alone].sum(axis=0)))
-        if known[tuple(best)] > before * (1 - _WORTH_A_WARNING / 20):
-            stride //= 2
-    return Timetable(tuple(grid.times[best].tolist()))
+    def best_shift(stride: int, slots: _Slots) -> _Slots | None:
+        steps = stride * np.vstack([np.ones(len(slots), dtype=int), *np.eye(len(slots), dtype=int)])
+        shifts = np.vstack([steps, -steps])
+        # Trains some way apart barely affect each other, so all the single shifts that gain are tried together too.
+        gains = (price(slots + shifts) < search.known[slots]) & (np.count_nonzero(shifts, axis=1) == 1)
+        price(slots + np.array([[1], [2]]) * shifts[gains].sum(axis=0))
+        return search.best
+
+    price(_starts(steady, grid, np.searchsorted(grid.times, start.times) % grid.times.size)[: (most + 1) // 2])
+    stride = max(grid.times.size // len(start.times) // 4, 1)
+    while stride and search.best:
+        search.descend(search.best, [[partial(best_shift, stride)]], least_gain=_WORTH_A_WARNING / 20)
+        stride //= 2
+    return Timetable(tuple(grid.times[list(search.best)].tolist())) if search.best else start, len(search.known)
 
 
 def _starts(steady: Problem, grid: Grid, first: Ints) -> Ints:

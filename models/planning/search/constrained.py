@@ -23,7 +23,7 @@ from solvers.budget import GRACE_SECONDS, Budget
 from solvers.convex.closure import rounded
 from solvers.convex.cutting_planes import NoSolution
 from solvers.convex.side_constraints import SideConstraints
-from solvers.local_search import LocalSearch, Move
+from solvers.local_search import LocalSearch, Move, strides_within
 from solvers.milp.highs import Highs
 
 _Plan = tuple[tuple[int, ...], ...]
@@ -36,7 +36,9 @@ def search_within(
 ) -> Found:
     lines, hints, bound = formulation.lines, list(hints), None
     nearest = [replace(line.choices, problem=convex_minorant(line.problem)) for line in lines]
-    has_trains = all(keeps_up(own.problem, own.problem.trains) or not own.problem.horizon.repeats for own in nearest)
+    has_trains = all(
+        keeps_up(choices.problem, choices.problem.trains) or not choices.problem.horizon.repeats for choices in nearest
+    )
     if has_trains and (method == "exact" or not placements_of(formulation, hints)):
         share = budget.share(0.5)
         convex = minimise(formulation.with_lines([Line(choices, share) for choices in nearest]), share, hints)
@@ -58,19 +60,21 @@ def search_within(
     def loss(number: int, cells: tuple[int, ...]) -> float:
         return objective(lines[number].problem, method, lines[number].choices.timetable(np.array(cells)))
 
+    def losses(plan: _Plan) -> list[float]:
+        return [loss(number, cells) for number, cells in enumerate(plan)]
+
     def cost(plan: _Plan) -> float:
         admitted = constraints.admit(list(map(np.array, plan)))
-        return admitted.cost + sum(loss(*own) for own in enumerate(plan)) if admitted else inf
+        return admitted.cost + sum(losses(plan)) if admitted else inf
 
     each = _CHECK_SECONDS + sum(seconds_per_evaluation(line.problem) for line in lines) / len(lines)
-    affordable = tuning.effort / (1 if method == "exact" else 3) / each
-    search = LocalSearch(cost, budget, max(int(affordable), tuning.least_evaluations))
-    search.run([tuple(tuple(own.tolist()) for own in start) for start in starts], _neighbourhoods(formulation))
+    search = LocalSearch(cost, budget, tuning.evaluations(method, each))
+    search.run([tuple(tuple(cells.tolist()) for cells in start) for start in starts], _neighbourhoods(formulation))
     if search.best is None:  # under dispatch, even the extra trains do not keep up
         require_keeping_up(lines[0].problem, lines[0].problem.trains)
     assert search.best is not None
     timetables = [line.choices.timetable(np.array(cells)) for line, cells in zip(lines, search.best, strict=True)]
-    return Found(timetables, [loss(*own) for own in enumerate(search.best)], search.value, bound, budget.spent)
+    return Found(timetables, losses(search.best), search.value, bound, budget.spent)
 
 
 def convex_minorant(problem: Problem) -> Problem:
@@ -88,7 +92,7 @@ def _neighbourhoods(formulation: Formulation) -> list[list[Move[_Plan]]]:
     for number, line in enumerate(formulation.lines):
         cells, trains = line.choices.segments
         for segment, (width, count) in enumerate(zip(cells, trains, strict=True)):
-            strides = [3**power for power in range(6) if power == 0 or 3**power <= width / max(count, 1)]
+            strides = strides_within(width / max(count, 1))
             blocks = {(first, min(first + size, count)) for first in range(count) for size in (*_BLOCKS, count)}
             for stride, way, (first, last) in product(strides, (1, -1), sorted(blocks) if width > count else ()):
                 moving = slice(sum(trains[:segment]) + first, sum(trains[:segment]) + last)

@@ -57,8 +57,8 @@ def search_widely(
         neighbourhoods.insert(0, [cache(partial(better_calendar, problem.at_median_delays(), budget))])
 
     bound, can_list = None, tuning.enumerates and not problem.horizon.has_calendar
-    every = list(islice(moves.every_timetable(), search.allowance + 1)) if can_list else []
-    if 0 < len(every) <= search.allowance:
+    every = list(islice(moves.every_timetable(), search.most_evaluations + 1)) if can_list else []
+    if 0 < len(every) <= search.most_evaluations:
         with suppress(OutOfBudget):
             bound = min(map(search.evaluate, [*(start for start in starts if start in every), *every]))
     else:  # an incumbent first, since its cutoff makes the bound quicker to find
@@ -76,7 +76,7 @@ def search_widely(
         bound = relaxation.bound
         suggested = [replace(search.best, times=moves.nearest(times).times) for times in relaxation.suggestions[:3]]
         suggested += relaxation.plans
-        search.allowance += len(suggested)
+        search.most_evaluations += len(suggested)
         search.run([*suggested, *starts], neighbourhoods, kick=moves.kick, good_enough=bound * (1 + PROVEN_GAP))
     return Proposal.judged(search.best, search.value, bound, budget)
 

@@ -15,7 +15,7 @@ from models.yard.problem import Problem
 from models.yard.timetable import Timetable
 from models.yard.today.retiming import Retiming
 from solvers.arrays import Floats, Ints
-from solvers.local_search import Move
+from solvers.local_search import Move, strides_within
 from solvers.paths.layers import cheapest_path, distances_to_end
 
 _FEW_CHOICES = 200  # so few that each cancellation may try every run
@@ -101,8 +101,7 @@ class Neighbourhood:
     def neighbourhoods(self) -> list[list[Move[Timetable]]]:
         """Cheap and far-reaching moves first."""
         trains = self.problem.trains
-        usual_gap = max(self.grid.times.size // trains, 1)
-        strides = [3**power for power in reversed(range(6)) if power == 0 or 3**power <= usual_gap / 2]
+        strides = strides_within(self.grid.times.size // trains / 2)
         movable = trains if self.grid.horizon.repeats else trains - 1
         blocks = [
             (first, size)

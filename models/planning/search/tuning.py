@@ -14,6 +14,17 @@ class SearchTuning:
     """A cycle with no more plans starts from them all."""
     few_timetables: int = 300
     """A cycle with no more daily timetables has each bounded on its own."""
+    most_cycle_cells: int = 5_000
+    """A cycle with more candidate runs is bounded on a coarse grid, since too few cuts would be made in a minute."""
+    closing_train_effort: float = 0.2
+    """Nominal seconds, for the search behind the warning that the closing train is held at a poor time."""
+    descends_counts: bool = True
+    """Whether a local search over a week's train counts comes before their proof."""
+
+    def evaluations(self, method: str, seconds_each: float) -> int:
+        """How many the effort pays for."""
+        share = 1 if method == "exact" else 3
+        return max(int(self.effort / share / seconds_each), self.least_evaluations // share)
 
 
 DEFAULT_TUNING = SearchTuning()

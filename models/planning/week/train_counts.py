@@ -14,9 +14,11 @@ import numpy as np
 from models.loss.batch.convexity import is_convex
 from models.loss.size import require_manageable
 from models.loss.steady import keeps_up
+from models.planning.coarse_grid import coarse_grid
 from models.planning.convex.division import FROM_A_GOOD_DIVISION, divided, open_line
 from models.planning.convex.proof import minimise
 from models.planning.route import checked_grid, optimise
+from models.planning.search.tuning import DEFAULT_TUNING, SearchTuning
 from models.planning.train_count import Choice, count_cost
 from models.planning.week.daily import rough_total
 from models.results.status import PROVEN_GAP, Proposal, Status, cut_short, relative_gap
@@ -30,6 +32,7 @@ from models.yard.week import Counts, nearest_division, open_groups, runs_in
 from solvers.budget import Budget
 from solvers.cones import is_behind
 from solvers.convex.cutting_planes import NoSolution
+from solvers.local_search import LocalSearch
 
 _DESCENT_SHARE = 0.35
 _MARGIN = 0.08  # counts that are shown to be this much dearer rule out more than those that only just lose
@@ -38,12 +41,13 @@ _TIMES_A_TRAIN, _FEWEST_TIMES = 2.5, 24  # a day, on the descent's grid
 _PROMISING = 1.15  # the descent passes over counts whose rule of thumb costs this much more than its own does
 
 
-def choose_counts(problem: Problem, budget: Budget) -> Choice:
-    search, rough = _Search(problem), _Search(_coarser(problem))
+def choose_counts(problem: Problem, budget: Budget, tuning: SearchTuning = DEFAULT_TUNING) -> Choice:
+    search, stride = _Search(problem, Grid.of(problem), tuning), _descent_stride(problem)
     require_consistent(problem, search.grid)
     if problem.yard.trains_per_week and is_convex(problem) and len(problem.horizon.groups) == problem.days:
         search.attempt(search.start(), budget.share(_DESCENT_SHARE))  # with no days to tie, the proof needs no descent
-    elif rough.problem is not problem:
+    elif stride > 1:
+        rough = _Search(problem, coarse_grid(problem, stride), tuning)
         rough.descend(budget.share(_DESCENT_SHARE, "coarse grid"))
         if rough.plans:  # or else the limits need the finer grid
             search.attempt(rough.best, budget.share(0.6), [rough.plans[rough.best].timetable])
@@ -53,9 +57,9 @@ def choose_counts(problem: Problem, budget: Budget) -> Choice:
     plans = {**search.plans, search.best: plan}
     # A search that stopped once it could not win has not found what its counts cost.
     shown = [
-        own
-        for own in search.ranked
-        if own == search.best or plans[own].status == Status.OPTIMAL or plans[own].bound is None
+        counts
+        for counts in search.ranked
+        if counts == search.best or plans[counts].status == Status.OPTIMAL or plans[counts].bound is None
     ]
     tried = (count_cost(problem.with_trains(counts), plans[counts]) for counts in sorted(shown[:_MOST_SHOWN]))
     return Choice(problem.with_trains(search.best), plan, tuple(tried))
@@ -63,9 +67,9 @@ def choose_counts(problem: Problem, budget: Budget) -> Choice:
 
 def good_counts(problem: Problem, budget: Budget) -> Problem:
     """The descent alone, on a coarse grid."""
-    search = _Search(_coarser(problem))
+    search = _Search(problem, coarse_grid(problem, _descent_stride(problem)))
     search.descend(budget)
-    return problem.with_trains(search.best if search.plans else _Search(problem).start())
+    return problem.with_trains(search.best if search.plans else _Search(problem, Grid.of(problem)).start())
 
 
 def counts_of(problem: Problem, timetable: Timetable) -> Counts:
@@ -73,15 +77,14 @@ def counts_of(problem: Problem, timetable: Timetable) -> Counts:
     return tuple(len(by_group[group]) for group in problem.horizon.groups)
 
 
-def _coarser(problem: Problem) -> Problem:
+def _descent_stride(problem: Problem) -> int:
     times = max(_TIMES_A_TRAIN * max(problem.trains_by_group), _FEWEST_TIMES)
-    stride = int(DAY / times / to_seconds(problem.yard.grid_minutes))
-    return problem.with_keys(grid_minutes=problem.yard.grid_minutes * stride) if stride > 1 else problem
+    return max(int(DAY / times / to_seconds(problem.yard.grid_minutes)), 1)
 
 
 class _Search:
-    def __init__(self, problem: Problem) -> None:
-        self.problem, self.grid = problem, Grid.of(problem)
+    def __init__(self, problem: Problem, grid: Grid, tuning: SearchTuning = DEFAULT_TUNING) -> None:
+        self.problem, self.grid, self._tuning = problem, grid, tuning
         self.plans: dict[Counts, Proposal] = {}
         self._seen: set[Counts] = set()
         self._impossible: set[Counts] = set()
@@ -121,7 +124,7 @@ class _Search:
         counted = self.problem.with_trains(counts)
         share = budget.share(1, f"{', '.join(map(str, counts))} trains")
         try:
-            grid, hints = checked_grid(counted), [*hints, *filter(None, [counted.current])]
+            grid, hints = checked_grid(counted, self.grid), [*hints, *filter(None, [counted.current])]
             require_manageable(counted)
             self.plans[counts] = optimise(counted, grid, "exact", share, hints, self._cutoff(counted.trains, margin))
         except DaiyaError as refusal:
@@ -130,24 +133,19 @@ class _Search:
                 self._impossible.add(counts)
 
     def descend(self, budget: Budget) -> None:
-        centre = self.start()
-        self.attempt(centre, budget.share(0.5))
-        while not (self.plans and budget.spent):
-            rough = {counts: self._rough_total(counts) for counts in {*self._neighbours(centre)} - self._seen}
-            limit = _PROMISING * self._rough_total(centre) if self.plans else inf
-            for counts in sorted((own for own in rough if rough[own] < limit), key=lambda own: (rough[own], own)):
-                self.attempt(counts, budget.share(0.5), margin=0.0 if self.problem.yard.trains_per_week else _MARGIN)
-                if self.plans and (self.best != centre or budget.spent):
-                    break
-            if not self.plans or self.best == centre:
-                return
-            centre = self.best
+        def total(counts: Counts) -> float:
+            self.attempt(counts, budget.share(0.5), margin=0.0 if self.problem.yard.trains_per_week else _MARGIN)
+            return self._total(counts) if counts in self.plans else inf
+
+        search = LocalSearch(total, budget, _MOST_RIVALS)
+        moves = [search.first_improvement(self._promising)] if self._tuning.descends_counts else []
+        search.run([self.start()], [moves])
 
     def divide(self, budget: Budget) -> Proposal:
         """The best plan, with a bound that holds for every division of the week's total."""
         bound = None
         if is_convex(self.problem) and keeps_up(self.problem, self.problem.trains) and not budget.spent:
-            share, hints = budget.share(1, "every division"), [[own.timetable] for own in self.plans.values()]
+            share, hints = budget.share(1, "every division"), [[plan.timetable] for plan in self.plans.values()]
             with suppress(NoSolution):  # the descent has met the reason
                 found = minimise(
                     divided([open_line(self.problem, self.grid, share)]), share, hints, tuning=FROM_A_GOOD_DIVISION
@@ -167,7 +165,7 @@ class _Search:
         """
         centre, rivals = np.array(self.best), list(islice(self._rivals(()), _MOST_RIVALS + 1))
         is_settled = is_convex(self.problem) and len(rivals) <= _MOST_RIVALS
-        for counts in sorted(rivals, key=lambda own: ((own - centre) ** 2).sum()) if is_settled else ():
+        for counts in sorted(rivals, key=lambda rival: ((rival - centre) ** 2).sum()) if is_settled else ():
             if counts not in self._seen and not self._is_ruled_out(counts) and not budget.spent:
                 self.attempt(counts, budget.share(0.5), margin=_MARGIN)
             if not (is_settled := self._is_ruled_out(counts)):
@@ -193,11 +191,17 @@ class _Search:
     def _is_ruled_out(self, counts: Counts) -> bool:
         """Whether these counts cannot beat the best."""
         known = list(self.plans)
-        upper = np.array([self._total(own) for own in known])
+        upper = np.array([self._total(tried) for tried in known])
         lower = upper - [(plan.objective or 0) - (plan.bound or 0) for plan in self.plans.values()]
         if counts in known and (relative_gap(upper.min(), lower[known.index(counts)]) or 0) <= PROVEN_GAP:
             return True
         return counts in self._impossible or is_behind(np.array(counts, float), np.array(known, float), lower, upper)
+
+    def _promising(self, centre: Counts) -> list[Counts]:
+        """Its untried neighbours, in the order of their rules of thumb."""
+        rough = {counts: self._rough_total(counts) for counts in {*self._neighbours(centre)} - self._seen}
+        limit = _PROMISING * self._rough_total(centre) if self.plans else inf
+        return [counts for counts in sorted(sorted(rough), key=rough.__getitem__) if rough[counts] < limit]
 
     def _neighbours(self, counts: Counts) -> Iterator[Counts]:
         """A train more or fewer in one group: with the others making up for it, and where allowed without."""

@@ -10,13 +10,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from models.planning.coarse_grid import coarse_grid
 from models.planning.convex.formulation import Formulation, Line
 from models.planning.convex.proof import Found, Hints, minimise, placements_of
 from models.results.whole_yard.resources import is_user
 from models.yard.clock import MINUTE, to_seconds
+from models.yard.grid import Grid
 from models.yard.spec import WholeYard
 from models.yard.timetable import Timetable
-from solvers.arrays import Bools, Floats
+from solvers.arrays import Floats
 from solvers.budget import Budget
 from solvers.convex.cutting_planes import CuttingPlanes, Tuning
 from solvers.milp.highs import Highs
@@ -39,40 +41,33 @@ class _Prices:
         return np.asarray(laps * self.so_far[-1] + np.interp(rest + self.instants[0], self.instants, self.so_far))
 
 
-def plan_finely(lines: Sequence[Line], yard: WholeYard, budget: Budget, hints: Hints) -> Found:
-    """It raises `NoSolution` if the coarse times have no plan."""
-    step = to_seconds(yard.grid_minutes)
-    stride = max(_COARSE_STEP // step, 1) * step
-    coarse = Formulation([_only(line, _on_lattice(line, lines[0].problem.origin, stride)) for line in lines], yard)
+def plan_finely(
+    lines: Sequence[Line], yard: WholeYard, budget: Budget, hints: Hints, step: int = _COARSE_STEP
+) -> Found:
+    """The coarse times are at most `step` seconds apart. It raises `NoSolution` if they have no plan."""
+    stride, anchor = max(step // to_seconds(yard.grid_minutes), 1), lines[0].problem.origin
+    coarse = Formulation([_on(line, coarse_grid(line.problem, stride, anchor)) for line in lines], yard)
     solver = CuttingPlanes(highs := Highs(coarse.model), coarse.terms, _ROUGH, coarse.leading)
     best = solver.solve(budget.share(0.3, "coarse grid"), placements_of(coarse, hints))
-    plan = [line.choices.timetable(own) for line, own in zip(coarse.lines, best.placements, strict=True)]
+    plan = [line.choices.timetable(cells) for line, cells in zip(coarse.lines, best.placements, strict=True)]
 
-    near = [_only(line, _near(line, timetable, stride)) for line, timetable in zip(lines, plan, strict=True)]
+    near = [_on(line, _near(line, timetable, step)) for line, timetable in zip(lines, plan, strict=True)]
     found = minimise(Formulation(near, yard), budget.share(0.25, "near the plan"), [plan])
     bound = None
     if solver.duals.size:
-        prices = {own.name: _prices(coarse, own.name, highs, solver.duals) for own in yard.shared}
+        prices = {resource.name: _prices(coarse, resource.name, highs, solver.duals) for resource in yard.shared}
         bound = _tolled_bound(lines, yard, prices, found.timetables, budget)
     return replace(found, bound=bound, was_cut_short=budget.spent or bound is None)
 
 
-def _only(line: Line, kept: Bools) -> Line:
-    choices, kept = line.choices, kept | line.choices.is_fixed
-    return Line(replace(choices, times=choices.times[kept], groups=choices.groups[kept]), line.budget)
+def _on(line: Line, grid: Grid) -> Line:
+    return Line.of(line.problem, grid, line.budget)
 
 
-def _on_lattice(line: Line, anchor: int, stride: int) -> Bools:
-    """With the times at which a cut is ready, since a train gains most by leaving just then."""
-    problem, (cells, times) = line.problem, line.choices.runs
-    is_kept = ((times + problem.origin - anchor) % stride == 0) | np.isin(times, problem.arrivals.inbound_times)
-    return np.bincount(cells[is_kept], minlength=line.choices.times.size) > 0
-
-
-def _near(line: Line, timetable: Timetable, reach: int) -> Bools:
-    cells, times = line.choices.runs
-    is_near = np.any([np.abs(line.problem.horizon.apart(times, time)) <= reach for time in timetable.times], axis=0)
-    return np.bincount(cells[is_near], minlength=line.choices.times.size) > 0
+def _near(line: Line, timetable: Timetable, reach: int) -> Grid:
+    grid, horizon = Grid.of(line.problem), line.problem.horizon
+    is_near = np.any([np.abs(horizon.apart(grid.times, time)) <= reach for time in timetable.times], axis=0)
+    return replace(grid, times=grid.times[is_near])
 
 
 def _prices(coarse: Formulation, resource: str, highs: Highs, duals: Floats) -> _Prices:
@@ -92,8 +87,8 @@ def _tolled_bound(
         (cells, times), tolls = line.choices.runs, np.zeros(line.choices.times.size)
         for resource in yard.shared:
             if is_user(resource, line.name):
-                own, leaves = prices[resource.name], times + line.problem.origin
-                np.add.at(tolls, cells, own.until(leaves + to_seconds(resource.minutes)) - own.until(leaves))
+                price, leaves = prices[resource.name], times + line.problem.origin
+                np.add.at(tolls, cells, price.until(leaves + to_seconds(resource.minutes)) - price.until(leaves))
         alone = Formulation([line]).tolled([tolls])
         share = budget.share(min(2.5 / (len(lines) - number), 1), line.name)
         if (least := minimise(alone, share, [[timetable]], tuning=_TOLLED).bound) is None:

@@ -8,6 +8,7 @@ from models.planning.convex import cycle
 from models.planning.convex.formulation import Formulation, Line
 from models.planning.convex.proof import minimise
 from models.planning.one_day import prove
+from models.planning.search.tuning import SearchTuning
 from models.results.status import Proposal, Status
 from models.yard.grid import Grid
 from models.yard.timetable import Timetable
@@ -88,7 +89,7 @@ def test_branching_alone_proves_a_cycle(changes, has_stock):
     assert (problem.cancellations > 0, found.timetables[0].opening_stock > 0) == (True, has_stock)
 
 
-def test_a_long_cycles_bound_from_a_coarser_grid_is_valid_and_near(monkeypatch):
+def test_a_long_cycles_bound_from_a_coarser_grid_is_valid_and_near():
     yard = {
         **CYCLE,
         "capacity": 20,
@@ -97,18 +98,18 @@ def test_a_long_cycles_bound_from_a_coarser_grid_is_valid_and_near(monkeypatch):
         "costs": {"empty_slot": 2},
     }
     best, problem = solve_yard(yard, methods=["exact"]).results["exact"], problem_of(yard)
-    monkeypatch.setattr(cycle, "_MOST_CELLS", 80)
+    tuning = SearchTuning(most_cycle_cells=80)
     plan = cycle.improve_cycle(
-        problem, Grid.of(problem), Proposal(best.timetable, Status.FEASIBLE, best.loss), Budget()
+        problem, Grid.of(problem), Proposal(best.timetable, Status.FEASIBLE, best.loss), Budget(), tuning
     )
     assert (best.status, plan.status) == ("optimal", "feasible")
     assert 0.9 * best.loss < plan.bound < best.loss
 
 
-def test_the_coarse_bound_lets_a_train_leave_just_before_the_closing_one(monkeypatch):
+def test_the_coarse_bound_lets_a_train_leave_just_before_the_closing_one():
     inbound = [{"time": "23:30", "cars": 20, "variance": 0}]
     yard = {**CYCLE, "capacity": 10, "origin": "00:00", "grid_minutes": 30, "arrivals": {"inbound": inbound}}
     problem = problem_of({**yard, "horizon": {"days": 2}, "costs": {"empty_slot": 20}})
-    monkeypatch.setattr(cycle, "_MOST_CELLS", 50)
+    tuning = SearchTuning(most_cycle_cells=50)
     best = Proposal(Timetable((84600.0, 86400.0)), Status.FEASIBLE, 10.0)  # each night, ten cars wait half an hour
-    assert (cycle.improve_cycle(problem, Grid.of(problem), best, Budget()).bound or 0) <= 10
+    assert (cycle.improve_cycle(problem, Grid.of(problem), best, Budget(), tuning).bound or 0) <= 10

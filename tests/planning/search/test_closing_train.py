@@ -6,7 +6,11 @@ from itertools import combinations
 import pytest
 
 from models import evaluate_yard, solve_yard
-from models.planning.search import closing_train
+from models.loss.size import seconds_per_evaluation
+from models.planning.rules_of_thumb import equal_interval
+from models.planning.search.closing_train import quick_search
+from models.planning.search.tuning import SearchTuning
+from tests.oracles.small_yards import problem_of
 
 YARD = {
     "capacity": 60,
@@ -74,9 +78,9 @@ def test_a_whole_yard_names_the_destination():
     assert message.startswith("Held: ") and "Good" not in message
 
 
-def test_the_work_is_counted_and_the_answer_repeats(monkeypatch):
-    yard, priced, pricer = YARD | {"trains": 4, "capacity": 12, "grid_minutes": 30}, [], closing_train._pricer
-    monkeypatch.setattr(closing_train, "_pricer", lambda own: lambda rows: priced.extend(rows) or pricer(own)(rows))
-    monkeypatch.setattr(closing_train, "seconds_per_evaluation", lambda _: 0.125)
-    assert warning(yard) == warning(yard) is not None
-    assert len(priced) == 2 * 16
+def test_the_work_is_counted_and_the_answer_repeats():
+    steady = problem_of(YARD | {"trains": 4, "capacity": 12, "grid_minutes": 30, "horizon": "steady"})
+    tuning = SearchTuning(closing_train_effort=1.65 * seconds_per_evaluation(steady))  # a batch takes ten for one
+    first, second = (quick_search(steady, equal_interval(steady), tuning) for _ in range(2))
+    assert first == second
+    assert first[0] != equal_interval(steady) and first[1] == 16

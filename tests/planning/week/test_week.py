@@ -6,7 +6,10 @@ import numpy as np
 import pytest
 
 from models import InfeasibleError, InputError, evaluate_yard, solve_yard
+from models.planning.search.tuning import SearchTuning
 from models.planning.week.daily import as_daily
+from models.planning.week.train_counts import choose_counts
+from solvers.budget import Budget
 from tests.oracles.small_yards import problem_of
 from tests.oracles.week import Week, days, most_in_use
 
@@ -18,6 +21,7 @@ SMALL = {
     "arrivals": {"rates": {"mon-fri": [0.1, 0.8, 0.4, 0.2], "sat": [0.6, 0.1], "sun": [0, 0, 0.1, 0.9]}},
 }
 NIGHT = {"from": "22:00", "to": "05:30"}
+NO_DESCENT = SearchTuning(descends_counts=False)
 MYOPIC = {"rule": "myopic", "cancel_cost": 3, "extra_costs": [9, 12]}
 
 
@@ -140,37 +144,32 @@ def test_trains_per_week_takes_the_best_of_every_division(groups, total, limits)
     assert solution.results["exact"].loss == pytest.approx(least, rel=1e-6)
 
 
-def test_the_model_of_all_divisions_mends_a_poor_descent(monkeypatch):
-    monkeypatch.setattr("models.planning.week.train_counts._Search._neighbours", lambda *_: ())
+def test_the_model_of_all_divisions_mends_a_poor_descent():
     arrivals = {"rates": {"mon-fri": [0.1], "sat": [0, 0, 0, 2]}, "processing_minutes": 360}  # ready on Sunday
     yard = {**SMALL, "arrivals": arrivals, "trains_per_week": 7}
-    solution, plain = solve_yard(yard, methods=["exact"]), Week(yard)
+    choice, plain = choose_counts(problem_of(yard), Budget(), NO_DESCENT), Week(yard)
     least = min(plain.least(own) for own in divisions(["mon-fri", "sat", "sun"], 3) if runs(own) == 7)
-    assert solution.results["exact"].loss == pytest.approx(least, rel=1e-6)
-    assert (solution.results["exact"].status, len(solution.train_counts)) == ("optimal", 2)
+    assert choice.plan.objective == pytest.approx(least, rel=1e-6)
+    assert (choice.plan.status, len(choice.tried)) == ("optimal", 2)
 
 
-def test_a_division_is_found_where_the_first_guess_breaks_the_headway(monkeypatch):
-    monkeypatch.setattr("models.planning.week.train_counts._Search._neighbours", lambda *_: ())
+def test_a_division_is_found_where_the_first_guess_breaks_the_headway():
     closed, arrivals = {"sun": [{"from": "01:00", "to": "23:00"}]}, {"rates": {"sat-sun": [0.1]}}
     keys = {"closed": closed, "fixed": {"sat": ["18:00"]}, "min_headway_minutes": 420, "arrivals": arrivals}
-    solution = solve_yard(
-        {**SMALL, "horizon": {"week": ["sat", "sun"]}, "trains_per_week": 2, **keys}, methods=["exact"]
-    )
-    assert (solution.results["exact"].status, solution.trains_by_group) == ("optimal", {"sat": 2, "sun": 0})
+    problem = problem_of({**SMALL, "horizon": {"week": ["sat", "sun"]}, "trains_per_week": 2, **keys})
+    choice = choose_counts(problem, Budget(), NO_DESCENT)
+    assert (choice.plan.status, choice.problem.named_counts) == ("optimal", {"sat": 2, "sun": 0})
 
 
 @pytest.mark.parametrize("has_descent", [True, False])
-def test_cheapest_takes_the_best_count_of_each_group(has_descent, monkeypatch):
-    if not has_descent:
-        monkeypatch.setattr("models.planning.week.train_counts._Search._neighbours", lambda *_: ())
+def test_cheapest_takes_the_best_count_of_each_group(has_descent):
     trains = {"mon-fri": "cheapest", "sat": 1, "sun": "cheapest"}
     yard = {**SMALL, "trains": trains, "costs": {"empty_slot": 2, "train_run": 15}}
-    solution, plain = solve_yard(yard, methods=["exact"]), Week(yard)
+    choice, plain = choose_counts(problem_of(yard), Budget(), SearchTuning(descends_counts=has_descent)), Week(yard)
     allowed = [own for own in divisions(list(trains), 3) if own["sat"] == 1]
     least = min(plain.least(own) + 15 * runs(own) / 7 for own in allowed)
-    assert solution.results["exact"].status == "optimal"
-    assert solution.results["exact"].loss + 15 * solution.trains / 7 == pytest.approx(least, rel=1e-6)
+    assert choice.plan.status == "optimal"
+    assert choice.plan.objective + 15 * choice.problem.trains / 7 == pytest.approx(least, rel=1e-6)
 
 
 def test_daily_is_the_best_single_timetable_and_the_rules_of_thumb_keep_to_the_groups():

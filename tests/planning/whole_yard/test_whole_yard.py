@@ -2,6 +2,7 @@
 
 import re
 from copy import deepcopy
+from functools import partial
 from math import inf
 
 import numpy as np
@@ -113,7 +114,7 @@ def test_a_fine_grid_is_proven_after_a_coarse_start(horizon):
 def test_the_bound_from_a_coarse_grids_prices_is_valid_and_near(horizon, monkeypatch):
     yard = rivals(horizon, grid_minutes=20, waiting="quadratic")
     proven = solve_yard(yard, methods=["exact"])
-    monkeypatch.setattr(fine_grid, "_COARSE_STEP", 3600)
+    monkeypatch.setattr(joint, "plan_finely", partial(fine_grid.plan_finely, step=3600))
     monkeypatch.setattr(joint, "FINE_MINUTES", 60)
     monkeypatch.setattr(joint, "_MOST_CELLS", 0)
     monkeypatch.setattr(joint, "_MOST_PLACES", 0)

@@ -43,6 +43,25 @@ def test_a_cut_lies_under_every_placement_and_touches_its_own_corners(seed, swee
         assert simplex.weights @ corners == pytest.approx(point, abs=1e-8)
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_a_cut_stays_under_the_function_whichever_way_its_values_err(seed):
+    """Each placement meets the errors that raise the cut most there: the height is linear in the corners' values."""
+    random, error = np.random.default_rng(seed), 0.01
+    exact, point = multimodular(random), UNITS * random.dirichlet(np.ones(CELLS))
+
+    def cut_with(offsets):
+        def evaluate(placements, wanted):
+            return exact.evaluate(placements, wanted)[0] + offsets, np.full(len(placements), error)
+
+        return Multimodular((CELLS,), (UNITS,), evaluate).simplex(point, 0.0).cut
+
+    plain, nudged = cut_with(0.0), [cut_with(offsets) for offsets in error * np.eye(CELLS)]
+    for placement in map(np.array, combinations_with_replacement(range(CELLS), UNITS)):
+        counts = exact.counts(placement)
+        worst = error * np.sign([cut.at(counts) - plain.at(counts) for cut in nudged])
+        assert cut_with(worst).at(counts) <= exact.value(placement)
+
+
 def two_terms(random, room):
     """A knapsack ties them together, so the relaxation is fractional."""
     functions, sizes = [multimodular(random), multimodular(random)], random.uniform(0, 1, (2, CELLS))

@@ -11,7 +11,6 @@ from pyomo.core import Binary, ConcreteModel, Constraint, NonNegativeReals, Obje
 from scipy.sparse import csr_array
 
 from solvers.budget import Budget
-from solvers.milp.branch_and_cut import BranchAndCut
 from solvers.milp.highs import Highs, run_highs
 
 WORTH, WEIGHT, ROOM = np.array([10, 13, 7, 8, 15, 4]), np.array([5, 7, 4, 5, 9, 3]), 17
@@ -118,9 +117,14 @@ def test_an_unknown_option_is_refused():
 
 def test_a_cancelled_solve_keeps_its_incumbent_and_can_go_on(monkeypatch):
     highs, budget = Highs(market_split()), Budget.of(60)
-    improve = BranchAndCut._improve
+    run = highspy.Highs.run
+
+    def interrupted(self):
+        self.cbMipImprovingSolution.subscribe(lambda _: budget.interrupt.set())
+        run(self)
+
     with monkeypatch.context() as patch:  # Ctrl-C comes with the first solution
-        patch.setattr(BranchAndCut, "_improve", lambda *args: improve(*args) or budget.interrupt.set())
+        patch.setattr(highspy.Highs, "run", interrupted)
         answer = highs.solve(budget)
     assert budget.remaining > 0
     assert answer.solved
@@ -133,9 +137,10 @@ def test_a_cancelled_solve_keeps_its_incumbent_and_can_go_on(monkeypatch):
 
 def test_a_search_that_will_not_stop_is_abandoned_and_the_model_lives_on(monkeypatch):
     highs, budget, release, run = Highs(knapsack()), Budget(), threading.Event(), highspy.Highs.run
-    abandoned = highs._highs
+    ran = []
 
     def deaf(self):
+        ran.append(self)
         run(self)
         budget.interrupt.set()
         release.wait(60)
@@ -145,7 +150,7 @@ def test_a_search_that_will_not_stop_is_abandoned_and_the_model_lives_on(monkeyp
         answer = highs.solve(budget)
     try:
         assert (answer.objective, WORTH @ answer.values) == pytest.approx((-31, 31))
-        assert highs._highs is not abandoned
+        ran[0].clearModel()  # the model must not need the abandoned solver
         highs.set_bounds([0], 0, 0)
         assert highs.solve(Budget()).objective == pytest.approx(-28)
     finally:

@@ -1,7 +1,7 @@
-"""A chain whose paths may stray from a usual one only so far, so often, and at a toll.
+"""A resource-constrained shortest path: a path may deviate from a usual one at only so many nodes, each for a toll.
 
-Each node becomes (node, strays so far, whether this is one). The search then runs unchanged on the larger graph: two
-labels at one of its nodes have the same ways to finish, so dominance holds. That graph is never held as a matrix.
+Each node becomes (node, deviations so far, whether this is one). The search then runs unchanged on the larger graph:
+two labels at one of its nodes have the same ways to finish, so dominance holds. That graph is never held as a matrix.
 """
 
 from collections.abc import Sequence
@@ -18,11 +18,11 @@ from solvers.paths.linear_bound import Floor
 
 
 @dataclass(frozen=True)
-class Allowance:
+class ResourceConstraint:
     places: Sequence[Ints]
     """The nodes that a path may visit after 0, 1, 2… arcs, ascending. The first and the last hold one node."""
     usual: Ints
-    """The node that is no stray, likewise; −1 where every node is one."""
+    """The node that is no deviation, likewise; −1 where every node is one."""
     most: int | None
     toll: float
 
@@ -30,24 +30,26 @@ class Allowance:
     def levels(self) -> int:
         return 1 if self.most is None else self.most + 1
 
-    def strays(self, stage: int) -> Bools:
-        strays: Bools = self.places[stage] != self.usual[stage]
-        return strays
+    def deviates(self, stage: int) -> Bools:
+        deviates: Bools = self.places[stage] != self.usual[stage]
+        return deviates
 
     def counted(self, stage: int) -> Ints:
-        return self.strays(stage).astype(np.intp) * (self.most is not None)
+        return self.deviates(stage).astype(np.intp) * (self.most is not None)
 
     def node(self, stage: int, used: Ints | int, index: Ints | int) -> Ints:
         """The larger graph's node for `places[stage][index]`. Every path ends at the same one."""
         used = used * (stage < len(self.places) - 1)
-        return np.asarray((self.places[stage][index] * self.levels + used) * 2 + self.strays(stage)[index])
+        return np.asarray((self.places[stage][index] * self.levels + used) * 2 + self.deviates(stage)[index])
 
     def place(self, nodes: Ints) -> Ints:
         return nodes // (2 * self.levels)
 
     def lift(self, path: Ints) -> Ints | None:
         """The same path in the larger graph, or None if it is not allowed."""
-        if path.size != len(self.places) or not all(node in own for node, own in zip(path, self.places, strict=True)):
+        if path.size != len(self.places) or not all(
+            node in places for node, places in zip(path, self.places, strict=True)
+        ):
             return None
         used = np.cumsum(path != self.usual) * (self.most is not None)
         if used[-1] >= self.levels:
@@ -59,28 +61,28 @@ class Allowance:
     def applied(self, chain: Chain, floor: Floor) -> tuple[Chain, Floor]:
         matrices = {name: _Lifted(self, getattr(floor, name)) for name in ("slope", "inflow", "passing")}
         lifted: dict[str, Any] = {**vars(floor), **matrices, "base": _Lifted(self, floor.base, self.toll)}
-        return cast(Chain, _LiftedChain(self, chain)), _LiftedFloor(**lifted, allowance=self, plain=floor)
+        return cast(Chain, _LiftedChain(self, chain)), _LiftedFloor(**lifted, constraint=self, plain=floor)
 
 
 @dataclass(frozen=True)
 class _Lifted:
     """Reads like a matrix over the larger graph's arcs."""
 
-    allowance: Allowance
+    constraint: ResourceConstraint
     matrix: Floats
     toll: float = 0.0
 
     def __len__(self) -> int:
-        return 2 * self.allowance.levels * len(self.matrix)
+        return 2 * self.constraint.levels * len(self.matrix)
 
     def __getitem__(self, arcs: tuple[Ints, Ints]) -> Floats:
-        tails, heads = map(self.allowance.place, arcs)
+        tails, heads = map(self.constraint.place, arcs)
         return self.matrix[tails, heads] + self.toll * (arcs[1] % 2)
 
 
 @dataclass(frozen=True)
 class _LiftedChain:
-    allowance: Allowance
+    constraint: ResourceConstraint
     chain: Chain
 
     def __getattr__(self, name: str) -> Any:
@@ -88,45 +90,45 @@ class _LiftedChain:
 
     def advance(self, arcs: Arcs, which_arc: Ints, states: Floats, which_state: Ints) -> tuple[Floats, Floats]:
         costs, after = self.chain.advance(self._plain(arcs), which_arc, states, which_state)
-        return costs + self.allowance.toll * (arcs.heads % 2)[which_arc], after
+        return costs + self.constraint.toll * (arcs.heads % 2)[which_arc], after
 
     def pull(self, arcs: Arcs, ahead: CostToGo, rows: Ints, late: LateChoice | None) -> CostToGo:
         pulled = self.chain.pull(self._plain(arcs), ahead, rows, late)
-        return replace(pulled, value=pulled.value + self.allowance.toll * (arcs.heads % 2)[:, None])
+        return replace(pulled, value=pulled.value + self.constraint.toll * (arcs.heads % 2)[:, None])
 
     def _plain(self, arcs: Arcs) -> Arcs:
-        return Arcs(self.allowance.place(arcs.tails), self.allowance.place(arcs.heads))
+        return Arcs(self.constraint.place(arcs.tails), self.constraint.place(arcs.heads))
 
 
 @dataclass(frozen=True, kw_only=True)
 class _LiftedFloor(Floor):
-    allowance: Allowance
+    constraint: ResourceConstraint
     plain: Floor
 
     def paths(self, stages: int) -> Paths:
-        return _AllowedPaths(*self.plain.simplified(), stages, self.allowance)
+        return _ConstrainedPaths(*self.plain.simplified(), stages, self.constraint)
 
     def places(self, path: Ints) -> Ints:
-        return self.allowance.place(path)
+        return self.constraint.place(path)
 
     def corridor(self, path: Ints, stride: int, reach: int = 2) -> list[Arcs]:
-        """A stray may also go back to its usual node, so that another can take its turn."""
+        """A node that deviates may also go back to its usual one, so that another can take its turn."""
         near = np.column_stack(
-            [self.places(path)[:, None] + stride * np.arange(-reach, reach + 1), self.allowance.usual]
+            [self.places(path)[:, None] + stride * np.arange(-reach, reach + 1), self.constraint.usual]
         )
-        narrow = replace(self.allowance, places=list(map(np.intersect1d, self.allowance.places, near)))
-        return _AllowedPaths(self.plain.base, 0.0, path.size - 1, narrow).within(np.inf)
+        narrow = replace(self.constraint, places=list(map(np.intersect1d, self.constraint.places, near)))
+        return _ConstrainedPaths(self.plain.base, 0.0, path.size - 1, narrow).within(np.inf)
 
 
 @dataclass(frozen=True)
-class _AllowedPaths(Paths):
-    """Tables have a row for each count of strays so far, and a column for each of a stage's places."""
+class _ConstrainedPaths(Paths):
+    """Tables have a row for each count of deviations so far, and a column for each of a stage's places."""
 
-    allowance: Allowance
+    constraint: ResourceConstraint
 
     @cached_property
     def distances(self) -> list[Floats]:
-        distances = [np.zeros((self.allowance.levels, 1))]
+        distances = [np.zeros((self.constraint.levels, 1))]
         for stage in reversed(range(self.stages)):
             costs = self._costs(stage)
             onward = self._onward(stage, distances[-1])
@@ -141,33 +143,33 @@ class _AllowedPaths(Paths):
         path, used, index = [0], 0, 0
         for stage, ahead in enumerate(self.distances[1:]):
             index = int(np.argmin(self._costs(stage, np.array([index]))[0] + self._onward(stage, ahead)[used]))
-            used += int(self.allowance.counted(stage + 1)[index])
-            path.append(int(self.allowance.node(stage + 1, used, index)))
+            used += int(self.constraint.counted(stage + 1)[index])
+            path.append(int(self.constraint.node(stage + 1, used, index)))
         return np.array(path)
 
     def within(self, cutoff: float) -> list[Arcs]:
-        allowance, cutoff = self.allowance, min(cutoff - self.constant, np.finfo(float).max)
-        spent, layers = np.where(np.arange(allowance.levels)[:, None], np.inf, 0.0), []
+        constraint, cutoff = self.constraint, min(cutoff - self.constant, np.finfo(float).max)
+        spent, layers = np.where(np.arange(constraint.levels)[:, None], np.inf, 0.0), []
         for stage, ahead in enumerate(self.distances[1:]):
-            costs, counted, reached = self._costs(stage), allowance.counted(stage + 1), np.full_like(ahead, np.inf)
+            costs, counted, reached = self._costs(stage), constraint.counted(stage + 1), np.full_like(ahead, np.inf)
             tails, heads = [], []
             for used, onward in enumerate(self._onward(stage, ahead)):
                 through = spent[used, :, None] + costs
                 rows, columns = np.nonzero(through + onward <= cutoff)
                 np.minimum.at(reached, (used + counted[columns], columns), through[rows, columns])
-                tails.append(allowance.node(stage, used, rows))
-                heads.append(allowance.node(stage + 1, used + counted[columns], columns))
+                tails.append(constraint.node(stage, used, rows))
+                heads.append(constraint.node(stage + 1, used + counted[columns], columns))
             arcs = Arcs(np.concatenate(tails), np.concatenate(heads))
             layers.append(arcs[np.argsort(arcs.tails, kind="stable")])
             spent = reached
-        return connected(layers, 2 * allowance.levels * len(self.costs))
+        return connected(layers, 2 * constraint.levels * len(self.costs))
 
     def _costs(self, stage: int, tails: Ints | slice = slice(None)) -> Floats:
-        places = self.allowance.places
+        places = self.constraint.places
         costs = stage_rows(self.costs, stage, places[stage][tails])[:, places[stage + 1]]
-        return costs + self.allowance.toll * self.allowance.strays(stage + 1)
+        return costs + self.constraint.toll * self.constraint.deviates(stage + 1)
 
     def _onward(self, stage: int, ahead: Floats) -> Floats:
         """The distance on from each of the stage's heads, by the count before it."""
         one_more = np.vstack([ahead[1:], np.full_like(ahead[:1], np.inf)])
-        return np.where(self.allowance.counted(stage + 1), one_more, ahead)
+        return np.where(self.constraint.counted(stage + 1), one_more, ahead)
