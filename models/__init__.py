@@ -13,18 +13,18 @@ if TYPE_CHECKING:
     from models.api.compare import compare_yards as compare_yards
     from models.api.convert import convert_yard as convert_yard
     from models.api.fit import fit_yard as fit_yard
+    from models.api.open_models.base import TimetableModel as TimetableModel
+    from models.api.report import write_report as write_report
     from models.api.simulate import simulate_yard as simulate_yard
+    from models.api.solutions import Solution as Solution
+    from models.api.solutions import WholeYardSolution as WholeYardSolution
     from models.api.solve import build_model as build_model
     from models.api.solve import evaluate_yard as evaluate_yard
     from models.api.solve import solve_yard as solve_yard
     from models.api.sweep import sweep_yard as sweep_yard
-    from models.planning.open_models.base import TimetableModel as TimetableModel
     from models.readers.yard_file import load_yard as load_yard
-    from models.report.export.folder import write_report as write_report
     from models.results.result import Result as Result
-    from models.results.solution import Solution as Solution
     from models.results.status import Status as Status
-    from models.results.whole_yard.solution import WholeYardSolution as WholeYardSolution
     from models.yard.errors import DaiyaError as DaiyaError
     from models.yard.errors import InfeasibleError as InfeasibleError
     from models.yard.errors import InputError as InputError
@@ -33,16 +33,15 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "models.api.solve": ("build_model", "evaluate_yard", "solve_yard"),
-    "models.report.export.folder": ("write_report",),
+    "models.api.report": ("write_report",),
     "models.readers.yard_file": ("load_yard",),
     "models.api.compare": ("compare_yards",),
     "models.api.convert": ("convert_yard",),
     "models.api.fit": ("fit_yard",),
-    "models.planning.open_models.base": ("TimetableModel",),
+    "models.api.open_models.base": ("TimetableModel",),
     "models.results.result": ("Result",),
-    "models.results.solution": ("Solution",),
+    "models.api.solutions": ("Solution", "WholeYardSolution"),
     "models.results.status": ("Status",),
-    "models.results.whole_yard.solution": ("WholeYardSolution",),
     "models.api.simulate": ("simulate_yard",),
     "models.api.sweep": ("sweep_yard",),
     "models.yard.errors": ("DaiyaError", "InfeasibleError", "InputError"),

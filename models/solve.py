@@ -54,7 +54,7 @@ def _solve(arguments: argparse.Namespace) -> int:
         return max(deadline - time.monotonic(), 1e-3)
 
     if arguments.export_model:
-        from models.report.export.model_file import check_model_path, write_model
+        from models.api.open_models.model_file import check_model_path, write_model
 
         check_model_path(arguments.export_model, [arguments.yard])
         model = api.build_model(yard, margin=arguments.margin, time_limit=seconds_left() * 0.4)

@@ -1,17 +1,14 @@
 """A log's cars by destination, as `simulate` and `solve` replay them, and the best timetable for them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
-from models.planning.comparison import solve_problem
-from models.planning.hindsight import flattery, on_record, solve_yard_on_record
+from models.planning.hindsight import flattery, solve_on_record
 from models.readers.logs import LogOptions, LogPaths, read_log
-from models.results.summary import AnySolution
+from models.results.solution import YardSolution
 from models.simulation.replay import Record, days_in_step
 from models.yard.errors import InputError, Notice
 from models.yard.parsing import revise
-from models.yard.problem import resolve
 from models.yard.spec import WholeYard, Yard, destinations_in
 from solvers.budget import Budget
 
@@ -51,20 +48,18 @@ def solve_replay(
     weekdays: str | None,
     methods: Sequence[str] | None,
     budget: Budget,
-) -> AnySolution | None:
+) -> YardSolution | None:
     """A replay never empties the yard, so the horizon "day" becomes "steady". None with no log."""
     records, notices = read_records(yard, path, LogOptions(**reading), weekdays)
     if not records:  # only keywords that were left at their defaults
         return None
     if yard.horizon == "day":
         yard = revise(yard, horizon="steady")
-    solution: AnySolution
     if isinstance(yard, WholeYard):
         from models.validation.yard import match_records
 
         records, strays = match_records(yard, records)
-        solution, notices = solve_yard_on_record(yard, records, methods, budget), (*notices, *strays)
-    else:
-        solution = solve_problem(on_record(resolve(yard), records[yard.name]), methods, budget)
-    hindsight = [flattery(next(iter(records.values())).days)] if solution.recommended != "current" else []
-    return replace(solution, warnings=(*hindsight, *notices, *solution.warnings))
+        notices = (*notices, *strays)
+    solution = solve_on_record(yard, records, methods, budget)
+    hindsight = [flattery(next(iter(records.values())).days)] if solution.recommended.method != "current" else []
+    return solution.warned_first((*hindsight, *notices))

@@ -3,21 +3,19 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from models.planning.comparison import solve_problem
-from models.planning.given import evaluate_problem
+from models.api.solutions import AnySolution, released
+from models.planning.comparison import solve
+from models.planning.given import evaluate_given
 from models.readers.yard_file import YardSource, load_yard
-from models.results.solution import Solution
 from models.yard.days import times_by_group
 from models.yard.errors import InputError
 from models.yard.parsing import revise
-from models.yard.problem import resolve
 from models.yard.spec import WholeYard, Yard
 from solvers.budget import Budget
 
 if TYPE_CHECKING:
-    from models.planning.open_models.base import TimetableModel
+    from models.api.open_models.base import TimetableModel
     from models.readers.logs import LogPaths
-    from models.results.whole_yard.solution import WholeYardSolution
 
 
 def solve_yard(
@@ -29,7 +27,7 @@ def solve_yard(
     time_limit: float = 60,
     progress: Callable[[str], None] | None = None,
     **reading: Any,
-) -> "Solution | WholeYardSolution":
+) -> AnySolution:
     """Find and compare timetables. The time limit and Ctrl-C both return the best so far.
 
     A yard with `destinations` gives a `WholeYardSolution`, here and from `evaluate_yard`. With `replay`, a log or
@@ -42,26 +40,18 @@ def solve_yard(
             from models.api.replay import solve_replay  # the log reader takes a while to import
 
             if solution := solve_replay(yard, replay, reading, weekdays, methods, budget):
-                return solution
-        if isinstance(yard, WholeYard):
-            from models.planning.whole_yard.comparison import solve_whole_yard
-
-            return solve_whole_yard(yard, methods, budget)
-        return solve_problem(resolve(yard), methods, budget)
+                return released(solution)
+        return released(solve(yard, methods, budget))
 
 
 def evaluate_yard(
     yard: YardSource, timetable: Sequence[str] | Mapping[str, Sequence[str]] | None = None
-) -> "Solution | WholeYardSolution":
+) -> AnySolution:
     """The expected loss of the given clock times, or of the yard's own timetable. A week's may be by group of days."""
     yard = load_yard(yard)
     if timetable is not None:
         yard = revise(_one_destination(yard, "A list of times"), timetable=times_by_group(timetable))
-    if isinstance(yard, WholeYard):
-        from models.planning.whole_yard.given import evaluate_whole_yard
-
-        return evaluate_whole_yard(yard)
-    return evaluate_problem(resolve(yard))
+    return released(evaluate_given(yard))
 
 
 def build_model(yard: YardSource, *, margin: float | None = None, time_limit: float = 60) -> "TimetableModel":
@@ -70,7 +60,7 @@ def build_model(yard: YardSource, *, margin: float | None = None, time_limit: fl
     That of one day holds every timetable within `margin` car-hours of the optimum, by default 0.5% of it. The others
     hold every timetable.
     """
-    from models.planning.open_models.choice import open_model
+    from models.api.open_models.choice import open_model
 
     return open_model(load_yard(yard), margin, time_budget(time_limit))
 

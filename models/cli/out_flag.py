@@ -2,7 +2,6 @@
 
 import argparse
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +9,7 @@ from models.cli import command
 from models.yard.errors import Notice
 
 if TYPE_CHECKING:
-    from models.results.summary import AnySolution
+    from models.api.solutions import AnySolution
 
 
 def add_out(parser: argparse.ArgumentParser) -> None:
@@ -48,15 +47,16 @@ def deliver(
     flags: Mapping[str, Any],
 ) -> int:
     """Print the answer, write the files if asked, and return the exit status. If one fails, the other still happens."""
+    from models.api.solutions import released
     from models.report.terminal.console import show_warnings
     from models.report.terminal.solution import show
 
-    solution = replace(solution, warnings=(*notices, *solution.warnings))
+    solution = released(solution.core.warned_first(notices))
     try:
         if arguments.json:
             command.print_json(solution.to_dict())
         else:
-            show(solution)
+            show(solution.core)
         show_warnings(solution.warnings)
     finally:
         finished = not arguments.out or _write(solution, arguments, name, flags)
@@ -69,7 +69,7 @@ def _write(solution: "AnySolution", arguments: argparse.Namespace, name: str, fl
         command.tell(f"Writing the report into {arguments.out} ...")
         from models.report.export.folder import write_results
 
-        page = write_results(solution, arguments.out, name, flags, _inputs(arguments))
+        page = write_results(solution.core, solution.to_dict(), arguments.out, name, flags, _inputs(arguments))
     except KeyboardInterrupt:
         command.tell(f"Interrupted: some files in {arguments.out} are missing or out of date.")
         return False

@@ -1,120 +1,90 @@
-"""Compare the methods on one destination, within one budget: choose them, search, price and advise."""
+"""Compare the methods on a yard, within one budget: choose them, search, price and advise."""
 
-import time
 from collections.abc import Sequence
 from dataclasses import replace
-from math import inf
 
 from models.loss.sample_paths.drawing import forget_samples
 from models.loss.size import require_manageable, seconds_per_evaluation
-from models.planning.methods import (
-    INTERRUPTED,
-    NO_TIME,
-    as_reason,
-    check_methods,
-    nothing_applies,
-    time_limit_notices,
-    usual_methods,
-    why_not,
-)
-from models.planning.search.closing_train import pinned_closing_train
-from models.planning.searches import Searches
-from models.results import advice
-from models.results.description import describe, with_regrets, with_savings
-from models.results.result import METHODS, Result
-from models.results.solution import Solution
-from models.results.status import Proposal, Status, warning_of_invalid_bounds
-from models.yard.clock import MINUTE, to_seconds
-from models.yard.errors import DaiyaError, Notice
+from models.planning.destination_planner import DestinationPlanner
+from models.planning.given import evaluate_given
+from models.planning.methods import NO_TIME, choose
+from models.planning.pricing import SLOW_SECONDS, price
+from models.planning.searches import Planner, Search, search_each
+from models.planning.whole_yard.destinations import own_problems
+from models.results.solution import YardSolution
+from models.results.status import warning_of_invalid_bounds
+from models.yard.errors import InputError
 from models.yard.problem import Problem
+from models.yard.spec import WholeYard, Yard
+from models.yard.week import asks_cheapest
 from solvers.budget import Budget
 
 _PRICING_EVALUATIONS = 6  # about what it takes to describe one timetable in full
-_SLOW = 1.5  # seconds; where describing takes less, every method is reported whatever the time limit
+_YARD_SEARCHING_SHARE = 0.9  # the rest of the time is for pricing and printing
 
 
 @warning_of_invalid_bounds
-def solve_problem(problem: Problem, methods: Sequence[str] | None, budget: Budget) -> Solution:
+def solve(
+    yard: Yard | WholeYard, methods: Sequence[str] | None, budget: Budget, problems: list[Problem] | None = None
+) -> YardSolution:
+    """`problems` replace the destinations' own, as a replay's do."""
+    problems = problems or own_problems(yard)
+    wanted, omitted = choose(yard, problems, methods)
+    planner: Planner
+    if isinstance(yard, Yard):
+        wanted, searching = _afford(problems[0], wanted, omitted, budget)
+        planner, searched = DestinationPlanner(problems[0]), wanted
+    elif wanted == ["current"]:
+        return evaluate_given(yard, problems)
+    else:
+        from models.planning.whole_yard.searches import YardPlanner  # it needs Pyomo
+
+        _refuse_cheapest(yard)
+        searching = budget.share(_YARD_SEARCHING_SHARE)
+        planner, searched = YardPlanner(yard, problems, searching), [method for method in wanted if method != "current"]
+    searches, frontier = search_each(planner, problems, searched, omitted, searching)
+    solution = price(yard, problems, searches, wanted, omitted, budget)
+    forget_samples(*(destination.problem for destination in solution.destinations.values()))
+
+    lacking = [name for name, destination in solution.destinations.items() if "current" not in destination.results]
+    expects_current = "current" in wanted and (methods or any(problem.yard.timetable for problem in problems))
+    if solution.sole:
+        omitted = solution.omitted
+    elif lacking and expects_current:
+        omitted["current"] = f"there is no timetable to price for {', '.join(lacking)}"
+    solution = replace(solution, omitted=omitted, interrupted=budget.interrupted, frontier=frontier)
+    return _with_losses_alone(solution, searches.get("exact"))
+
+
+def _afford(problem: Problem, wanted: list[str], omitted: dict[str, str], budget: Budget) -> tuple[list[str], Budget]:
+    """The methods that there is time to price, and the time left to search in. It adds the others to `omitted`."""
     # The least count that keeps up may be far harder to price than the cheapest.
     typical = replace(problem, trains=problem.trains + 1) if problem.yard.trains == "cheapest" else problem
     require_manageable(typical)
     pricing = _PRICING_EVALUATIONS * seconds_per_evaluation(typical)
-    wanted, omitted = _choose(problem, methods, affordable=budget.remaining / 2 / pricing if pricing > _SLOW else inf)
+    if pricing > SLOW_SECONDS:
+        by_worth = sorted(wanted, key=lambda method: method not in ("exact", "current"))
+        affordable = int(min(max(budget.remaining / 2 / pricing, 1), len(wanted)))
+        omitted |= dict.fromkeys(by_worth[affordable:], NO_TIME)
+        wanted = [method for method in wanted if method not in omitted]
     for_pricing = len(wanted) * pricing / max(budget.remaining, 1e-9)
-    searches = Searches(problem, wanted, budget.share(max(0.95 - for_pricing, 0.3)), omitted=omitted)
-    searches.run()
-
-    problem, plans = searches.problem, searches.plans
-    shown = {method: plans[method] for method in wanted if method in plans} or plans
-    results = _price(problem, shown, searches.seconds, omitted, budget)
-    results = with_regrets(results, plans["exact"].objective if "exact" in plans else None)
-    solution = Solution(
-        results, (), problem, omitted, searches.counts, interrupted=budget.interrupted, frontier=searches.frontier
-    )
-    solution = with_savings(solution, [solution.recommended], budget)
-    forget_samples(problem)
-    return with_advice(solution, _comparison_notices(problem, plans))
+    return wanted, budget.share(max(0.95 - for_pricing, 0.3))
 
 
-def _choose(problem: Problem, methods: Sequence[str] | None, affordable: float) -> tuple[list[str], dict[str, str]]:
-    """The methods to run, and why each of the others that was asked for is left out."""
-    asked = check_methods(methods) if methods else usual_methods(problem)
-    omitted = {method: why for method in asked if (why := why_not(problem, method))}
-    if len(omitted) == len(asked):
-        raise nothing_applies(omitted)
-    by_worth = sorted(
-        (method for method in asked if method not in omitted), key=lambda m: m not in ("exact", "current")
-    )
-    omitted |= dict.fromkeys(by_worth[int(min(max(affordable, 1), len(METHODS))) :], NO_TIME)
-    return [method for method in asked if method not in omitted], omitted
+def _refuse_cheapest(yard: WholeYard) -> None:
+    if names := [destination.name for destination in yard.destinations if asks_cheapest(destination)]:
+        raise InputError(
+            f'trains is "cheapest" for {", ".join(names)}: a whole yard shares its resources among set numbers of '
+            'trains. Write "auto" or a number; solving a destination on its own shows its cheapest count.'
+        )
 
 
-def _price(
-    problem: Problem, plans: dict[str, Proposal], seconds: dict[str, float], omitted: dict[str, str], budget: Budget
-) -> dict[str, Result]:
-    """Describe each plan, or add to `omitted` why not."""
-    results: dict[str, Result] = {}
-    took = 0.0
-    for number, (method, plan) in enumerate(plans.items(), 1):
-        budget.report(f"pricing {method}")
-        started = time.perf_counter()
-        if results and took > _SLOW and budget.spent:
-            omitted[method] = INTERRUPTED if budget.interrupted else NO_TIME
-            continue
-        try:
-            results[method] = describe(problem, method, plan, seconds[method])
-        except DaiyaError as error:  # a timetable that nobody optimised may have no steady state
-            if not results and number == len(plans):
-                raise
-            omitted[method] = as_reason(error)
-        took = time.perf_counter() - started
-    return results
-
-
-def with_advice(solution: Solution, notices: Sequence[Notice] = ()) -> Solution:
-    """Add the problem's own warnings, and those about the recommended timetable."""
-    problem, result = solution.problem, solution.results[solution.recommended]
-    late = [method for method, other in solution.results.items() if other.status == Status.TIME_LIMIT]
-    notices = [*notices, *time_limit_notices(late)]
-    warnings = (*problem.notices, *notices, *pinned_closing_train(solution), *advice.warnings_for(problem, result))
-    return replace(solution, warnings=warnings, alternatives=advice.alternatives(problem, result.timetable))
-
-
-def _comparison_notices(problem: Problem, plans: dict[str, Proposal]) -> list[Notice]:
-    notices, unit = [], "trains a week" if problem.horizon.has_weekdays else "trains"
-    if "current" in plans and len(plans) > 1 and (count := len(plans["current"].timetable.times)) != problem.trains:
-        message = f"The current timetable has {count} {unit} and the others {problem.trains}: compare them with care."
-        notices.append(Notice("current_train_count", message))
-    if "refined" in plans:
-        after, before = plans["refined"].timetable.times, plans["exact"].timetable.times
-        shifts = {time: min(abs(problem.horizon.apart(time, old)) for old in before) for time in after}
-        if not problem.horizon.repeats:
-            shifts = {time: abs(time - old) for time, old in zip(after, before, strict=True)}
-        furthest = max(shifts, key=shifts.__getitem__)
-        if shifts[furthest] > to_seconds(problem.yard.grid_minutes):
-            message = (
-                f"Refinement moved a departure by {shifts[furthest] / MINUTE:.0f} minutes, to "
-                f"{problem.clock(furthest)}: more than one grid step. A finer --grid may find a better timetable."
-            )
-            notices.append(Notice("refined_moved", message))
-    return notices
+def _with_losses_alone(solution: YardSolution, exact: Search | None) -> YardSolution:
+    if not exact or not exact.alone or "exact" not in solution.plans:
+        return solution
+    alone = dict(zip(solution.destinations, exact.alone, strict=True))
+    if not solution.is_sampled:
+        return replace(solution, alone=alone, alone_is_proven=exact.alone_is_proven)
+    # Sharing's cost is sharp on the search's own days.
+    together = zip(solution.plans["exact"].results.items(), exact.losses, strict=True)
+    return replace(solution, alone={name: alone[name] + result.loss - sampled for (name, result), sampled in together})

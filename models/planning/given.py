@@ -1,21 +1,36 @@
-"""Price a given timetable."""
+"""Price the timetables that a yard runs today."""
 
 from dataclasses import replace
 
 from models.loss.approximations import CLAIMS, why_undefined
 from models.loss.size import require_manageable
-from models.planning.comparison import with_advice
+from models.planning.pricing import with_advice
+from models.planning.whole_yard.destinations import own_problems
 from models.results.description import describe
-from models.results.solution import Solution
+from models.results.solution import DestinationResults, YardSolution
 from models.results.status import Proposal, Status
+from models.results.whole_yard.description import assemble, naming
 from models.yard.errors import InputError
 from models.yard.horizon import Horizon
 from models.yard.problem import Problem
+from models.yard.spec import WholeYard, Yard
 from models.yard.today.current import planned_trains
 
 
-def evaluate_problem(problem: Problem) -> Solution:
-    """The problem's current timetable, as the only result."""
+def evaluate_given(yard: Yard | WholeYard, problems: list[Problem] | None = None) -> YardSolution:
+    """With `current` as the only plan. `problems` replace the destinations' own, as a replay's do."""
+    problems = problems or own_problems(yard)
+    missing = [problem.yard.name for problem in problems if not problem.yard.timetable]
+    if missing and isinstance(yard, WholeYard):
+        raise InputError(f'timetable is missing for {", ".join(missing)}: give every destination a "timetable".')
+    destinations = {}
+    for problem in problems:
+        with naming(problem.yard.name, yard):
+            destinations[problem.yard.name] = _evaluate(problem)
+    return assemble(yard, destinations, {"current": (Status.GIVEN, None)})
+
+
+def _evaluate(problem: Problem) -> DestinationResults:
     if problem.current is None:
         reasons = [notice.message for notice in problem.notices if notice.code == "current_not_evaluated"]
         raise InputError(reasons[0] if reasons else "timetable is missing: add it to the file, or pass --timetable.")
@@ -29,4 +44,4 @@ def evaluate_problem(problem: Problem) -> Solution:
     require_manageable(problem)
     result = describe(problem, "current", Proposal(current, Status.GIVEN), seconds=0.0)
     why = why_undefined(problem)
-    return with_advice(Solution({"current": result}, (), problem, dict.fromkeys(CLAIMS, why) if why else {}))
+    return with_advice(DestinationResults(problem, {"current": result}, dict.fromkeys(CLAIMS, why) if why else {}))

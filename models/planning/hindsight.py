@@ -6,25 +6,24 @@ end take the next timetabled trains. It is convex where the expected loss is, so
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from models.planning.comparison import solve
 from models.planning.route import checked_grid, optimise
+from models.planning.whole_yard.destinations import own_problems
+from models.results.solution import YardSolution
 from models.results.status import Proposal
 from models.simulation.replay import Record
 from models.yard.clock import DAY, HOUR, to_seconds
 from models.yard.days import short_name
 from models.yard.errors import InputError, Notice
 from models.yard.problem import Problem
-from models.yard.spec import ArrivalsSection, WholeYard
+from models.yard.spec import ArrivalsSection, WholeYard, Yard
 from models.yard.timetable import Timetable
 from models.yard.traffic.arrivals import Arrivals
 from models.yard.traffic.recorded import RecordedCars
 from solvers.budget import Budget
-
-if TYPE_CHECKING:
-    from models.results.whole_yard.solution import WholeYardSolution
 
 MAX_RECORDED_CARS = 20_000_000
 _BIN = HOUR // 2  # of the mean pattern, which only starts the search and feeds the figures
@@ -54,15 +53,12 @@ def best_in_hindsight(problem: Problem, record: Record, budget: Budget, hints: S
     return optimise(recorded, checked_grid(recorded), "exact", budget, hints)
 
 
-def solve_yard_on_record(
-    yard: WholeYard, records: Mapping[str, Record], methods: Sequence[str] | None, budget: Budget
-) -> "WholeYardSolution":
+def solve_on_record(
+    yard: Yard | WholeYard, records: Mapping[str, Record], methods: Sequence[str] | None, budget: Budget
+) -> YardSolution:
     """`yard` repeats, and `records` has one for every destination."""
-    from models.planning.whole_yard.comparison import solve_whole_yard
-    from models.planning.whole_yard.destinations import own_problems
-
     problems = [on_record(problem, records[problem.yard.name]) for problem in own_problems(yard)]
-    return solve_whole_yard(yard, methods, budget, problems)
+    return solve(yard, methods, budget, problems)
 
 
 def flattery(days: int) -> Notice:

@@ -1,15 +1,15 @@
 """Which methods to run, and why one is left out. One destination and a whole yard share these rules."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from difflib import get_close_matches
 
 from models.loss.approximations import CLAIMS, why_undefined
 from models.planning.week.daily import why_no_daily
 from models.results.result import METHODS
-from models.results.status import Status
 from models.yard.clock import to_seconds
 from models.yard.errors import DaiyaError, InputError, Notice
 from models.yard.problem import Problem
+from models.yard.spec import WholeYard, Yard
 from models.yard.today.retiming import Retiming
 from solvers.budget import Budget
 
@@ -29,7 +29,24 @@ def check_methods(methods: Sequence[str] | None) -> list[str]:
     return [method for method in METHODS if not methods or method in methods]
 
 
-def check_yard_methods(methods: Sequence[str]) -> list[str]:
+def choose(
+    yard: Yard | WholeYard, problems: Sequence[Problem], methods: Sequence[str] | None
+) -> tuple[list[str], dict[str, str]]:
+    """The methods to run, and why each of the others that was asked for is left out."""
+    if isinstance(yard, Yard):
+        asked = check_methods(methods or usual_methods(problems[0]))
+        reasons = {method: why_not(problems[0], method) for method in asked}
+    else:
+        asked = _check_yard_methods(methods or _usual_yard_methods(problems))
+        # Each destination's current timetable is priced, even if another has none.
+        reasons = {method: _why_not_in_yard(problems, method) for method in asked if method != "current"}
+    if reasons and all(reasons.values()):
+        raise InputError(" ".join(f"The method {method} does not apply: {why}." for method, why in reasons.items()))
+    omitted = {method: why for method, why in reasons.items() if why}
+    return [method for method in asked if method not in omitted], omitted
+
+
+def _check_yard_methods(methods: Sequence[str]) -> list[str]:
     wanted = check_methods(methods)
     for method in wanted:
         if method not in _FOR_WHOLE_YARDS:
@@ -46,7 +63,7 @@ def usual_methods(problem: Problem) -> list[str]:
     return [method for method in METHODS if has_use.get(method, True)]
 
 
-def usual_yard_methods(problems: Sequence[Problem]) -> list[str]:
+def _usual_yard_methods(problems: Sequence[Problem]) -> list[str]:
     """A whole yard's searches are slow, so it runs only the rivals that say most."""
     rivals = [] if any(map(why_no_daily, problems)) else ["daily"]
     if any(own.is_sampled for own in problems):
@@ -71,7 +88,7 @@ def why_not(problem: Problem, method: str) -> str | None:
     return why_undefined(problem) if method in CLAIMS else None
 
 
-def why_not_in_yard(problems: Sequence[Problem], method: str) -> str | None:
+def _why_not_in_yard(problems: Sequence[Problem], method: str) -> str | None:
     """A method must apply to every destination, except that one with late trains is enough for `punctual`."""
     if method == "punctual" and any(own.is_sampled for own in problems):
         return None
@@ -89,10 +106,6 @@ def why_too_late(problems: Sequence[Problem], budget: Budget) -> str | None:
     return NO_TIME if budget.spent and times > _MANY_TIMES else None
 
 
-def nothing_applies(omitted: Mapping[str, str]) -> InputError:
-    return InputError(" ".join(f"The method {method} does not apply: {why}." for method, why in omitted.items()))
-
-
 def may_fail(method: str, methods: Sequence[str]) -> bool:
     """Whether the others go on if it finds no timetable. Under `daily`, the limits of one day hold on them all."""
     return method == "daily" and len(methods) > 1
@@ -106,8 +119,3 @@ def as_reason(error: DaiyaError) -> str:
 def time_limit_notices(cut_short: Sequence[str]) -> list[Notice]:
     message = f"The time limit cut short {', '.join(cut_short)}. Raise --time-limit, or use a coarser --grid."
     return [Notice("time_limit", message)] if cut_short else []
-
-
-def reported_status(method: str, status: Status) -> Status:
-    """A proof for punctual trains says nothing of this yard, so that plan is only priced."""
-    return Status.GIVEN if method == "punctual" and not status.is_cut_short else status

@@ -1,128 +1,133 @@
-"""Each method's search for one destination, in turn, with its share of the time."""
+"""Each method's search, in turn, with its share of the time."""
 
 import time
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Protocol
 
 from models.loss.approximations import CLAIMS
 from models.loss.objectives import objective
-from models.planning import rules_of_thumb
 from models.planning.changes.frontier import Frontier
-from models.planning.methods import as_reason, may_fail, reported_status, why_too_late
-from models.planning.route import checked_grid, optimise
-from models.planning.train_count import Choice, cheapest_count
-from models.planning.week.daily import as_daily
+from models.planning.methods import as_reason, may_fail, why_too_late
 from models.results.solution import CountCost, Step
-from models.results.status import Proposal, Status
+from models.results.status import Status, judge
 from models.yard.errors import DaiyaError
+from models.yard.grid import Grid
 from models.yard.problem import Problem
+from models.yard.spec import WholeYard
 from models.yard.timetable import Timetable
 from models.yard.today.retiming import Retiming
-from models.yard.week import asks_cheapest
 from solvers.budget import Budget
 
-_RULES_OF_THUMB = {"equal_interval": rules_of_thumb.equal_interval, "equal_load": rules_of_thumb.equal_load}
-_GIVEN = (*_RULES_OF_THUMB, "current")
+_INSTANT = ("equal_interval", "equal_load")
+_FRONTIER = "frontier"
 
 
-@dataclass
-class Searches:
-    """`run` adds to the fields from `plans` on."""
+@dataclass(frozen=True)
+class Search:
+    """What one method found. With late trains, its figures are on the search's own days."""
 
-    problem: Problem
-    """Where the counts of trains were open, `run` replaces it with the one that has those chosen."""
-    methods: Sequence[str]
-    budget: Budget
-    plans: dict[str, Proposal] = field(default_factory=dict)
-    """With `exact` also where it was only needed for another method, or for the counts."""
-    seconds: dict[str, float] = field(default_factory=dict)
-    omitted: dict[str, str] = field(default_factory=dict)
+    method: str
+    problems: Sequence[Problem]
+    """Each destination's, with the origin and the counts of trains that the search chose."""
+    timetables: Sequence[Timetable]
+    status: Status
+    objective: float | None = None
+    bound: float | None = None
     counts: tuple[CountCost, ...] = ()
-    frontier: tuple[Step, ...] = ()
-
-    def run(self) -> None:
-        """The rivals and the frontier may improve on `exact`, so `refined`, which starts from it, comes last."""
-        self._run_exact()
-        for method in self.methods:
-            if method not in ("exact", "refined"):
-                self._run_rival(method)
-        if self.problem.yard.changes and "exact" in self.methods:
-            self._trace_frontier()
-        if "refined" in self.methods:
-            self._run_rival("refined")
+    """Those tried, where a lone destination's count of trains was open."""
+    losses: Sequence[float] = ()
+    """In a whole yard, each destination's."""
+    alone: Sequence[float] = ()
+    """The same with nothing shared; empty if there was no time for that."""
+    alone_is_proven: bool = False
+    seconds: float = 0.0
 
     @property
-    def _approximations(self) -> list[str]:
-        return [method for method in self.methods if method in CLAIMS]
+    def reported_status(self) -> Status:
+        """The same for every destination, even one whose own trains are punctual."""
+        if self.method == "punctual" and not self.status.is_cut_short:
+            return Status.GIVEN  # a proof for punctual trains says nothing of this yard, so the plan is only priced
+        return self.status.on(*self.problems)
 
-    def _run_exact(self) -> None:
-        problem, started = self.problem, time.perf_counter()
-        has_rivals = self._approximations or "daily" in self.methods
-        share = self.budget.share(0.7 if has_rivals else 0.92, "exact")
-        if asks_cheapest(problem.yard) or problem.yard.trains_per_week:
-            choice = _best_counts(problem, share)
-            self.problem, self.plans["exact"], self.counts = choice.problem, choice.plan, choice.tried
-        elif "exact" in self.methods or "refined" in self.methods:
-            hints = [problem.current] if problem.current else []
-            self.plans["exact"] = optimise(problem, checked_grid(problem), "exact", share, hints)
-        self.seconds["exact"] = time.perf_counter() - started
+    def improved(self, timetables: Sequence[Timetable], losses: Sequence[float], value: float) -> "Search":
+        """With a plan that was found afterwards, which may meet the bound. That is for one count of trains only."""
+        is_proven = not self.counts and judge(value, self.bound, Budget())[0] == Status.OPTIMAL
+        status = Status.OPTIMAL if is_proven else self.status
+        return replace(self, timetables=timetables, losses=losses, objective=value, status=status)
 
-    def _run_rival(self, method: str) -> None:
-        if self.plans and method not in _GIVEN and (why := why_too_late([self.problem], self.budget)):
-            self.omitted[method] = why
-            return
+
+class Planner(Protocol):
+    """How a kind of yard gets each method's plan."""
+
+    @property
+    def shared_yard(self) -> WholeYard | None:
+        """What its destinations share."""
+
+    def grids(self) -> list[Grid]: ...
+
+    def needs_exact(self, methods: Sequence[str]) -> bool:
+        """Whether these methods build on `exact`, even if it was not asked for."""
+
+    def search(self, method: str, earlier: Mapping[str, Search], budget: Budget) -> Search: ...
+
+
+def search_each(
+    planner: Planner, problems: Sequence[Problem], methods: Sequence[str], omitted: dict[str, str], budget: Budget
+) -> tuple[dict[str, Search], tuple[Step, ...]]:
+    """The searches by method, and the frontier. For a method that has no plan, it adds to `omitted` why not."""
+    searches: dict[str, Search] = {}
+    steps, frontier = _steps(planner, problems, methods), tuple[Step, ...]()
+    for index, method in enumerate(steps):
+        if method == _FRONTIER:
+            searches["exact"], frontier = _trace_frontier(planner, searches["exact"], budget.share(0.9))
+            continue
+        if searches and method not in _INSTANT and (why := why_too_late(problems, budget)):
+            omitted[method] = why
+            continue
         started = time.perf_counter()
         try:
-            self.plans[method] = self._rival(method)
+            found = planner.search(method, searches, budget.share(_share(method, steps[index + 1 :]), method))
         except DaiyaError as error:
-            if not may_fail(method, self.methods):
+            if not may_fail(method, methods):
                 raise
-            self.omitted[method] = as_reason(error)
-        if method in CLAIMS and "exact" in self.plans:
-            self.plans["exact"] = _better_of(self.problem, self.plans["exact"], self.plans[method].timetable)
-        self.seconds[method] = time.perf_counter() - started
-
-    def _rival(self, method: str) -> Proposal:
-        problem, budget = self.problem, self.budget
-        if method in CLAIMS:
-            to_run = len(self._approximations) - self._approximations.index(method)
-            hints = [self.plans["exact"].timetable] if "exact" in self.plans else []
-            return optimise(problem, checked_grid(problem), method, budget.share(1 / (to_run + 0.5), method), hints)
-        if method == "refined":
-            from models.planning.refinement import refine  # SciPy's optimisers take a while to import
-
-            return refine(problem, self.plans["exact"].timetable, budget.share(1, method))
-        if method == "daily":
-            return _optimum(as_daily(problem), budget.share(0.6 if "punctual" in self.methods else 1, method))
-        if method == "punctual":
-            found = _optimum(problem.punctual(), budget.share(0.6, method))
-            return Proposal(found.timetable, reported_status(method, found.status))
-        timetable = problem.current if method == "current" else _RULES_OF_THUMB[method](problem)
-        assert timetable
-        return Proposal(timetable, Status.GIVEN)
-
-    def _trace_frontier(self) -> None:
-        frontier = Frontier([self.problem], [checked_grid(self.problem)], None, self.budget.share(0.9))
-        exact = self.plans["exact"]
-        best, self.frontier = frontier.trace([exact.timetable], exact.status)
-        self.plans["exact"] = replace(exact, timetable=best.timetables[0], objective=best.objective)
+            omitted[method] = as_reason(error)
+            continue
+        if searches and method in CLAIMS:  # the other rivals have grids or counts of their own
+            searches[steps[0]] = _better_of(searches[steps[0]], found.timetables)
+        searches[method] = replace(found, seconds=time.perf_counter() - started)
+    return searches, frontier
 
 
-def _optimum(problem: Problem, budget: Budget) -> Proposal:
-    return optimise(problem, checked_grid(problem), "exact", budget)
+def _steps(planner: Planner, problems: Sequence[Problem], methods: Sequence[str]) -> list[str]:
+    """The rivals and the frontier may improve on `exact`, so `refined`, which starts from it, comes last."""
+    return [
+        *(["exact"] if "exact" in methods or planner.needs_exact(methods) else []),
+        *(method for method in methods if method not in ("exact", "refined", "current")),
+        *([_FRONTIER] if "exact" in methods and any(problem.yard.changes for problem in problems) else []),
+        *(["refined"] if "refined" in methods else []),
+    ]
 
 
-def _best_counts(problem: Problem, budget: Budget) -> Choice:
-    if not problem.horizon.has_weekdays:
-        return cheapest_count(problem, budget)
-    from models.planning.week.train_counts import choose_counts  # it needs Pyomo
+def _share(method: str, later: Sequence[str]) -> float:
+    """Of the time that is left."""
+    later = [step for step in later if step not in _INSTANT]
+    if method != "exact" or not later:
+        return 1 / (1 + len(later))
+    return 0.92 if {"refined", "punctual"}.issuperset(later) else 0.75  # those two are quick
 
-    return choose_counts(problem, budget)
+
+def _trace_frontier(planner: Planner, exact: Search, budget: Budget) -> tuple[Search, tuple[Step, ...]]:
+    frontier = Frontier(exact.problems, planner.grids(), planner.shared_yard, budget)
+    best, steps = frontier.trace(exact.timetables, exact.status)
+    return exact.improved(best.timetables, best.losses, best.objective), steps
 
 
-def _better_of(problem: Problem, exact: Proposal, rival: Timetable) -> Proposal:
-    """An unproven search may be beaten by an approximation's timetable, and then takes it."""
-    if exact.status == Status.OPTIMAL or exact.objective is None:
-        return exact
-    loss = objective(problem, "exact", rival) + Retiming.of(problem).cost(rival.times)
-    return replace(exact, timetable=rival, objective=loss) if loss < exact.objective else exact
+def _better_of(search: Search, rival: Sequence[Timetable]) -> Search:
+    """An unproven search may be beaten by an approximation's plan, and then takes it."""
+    if search.status == Status.OPTIMAL or search.objective is None:
+        return search
+    plan = list(zip(search.problems, rival, strict=True))
+    losses = [objective(problem, search.method, timetable) for problem, timetable in plan]
+    value = sum(losses) + sum(Retiming.of(problem).cost(timetable.times) for problem, timetable in plan)
+    return search.improved(rival, losses, value) if value < search.objective else search

@@ -7,15 +7,15 @@ from models.yard.errors import InputError
 
 STARTER = "starter"
 
-_ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[2]
 _SCHEMA = "yard.schema.json"
 
 
 def examples() -> dict[str, Path]:
     """By name. The wheel has them inside `daiya`, and a checkout in data/ and docs/."""
-    folder, schema = _ROOT / "daiya" / "examples", _ROOT / "daiya" / _SCHEMA
+    folder, schema = ROOT / "daiya" / "examples", ROOT / "daiya" / _SCHEMA
     if not folder.is_dir():
-        folder, schema = _ROOT / "data", _ROOT / "docs" / _SCHEMA
+        folder, schema = ROOT / "data", ROOT / "docs" / _SCHEMA
     files = sorted(path for path in folder.glob("[!.]*.*") if path.suffix != ".py")
     stems = [path.stem for path in files]
     return {**{path.stem if stems.count(path.stem) == 1 else path.name: path for path in files}, "schema": schema}

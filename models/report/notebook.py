@@ -8,27 +8,25 @@ from models.report.html.templates import template
 from models.report.outline import outline
 from models.report.topics.decision import lead
 from models.report.topics.verdict import setting
-from models.results.summary import AnySolution, summarise
+from models.results.solution import YardSolution
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def view(solution: AnySolution) -> str:
+def view(solution: YardSolution) -> str:
     """What the terminal prints, with all but the decision folded away. It takes the notebook's own colours."""
-    summary = summarise(solution)
     return template("notebook.html.j2").render(
-        title=summary.yard.name, setting=setting(summary), lead=lead(summary), chapters=outline(summary)
+        title=solution.yard.name, setting=setting(solution), lead=lead(solution), chapters=outline(solution)
     )
 
 
-def figures(solution: AnySolution) -> dict[str, "Figure"]:
+def figures(solution: YardSolution) -> dict[str, "Figure"]:
     load_matplotlib()
     from models.report.figures.canvas import WIDE
     from models.report.figures.fonts import with_fonts
     from models.report.figures.style import lettered
     from models.report.html.pictures import Pictures
 
-    summary = summarise(solution)
-    blocks = (block for chapter in outline(summary, Pictures(summary, folded=False)) for block in chapter.blocks)
+    blocks = (block for chapter in outline(solution, Pictures(solution, folded=False)) for block in chapter.blocks)
     return {block.title: with_fonts(lettered(block.draw(WIDE))) for block in blocks if isinstance(block, Chart)}

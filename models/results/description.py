@@ -1,6 +1,6 @@
 """From a method's timetable to its Result: every figure comes from the evaluator."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -15,14 +15,13 @@ from models.results.connections import connections_at_risk
 from models.results.listing import listing
 from models.results.result import CardLine, Result, TrainRun
 from models.results.sampled import difference_margin, final_verdict
-from models.results.solution import Solution
 from models.results.status import Proposal, rejudge, relative_gap
 from models.yard.errors import DaiyaError
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
 from models.yard.today.retiming import Retiming
 from solvers.arrays import convolve, run_starts
-from solvers.budget import GRACE_SECONDS, Budget
+from solvers.budget import Budget
 
 
 def describe(problem: Problem, method: str, plan: Proposal, seconds: float, exact_loss: float | None = None) -> Result:
@@ -89,12 +88,9 @@ def with_regrets(results: Mapping[str, Result], least: float | None = None) -> d
     return found
 
 
-def with_savings(solution: Solution, methods: Iterable[str], budget: Budget) -> Solution:
-    """Price each change that these methods make."""
-    problem, results, budget = solution.problem, dict(solution.results), budget.at_least(GRACE_SECONDS)
-    for method in methods:
-        results[method] = replace(results[method], changes=priced_changes(problem, results[method].timetable, budget))
-    return replace(solution, results=results)
+def with_savings(problem: Problem, result: Result, budget: Budget) -> Result:
+    """Price each change that it makes."""
+    return replace(result, changes=priced_changes(problem, result.timetable, budget))
 
 
 def _dwell(problem: Problem, wait: float | None) -> float | None:

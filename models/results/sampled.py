@@ -33,6 +33,18 @@ def final_verdict(
     return status.on(*(problem for problem, _ in sampled)), bound
 
 
+def yard_verdict(
+    method: str, plan: Sequence[tuple[Problem, Result]], status: Status, bound: float | None
+) -> tuple[Status, float | None]:
+    """A search's verdict, held to the results of all its destinations."""
+    results = [result for _, result in plan]
+    objective = sum(result.objective for result in results)
+    if any(method in result.estimates for result in results):  # an approximation's claim is exact
+        return rejudge(status, objective, bound)
+    timetables = [(problem, result.timetable) for problem, result in plan]
+    return final_verdict(timetables, status, objective, bound, difference_margin(results))
+
+
 def difference_margin(results: Iterable[Result], less: Iterable[Result] = ()) -> float | None:
     """Half the 95% interval of the sum of some losses, less that of others. None where they are all exact."""
     subtracted = (-own.replicates for own in less if own.replicates is not None)

@@ -1,18 +1,22 @@
-"""What solving or evaluating one destination returns. docs/output.md describes the JSON."""
+"""What solving or evaluating a yard finds, and what every view reads. One destination is a yard of one."""
 
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from math import inf
 
+from models.loss.repeated_cycle import repeated_cycle_loss
 from models.results.changes import Change
-from models.results.display import Displayed, brief
-from models.results.result import Result, plain
+from models.results.result import Result
 from models.results.status import Status
-from models.version import RESULT_FORMAT
+from models.results.yard_plan import YardPlan, sum_if_known
 from models.yard.errors import Notice
+from models.yard.horizon import Horizon
 from models.yard.problem import Problem
+from models.yard.spec import WholeYard, Yard
 
-if TYPE_CHECKING:
-    import pandas as pd
+NOTICEABLE = 0.05
+"""Car-hours. A smaller difference would be printed as 0.0, so every view calls it none."""
 
 
 @dataclass(frozen=True)
@@ -54,51 +58,26 @@ class Step:
 
 
 @dataclass(frozen=True)
-class Solution(Displayed):
-    """Every method's result for one destination."""
+class DestinationResults:
+    """One destination's part of every plan."""
 
-    results: dict[str, Result]
-    """By method."""
-    warnings: tuple[Notice, ...]
-    """Each has a `code` for scripts and a `message` for people."""
     problem: Problem = field(repr=False)
     """The input, with its automatic choices made."""
+    results: dict[str, Result]
+    """By method."""
     omitted: dict[str, str] = field(default_factory=dict)
     """Why each method that is missing has no result."""
+    warnings: tuple[Notice, ...] = ()
     train_counts: tuple[CountCost, ...] = ()
     """Each count tried for `"trains": "cheapest"` or `trains_per_week`."""
     alternatives: dict[str, float] = field(default_factory=dict)
     """The recommended timetable's loss with no dispatch, under the myopic rule, or with no lead time."""
-    interrupted: bool = False
-    """Whether Ctrl-C ended the run."""
-    frontier: tuple[Step, ...] = ()
-    """With `changes`, the saving against the number of trains moved. A number that no plan fits is left out."""
     today: Result | None = None
     """The yard file's own timetable, where `evaluate --timetable` has priced another as `current`."""
-
-    def __repr__(self) -> str:
-        best = f"{self.recommended} {self.results[self.recommended]!r}"
-        return brief(
-            self,
-            repr(self.name),
-            best,
-            f"methods {list(self.results)}",
-            f"warnings {[own.code for own in self.warnings]}",
-        )
 
     @property
     def name(self) -> str:
         return self.problem.yard.name
-
-    @property
-    def trains(self) -> int:
-        """A day; in a week, a week."""
-        return self.problem.trains
-
-    @property
-    def trains_by_group(self) -> dict[str, int]:
-        """In a week, the trains on each day of each group."""
-        return self.problem.named_counts
 
     @property
     def origin(self) -> str:
@@ -126,49 +105,138 @@ class Solution(Displayed):
             return None
         return 0.0 - refined.regret
 
-    def to_dict(self) -> dict[str, Any]:
-        """The document that `--json` prints."""
-        problem = self.problem
-        return {
-            "format": RESULT_FORMAT,
-            "name": self.name,
-            "trains": self.trains,
-            "trains_by_group": self.trains_by_group,
-            "origin": self.origin,
-            "horizon": problem.horizon.name,
-            "days": problem.days,
-            "loss_days": problem.horizon.loss_days,
-            "runs": problem.runs,
-            "replayed_days": problem.arrivals.recorded and problem.arrivals.recorded.days,
-            "cars_per_day": problem.arrivals.cars_per_day,
-            "recommended": self.recommended,
-            "unavoidable_loss": self.unavoidable_loss,
-            "grid_cost": self.grid_cost,
-            "train_counts": plain(self.train_counts),
-            "frontier": plain(self.frontier),
-            "alternatives": plain(self.alternatives),
-            "omitted": plain(self.omitted),
-            "warnings": plain(self.warnings),
-            "results": {method: result.to_dict() for method, result in self.results.items()},
-            "today": self.today and self.today.to_dict(),
-            "yard": problem.yard.to_dict(),
+
+@dataclass(frozen=True)
+class YardSolution:
+    """Every method's plan. Losses are in car-hours over `horizon.loss_days`."""
+
+    yard: Yard | WholeYard = field(repr=False)
+    destinations: dict[str, DestinationResults]
+    plans: dict[str, YardPlan]
+    """By method: those with a result for every destination."""
+    warnings: tuple[Notice, ...] = ()
+    omitted: dict[str, str] = field(default_factory=dict)
+    """Why each method that is missing has no plan."""
+    interrupted: bool = False
+    """Whether Ctrl-C ended the run."""
+    frontier: tuple[Step, ...] = ()
+    """With `changes`, the saving against the number of trains moved. A number that no plan fits is left out."""
+    alone: dict[str, float] = field(default_factory=dict)
+    """In a whole yard, each destination's least loss found with nothing shared. Empty unless `exact` was run."""
+    alone_is_proven: bool = False
+    """Whether every loss in `alone` is proven the least."""
+
+    @classmethod
+    def of_destination(cls, destination: DestinationResults) -> "YardSolution":
+        """As a yard of one."""
+        yard, name = destination.problem.yard, destination.name
+        plans = {
+            method: YardPlan(method, {name: result}, {name: destination.problem}, result.status, result.bound)
+            for method, result in destination.results.items()
         }
+        return cls(yard, {name: destination}, plans, destination.warnings, destination.omitted)
 
-    def comparison_table(self) -> "pd.DataFrame":
-        """One row a method."""
-        import pandas as pd
+    def warned_first(self, notices: Iterable[Notice]) -> "YardSolution":
+        return replace(self, warnings=(*notices, *self.warnings))
 
-        columns = [
-            "status",
-            "objective",
-            "bound",
-            "gap",
-            "loss",
-            *(["loss_interval"] if self.problem.is_sampled else []),
-            "regret",
-            "mean_wait_hours",
-            "p95_wait_hours",
-            "seconds",
-        ]
-        rows = {method: [plain(getattr(result, name)) for name in columns] for method, result in self.results.items()}
-        return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("method")
+    @property
+    def sole(self) -> DestinationResults | None:
+        """The destination, unless the file is a whole yard: that has a board even if it lists only one."""
+        return None if isinstance(self.yard, WholeYard) else self.destinations[self.yard.name]
+
+    @property
+    def recommended(self) -> YardPlan:
+        """`exact`, or else the cheapest. A whole yard's `current` comes last, as it may not fit what is shared."""
+        if self.sole:
+            return self.plans[self.sole.recommended]
+        return min(self.plans.values(), key=lambda plan: (plan.method != "exact", plan.method == "current", plan.loss))
+
+    @property
+    def horizon(self) -> Horizon:
+        return next(iter(self.destinations.values())).problem.horizon
+
+    @property
+    def cars_per_day(self) -> float:
+        return sum(destination.problem.arrivals.cars_per_day for destination in self.destinations.values())
+
+    @property
+    def is_sampled(self) -> bool:
+        return any(destination.problem.is_sampled for destination in self.destinations.values())
+
+    @property
+    def replayed_days(self) -> int | None:
+        """Where the losses are those of a log's very cars."""
+        recorded = next(iter(self.destinations.values())).problem.arrivals.recorded
+        return recorded.days if recorded else None
+
+    @property
+    def is_given(self) -> bool:
+        """Whether today's timetable was priced and nothing else."""
+        return list(self.plans) == ["current"]
+
+    @property
+    def is_part(self) -> bool:
+        """Whether this is one destination of a whole yard's solution: it has that search's status, but no bound."""
+        best = self.recommended
+        return bool(self.sole) and best.status == Status.OPTIMAL and best.bound is None
+
+    @cached_property
+    def repeated_loss(self) -> float | None:
+        """The recommendation's, when each day or cycle opens with what the last one left.
+
+        Infinite if the backlog grows without end. None where it is not worked out.
+        """
+        if not self.horizon.has_calendar:
+            return inf if self.recommended.steady_loss is None else self.recommended.steady_loss
+        each = self.recommended.results.items()
+        return sum_if_known(
+            repeated_cycle_loss(self.destinations[name].problem, result.timetable) for name, result in each
+        )
+
+    @property
+    def today(self) -> YardPlan | None:
+        """Today's timetable, where another is recommended in its place."""
+        return None if self.recommended.method == "current" else self.plans.get("current")
+
+    @property
+    def compared(self) -> list[YardPlan]:
+        """The recommendation, then what it would replace."""
+        return [self.recommended, *filter(None, [self.today])]
+
+    @property
+    def saving(self) -> float:
+        """On today's loss. It is 0 where there is nothing to compare, nothing noticeable, or only chance."""
+        saving = self.today.loss - self.recommended.loss if self.today else 0.0
+        return saving if abs(saving) >= max(NOTICEABLE, self.saving_margin or 0) else 0.0
+
+    @property
+    def saving_margin(self) -> float | None:
+        return self.today.margin_against(self.recommended) if self.today else None
+
+    @property
+    def changes(self) -> tuple[Change, ...]:
+        """From today's timetables to those recommended, the largest saving first."""
+        return self.recommended.changes
+
+    @property
+    def worse(self) -> dict[str, float]:
+        """Each destination that would lose noticeably more than today, and by how much."""
+        extra = {
+            name: self.recommended.results[name].loss - destination.results["current"].loss
+            for name, destination in self.destinations.items()
+            if "current" in destination.results
+        }
+        return {name: more for name, more in extra.items() if more >= NOTICEABLE}
+
+    @property
+    def unavoidable_loss(self) -> float:
+        return sum(destination.unavoidable_loss for destination in self.destinations.values())
+
+    @property
+    def grid_cost(self) -> float | None:
+        return sum_if_known(destination.grid_cost for destination in self.destinations.values())
+
+    @property
+    def sharing_cost(self) -> float | None:
+        """The loss, less what the destinations would lose with nothing shared."""
+        return max(self.recommended.loss - sum(self.alone.values()), 0.0) if self.alone else None

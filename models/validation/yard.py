@@ -11,9 +11,9 @@ from functools import partial
 
 import numpy as np
 
-from models.planning.comparison import solve_problem
+from models.planning.comparison import solve
 from models.planning.whole_yard.destinations import own_problems
-from models.results.solution import Solution
+from models.results.solution import DestinationResults
 from models.results.whole_yard.description import naming
 from models.simulation.replay import Record
 from models.validation.destination import Entrant, check_on_random_cars, check_on_record
@@ -76,17 +76,12 @@ def problems_of(yard: Yard | WholeYard) -> list[Problem]:
 
 def solve_destinations(
     yard: Yard | WholeYard, methods: Sequence[str], budget: Budget
-) -> tuple[list[Solution], tuple[Notice, ...], dict[str, str]]:
-    if isinstance(yard, WholeYard):
-        from models.planning.whole_yard.comparison import solve_whole_yard
-
-        whole = solve_whole_yard(yard, methods, budget)
-        return list(whole.destinations.values()), whole.warnings, whole.omitted
-    solution = solve_problem(resolve(yard), methods, budget)
-    return [solution], solution.warnings, solution.omitted
+) -> tuple[list[DestinationResults], tuple[Notice, ...], dict[str, str]]:
+    solution = solve(yard, methods, budget)
+    return list(solution.destinations.values()), solution.warnings, solution.omitted
 
 
-def entrants_of(solution: Solution) -> dict[str, Entrant]:
+def entrants_of(solution: DestinationResults) -> dict[str, Entrant]:
     """One destination's timetables, by method."""
     return {name: Entrant(solution.problem, found.timetable, found.status) for name, found in solution.results.items()}
 

@@ -72,7 +72,7 @@ def test_every_example_and_the_schema_can_be_written(run, is_installed, tmp_path
         settings = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["hatch"]["build"]["targets"]["wheel"]
         for source, place in settings["force-include"].items():
             (shutil.copytree if (ROOT / source).is_dir() else shutil.copy)(ROOT / source, tmp_path / "site" / place)
-        monkeypatch.setattr(examples, "_ROOT", tmp_path / "site")
+        monkeypatch.setattr(examples, "ROOT", tmp_path / "site")
     files = [path for path in (ROOT / "data").iterdir() if path.suffix != ".py" and path.is_file()]
     for name, source in [*((path.stem, path) for path in files), ("schema", ROOT / "docs" / "yard.schema.json")]:
         written = Path(json.loads(run(f"init --example {name} --json"))["file"])

@@ -48,7 +48,7 @@ def test_the_report_is_written_with_no_reader_and_under_jupyters_backend(monkeyp
 
 @posix
 def test_a_sweep_goes_on_when_its_progress_has_no_reader(monkeypatch):
-    monkeypatch.setattr("models.report.terminal.console._QUIET_SECONDS", 0)
+    monkeypatch.setattr("models.report.terminal.console.QUIET_SECONDS", 0)
     with pipe_with_no_reader() as output, pipe_with_no_reader() as errors, monkeypatch.context() as patch:
         patch.setattr(sys, "stdout", output)
         patch.setattr(sys, "stderr", errors)

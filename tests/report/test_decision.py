@@ -14,7 +14,6 @@ from models.report.topics.risks import repeated
 from models.report.topics.tables import comparison_table
 from models.report.topics.verdict import meaning_of_loss, proof
 from models.report.topics.week import week_table
-from models.results.summary import summarise
 
 YARD = {
     "capacity": 20,
@@ -29,18 +28,18 @@ COARSE = {"horizon": "steady", "origin": "03:00", "grid_minutes": 360, "timetabl
 
 
 def solved(**changes):
-    return summarise(solve_yard(YARD | changes, methods=["exact", "current"]))
+    return solve_yard(YARD | changes, methods=["exact", "current"]).core
 
 
 def test_the_decision_comes_first_and_the_methods_last():
-    summary = solved()
-    best, today = summary.recommended.sole, summary.today.sole
-    action, gain = lead(summary)[:2]
+    core = solved()
+    best, today = core.recommended.sole, core.today.sole
+    action, gain = lead(core)[:2]
     assert action == f"Move {len(set(today.departures) - set(best.departures))} of today's 4 trains."
     assert f"saves {today.loss - best.loss:.1f} " in gain
     assert f"falls from {today.mean_wait_hours:.2f} to {best.mean_wait_hours:.2f} hours" in gain
-    assert [chapter.title for chapter in outline(summary)] == ["The decision", "Risks", "Methods"]
-    assert "one car waiting for one hour" in meaning_of_loss(summary) and " 3 more" in meaning_of_loss(summary)
+    assert [chapter.title for chapter in outline(core)] == ["The decision", "Risks", "Methods"]
+    assert "one car waiting for one hour" in meaning_of_loss(core) and " 3 more" in meaning_of_loss(core)
 
 
 @pytest.mark.parametrize(
@@ -63,35 +62,35 @@ def test_a_proof_names_what_was_held_and_only_that():
     held = ["closing train at 00:00", "empty yard", "the 12:00 train", "30-minute headway", "closed hours"]
     assert [words for words in held if words not in proof(solved(**limits))] == []
     assert proof(solved(horizon="steady")).endswith("Held fixed: the number of trains.")
-    assert "closing train at 00:00" in proof(summarise(solve_yard(YARD, methods=["mean"])))
+    assert "closing train at 00:00" in proof(solve_yard(YARD, methods=["mean"]).core)
 
 
 def test_a_proof_that_hides_a_better_timetable_is_not_shown_as_good_news():
-    summary = solved(**MORNING)
-    assert "holds the last train at 00:00" in lead(summary)[-1] and "leaving at 12:00 loses" in lead(summary)[-1]
-    assert [(tile.value, tile.tone) for tile in tiles(summary)][-1] == ("Proven", "caution")
+    core = solved(**MORNING)
+    assert "holds the last train at 00:00" in lead(core)[-1] and "leaving at 12:00 loses" in lead(core)[-1]
+    assert [(tile.value, tile.tone) for tile in tiles(core)][-1] == ("Proven", "caution")
 
 
 def test_one_destination_of_a_whole_yard_claims_no_proof_of_its_own():
     shared = [{"name": "line", "count": 1, "minutes": 60}]
     whole = {**YARD, **MORNING, "destinations": [{"name": "A"}, {"name": "B"}], "shared": shared}
     for own in solve_yard(whole, methods=["exact"]).destinations.values():
-        assert proof(summarise(own)).startswith("This is one destination's part")
+        assert proof(own.core).startswith("This is one destination's part")
 
 
 def test_a_train_that_is_often_cancelled_is_marked_in_the_banner():
     # By the paper's rule the 04:00 is cancelled if 8·Z + 2 < 3·(20 − Z), that is with up to 5 cars on hand.
     rule = {"rule": "myopic", "cancel_cost": 2, "extra_costs": [4, 6]}
-    summary, share = summarise(evaluate_yard(YARD | {"dispatch": rule})), f"{poisson.cdf(5, 4):.0%}"
-    assert f"The 04:00 train is cancelled on {share} of days" in lead(summary)[-1]
-    assert departures(summary)[""][0] == ("04:00", f"cancelled {share}")
+    core, share = evaluate_yard(YARD | {"dispatch": rule}).core, f"{poisson.cdf(5, 4):.0%}"
+    assert f"The 04:00 train is cancelled on {share} of days" in lead(core)[-1]
+    assert departures(core)[""][0] == ("04:00", f"cancelled {share}")
 
 
 def test_an_extra_train_that_is_often_sent_is_named():
     # Gap 12: an extra train goes once 12·(Z − 20) ≥ 3·(40 − Z) + 4, that is from 25 cars.
     rule = {"rule": "myopic", "cancel_cost": 2, "extra_costs": [4, 6]}
-    summary = summarise(evaluate_yard(YARD | {"dispatch": rule}, ["12:00", "00:00"]))
-    assert f"An extra train is sent at 12:00 on {poisson.sf(24, 30):.0%} of days" in lead(summary)[-1]
+    core = evaluate_yard(YARD | {"dispatch": rule}, ["12:00", "00:00"]).core
+    assert f"An extra train is sent at 12:00 on {poisson.sf(24, 30):.0%} of days" in lead(core)[-1]
 
 
 def test_todays_timetable_is_kept_where_the_grid_is_too_coarse_to_beat_it():
@@ -101,26 +100,25 @@ def test_todays_timetable_is_kept_where_the_grid_is_too_coarse_to_beat_it():
 
 def test_a_cycle_says_what_it_cancels_and_what_it_would_lose_if_repeated():
     cycle = {"capacity": 17, "horizon": {"days": 4}, "cancelled": [{"day": 2, "departure": "04:00"}]}
-    summary = summarise(evaluate_yard(YARD | cycle))
-    assert "The 04:00 train is cancelled on 25% of days." in lead(summary)[-1]
-    assert summary.repeated_loss > summary.recommended.loss
-    assert f"cycle to cycle, the loss is {summary.repeated_loss:,.1f} in 4 days" in repeated(summary)
-    assert "grows without end" in repeated(summarise(evaluate_yard(YARD | cycle | {"capacity": 16})))
+    core = evaluate_yard(YARD | cycle).core
+    assert "The 04:00 train is cancelled on 25% of days." in lead(core)[-1]
+    assert core.repeated_loss > core.recommended.loss
+    assert f"cycle to cycle, the loss is {core.repeated_loss:,.1f} in 4 days" in repeated(core)
+    assert "grows without end" in repeated(evaluate_yard(YARD | cycle | {"capacity": 16}).core)
 
 
 def test_it_says_when_the_longest_waits_get_worse():
     # Nine cars in ten come together, so the train follows them, and the others wait longer than today.
     inbound = [{"time": "06:00", "cars": 27, "variance": 0}, {"time": "08:00", "cars": 3, "variance": 0}]
-    summary = solved(capacity=40, arrivals={"inbound": inbound}, horizon="steady", timetable=["10:00"])
-    assert summary.recommended.sole.departures == ("08:00",)
-    assert "95th" not in " ".join(lead(summary))
+    core = solved(capacity=40, arrivals={"inbound": inbound}, horizon="steady", timetable=["10:00"])
+    assert core.recommended.sole.departures == ("08:00",)
+    assert "95th" not in " ".join(lead(core))
     inbound[1]["time"] = "10:00"
-    summary = solved(capacity=40, arrivals={"inbound": inbound}, horizon="steady", timetable=["10:00"])
-    assert "1 car in 20 waits over 20.00 hours, against 4.00 today" in lead(summary)[-1]
+    core = solved(capacity=40, arrivals={"inbound": inbound}, horizon="steady", timetable=["10:00"])
+    assert "1 car in 20 waits over 20.00 hours, against 4.00 today" in lead(core)[-1]
 
 
-def test_the_workbook_opens_at_plain_sheets_and_keeps_the_released_ones_first(tmp_path, monkeypatch):
-    monkeypatch.setattr("models.report.export.folder._page", lambda *_: "")
+def test_the_workbook_opens_at_plain_sheets_and_keeps_the_released_ones_first(tmp_path):
     solution = solve_yard(YARD | {"name": "=1+1"}, methods=["exact", "current"])
     write_report(solution, tmp_path)
     book, best = openpyxl.load_workbook(tmp_path / "timetables.xlsx"), solution.results["exact"]
@@ -139,10 +137,10 @@ def test_the_workbook_opens_at_plain_sheets_and_keeps_the_released_ones_first(tm
 
 def test_the_cost_of_moves_is_no_error_of_an_approximation():
     yard = YARD | {"timetable": ["02:00", "04:00", "06:00", "00:00"], "changes": {"cost_per_move": 5}}
-    summary = summarise(solve_yard(yard, methods=["exact", "mean", "current"]))
-    mean, table = summary.methods["mean"], comparison_table(summary)
+    core = solve_yard(yard, methods=["exact", "mean", "current"]).core
+    mean, table = core.plans["mean"], comparison_table(core)
     claimed = mean.estimates["mean"]
-    assert mean.move_cost and f"by {abs(claimed / mean.loss - 1):.1%}" in next(approximations(summary))
+    assert mean.move_cost and f"by {abs(claimed / mean.loss - 1):.1%}" in next(approximations(core))
     rows = [dict(zip(table.headers, row, strict=True)) for row in table.rows]
     assert rows[1]["Claimed loss"] == f"{claimed:.2f}"
     totals = [float(row["True loss"]) + float(row["Cost of moves"]) - float(row["Regret"]) for row in rows]
@@ -161,12 +159,12 @@ def test_todays_bunching_is_not_blamed_on_the_weights():
 def test_a_week_has_a_row_for_each_named_train():
     early, late = {"name": "F1", "time": "06:00"}, {"name": "F2", "time": "18:00"}
     timetable = {"mon-fri": [early, late], "sat-sun": [late | {"time": "17:00"}]}
-    summary = summarise(evaluate_yard(YARD | {"capacity": 60, "horizon": "week", "timetable": timetable}))
-    assert next(week_table(summary)).rows == [["F1", "06:00", ""], ["F2", "18:00", "17:00"], ["Trains", "2", "1"]]
+    core = evaluate_yard(YARD | {"capacity": 60, "horizon": "week", "timetable": timetable}).core
+    assert next(week_table(core)).rows == [["F1", "06:00", ""], ["F2", "18:00", "17:00"], ["Trains", "2", "1"]]
 
 
 def test_a_proposal_is_told_once_that_the_longest_waits_get_worse():
     inbound = [{"time": "06:00", "cars": 27}, {"time": "10:00", "cars": 3}]
     yard = YARD | {"capacity": 40, "arrivals": {"inbound": inbound}, "horizon": "steady", "timetable": ["10:00"]}
-    opening = " ".join(lead(summarise(beside_today(evaluate_yard(yard, ["06:00"]), yard))))
+    opening = " ".join(lead(beside_today(evaluate_yard(yard, ["06:00"]), yard).core))
     assert opening.count("1 car in 20 waits over 20.00 hours") == 1

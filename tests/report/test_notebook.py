@@ -98,7 +98,7 @@ def test_a_sweep_plots_loss_total_cost_and_wait(sweep):
 @pytest.mark.filterwarnings("error:Glyph")
 @pytest.mark.parametrize("is_installed", [True, False])
 def test_a_japanese_name_is_never_drawn_as_boxes(sweep, is_installed, monkeypatch):
-    monkeypatch.setattr(fonts, "_best_file", fonts._best_file.__wrapped__)
+    monkeypatch.setattr(fonts, "best_font_file", fonts.best_font_file.__wrapped__)
     if not is_installed:
         monkeypatch.setattr(fonts.font_manager, "findSystemFonts", list)
     elif fonts.drawable("吹田") == "??" and not any("CJK" in file for file in fonts.font_manager.findSystemFonts()):

@@ -5,7 +5,6 @@ import pytest
 from models import evaluate_yard, solve_yard
 from models.report.export.sheets import runs_sheet, workbook_sheets
 from models.report.terminal.solution import show
-from models.results.summary import summarise
 from tests.oracles.limited_change import NAMED
 
 YARD = {**NAMED, "grid_minutes": 120, "timetable": [*NAMED["timetable"][:2], {"time": "00:00", "name": "C"}]}
@@ -71,7 +70,7 @@ def test_a_whole_yard_flags_who_pays_and_keeps_every_name(capsys):
     they leave at once and save 6 × 12, while South's 1.5 wait 6 hours for the engine.
     """
     solution = solve(WHOLE)
-    document, summary = solution.to_dict(), summarise(solution)
+    document, core = solution.to_dict(), solution.core
     listed = [[own[key] for key in ("destination", "train", "from", "to", "saving")] for own in document["changes"]]
     assert listed == [
         ["North", "=N1", "20:00", "08:00", pytest.approx(72)],
@@ -79,16 +78,16 @@ def test_a_whole_yard_flags_who_pays_and_keeps_every_name(capsys):
     ]
     assert [step["saving"] for step in document["frontier"]] == pytest.approx([60, 63])
     assert [train["train"] for train in document["board"]] == ["=N1", "S1"]
-    assert summary.worse == pytest.approx({"South": 9})
+    assert core.worse == pytest.approx({"South": 9})
     assert solution.plan.mean_dwell_hours == pytest.approx(solution.plan.mean_wait_hours + 2 * 6 / 7.5)
 
-    show(solution)
+    show(solution.core)
     text = " ".join(capsys.readouterr().out.split())
     assert text.index("S1 South* 06:00 12:00 +360 -9.0") < text.index("Departure board") < text.index("12:00 S1 South")
     assert "Worse than today, in car-hours a day: South by 9.0." in text
     assert "the shared resources. Limits on change: at most 2 moves and" in text
     assert f"dwell is {solution.plan.mean_dwell_hours:.2f} hours" in text
 
-    sheets = {sheet.name: sheet for sheet in workbook_sheets(summary, runs_sheet(summary))}
+    sheets = {sheet.name: sheet for sheet in workbook_sheets(core, runs_sheet(core))}
     assert [row[0] for row in sheets["Changes"].rows] == ["=N1", "S1"]
     assert all([row[-1] for row in sheets[name].rows] == ["=N1", "S1"] for name in ("Board", "Timetable"))

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from models import solve_yard
-from models.planning import searches
+from models.planning import destination_planner
 from models.planning.search import heuristic
 from models.planning.whole_yard.columns.incumbent import Incumbent
 from models.results.status import judge
@@ -53,8 +53,10 @@ def test_the_user_hears_of_a_relaxation_that_is_too_high(monkeypatch):
 
 
 def test_the_user_hears_of_a_proof_that_the_evaluator_refutes(monkeypatch):
-    optimise = searches.optimise
-    monkeypatch.setattr(searches, "optimise", lambda *args: replace(optimise(*args), objective=1e4, bound=1e4))
+    optimise = destination_planner.optimise
+    monkeypatch.setattr(
+        destination_planner, "optimise", lambda *args: replace(optimise(*args), objective=1e4, bound=1e4)
+    )
     assert_refuted(YARD)
     monkeypatch.undo()
     assert "invalid_bound" not in [warning.code for warning in solve_yard(YARD, methods=["exact"]).warnings]

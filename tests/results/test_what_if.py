@@ -7,7 +7,6 @@ from pathlib import Path
 import pytest
 
 from models import InputError, compare_yards, evaluate_yard, load_yard, solve_yard
-from models.results.summary import summarise
 
 SAVED = Path(__file__).parents[1] / "saved"
 EARLY = {"time": "03:00", "name": "F1", "earliest": "02:00", "latest": "12:00", "note": "coal"}
@@ -46,7 +45,7 @@ def best(document):
 
 
 def loss_of(yard, **overrides):
-    return summarise(evaluate_yard(load_yard(yard, overrides))).recommended.loss
+    return evaluate_yard(load_yard(yard, overrides)).core.recommended.loss
 
 
 def trains(changes):

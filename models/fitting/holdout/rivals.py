@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
-from models.planning.hindsight import best_in_hindsight, solve_yard_on_record
+from models.planning.hindsight import best_in_hindsight, solve_on_record
 from models.planning.methods import time_limit_notices, usual_methods
 from models.planning.rules_of_thumb import equal_interval
-from models.results.solution import Solution
+from models.results.solution import DestinationResults
 from models.results.status import Status
 from models.simulation.replay import Record
 from models.validation.destination import Entrant
@@ -70,7 +70,7 @@ def _left_out(name: str, why: str) -> Notice:
     return Notice("method_omitted", f"The {name} timetable is left out: {why.rstrip('.')}.")
 
 
-def _found(solutions: Iterable[Solution], method: str = "exact") -> Entrants:
+def _found(solutions: Iterable[DestinationResults], method: str = "exact") -> Entrants:
     return [entrants_of(solution)[method] for solution in solutions]
 
 
@@ -81,7 +81,7 @@ def _in_hindsight(yard: Yard | WholeYard, exact: Entrants, records: Sequence[Rec
     same = _like(yard, [entrant.problem.repeated() for entrant in exact])
     assert isinstance(same, WholeYard)
     by_name = {destination.name: record for destination, record in zip(yard.destinations, records, strict=True)}
-    return _found(solve_yard_on_record(same, by_name, ["exact"], budget).destinations.values())
+    return _found(solve_on_record(same, by_name, ["exact"], budget).destinations.values())
 
 
 def _like(yard: Yard | WholeYard, problems: Sequence[Problem]) -> Yard | WholeYard:

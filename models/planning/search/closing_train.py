@@ -11,8 +11,7 @@ from models.loss.evaluator import evaluate
 from models.loss.intervals import half_width, interval
 from models.loss.size import seconds_per_evaluation
 from models.planning.search.tuning import DEFAULT_TUNING, SearchTuning
-from models.results.solution import Solution
-from models.results.summary import NOTICEABLE
+from models.results.solution import NOTICEABLE, DestinationResults
 from models.yard.errors import DaiyaError, Notice
 from models.yard.grid import Grid
 from models.yard.problem import Problem
@@ -28,11 +27,11 @@ _TURNS = 12
 _Slots = tuple[int, ...]  # a timetable, as ascending indices into the grid
 
 
-def pinned_closing_train(solution: Solution) -> list[Notice]:
+def pinned_closing_train(destination: DestinationResults) -> list[Notice]:
     """A warning that gives a better timetable, if a quick search finds one with no train held at the origin."""
-    problem, result = solution.problem, solution.results[solution.recommended]
+    problem, result = destination.problem, destination.results[destination.recommended]
     is_free_to_move = not Retiming.of(problem).is_limited and problem.horizon.period not in problem.limits.fixed
-    was_searched = solution.recommended != "current" and not solution.interrupted
+    was_searched = destination.recommended != "current"
     if not (problem.horizon.is_one_day and is_free_to_move and was_searched and result.steady_loss):
         return []
     steady = problem.repeated()
@@ -45,10 +44,10 @@ def pinned_closing_train(solution: Solution) -> list[Notice]:
         return []
     times = " ".join(sorted(map(problem.clock, better.times)))
     message = (
-        f"This horizon holds the last train at {solution.origin}, and a better timetable exists without that. Run day "
-        f"after day, the recommended one loses {_figure(result.steady_loss, result.steady_loss_interval)} car-hours a "
-        f"day, while leaving at {times} loses {_figure(loss, interval(evaluation.replicates))}. Set the horizon to "
-        '"steady" to free that train.'
+        f"This horizon holds the last train at {destination.origin}, and a better timetable exists without that. Run "
+        f"day after day, the recommended one loses {_figure(result.steady_loss, result.steady_loss_interval)} "
+        f"car-hours a day, while leaving at {times} loses {_figure(loss, interval(evaluation.replicates))}. Set the "
+        'horizon to "steady" to free that train.'
     )
     return [Notice("pinned_closing_train", message)]
 

@@ -9,7 +9,7 @@ from models.results.whole_yard.description import naming
 from models.yard.clock import DAY, parse_clock, to_seconds
 from models.yard.errors import InputError
 from models.yard.problem import Problem, resolve
-from models.yard.spec import Cycle, WholeYard
+from models.yard.spec import Cycle, WholeYard, Yard
 from models.yard.today.retiming import Retiming
 from solvers.arrays import Ints
 
@@ -18,8 +18,10 @@ _MAX_INTERVALS = 20_000_000
 """Destinations times the square of the grid's size. Each interval takes 40 bytes."""
 
 
-def own_problems(yard: WholeYard) -> list[Problem]:
+def own_problems(yard: Yard | WholeYard) -> list[Problem]:
     """Under the horizon "day" each has the origin that it would have alone."""
+    if isinstance(yard, Yard):
+        return [resolve(yard)]
     if isinstance(yard.horizon, Cycle):
         raise InputError(
             'horizon is a cycle of days, which a whole yard cannot have: use "steady", "week" or "day", or solve one '

@@ -1,98 +1,64 @@
-"""Each method's search for a whole yard, in turn, with its share of the time."""
+"""Each method's plan for a whole yard."""
 
-import time
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
-from models.loss.approximations import CLAIMS
-from models.loss.objectives import objective
-from models.planning.changes.frontier import Frontier
 from models.planning.convex.proof import Found
-from models.planning.methods import (
-    as_reason,
-    may_fail,
-    reported_status,
-    why_too_late,
-)
 from models.planning.route import Route, is_provable, yard_route
+from models.planning.searches import Search
 from models.planning.whole_yard.column_search import ColumnSearch
 from models.planning.whole_yard.feasibility import check_own_limits
 from models.planning.whole_yard.first_plan import settle_origins
 from models.planning.whole_yard.joint import close_gap, plan_jointly
 from models.planning.whole_yard.layout import Layout
 from models.planning.whole_yard.weeks import is_divided, plan_daily, plan_divided, with_good_divisions
-from models.results.solution import Step
-from models.results.status import Status, judge
-from models.yard.errors import DaiyaError
+from models.results.status import PROVEN_GAP, Status, judge
+from models.yard.grid import Grid
+from models.yard.problem import Problem
+from models.yard.spec import WholeYard
 from models.yard.timetable import Timetable
 from solvers.budget import GRACE_SECONDS, Budget
 
 _Plans = list[list[Timetable | None]]
 
 
-@dataclass(frozen=True)
-class Search:
-    """What one method found."""
+class YardPlanner:
+    """Each method starts from the plans before it, on the origins and counts that the first one settles."""
 
-    method: str
-    layout: Layout
-    found: Found
-    alone: list[Found]
-    """Each destination's best with nothing shared; empty if there was no time for that."""
-    seconds: float
-    stopped: Budget
-    """Spent only if that is what stopped this search, whatever happened after it."""
+    def __init__(self, yard: WholeYard, problems: list[Problem], budget: Budget) -> None:
+        self.shared_yard, self._layout, self._columns = yard, Layout.of(yard, problems), ColumnSearch()
+        if is_divided(self._layout):
+            self._layout = with_good_divisions(self._layout, budget.share(0.2))
+        check_own_limits(self._layout)
+        self._hints: _Plans = [[problem.current for problem in self._layout.problems]]
 
-    @property
-    def verdict(self) -> tuple[Status, float | None]:
-        return judge(self.found.objective, self.found.bound, self.stopped)
+    def grids(self) -> list[Grid]:
+        return [destination.grid for destination in self._layout.destinations]
 
-    @property
-    def status(self) -> Status:
-        """As it is reported for the whole yard and for each destination, even one whose own trains are punctual."""
-        return reported_status(self.method, self.verdict[0].on(*self.layout.problems))
+    def needs_exact(self, methods: Sequence[str]) -> bool:
+        return False
 
-
-def search_each(layout: Layout, methods: Sequence[str], omitted: dict[str, str], budget: Budget) -> dict[str, Search]:
-    """Each method starts from the plans before it, and the first is offered what the others find.
-
-    For a method that has no plan, it adds to `omitted` why not.
-    """
-    if is_divided(layout):
-        layout = with_good_divisions(layout, budget.share(0.2))
-    check_own_limits(layout)
-    searches: dict[str, Search] = {}
-    hints, columns = [[problem.current for problem in layout.problems]], ColumnSearch()
-    for index, method in enumerate(methods):
-        if searches and (why := why_too_late(layout.problems, budget)):
-            omitted |= dict.fromkeys(methods[index:], why)
-            break
-        started, left = time.perf_counter(), len(methods) - index
-        share = budget.share(0.75 if method == "exact" and left > 1 else 1 / left, method)
+    def search(self, method: str, earlier: Mapping[str, Search], budget: Budget) -> Search:
+        layout = self._layout
         is_joint = yard_route(layout.problems, method) is not Route.COLUMNS  # columns settle their own origins
-        if not searches and is_joint and any(own.origin_is_free for own in layout.destinations):
-            layout = settle_origins(layout, share.at_least(GRACE_SECONDS))[0]
-        try:
-            layout, found, alone = _plan(layout, method, share, hints, columns, is_settled=bool(searches))
-        except DaiyaError as error:
-            if not may_fail(method, methods):
-                raise
-            omitted[method] = as_reason(error)
-            continue
-        stopped = replace(share, deadline=0) if found.was_cut_short else Budget()
-        searches[method] = Search(method, layout, found, alone, time.perf_counter() - started, stopped)
-        if index and method in CLAIMS:  # the other rivals have grids or counts of their own
-            searches[methods[0]] = _better_of(searches[methods[0]], found)
-        hints = [list(found.timetables), *hints]
-    return searches
-
-
-def with_frontier(exact: Search, budget: Budget) -> tuple[Search, tuple[Step, ...]]:
-    layout = exact.layout
-    frontier = Frontier(layout.problems, [own.grid for own in layout.destinations], layout.yard, budget)
-    best, steps = frontier.trace(exact.found.timetables, exact.verdict[0])
-    found = replace(exact.found, timetables=list(best.timetables), losses=list(best.losses), objective=best.objective)
-    return replace(exact, found=found), steps
+        if not earlier and is_joint and any(destination.origin_is_free for destination in layout.destinations):
+            layout = settle_origins(layout, budget.at_least(GRACE_SECONDS))[0]
+        layout, found, alone = _plan(layout, method, budget, self._hints, self._columns, is_settled=bool(earlier))
+        self._layout, self._hints = layout, [list(found.timetables), *self._hints]
+        stopped = replace(budget, deadline=0) if found.was_cut_short else Budget()  # spent only if that stopped it
+        status, bound = judge(found.objective, found.bound, stopped)
+        least, reached = sum(best.bound or 0 for best in alone), sum(best.objective for best in alone)
+        return Search(
+            method,
+            layout.problems,
+            found.timetables,
+            status,
+            found.objective,
+            bound,
+            losses=found.losses,
+            alone=[best.losses[0] for best in alone],
+            alone_is_proven=bool(alone) and least >= reached * (1 - PROVEN_GAP),
+        )
 
 
 def _plan(
@@ -119,14 +85,3 @@ def _plan_for_punctual_trains(layout: Layout, budget: Budget, hints: _Plans) -> 
         found = plan_jointly(layout, "exact", budget, hints)[0]
     is_proven = judge(found.objective, found.bound, Budget())[0] == Status.OPTIMAL
     return replace(found, bound=None, was_cut_short=found.was_cut_short and not is_proven)
-
-
-def _better_of(search: Search, rival: Found) -> Search:
-    """An unproven search may be beaten by an approximation's plan, and then takes it."""
-    if search.verdict[0] == Status.OPTIMAL:
-        return search
-    plan = zip(search.layout.problems, rival.timetables, strict=True)
-    losses = [objective(problem, search.method, timetable) for problem, timetable in plan]
-    value = rival.objective - sum(rival.losses) + sum(losses)
-    found = replace(search.found, timetables=rival.timetables, losses=losses, objective=value)
-    return replace(search, found=found) if value < search.found.objective else search

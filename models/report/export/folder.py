@@ -5,7 +5,6 @@ import platform
 import shlex
 from collections.abc import Callable, Mapping, Sequence
 from importlib import metadata
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -14,22 +13,12 @@ from models.report.export.files import check_file, write_text
 from models.report.export.sheets import runs_sheet, workbook_sheets
 from models.report.export.workbook import write_workbook
 from models.report.figures.backend import load_matplotlib
-from models.results.result import METHODS
-from models.results.summary import AnySolution, Summary, summarise
+from models.results.solution import YardSolution
 from models.version import __version__
 from models.yard.errors import InputError
 
 FILES = ("result.json", "timetables.csv", "timetables.xlsx", "report.html")
 _LIBRARIES = ("numpy", "scipy", "pyomo", "highspy")  # those that can change a result
-
-
-def write_report(solution: AnySolution, folder: str | PathLike[str]) -> Path:
-    """Write result.json, timetables.csv, timetables.xlsx and report.html into a folder. Returns the page's path."""
-    methods = list(summarise(solution).methods)
-    if methods == ["current"]:
-        return write_results(solution, Path(folder), "evaluate", {})
-    ran_all = {*methods, *solution.omitted, "punctual", "daily", "current"} == set(METHODS)
-    return write_results(solution, Path(folder), "solve", {"method": None if ran_all else methods})
 
 
 def check_folder(folder: Path, inputs: Sequence[Path] = ()) -> None:
@@ -39,23 +28,27 @@ def check_folder(folder: Path, inputs: Sequence[Path] = ()) -> None:
 
 
 def write_results(
-    solution: AnySolution, folder: Path, command: str, flags: Mapping[str, Any], inputs: Sequence[Path] = ()
+    solution: YardSolution,
+    document: Mapping[str, Any],
+    folder: Path,
+    command: str,
+    flags: Mapping[str, Any],
+    inputs: Sequence[Path] = (),
 ) -> Path:
-    """A file that cannot be written, as when Excel holds it open, does not stop the others."""
+    """`document` is the solution's JSON. A file that cannot be written, as when Excel has it, stops no other."""
     check_folder(folder, inputs)
-    summary = summarise(solution)
     run = {
         "command": command,
         "flags": {flag: value for flag, value in flags.items() if value is not None},
-        "yard": summary.yard.to_dict(),
+        "yard": solution.yard.to_dict(),
         "versions": _versions(),
     }
-    document, runs = {**solution.to_dict(), "run": run}, runs_sheet(summary)
+    document, runs = {**document, "run": run}, runs_sheet(solution)
     writers: tuple[Callable[[Path], None], ...] = (
         lambda path: write_text(path, json.dumps(document, indent=2, allow_nan=False) + "\n"),
         lambda path: write_csv(path, runs.headers, runs.rows),
-        lambda path: write_workbook(path, workbook_sheets(summary, runs)),
-        lambda path: write_text(path, _page(summary, run)),
+        lambda path: write_workbook(path, workbook_sheets(solution, runs)),
+        lambda path: write_text(path, _page(solution, run)),
     )
     failures = []
     for name, write in zip(FILES, writers, strict=True):
@@ -68,11 +61,11 @@ def write_results(
     return folder / FILES[-1]
 
 
-def _page(summary: Summary, run: Mapping[str, Any]) -> str:
+def _page(solution: YardSolution, run: Mapping[str, Any]) -> str:
     load_matplotlib()
     from models.report.html.page import render
 
-    return render(summary, run, _command_line(run))
+    return render(solution, run, _command_line(run))
 
 
 def _command_line(run: Mapping[str, Any]) -> str:

@@ -12,35 +12,35 @@ from models.report.text import figure, loss_unit
 from models.report.topics.decision import lead
 from models.report.topics.inputs import destination_inputs, inputs_table
 from models.report.topics.verdict import setting
-from models.results.summary import Summary
+from models.results.solution import YardSolution
 
 _LINE = 110  # characters
 
 
-def plain_sheets(summary: Summary) -> Iterator[Sheet]:
-    blocks = [block for chapter in outline(summary) for block in chapter.blocks]
+def plain_sheets(solution: YardSolution) -> Iterator[Sheet]:
+    blocks = [block for chapter in outline(solution) for block in chapter.blocks]
     tables = [block for block in blocks if isinstance(block, TextTable) and block.sheet]
     paragraphs = [
-        f"{summary.yard.name}: {setting(summary)}.",
-        " ".join(lead(summary)),
+        f"{solution.yard.name}: {setting(solution)}.",
+        " ".join(lead(solution)),
         *(block for block in blocks if isinstance(block, str)),
-        *(f"Warning: {notice.message}" for notice in summary.warnings),
+        *(f"Warning: {notice.message}" for notice in solution.warnings),
         *(f"On the sheet {table.sheet}: {table.note}" for table in tables if table.note),
     ]
     lines = [line for text in paragraphs for line in ("", *textwrap.wrap(text, _LINE))]
-    headers = ["Figure", *(["Today"] if summary.today else []), "As given" if summary.is_given else "Recommended"]
-    yield Sheet("Summary", headers, _figures(summary), is_plain=True, lines=lines)
+    headers = ["Figure", *(["Today"] if solution.today else []), "As given" if solution.is_given else "Recommended"]
+    yield Sheet("Summary", headers, _figures(solution), is_plain=True, lines=lines)
     for table in tables:
         headers = [f"{name} ({table.units[name]})" if name in table.units else name for name in table.headers]
         yield Sheet(table.sheet, headers, table.rows, is_plain=True)
-    yield _inputs_sheet(summary)
-    yield Sheet("Yard file", ["Key", "Value"], list(_keys(summary.yard.to_dict())), is_plain=True)
+    yield _inputs_sheet(solution)
+    yield Sheet("Yard file", ["Key", "Value"], list(_keys(solution.yard.to_dict())), is_plain=True)
 
 
-def _figures(summary: Summary) -> list[list[Cell]]:
-    plans, unit = summary.compared[::-1], loss_unit(summary.horizon.loss_days)
+def _figures(solution: YardSolution) -> list[list[Cell]]:
+    plans, unit = solution.compared[::-1], loss_unit(solution.horizon.loss_days)
     rows: dict[str, tuple[list[float | None], int]] = {
-        f"Trains a {'week' if summary.horizon.has_weekdays else 'day'}": ([own.trains for own in plans], 0),
+        f"Trains a {'week' if solution.horizon.has_weekdays else 'day'}": ([own.trains for own in plans], 0),
         f"Loss ({unit})": ([own.loss for own in plans], 1),
         "Mean wait (hours)": ([own.mean_wait_hours for own in plans], 2),
         "Mean dwell, from arrival (hours)": ([own.mean_dwell_hours for own in plans], 2),
@@ -56,13 +56,13 @@ def _figures(summary: Summary) -> list[list[Cell]]:
     ]
 
 
-def _inputs_sheet(summary: Summary) -> Sheet:
-    table = inputs_table(summary)
-    if summary.sole:
+def _inputs_sheet(solution: YardSolution) -> Sheet:
+    table = inputs_table(solution)
+    if solution.sole:
         return Sheet("Inputs", table.headers, table.rows, is_plain=True)
     rows = [["Whole yard", *row] for row in table.rows]
     rows += [
-        [name, *row] for name, own in summary.destinations.items() for row in destination_inputs(own.problem).items()
+        [name, *row] for name, own in solution.destinations.items() for row in destination_inputs(own.problem).items()
     ]
     return Sheet("Inputs", ["Destination", *table.headers], rows, is_plain=True)
 

@@ -1,4 +1,4 @@
-"""A summary as tidy tables of unrounded values, for the CSV and the workbook."""
+"""A solution as tidy tables of unrounded values, for the CSV and the workbook."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import astuple
@@ -10,7 +10,7 @@ from models.report.export.plain_sheets import plain_sheets
 from models.report.export.workbook import Sheet
 from models.report.text import Clock
 from models.results.result import METHODS, Result
-from models.results.summary import Summary
+from models.results.solution import YardSolution
 
 _TRAIN_FIGURES = ("load", "empty_slots", "left_behind", "p_full", "p_left_behind", "p_over_capacity")
 _RUN_HEADERS = ("destination", "method", "recommended", "day", "train", "departure", "cancelled", *_TRAIN_FIGURES)
@@ -20,12 +20,12 @@ _METHOD_FIGURES = (
 )
 
 
-def runs_sheet(summary: Summary) -> Sheet:
+def runs_sheet(solution: YardSolution) -> Sheet:
     """One row for each method, destination, day and slot, the recommended method first."""
     rows = [
-        [own.name, method, _yes(method == summary.recommended.method), *run]
-        for method in sorted(METHODS, key=lambda method: method != summary.recommended.method)
-        for own in summary.destinations.values()
+        [own.name, method, _yes(method == solution.recommended.method), *run]
+        for method in sorted(METHODS, key=lambda method: method != solution.recommended.method)
+        for own in solution.destinations.values()
         if method in own.results
         for run in _runs(own.results[method], own.problem.horizon.periods)
     ]
@@ -54,25 +54,25 @@ def _sheet(name: str, headers: Sequence[str], rows: Sequence[Sequence[Cell]]) ->
     return Sheet(name, headers[:width], [row[:width] for row in rows])
 
 
-def workbook_sheets(summary: Summary, runs: Sheet) -> Iterator[Sheet]:
+def workbook_sheets(solution: YardSolution, runs: Sheet) -> Iterator[Sheet]:
     """Those for scripts keep their names, places and columns from release to release."""
-    if not summary.sole:
-        yield from _whole_yard_sheets(summary)
-    recommended = [[row[0], *row[3:]] for row in runs.rows if row[1] == summary.recommended.method]
+    if not solution.sole:
+        yield from _whole_yard_sheets(solution)
+    recommended = [[row[0], *row[3:]] for row in runs.rows if row[1] == solution.recommended.method]
     yield Sheet("Timetable", [runs.headers[0], *runs.headers[3:]], recommended)
-    yield _comparison_sheet(summary)
+    yield _comparison_sheet(solution)
     yield runs
-    yield _card_sheet(summary)
-    counts = [astuple(count)[:5] for own in summary.destinations.values() for count in own.train_counts]
+    yield _card_sheet(solution)
+    counts = [astuple(count)[:5] for own in solution.destinations.values() for count in own.train_counts]
     yield Sheet("Train counts", ["trains", "loss", "running_cost", "total", "status"], counts)
-    yield Sheet("Warnings", ["code", "message"], [astuple(notice) for notice in summary.warnings])
-    yield from plain_sheets(summary)
+    yield Sheet("Warnings", ["code", "message"], [astuple(notice) for notice in solution.warnings])
+    yield from plain_sheets(solution)
 
 
-def _whole_yard_sheets(summary: Summary) -> Iterator[Sheet]:
-    plans = summary.methods.items()
+def _whole_yard_sheets(solution: YardSolution) -> Iterator[Sheet]:
+    plans = solution.plans.items()
     figures = ("destination", "load", "empty_slots", "left_behind")
-    board = [(Clock(train.time), *attrgetter(*figures, "train")(train)) for train in summary.recommended.board]
+    board = [(Clock(train.time), *attrgetter(*figures, "train")(train)) for train in solution.recommended.board]
     yield _sheet("Board", ["departure", *figures, "name"], board)
     totals = ("status", "objective", "bound", "gap", "loss", "regret", "mean_wait_hours", "mean_dwell_hours")
     yield _sheet("Plans", ["method", *totals], [(method, *attrgetter(*totals)(plan)) for method, plan in plans])
@@ -87,8 +87,8 @@ def _whole_yard_sheets(summary: Summary) -> Iterator[Sheet]:
     )
 
 
-def _comparison_sheet(summary: Summary) -> Sheet:
-    results = [(own.name, *item) for own in summary.destinations.values() for item in own.results.items()]
+def _comparison_sheet(solution: YardSolution) -> Sheet:
+    results = [(own.name, *item) for own in solution.destinations.values() for item in own.results.items()]
     terms = list(dict.fromkeys(term for _, _, result in results for term in result.parts))
     rows = [
         [
@@ -98,15 +98,15 @@ def _comparison_sheet(summary: Summary) -> Sheet:
             *map(result.parts.get, terms),
             "; ".join(result.breaks_limits) or None,
             result.mean_dwell_hours,
-            *([half_width(result.loss_interval)] if summary.is_sampled else []),
+            *([half_width(result.loss_interval)] if solution.is_sampled else []),
         ]
         for name, method, result in results
     ]
     headers = ["destination", "method", *_METHOD_FIGURES, *(f"loss_{term}" for term in terms), "breaks_limits"]
-    return _sheet("Comparison", [*headers, "mean_dwell_hours", *(["loss_margin"] if summary.is_sampled else [])], rows)
+    return _sheet("Comparison", [*headers, "mean_dwell_hours", *(["loss_margin"] if solution.is_sampled else [])], rows)
 
 
-def _card_sheet(summary: Summary) -> Sheet:
+def _card_sheet(solution: YardSolution) -> Sheet:
     rows: list[list[Cell]] = [
         [
             line.day,
@@ -117,7 +117,7 @@ def _card_sheet(summary: Summary) -> Sheet:
             line.trains,
             line.probability,
         ]
-        for result in summary.recommended.results.values()
+        for result in solution.recommended.results.values()
         for line in result.card
     ]
     return Sheet("Card", ["day", "departure", "decide_at", "cars_from", "cars_to", "trains", "probability"], rows)

@@ -11,16 +11,16 @@ from models.loss.on_hand import Stock
 from models.report.figures import canvas
 from models.report.figures.departures import draw_moves, draw_times, move_keys
 from models.report.figures.style import BLUE, INK, SAND, SKY
-from models.results.solution import Solution
+from models.results.solution import DestinationResults
 from models.yard.clock import HOUR
 from models.yard.traffic.arrivals import Arrivals
 
 _BAND_ALPHA = 0.3
 
 
-def arrivals_figure(solution: Solution, width: float) -> Figure:
+def arrivals_figure(destination: DestinationResults, width: float) -> Figure:
     """Beneath the cars, the departures. In a day, an arrow leads from each of today's to its new time."""
-    problem, result = solution.problem, solution.results[solution.recommended]
+    problem, result = destination.problem, destination.results[destination.recommended]
     arrivals, is_week = problem.arrivals, problem.horizon.has_weekdays
     flows, inbound = bool(arrivals.rates.any() or not arrivals.inbound), bool(arrivals.inbound)
     is_crowded = len(result.hours) * 6 > width
@@ -38,7 +38,7 @@ def arrivals_figure(solution: Solution, width: float) -> Figure:
     if inbound:
         _draw_inbound(panels[-2], arrivals)
     if is_week or is_crowded:
-        draw_times(panels[-1], result.hours, len(lanes) - 1, solution.recommended, width)
+        draw_times(panels[-1], result.hours, len(lanes) - 1, destination.recommended, width)
     else:
         draw_moves(panels[-1], result.departures, changes, (0, len(lanes) - 1), problem.origin, fade=bool(changes))
     canvas.named_rows(panels[-1], lanes)
@@ -67,8 +67,8 @@ def _draw_inbound(panel: Axes, arrivals: Arrivals) -> None:
     canvas.value_axis(panel, "Inbound cars", 1.15 * means.max())
 
 
-def on_hand_figure(solution: Solution, stock: Stock, width: float) -> Figure:
-    problem = solution.problem
+def on_hand_figure(destination: DestinationResults, stock: Stock, width: float) -> Figure:
+    problem = destination.problem
     legend = [*stock_keys(), *canvas.closed_key(problem.limits)]
     figure, (panel,) = canvas.stacked(width, [150], legend=legend)
     draw_stock(panel, stock, HOUR, problem.capacity, "Cars on hand")

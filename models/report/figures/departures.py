@@ -16,8 +16,7 @@ from models.report.figures import canvas
 from models.report.figures.style import BLUE, GREY, INK, METHOD_COLOURS, METHOD_MARKERS, SKY, VERMILION, label_ticks
 from models.report.text import figure as number
 from models.results.changes import Change
-from models.results.solution import Solution, Step
-from models.results.summary import Summary
+from models.results.solution import DestinationResults, Step, YardSolution
 from models.yard.clock import DAY, HOUR, parse_clock
 from models.yard.days import parse_days
 from models.yard.limits import Limits
@@ -43,10 +42,10 @@ class _Row:
     day: int
 
 
-def board_figure(summary: Summary, width: float) -> Figure:
+def board_figure(solution: YardSolution, width: float) -> Figure:
     """From midnight, a row for each destination and each group of days."""
-    rows, moves = list(_rows(summary, width)), bool(summary.changes)
-    legend = move_keys(summary.changes, sum(len(row.times) for row in rows))
+    rows, moves = list(_rows(solution, width)), bool(solution.changes)
+    legend = move_keys(solution.changes, sum(len(row.times) for row in rows))
     legend += canvas.closed_key(max((row.limits for row in rows), key=lambda own: len(own.closed)))
     labels, tall = [row.label for row in rows], len(rows) > 12
     heights = [_ROW_WITH_ARROWS if row.changes else _ROW for row in rows]
@@ -61,7 +60,7 @@ def board_figure(summary: Summary, width: float) -> Figure:
     panel.grid(visible=False, axis="y")
     panel.hlines(np.array(places[:-1]) + _ROW / 2, -1, 25, color=_RULE, lw=0.6)
     panel.set_ylim(sum(heights) + 2, -2)
-    is_labelled = width == canvas.WIDE and len(summary.changes) <= _MOST_LABELS
+    is_labelled = width == canvas.WIDE and len(solution.changes) <= _MOST_LABELS
     for row, place, height in zip(rows, places, heights, strict=True):
         draw_moves(panel, row.times, row.changes, (place - 15, place), fade=moves)
         canvas.shade_closed(panel, row.limits, (place + _ROW / 2 - height, height), row.day)
@@ -72,12 +71,12 @@ def board_figure(summary: Summary, width: float) -> Figure:
     return figure
 
 
-def _rows(summary: Summary, width: float) -> Iterator[_Row]:
-    for name, result in summary.recommended.results.items():
-        problem = summary.destinations[name].problem
+def _rows(solution: YardSolution, width: float) -> Iterator[_Row]:
+    for name, result in solution.recommended.results.items():
+        problem = solution.destinations[name].problem
         limits = Limits.of(problem.yard, 0, problem.horizon.period)
         for group, times in (result.timetables or {"": result.departures}).items():
-            label = " ".join(filter(None, ["" if summary.sole else canvas.shortened(name, width), group.title()]))
+            label = " ".join(filter(None, ["" if solution.sole else canvas.shortened(name, width), group.title()]))
             changes = [change for change in result.changes if (change.days or "") == group]
             yield _Row(label, times, changes, limits, parse_days(group)[0] if group else 0)
 
@@ -141,14 +140,14 @@ def _label(panel: Axes, change: Change, lane: float, *, in_full: bool) -> None:
         panel.annotate(text, (start, lane), (9 * side, 0), **place)
 
 
-def methods_figure(solution: Solution, width: float) -> Figure:
-    problem, methods = solution.problem, list(solution.results)
+def methods_figure(destination: DestinationResults, width: float) -> Figure:
+    problem, methods = destination.problem, list(destination.results)
     legend = canvas.closed_key(problem.limits)
     figure, (panel,) = canvas.stacked(width, [_ROW * len(methods) + 4], left=canvas.margin_for(methods), legend=legend)
-    for row, (method, result) in enumerate(solution.results.items()):
+    for row, (method, result) in enumerate(destination.results.items()):
         draw_times(panel, result.hours, row, method, width)
     canvas.named_rows(panel, methods)
-    panel.get_yticklabels()[methods.index(solution.recommended)].set_fontweight("bold")
+    panel.get_yticklabels()[methods.index(destination.recommended)].set_fontweight("bold")
     canvas.period_axis(panel, problem)
     return figure
 

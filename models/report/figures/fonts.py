@@ -23,14 +23,14 @@ def lacking(text: str) -> frozenset[str]:
 def with_fonts(figure: Figure) -> Figure:
     """Give each text that needs it an installed font in place of the usual one."""
     for text in figure.findobj(Text):
-        if lacking(text.get_text()) and (file := _best_file(frozenset(text.get_text()) - {"\n"})[0]):
+        if lacking(text.get_text()) and (file := best_font_file(frozenset(text.get_text()) - {"\n"})[0]):
             text.set_fontproperties(font_manager.FontProperties(fname=file, size=text.get_fontsize()))
     return figure
 
 
 def drawable(text: str) -> str:
     """With a mark for each character that no installed font has, at which Matplotlib would warn."""
-    missing = _best_file(frozenset(text) - {"\n"})[1] if lacking(text) else ()
+    missing = best_font_file(frozenset(text) - {"\n"})[1] if lacking(text) else ()
     return "".join("?" if character in missing else character for character in text)
 
 
@@ -41,7 +41,7 @@ def _usual_characters() -> frozenset[str]:
 
 
 @lru_cache(maxsize=256)
-def _best_file(characters: frozenset[str]) -> tuple[str | None, frozenset[str]]:
+def best_font_file(characters: frozenset[str]) -> tuple[str | None, frozenset[str]]:
     """The font that lacks the fewest, and those that it lacks. None stands for the usual font."""
     best: tuple[str | None, frozenset[str]] = (None, characters - _usual_characters())
     # Matplotlib's own list of fonts is made once, and misses any that was installed later.

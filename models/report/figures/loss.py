@@ -15,8 +15,8 @@ from models.report.figures import canvas
 from models.report.figures.style import INK, SAND, label_ticks
 from models.report.text import figure as number
 from models.report.topics.verdict import TERMS
-from models.results.method_summary import total
-from models.results.summary import Summary
+from models.results.solution import YardSolution
+from models.results.yard_plan import total
 
 # Paul Tol's muted scheme, so that no term shares a method's colour.
 _TERM_COLOURS = {
@@ -40,16 +40,16 @@ class LossBar:
     breaks_limits: bool = False
 
 
-def method_bars(summary: Summary) -> list[LossBar]:
+def method_bars(solution: YardSolution) -> list[LossBar]:
     """Each method's true loss, then its claim where that differs. A lone timetable gets every approximation's."""
     bars = []
-    for method, own in summary.methods.items():
+    for method, own in solution.plans.items():
         bars.append(LossBar(method, own.parts, breaks_limits=bool(own.breaches)))
         if method in own.estimates:
             bars.append(LossBar("claimed", own.objective_parts, claimed=True))
-        elif len(summary.methods) == 1:
+        elif len(solution.plans) == 1:
             each = [
-                claims(summary.destinations[name].problem, result.timetable) for name, result in own.results.items()
+                claims(solution.destinations[name].problem, result.timetable) for name, result in own.results.items()
             ]
             bars += [
                 LossBar(f"{name} claims", total(parts[name] for parts in each), claimed=True) for name in own.estimates

@@ -11,7 +11,7 @@ from models.report.blocks import Block, Chart, TextTable
 from models.report.figures import day, plan, sensitivity, trains
 from models.report.text import Clock, count, figure
 from models.results.sensitivity import EFFORT, TOLERANCE, Sensitivity, movable_slots, runs_by_train, sensitivities
-from models.results.solution import Solution
+from models.results.solution import DestinationResults
 from models.yard.clock import DAY, MINUTE, format_clock
 from models.yard.days import format_days
 
@@ -19,9 +19,9 @@ from models.yard.days import format_days
 class DestinationParts:
     """The blocks about one destination's recommended timetable."""
 
-    def __init__(self, solution: Solution, *, wide: bool = True, effort: float = EFFORT) -> None:
-        self.solution, self.problem, self.wide, self.effort = solution, solution.problem, wide, effort
-        self.result = solution.results[solution.recommended]
+    def __init__(self, destination: DestinationResults, *, wide: bool = True, effort: float = EFFORT) -> None:
+        self.destination, self.problem, self.wide, self.effort = destination, destination.problem, wide, effort
+        self.result = destination.results[destination.recommended]
         self.timetable = self.result.timetable
 
     @cached_property
@@ -32,19 +32,19 @@ class DestinationParts:
         caption = "Cars as they become ready, and when trains leave."
         if self.result.changes and not self.problem.horizon.has_weekdays:
             caption += " Each arrow is a move."
-        return Chart("Arrivals and departures", caption, partial(day.arrivals_figure, self.solution), self.wide)
+        return Chart("Arrivals and departures", caption, partial(day.arrivals_figure, self.destination), self.wide)
 
     def on_hand(self) -> Chart:
         stock = through_the_day(self.problem, self.timetable, self.evaluation)
         caption = "Cars waiting in the yard. Above the dashed line, the next train cannot take them all."
         if self.problem.horizon.has_calendar:
             caption += f" All {self.problem.days} days are pooled."
-        return Chart("Cars on hand", caption, partial(day.on_hand_figure, self.solution, stock), self.wide)
+        return Chart("Cars on hand", caption, partial(day.on_hand_figure, self.destination, stock), self.wide)
 
     def calendar(self) -> Iterator[Block]:
         if self.problem.horizon.has_calendar:
             stock = day_by_day(self.problem, self.evaluation)
-            caption = f"Above, the cars left as each day ends at {self.solution.origin}. Beneath, the runs."
+            caption = f"Above, the cars left as each day ends at {self.destination.origin}. Beneath, the runs."
             draw = partial(plan.calendar_figure, self.problem, self.result, stock)
             yield Chart("The cycle, day by day", caption, draw, self.wide)
 
@@ -61,10 +61,10 @@ class DestinationParts:
         return Chart("Train by train", caption, partial(trains.trains_figure, self.result))
 
     def waits(self) -> Iterator[Block]:
-        laws = {self.solution.recommended: wait_law(self.problem, self.timetable, self.evaluation)}
-        if (today := self.solution.results.get("current")) and today is not self.result:
+        laws = {self.destination.recommended: wait_law(self.problem, self.timetable, self.evaluation)}
+        if (today := self.destination.results.get("current")) and today is not self.result:
             laws["current"] = wait_law(self.problem, today.timetable, evaluate(self.problem, today.timetable))
-        if laws[self.solution.recommended]:
+        if laws[self.destination.recommended]:
             caption = "The share of cars that wait no longer than this."
             # As tall as the figure that stands beside it.
             known = {method: law for method, law in laws.items() if law}
@@ -80,7 +80,7 @@ class DestinationParts:
             return
         caption = "Each curve moves one train while the others stay. A flat curve leaves room to negotiate."
         if min(rise for room in found.values() for rise in room.rises.values()) < -TOLERANCE / 10:
-            is_given = self.solution.recommended == "current"
+            is_given = self.destination.recommended == "current"
             caption += " Below zero lies a better time" + ("." if is_given else ", off the grid or beyond the limits.")
         draw = partial(sensitivity.sensitivity_figure, self.problem, self.timetable, found)
         yield Chart("Loss as each departure moves", caption, draw, self.wide)

@@ -11,9 +11,9 @@ from models.report.topics.decision import OFTEN, is_kept, is_pinned, share_saved
 from models.report.topics.verdict import noun
 from models.report.topics.week import slots, times_by_days
 from models.results.changes import Change
-from models.results.method_summary import MethodSummary
+from models.results.solution import YardSolution
 from models.results.status import Status
-from models.results.summary import Summary
+from models.results.yard_plan import YardPlan
 
 _MOST_MOVES = 6
 _STOPPED = {Status.TIME_LIMIT: "time limit reached", Status.INTERRUPTED: "interrupted"}
@@ -29,35 +29,35 @@ class Tile:
     tone: Literal["plain", "good", "caution"] = "plain"
 
 
-def departures(summary: Summary) -> dict[str, list[tuple[str, str]]]:
+def departures(solution: YardSolution) -> dict[str, list[tuple[str, str]]]:
     """The banner's rows by label, each item with a remark: a few moves, or else one destination's times."""
-    best, changes = summary.recommended, summary.changes
-    if changes and len(changes) <= _MOST_MOVES and (not summary.sole or 2 * len(changes) <= best.trains):
-        return {"": [_move(summary, change) for change in changes]} if not is_kept(summary) else {}
-    if not summary.sole or (changes and is_kept(summary)):
+    best, changes = solution.recommended, solution.changes
+    if changes and len(changes) <= _MOST_MOVES and (not solution.sole or 2 * len(changes) <= best.trains):
+        return {"": [_move(solution, change) for change in changes]} if not is_kept(solution) else {}
+    if not solution.sole or (changes and is_kept(solution)):
         return {}
-    result = best.results[summary.sole.name]
+    result = best.results[solution.sole.name]
     rows: dict[str, list[tuple[str, str]]] = {
         days: [] for days in (times_by_days(result) if result.timetables else [""])
     }
     for slot in slots(result):
         is_often = slot.cancelled_share >= OFTEN
         rows[slot.days].append((slot.time, (f"cancelled {percent(slot.cancelled_share, 0)}" if is_often else "")))
-    label = "New times" if changes and summary.today else ""
+    label = "New times" if changes and solution.today else ""
     return {days or label: times or [("no train", "")] for days, times in rows.items()}
 
 
-def _move(summary: Summary, change: Change) -> tuple[str, str]:
+def _move(solution: YardSolution, change: Change) -> tuple[str, str]:
     times = f"{change.before} → {change.after}"
     if not (change.before and change.after):
         times = f"add {change.after}" if change.after else f"drop {change.before}"
-    return times, paragraph(change.train or ("" if summary.sole else change.destination), (change.days or "").title())
+    return times, paragraph(change.train or ("" if solution.sole else change.destination), (change.days or "").title())
 
 
-def tiles(summary: Summary) -> Iterator[Tile]:
-    best, today = summary.recommended, summary.today
+def tiles(solution: YardSolution) -> Iterator[Tile]:
+    best, today = solution.recommended, solution.today
     if today:
-        yield _saving_tile(summary, today)
+        yield _saving_tile(solution, today)
     elif best.method == "current" and best.resources:
         yield Tile(
             "Conflicts", f"{len(best.conflicts):,}", "over shared resources", "caution" if best.conflicts else "good"
@@ -70,10 +70,10 @@ def tiles(summary: Summary) -> Iterator[Tile]:
         yield _hours_tile(
             "Mean dwell", today.mean_dwell_hours if today else None, best.mean_dwell_hours, "from arrival"
         )
-    unit = (f"± {figure(best.margin)} " if summary.is_sampled else "") + loss_unit(summary.horizon.loss_days)
+    unit = (f"± {figure(best.margin)} " if solution.is_sampled else "") + loss_unit(solution.horizon.loss_days)
     unit += f"; today\N{NO-BREAK SPACE}{figure(today.loss)}" if today else ""
-    yield Tile("Loss on the log" if summary.replayed_days else "Expected loss", figure(best.loss), unit)
-    yield _proof_tile(summary)
+    yield Tile("Loss on the log" if solution.replayed_days else "Expected loss", figure(best.loss), unit)
+    yield _proof_tile(solution)
 
 
 def _hours_tile(label: str, today: float | None, hours: float, detail: str) -> Tile:
@@ -83,35 +83,35 @@ def _hours_tile(label: str, today: float | None, hours: float, detail: str) -> T
     return Tile(label, f"{figure(hours, 2)} h", f"today {figure(today, 2)} h", "caution" if is_worse else "plain")
 
 
-def _proof_tile(summary: Summary) -> Tile:
-    best, grid_minutes = summary.recommended, summary.yard.grid_minutes
+def _proof_tile(solution: YardSolution) -> Tile:
+    best, grid_minutes = solution.recommended, solution.yard.grid_minutes
     if best.method == "current":
         return Tile("Optimality", "As given", "priced, not optimised")
     if best.method != "exact":  # an approximation's proof is about its own objective, not the loss
         return Tile("Optimality", "Not proven", f"from the {best.method} method", "caution")
-    if summary.is_part:
+    if solution.is_part:
         return Tile("Optimality", "Part of a plan", "for a whole yard")
     if best.status == Status.SAMPLED and best.gap is not None:
         return Tile("Optimality", "Sampled", f"gap of {gap_size(best.gap)}, with 95% confidence")
-    if best.status == Status.OPTIMAL and summary.replayed_days:
+    if best.status == Status.OPTIMAL and solution.replayed_days:
         return Tile("Optimality", "In hindsight", f"best for these cars on the {grid_minutes:g}-minute grid", "caution")
     if best.status == Status.OPTIMAL:
         detail = f"best on the {grid_minutes:g}-minute grid"
-        if summary.horizon.held:
-            detail += f", last train held at {summary.sole.origin}" if summary.sole else ", closing trains held"
-        if limits_on_change(summary):
+        if solution.horizon.held:
+            detail += f", last train held at {solution.sole.origin}" if solution.sole else ", closing trains held"
+        if limits_on_change(solution):
             detail += ", within the limits on change"
-        return Tile("Optimality", "Proven", detail, "caution" if is_pinned(summary) else "good")
+        return Tile("Optimality", "Proven", detail, "caution" if is_pinned(solution) else "good")
     detail = "no bound" if best.gap is None else f"gap of {gap_size(best.gap)}"
     return Tile("Optimality", "Not proven", "; ".join(filter(None, [detail, _STOPPED.get(best.status)])), "caution")
 
 
-def _saving_tile(summary: Summary, today: MethodSummary) -> Tile:
-    label, saving, basis = "Saving on today", summary.saving, period(summary.horizon.loss_days)
-    if today.trains != summary.recommended.trains:
+def _saving_tile(solution: YardSolution, today: YardPlan) -> Tile:
+    label, saving, basis = "Saving on today", solution.saving, period(solution.horizon.loss_days)
+    if today.trains != solution.recommended.trains:
         basis += ", before running costs"
     if saving < 0:
         return Tile(label, "None", f"{figure(-saving)} car-hours more {basis}", "caution")
     if not saving:
-        return Tile(label, "None", f"today's {noun(summary)} is as good")
-    return Tile(label, share_saved(summary), f"{plus_minus(saving, summary.saving_margin)} car-hours {basis}", "good")
+        return Tile(label, "None", f"today's {noun(solution)} is as good")
+    return Tile(label, share_saved(solution), f"{plus_minus(saving, solution.saving_margin)} car-hours {basis}", "good")

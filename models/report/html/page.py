@@ -1,4 +1,4 @@
-"""From a summary's outline to HTML."""
+"""From a solution's outline to HTML."""
 
 import json
 import re
@@ -20,12 +20,12 @@ from models.report.text import printable
 from models.report.topics.decision import cautions, lead
 from models.report.topics.inputs import inputs_table
 from models.report.topics.verdict import meaning_of_loss, setting
-from models.results.summary import Summary
+from models.results.solution import YardSolution
 
 _INNERMOST = re.compile(r'([\[{])\n((?:[^\[\]{}"]|"(?:[^"\\]|\\.)*")*)\n *([\]}])')
 
 
-def render(summary: Summary, run: Mapping[str, Any], command: str) -> str:
+def render(solution: YardSolution, run: Mapping[str, Any], command: str) -> str:
     """`run` is the record of the run in result.json, and `command` repeats it."""
     numbers = count(1)
 
@@ -34,15 +34,15 @@ def render(summary: Summary, run: Mapping[str, Any], command: str) -> str:
         return Markup(inline_svg(figure, f"f{next(numbers)}", f"{chart.title}. {chart.caption}"))
 
     page = {
-        "title": summary.yard.name,
-        "setting": setting(summary),
-        "lead": lead(summary),
-        "cautions": cautions(summary),
-        "departures": headline.departures(summary),
-        "tiles": list(headline.tiles(summary)),
-        "meaning": meaning_of_loss(summary),
-        "sections": outline(summary, Pictures(summary)),
-        "inputs": inputs_table(summary),
+        "title": solution.yard.name,
+        "setting": setting(solution),
+        "lead": lead(solution),
+        "cautions": cautions(solution),
+        "departures": headline.departures(solution),
+        "tiles": list(headline.tiles(solution)),
+        "meaning": meaning_of_loss(solution),
+        "sections": outline(solution, Pictures(solution)),
+        "inputs": inputs_table(solution),
     }
     yard = _compact_json(run["yard"])
     return template("report.html.j2", svg).render(page=page, versions=run["versions"], command=command, yard=yard)

@@ -14,7 +14,7 @@ from models.report.topics import tables
 from models.report.topics.inputs import inputs_sentence
 from models.results.result import Result
 from models.results.sensitivity import EFFORT
-from models.results.summary import Summary
+from models.results.solution import YardSolution
 from models.yard.today.retiming import Retiming
 
 _MOST_DRAWN_IN_FULL = 12  # destinations; beyond that each gets two figures, to keep the page quick and small
@@ -34,30 +34,30 @@ _METHODS = {
 class Pictures:
     """A sole destination's figures stand in the page's chapters. A whole yard's are folded away under each name."""
 
-    def __init__(self, summary: Summary, *, folded: bool = True) -> None:
+    def __init__(self, solution: YardSolution, *, folded: bool = True) -> None:
         """Without `folded`, a whole yard's destinations are left out."""
-        self.summary, self.folded, best = summary, folded, summary.recommended
+        self.solution, self.folded, best = solution, folded, solution.recommended
         self.parts = {
             name: DestinationParts(
                 # Today's timetable may suit one destination, but not the yard.
                 own if own.recommended == best.method else replace(own, results={best.method: best.results[name]}),
-                wide=bool(summary.sole),
-                effort=EFFORT / len(summary.destinations),
+                wide=bool(solution.sole),
+                effort=EFFORT / len(solution.destinations),
             )
-            for name, own in summary.destinations.items()
+            for name, own in solution.destinations.items()
         }
-        self.sole = self.parts[summary.sole.name] if summary.sole else None
+        self.sole = self.parts[solution.sole.name] if solution.sole else None
 
     def departures(self) -> Chart:
-        if self.sole and not self.summary.horizon.has_weekdays:
+        if self.sole and not self.solution.horizon.has_weekdays:
             return self.sole.arrivals()
-        caption = "When trains leave." + (" Each arrow is a move." if self.summary.changes else "")
-        return Chart("Departures", caption, partial(board_figure, self.summary), wide=True)
+        caption = "When trains leave." + (" Each arrow is a move." if self.solution.changes else "")
+        return Chart("Departures", caption, partial(board_figure, self.solution), wide=True)
 
     def frontier(self) -> Iterator[Block]:
-        steps = self.summary.frontier
+        steps = self.solution.frontier
         if len(steps) > 1 and any(step.saving for step in steps):
-            draw = partial(frontier_figure, steps, period(self.summary.horizon.loss_days))
+            draw = partial(frontier_figure, steps, period(self.solution.horizon.loss_days))
             yield Chart("What each further move saves", "The dark part is the gain from one more.", draw, wide=True)
 
     def calendar(self) -> Iterator[Block]:
@@ -70,14 +70,14 @@ class Pictures:
 
     def waits(self) -> Iterator[Block]:
         if self.sole:
-            if self.summary.horizon.has_weekdays:
+            if self.solution.horizon.has_weekdays:
                 yield self.sole.arrivals()
             yield from (self.sole.on_hand(), self.sole.trains(), *self.sole.waits())
 
     def resources(self) -> Iterator[Block]:
-        resources = self.summary.recommended.resources
+        resources = self.solution.recommended.resources
         for number, use in enumerate(resources):
-            uses = {own.method: own.resources[number] for own in self.summary.compared}
+            uses = {own.method: own.resources[number] for own in self.solution.compared}
             caption = f"Each departure holds one for {use.minutes:,g} minutes."
             yield Chart(f"Use of {use.name}", caption, partial(resource_figure, uses), wide=len(resources) <= 3)
 
@@ -86,22 +86,22 @@ class Pictures:
             yield from self.sole.room_to_move(self._caveat(self.sole))
 
     def methods(self) -> Iterator[Block]:
-        summary, days = self.summary, period(self.summary.horizon.loss_days)
-        bars = method_bars(summary)
+        solution, days = self.solution, period(self.solution.horizon.loss_days)
+        bars = method_bars(solution)
         title, caption = "Loss by term", "Each bar is a true loss."
         if any(bar.claimed for bar in bars):
             title = "Claimed against true loss"
             caption = "A thick bar is a true loss. A thin one is what an approximation claims."
         if any(bar.breaks_limits for bar in bars):
             caption += " A star marks a timetable that breaks the limits."
-        yield Chart(title, caption, partial(loss_figure, bars, days, summary.unavoidable_loss), wide=True)
+        yield Chart(title, caption, partial(loss_figure, bars, days, solution.unavoidable_loss), wide=True)
         if not self.sole:
-            bars = [LossBar(name, result.parts) for name, result in summary.recommended.results.items()]
-            caption = f"The true loss of the {summary.recommended.method} plan, split into its terms."
+            bars = [LossBar(name, result.parts) for name, result in solution.recommended.results.items()]
+            caption = f"The true loss of the {solution.recommended.method} plan, split into its terms."
             yield Chart("Loss by destination", caption, partial(loss_figure, bars, days, 0), wide=True)
-        elif len(summary.methods) > 1:
-            results = self.sole.solution.results
-            draw = partial(methods_figure, self.sole.solution)
+        elif len(solution.plans) > 1:
+            results = self.sole.destination.results
+            draw = partial(methods_figure, self.sole.destination)
             yield Chart("Each method's departures", "The recommended one is in bold.", draw, wide=True)
             rows = [[name, _METHODS[name], _times(own)] for name, own in results.items()]
             yield TextTable("Each method's timetable", ["Method", "What it does", "Departures"], rows, (0, 1, 2))
@@ -110,19 +110,19 @@ class Pictures:
         return [] if self.sole or not self.folded else [self._destination(parts) for parts in self.parts.values()]
 
     def _caveat(self, parts: DestinationParts) -> str:
-        unchecked = ["shared resources"] if self.summary.recommended.resources else []
+        unchecked = ["shared resources"] if self.solution.recommended.resources else []
         if Retiming.of(parts.problem).is_limited:
             unchecked.append("limits on change")
         return f"The {listing(unchecked)} are not checked." if unchecked else ""
 
     def _destination(self, parts: DestinationParts) -> Chapter:
-        own, result = parts.solution, parts.result
+        own, result = parts.destination, parts.result
         charts: list[Block] = [parts.arrivals(), parts.on_hand()]
         moves = list(parts.room_to_move(self._caveat(parts)))
         if len(self.parts) <= _MOST_DRAWN_IN_FULL:
             charts += [*parts.waits(), *(block for block in moves if isinstance(block, Chart))]
         rest = [tables.timetable_table(own, result), *(block for block in moves if not isinstance(block, Chart))]
-        loss = f"{figure(result.loss)} {loss_unit(self.summary.horizon.loss_days)}"
+        loss = f"{figure(result.loss)} {loss_unit(self.solution.horizon.loss_days)}"
         brief = f"{count(len(result.departures), 'train')}{' a week' if result.timetables else ''}, {loss}"
         return Chapter(own.name, [*charts, *rest, inputs_sentence(own.problem)], brief)
 

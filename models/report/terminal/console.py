@@ -18,7 +18,7 @@ from models.report.text import printable
 from models.yard.errors import Notice
 
 _WIDEST = 100
-_QUIET_SECONDS = 2.0  # a run shorter than this shows no progress
+QUIET_SECONDS = 2.0  # a run shorter than this shows no progress
 _PIPED_PROGRESS_SECONDS = 5.0
 
 
@@ -96,7 +96,7 @@ def progress() -> Iterator[Callable[[str], None]]:
     # No refresh thread: Pyomo redirects the standard streams while HiGHS runs.
     live = Live(console=console, auto_refresh=False, transient=True, redirect_stdout=False, redirect_stderr=False)
     started = time.monotonic()
-    due = started + _QUIET_SECONDS
+    due = started + QUIET_SECONDS
 
     def listen(text: str) -> None:
         nonlocal due

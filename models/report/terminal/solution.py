@@ -4,20 +4,19 @@ from models.report.outline import outline
 from models.report.terminal.console import new_console, say, show_blocks
 from models.report.topics.decision import lead
 from models.report.topics.verdict import setting
-from models.results.summary import AnySolution, summarise
+from models.results.solution import YardSolution
 
 
-def show(solution: AnySolution) -> None:
-    summary = summarise(solution)
+def show(solution: YardSolution) -> None:
     console = new_console()
-    say(console, summary.yard.name, "bold")
-    say(console, setting(summary))
-    action, *reasons = lead(summary)
+    say(console, solution.yard.name, "bold")
+    say(console, setting(solution))
+    action, *reasons = lead(solution)
     say(console)
     say(console, action, "bold")
     for reason in reasons:
         say(console, reason)
-    for number, chapter in enumerate(outline(summary)):
+    for number, chapter in enumerate(outline(solution)):
         if number and chapter.blocks:
             say(console)
             say(console, chapter.title.upper(), "bold")

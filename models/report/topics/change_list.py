@@ -7,31 +7,31 @@ from models.loss.intervals import half_width
 from models.report.blocks import TextTable, paragraph
 from models.report.text import Clock, count, figure, listing, loss_unit, percent, signed
 from models.results.changes import Change
+from models.results.solution import YardSolution
 from models.results.status import Status
-from models.results.summary import Summary
 from models.yard.clock import DAY, MINUTE, parse_clock
 from models.yard.today.retiming import Retiming
 
 _LONG_LIST = 10
 
 
-def change_list(summary: Summary) -> Iterator[TextTable | str]:
-    if summary.changes:
-        yield changes_table(summary)
-        yield paragraph(_worse(summary), _over_midnight(summary))
+def change_list(solution: YardSolution) -> Iterator[TextTable | str]:
+    if solution.changes:
+        yield changes_table(solution)
+        yield paragraph(_worse(solution), _over_midnight(solution))
 
 
-def changes_table(summary: Summary) -> TextTable:
-    changes, worse = summary.changes, {} if summary.sole else summary.worse
-    places = ["" if summary.sole else own.destination + ("*" if own.destination in worse else "") for own in changes]
+def changes_table(solution: YardSolution) -> TextTable:
+    changes, worse = solution.changes, {} if solution.sole else solution.worse
+    places = ["" if solution.sole else own.destination + ("*" if own.destination in worse else "") for own in changes]
     words, numbers = change_columns(changes, places, ("Today", "New time"))
     columns = words | numbers
     note = "A saving is how much more the plan would lose if that train alone stayed as it is today."
     if len(changes) > 1:
         note += " Moves help or hinder each other, so the savings need not add up to the total."
-    if len(changes) >= _LONG_LIST and not limits_on_change(summary):
+    if len(changes) >= _LONG_LIST and not limits_on_change(solution):
         note += " For a short list, add --set changes.max_moved=5."
-    unit, rows = loss_unit(summary.horizon.loss_days), [*zip(*columns.values(), strict=True)]
+    unit, rows = loss_unit(solution.horizon.loss_days), [*zip(*columns.values(), strict=True)]
     return TextTable(
         f"Changes (savings in {unit})", [*columns], rows, range(len(words)), note, "Changes", {"Saving": unit}
     )
@@ -57,15 +57,15 @@ def change_columns(
     return {header: cells for header, cells in words.items() if any(cells)}, numbers
 
 
-def frontier_table(summary: Summary) -> TextTable:
-    steps = summary.frontier
+def frontier_table(solution: YardSolution) -> TextTable:
+    steps = solution.frontier
     savings = [step.saving for step in steps]
     # A cycle's first step also chooses its calendar afresh.
-    earlier = [0.0 if steps[0].max_moved == 1 and not summary.horizon.has_calendar else None, *savings]
+    earlier = [0.0 if steps[0].max_moved == 1 and not solution.horizon.has_calendar else None, *savings]
     columns = {
         "Most trains moved": [figure(step.max_moved, 0) for step in steps],
         "Loss": [figure(step.loss) for step in steps],
-        **({"±": [figure(half_width(step.loss_interval)) for step in steps]} if summary.is_sampled else {}),
+        **({"±": [figure(half_width(step.loss_interval)) for step in steps]} if solution.is_sampled else {}),
         "Saving": [figure(saving) for saving in savings],
         "Share of today's loss": [
             percent(own.saving / (own.loss + own.saving) if own.saving is not None and own.loss else None)
@@ -80,59 +80,61 @@ def frontier_table(summary: Summary) -> TextTable:
     if any(step.status not in (Status.OPTIMAL, Status.SAMPLED) for step in steps):
         columns["Status"] = [step.status for step in steps]
     lists = [(), *(step.changes for step in steps)]
-    columns["New in this row"] = [_difference(summary, *pair) for pair in pairwise(lists)]
-    unit = loss_unit(summary.horizon.loss_days)
+    columns["New in this row"] = [_difference(solution, *pair) for pair in pairwise(lists)]
+    unit = loss_unit(solution.horizon.loss_days)
     title, units = f"Where to stop ({unit})", dict.fromkeys(["Loss", "Saving", "Gain from one more"], unit)
     note = "Each row is the best plan with so many moves. To list its changes, solve with that changes.max_moved."
     rows = [*zip(*columns.values(), strict=True)]
     return TextTable(title, [*columns], rows, range(numbers, len(columns)), note, "Where to stop", units)
 
 
-def limits_on_change(summary: Summary) -> str:
+def limits_on_change(solution: YardSolution) -> str:
     """A sentence for the verdict, or none where the trains are free."""
-    retimings = [own for own in (Retiming.of(each.problem) for each in summary.destinations.values()) if own.is_limited]
+    retimings = [
+        own for own in (Retiming.of(each.problem) for each in solution.destinations.values()) if own.is_limited
+    ]
     if not retimings:
         return ""
     limits = []
-    if summary.yard.changes and (most := summary.yard.changes.max_moved) is not None:
+    if solution.yard.changes and (most := solution.yard.changes.max_moved) is not None:
         limits.append(f"at most {count(most, 'move')}" if most else "no moves")
-    if not summary.sole and any(own.max_moved is not None for own in retimings):
+    if not solution.sole and any(own.max_moved is not None for own in retimings):
         limits.append("each destination's own number of moves")
     if shifts := {own.max_shift for own in retimings if own.limits_shift}:
         is_alike = len(shifts) == 1 and all(own.limits_shift for own in retimings)
         limits.append(f"no shift over {f'{shifts.pop() / MINUTE:,g} minutes' if is_alike else 'the longest allowed'}")
     if any(train.earliest is not None or train.latest is not None for own in retimings for train in own.trains):
         limits.append("each train within its window")
-    limits.append("no change in the order of " + ("the trains" if summary.sole else "a destination's trains"))
+    limits.append("no change in the order of " + ("the trains" if solution.sole else "a destination's trains"))
     return f"Limits on change: {listing(limits)}."
 
 
-def _difference(summary: Summary, before: Sequence[Change], after: Sequence[Change]) -> str:
+def _difference(solution: YardSolution, before: Sequence[Change], after: Sequence[Change]) -> str:
     old, new = ({(own.destination, own.days, own.before): own for own in changes} for changes in (before, after))
-    moves = [f"{_label(summary, own)} to {own.after}" for key, own in new.items() if old.get(key) != own]
-    stays = [f"{_label(summary, own)} stays" for key, own in old.items() if key not in new]
+    moves = [f"{_label(solution, own)} to {own.after}" for key, own in new.items() if old.get(key) != own]
+    stays = [f"{_label(solution, own)} stays" for key, own in old.items() if key not in new]
     return ", ".join([*moves, *stays]) or "the same"
 
 
-def _label(summary: Summary, change: Change) -> str:
+def _label(solution: YardSolution, change: Change) -> str:
     """Its name, or else what tells it from the other trains."""
-    who = change.train or (not summary.sole and change.destination)
+    who = change.train or (not solution.sole and change.destination)
     return " ".join(word for word in [who, (change.days or "").title(), not change.train and change.before] if word)
 
 
-def _worse(summary: Summary) -> str:
-    if summary.sole or not summary.worse:
+def _worse(solution: YardSolution) -> str:
+    if solution.sole or not solution.worse:
         return ""
-    each = [f"{name} by {figure(more)}" for name, more in sorted(summary.worse.items(), key=lambda own: -own[1])]
-    return f"* Worse than today, in {loss_unit(summary.horizon.loss_days)}: {listing(each)}."
+    each = [f"{name} by {figure(more)}" for name, more in sorted(solution.worse.items(), key=lambda own: -own[1])]
+    return f"* Worse than today, in {loss_unit(solution.horizon.loss_days)}: {listing(each)}."
 
 
-def _over_midnight(summary: Summary) -> str:
+def _over_midnight(solution: YardSolution) -> str:
     """A group's times go round its own clock, so such a train's run passes from one end of its days to the other."""
-    partial = {group.name for group in summary.horizon.groups if len(group.days) < 7}
+    partial = {group.name for group in solution.horizon.groups if len(group.days) < 7}
     crossing = [
-        _label(summary, own)
-        for own in summary.changes
+        _label(solution, own)
+        for own in solution.changes
         if own.days in partial and (parse_clock(own.before or "0:00") + (own.shift_minutes or 0) * MINUTE) // DAY
     ]
     if not crossing:

@@ -4,25 +4,25 @@ from collections.abc import Iterator
 
 from models.report.text import figure, listing, percent
 from models.report.topics.verdict import noun
-from models.results.method_summary import MethodSummary
-from models.results.summary import NOTICEABLE, Summary
+from models.results.solution import NOTICEABLE, YardSolution
+from models.results.yard_plan import YardPlan
 
 
-def approximations(summary: Summary) -> Iterator[str]:
-    best = summary.recommended
+def approximations(solution: YardSolution) -> Iterator[str]:
+    best = solution.recommended
     for method in ("normal", "mean"):
-        other = summary.methods.get(method)
+        other = solution.plans.get(method)
         if other and (other.status.is_cut_short or best.status.is_cut_short):  # its regret would not be fair
             yield f"The {method} approximation {_error(other)}."
         elif other and other.regret is not None:
             cost = f"costs {figure(abs(other.regret), 2)} {'more' if other.regret > 0 else 'less'}"
             cost = "is as good" if abs(other.regret) < NOTICEABLE else cost
-            yield f"The {method} approximation {_error(other)}, and its {noun(summary)} {cost}."
-        elif method in best.estimates and len(summary.methods) == 1:
+            yield f"The {method} approximation {_error(other)}, and its {noun(solution)} {cost}."
+        elif method in best.estimates and len(solution.plans) == 1:
             yield f"The {method} approximation would claim {figure(best.estimates[method])}."
 
 
-def _error(method: MethodSummary) -> str:
+def _error(method: YardPlan) -> str:
     claimed, true = method.claim, method.loss
     if abs(claimed - true) < max(NOTICEABLE, 0.0005 * true):
         return "states its loss almost exactly"
@@ -30,14 +30,14 @@ def _error(method: MethodSummary) -> str:
     return f"{'understates' if claimed < true else 'overstates'} its loss by {by}"
 
 
-def omissions(summary: Summary) -> Iterator[str]:
-    for reason in dict.fromkeys(summary.omitted.values()):
-        methods = [method for method, why in summary.omitted.items() if why == reason]
+def omissions(solution: YardSolution) -> Iterator[str]:
+    for reason in dict.fromkeys(solution.omitted.values()):
+        methods = [method for method, why in solution.omitted.items() if why == reason]
         yield f"No result for {listing(methods, 'or')}: {reason[0].lower()}{reason[1:]}."
 
 
-def grid(summary: Summary) -> str:
-    if (cost := summary.grid_cost) is None:
+def grid(solution: YardSolution) -> str:
+    if (cost := solution.grid_cost) is None:
         return ""
     return (
         "Moving off the grid gains nothing noticeable."
@@ -46,10 +46,10 @@ def grid(summary: Summary) -> str:
     )
 
 
-def dispatch(summary: Summary) -> Iterator[str]:
-    if not summary.sole or not (rule := summary.sole.problem.yard.dispatch):
+def dispatch(solution: YardSolution) -> Iterator[str]:
+    if not solution.sole or not (rule := solution.sole.problem.yard.dispatch):
         return
-    other, loss = summary.sole.alternatives, summary.recommended.loss
+    other, loss = solution.sole.alternatives, solution.recommended.loss
     if "no_dispatch" in other:
         yield f"With every train run as planned, this timetable would lose {figure(other['no_dispatch'])}."
     if "myopic" in other:

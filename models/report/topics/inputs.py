@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from models.report.blocks import TextTable
 from models.report.text import count, listing
-from models.results.summary import Summary
+from models.results.solution import YardSolution
 from models.yard.horizon import Horizon
 from models.yard.problem import Problem
 from models.yard.spec import Changes, WholeYard
@@ -18,8 +18,8 @@ _WEIGHTS = {
 }
 
 
-def inputs_table(summary: Summary) -> TextTable:
-    rows = destination_inputs(summary.sole.problem) if summary.sole else _shared_inputs(summary)
+def inputs_table(solution: YardSolution) -> TextTable:
+    rows = destination_inputs(solution.sole.problem) if solution.sole else _shared_inputs(solution)
     return TextTable("Inputs", ["Input", "Value"], list(rows.items()), left=(0, 1))
 
 
@@ -27,18 +27,18 @@ def inputs_sentence(problem: Problem) -> str:
     return " ".join(f"{name}: {value}." for name, value in destination_inputs(problem).items())
 
 
-def _shared_inputs(summary: Summary) -> dict[str, str]:
+def _shared_inputs(solution: YardSolution) -> dict[str, str]:
     shared = [
         f"{resource.name}: {count(resource.count, 'unit')}, held {resource.minutes:,g} minutes by "
         + ", ".join(resource.destinations or ["every destination"])
-        for resource in (summary.yard.shared if isinstance(summary.yard, WholeYard) else ())
+        for resource in (solution.yard.shared if isinstance(solution.yard, WholeYard) else ())
     ]
     return {
-        "Destinations": str(len(summary.destinations)),
-        "Horizon": _horizon(summary.horizon),
-        "Grid": f"{summary.yard.grid_minutes:g} minutes",
+        "Destinations": str(len(solution.destinations)),
+        "Horizon": _horizon(solution.horizon),
+        "Grid": f"{solution.yard.grid_minutes:g} minutes",
         "Shared": "; ".join(shared) or "nothing",
-        **({"Changes": words} if (words := _changes(summary.yard.changes)) else {}),
+        **({"Changes": words} if (words := _changes(solution.yard.changes)) else {}),
     }
 
 

@@ -6,29 +6,29 @@ from dataclasses import replace
 from models.report.blocks import TextTable
 from models.report.text import Clock, count, figure, gap_size, percent, plus_minus
 from models.results.connections import Connection
-from models.results.summary import NOTICEABLE, Summary
+from models.results.solution import NOTICEABLE, YardSolution
 from models.yard.days import DayGroup, parse_days
 
 _MOST_CONNECTIONS = 20
 
 
-def on_fresh_days(summary: Summary, loss: str) -> str:
-    best, found = summary.recommended, f"On fresh days this one loses {loss}."
+def on_fresh_days(solution: YardSolution, loss: str) -> str:
+    best, found = solution.recommended, f"On fresh days this one loses {loss}."
     if best.bound is None or best.gap is None:
         return f"{found} There is no bound."
     bound = f"{figure(best.bound)}, a gap of {gap_size(best.gap)}"
     return f"{found} With 95% confidence, none loses less than {bound}."
 
 
-def meaning_of_margin(summary: Summary) -> str:
-    if not summary.is_sampled:
+def meaning_of_margin(solution: YardSolution) -> str:
+    if not solution.is_sampled:
         return ""
     return "Inbound trains run late, so losses come from sampled days: ± gives a 95% interval."
 
 
-def punctual_plan(summary: Summary, noun: str) -> str:
-    best, rival = summary.recommended, summary.methods.get("punctual")
-    if not summary.is_sampled:
+def punctual_plan(solution: YardSolution, noun: str) -> str:
+    best, rival = solution.recommended, solution.plans.get("punctual")
+    if not solution.is_sampled:
         return ""
     if rival is None or (rival.status.is_cut_short and rival is not best):  # it may not have left its start
         claim = sum(own.estimates.get("punctual", own.loss) for own in best.results.values())
@@ -44,13 +44,13 @@ def punctual_plan(summary: Summary, noun: str) -> str:
     return f"{told}, which is {figure(abs(extra))} {'more' if extra > 0 else 'less'} than this one."
 
 
-def connections_table(summary: Summary) -> Iterator[TextTable | str]:
-    if not summary.is_sampled:
+def connections_table(solution: YardSolution) -> Iterator[TextTable | str]:
+    if not solution.is_sampled:
         return
-    if not (days := by_clock(summary.recommended.connections)):
+    if not (days := by_clock(solution.recommended.connections)):
         yield "No connection is at risk: whatever its delay, each inbound train is in time for the same departure."
         return
-    connections, is_week = list(days), summary.horizon.has_weekdays
+    connections, is_week = list(days), solution.horizon.has_weekdays
     rows = [
         [
             own.inbound or "-",
@@ -72,7 +72,7 @@ def connections_table(summary: Summary) -> Iterator[TextTable | str]:
     headers = [*words, "Slack in minutes", "Chance of a miss", "Cars at stake", "Next train"]
     table = TextTable("Connections at risk", headers, rows, (*range(len(words)), len(headers) - 1), note, "Connections")
     is_named = any(own.inbound for own in connections)
-    yield table.showing({"Inbound train": is_named, "Days": is_week, "Destination": not summary.sole})
+    yield table.showing({"Inbound train": is_named, "Days": is_week, "Destination": not solution.sole})
 
 
 def by_clock(connections: Iterable[Connection]) -> dict[Connection, list[int]]:

@@ -10,7 +10,7 @@ from models.report.text import count, figure, loss_unit, percent, plus_minus
 from models.report.topics.change_list import change_columns
 from models.report.topics.verdict import TERMS
 from models.results.sampled import difference_margin
-from models.results.summary import NOTICEABLE, Summary
+from models.results.solution import NOTICEABLE, YardSolution
 from models.results.what_if.moves import groups_for, times_on
 from models.yard.editing.values import value_text
 
@@ -47,21 +47,21 @@ def comparison_blocks(comparison: "Comparison") -> Iterator[TextTable | str]:
         yield TextTable("Plans", ["", "A", "B"], rows, (0, 1, 2))
 
 
-def proposal_against_today(summary: Summary) -> str:
+def proposal_against_today(solution: YardSolution) -> str:
     """The first thing to say of a timetable that was priced in place of today's."""
-    own = summary.sole
+    own = solution.sole
     margin = difference_margin([own.today], [own.results["current"]]) if own and own.today else None
-    return "".join(_outcome(a, b, "today's", "It", margin) for a, b in _today_and_proposal(summary))
+    return "".join(_outcome(a, b, "today's", "It", margin) for a, b in _today_and_proposal(solution))
 
 
-def beside_today(summary: Summary) -> Iterator[TextTable]:
-    for a, b in _today_and_proposal(summary):
+def beside_today(solution: YardSolution) -> Iterator[TextTable]:
+    for a, b in _today_and_proposal(solution):
         yield _figures_table(a, b, ("Today", "This timetable", "Difference"), sheet="Beside today")
 
 
-def _today_and_proposal(summary: Summary) -> Iterator[tuple[Figures, Figures]]:
-    if (own := summary.sole) and own.today:
-        alike = {"horizon": summary.horizon.name, "loss_days": summary.horizon.loss_days}
+def _today_and_proposal(solution: YardSolution) -> Iterator[tuple[Figures, Figures]]:
+    if (own := solution.sole) and own.today:
+        alike = {"horizon": solution.horizon.name, "loss_days": solution.horizon.loss_days}
         a, b = (
             {**one.to_dict(), **alike, "trains": len(one.departures)} for one in (own.today, own.results["current"])
         )

@@ -6,8 +6,8 @@ from models.report.blocks import paragraph
 from models.report.text import count, figure, gap_size, listing, loss_unit, plus_minus
 from models.report.topics.change_list import limits_on_change
 from models.report.topics.late_trains import on_fresh_days
+from models.results.solution import NOTICEABLE, YardSolution
 from models.results.status import Status
-from models.results.summary import NOTICEABLE, Summary
 from models.yard.clock import MINUTE
 
 TERMS = {
@@ -22,63 +22,64 @@ TERMS = {
 _WIDE_GAP = 0.1
 
 
-def setting(summary: Summary) -> str:
+def setting(solution: YardSolution) -> str:
     """The problem that was solved, in one line."""
-    cars = f"{figure(summary.cars_per_day).removesuffix('.0')} cars a day"
-    running, origin = trains(summary, summary.recommended.trains), "each origin"
-    if sole := summary.sole:
+    cars = f"{figure(solution.cars_per_day).removesuffix('.0')} cars a day"
+    running, origin = trains(solution, solution.recommended.trains), "each origin"
+    if sole := solution.sole:
         capacity = sole.problem.capacity
-        running += f", each of {count(capacity, 'car')}" if summary.horizon.has_weekdays else f" of {capacity:,}"
+        running += f", each of {count(capacity, 'car')}" if solution.horizon.has_weekdays else f" of {capacity:,}"
         origin = sole.origin
     else:
-        cars = f"{count(len(summary.destinations), 'destination')}, {cars}"
-    if summary.replayed_days:
-        return f"{cars}, {running}, on {count(summary.replayed_days, 'recorded day')}"
-    if summary.horizon.repeats:
+        cars = f"{count(len(solution.destinations), 'destination')}, {cars}"
+    if solution.replayed_days:
+        return f"{cars}, {running}, on {count(solution.replayed_days, 'recorded day')}"
+    if solution.horizon.repeats:
         return f"{cars}, {running}, repeated without end"
-    if summary.horizon.is_one_day:
+    if solution.horizon.is_one_day:
         return f"{cars}, {running}, one day from {origin}"
-    problems = [own.problem for own in summary.destinations.values()]
+    problems = [own.problem for own in solution.destinations.values()]
     runs, cancelled = sum(own.runs for own in problems), sum(own.cancellations for own in problems)
-    days = count(summary.horizon.days, "day")
+    days = count(solution.horizon.days, "day")
     return f"{cars}, {running} a day; {count(runs, 'run')} in {days} from {origin}, {cancelled} cancelled"
 
 
-def trains(summary: Summary, number: int) -> str:
-    return count(number, "train") + (" a week" if summary.horizon.has_weekdays else "")
+def trains(solution: YardSolution, number: int) -> str:
+    return count(number, "train") + (" a week" if solution.horizon.has_weekdays else "")
 
 
-def noun(summary: Summary) -> str:
-    return "timetable" if summary.sole else "plan"
+def noun(solution: YardSolution) -> str:
+    return "timetable" if solution.sole else "plan"
 
 
-def proof(summary: Summary) -> str:
-    best = summary.recommended
-    loss = f"{plus_minus(best.loss, best.margin)} {loss_unit(summary.horizon.loss_days)}"
-    held = paragraph(f"Held fixed: {listing(list(_held_fixed(summary)))}.", limits_on_change(summary))
+def proof(solution: YardSolution) -> str:
+    best = solution.recommended
+    loss = f"{plus_minus(best.loss, best.margin)} {loss_unit(solution.horizon.loss_days)}"
+    held = paragraph(f"Held fixed: {listing(list(_held_fixed(solution)))}.", limits_on_change(solution))
     if best.method != "exact":
         terms = ", ".join(f"{TERMS[name]} {figure(value)}" for name, value in best.parts.items())
         if best.method == "current":
-            return f"This {noun(summary)} loses {loss}: {terms}."
-        return f"The {best.method} {noun(summary)} loses {loss}: {terms}. {held}"
-    if summary.is_part:
+            return f"This {noun(solution)} loses {loss}: {terms}."
+        return f"The {best.method} {noun(solution)} loses {loss}: {terms}. {held}"
+    if solution.is_part:
         return f"This is one destination's part of a whole yard's plan, and loses {loss}. See the yard for the proof."
-    grid = f"on the {summary.yard.grid_minutes:g}-minute grid"
+    grid = f"on the {solution.yard.grid_minutes:g}-minute grid"
     if best.move_cost:
-        loss = f"{plus_minus(best.objective, best.margin)} {loss_unit(summary.horizon.loss_days)}"
+        loss = f"{plus_minus(best.objective, best.margin)} {loss_unit(solution.horizon.loss_days)}"
         loss += f", counting {figure(best.move_cost)} for its moves"
-    if summary.replayed_days:
+    if solution.replayed_days:
         loss += " on the log's cars"
     if best.status == Status.OPTIMAL:
-        return f"Proven: no {noun(summary)} {grid} loses less than {loss}. {held}"
+        return f"Proven: no {noun(solution)} {grid} loses less than {loss}. {held}"
+    rival = f"{noun(solution)} {grid}"
     lead = {
-        Status.SAMPLED: f"Sampled, not proven: no {noun(summary)} {grid} does better on the days that the search drew.",
+        Status.SAMPLED: f"Sampled, not proven: no {rival} does better on the days that the search drew.",
         Status.TIME_LIMIT: "Not proven: the time limit came first.",
         Status.INTERRUPTED: "Not proven: the search was interrupted.",
     }.get(best.status, "Not proven.")
-    if summary.is_sampled:
-        return f"{lead} {on_fresh_days(summary, loss)} {held}"
-    found = f"{lead} The best {noun(summary)} found loses {loss}"
+    if solution.is_sampled:
+        return f"{lead} {on_fresh_days(solution, loss)} {held}"
+    found = f"{lead} The best {noun(solution)} found loses {loss}"
     if best.bound is None or best.gap is None:
         return f"{found}, and there is no bound. {held}"
     is_weak = best.status == Status.FEASIBLE and best.gap > _WIDE_GAP
@@ -86,32 +87,34 @@ def proof(summary: Summary) -> str:
     return f"{found}; none {grid} loses less than {figure(best.bound)}, a gap of {gap_size(best.gap)}.{doubt} {held}"
 
 
-def _held_fixed(summary: Summary) -> Iterator[str]:
+def _held_fixed(solution: YardSolution) -> Iterator[str]:
     """All that the search could not change. A better timetable may lie beyond any of them."""
-    sole, yards = summary.sole, [own.problem.yard for own in summary.destinations.values()]
+    sole, yards = solution.sole, [own.problem.yard for own in solution.destinations.values()]
     per_week = " a week" if any(yard.trains_per_week for yard in yards) else ""
     yield ("the number of trains" if sole else "each destination's number of trains") + per_week
-    if summary.horizon.has_weekdays:
+    if solution.horizon.has_weekdays:
         yield "the groups of days"
-    if summary.horizon.held:
+    if solution.horizon.held:
         yield f"the closing train at {sole.origin}" if sole else "each closing train"
-    if summary.horizon.is_one_day:
+    if solution.horizon.is_one_day:
         yield "an empty yard at the start"
-    if fixed := [own.problem.clock(time) for own in summary.destinations.values() for time in own.problem.limits.fixed]:
+    if fixed := [
+        own.problem.clock(time) for own in solution.destinations.values() for time in own.problem.limits.fixed
+    ]:
         yield f"the {fixed[0]} train" if len(fixed) == 1 else count(len(fixed), "fixed departure")
-    if any(own.problem.limits.headway for own in summary.destinations.values()):
+    if any(own.problem.limits.headway for own in solution.destinations.values()):
         yield f"the {sole.problem.limits.headway / MINUTE:g}-minute headway" if sole else "the headways"
-    if any(own.problem.limits.closed for own in summary.destinations.values()):
+    if any(own.problem.limits.closed for own in solution.destinations.values()):
         yield "the closed hours"
     if sole and (rule := sole.problem.yard.dispatch) and rule.rule == "myopic":
         yield "the paper's dispatch rule"
-    if summary.recommended.resources:
+    if solution.recommended.resources:
         yield "the shared resources"
 
 
-def meaning_of_loss(summary: Summary) -> str:
+def meaning_of_loss(solution: YardSolution) -> str:
     """What a car-hour of loss is, with this yard's own prices."""
-    problems = [own.problem for own in summary.destinations.values()]
+    problems = [own.problem for own in solution.destinations.values()]
     low, high = (f"{pick(own.slot_cost for own in problems):,g}" for pick in (min, max))
     counted = [f"{low if low == high else f'{low} to {high}'} more for each empty slot on a train"]
     if any(own.yard.dispatch for own in problems):
@@ -125,10 +128,10 @@ def meaning_of_loss(summary: Summary) -> str:
     return f"A car-hour is one car waiting for one hour. The loss adds up {listing(counted)}."
 
 
-def unavoidable(summary: Summary) -> str:
-    if (spare := summary.unavoidable_loss) < NOTICEABLE:
+def unavoidable(solution: YardSolution) -> str:
+    if (spare := solution.unavoidable_loss) < NOTICEABLE:
         return ""
     return (
-        f"Of the loss, {figure(spare)} is spare room that no {noun(summary)} can fill; "
-        f"timing decides the other {figure(summary.recommended.loss - spare)}."
+        f"Of the loss, {figure(spare)} is spare room that no {noun(solution)} can fill; "
+        f"timing decides the other {figure(solution.recommended.loss - spare)}."
     )

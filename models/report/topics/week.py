@@ -9,8 +9,8 @@ from models.report.blocks import TextTable
 from models.report.text import Clock, count, figure, percent, plus_minus
 from models.report.topics.verdict import noun
 from models.results.result import Result, TrainRun
+from models.results.solution import NOTICEABLE, YardSolution
 from models.results.status import Status
-from models.results.summary import NOTICEABLE, Summary
 from models.yard.days import EVERY_DAY, DayGroup, common_groups, parse_days, short_name
 
 
@@ -65,42 +65,42 @@ def times_by_days(result: Result) -> dict[str, tuple[str, ...]]:
     return {group.title(): times for group, times in result.timetables.items()} | rest
 
 
-def week_table(summary: Summary) -> Iterator[TextTable]:
+def week_table(solution: YardSolution) -> Iterator[TextTable]:
     """One destination's trains by the hour; or a whole yard's, a destination at a time."""
-    if not summary.horizon.has_weekdays:
+    if not solution.horizon.has_weekdays:
         return
-    each = {name: times_by_days(result) for name, result in summary.recommended.results.items()}
+    each = {name: times_by_days(result) for name, result in solution.recommended.results.items()}
     # Today's timetables may group their days differently, so a column is the days that are alike everywhere.
     columns = common_groups(group for own in each.values() for group in own)
     cells = {
         name: [next(own[group] for group in own if column.days[0] in parse_days(group)) for column in columns]
         for name, own in each.items()
     }
-    named = {name: _by_name(result, columns) for name, result in summary.recommended.results.items()}
+    named = {name: _by_name(result, columns) for name, result in solution.recommended.results.items()}
     if all(named.values()):
-        labels = ["Train"] if summary.sole else ["Destination", "Train"]
+        labels = ["Train"] if solution.sole else ["Destination", "Train"]
         rows = [
-            row if summary.sole else ["" if number else name, *row]
+            row if solution.sole else ["" if number else name, *row]
             for name, own in named.items()
             for number, row in enumerate(own)
         ]
-    elif summary.sole:
-        labels, rows = ["Hour"], _by_hour(cells[summary.sole.name])
+    elif solution.sole:
+        labels, rows = ["Hour"], _by_hour(cells[solution.sole.name])
     else:
         labels, rows = ["Destination"], [row for name, own in cells.items() for row in _stacked(name, own)]
     totals = [sum(len(own[column]) for own in cells.values()) for column in range(len(columns))]
     rows.append(["Trains", *[""] * (len(labels) - 1), *(figure(total, 0) for total in totals)])
-    title = "The week's timetable" if summary.sole else "The week's timetables"
+    title = "The week's timetable" if solution.sole else "The week's timetables"
     headers = [*labels, *(column.title for column in columns)]
     yield TextTable(title, headers, rows, range(len(labels)), sheet="Week", has_total=True)
 
 
-def against_daily(summary: Summary) -> str:
-    best, daily = summary.recommended, summary.methods.get("daily")
+def against_daily(solution: YardSolution) -> str:
+    best, daily = solution.recommended, solution.plans.get("daily")
     if daily is None or best is daily:
         return ""
     saving, found = daily.loss - best.loss, (" found" if daily.status != Status.OPTIMAL else "")
-    rival = f"the best single {noun(summary)}{found} for every day"
+    rival = f"the best single {noun(solution)}{found} for every day"
     if daily.trains != best.trains:
         rival += f", which runs {count(daily.trains, 'train')} a week"
         running = daily.running_cost - best.running_cost

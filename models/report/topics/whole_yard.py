@@ -4,31 +4,31 @@ from collections.abc import Sequence
 
 from models.report.blocks import TextTable
 from models.report.text import Clock, figure, loss_unit, percent
-from models.results.method_summary import MethodSummary
 from models.results.result import Result
 from models.results.sampled import difference_margin
-from models.results.summary import Summary
+from models.results.solution import YardSolution
 from models.results.whole_yard.resources import Conflict
+from models.results.yard_plan import YardPlan
 
 _MOST_HOLDERS = 4
 _Columns = dict[str, Sequence[float | None]]
 
 
-def destinations_table(summary: Summary) -> TextTable:
+def destinations_table(solution: YardSolution) -> TextTable:
     """The last row is the whole yard's."""
-    best, each = summary.recommended, summary.destinations.values()
-    trains = "Trains a week" if summary.horizon.has_weekdays else "Trains"
+    best, each = solution.recommended, solution.destinations.values()
+    trains = "Trains a week" if solution.horizon.has_weekdays else "Trains"
     counts: _Columns = {
-        "Cars a day": [*(own.problem.arrivals.cars_per_day for own in each), summary.cars_per_day],
+        "Cars a day": [*(own.problem.arrivals.cars_per_day for own in each), solution.cars_per_day],
         trains: [*(len(own.departures) for own in best.results.values()), best.trains],
     }
-    waits, losses = _waits_and_losses(summary)
+    waits, losses = _waits_and_losses(solution)
     columns = {
         header: [figure(value, digits) for value in values]
         for group, digits in ((counts, 0), (waits, 2), (losses, 1))
         for header, values in group.items()
     }
-    unit = loss_unit(summary.horizon.loss_days)
+    unit = loss_unit(solution.horizon.loss_days)
     sharing = "The cost of sharing is the loss above the least with nothing shared."
     return TextTable(
         f"Destinations (waits in hours, losses in {unit})",
@@ -41,10 +41,10 @@ def destinations_table(summary: Summary) -> TextTable:
     )
 
 
-def _waits_and_losses(summary: Summary) -> tuple[_Columns, _Columns]:
-    best = summary.recommended
-    plans: list[Result | MethodSummary] = [*best.results.values(), best]
-    todays = [*(own.results.get("current") for own in summary.destinations.values()), summary.today]
+def _waits_and_losses(solution: YardSolution) -> tuple[_Columns, _Columns]:
+    best = solution.recommended
+    plans: list[Result | YardPlan] = [*best.results.values(), best]
+    todays = [*(own.results.get("current") for own in solution.destinations.values()), solution.today]
     waits: _Columns = {"Mean wait": [own.mean_wait_hours for own in plans]}
     losses: _Columns = {"Loss": [own.loss for own in plans]}
     dwell = "Dwell"
@@ -57,16 +57,16 @@ def _waits_and_losses(summary: Summary) -> tuple[_Columns, _Columns]:
         dwell = "Dwell after"
     if best.mean_dwell_hours:
         waits[dwell] = [own.mean_dwell_hours or own.mean_wait_hours for own in plans]
-    if summary.is_sampled:
+    if solution.is_sampled:
         losses["±"] = [*(difference_margin([own]) for own in best.results.values()), best.margin]
-    if summary.alone and best.resources:
-        alone = [*(summary.alone[name] for name in best.results), sum(summary.alone.values())]
+    if solution.alone and best.resources:
+        alone = [*(solution.alone[name] for name in best.results), sum(solution.alone.values())]
         losses["Cost of sharing"] = [own.loss - least for own, least in zip(plans, alone, strict=True)]
     return waits, losses
 
 
-def resources_table(summary: Summary) -> TextTable:
-    today = summary.today
+def resources_table(solution: YardSolution) -> TextTable:
+    today = solution.today
     rows = [
         [
             use.name,
@@ -77,7 +77,7 @@ def resources_table(summary: Summary) -> TextTable:
             percent(use.busy_share, 0),
             *([figure(today.resources[number].peak, 0)] if today else []),
         ]
-        for number, use in enumerate(summary.recommended.resources)
+        for number, use in enumerate(solution.recommended.resources)
     ]
     headers = ["Resource", "Minutes a train", "Units in the yard", "Most in use", "First at", "Share in use"]
     if today:

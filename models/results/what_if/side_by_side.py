@@ -7,10 +7,10 @@ from typing import Any, TypeVar
 from models.loss.intervals import around, half_width, margin
 from models.results.changes import Change, largest_first
 from models.results.display import brief
-from models.results.method_summary import total
 from models.results.what_if.inputs import InputChange, input_changes
 from models.results.what_if.moves import moves_between
 from models.results.what_if.saved import SavedDestination, SavedResult
+from models.results.yard_plan import total
 from models.version import RESULT_FORMAT
 from models.yard.errors import Notice
 from models.yard.spec import WholeYard, Yard

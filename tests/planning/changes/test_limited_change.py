@@ -201,7 +201,8 @@ def test_a_whole_yard_shares_its_moves_and_its_resources(horizon, accumulation, 
     check(solution.plan, solution.frontier, options, loss, changes.get("cost_per_move", 0))
     assert not solution.plan.conflicts
     assert solution.bound == (None if "cost_per_move" in changes else solution.plan.bound)
-    unproven = replace(solution, plans={"exact": replace(solution.plan, bound=solution.plan.objective / 2)})
+    plans = {"exact": replace(solution.plan, bound=solution.plan.objective / 2)}
+    unproven = type(solution)(replace(solution.core, plans=plans))
     assert unproven.gap == pytest.approx(0.5)
     if accumulation == 0:  # as if the timetables were too many to list
         layout = Layout.of(solution.yard, own_problems(solution.yard))

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from models.planning.open_models.base import TimetableModel, model_format
+from models.api.open_models.base import TimetableModel, model_format
 from models.report.export.files import check_file, whole_file
 
 

@@ -7,19 +7,20 @@ from math import inf
 from time import perf_counter
 from typing import Any
 
+from models.api.open_models.base import TimetableModel
+from models.api.solutions import WholeYardSolution
 from models.planning.convex.cycle import CYCLE_TUNING, cycle_line, minimise_cycle
 from models.planning.convex.formulation import Formulation, Line
 from models.planning.convex.proof import Found, minimise, placements_of, refusal
-from models.planning.open_models.base import TimetableModel
 from models.planning.route import checked_grid
 from models.planning.search.heuristic import search_widely
 from models.planning.whole_yard.layout import Layout
 from models.results.description import describe
 from models.results.result import Result
-from models.results.solution import Solution
+from models.results.sampled import yard_verdict
+from models.results.solution import DestinationResults
 from models.results.status import Proposal, Status, judge
-from models.results.whole_yard.description import yard_plan
-from models.results.whole_yard.solution import WholeYardSolution
+from models.results.whole_yard.description import assemble
 from models.yard.errors import InfeasibleError
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
@@ -72,9 +73,10 @@ class CutModel(TimetableModel):
             problems, found.timetables, found.losses, self._free.losses, strict=True
         ):
             result = replace(describe(problem, "exact", Proposal(timetable, status), seconds), regret=loss - free)
-            destinations[problem.yard.name] = Solution({"exact": result}, (), problem)
-        plan = yard_plan(yard, destinations, "exact", status, bound, seconds)
-        return WholeYardSolution({"exact": plan}, destinations, (), yard, interrupted=budget.interrupted)
+            destinations[problem.yard.name] = DestinationResults(problem, {"exact": result})
+        plan = [(destination.problem, destination.results["exact"]) for destination in destinations.values()]
+        solution = assemble(yard, destinations, {"exact": yard_verdict("exact", plan, status, bound)})
+        return WholeYardSolution(replace(solution, warnings=(), interrupted=budget.interrupted))
 
     def _constrained(self, budget: Budget) -> Found:
         try:

@@ -2,17 +2,17 @@
 
 from math import inf
 
+from models.api.open_models.base import TimetableModel
+from models.api.open_models.cuts import CutModel
+from models.api.open_models.network import NetworkModel
 from models.loss.batch.convexity import is_convex
-from models.planning.open_models.base import TimetableModel
-from models.planning.open_models.cuts import CutModel
-from models.planning.open_models.network import NetworkModel
 from models.planning.route import Route, route_of
 from models.planning.whole_yard.destinations import own_problems
 from models.planning.whole_yard.feasibility import check_own_limits
 from models.planning.whole_yard.first_plan import settle_origins
 from models.planning.whole_yard.layout import Layout
 from models.yard.errors import InputError
-from models.yard.problem import Problem, resolve
+from models.yard.problem import Problem
 from models.yard.spec import WholeYard, Yard
 from models.yard.week import asks_cheapest
 from solvers.budget import Budget
@@ -22,7 +22,7 @@ def open_model(yard: Yard | WholeYard, margin: float | None, budget: Budget) -> 
     """The DP's network for one day of one destination, and otherwise the cuts."""
     if margin is not None and not 0 <= margin < inf:
         raise InputError(f"margin is {margin}: give a number of car-hours, 0 or more.")
-    problems = own_problems(yard) if isinstance(yard, WholeYard) else [resolve(yard)]
+    problems = own_problems(yard)
     for problem in problems:
         _require_set_counts(problem)
     if isinstance(yard, Yard) and route_of(problems[0]) is Route.DP:

@@ -1,4 +1,4 @@
-"""One summary serves one destination and a whole yard, so the views say the same of both."""
+"""One solution serves one destination and a whole yard, so the views say the same of both."""
 
 from dataclasses import replace
 
@@ -9,7 +9,7 @@ from models.report.html.headline import tiles
 from models.report.outline import outline
 from models.report.topics.decision import lead
 from models.report.topics.tables import comparison_table
-from models.results.summary import summarise
+from models.results.solution import DestinationResults, YardSolution
 
 COMMON = {"capacity": 30, "costs": {"empty_slot": 3, "train_run": 10}, "grid_minutes": 120, "horizon": "day"}
 EAST = {"name": "East", "trains": 2, "arrivals": {"rates": [0, 4, 1, 1, 5, 0]}, "timetable": ["04:00", "23:00"]}
@@ -20,14 +20,14 @@ def solved(yard):
     return solve_yard(COMMON | yard, methods=["exact", "mean", "current"])
 
 
-def verdict(summary):
+def verdict(core):
     """Every paragraph, from the saving on."""
-    blocks = [block for chapter in outline(summary) for block in chapter.blocks]
-    return [*lead(summary)[1:], *(block for block in blocks if isinstance(block, str))]
+    blocks = [block for chapter in outline(core) for block in chapter.blocks]
+    return [*lead(core)[1:], *(block for block in blocks if isinstance(block, str))]
 
 
 def test_one_destination_reads_as_a_yard_of_one():
-    alone, whole = (summarise(solved(yard | {"horizon": "steady"})) for yard in (EAST, {"destinations": [EAST]}))
+    alone, whole = (solved(yard | {"horizon": "steady"}).core for yard in (EAST, {"destinations": [EAST]}))
     assert alone.saving > 1
     ours, theirs = ([text.partition("Held fixed")[0] for text in verdict(own)] for own in (alone, whole))
     assert {text.replace("timetable", "plan") for text in ours} >= set(theirs)
@@ -35,8 +35,15 @@ def test_one_destination_reads_as_a_yard_of_one():
     assert [row[:-1] for row in comparison_table(alone).rows] == [row[:-1] for row in comparison_table(whole).rows]
 
 
+def test_one_destination_has_the_status_and_the_loss_of_its_recommendation():
+    solution = solved(EAST)
+    best, document = solution.results["exact"], solution.to_dict()
+    assert best.loss < solution.results["current"].loss
+    assert (solution.status, solution.loss) == (document["status"], document["loss"]) == ("optimal", best.loss)
+
+
 def test_a_whole_yard_adds_up_its_destinations():
-    whole = summarise(evaluate_yard(COMMON | {"destinations": [EAST, WEST]})).recommended
+    whole = evaluate_yard(COMMON | {"destinations": [EAST, WEST]}).core.recommended
     east, west = (evaluate_yard(COMMON | own).results["current"] for own in (EAST, WEST))
     assert (whole.trains, whole.running_cost, whole.sole) == (5, 50, None)
     assert whole.parts == pytest.approx({term: east.parts[term] + west.parts[term] for term in east.parts})
@@ -45,14 +52,14 @@ def test_a_whole_yard_adds_up_its_destinations():
 
 
 def test_one_overloaded_destination_leaves_the_yard_no_steady_loss():
-    summary = summarise(evaluate_yard(COMMON | {"destinations": [EAST, WEST | {"timetable": ["09:00"]}]}))
-    assert "the backlog grows without end" in " ".join(verdict(summary))
+    core = evaluate_yard(COMMON | {"destinations": [EAST, WEST | {"timetable": ["09:00"]}]}).core
+    assert "the backlog grows without end" in " ".join(verdict(core))
 
 
 def test_a_whole_yard_names_a_broken_limit_and_a_change_in_the_train_count():
-    summary = summarise(solved({"destinations": [EAST, WEST], "min_headway_minutes": 120}))
-    assert "current: for West, " in comparison_table(summary).note
-    assert f"Today has 5 trains; with running costs, the saving is {summary.saving + 10:,.1f}." in verdict(summary)[0]
+    core = solved({"destinations": [EAST, WEST], "min_headway_minutes": 120}).core
+    assert "current: for West, " in comparison_table(core).note
+    assert f"Today has 5 trains; with running costs, the saving is {core.saving + 10:,.1f}." in verdict(core)[0]
 
 
 @pytest.mark.parametrize(
@@ -62,6 +69,7 @@ def test_a_whole_yard_names_a_broken_limit_and_a_change_in_the_train_count():
 def test_the_verdict_and_the_tile_agree_on_what_is_noticeable(more, words, tile):
     solution = solve_yard(COMMON | EAST, methods=["exact"])
     best = solution.results["exact"]
-    summary = summarise(replace(solution, results={"exact": best, "current": replace(best, loss=best.loss + more)}))
-    assert words in verdict(summary)[0]
-    assert tile in next(tiles(summary)).detail
+    results = {"exact": best, "current": replace(best, loss=best.loss + more)}
+    core = YardSolution.of_destination(DestinationResults(solution.problem, results))
+    assert words in verdict(core)[0]
+    assert tile in next(tiles(core)).detail

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from models.api.open_models.base import TimetableModel
 from models.loss.evaluator import evaluate
 from models.planning.changes.diagnosis import too_little_change
 from models.planning.dp_model import day_chain
 from models.planning.one_day import retiming_constraint, timetable_of
-from models.planning.open_models.base import TimetableModel
 from models.planning.route import checked_grid
 from models.results.description import describe
 from models.results.result import Result
