@@ -9,6 +9,7 @@ from models.loss.evaluator import evaluate
 from models.loss.intervals import margin
 from models.loss.steady import OverloadError
 from models.loss.wait_law import wait_law
+from models.results.solution import DestinationResults
 from models.results.status import Status
 from models.simulation.chance import chance_ranges
 from models.simulation.dispatcher import Policy
@@ -30,6 +31,10 @@ class Entrant:
     """The one that it was made for."""
     timetable: Timetable
     status: Status = Status.GIVEN
+
+    @classmethod
+    def of(cls, solved: DestinationResults, method: str) -> "Entrant":
+        return cls(solved.problem, solved.results[method].timetable, solved.results[method].status)
 
     def under(self, problem: Problem) -> Timetable:
         """The same clock times, counted from that problem's origin."""

@@ -13,14 +13,13 @@ import numpy as np
 
 from models.planning.comparison import solve
 from models.planning.whole_yard.destinations import own_problems
-from models.results.solution import DestinationResults
 from models.results.whole_yard.description import naming
 from models.simulation.replay import Record
 from models.validation.destination import Entrant, check_on_random_cars, check_on_record
 from models.validation.evidence import Evidence
 from models.validation.totals import gather
 from models.yard.errors import InputError, Notice, first_few
-from models.yard.problem import Problem, resolve
+from models.yard.problem import Problem
 from models.yard.spec import WholeYard, Yard, destinations_in
 from solvers.budget import Budget
 
@@ -40,17 +39,18 @@ def simulate(
     budget: Budget,
 ) -> Evidence:
     """The cars are those of `records`, by destination, or random ones where it is empty."""
-    problems, seeds, is_whole = problems_of(yard), [seed], isinstance(yard, WholeYard)
+    problems, seeds, is_whole = own_problems(yard), [seed], isinstance(yard, WholeYard)
     records, notices = match_records(yard, records) if records else ({}, [])
     methods = methods or ["exact", *(["current"] if any(problem.current for problem in problems) else [])]
-    solutions, warnings, omitted = solve_destinations(yard, methods, budget.share(SOLVING_SHARE))
+    solution = solve(yard, methods, budget.share(SOLVING_SHARE))
     if is_whole:
         days = days or _usual_days(sum(problem.arrivals.cars_per_day for problem in problems))
         seeds = np.random.SeedSequence(seed).generate_state(len(problems)).tolist()
 
     destinations = {}
-    for number, (as_given, solution) in enumerate(zip(problems, solutions, strict=True)):
-        name, problem, entrants = solution.name, solution.problem, entrants_of(solution)
+    for number, (name, solved) in enumerate(solution.destinations.items()):
+        problem, as_given = solved.problem, problems[number]
+        entrants = {method: Entrant.of(solved, method) for method in solved.results}
         if "current" in methods and as_given.current:  # with no steady state it has no result, yet can be replayed
             entrants["current"] = Entrant(as_given, as_given.current)
         work = [waiting.arrivals.cars_per_day + 24 for waiting in problems[number:]]
@@ -64,26 +64,11 @@ def simulate(
     evidence = gather(yard, destinations, seed)
     notices += [
         Notice("method_omitted", f"The method {method} is left out: {why}.")
-        for method, why in omitted.items()
+        for method, why in solution.omitted.items()
         if method not in evidence.results
     ]
-    return replace(evidence, warnings=(*warnings, *notices, *evidence.warnings), interrupted=budget.interrupted)
-
-
-def problems_of(yard: Yard | WholeYard) -> list[Problem]:
-    return own_problems(yard) if isinstance(yard, WholeYard) else [resolve(yard)]
-
-
-def solve_destinations(
-    yard: Yard | WholeYard, methods: Sequence[str], budget: Budget
-) -> tuple[list[DestinationResults], tuple[Notice, ...], dict[str, str]]:
-    solution = solve(yard, methods, budget)
-    return list(solution.destinations.values()), solution.warnings, solution.omitted
-
-
-def entrants_of(solution: DestinationResults) -> dict[str, Entrant]:
-    """One destination's timetables, by method."""
-    return {name: Entrant(solution.problem, found.timetable, found.status) for name, found in solution.results.items()}
+    warnings = (*solution.warnings, *notices, *evidence.warnings)
+    return replace(evidence, warnings=warnings, interrupted=budget.interrupted)
 
 
 def _on_random_cars(

@@ -1,16 +1,17 @@
 """The timetables to try on the held-out days. Each keeps the trains and limits of the fitted yard, as far as it can."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from models.planning.comparison import solve
 from models.planning.hindsight import best_in_hindsight, solve_on_record
 from models.planning.methods import time_limit_notices, usual_methods
 from models.planning.rules_of_thumb import equal_interval
-from models.results.solution import DestinationResults
+from models.planning.whole_yard.destinations import own_problems
+from models.results.solution import YardSolution
 from models.results.status import Status
 from models.simulation.replay import Record
 from models.validation.destination import Entrant
-from models.validation.yard import entrants_of, problems_of, solve_destinations
 from models.yard.errors import DaiyaError, Notice
 from models.yard.parsing import parse_yard
 from models.yard.problem import Problem
@@ -25,7 +26,6 @@ _ORDER = ("exact", "daily", "equal_interval", "current", *OTHER_FITS, HINDSIGHT)
 _SOLVED = ("exact", "punctual")  # by the methods of those names, where they apply
 _SOLVED_SHARE = 0.5  # of the time, for those
 
-
 Entrants = list[Entrant]
 """One for each destination, in the yard's order."""
 
@@ -34,23 +34,24 @@ def find_rivals(
     yard: Yard | WholeYard, poisson: Yard | WholeYard, records: Sequence[Record], budget: Budget
 ) -> tuple[dict[str, Entrants], list[Notice]]:
     """Every plan by its name, `exact` first, and the warnings. `poisson` is the Poisson fit to the same days."""
-    solutions, warnings, _ = solve_destinations(yard, [*_SOLVED, "current"], budget.share(_SOLVED_SHARE, "the fit"))
-    problems = [solution.problem for solution in solutions]
-    plans = {name: _found(solutions, name) for name in _SOLVED if all(name in part.results for part in solutions)}
-    omitted, usual = solutions[0].omitted, usual_methods(problems[0])
-    notices = [*warnings, *(_left_out(name, omitted[name]) for name in _SOLVED if name in omitted and name in usual)]
+    solution = solve(yard, [*_SOLVED, "current"], budget.share(_SOLVED_SHARE, "the fit"))
+    problems = [solved.problem for solved in solution.destinations.values()]
+    plans = {name: _found(solution, name) for name in _SOLVED if name in solution.plans}
+    usual = usual_methods(problems[0])
+    left_out = [_left_out(name, why) for name, why in solution.omitted.items() if name in _SOLVED and name in usual]
+    notices = [*solution.warnings, *left_out]
     if "punctual" in plans:
         plans["punctual"] = [replace(found, problem=_without_delays(found.problem)) for found in plans["punctual"]]
     if isinstance(yard, Yard) or not yard.shared:  # even spacing takes no account of what is shared
         plans["equal_interval"] = [Entrant(problem, equal_interval(problem)) for problem in problems]
-    as_given = problems_of(yard)
+    as_given = own_problems(yard)
     if all(problem.current for problem in as_given):
         plans["current"] = [Entrant(problem, problem.current) for problem in as_given if problem.current]
 
     searches: dict[str, Callable[[Budget], Entrants]] = {
         # Apart from `exact`, so that a long search for the best division of a week cannot crowd it out.
-        "daily": lambda share: _found(solve_destinations(_like(yard, problems), ["daily"], share)[0], "daily"),
-        "poisson": lambda share: _found(solve_destinations(_like(poisson, problems), ["exact"], share)[0]),
+        "daily": lambda share: _found(solve(_like(yard, problems), ["daily"], share), "daily"),
+        "poisson": lambda share: _found(solve(_like(poisson, problems), ["exact"], share)),
         HINDSIGHT: lambda share: _in_hindsight(yard, plans["exact"], records, share),
     }
     if "daily" not in usual:
@@ -70,8 +71,8 @@ def _left_out(name: str, why: str) -> Notice:
     return Notice("method_omitted", f"The {name} timetable is left out: {why.rstrip('.')}.")
 
 
-def _found(solutions: Iterable[DestinationResults], method: str = "exact") -> Entrants:
-    return [entrants_of(solution)[method] for solution in solutions]
+def _found(solution: YardSolution, method: str = "exact") -> Entrants:
+    return [Entrant.of(solved, method) for solved in solution.destinations.values()]
 
 
 def _in_hindsight(yard: Yard | WholeYard, exact: Entrants, records: Sequence[Record], budget: Budget) -> Entrants:
@@ -81,7 +82,7 @@ def _in_hindsight(yard: Yard | WholeYard, exact: Entrants, records: Sequence[Rec
     same = _like(yard, [entrant.problem.repeated() for entrant in exact])
     assert isinstance(same, WholeYard)
     by_name = {destination.name: record for destination, record in zip(yard.destinations, records, strict=True)}
-    return _found(solve_on_record(same, by_name, ["exact"], budget).destinations.values())
+    return _found(solve_on_record(same, by_name, ["exact"], budget))
 
 
 def _like(yard: Yard | WholeYard, problems: Sequence[Problem]) -> Yard | WholeYard:
