@@ -8,8 +8,8 @@ from pathlib import Path
 from models.cli import command
 from models.cli.log_flags import name_and_values, once_each
 from models.cli.shared_flag import add_shared
-from models.readers.logs.options import DATE_ORDERS
 from models.readers.plans.options import ROLES, TIME_UNITS
+from models.readers.tables.options import DATE_ORDERS
 
 _NOT_PASSED_ON = ("json", "out", "inbound", "outbound")
 _PAIRS = {

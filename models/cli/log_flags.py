@@ -3,7 +3,8 @@
 import argparse
 import csv
 
-from models.readers.logs.options import DATE_ORDERS, TIME_UNITS, LogOptions
+from models.readers.logs.options import TIME_UNITS, LogOptions
+from models.readers.tables.options import DATE_ORDERS
 from models.yard.errors import InputError
 
 

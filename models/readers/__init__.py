@@ -1,1 +1,1 @@
-"""Everything that is read: yard files and logs."""
+"""Everything that is read: yard files, logs and train plans."""

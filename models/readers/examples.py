@@ -1,9 +1,8 @@
 """The made-up examples and the schema, as they ship with the package."""
 
-from difflib import get_close_matches
 from pathlib import Path
 
-from models.yard.errors import InputError
+from models.yard.errors import InputError, did_you_mean
 
 STARTER = "starter"
 
@@ -27,5 +26,4 @@ def example(name: str) -> Path:
     for key, path in known.items():
         if wanted in (key, path.name):
             return path
-    hint = "".join(f'Did you mean "{near}"? ' for near in get_close_matches(wanted, known, n=1))
-    raise InputError(f'There is no example "{name}". {hint}Choose from {", ".join(known)}.')
+    raise InputError(f'There is no example "{name}". {did_you_mean(wanted, known)}Choose from {", ".join(known)}.')

@@ -1,8 +1,9 @@
 """What Daiya tells its user: two errors, each with its exit status, and warnings."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from difflib import get_close_matches
 
 
 class DaiyaError(Exception):
@@ -41,6 +42,15 @@ class Notice:
 
     def to_dict(self) -> dict[str, str]:
         return {"code": self.code, "message": self.message}
+
+
+def did_you_mean(word: str, known: Iterable[str]) -> str:
+    """A sentence for a message, with a space after it; empty where no known word is near.
+
+    >>> did_you_mean("blok", ["time", "block"]), did_you_mean("x", ["time"])
+    ('Did you mean "block"? ', '')
+    """
+    return "".join(f'Did you mean "{near}"? ' for near in get_close_matches(word, list(known), n=1))
 
 
 def first_few(items: Sequence[str], most: int, separator: str = ", ") -> str:

@@ -33,7 +33,7 @@ def _split(parts: Sequence[Rows], has: list[bool]) -> tuple[str, str] | None:
 def _overlap(parts: Sequence[Rows]) -> list[Notice]:
     """Files for different tracks cover the same days with different rows. Exports that overlap have the same rows."""
     times = [part.moments.instants[part.kept].astype(np.intp) for part in parts]
-    spans = [(int(own.min()), int(own.max())) for own in times]
+    spans = [(int(instants.min()), int(instants.max())) for instants in times]
     for later, part in enumerate(parts):
         for earlier in range(later):
             start, end = max(spans[earlier][0], spans[later][0]), min(spans[earlier][1], spans[later][1])

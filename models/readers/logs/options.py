@@ -4,12 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, Self
 
+from models.readers.tables.options import DATE_ORDERS, NO_COLUMN, TimeOptions
 from models.yard.errors import InputError
 
-DATE_ORDERS = ("dmy", "mdy", "ymd")
 TIME_UNITS = ("hours", "minutes", "seconds", "days", "hhmm", "hhmmss", "hh.mm", "excel", "unix")
-NO_COLUMN = "none"
-MAX_ROWS = 5_000_000
 
 
 def texts_of(given: Any) -> list[str]:
@@ -56,6 +54,10 @@ class LogOptions:
     def named_columns(self) -> list[str]:
         named = [self.time_column, self.day_column, self.planned_column, self.train_column, self.by]
         return [name for name in (*named, *texts_of(self.count_column), *self.where) if name]
+
+    @property
+    def times(self) -> TimeOptions:
+        return TimeOptions(self.time_unit, self.date_order, self.year, self.day_column)
 
     def check(self) -> None:
         if self.groups and not self.by:

@@ -10,16 +10,17 @@ from pathlib import Path
 import numpy as np
 
 from models.readers.logs.agreement import disagreements
-from models.readers.logs.cells import Column
 from models.readers.logs.columns import selection
 from models.readers.logs.columns.roles import has_times
-from models.readers.logs.files.source import COMPRESSED
-from models.readers.logs.files.table import Table
-from models.readers.logs.files.tables import file_tables
 from models.readers.logs.options import LogOptions, texts_of
 from models.readers.logs.rows import Rows, read_rows
-from models.readers.logs.times.dates import AmbiguousDates, shared_order
-from models.readers.logs.vocabulary import key
+from models.readers.tables.cells import key
+from models.readers.tables.column import Column
+from models.readers.tables.files.doubts import file_doubts
+from models.readers.tables.files.formats import file_tables
+from models.readers.tables.files.source import COMPRESSED
+from models.readers.tables.files.table import Table
+from models.readers.tables.times.dates import AmbiguousDates, shared_order
 from models.yard.clock import DAY
 from models.yard.errors import InputError, Notice, first_few
 from models.yard.traffic.log import ArrivalLog, Reading, distinct
@@ -34,8 +35,12 @@ def read(paths: Sequence[Path], options: LogOptions, timetabled: bool) -> Arriva
     unread = [notice for _, notices in found for notice in notices]
     doubts = disagreements(parts)
     log = _join(parts, options)
-    own = [(part.table.title, notice) for part in parts for notice in (*_table_doubts(part.table, log), *part.notices)]
-    notices = _once_each(own) if parts[1:] else [notice for _, notice in own]
+    titled = [
+        (part.table.title, notice)
+        for part in parts
+        for notice in (*file_doubts(part.table, log.group_names), *part.notices)
+    ]
+    notices = _once_each(titled) if parts[1:] else [notice for _, notice in titled]
     return replace(log, reading=_reading(paths, parts), notices=(*unread, *notices, *doubts, *log.notices))
 
 
@@ -153,7 +158,7 @@ def _join(parts: Sequence[Rows], options: LogOptions) -> ArrivalLog:
 def _in_role(parts: Sequence[Rows], role: str) -> Column | None:
     if not any(role in part.columns for part in parts):
         return None
-    return Column.joined([part.columns.get(role) or Column.empty(part.kept.size) for part in parts])
+    return Column.joined([part.columns.get(role) or Column.of(0, "", [""] * part.kept.size) for part in parts])
 
 
 def _reading(paths: Sequence[Path], parts: Sequence[Rows]) -> Reading:
@@ -178,20 +183,3 @@ def _each_once(texts: Iterable[str]) -> str:
 
 def _skipped(parts: Sequence[Rows]) -> dict[str, int]:
     return dict(sum((Counter(part.skipped) for part in parts), Counter[str]()))
-
-
-def _table_doubts(table: Table, log: ArrivalLog) -> list[Notice]:
-    notices = []
-    if table.data_above:
-        message = f"Rows above the header, which is row {table.start}, look like data. They are not read."
-        notices.append(Notice("rows_above_header", message))
-    if table.has_vast_cells:
-        message = "A cell of the workbook is too large for the duration or date that it shows, and is read as a number."
-        notices.append(Notice("vast_cells", message))
-    if table.guessed_encoding and (name := next((name for name in log.group_names if not name.isascii()), None)):
-        message = (
-            f'The file does not mark its encoding, and is read as {table.guessed_encoding}. If names such as "{name}" '
-            "look wrong, pass --encoding."
-        )
-        notices.append(Notice("encoding", message))
-    return notices

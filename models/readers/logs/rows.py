@@ -6,18 +6,20 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from models.readers.logs.cells import Column, is_value
+from models.readers.logs import patterns
 from models.readers.logs.columns.counts import count_doubts, total_counts
 from models.readers.logs.columns.events import sort_events
-from models.readers.logs.columns.roles import Roles, find_roles
+from models.readers.logs.columns.roles import LogRoles, find_roles
 from models.readers.logs.columns.selection import matching
-from models.readers.logs.files.body import Body, gather, unfolded
-from models.readers.logs.files.table import UNSAVED_FORMULAS, Table
 from models.readers.logs.options import LogOptions
 from models.readers.logs.skipping import Sieve
-from models.readers.logs.times import patterns
-from models.readers.logs.times.moments import Moments, planned_instants, read_moments
-from models.readers.logs.vocabulary import ARRIVING, TOTAL_LABELS, meanings
+from models.readers.tables.cells import is_value
+from models.readers.tables.column import Column
+from models.readers.tables.files.body import Body, gather, unfolded
+from models.readers.tables.files.table import UNSAVED_FORMULAS, Table
+from models.readers.tables.headings import ARRIVING, meanings
+from models.readers.tables.times.moments import Moments, planned_instants, read_moments
+from models.readers.tables.vocabulary import TOTAL_LABELS
 from models.yard.errors import InputError, Notice
 from solvers.arrays import Bools, Floats, Ints
 
@@ -58,25 +60,25 @@ def read_rows(table: Table, options: LogOptions, timetabled: bool) -> Rows:
     if table.crosstab and not (table.crosstab.role == "time" and options.time_column):
         table = unfolded(table)
     roles = _roles(table, options, timetabled)
-    body = gather(table, {*roles.used, *roles.events, *([] if roles.time_once is None else [roles.time_once])})
+    body = gather(table, roles.used | {column.place for column in (*roles.events, roles.time_once) if column})
     filled = _filled_down(body, roles)
     if "day" not in roles.places:
         filled[roles.places["time"]] = _without_placeholder(filled[roles.places["time"]])
     columns = {role: filled[place] for role, place in roles.places.items()}
-    filters = {name: filled[place] for name, place in roles.filters.items()}
-    moments = read_moments(columns, body.labelled_total, options)
+    filters = {name: filled[column.place] for name, column in roles.filters.items()}
+    moments = read_moments(columns, body.labelled_total, options.times)
     instants, time = moments.instants, columns["time"]
     timeless = np.isnan(instants)
     _describe_crosstab(table, moments)
 
     sieve = Sieve(body.row_numbers)
-    _drop_furniture(sieve, body, time, moments, timeless)
+    _drop_totals_and_headings(sieve, body, time, moments, timeless)
     sieve.lose("cells that do not line up with the header", body.misaligned, None, _QUOTING)
     logged = sieve.kept & ~timeless
     for name, column in filters.items():
         sieve.drop("not matching --where", ~matching(column, options.where[name]))
-    for place, keyed in roles.events.items():
-        others, said = sort_events(filled[place], keyed, time.name, instants, sieve.kept)
+    for column, keyed in roles.events.items():
+        others, said = sort_events(filled[column.place], keyed, time.name, instants, sieve.kept)
         sieve.drop("not arrivals", others)
         sieve.notices += said
     _lose_timeless(sieve, columns, moments, named=options.time_column is not None)
@@ -85,22 +87,22 @@ def read_rows(table: Table, options: LogOptions, timetabled: bool) -> Rows:
         sieve.drop("no cars", by.blank & (cars == 0))
         sieve.lose("no destination", by.blank, by, "Fill them in, or keep the others with --where.")
 
-    count_name = " + ".join(table.names[place] for place in roles.counts)
+    count_name = " + ".join(column.name for column in roles["count"])
     notices = [*roles.notices, *moments.notices, *sieve.notices]
     if (kept := sieve.kept).any():
         times, numbers = instants[kept].astype(np.intp), body.row_numbers[kept]
-        counts = cars[kept].astype(np.intp) if roles.counts else None
+        counts = cars[kept].astype(np.intp) if roles["count"] else None
         notices += _hidden_rows(table, numbers)
         notices += [] if counts is None else count_doubts(count_name, counts, times, numbers)
         if _GARBLED.isdisjoint(notice.code for notice in moments.notices):
-            # A merged time is blank in its later rows, which its value alone tells apart.
+            # The later rows of a merged time are blank there, so the time is mixed into their fingerprints.
             notices += patterns.repeats(times, counts, body.fingerprints[kept] ^ times, numbers, roles.numbered)
             notices += patterns.filler_times(time.name, times, counted=counts is not None)
-    planned = planned_instants(columns, moments, body.labelled_total, options) if "planned" in columns else None
+    planned = planned_instants(columns, moments, body.labelled_total, options.times) if "planned" in columns else None
     return Rows(table, columns, count_name, filters, moments, cars, planned, logged, kept, sieve.skipped, notices)
 
 
-def _roles(table: Table, options: LogOptions, timetabled: bool) -> Roles:
+def _roles(table: Table, options: LogOptions, timetabled: bool) -> LogRoles:
     """Formulas saved without their values look like empty columns, so say what they are wherever they may matter."""
     unsaved = {place: table.names[place] for place in table.marks().unsaved_columns if place < len(table.names)}
     try:
@@ -110,9 +112,10 @@ def _roles(table: Table, options: LogOptions, timetabled: bool) -> Roles:
             raise
         raise InputError(f'{error} "{unsaved[min(unsaved)]}" has {UNSAVED_FORMULAS}') from None
     for place, name in unsaved.items():
-        if place in roles.used or not name:  # an unfolded crosstab's counts have no name left
-            raise InputError(f'"{name or table.names[-1]}" has {UNSAVED_FORMULAS}')
-        if meanings(name) & ARRIVING or not (roles.counts or options.count_column):
+        is_unfolded = all(column.place != place for column in roles.columns)  # one of a crosstab's counts
+        if place in roles.used or is_unfolded:
+            raise InputError(f'"{table.names[-1] if is_unfolded else name}" has {UNSAVED_FORMULAS}')
+        if meanings(name) & ARRIVING or not (roles["count"] or options.count_column):
             roles.notices.append(Notice("unsaved_formulas", f'"{name}" is not read, since it has {UNSAVED_FORMULAS}'))
     return roles
 
@@ -125,12 +128,13 @@ def _describe_crosstab(table: Table, moments: Moments) -> None:
             moments.notices.append(Notice("count_column", message))
 
 
-def _filled_down(body: Body, roles: Roles) -> dict[int, Column]:
+def _filled_down(body: Body, roles: LogRoles) -> dict[int, Column]:
     """A cell that is merged over several rows holds for each of them."""
     filled = {place: column.filled_down(body.merged[place]) for place, column in body.columns.items()}
-    if roles.time_once is not None:
-        train = filled[roles.time_once].filled_down(filled[roles.time_once].blank).codes
-        going_on = filled[roles.places["time"]].blank & np.append(False, np.diff(train) == 0) & ~body.labelled_total
+    if roles.time_once:
+        train = filled[roles.time_once.place]
+        same_train = np.append(False, np.diff(train.filled_down(train.blank).codes) == 0)
+        going_on = filled[roles.places["time"]].blank & same_train & ~body.labelled_total
         for place in {place for role, place in roles.places.items() if role != "by"}:
             filled[place] = filled[place].filled_down(going_on & filled[place].blank)
         if going_on.any():
@@ -159,13 +163,13 @@ def _lose_timeless(sieve: Sieve, columns: Mapping[str, Column], moments: Moments
     sieve.lose("no readable day", np.isnan(moments.instants), columns.get("day", time), _DATES)
 
 
-def _cars(sieve: Sieve, body: Body, roles: Roles) -> Floats:
-    if not roles.counts:
+def _cars(sieve: Sieve, body: Body, roles: LogRoles) -> Floats:
+    if not roles["count"]:
         return np.ones(sieve.kept.size)
-    counts = [body.columns[place] for place in roles.counts]
+    counts = [body.columns[column.place] for column in roles["count"]]
     cars = total_counts(counts, sieve.kept, body.row_numbers)
     if "by" not in roles.places:  # a count merged over several rows is theirs together
-        cars[np.all([body.merged[place] for place in roles.counts], axis=0)] = 0
+        cars[np.all([body.merged[column.place] for column in roles["count"]], axis=0)] = 0
     row = int(np.argmax(np.isnan(cars) & sieve.kept))
     at_fault = next((column for column in counts if column.text(row) and not is_value(column.text(row))), counts[0])
     sieve.lose("no readable count", np.isnan(cars), at_fault, _COUNTS)
@@ -183,7 +187,7 @@ def _hidden_rows(table: Table, row_numbers: Ints) -> list[Notice]:
     return [Notice("hidden_rows", message)]
 
 
-def _drop_furniture(sieve: Sieve, body: Body, time: Column, moments: Moments, unreadable: Bools) -> None:
+def _drop_totals_and_headings(sieve: Sieve, body: Body, time: Column, moments: Moments, unreadable: Bools) -> None:
     """Totals, units and repeated headers. A row with a good time is an arrival, even for a customer named Total."""
     first, last = int(np.argmin(unreadable)), np.arange(unreadable.size) == unreadable.size - 1
     odd = np.unique(time.codes[unreadable]).tolist()

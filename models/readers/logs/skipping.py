@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from models.readers.logs.cells import Column
+from models.readers.tables.column import Column
 from models.yard.errors import InputError, Notice
 from solvers.arrays import Bools, Ints
 

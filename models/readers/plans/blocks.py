@@ -4,9 +4,7 @@ import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from math import isnan
 
-from models.readers.logs.cells import parse_number
-from models.readers.logs.vocabulary import key
-from models.readers.plans.columns.sheets import is_blank
+from models.readers.tables.cells import is_blank, key, parse_number
 
 _QUOTES = " \"'“”‘’[]{}"
 _PLAIN_SEPARATOR = re.compile(r"[,;|、]")
@@ -28,8 +26,8 @@ class BlockNames:
     def spellings(self, names: Iterable[str]) -> set[str]:
         """The keys of all that the tables may call these blocks."""
         keys = set(map(key, names))
-        own = {self._names[spelling] for spelling in keys & self._names.keys()}
-        return keys | {spelling for spelling, name in self._names.items() if name in own}
+        blocks = {self._names[spelling] for spelling in keys & self._names.keys()}
+        return keys | {spelling for spelling, name in self._names.items() if name in blocks}
 
 
 def headed_block(heading: str, known: Collection[str]) -> str:

@@ -78,10 +78,10 @@ def check_keys(keys: Mapping[str, Any]) -> dict[str, Any]:
     for name in _FROM_THE_PLAN:
         if name in keys:
             raise InputError(f"{name} comes from the plan, and cannot be given: remove it.")
-    own = {name: value for name, value in keys.items() if name not in ("dispersion", "changes")}
+    top = {name: value for name, value in keys.items() if name not in ("dispersion", "changes")}
     arrivals = {"rates": [0], **({"dispersion": keys["dispersion"]} if "dispersion" in keys else {})}
     uses = [{name: value for name, value in part.items() if name != "destinations"} for part in keys.get("shared", ())]
-    stand_in = {"capacity": 1, **own, "shared": uses, "arrivals": arrivals, "destinations": [{"name": "any"}]}
+    stand_in = {"capacity": 1, **top, "shared": uses, "arrivals": arrivals, "destinations": [{"name": "any"}]}
     whole = parse_yard(stand_in).to_dict()
     checked = {**whole["destinations"][0]["arrivals"], **whole["destinations"][0], **whole}
     checked["shared"] = [{**part, **tidy} for part, tidy in zip(keys.get("shared", ()), whole["shared"], strict=True)]
@@ -115,9 +115,10 @@ def _document(
     inbound = sorted((train for train in plan.inbound.trains if train.cars), key=lambda train: train.time)
     outbound = [train for destination in destinations for train in destination.trains]
     is_weekly = any(train.days != EVERY_DAY for train in (*inbound, *outbound))
-    # With no groups of its own, a week would split each daily train in three.
+    # In a week, a plain list of times is taken as three groups of days. Name the days so that it stays one.
     by_days = is_weekly and all(train.days == EVERY_DAY for train in outbound)
-    capacity = keys.pop("capacity", None) or Counter(own.capacity for own in destinations).most_common(1)[0][0]
+    capacities = Counter(destination.capacity for destination in destinations)
+    capacity = keys.pop("capacity", None) or capacities.most_common(1)[0][0]
     arrivals = {name: keys.pop(name) for name in _OF_ARRIVALS if name in keys}
     arrivals |= {"delay_minutes": delays.pooled} if delays and delays.pooled else {}
     top: dict[str, Any] = {"name": plan.name, **_note(left_out), "capacity": capacity, "costs": {}, "horizon": "steady"}
@@ -125,12 +126,12 @@ def _document(
     entries = [_inbound(train, plan.inbound.has_blocks, delays) for train in inbound]
     sections = [
         {
-            "name": own.name,
-            **({"blocks": own.blocks} if own.blocks else {}),
-            **({"capacity": own.capacity} if own.capacity != capacity else {}),
-            **({"timetable": _timetable(own.trains, by_days)} if own.trains else {}),
+            "name": destination.name,
+            **({"blocks": destination.blocks} if destination.blocks else {}),
+            **({"capacity": destination.capacity} if destination.capacity != capacity else {}),
+            **({"timetable": _timetable(destination.trains, by_days)} if destination.trains else {}),
         }
-        for own in destinations
+        for destination in destinations
     ]
     if plan.inbound.has_blocks:
         spread = {"arrivals": {"dispersion": arrivals.pop("dispersion")}} if "dispersion" in arrivals else {}

@@ -2,7 +2,7 @@
 
 import re
 
-from models.readers.logs.vocabulary import key
+from models.readers.tables.cells import key
 
 Days = frozenset[int]
 EVERY_DAY: Days = frozenset(range(7))
@@ -62,7 +62,7 @@ def weekday(name: str) -> int | None:
 def _by_position(text: str) -> Days | None:
     """Seven places from Monday, each with its day's mark or a gap."""
     for marks, first in (("1234567", 0), ("mtwtfss", 0), ("smtwtfs", 6), ("1" * 7, 0), ("x" * 7, 0), ("y" * 7, 0)):
-        if len(text) == 7 and all(mark in (own, *"-._0n") for mark, own in zip(text, marks, strict=True)):
+        if len(text) == 7 and all(mark in (expected, *"-._0n") for mark, expected in zip(text, marks, strict=True)):
             return frozenset((first + place) % 7 for place in range(7) if text[place] == marks[place]) or None
     return None
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from models.fitting.delays import recorded_delays
-from models.readers.logs.vocabulary import key
 from models.readers.plans.train_plan import Train, some
+from models.readers.tables.cells import key
 from models.yard.clock import DAY, MINUTE, format_clock
 from models.yard.errors import InputError, Notice
 from models.yard.traffic.log import ArrivalLog
@@ -31,18 +31,20 @@ def match_delays(trains: list[Train], log: ArrivalLog) -> Delays:
             "columns with --planned-column and --time-column."
         )
     logged = {_match(name): minutes for name, minutes in named.items() if len(minutes) >= FEWEST_RUNS}
-    own = {train: logged[_match(train.name)] for train in trains if _match(train.name) in logged}
+    matched = {train: logged[_match(train.name)] for train in trains if _match(train.name) in logged}
     notices = [Notice(notice.code, f"In the log of --delays: {notice.message}") for notice in log.notices]
-    if rest := [train.name or format_clock(train.time) for train in trains if train not in own]:
+    if rest := [train.name or format_clock(train.time) for train in trains if train not in matched]:
         which = (
-            f"of {some(rest)}, so these take" if own else "under any of the plan's train names, so every train takes"
+            f"of {some(rest)}, so these take"
+            if matched
+            else "under any of the plan's train names, so every train takes"
         )
         message = f"The log has fewer than {FEWEST_RUNS} runs {which} the delays of all its runs together."
         notices.append(Notice("delays_pooled", message))
     pooled = pooled if rest else []
-    if any(abs(minutes) > _LONGEST for delays in (pooled, *own.values()) for minutes in delays):
+    if any(abs(minutes) > _LONGEST for delays in (pooled, *matched.values()) for minutes in delays):
         notices.append(Notice("long_delays", "Delays of over a day are cut to a day: check the log's dates."))
-    return Delays({train: _clipped(delays) for train, delays in own.items()}, _clipped(pooled), notices)
+    return Delays({train: _clipped(delays) for train, delays in matched.items()}, _clipped(pooled), notices)
 
 
 def _match(name: str) -> str:

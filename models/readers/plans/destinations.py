@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from math import floor
 
-from models.readers.logs.vocabulary import key
 from models.readers.plans.train_plan import LeftOut, Train, TrainPlan, cars_text, some
+from models.readers.tables.cells import key
 from models.yard.clock import DAY, MINUTE, format_clock
 from models.yard.errors import InputError, Notice
 from models.yard.spec.values import MAX_DESTINATIONS
@@ -61,10 +61,12 @@ def find_destinations(plan: TrainPlan, capacity: int | None) -> tuple[list[Desti
         raise InputError(f"The plan has {len(fed):,} destinations: the limit is {MAX_DESTINATIONS}. Plan it in parts.")
     destinations = []
     for name, (blocks, trains) in zip(_names(plan, fed), fed, strict=True):
-        own = [sum(counts.get(block, 0) for block in blocks) for counts in (cars, daily)]
+        totals = [sum(counts.get(block, 0) for block in blocks) for counts in (cars, daily)]
         room = _capacity(name, trains, capacity, notices)
-        destinations.append(Destination(name, list(filter(None, blocks)), _apart(name, trains, notices), room, *own))
-    if capacity and all(own.trains and all(train.capacity for train in own.trains) for own in destinations):
+        destinations.append(Destination(name, list(filter(None, blocks)), _apart(name, trains, notices), room, *totals))
+    if capacity and all(
+        destination.trains and all(train.capacity for train in destination.trains) for destination in destinations
+    ):
         message = "--capacity is not used, as the outbound table gives every train its own. Change it there."
         notices.append(Notice("capacity_unused", message))
     return destinations, left_out, [*_mismatches(left_out, unfed, idle), *_doubts(destinations), *notices]
@@ -84,7 +86,9 @@ def _groups(plan: TrainPlan, blocks: list[str], notices: list[Notice]) -> list[t
             )
             notices.append(Notice("one_destination", message))
         return [(blocks, trains)]
-    return [(list(dict.fromkeys(block for train in own for block in train.blocks)), own) for own in _linked(trains)]
+    return [
+        (list(dict.fromkeys(block for train in group for block in train.blocks)), group) for group in _linked(trains)
+    ]
 
 
 def _linked(trains: list[Train]) -> list[list[Train]]:
@@ -93,8 +97,10 @@ def _linked(trains: list[Train]) -> list[list[Train]]:
     first: dict[str, int] = {}
     for index, train in enumerate(trains):
         linked = {index, *(leader[first.setdefault(block, index)] for block in train.blocks)}
-        leader = [min(linked) if own in linked else own for own in leader]
-    return [[train for train, own in zip(trains, leader, strict=True) if own == head] for head in sorted(set(leader))]
+        leader = [min(linked) if head in linked else head for head in leader]
+    return [
+        [train for train, led_by in zip(trains, leader, strict=True) if led_by == head] for head in sorted(set(leader))
+    ]
 
 
 def _names(plan: TrainPlan, groups: list[tuple[list[str], list[Train]]]) -> list[str]:
@@ -107,8 +113,8 @@ def _names(plan: TrainPlan, groups: list[tuple[list[str], list[Train]]]) -> list
 
     by_block = [joined(blocks) or plan.name for blocks, _ in groups]
     given = [joined(list(dict.fromkeys(filter(None, (t.destination for t in trains))))) for _, trains in groups]
-    uses = Counter([*given, *(name for name, own in zip(by_block, given, strict=True) if name != own)])
-    return [own if own and uses[own] == 1 else name for own, name in zip(given, by_block, strict=True)]
+    uses = Counter([*given, *(name for name, stated in zip(by_block, given, strict=True) if name != stated)])
+    return [stated if stated and uses[stated] == 1 else name for stated, name in zip(given, by_block, strict=True)]
 
 
 def _capacity(name: str, trains: list[Train], default: int | None, notices: list[Notice]) -> int:
@@ -166,20 +172,21 @@ def _mismatches(left_out: list[LeftOut], unfed: list[str], idle: list[Train]) ->
 
 
 def _doubts(destinations: list[Destination]) -> Iterator[Notice]:
-    merged = [
-        f"{own.name} ({some(list(dict.fromkeys(train.name or format_clock(train.time) for train in own.trains)))})"
-        for own in destinations
-        if own.blocks and len({frozenset(train.blocks) for train in own.trains}) > 1
-    ]
+    merged, needs = [], []
+    for destination in destinations:
+        if destination.blocks and len({frozenset(train.blocks) for train in destination.trains}) > 1:
+            trains = dict.fromkeys(train.name or format_clock(train.time) for train in destination.trains)
+            merged.append(f"{destination.name} ({some(list(trains))})")
+        if (load := destination.load) and load >= 1 - 1e-9:
+            cars = floor(load * destination.capacity + 1e-9)
+            needs.append(f"{destination.name} ({load:.0%} full; it needs over {cars} cars a train)")
     if merged:
         message = (
             f"Trains that share only some of their blocks are merged: {some(merged, '; ')}. Each is planned as if it "
             "took all its destination's blocks, so the waits there come out too short."
         )
         yield Notice("merged", message)
-    full = [(own, floor(own.load * own.capacity + 1e-9)) for own in destinations if own.load and own.load >= 1 - 1e-9]
-    if full:
-        needs = [f"{own.name} ({own.load:.0%} full; it needs over {cars} cars a train)" for own, cars in full]
+    if needs:
         message = (
             f"Today's trains cannot keep up with the cars for {some(needs)}, and solve will refuse the yard. Add a "
             "train to the table, or raise that destination's capacity there or in the yard file."

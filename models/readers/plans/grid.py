@@ -14,8 +14,8 @@ _STEPS = (10, 15, 20, 30, 60)
 def fitting_grid(yard: WholeYard) -> tuple[dict[str, Any], list[Notice]]:
     """The key to add to the file where the default step is too fine. A step that the user gave is never replaced."""
     problems = own_problems(yard)
-    steps = [yard.grid_minutes, *(own for own in _STEPS if own > yard.grid_minutes)]
-    if (step := next((own for own in steps if _fits(yard, problems, own)), None)) == yard.grid_minutes:
+    steps = [yard.grid_minutes, *(step for step in _STEPS if step > yard.grid_minutes)]
+    if (step := next((minutes for minutes in steps if _fits(yard, problems, minutes)), None)) == yard.grid_minutes:
         return {}, []
     fault = (
         f"With {len(yard.destinations)} destinations the grid may have {most_clocks(yard):,} times, the trains' own "
@@ -31,5 +31,5 @@ def fitting_grid(yard: WholeYard) -> tuple[dict[str, Any], list[Notice]]:
 def _fits(yard: WholeYard, problems: list[Problem], step: float) -> bool:
     """Under limited change too, where today's times join the grid."""
     clocks = common_clocks(yard.model_copy(update={"grid_minutes": step}), problems)
-    today = {(own.origin + train.time) % DAY for own in problems for train in own.today}
+    today = {(problem.origin + train.time) % DAY for problem in problems for train in problem.today}
     return len(today.union(clocks.tolist())) <= most_clocks(yard)

@@ -3,14 +3,15 @@
 from collections.abc import Collection, Iterator
 from itertools import accumulate
 
-from models.readers.logs.vocabulary import key
 from models.readers.plans.blocks import BlockNames, counted_blocks, headed_block, listed_blocks
 from models.readers.plans.columns.cars import inbound_roles, unread_counts
-from models.readers.plans.columns.roles import Roles
-from models.readers.plans.columns.sheets import Column, Sheet, is_blank
+from models.readers.plans.columns.roles import PlanRoles
+from models.readers.plans.columns.sheets import Sheet
 from models.readers.plans.options import PlanOptions
 from models.readers.plans.runs import Run, read_runs, trains_of
 from models.readers.plans.train_plan import NO_BLOCK, LeftOut, TrainTable, cars_text, some
+from models.readers.tables.cells import is_blank, key
+from models.readers.tables.column import Column
 from models.yard.errors import Notice
 from models.yard.spec.values import MAX_CAPACITY
 
@@ -33,7 +34,7 @@ def read_inbound(
     return TrainTable(sheet.title, trains_of(runs), roles.headings(), tally.left_out), list(tally.notices())
 
 
-def _is_remark(roles: Roles, run: Run) -> bool:
+def _is_remark(roles: PlanRoles, run: Run) -> bool:
     """A footnote or a subheading: no time of its own, and no digit where cars are counted."""
     has_time = run.train and roles["time"][0].cells[run.row]
     counts = "".join(column.cells[run.row] for column in _counting(roles) or roles["block"])
@@ -41,13 +42,13 @@ def _is_remark(roles: Roles, run: Run) -> bool:
     return not has_time and not has_block and not any(map(str.isdigit, counts))
 
 
-def _counting(roles: Roles) -> list[Column]:
+def _counting(roles: PlanRoles) -> list[Column]:
     return [*roles["blocks"], *roles["cars"]]
 
 
-def _cuts(roles: Roles, row: int, known: Collection[str]) -> Cuts:
+def _cuts(roles: PlanRoles, row: int, known: Collection[str]) -> Cuts:
     if roles["blocks"]:
-        return [(headed_block(column.title, known), _cars(roles, column, row)) for column in roles["blocks"]]
+        return [(headed_block(column.name, known), _cars(roles, column, row)) for column in roles["blocks"]]
     counts = [_cars(roles, column, row) for column in roles["cars"]] or [1]
     if not roles["block"]:
         return [(NO_BLOCK, sum(counts))]
@@ -56,7 +57,7 @@ def _cuts(roles: Roles, row: int, known: Collection[str]) -> Cuts:
     return [cut for column, cars in pairs for cut in _in_cell(roles, column, row, cars, known)]
 
 
-def _in_cell(roles: Roles, column: Column, row: int, cars: float, known: Collection[str]) -> Cuts:
+def _in_cell(roles: PlanRoles, column: Column, row: int, cars: float, known: Collection[str]) -> Cuts:
     """`cars` is the count beside the cell."""
     cell = NO_BLOCK if is_blank(column.cells[row]) else column.cells[row]
     if "cars" not in roles.taken:
@@ -70,10 +71,10 @@ def _in_cell(roles: Roles, column: Column, row: int, cars: float, known: Collect
     return [(cell, cars)]
 
 
-def _cars(roles: Roles, column: Column, row: int) -> float:
-    cars = column.numbers[row]
+def _cars(roles: PlanRoles, column: Column, row: int) -> float:
+    cars = column.counts[row]
     if not 0 <= cars <= MAX_CAPACITY:
-        cure = f"write a number of cars from 0 to {MAX_CAPACITY:,}, or pass {roles.flag('ignore', column.title)}"
+        cure = f"write a number of cars from 0 to {MAX_CAPACITY:,}, or pass {roles.flag('ignore', column.name)}"
         raise roles.sheet.fault(row, column, cure)
     return cars
 
@@ -81,7 +82,7 @@ def _cars(roles: Roles, column: Column, row: int) -> float:
 class _Tally:
     """Puts each row's cars on its train, and holds them to the totals that the table states."""
 
-    def __init__(self, roles: Roles) -> None:
+    def __init__(self, roles: PlanRoles) -> None:
         self.roles, self.sheet = roles, roles.sheet
         self.left_out: list[LeftOut] = []
         self._rows: list[tuple[Run, float]] = []
@@ -104,7 +105,7 @@ class _Tally:
         if _counting(roles) and not any(column.cells[run.row] for column in _counting(roles)):
             self._uncounted.append(where)
         for total in roles["total"]:
-            if total.numbers[run.row] > 0 and not _agree(total.numbers[run.row], cars):
+            if total.counts[run.row] > 0 and not _agree(total.counts[run.row], cars):
                 self._wrong_totals.append(f"{where} says {total.cells[run.row]} and has {cars_text(cars)}")
         if _counting(roles) and any(count and block in run.train.blocks for block, count in cuts):
             self._repeats.append(where)
@@ -119,7 +120,7 @@ class _Tally:
         if self.roles["total"] and not all(column.cells[run.row] for column in columns):
             columns = self.roles["total"]
         is_mean = any("average" in key(column.cells[run.row]) for column in self.sheet.columns)
-        if (stated := sum(column.numbers[run.row] for column in columns)) > 0 and not is_mean:
+        if (stated := sum(column.counts[run.row] for column in columns)) > 0 and not is_mean:
             self._totals.append((run, stated, len(self._rows)))
 
     def notices(self) -> Iterator[Notice]:
@@ -143,8 +144,8 @@ class _Tally:
 
     def _is_unlabelled_total(self, run: Run, cars: float) -> bool:
         """Of all the rows above, or of the train that it stands under."""
-        own = [count for earlier, count in self._rows if run.train and earlier.train is run.train]
-        is_subtotal = bool(self.roles["block"]) and _agree(sum(own), cars)
+        of_train = [count for earlier, count in self._rows if run.train and earlier.train is run.train]
+        is_subtotal = bool(self.roles["block"]) and _agree(sum(of_train), cars)
         return is_subtotal or (len(self._rows) > 1 and _agree(sum(count for _, count in self._rows), cars))
 
     def _is_summary(self, run: Run) -> bool:
@@ -163,10 +164,10 @@ class _Tally:
 
     def _repeats_lengths(self) -> bool:
         counts = [list(train.blocks.values()) for train in trains_of([run for run, _ in self._rows])]
-        several = [own for own in counts if own[1:]]
+        several = [cuts for cuts in counts if cuts[1:]]
         return (
-            all(len(set(own)) == 1 for own in several)
-            and len({own[0] for own in several}) > 2
+            all(len(set(cuts)) == 1 for cuts in several)
+            and len({cuts[0] for cuts in several}) > 2
             and bool(self.roles["block"])
         )
 

@@ -2,14 +2,16 @@
 
 from collections.abc import Collection
 
-from models.readers.logs.vocabulary import key
 from models.readers.plans.blocks import BlockNames, headed_block, listed_blocks
-from models.readers.plans.columns.headings import meanings
-from models.readers.plans.columns.roles import Roles, find_schedule, find_train
-from models.readers.plans.columns.sheets import Column, Sheet, is_blank, is_mark
+from models.readers.plans.columns.roles import PlanRoles, find_schedule, find_train
+from models.readers.plans.columns.sheets import Sheet
 from models.readers.plans.options import PlanOptions
 from models.readers.plans.runs import read_runs, trains_of
 from models.readers.plans.train_plan import Train, TrainTable
+from models.readers.tables.cells import is_blank, is_mark, key
+from models.readers.tables.column import Column
+from models.readers.tables.glossaries import PLAN
+from models.readers.tables.headings import meanings
 from models.yard.errors import Notice
 from models.yard.spec.values import MAX_CAPACITY
 
@@ -33,12 +35,12 @@ def read_outbound(
     return TrainTable(sheet.title, trains_of(runs), roles.headings()), notices
 
 
-def _find_roles(sheet: Sheet, options: PlanOptions, known: Collection[str]) -> Roles:
-    roles = Roles(sheet, "outbound", options.outbound_columns)
+def _find_roles(sheet: Sheet, options: PlanOptions, known: Collection[str]) -> PlanRoles:
+    roles = PlanRoles(sheet, "outbound", options.outbound_columns)
     if "block" not in roles.taken:
         named = [column for column in roles.free if key(headed_block(column.heading, known)) in known]
         marks = [column for column in named if all(len(cell) < 6 for cell in column.filled) and not column.holds_clocks]
-        unlike_headings = [column for column in marks if meanings(column.heading) <= {"unknown"}]
+        unlike_headings = [column for column in marks if meanings(column.heading, PLAN) <= {"unknown"}]
         roles.take("marks", marks if len(unlike_headings) > 1 and not any(map(_names_blocks, roles.free)) else [])
     find_schedule(roles)
     find_train(roles, by_content=False)
@@ -54,15 +56,15 @@ def _names_blocks(column: Column) -> bool:
     return "block" in column.words and not column.words & {"cars", "total", "measure"} and not column.holds_clocks
 
 
-def _find_blocks(roles: Roles, known: Collection[str]) -> None:
+def _find_blocks(roles: PlanRoles, known: Collection[str]) -> None:
     def matches(column: Column) -> int:
         return sum(key(block) in known for cell in column.filled for block in listed_blocks(cell, known))
 
     def rank(column: Column) -> float:
         if _names_blocks(column):
-            return 1 + 2 * matches(column) + (not column.holds_numbers)
+            return 1 + 2 * matches(column) + (not column.holds_counts)
         is_destination = "destination" in column.words and not column.holds_clocks
-        return matches(column) if is_destination or not column.holds_numbers else 0
+        return matches(column) if is_destination or not column.holds_counts else 0
 
     # "Block 1", "Block 2" and so on are one list.
     numbered = [c for c in roles.free if _names_blocks(c) and any(map(str.isdigit, c.heading))]
@@ -80,11 +82,11 @@ def _capacity_rank(column: Column) -> float:
     return "capacity" in column.words and (column.words <= allowed or in_cars) and 1 + in_cars
 
 
-def _add_details(train: Train, roles: Roles, row: int) -> None:
+def _add_details(train: Train, roles: PlanRoles, row: int) -> None:
     if destination := roles.one("destination"):
         train.destination = train.destination or destination.cells[row]
     if (column := roles.one("capacity")) and not is_blank(column.cells[row]):
-        capacity = column.numbers[row]
+        capacity = column.counts[row]
         if not 1 <= capacity <= MAX_CAPACITY or capacity % 1:
             cure = f"write a whole number of cars from 1 to {MAX_CAPACITY:,}, or pass {roles.flag('capacity', 'none')}"
             raise roles.sheet.fault(row, column, cure)

@@ -1,18 +1,22 @@
 """From one or two files to a `TrainPlan`: which sheet is which table."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
-from models.readers.logs.files.table import UNSAVED_FORMULAS
-from models.readers.logs.vocabulary import key
 from models.readers.plans.blocks import BlockNames, counted_blocks, headed_block
-from models.readers.plans.columns.headings import meanings
 from models.readers.plans.columns.roles import time_rank
-from models.readers.plans.columns.sheets import Column, Sheet, open_sheets
+from models.readers.plans.columns.sheets import Sheet, open_sheets
 from models.readers.plans.inbound import read_inbound
 from models.readers.plans.options import ROLES, TIME_UNITS, PlanOptions
 from models.readers.plans.outbound import read_outbound
 from models.readers.plans.train_plan import TrainPlan, some
+from models.readers.tables.cells import key
+from models.readers.tables.column import Column
+from models.readers.tables.files.doubts import file_doubts
+from models.readers.tables.files.table import UNSAVED_FORMULAS
+from models.readers.tables.glossaries import PLAN
+from models.readers.tables.headings import meanings
 from models.yard.errors import InputError, Notice
 
 
@@ -123,43 +127,34 @@ def _leaning(sheet: Sheet) -> int:
 def _says(sheet: Sheet) -> int:
     """The same by the sheet's name, else by the headings of its times; 0 where they do not tell."""
     headings = [column.words for column in sheet.columns if time_rank(column, "inbound")]
-    ways = (meanings(sheet.table.sheet, misspelt=True), frozenset().union(*headings))
+    ways = (meanings(sheet.table.sheet, PLAN, misspelt=True), frozenset().union(*headings))
     return next(filter(None, (("inbound" in words) - ("outbound" in words) for words in ways)), 0)
 
 
 def _counts(sheet: Sheet) -> list[Column]:
-    return [c for c in sheet.columns if c.holds_numbers and not c.words & {"capacity", "train", "time", "id"}]
+    return [c for c in sheet.columns if c.holds_counts and not c.words & {"capacity", "train", "time", "id"}]
 
 
 def _possible_blocks(sheet: Sheet) -> set[str]:
     """The headings over counts, and the cells of the other columns."""
     found = set()
     for column in sheet.columns:
-        if column.heading and (column.holds_numbers or not column.filled):
+        if column.heading and (column.holds_counts or not column.filled):
             found |= {column.heading, headed_block(column.heading, ())}
-        if not column.holds_clocks and (not column.holds_numbers or column.words - {"id"} == {"block"}):
+        if not column.holds_clocks and (not column.holds_counts or column.words - {"id"} == {"block"}):
             found |= {*column.filled, *(block for cell in column.filled for block, _ in counted_blocks(cell))}
     return found
 
 
 def _file_doubts(sheet: Sheet) -> list[Notice]:
-    table, notices = sheet.table, []
-    if table.data_above and sheet.rows[0].startswith("row"):
-        message = (
-            f"In {sheet.title}, rows above the header, which is row {table.start}, look like trains. They are not read."
-        )
-        notices.append(Notice("rows_above_header", message))
-    if unsaved := [f'"{column.title}"' for column in sheet.columns if column.place in table.marks().unsaved_columns]:
+    is_turned = not sheet.rows[0].startswith("row")  # then the rows above its times hold the trains' names
+    table = replace(sheet.table, data_above=0) if is_turned else sheet.table
+    texts = (text for column in sheet.columns for text in (column.heading, *column.cells))
+    notices = [Notice(doubt.code, f"{sheet.title}: {doubt.message}") for doubt in file_doubts(table, texts)]
+    if unsaved := [f'"{column.name}"' for column in sheet.columns if column.place in table.marks().unsaved_columns]:
         message = f"In {sheet.title}, some cells under {some(unsaved)} are read as blank: they are {UNSAVED_FORMULAS}"
         notices.append(Notice("unsaved_formulas", message))
     unseen = {f"row {number}" for number in table.marks().hidden_rows}
     if hidden := [row for row in sheet.rows if row in unseen]:
         notices.append(Notice("hidden_rows", f"In {sheet.title}, hidden rows are read like the rest: {some(hidden)}."))
-    texts = (text for column in sheet.columns for text in (column.heading, *column.cells))
-    if table.guessed_encoding and (name := next((text for text in texts if not text.isascii()), None)):
-        message = (
-            f"{sheet.title} does not mark its encoding, and is read as {table.guessed_encoding}. If names such as "
-            f'"{name}" look wrong, pass --encoding.'
-        )
-        notices.append(Notice("encoding", message))
     return notices

@@ -6,16 +6,17 @@ from math import isnan, nan
 
 import numpy as np
 
-from models.readers.logs.cells import parse_cell
-from models.readers.logs.times.numeric_times import LATEST_HOUR, find_unit, holds_moments, to_moments
-from models.readers.logs.times.written_clocks import plain_halves
-from models.readers.logs.vocabulary import key
-from models.readers.plans.columns.headings import is_total, meanings
-from models.readers.plans.columns.roles import Roles
-from models.readers.plans.columns.sheets import FOR_A_LOG, Column, is_blank, is_clock, is_mark
+from models.readers.plans.columns.roles import PlanRoles
+from models.readers.plans.columns.sheets import FOR_A_LOG
 from models.readers.plans.days import EVERY_DAY, Days, parse_days, weekday
 from models.readers.plans.options import MAX_TRAINS, TIME_UNITS
 from models.readers.plans.train_plan import Train
+from models.readers.tables.cells import Values, is_blank, is_clock, is_mark, key
+from models.readers.tables.column import Column
+from models.readers.tables.glossaries import PLAN
+from models.readers.tables.headings import is_total, meanings
+from models.readers.tables.times.numeric_times import LATEST_HOUR, find_unit, holds_moments, to_moments
+from models.readers.tables.times.written_clocks import plain_halves
 from models.yard.clock import DAY, HOUR, MINUTE
 from models.yard.errors import InputError
 from solvers.arrays import Floats
@@ -35,7 +36,7 @@ class Run:
     is_total: bool = False
 
 
-def read_runs(roles: Roles, time_unit: str | None) -> list[Run]:
+def read_runs(roles: PlanRoles, time_unit: str | None) -> list[Run]:
     """A row with no name and no time goes on from the row above, as under merged cells."""
     _refuse_logs(roles)
     _refuse_both_ways(roles)
@@ -74,23 +75,22 @@ def trains_of(runs: list[Run]) -> list[Train]:
     return list(dict.fromkeys(run.train for run in runs if run.train))
 
 
-def _is_total(roles: Roles, row: int) -> bool:
+def _is_total(roles: PlanRoles, row: int) -> bool:
     """A train with a time of its own is a train, even one named for a customer called Total."""
     if roles.side == "inbound" and any(is_total(column.cells[row]) for column in roles["block"]):
         return True
     time = roles["time"][0]
-    has_time = is_clock(time.cells[row]) or (
-        time.numbers[row] > 0 and row < len(time.cells) - 1
-    )  # the last may be a sum
+    # A plain number in the last row may be the sum of the column, and no time.
+    has_time = is_clock(time.cells[row]) or (time.counts[row] > 0 and row < len(time.cells) - 1)
     return not has_time and any(is_total(column.cells[row]) for column in roles.sheet.columns[:_LABEL_COLUMNS])
 
 
-def _seconds(roles: Roles, time: Column, totals: list[bool], unit: str | None) -> list[float]:
+def _seconds(roles: PlanRoles, time: Column, totals: list[bool], unit: str | None) -> list[float]:
     """Each row's time, which may pass 24:00. Clock times and plain numbers may be mixed."""
     later = [_NEXT_DAY.search(cell) for cell in time.cells]
     cells = [cell[: found.start()] if found else cell for cell, found in zip(time.cells, later, strict=True)]
-    values = np.array([parse_cell("" if total else cell) for cell, total in zip(cells, totals, strict=True)])
-    seconds, numbers = values.reshape(-1, 4)[:, 1], values.reshape(-1, 4)[:, 3]
+    values = Values.of(["" if total else cell for cell, total in zip(cells, totals, strict=True)])
+    seconds, numbers = values.clock, values.number
     if (plain := numbers >= 0).any():
         unit = unit or _unit(roles, time, numbers[plain], beside_clocks=not np.isnan(seconds).all())
         # A fraction of a day is often saved with too few digits to give its second.
@@ -102,8 +102,8 @@ def _seconds(roles: Roles, time: Column, totals: list[bool], unit: str | None) -
     return [second + (DAY * int(found[1]) if found else 0) for second, found in zip(seconds, later, strict=True)]
 
 
-def _unit(roles: Roles, time: Column, numbers: Floats, beside_clocks: bool) -> str:
-    """A plan has too few times for the log reader's statistics, so their form counts for more."""
+def _unit(roles: PlanRoles, time: Column, numbers: Floats, beside_clocks: bool) -> str:
+    """A plan has too few times for the statistics of `find_unit`, so their form counts for more."""
     if beside_clocks and numbers.max() <= 1:
         return "days"
     has_zeros = any(re.fullmatch(r"0\d{3}", cell) for cell in time.cells)
@@ -114,12 +114,12 @@ def _unit(roles: Roles, time: Column, numbers: Floats, beside_clocks: bool) -> s
         return find_unit(time.heading, numbers, beside_day=True)
     except InputError:
         raise InputError(
-            f'{roles.sheet.title} has plain numbers under "{time.title}", such as {numbers.max():.10g}, whose unit '
+            f'{roles.sheet.title} has plain numbers under "{time.name}", such as {numbers.max():.10g}, whose unit '
             f"is unclear: pass --time-unit with {', '.join(TIME_UNITS)}."
         ) from None
 
 
-def _days(roles: Roles, row: int, days_later: int) -> Days | None:
+def _days(roles: PlanRoles, row: int, days_later: int) -> Days | None:
     """None where the row gives none. A time past 24:00 falls on the day after the one named."""
     columns = roles["days"]
     if len(columns) > 1:
@@ -135,33 +135,33 @@ def _days(roles: Roles, row: int, days_later: int) -> Days | None:
     return days and frozenset((day + days_later) % 7 for day in days)
 
 
-def _refuse_logs(roles: Roles) -> None:
+def _refuse_logs(roles: PlanRoles) -> None:
     """Several days' trains, read as one day's, would multiply the cars."""
     title = roles.sheet.title
     for column in (*roles["time"], *roles.free):
         is_time = column in roles["time"]
         if (is_time or column.words <= {"date", "days", "inbound", "outbound", "planned"}) and column.spans_days:
-            cure = "" if is_time else f" To pass over the dates, add {roles.flag('ignore', column.title)}."
-            raise InputError(f'{title} has several days under "{column.title}". {FOR_A_LOG}{cure}')
-        is_days = column.words & {"days", "week"} and column.holds_numbers and "days" not in roles.taken
+            cure = "" if is_time else f" To pass over the dates, add {roles.flag('ignore', column.name)}."
+            raise InputError(f'{title} has several days under "{column.name}". {FOR_A_LOG}{cure}')
+        is_days = column.words & {"days", "week"} and column.holds_counts and "days" not in roles.taken
         if is_days and column.words <= {"days", "week", "id"} and set(column.filled) not in ({"7"}, {"1"}, {"0"}):
             raise InputError(
-                f'{title} has plain numbers under "{column.title}". If 1 is Monday, pass '
-                f"{roles.flag('days', column.title)}; if every train runs daily, {roles.flag('days', 'none')}. "
+                f'{title} has plain numbers under "{column.name}". If 1 is Monday, pass '
+                f"{roles.flag('days', column.name)}; if every train runs daily, {roles.flag('days', 'none')}. "
                 f"{FOR_A_LOG}"
             )
 
 
-def _refuse_both_ways(roles: Roles) -> None:
+def _refuse_both_ways(roles: PlanRoles) -> None:
     for column in roles.free:
-        if {meanings(cell) for cell in column.filled} == {frozenset({"inbound"}), frozenset({"outbound"})}:
+        if {meanings(cell, PLAN) for cell in column.filled} == {frozenset({"inbound"}), frozenset({"outbound"})}:
             raise InputError(
-                f'{roles.sheet.title} has both arrivals and departures, by "{column.title}": give each a sheet or a '
+                f'{roles.sheet.title} has both arrivals and departures, by "{column.name}": give each a sheet or a '
                 "file of its own."
             )
 
 
-def _refuse_many_untimed(roles: Roles, time: Column, runs: list[Run]) -> None:
+def _refuse_many_untimed(roles: PlanRoles, time: Column, runs: list[Run]) -> None:
     """A few such rows are reported. Many mean that the table is being misread."""
     written = [run for run in runs if time.cells[run.row] and not run.is_total]
     unread = [run for run in written if not run.train]

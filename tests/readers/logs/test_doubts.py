@@ -8,7 +8,6 @@ import openpyxl
 import pytest
 
 from models.readers.logs import LogOptions, read_log
-from models.readers.logs.files import body, delimited, table
 from models.readers.yard_file import load_yard
 from models.yard.errors import InputError
 from tests.oracles.logs import codes
@@ -148,12 +147,10 @@ def test_wrong_flags(read, options, message):
 
 
 def test_the_row_limit_is_exact_and_checked_before_parsing(read, monkeypatch):
-    monkeypatch.setattr(body, "MAX_ROWS", 12)
-    monkeypatch.setattr(table, "MAX_ROWS", 12)
+    monkeypatch.setattr("models.readers.tables.options.MAX_ROWS", 12)
     assert read(lines("time", "{t}", "", "")).cars.size == 12
     with pytest.raises(InputError, match="more than 12 rows"):
         read(lines("time", "{t}", STAMPS[0]))
-    monkeypatch.setattr(delimited, "MAX_ROWS", 12)
     with pytest.raises(InputError, match="more than 12 rows"):
         read("not even a log\n" * 20_000)
 

@@ -11,7 +11,7 @@ import pytest
 import xlsxwriter
 
 from models.readers.logs import LogOptions, read_log
-from models.readers.logs.files import source
+from models.readers.tables.files import source
 from models.yard.errors import InputError
 from tests.oracles.logs import codes
 from tests.readers.logs.made_up import BUSY_HOURS, CUTS, DAYS, arrivals, hour_counts, save, workbook

@@ -5,8 +5,8 @@ from datetime import datetime, time, timedelta
 
 import pytest
 
-from models.readers.logs.cells import parse_cell
-from models.readers.logs.times.written_dates import date_fields
+from models.readers.tables.cells import parse_cell
+from models.readers.tables.times.written_dates import date_fields
 from models.yard.errors import InputError
 from tests.oracles.logs import codes
 from tests.readers.logs.made_up import BUSY_HOURS, BY_HOUR, CUTS, HOURS, arrivals

@@ -48,10 +48,10 @@ def test_destinations_are_the_connected_trains_and_no_car_is_lost(convert, seed)
     conversion = convert("train,time,block,cars\n" + inbound, "train,time,block\n" + outbound)
     count, labels = connected_components(takes @ takes.T)
     groups = [np.flatnonzero(labels == label) for label in range(count)]
-    assert {tuple(train.name for train in own.trains): own.cars for own in conversion.destinations} == {
-        tuple(f"D{n}" for n in group): cars[:, takes[group].any(axis=0)].sum() for group in groups
-    }
-    planned = sum(train.cars for own in conversion.yard.destinations for train in own.arrivals.inbound)
+    assert {
+        tuple(train.name for train in destination.trains): destination.cars for destination in conversion.destinations
+    } == {tuple(f"D{n}" for n in group): cars[:, takes[group].any(axis=0)].sum() for group in groups}
+    planned = sum(train.cars for destination in conversion.yard.destinations for train in destination.arrivals.inbound)
     assert planned == conversion.cars == cars.sum() - sum(part.cars for part in conversion.left_out)
 
 
@@ -66,6 +66,12 @@ def test_without_blocks_the_yard_is_one_destination(convert):
         "arrivals": {"processing_minutes": 45, "inbound": [{"name": "A1", "time": "02:45", "cars": 30}]},
     }
     assert codes(convert("train,time,cars\nA1,02:45,30\n")) == ["one_destination"]
+
+
+@pytest.mark.parametrize("dispersion", [2.5, 4])
+def test_without_blocks_each_train_has_the_dispersion_times_its_cars_as_its_variance(convert, dispersion):
+    yard = convert("train,time,cars\nA1,02:45,30\nA2,09:00,8\n", "time\n06:00\n18:00\n", dispersion=dispersion).yard
+    assert [train.variance for train in yard.arrivals.inbound] == [30 * dispersion, 8 * dispersion]
 
 
 def test_what_the_model_cannot_hold_is_said(convert):
@@ -104,7 +110,7 @@ def test_days_that_differ_make_a_week(convert, outbound):
 
 def test_daily_trains_stay_one_group_in_a_week(convert):
     yard = convert("train,time,days,North,Port\nA1,02:45,Mon-Fri,20,9\n").yard
-    assert [[group.name for group in own.week] for own in yard.destinations] == [["mon-sun"]] * 2
+    assert [[group.name for group in destination.week] for destination in yard.destinations] == [["mon-sun"]] * 2
 
 
 def test_a_log_gives_each_train_its_delays_or_those_of_all(convert):
@@ -171,7 +177,7 @@ def test_a_capacity_that_no_train_takes_is_pointed_out(convert):
 def test_a_conversion_and_a_solution_stand_for_their_yards(convert):
     conversion = convert(grid_minutes=240)
     solution = solve_yard(conversion, methods=["exact"])
-    assert solution.changes and [own.to_dict() for own in solution.changes] == solution.to_dict()["changes"]
+    assert solution.changes and [change.to_dict() for change in solution.changes] == solution.to_dict()["changes"]
     assert evaluate_yard(solution).loss == pytest.approx(solution.loss)
     assert repr(conversion) == "<Conversion: 'plan', 2 destinations, 107 cars, warnings []>"
     with pytest.raises(InputError, match="write one JSON object"):

@@ -62,12 +62,12 @@ def test_a_misspelt_block_is_pointed_out_and_not_guessed(convert):
     [
         (
             {"inbound": "train,time,clock,North,East,Port\nA1,02:45,03:00,32,40,35\n"},
-            '"time" or "clock" could give the time: choose with --inbound-column time=COLUMN',
+            "choose with --inbound-column time=COLUMN",
             {"inbound_columns": {"time": 2}},
         ),
         (
             {"inbound": "train,time,block,p,q\nA1,02:45,North,32,1\nA1,02:45,East,40,2\nA2,09:00,Port,35,3\n"},
-            '"p" or "q" could give the cars',
+            '"p" (column 4) or "q" (column 5) could be the cars',
             {"inbound_columns": {"cars": "p"}},
         ),
         (

@@ -5,18 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from models.readers.logs.cells import Column, parse_number
+from models.readers.tables.cells import parse_count
+from models.readers.tables.column import Column
 from models.yard.errors import InputError, Notice
 from models.yard.spec import MAX_CARS_PER_DAY
 from solvers.arrays import Bools, Floats, Ints
 
 _THREE_PLACES = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
-_UNIT = re.compile(r"(?<=\d) ?(cars?|wagons?|wagen|両|辆)$", re.I)
-
-
-def parse_count(text: str) -> float:
-    """A number, with or without its unit; NaN where it is none."""
-    return parse_number(_UNIT.sub("", text))
 
 
 def total_counts(columns: Sequence[Column], rows: Bools, row_numbers: Ints) -> Floats:

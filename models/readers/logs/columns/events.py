@@ -5,25 +5,25 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from models.readers.logs.cells import Column
 from models.readers.logs.columns.pairing import always_precedes, look_paired
-from models.readers.logs.columns.profiles import Profile
-from models.readers.logs.vocabulary import ARRIVING, direction, key, meanings
+from models.readers.tables.cells import key
+from models.readers.tables.column import Column
+from models.readers.tables.headings import ARRIVING, direction, meanings
 from models.yard.errors import Notice
 from solvers.arrays import Bools, Floats
 
 # Too short to mean anything alone. Each pair has the arrival first.
-_INITIALS = {tuple(pair.split("/")) for pair in "a/d i/o ib/ob e/a e/s e/u a/p a/v i/u z/a п/о +1/-1 1/-1".split()}  # noqa: SIM905
+_INITIALS = {tuple(pair.split("/")) for pair in "a/d i/o ib/ob e/a e/s e/u a/c a/v i/u z/a п/о +1/-1 1/-1".split()}  # noqa: SIM905
 _PLACES = {"id", "train", "place", "week", "month", "year", "day", "date", "starting"}
 _MOST_LABELS = 12
 
 
-def may_mark_events(profile: Profile) -> bool:
+def may_mark_events(column: Column) -> bool:
     """Judged on the first rows, which may all be of one kind."""
-    labels = _usual(Counter(map(key, filter(None, profile.texts))))
-    if not 0 < len(labels) <= _MOST_LABELS or profile.kind not in ("other", "number"):
+    labels = _usual(Counter(map(key, filter(None, column.cells))))
+    if not 0 < len(labels) <= _MOST_LABELS or column.kind not in ("other", "number"):
         return False
-    return (len(labels) <= 2 and not _names_places(profile.name)) or any(map(direction, labels))
+    return (len(labels) <= 2 and not _names_places(column.name)) or any(map(direction, labels))
 
 
 def sort_events(

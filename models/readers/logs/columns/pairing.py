@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from models.readers.logs.columns.profiles import Profile
+from models.readers.tables.column import Column
 from models.yard.clock import DAY, HOUR
 from solvers.arrays import Bools, Floats
 
@@ -14,12 +14,12 @@ _ENOUGH_ROWS = 40
 _LEAST_WANDER = {1: 0.015, 3: 0.028}
 
 
-def shares_keys(profile: Profile, others: Sequence[Profile]) -> bool:
+def shares_keys(column: Column, others: Sequence[Column]) -> bool:
     """Whether another column, such as the car's number, has most of its many values once under each of two labels."""
-    labels = sorted(set(profile.texts) - {""})
+    labels = sorted(set(column.cells) - {""})
     for other in others if len(labels) == 2 else ():
-        if other.kind in ("other", "number") and len(keys := set(other.texts)) > max(len(other.texts) / 10, 10):
-            pairs = Counter(zip(other.texts, profile.texts, strict=True))
+        if other.kind in ("other", "number") and len(keys := set(other.cells)) > max(len(other.cells) / 10, 10):
+            pairs = Counter(zip(other.cells, column.cells, strict=True))
             if sum(pairs[k, labels[0]] == pairs[k, labels[1]] for k in keys) > 0.7 * len(keys):
                 return True
     return False

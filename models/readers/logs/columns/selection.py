@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from models.readers.logs.cells import Column, cell_text
-from models.readers.logs.vocabulary import key
+from models.readers.tables.cells import cell_text, key
+from models.readers.tables.column import Column
 from models.yard.clock import DAY
 from models.yard.errors import InputError, Notice
 from models.yard.spec import MAX_DESTINATIONS

@@ -3,25 +3,27 @@
 from collections.abc import Collection
 from math import isclose
 
-from models.readers.logs.vocabulary import key
 from models.readers.plans.blocks import counted_blocks, headed_block
-from models.readers.plans.columns.headings import meanings
-from models.readers.plans.columns.roles import Roles, find_schedule, find_train
-from models.readers.plans.columns.sheets import Column, Sheet
+from models.readers.plans.columns.roles import PlanRoles, find_schedule, find_train
+from models.readers.plans.columns.sheets import Sheet
 from models.readers.plans.options import PlanOptions
+from models.readers.tables.cells import key
+from models.readers.tables.column import Column
+from models.readers.tables.glossaries import PLAN
+from models.readers.tables.headings import meanings
 
 _OF_CARS = {"cars", "total", "id", "train", "inbound", "planned", "block", "days"}
 _NOT_BLOCKS = {"measure", "total", "cars", "train", "capacity", "id", "time", "days", "week", "date", "loaded", "block"}
 _LONGEST_CUT = 1_000  # a column of larger numbers holds tonnes, feet or train numbers
 
 
-def inbound_roles(sheet: Sheet, options: PlanOptions, known: Collection[str]) -> Roles:
+def inbound_roles(sheet: Sheet, options: PlanOptions, known: Collection[str]) -> PlanRoles:
     """`known` are the keys of the blocks that outbound trains take.
 
     "cars" are counted for the "block" beside them, or for none. Where each column of "blocks" counts the block in
     its heading, or the cells of "block" hold counts too, "total" is only a check.
     """
-    roles = Roles(sheet, "inbound", options.inbound_columns)
+    roles = PlanRoles(sheet, "inbound", options.inbound_columns)
     if len(roles["cars"]) > 1 and "block" not in roles.taken:
         roles.take("blocks", roles.taken.pop("cars"))
     # A known block comes first, for it may be called DAY or ARR.
@@ -45,7 +47,7 @@ def inbound_roles(sheet: Sheet, options: PlanOptions, known: Collection[str]) ->
 
 
 def _may_count(column: Column) -> bool:
-    return column.holds_numbers or not column.filled
+    return column.holds_counts or not column.filled
 
 
 def _names_block(column: Column) -> bool:
@@ -58,18 +60,18 @@ def _lists_cars(column: Column) -> bool:
     return 2 * pairs.count(0) < len(pairs) and max(pairs) > 1
 
 
-def _find_block_rows(roles: Roles, known: Collection[str]) -> None:
+def _find_block_rows(roles: PlanRoles, known: Collection[str]) -> None:
     schedule = _schedule(roles)
     has_repeats = len(set(schedule)) < 0.8 * len(schedule) or 0.8 * len(schedule) > len(roles["time"][0].filled)
-    counts = [column for column in roles.free if column.holds_numbers and meanings(column.heading) == {"unknown"}]
+    counts = [column for column in roles.free if column.holds_counts and meanings(column.heading, PLAN) == {"unknown"}]
 
     def rank(column: Column) -> float:
         if column.holds_clocks or "elsewhere" in column.words:
             return 0
         share = sum(key(cell) in known for cell in column.filled) / len(column.filled)
-        if _names_block(column) and (not column.holds_numbers or has_repeats or share):
+        if _names_block(column) and (not column.holds_counts or has_repeats or share):
             return 4 + share
-        if column.holds_numbers:
+        if column.holds_counts:
             return 0
         if _lists_cars(column):
             return 3
@@ -81,7 +83,7 @@ def _find_block_rows(roles: Roles, known: Collection[str]) -> None:
         distinct = len(set(zip(schedule, column.cells, strict=True))) - len(set(schedule))
         return distinct / len(schedule) if has_repeats and len(counts) < 2 else 0
 
-    pairs = [c for c in roles.free if _names_block(c) and not c.holds_numbers and c.filled]
+    pairs = [c for c in roles.free if _names_block(c) and not c.holds_counts and c.filled]
     beside = [next((c for c in roles.free if c.place == block.place + 1 and _may_count(c)), None) for block in pairs]
     if len(pairs) > 1 and all(beside) and not {"block", "cars"} & set(roles.taken):  # Block 1, Cars 1, Block 2, …
         roles.take("block", pairs)
@@ -89,7 +91,7 @@ def _find_block_rows(roles: Roles, known: Collection[str]) -> None:
     roles.take_best("block", rank)
 
 
-def _find_block_columns(roles: Roles) -> None:
+def _find_block_columns(roles: PlanRoles) -> None:
     """Any column of counts whose heading has no other meaning is a block's, whether or not a train takes it."""
     known, parts = roles["blocks"], _loaded_and_empty(roles)
     totals = [column for column in roles.free if _cars_rank(column) and not _may_be_block(column)]
@@ -101,28 +103,28 @@ def _find_block_columns(roles: Roles) -> None:
     if largest and largest not in known and rest[1:] and _is_sum(largest, rest):
         blocks = rest
     if known and any(_is_sum(total, known) and not _is_sum(total, blocks) for total in totals):
-        blocks = [column for column in blocks if column in known or 0 in column.numbers]
+        blocks = [column for column in blocks if column in known or 0 in column.counts]
     if known or (len(blocks) > 1 and not (totals and _exceed(blocks, totals))):
         roles.taken["blocks"] = blocks
 
 
 def _may_be_block(column: Column) -> bool:
     """DAY or "Rip track" reads as another heading, but many trains bring a block no cars."""
-    words = meanings(headed_block(column.heading, ()))
-    if not column.holds_numbers or _is_large(column) or (words and words <= {"total", "cars", "train"}):
+    words = meanings(headed_block(column.heading, ()), PLAN)
+    if not column.holds_counts or _is_large(column) or (words and words <= {"total", "cars", "train"}):
         return False
-    return 3 * column.numbers.count(0) > len(column.numbers) or not words & _NOT_BLOCKS
+    return 3 * column.counts.count(0) > len(column.counts) or not words & _NOT_BLOCKS
 
 
-def unread_counts(roles: Roles) -> list[str]:
+def unread_counts(roles: PlanRoles) -> list[str]:
     """The headings of the columns that could hold cars, and have no role."""
     spare = [column for column in roles.free if _may_be_block(column) and (column.heading or column.place)]
     parts = _loaded_and_empty(roles)
-    return [column.title for column in spare if column not in parts]
+    return [column.name for column in spare if column not in parts]
 
 
 def _is_large(column: Column) -> bool:
-    return sorted(column.numbers)[len(column.numbers) // 2] >= _LONGEST_CUT
+    return sorted(column.counts)[len(column.counts) // 2] >= _LONGEST_CUT
 
 
 def _exceed(blocks: list[Column], totals: list[Column]) -> bool:
@@ -131,16 +133,16 @@ def _exceed(blocks: list[Column], totals: list[Column]) -> bool:
 
 
 def _cars_in(columns: list[Column]) -> float:
-    return sum(number for column in columns for number in column.numbers if number > 0)
+    return sum(number for column in columns for number in column.counts if number > 0)
 
 
 def _is_sum(column: Column, parts: list[Column]) -> bool:
-    sums = [sum(numbers) for numbers in zip(*(part.numbers for part in parts), strict=True)]
-    agree = [isclose(own, total, abs_tol=0.51) for own, total in zip(column.numbers, sums, strict=True) if total > 0]
-    return sum(agree) > 0.8 * len(agree) and column.holds_numbers
+    sums = [sum(numbers) for numbers in zip(*(part.counts for part in parts), strict=True)]
+    agree = [isclose(cars, total, abs_tol=0.51) for cars, total in zip(column.counts, sums, strict=True) if total > 0]
+    return sum(agree) > 0.8 * len(agree) and column.holds_counts
 
 
-def _loaded_and_empty(roles: Roles) -> list[Column]:
+def _loaded_and_empty(roles: PlanRoles) -> list[Column]:
     found = [[c for c in roles.free if c.words - {"cars"} == {kind} and _may_count(c)] for kind in ("loaded", "empty")]
     return [columns[0] for columns in found] if all(found) else []
 
@@ -150,14 +152,14 @@ def _cars_rank(column: Column) -> float:
     is_length = words == {"cars", "measure"} or words == {"cars", "measure", "train"}  # "Length (cars)"
     if not words & {"cars", "total"} or not (words <= _OF_CARS | {"unknown"} or is_length) or _is_large(column):
         return 0
-    if not column.holds_numbers and not words <= {"cars", "id"}:
+    if not column.holds_counts and not words <= {"cars", "id"}:
         return 0
     return (
         4 + 3 * ("cars" in words) - 2 * ("unknown" in words or is_length) + ("block" in words) - ("train" in words) / 2
     )
 
 
-def _find_cars(roles: Roles) -> None:
+def _find_cars(roles: PlanRoles) -> None:
     def by_heading(column: Column) -> float:
         rank, is_total = _cars_rank(column), "total" in column.words
         if not roles["block"]:
@@ -167,7 +169,7 @@ def _find_cars(roles: Roles) -> None:
     def by_content(column: Column) -> float:
         is_index = not column.heading and column.place == 0
         is_plain = column.words <= {"loaded"} or column.words - {"id"} == {"unknown"}
-        return column.holds_numbers and is_plain and not is_index and not _is_large(column)
+        return column.holds_counts and is_plain and not is_index and not _is_large(column)
 
     roles.take_best("cars", by_heading)
     roles.take("cars", _loaded_and_empty(roles))
@@ -177,12 +179,12 @@ def _find_cars(roles: Roles) -> None:
         raise roles.missing("cars", "a number of cars", f"{each} If this is the outbound table, give it second.")
 
 
-def _is_by_train(roles: Roles, column: Column) -> bool:
+def _is_by_train(roles: PlanRoles, column: Column) -> bool:
     """Whether a column has one value for each train, though trains have several rows: the whole train's length."""
     rows = list(zip(_schedule(roles), column.cells, strict=True))
     counted = {(train, cell) for train, cell in rows if cell}
     return len(counted) == len({train for train, _ in counted}) < 0.8 * len(rows)
 
 
-def _schedule(roles: Roles) -> list[tuple[str, ...]]:
+def _schedule(roles: PlanRoles) -> list[tuple[str, ...]]:
     return list(zip(*(column.cells for column in (*roles["time"], *roles["train"])), strict=True))

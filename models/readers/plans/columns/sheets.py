@@ -3,63 +3,24 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from itertools import zip_longest
 from math import isnan
 from pathlib import Path
 
-from models.readers.logs.cells import cell_text, is_value, parse_cell
-from models.readers.logs.columns.counts import parse_count
-from models.readers.logs.files.table import UNREADABLE, Table, find_table
-from models.readers.logs.files.tables import file_tables
-from models.readers.logs.vocabulary import key
-from models.readers.plans.columns.headings import meanings
 from models.readers.plans.options import MAX_BYTES, MAX_COLUMNS, MAX_ROWS
+from models.readers.tables.cells import cell_text, is_blank, is_clock, is_value, key, parse_count
+from models.readers.tables.column import Column
+from models.readers.tables.files.formats import file_tables
+from models.readers.tables.files.table import UNREADABLE, Table, find_table
+from models.readers.tables.glossaries import PLAN
+from models.readers.tables.headings import meanings
 from models.yard.errors import InputError
 
 Lines = list[tuple[int, list[str]]]
 """The rows that are not empty, each with its number."""
 
 FOR_A_LOG = "A plan lists each train once; for a log of many days, use `daiya fit`."
-_NOTHING = re.compile(r"[-–—.·_/]*|n/?a|none|nil|null|nan", re.I)
-
-
-@dataclass(frozen=True, eq=False)
-class Column:
-    place: int
-    heading: str
-    """Empty where it has none."""
-    cells: list[str]
-
-    @property
-    def title(self) -> str:
-        return self.heading or f"column {self.place + 1}"
-
-    @property
-    def words(self) -> frozenset[str]:
-        return meanings(self.heading, misspelt=True)
-
-    @cached_property
-    def filled(self) -> list[str]:
-        return [cell for cell in self.cells if not is_blank(cell)]
-
-    @cached_property
-    def numbers(self) -> list[float]:
-        """0 for a blank, and NaN for words."""
-        return list(map(_number, self.cells))
-
-    @cached_property
-    def holds_numbers(self) -> bool:
-        return 2 * sum(map(isnan, self.numbers)) <= len(self.filled) > 0
-
-    @cached_property
-    def holds_clocks(self) -> bool:
-        return 3 * sum(map(is_clock, self.filled)) > len(self.filled)
-
-    @cached_property
-    def spans_days(self) -> bool:
-        """Whether it has more dates than one day's plan could, running on past midnight."""
-        return len({date for cell in set(self.filled) if not isnan(date := parse_cell(cell)[0])}) > 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,26 +37,7 @@ class Sheet:
 
     def fault(self, row: int, column: Column, cure: str) -> InputError:
         cell = column.cells[row][:60]
-        return InputError(f'{self.title}, {self.rows[row]}, has "{cell}" under "{column.title}": {cure}.')
-
-
-def is_blank(text: str) -> bool:
-    # NA and Nan may be names, so only their usual spellings as "no value" count.
-    return bool(_NOTHING.fullmatch(text)) and text not in ("NA", "Na", "Nan", "NAN", "NIL")
-
-
-def _number(text: str) -> float:
-    return 0.0 if is_blank(text) else parse_count(text)
-
-
-def is_mark(text: str) -> bool:
-    """Whether a cell says yes, as an x does."""
-    return not is_blank(text) and key(text) not in ("0", "n", "no", "false", "nein", "non")
-
-
-def is_clock(text: str) -> bool:
-    day, clock, _, _ = parse_cell(text)
-    return not isnan(clock) and (isnan(day) or clock > 0)
+        return InputError(f'{self.title}, {self.rows[row]}, has "{cell}" under "{column.name}": {cure}.')
 
 
 def open_sheets(path: Path, encoding: str | None, expected: Sequence[str]) -> list[Sheet]:
@@ -119,7 +61,7 @@ def _sheet(table: Table) -> Sheet:
             "write 0 in them, or save the table as CSV."
         )
     stacks = zip_longest(headings, *(row for _, row in body), fillvalue="")
-    columns = [Column(place, stack[0], list(stack[1:])) for place, stack in enumerate(stacks) if any(stack)]
+    columns = [Column.of(place, stack[0], stack[1:], PLAN) for place, stack in enumerate(stacks) if any(stack)]
     return Sheet(table, columns, [f"{unit} {number}" for number, _ in body])
 
 
@@ -145,10 +87,10 @@ def _lines(table: Table) -> Lines:
 def _fill_merged(table: Table, rows: dict[int, list[str]]) -> None:
     """A cell that is merged downwards holds for each of its rows, unless that would count cars twice."""
     for place, spans in table.merged.items():
-        is_capacity = "capacity" in meanings("".join(table.names[place : place + 1]), misspelt=True)
+        is_capacity = "capacity" in meanings("".join(table.headings[place : place + 1]), PLAN, misspelt=True)
         for first, last in spans:
             cell = "".join(rows.get(first, [])[place : place + 1])
-            if first > table.start and (is_capacity or isnan(_number(cell))):
+            if first > table.start and (is_capacity or (not is_blank(cell) and isnan(parse_count(cell)))):
                 for row in (row for number, row in rows.items() if first < number <= last):
                     row.extend([""] * (place + 1 - len(row)))
                     row[place] = cell
@@ -171,12 +113,12 @@ def _turned(lines: Lines) -> tuple[Lines, int] | None:
 
 
 def _first_data(lines: Lines, start: int) -> int:
-    """The log reader's `start`, moved past headings that it took for data: units, or blocks that are numbers."""
+    """The table's `start`, moved past headings that were taken for data: units, or blocks that are numbers."""
     first = next((index for index, (number, _) in enumerate(lines) if number > start), len(lines))
     timed = next((index for index in range(first, len(lines)) if any(map(is_clock, lines[index][1]))), first)
     for index in range(first, timed):
         row = lines[index][1]
-        names_time = any({"time", "inbound", "outbound"} & meanings(cell, misspelt=True) for cell in row)
+        names_time = any({"time", "inbound", "outbound"} & meanings(cell, PLAN, misspelt=True) for cell in row)
         under_span = index == first and not any(row[: 1 + next(p for p, c in enumerate(lines[timed][1]) if c)])
         if names_time or under_span or (timed == 1 and sum(map(bool, row)) > 2):
             first = index + 1

@@ -8,9 +8,10 @@ from itertools import pairwise
 from math import isnan
 from typing import NamedTuple
 
-from models.readers.logs.cells import is_value, parse_cell, parse_number
-from models.readers.logs.times.written_clocks import plain_halves
-from models.readers.logs.vocabulary import TOTAL_LABELS, meanings
+from models.readers.tables.cells import is_value, parse_cell, parse_number
+from models.readers.tables.headings import meanings
+from models.readers.tables.times.written_clocks import plain_halves
+from models.readers.tables.vocabulary import TOTAL_LABELS
 from models.yard.clock import DAY, HOUR, MINUTE
 
 _TIME = r"(\d\d?)(?:[:.h_]?([0-5]\d)(?::[0-5]\d)?)?"
@@ -51,7 +52,7 @@ def crosstab(header: Sequence[str], below: Sequence[Sequence[str]]) -> Crosstab 
     cells = [text for row in below for place, text in enumerate(row) if place in found.headings and text.strip("-–—.")]
     if sum(not isnan(parse_number(text)) for text in cells) <= len(cells) / 2:
         return None
-    # Rows that have their own of what the headings give are those of an ordinary log.
+    # Where the rows themselves hold times (or dates), the table is an ordinary log and not a crosstab.
     part = {"day": 0, "time": 1}[found.role]
     return found if sum(any(parse_cell(text)[part] > 0 for text in row) for row in below) <= len(below) / 2 else None
 

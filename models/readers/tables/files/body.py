@@ -9,10 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from models.readers.logs.cells import Column, cell_text
-from models.readers.logs.files.table import Row, Table, too_many_rows
-from models.readers.logs.options import MAX_ROWS
-from models.readers.logs.vocabulary import TOTAL_LABELS
+from models.readers.tables.cells import cell_text
+from models.readers.tables.column import Column
+from models.readers.tables.files.table import Row, Table
+from models.readers.tables.options import check_row_count
+from models.readers.tables.vocabulary import TOTAL_LABELS
 from solvers.arrays import Bools, Ints
 
 _BATCH = 500
@@ -51,15 +52,15 @@ def gather(table: Table, places: Iterable[int]) -> Body:
                     misaligned.append(index)
                 row.extend([""] * (width - len(row)))
         seen += len(batch)
-        if seen - len(empty) > MAX_ROWS:
-            raise too_many_rows()
+        check_row_count(seen - len(empty))
         prints.append(np.fromiter(map(hash, map(tuple, batch)), np.intp, len(batch)))
         for place, known in distinct.items():
             codes[place].append(np.fromiter(map(known.__getitem__, map(itemgetter(place), batch)), np.int32))
     kept = np.delete(np.arange(seen), empty)
     columns = {
-        place: Column(table.names[place], list(map(cell_text, distinct.pop(place))), np.concatenate(codes[place])[kept])
-        for place in codes
+        place: Column(place, heading, list(map(cell_text, distinct.pop(place))), np.concatenate(codes[place])[kept])
+        for place, heading in enumerate(table.headings)
+        if place in codes
     }
     numbers = kept // table.rows_per_line + table.start + 1
     merged = {place: _merged(table, place, numbers) for place in columns}
@@ -72,7 +73,7 @@ def _merged(table: Table, place: int, row_numbers: Ints) -> Bools:
     spans = [span for span in table.merged.get(place, ()) if span[0] > table.start]
     rows = np.zeros(row_numbers.size, dtype=bool)
     for top, below, end in np.searchsorted(row_numbers, [(top, top + 1, last + 1) for top, last in spans]):
-        rows[below:end] = top < below  # else the merged cell is an empty one
+        rows[below:end] = top < below  # false where its top row is empty, and so was dropped
     return rows
 
 
@@ -83,11 +84,11 @@ def unfolded(table: Table) -> Table:
 
     def unfold(row: Row) -> Iterator[Row]:
         row = row + [""] * (width - len(row))
-        own = ["" if place in headings else cell for place, cell in enumerate(row[:width])]
+        others = ["" if place in headings else cell for place, cell in enumerate(row[:width])]
         counts = [cell_text(row[place]) for place in headings]
         for heading, cars in zip(headings.values(), counts, strict=True):
             # A line with no count at all is a day that was not recorded.
-            yield [*own, heading, "0" if cars in _NO_CARS else cars, *row[width:]] if any(counts) else []
+            yield [*others, heading, "0" if cars in _NO_CARS else cars, *row[width:]] if any(counts) else []
 
     def rows() -> Iterator[Row]:
         for index, row in enumerate(table.rows()):
@@ -95,6 +96,6 @@ def unfolded(table: Table) -> Table:
 
     span = f"{table.names[min(headings)]} … {table.names[max(headings)]}"
     sample = [row for line in table.sample for row in islice(unfold(line), 1) if row]
-    names = [*("" if place in headings else name for place, name in enumerate(table.names)), "the headings", span]
+    names = [*table.headings, "the headings", span]
     form = f"{table.form}, with a column for each {'date' if table.crosstab.role == 'day' else 'time of day'}"
-    return replace(table, rows=rows, form=form, names=names, sample=sample, rows_per_line=len(headings))
+    return replace(table, rows=rows, form=form, headings=names, sample=sample, rows_per_line=len(headings))

@@ -8,8 +8,9 @@ from dataclasses import dataclass
 from io import TextIOWrapper
 from typing import TextIO
 
-from models.readers.logs.files.source import Source
-from models.readers.logs.vocabulary import is_known, key
+from models.readers.tables.cells import key
+from models.readers.tables.files.source import Source
+from models.readers.tables.headings import is_known
 from models.yard.errors import InputError
 
 _MARKS = (

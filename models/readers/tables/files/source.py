@@ -89,7 +89,7 @@ def _packed_in(source: Source) -> list[Source] | None:
         names = sorted({entry.filename for entry in archive.infolist() if not entry.is_dir()})
     if not _WORKBOOK_PARTS.isdisjoint(names):
         return None
-    names = [name for name in names if not PurePosixPath(name).name.startswith((".", "~$"))]  # a system's own files
+    names = [name for name in names if not PurePosixPath(name).name.startswith((".", "~$"))]  # hidden and lock files
     names = [name for name in names if PurePosixPath(name).suffix.lower() in _TABLES] or names
     return [Source(f"{source}/{name}", partial(_member, source, name)) for name in names]
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from models.readers.logs.files.source import MAX_BYTES, Source
-from models.readers.logs.files.table import Row, Table, find_table, too_many_rows
-from models.readers.logs.options import MAX_ROWS
+from models.readers.tables.files.source import MAX_BYTES, Source
+from models.readers.tables.files.table import Row, Table, find_table
+from models.readers.tables.options import check_row_count
 from models.yard.errors import InputError
 
 _BATCH = 4_096
@@ -35,8 +35,7 @@ def parquet_table(source: Source, expected: Sequence[str]) -> Table | None:
 
 
 def _check_size(source: Source, about: Any) -> None:
-    if about.num_rows > MAX_ROWS:
-        raise too_many_rows()
+    check_row_count(about.num_rows)
     if sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups)) > MAX_BYTES:
         raise InputError(f"{source} unpacks to over {MAX_BYTES // 10**9} GB: keep fewer days or columns.")
 

@@ -6,11 +6,10 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
-from models.readers.logs.cells import cell_text, is_value
-from models.readers.logs.files.crosstab import Crosstab, crosstab
-from models.readers.logs.options import MAX_ROWS
-from models.readers.logs.vocabulary import is_known, key
-from models.yard.errors import InputError
+from models.readers.tables.cells import cell_text, is_value, key
+from models.readers.tables.column import Column
+from models.readers.tables.files.crosstab import Crosstab, crosstab
+from models.readers.tables.headings import is_known
 
 Row = list[Any]
 
@@ -35,9 +34,10 @@ class Table:
     rows: Callable[[], Iterator[Row]]
     """Every row of the file or sheet, afresh."""
     form: str
-    names: list[str]
+    headings: list[str]
+    """Empty where a column has none."""
     named: bool
-    """Whether the names come from a header."""
+    """Whether it has a header."""
     start: int
     """The rows above the data."""
     sample: list[list[str]]
@@ -61,9 +61,18 @@ class Table:
     def title(self) -> str:
         return f'{self.file}, sheet "{self.sheet}"' if self.sheet else self.file
 
-    def texts(self, place: int) -> list[str]:
-        """A column of the sample."""
-        return [row[place] if place < len(row) else "" for row in self.sample]
+    @property
+    def names(self) -> list[str]:
+        return [heading or f"column {place}" for place, heading in enumerate(self.headings, 1)]
+
+    def sample_columns(self) -> list[Column]:
+        """But for those of a crosstab's counts, once it is unfolded."""
+        emptied = self.crosstab.headings if self.crosstab and self.rows_per_line > 1 else {}
+        return [
+            Column.of(place, heading, (row[place] if place < len(row) else "" for row in self.sample))
+            for place, heading in enumerate(self.headings)
+            if place not in emptied
+        ]
 
 
 def find_table(rows: Callable[[], Iterator[Row]], form: str, expected: Sequence[str]) -> Table | None:
@@ -88,7 +97,6 @@ def find_table(rows: Callable[[], Iterator[Row]], form: str, expected: Sequence[
         usual = Counter(filter(None, valued)).most_common(1)[0][0]
         first = next(index for index, places in enumerate(valued) if places & usual)
         names, start = [""] * Counter(map(len, top[first:])).most_common(1)[0][0], head[first][0] - 1
-    names = [name or f"column {place}" for place, name in enumerate(names, 1)]
     sample = [row for _, row in head[first:]]
     data_above = 0 if header is None or across else _like_data(top, valued, header)
     return Table(rows, form, names, header is not None, start, sample, data_above, crosstab=across)
@@ -123,10 +131,3 @@ def _like_data(top: list[list[str]], valued: list[frozenset[int]], header: int) 
     """How many rows above the header have the same cells filled, with values and with words, as one below it."""
     shapes = [(places, [bool(text) for text in row]) for row, places in zip(top, valued, strict=True)]
     return sum(bool(shape[0]) and shape in shapes[header + 1 : header + 6] for shape in shapes[:header])
-
-
-def too_many_rows() -> InputError:
-    return InputError(
-        f"The log has more than {MAX_ROWS:,} rows, which is the limit. Keep fewer days, or give each cut of cars one "
-        "row with a count."
-    )

@@ -1,42 +1,17 @@
-"""What the times of all rows show together: intervals named by their ends, fillers, and rows that come twice."""
+"""What the times of all rows show together: stand-ins for an unknown time, and rows that come twice."""
 
 from datetime import date
 
 import numpy as np
 
-from models.readers.logs.vocabulary import ARRIVING, TIME_WORDS, meanings
+from models.readers.tables.times.intervals import interval_of
 from models.yard.clock import DAY, HOUR, MINUTE
 from models.yard.errors import Notice
 from models.yard.traffic.log import distinct
-from solvers.arrays import Bools, Floats, Ints, run_starts
+from solvers.arrays import Bools, Ints, run_starts
 
-_SHORTEST_INTERVAL = 5 * MINUTE
 _FILLERS = {0: "00:00", 1: "00:00:01", MINUTE: "00:01", DAY // 2: "12:00", DAY - MINUTE: "23:59", DAY - 1: "23:59:59"}
 _STRETCH = 12  # different times that come again in the same order, which is no chance
-
-
-def interval_of(seconds: Ints) -> int:
-    """The step of the grid that these distinct times lie on and mostly fill; else 0."""
-    if seconds.size < 3:
-        return 0
-    step = int(np.gcd.reduce(np.diff(seconds)))
-    filled = 2 * seconds.size > np.ptp(seconds) / step + 1
-    return step if filled and _SHORTEST_INTERVAL <= step < DAY and DAY % step == 0 else 0
-
-
-def ending_interval(name: str, second: Floats) -> int:
-    """The length of the intervals whose ends the times give, as in "hour ending" 01:00 to 24:00; else 0."""
-    times, rows = np.unique(second[~np.isnan(second)].astype(np.intp), return_counts=True)
-    words = meanings(name)
-    if "starting" in words or not (step := interval_of(times)):
-        return HOUR if words >= {"ending", "hours"} and times.size and not (times % HOUR).any() else 0
-    # A day on which the clocks go back has a 25th hour.
-    to_midnight = times[0] > 0 and DAY in times and np.mean(second > DAY) < 0.01
-    to_midnight &= times[0] == step or (step == HOUR and times.size >= 12)
-    # "Hump end" and "arrival to yard" name events. Only a series of counts has as many rows at one time as at another.
-    plain = "hours" in words or "ending" in name.lower() or words <= {"ending", "date", *TIME_WORDS}
-    is_series = not words & ARRIVING and rows.min() > 0.8 * rows.max()
-    return step if to_midnight or ("ending" in words and (plain or is_series)) else 0
 
 
 def filler_times(name: str, instants: Ints, counted: bool) -> list[Notice]:

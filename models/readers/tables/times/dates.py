@@ -7,9 +7,18 @@ from datetime import date
 
 import numpy as np
 
-from models.readers.logs.cells import Column, Values
-from models.readers.logs.options import DATE_ORDERS
-from models.readers.logs.times.written_dates import ANY_ORDER, FIELD, NO_YEAR, YEAR_FIRST, date_fields, lacks_year
+from models.readers.tables.cells import Values
+from models.readers.tables.column import Column
+from models.readers.tables.options import DATE_ORDERS
+from models.readers.tables.times.written_dates import (
+    ANY_ORDER,
+    FIELD,
+    NO_YEAR,
+    YEAR_FIRST,
+    date_fields,
+    lacks_year,
+    ordinal,
+)
 from models.yard.errors import InputError, Notice
 from solvers.arrays import Floats, Ints
 
@@ -70,17 +79,11 @@ def calendar_days(column: Column, packed: Floats, order: str | None, year: Float
 
 def shared_order(texts: list[str]) -> str | None:
     """The order that dates from several files show together, where they do: one day's file may not."""
+    column = Column.of(0, "", texts)
     try:
-        return calendar_days(Column("", texts, np.arange(len(texts))), Values.of(texts).date, None).order
+        return calendar_days(column, Values.of(column.texts).date, None).order
     except InputError:
         return None
-
-
-def ordinal(year: float, month: float, day: float) -> float:
-    try:
-        return float(date(int(year), int(month), int(day)).toordinal())
-    except (ValueError, OverflowError):
-        return np.nan
 
 
 def _ordinal(packed: float, order: str) -> float:

@@ -7,11 +7,11 @@ from dataclasses import replace
 from functools import partial
 from itertools import islice
 
-from models.readers.logs.cells import is_value
-from models.readers.logs.files.decoding import Encoding, find_encoding
-from models.readers.logs.files.source import Source
-from models.readers.logs.files.table import Row, Table, find_table, too_many_rows
-from models.readers.logs.options import MAX_ROWS
+from models.readers.tables.cells import is_value
+from models.readers.tables.files.decoding import Encoding, find_encoding
+from models.readers.tables.files.source import Source
+from models.readers.tables.files.table import Row, Table, find_table
+from models.readers.tables.options import check_row_count
 from models.yard.errors import InputError
 
 Splitter = Callable[[Iterable[str]], Iterator[Row]]
@@ -70,8 +70,7 @@ def _check_whole_text(source: Source, encoding: Encoding) -> None:
                 if len(block) == _LONGEST_LINE and "\n" not in block:
                     raise InputError(f"{source} has a line of over a million characters: save the log as CSV or XLSX.")
                 lines += block.count("\n") - block.count("\n\n")
-                if lines > MAX_ROWS + _SPARE_LINES:
-                    raise too_many_rows()
+                check_row_count(lines - _SPARE_LINES)
     except UnicodeError:
         raise InputError(
             f"{source} is not {encoding.title} text throughout: name its encoding with --encoding."

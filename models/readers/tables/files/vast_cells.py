@@ -5,7 +5,7 @@ from io import BytesIO
 from typing import IO
 from zipfile import ZIP_DEFLATED, ZipFile
 
-from models.readers.logs.files.sheet_marks import blocks
+from models.readers.tables.files.sheet_marks import blocks
 
 # In days. A duration overflows from a thousand million on; any time, far enough below zero, makes the library panic.
 _LONG = rb"-?(?:\d{10}|[\d.]+[eE]\+?0*(?:9|[1-9]\d))"

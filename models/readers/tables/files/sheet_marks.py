@@ -7,8 +7,8 @@ from pathlib import PurePosixPath
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
-from models.readers.logs.files.source import DAMAGE, Source
-from models.readers.logs.files.table import Marks
+from models.readers.tables.files.source import DAMAGE, Source
+from models.readers.tables.files.table import Marks
 
 _HIDDEN_ROW = re.compile(rb"""<(?:\w+:)?row\b(?=[^>]*\shidden=["'](?:1|true))[^>]*\sr=["'](\d{1,9})""")
 _ANY_FORMULA = re.compile(rb"f[ >](?<=[<:]..)")

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from models.readers.logs.files.delimited import text_table
-from models.readers.logs.files.source import ZIP_MARK, Source, sources
-from models.readers.logs.files.table import Table
+from models.readers.tables.files.delimited import text_table
+from models.readers.tables.files.source import ZIP_MARK, Source, sources
+from models.readers.tables.files.table import Table
 from models.yard.errors import InputError
 
 _WORKBOOK_MARKS = (ZIP_MARK, b"\xd0\xcf\x11\xe0")
@@ -28,13 +28,13 @@ def file_tables(
     def tables_in(source: Source) -> Sequence[Table | None]:
         start = source.start(4)
         if start in _WORKBOOK_MARKS:
-            from models.readers.logs.files.workbook import sheet_tables
+            from models.readers.tables.files.workbook import sheet_tables
 
             return sheet_tables(source, sheets, expected)
         if sheets:
             raise InputError(f"{source} is not a workbook: remove --sheet.")
         if start == b"PAR1":
-            from models.readers.logs.files.parquet import parquet_table
+            from models.readers.tables.files.parquet import parquet_table
 
             return [parquet_table(source, expected)]
         return [text_table(source, encoding, expected, values)]

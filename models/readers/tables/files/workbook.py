@@ -1,4 +1,4 @@
-"""A workbook as a table: which sheet holds the log, and its rows."""
+"""A workbook as tables: the rows of each sheet."""
 
 import re
 import zipfile
@@ -10,11 +10,11 @@ from itertools import islice
 
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from models.readers.logs.files.sheet_marks import column_number, sheet_marks
-from models.readers.logs.files.source import DAMAGE, MAX_BYTES, Source
-from models.readers.logs.files.table import SAMPLE_ROWS, UNREADABLE, UNSAVED_FORMULAS, Row, Table, find_table
-from models.readers.logs.files.vast_cells import with_vast_cells_plain
-from models.readers.logs.vocabulary import key
+from models.readers.tables.cells import key
+from models.readers.tables.files.sheet_marks import column_number, sheet_marks
+from models.readers.tables.files.source import DAMAGE, MAX_BYTES, Source
+from models.readers.tables.files.table import SAMPLE_ROWS, UNREADABLE, UNSAVED_FORMULAS, Row, Table, find_table
+from models.readers.tables.files.vast_cells import with_vast_cells_plain
 from models.yard.errors import InputError
 
 MAX_CELLS = 50_000_000

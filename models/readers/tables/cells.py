@@ -2,24 +2,24 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from itertools import chain
 from math import isfinite, isnan, nan
-from operator import not_
 from typing import Self
 
 import numpy as np
 
-from models.readers.logs.times.written_clocks import CLOCK_START, parse_clock, usual_form
-from models.readers.logs.times.written_dates import YEAR_FIRST, date_fields, lacks_year, pack_date, parse_date
+from models.readers.tables.times.written_clocks import CLOCK_START, parse_clock, usual_form
+from models.readers.tables.times.written_dates import YEAR_FIRST, date_fields, lacks_year, pack_date, parse_date
 from models.yard.clock import DAY, MINUTE
-from solvers.arrays import Bools, Floats, Ints
+from solvers.arrays import Floats
 
 _INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00\x1a\u200b\u200e\u200f\u2060\ufeff]")
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.I | re.A)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[., '’])\d{3}((?P=mark)\d{3})*(?!(?P=mark))([.,]\d+)?", re.A)
+_UNIT = re.compile(r"(?<=\d) ?(cars?|wagons?|wagen|両|辆)$", re.I)
+_NO_VALUE = re.compile(r"[-–—.·_/]*|n/?a|none|nil|null|nan", re.I)
 _DAYS = re.compile(r"(\d+) days?", re.A)
 _LABELLED_NUMBER = re.compile(
     r"(?:day|tag|jour|hour|he) ?(\d+)|第?(\d+)(?:日目|天)|/date\((\d+)\)/|(\d{3,4}) ?hrs?", re.A
@@ -47,6 +47,11 @@ def cell_text(value: object) -> str:
     return str(value)
 
 
+def key(text: str) -> str:
+    """The form in which names and values are compared."""
+    return " ".join(cell_text(text).casefold().split())
+
+
 def parse_number(text: str) -> float:
     """NaN where it is none. A lone comma or point marks decimals.
 
@@ -61,10 +66,15 @@ def parse_number(text: str) -> float:
     return number if isfinite(number) else nan
 
 
+def parse_count(text: str) -> float:
+    """A number, with or without its unit; NaN where it is none."""
+    return parse_number(_UNIT.sub("", text))
+
+
 def parse_cell(text: str) -> tuple[float, float, float, float]:
     """The packed date, the seconds on the clock, the UTC offset in hours and the plain number; else NaN."""
     if text[10:11] in (" ", "T") and text[13:14] == ":" and (day := parse_date(text[:10])) > _LAST_EPOCH_DAY:
-        seconds, offset = parse_clock(text[11:])  # the usual timestamp, with no search
+        seconds, offset = parse_clock(text[11:])  # the usual timestamp, which needs none of the searches below
         if seconds >= 0:
             return day, seconds, offset, nan
     if len(text) > 100:
@@ -99,41 +109,19 @@ def is_value(text: str) -> bool:
     return not (isnan(clock) and isnan(number) and (isnan(day) or lacks_year(day)))
 
 
-@dataclass(frozen=True, eq=False)
-class Column:
-    """A column's distinct texts, and which of them each row has."""
+def is_clock(text: str) -> bool:
+    day, clock, _, _ = parse_cell(text)
+    return not isnan(clock) and (isnan(day) or clock > 0)
 
-    name: str
-    texts: list[str]
-    codes: Ints
 
-    def text(self, row: int) -> str:
-        return self.texts[int(self.codes[row])]
+def is_blank(text: str) -> bool:
+    # NA and Nan may be names, so only their usual spellings as "no value" count.
+    return bool(_NO_VALUE.fullmatch(text)) and text not in ("NA", "Na", "Nan", "NAN", "NIL")
 
-    def where(self, test: Callable[[str], object]) -> Bools:
-        """The rows whose text passes."""
-        return np.fromiter(map(test, self.texts), dtype=bool, count=len(self.texts))[self.codes]
 
-    @property
-    def blank(self) -> Bools:
-        return self.where(not_)
-
-    def filled_down(self, rows: Bools) -> Self:
-        """With each of these rows given the cell of the nearest other row above."""
-        if not rows.any():
-            return self
-        return replace(self, codes=self.codes[np.maximum.accumulate(np.where(rows, 0, np.arange(rows.size)))])
-
-    @classmethod
-    def empty(cls, rows: int) -> Self:
-        return cls("", [""], np.zeros(rows, dtype=np.intp))
-
-    @classmethod
-    def joined(cls, columns: Sequence[Self]) -> Self:
-        """One under the other."""
-        index: dict[str, int] = {}
-        codes = [np.array([index.setdefault(text, len(index)) for text in c.texts])[c.codes] for c in columns]
-        return cls(columns[0].name, list(index), np.concatenate(codes))
+def is_mark(text: str) -> bool:
+    """Whether a cell says yes, as an x does."""
+    return not is_blank(text) and key(text) not in ("0", "n", "no", "false", "nein", "non")
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,8 +4,8 @@ from datetime import date
 
 import numpy as np
 
-from models.readers.logs.times.dates import ordinal
-from models.readers.logs.vocabulary import meanings
+from models.readers.tables.headings import meanings
+from models.readers.tables.times.written_dates import ordinal
 from models.yard.clock import DAY, HOUR, MINUTE
 from models.yard.errors import InputError
 from solvers.arrays import Floats

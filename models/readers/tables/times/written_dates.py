@@ -1,6 +1,7 @@
 """A date as it is written, before its column shows the order of day, month and year."""
 
 import re
+from datetime import date
 from functools import lru_cache
 from math import nan
 from typing import Any
@@ -37,6 +38,13 @@ def pack_date(known: int, first: int, second: int, third: int) -> float:
 
 def date_fields(packed: float) -> tuple[int, int, int]:
     return int(packed) // FIELD**2 % FIELD, int(packed) // FIELD % FIELD, int(packed) % FIELD
+
+
+def ordinal(year: float, month: float, day: float) -> float:
+    try:
+        return float(date(int(year), int(month), int(day)).toordinal())
+    except (ValueError, OverflowError):
+        return nan
 
 
 def lacks_year(packed: Any) -> Any:

@@ -1,4 +1,4 @@
-"""When each row's cars arrived, from the time column and the columns that go with it."""
+"""Each row's day and time, from a time column and the columns that go with it."""
 
 import re
 from collections.abc import Mapping
@@ -8,14 +8,15 @@ from itertools import compress
 
 import numpy as np
 
-from models.readers.logs.cells import Column, Values
-from models.readers.logs.options import LogOptions
-from models.readers.logs.times import numeric_times
-from models.readers.logs.times.dates import Days, calendar_days
-from models.readers.logs.times.numeric_times import LATEST_HOUR
-from models.readers.logs.times.patterns import ending_interval
-from models.readers.logs.times.written_clocks import plain_halves
-from models.readers.logs.vocabulary import meanings
+from models.readers.tables.cells import Values
+from models.readers.tables.column import Column
+from models.readers.tables.headings import meanings
+from models.readers.tables.options import TimeOptions
+from models.readers.tables.times import numeric_times
+from models.readers.tables.times.dates import Days, calendar_days
+from models.readers.tables.times.intervals import ending_interval
+from models.readers.tables.times.numeric_times import LATEST_HOUR
+from models.readers.tables.times.written_clocks import plain_halves
 from models.yard.clock import DAY, HOUR, MINUTE
 from models.yard.errors import InputError, Notice
 from solvers.arrays import Bools, Floats
@@ -56,35 +57,38 @@ def times_of_day(column: Column, unit: str | None = None) -> Floats:
     """Each row's seconds after midnight, which may pass 24:00; NaN where it has none. Any date is ignored."""
     values = Values.of(column.texts)
     if _rows(column, values.number) > _rows(column, values.clock):
-        return _from_numbers(column, values.number, True, LogOptions(time_unit=unit)).second.round()
+        return _from_numbers(column, values.number, True, unit).second.round()
     return values.clock[column.codes].round()
 
 
-def planned_instants(columns: Mapping[str, Column], actual: Moments, totals: Bools, options: LogOptions) -> Floats:
+def planned_instants(columns: Mapping[str, Column], actual: Moments, totals: Bools, options: TimeOptions) -> Floats:
     """On the scale of `actual.instants`. A time with no date is the one nearest to the actual time."""
     column = columns["planned"]
     values = Values.of(column.texts)
     if actual.dated and (_rows(column, values.date) or numeric_times.holds_moments(values.number)):
         instants = read_moments({"time": column}, totals, options).instants
-        if "day" not in columns or np.unique(instants[~np.isnan(instants)] // DAY).size > 1:  # else a dummy date
+        if (
+            "day" not in columns or np.unique(instants[~np.isnan(instants)] // DAY).size > 1
+        ):  # one date throughout is a dummy
             return instants
     early = times_of_day(column, options.time_unit) - actual.instants
     return actual.instants + (early + DAY / 2) % DAY - DAY / 2
 
 
-def read_moments(columns: Mapping[str, Column], totals: Bools, options: LogOptions) -> Moments:
+def read_moments(columns: Mapping[str, Column], totals: Bools, options: TimeOptions) -> Moments:
+    """`columns` are by role: "time", and any of "day", "minute", "half", "month" and "year"."""
     time, beside_day = columns["time"], "day" in columns
     values = Values.of(time.texts)
     if _rows(time, values.number) > max(_rows(time, values.clock), _rows(time, values.date)):
-        moments = _from_numbers(time, values.number, beside_day, options)
+        moments = _from_numbers(time, values.number, beside_day, options.time_unit)
         if "minute" in columns:
             minutes = Values.of(columns["minute"].texts).number[columns["minute"].codes]
             moments.second += np.where((minutes >= 0) & (minutes < 60), minutes * MINUTE, np.nan)
     else:
         moments = _from_text(time, values, totals, options, _year(columns, options))
     _settle_halves(moments, time, columns.get("half"))
-    own_days = 0 if moments.day is None else np.unique(moments.day[~np.isnan(moments.day)]).size
-    if beside_day and own_days <= 1:
+    days_in_time = 0 if moments.day is None else np.unique(moments.day[~np.isnan(moments.day)]).size
+    if beside_day and days_in_time <= 1:
         _add_days(moments, columns, options)
     elif moments.day is None:
         _check_running_on(moments, time, totals, options)
@@ -119,7 +123,7 @@ def _settle_ends(moments: Moments, time: Column) -> None:
             moments.notices.append(Notice("hour_numbers", message))
 
 
-def _check_running_on(moments: Moments, time: Column, totals: Bools, options: LogOptions) -> None:
+def _check_running_on(moments: Moments, time: Column, totals: Bools, options: TimeOptions) -> None:
     seconds = moments.second[~totals]
     if options.day_column is None and not (seconds > LATEST_HOUR * HOUR).any():
         raise InputError(
@@ -130,7 +134,7 @@ def _check_running_on(moments: Moments, time: Column, totals: Bools, options: Lo
         moments.notices.append(Notice("one_day", f'The times in "{time.name}" are all taken as one day. {_ONE_DAY}'))
 
 
-def _year(columns: Mapping[str, Column], options: LogOptions) -> Floats | int | None:
+def _year(columns: Mapping[str, Column], options: TimeOptions) -> Floats | int | None:
     if "year" not in columns:
         return options.year
     years = Values.of(columns["year"].texts).number[columns["year"].codes]
@@ -153,8 +157,8 @@ def _rows(column: Column, values: Floats) -> int:
     return int((~np.isnan(values))[column.codes].sum())
 
 
-def _from_numbers(time: Column, numbers: Floats, beside_day: bool, options: LogOptions) -> Moments:
-    unit = options.time_unit or ("hhmm" if beside_day and _padded(time.texts, numbers) else None)
+def _from_numbers(time: Column, numbers: Floats, beside_day: bool, unit: str | None) -> Moments:
+    unit = unit or ("hhmm" if beside_day and _padded(time.texts, numbers) else None)
     unit = unit or numeric_times.find_unit(time.name, numbers, beside_day)
     day, second = numeric_times.to_moments(numbers, unit)
     moments = Moments(second[time.codes], None if day is None else day[time.codes], day is not None, numeric=True)
@@ -176,7 +180,7 @@ def _padded(texts: list[str], numbers: Floats) -> bool:
     return clocks and any("0100" <= text < "1000" for text in written)
 
 
-def _from_text(time: Column, values: Values, totals: Bools, options: LogOptions, year: Floats | int | None) -> Moments:
+def _from_text(time: Column, values: Values, totals: Bools, options: TimeOptions, year: Floats | int | None) -> Moments:
     if not _rows(time, values.clock) or (_rows(time, values.date) and not (values.clock > 0).any()):
         example = next(filter(None, time.texts), "")
         raise InputError(
@@ -213,14 +217,17 @@ def _utc_notice(time: Column) -> Notice:
     return Notice("utc", f'"{time.name}" is in UTC, so the fitted times and any timetable from them are in UTC too.')
 
 
-def _add_days(moments: Moments, columns: Mapping[str, Column], options: LogOptions) -> None:
+def _add_days(moments: Moments, columns: Mapping[str, Column], options: TimeOptions) -> None:
     column = columns["day"]
     if "month" in columns:
         months, numbers = (Values.of(columns[role].texts).number[columns[role].codes] for role in ("month", "day"))
+        # Written as 3月14日, which shows which number is the month.
         pairs, codes = np.unique(np.nan_to_num(months * 100 + numbers).clip(0, 9999), return_inverse=True)
-        column = Column(column.name, [f"{pair // 100:.0f}月{pair % 100:g}日" for pair in pairs], codes)
+        column = replace(column, texts=[f"{pair // 100:.0f}月{pair % 100:g}日" for pair in pairs], codes=codes)
     elif column.where(_DAY_AND_MONTH.fullmatch).mean() > 0.9:
-        column = replace(column, texts=[text and f"{text}." for text in column.texts])  # else a number
+        column = replace(
+            column, texts=[text and f"{text}." for text in column.texts]
+        )  # 14.03 would be read as a number
     values = Values.of(column.texts)
     if _rows(column, values.number) > _rows(column, values.date):
         days, moments.dated = numeric_times.numbered_days(values.number)

@@ -1,0 +1,1 @@
+"""Any table that a person or a spreadsheet saved: its file, cells, headings and times, and the role of each column."""
