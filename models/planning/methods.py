@@ -1,13 +1,12 @@
 """Which methods to run, and why one is left out. One destination and a whole yard share these rules."""
 
 from collections.abc import Sequence
-from difflib import get_close_matches
 
 from models.loss.approximations import CLAIMS, why_undefined
 from models.planning.week.daily import why_no_daily
 from models.results.result import METHODS
 from models.yard.clock import to_seconds
-from models.yard.errors import DaiyaError, InputError, Notice
+from models.yard.errors import DaiyaError, InputError, Notice, did_you_mean
 from models.yard.problem import Problem
 from models.yard.spec import WholeYard, Yard
 from models.yard.today.retiming import Retiming
@@ -24,7 +23,7 @@ def check_methods(methods: Sequence[str] | None) -> list[str]:
     methods = [methods] if isinstance(methods, str) else methods
     for method in methods or ():
         if method not in METHODS:
-            hint = "".join(f'Did you mean "{near}"? ' for near in get_close_matches(method, METHODS, n=1))
+            hint = did_you_mean(method, METHODS)
             raise InputError(f'There is no method "{method}". {hint}Choose from {", ".join(METHODS)}.')
     return [method for method in METHODS if not methods or method in methods]
 
