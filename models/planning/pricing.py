@@ -116,7 +116,7 @@ def _comparison_notices(
     given: Problem, problem: Problem, searches: Mapping[str, Search], shows_current: bool
 ) -> Iterator[Notice]:
     if shows_current and searches and given.current and (count := len(given.current.times)) != problem.trains:
-        unit = "trains a week" if problem.horizon.has_weekdays else "trains"
+        unit = f"trains{problem.horizon.per_period}"
         message = f"The current timetable has {count} {unit} and the plan {problem.trains}: compare them with care."
         yield Notice("current_train_count", message)
     if problem.origin != given.origin:

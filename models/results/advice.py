@@ -115,11 +115,7 @@ def _left_at_close(problem: Problem, result: Result) -> Notice | None:
 
 def _more_room(problem: Problem) -> str:
     needed = stable_trains(problem.arrivals.period_mean, problem.capacity)
-    return (
-        f"Run at least {needed} trains{' a week' if problem.horizon.has_weekdays else ''}"
-        if needed > problem.trains + 1
-        else "Add a train"
-    )
+    return f"Run at least {needed} trains{problem.horizon.per_period}" if needed > problem.trains + 1 else "Add a train"
 
 
 def _missing_figures(problem: Problem, result: Result) -> Notice | None:

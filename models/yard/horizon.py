@@ -50,6 +50,16 @@ class Horizon:
         return self.period > DAY
 
     @property
+    def period_name(self) -> str:
+        """What a count of trains is for."""
+        return "week" if self.has_weekdays else "day"
+
+    @property
+    def per_period(self) -> str:
+        """The words that follow a count of trains. A day goes without saying."""
+        return " a week" if self.has_weekdays else ""
+
+    @property
     def loss_days(self) -> int:
         """The days that a reported loss is for. A timetable that repeats has its loss given by the day."""
         return 1 if self.repeats else self.days

@@ -8,8 +8,7 @@ import shutil
 import openpyxl
 import pytest
 
-from models import evaluate_yard, load_yard, solve_yard
-from models.report.export.folder import write_report
+from models import evaluate_yard, load_yard, solve_yard, write_report
 
 NAMES = ["<script>alert(1)</script>", "=1+1", "$x$ $\\frac$", "[bold]", "吹田操車場", "<r>&</r>"]
 YARD = {

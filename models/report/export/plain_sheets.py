@@ -40,7 +40,7 @@ def plain_sheets(solution: YardSolution) -> Iterator[Sheet]:
 def _figures(solution: YardSolution) -> list[list[Cell]]:
     plans, unit = solution.compared[::-1], loss_unit(solution.horizon.loss_days)
     rows: dict[str, tuple[list[float | None], int]] = {
-        f"Trains a {'week' if solution.horizon.has_weekdays else 'day'}": ([own.trains for own in plans], 0),
+        f"Trains a {solution.horizon.period_name}": ([own.trains for own in plans], 0),
         f"Loss ({unit})": ([own.loss for own in plans], 1),
         "Mean wait (hours)": ([own.mean_wait_hours for own in plans], 2),
         "Mean dwell, from arrival (hours)": ([own.mean_dwell_hours for own in plans], 2),

@@ -58,7 +58,7 @@ def show_holdout(console: Console, holdout: Holdout, fitted_days: int) -> None:
 
 
 def _cast(evidence: Evidence, fitted_days: int) -> str:
-    trains = count(_trains(evidence, "exact"), "train") + (" a week" if evidence.problem.horizon.has_weekdays else "")
+    trains = count(_trains(evidence, "exact"), "train") + evidence.problem.horizon.per_period
     meanings = [f"{name} {meaning}" for name, meaning in _MEANINGS.items() if name in evidence.results]
     return paragraph(
         f"From the {count(fitted_days, 'day')} before, "

@@ -67,7 +67,7 @@ def _action(solution: YardSolution) -> str:
     if horizon.periods > 1:
         runs = sum(len(result.per_train) for result in best.results.values())
         return f"Run {count(runs, 'train')} in {horizon.days} days, at these times."
-    return f"Run {trains(solution, best.trains)}{'' if horizon.has_weekdays else ' a day'}, at these times."
+    return f"Run {count(best.trains, 'train')} a {horizon.period_name}, at these times."
 
 
 def _gain(solution: YardSolution) -> str:

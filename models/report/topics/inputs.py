@@ -84,11 +84,10 @@ def destination_inputs(problem: Problem) -> dict[str, str]:
         cars[1:] = [f"as recorded on {count(recorded.days, 'day')}"]
     if arrivals.processing_minutes:
         cars.append(f"ready after {arrivals.processing_minutes:g} minutes")
-    period = "week" if problem.horizon.has_weekdays else "day"
     rows = {
         "Arrivals": ", ".join(cars),
         "Delays": _delays(problem),
-        "Trains": f"{problem.trains} a {period}, each of {count(yard.capacity, 'car')}",
+        "Trains": f"{problem.trains} a {problem.horizon.period_name}, each of {count(yard.capacity, 'car')}",
         "Horizon": _horizon(problem.horizon) + ("" if problem.horizon.has_weekdays else f", origin {problem.clock(0)}"),
         "Empty slot": f"{yard.costs.empty_slot:,g} car-hours",
         "Train run": f"{yard.costs.train_run:,g} car-hours" if yard.costs.train_run else "",

@@ -45,7 +45,7 @@ def setting(solution: YardSolution) -> str:
 
 
 def trains(solution: YardSolution, number: int) -> str:
-    return count(number, "train") + (" a week" if solution.horizon.has_weekdays else "")
+    return count(number, "train") + solution.horizon.per_period
 
 
 def noun(solution: YardSolution) -> str:

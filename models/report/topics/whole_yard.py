@@ -17,7 +17,7 @@ _Columns = dict[str, Sequence[float | None]]
 def destinations_table(solution: YardSolution) -> TextTable:
     """The last row is the whole yard's."""
     best, each = solution.recommended, solution.destinations.values()
-    trains = "Trains a week" if solution.horizon.has_weekdays else "Trains"
+    trains = f"Trains{solution.horizon.per_period}"
     counts: _Columns = {
         "Cars a day": [*(own.problem.arrivals.cars_per_day for own in each), solution.cars_per_day],
         trains: [*(len(own.departures) for own in best.results.values()), best.trains],
