@@ -1,15 +1,67 @@
 """What each optimising method minimises."""
 
 from contextlib import suppress
+from dataclasses import dataclass
+from enum import Flag, auto
+from functools import cached_property
 from math import inf
 
+import numpy as np
+
 from models.loss.approximations import CLAIMS, why_undefined
+from models.loss.batch.convexity import BatchLoss, batch_loss, is_convex
 from models.loss.evaluator import evaluate
 from models.loss.sample_paths.search import search_losses
 from models.loss.steady import OverloadError
 from models.yard.errors import InputError
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
+from solvers.arrays import Floats
+from solvers.budget import Budget
+
+
+class Structure(Flag):
+    """What a solver may rely on. A loss can be both stagewise and multimodular."""
+
+    GENERAL = 0
+    STAGEWISE = auto()
+    """A sum over the day's intervals, from an empty yard, with only the carry-over passed on. The DP proves it."""
+    MULTIMODULAR = auto()
+    """Convex in the count of trains gone by each time. Cuts prove it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Objective:
+    """One destination's loss as a method sees it."""
+
+    problem: Problem
+    method: str = "exact"
+
+    @property
+    def structure(self) -> Structure:
+        problem, rule, structure = self.problem, self.problem.yard.dispatch, Structure.GENERAL
+        has_simple_rule = rule is None or (rule.rule == "myopic" and not problem.lead)
+        is_linear = problem.yard.waiting != "quadratic"
+        if problem.horizon.is_one_day and self.has_interval_floor and is_linear and has_simple_rule:
+            structure |= Structure.STAGEWISE
+        if self.method == "exact" and is_convex(problem):
+            structure |= Structure.MULTIMODULAR
+        return structure
+
+    @property
+    def has_interval_floor(self) -> bool:
+        """Whether a floor under it can be tabled by interval. That takes a daily timetable and independent counts."""
+        return self.problem.arrivals.is_independent and not self.problem.horizon.has_weekdays
+
+    def losses(self, ends: Floats) -> Floats:
+        """For each row of ascending times of a period's runs, with no opening stock and none cancelled."""
+        if self.method in CLAIMS or self.problem.yard.dispatch:
+            return np.array([objective(self.problem, self.method, Timetable(tuple(row))) for row in ends.tolist()])
+        return self._batch(ends, 0.0)[0]
+
+    @cached_property
+    def _batch(self) -> BatchLoss:
+        return batch_loss(self.problem, Budget())
 
 
 def objective(problem: Problem, method: str, timetable: Timetable) -> float:

@@ -68,13 +68,6 @@ class NormalArrivals:
         return spectra[rows]
 
 
-def splits_by_interval(problem: Problem) -> bool:
-    """Whether the chain's cost is the loss itself, so that the search proves the optimum."""
-    rule = problem.yard.dispatch
-    simple_rule = rule is None or (rule.rule == "myopic" and not problem.lead)
-    return problem.horizon.is_one_day and problem.yard.waiting != "quadratic" and simple_rule
-
-
 def day_chain(problem: Problem, grid: Grid, method: str = "exact", tolls: Floats | None = None) -> tuple[Chain, Floor]:
     """The chain and a floor under it."""
     true_arrivals = TrueArrivals(problem.arrivals, grid.nodes)

@@ -3,16 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from enum import Enum, auto
+from functools import reduce
 from math import inf
+from operator import and_
 
-from models.loss.batch.convexity import is_convex
+from models.loss.objectives import Objective, Structure
 from models.loss.steady import require_keeping_up
-from models.planning.dp_model import splits_by_interval
 from models.planning.one_day import prove
 from models.planning.search.heuristic import search_widely
 from models.results.status import Proposal, Status, cut_short
 from models.yard.grid import Grid, require_fit
 from models.yard.problem import Problem
+from models.yard.spec import WholeYard
 from models.yard.timetable import Timetable
 from models.yard.today.retiming import Retiming
 from solvers.budget import Budget
@@ -21,56 +23,43 @@ from solvers.dp.solver import NoPath
 FINE_MINUTES = 5
 """On a finer grid than this, a whole yard's models grow slow."""
 _FEW_DESTINATIONS = 10
+_FEW_TRAINS = 4  # a day; the timetables of more are too many to list
 
 
 class Route(Enum):
     DP = auto()
     """The proof for one day: `one_day.py`."""
     CUTS = auto()
-    """The proof for a convex loss, in one `Formulation`: `convex/proof.py`."""
-    CYCLE_CUTS = auto()
-    """A search, then cuts for its bound: `convex/cycle.py`."""
+    """The proof for a multimodular loss: `convex/proof.py`. A cycle is searched first: `convex/cycle.py`."""
+    LISTS = auto()
+    """Each destination lists its timetables, and a master picks one from each: `whole_yard/lists.py`."""
     SEARCH = auto()
-    """Local search among daily timetables, bounded by a relaxation: `search/heuristic.py`."""
-    CONSTRAINED_SEARCH = auto()
-    """Local search within a `Formulation`: `search/constrained.py`."""
-    COLUMNS = auto()
-    """Column generation over a whole yard's destinations: `whole_yard/column_search.py`."""
-    DECOMPOSITION = auto()
-    """A whole yard's limited change, from its destinations' own searches: `changes/decomposition.py`."""
+    """Local search, with a bound from a relaxation: `search/`."""
 
 
-def is_provable(method: str, problems: Sequence[Problem]) -> bool:
-    """Whether cuts can prove the method's optimum."""
-    return method == "exact" and all(map(is_convex, problems))
+def structure_of(problems: Sequence[Problem], method: str = "exact") -> Structure:
+    """What every destination's objective has."""
+    return reduce(and_, (Objective(problem, method).structure for problem in problems))
 
 
-def route_of(problem: Problem, method: str = "exact") -> Route:
-    """For one destination."""
-    has_cuts = is_provable(method, [problem])
-    if splits_by_interval(problem) and not _needs_model(problem):
+def route_of(problems: Sequence[Problem], method: str = "exact", yard: WholeYard | None = None) -> Route:
+    """`yard` ties the destinations together, by its resources and its count of moves. Without it there is one."""
+    structure = structure_of(problems, method)
+    if yard is None and Structure.STAGEWISE in structure:
         return Route.DP
-    if problem.horizon.has_calendar:
-        return Route.CYCLE_CUTS if has_cuts else Route.SEARCH
-    if has_cuts:
-        return Route.CUTS
-    return Route.CONSTRAINED_SEARCH if _needs_model(problem) else Route.SEARCH
+    if Structure.MULTIMODULAR in structure:
+        return Route.LISTS if yard and _has_many_short_lists(problems, yard) else Route.CUTS
+    can_list = (Objective(problem).has_interval_floor or Retiming.of(problem).is_limited for problem in problems)
+    return Route.LISTS if yard and all(can_list) else Route.SEARCH
 
 
-def yard_route(problems: Sequence[Problem], method: str) -> Route:
-    """For a whole yard. Columns, where they serve, beat cuts if the DP prices each destination or there are many."""
-    has_cuts = is_provable(method, problems)
-    if any(Retiming.of(own).is_limited for own in problems):
-        return Route.CUTS if has_cuts else Route.DECOMPOSITION
-    if any(map(_needs_model, problems)):
-        return Route.CUTS if has_cuts else Route.CONSTRAINED_SEARCH
-    has_many = len(problems) > _FEW_DESTINATIONS and problems[0].yard.grid_minutes >= FINE_MINUTES
-    return Route.CUTS if has_cuts and not has_many and not all(map(splits_by_interval, problems)) else Route.COLUMNS
-
-
-def _needs_model(problem: Problem) -> bool:
-    """The DP, the plain search and their bounds know only a daily timetable and independent counts."""
-    return problem.horizon.has_weekdays or not problem.arrivals.is_independent
+def _has_many_short_lists(problems: Sequence[Problem], yard: WholeYard) -> bool:
+    """Cuts are dense rows, so with many destinations their linear programme is slower than the master's."""
+    is_short = (
+        Objective(problem).has_interval_floor and problem.trains <= _FEW_TRAINS and not Retiming.of(problem).is_limited
+        for problem in problems
+    )
+    return len(problems) > _FEW_DESTINATIONS and yard.grid_minutes >= FINE_MINUTES and all(is_short)
 
 
 def checked_grid(problem: Problem, grid: Grid | None = None) -> Grid:
@@ -86,13 +75,13 @@ def optimise(
     problem: Problem, grid: Grid, method: str, budget: Budget, hints: Sequence[Timetable] = (), cutoff: float = inf
 ) -> Proposal:
     """The best timetable under `exact`, `normal` or `mean`. A proof may stop as soon as its bound passes `cutoff`."""
-    route = route_of(problem, method)
+    route = route_of([problem], method)
     try:
         if route is Route.DP:
             return prove(problem, grid, method, budget, hints)
-        if route is Route.CYCLE_CUTS:
+        if route is Route.CUTS and problem.horizon.has_calendar:
             return _prove_cycle(problem, grid, budget, hints)
-        if route is Route.SEARCH:
+        if route is Route.SEARCH and (problem.horizon.has_calendar or Objective(problem).has_interval_floor):
             return search_widely(problem, grid, method, budget, hints)
     except NoPath:  # the other limits were checked with the grid
         raise _no_timetable(problem, grid, True, budget) from None

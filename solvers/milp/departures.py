@@ -50,7 +50,7 @@ class Service:
 
 
 @dataclass(frozen=True)
-class Holds:
+class HeldUnits:
     """Each hold is a departure that keeps one unit from instant `first` until just before `last`, round a ring."""
 
     name: str
@@ -62,7 +62,10 @@ class Holds:
 
 
 def state_departures(
-    services: Sequence[Service], headways: Sequence[Holds], shared: Sequence[Holds], growing: Collection[str] = ()
+    services: Sequence[Service],
+    headways: Sequence[HeldUnits],
+    shared: Sequence[HeldUnits],
+    growing: Collection[str] = (),
 ) -> Any:
     """With `growing`, those resources may have `extra` units, and the objective is to add the fewest."""
     model: Any = ConcreteModel(name="timetable")
@@ -102,7 +105,9 @@ def state_cuts(model: Any, cuts: dict[str, list[tuple[float, Sequence[Any], Sequ
         model.cut[name, number] = model.loss[name] >= constant + timing
 
 
-def _state_holds(model: Any, headways: Sequence[Holds], shared: Sequence[Holds], growing: Collection[str]) -> None:
+def _state_holds(
+    model: Any, headways: Sequence[HeldUnits], shared: Sequence[HeldUnits], growing: Collection[str]
+) -> None:
     # A resource may have a destination's name, so the two kinds keep their own running counts.
     for kind, counter, balance, each in (
         ("headway", "too_near", "headway_balance", headways),
@@ -126,7 +131,7 @@ def _state_holds(model: Any, headways: Sequence[Holds], shared: Sequence[Holds],
         model.add_component(kind, Constraint(list(limits), rule=lambda _, *key, limits=limits: limits[key]))
 
 
-def _written_out(model: Any, holds: Holds) -> dict[str, Any]:
+def _written_out(model: Any, holds: HeldUnits) -> dict[str, Any]:
     """What is held at each instant, leaving out a row that repeats another or cannot bind."""
     lengths = holds.last - holds.first
     covering = defaultdict(list)
@@ -143,7 +148,7 @@ def _written_out(model: Any, holds: Holds) -> dict[str, Any]:
     return held or ({holds.instants[0]: 0 * model.departs[holds.times[0]]} if holds.units < 0 else {})
 
 
-def _changes(model: Any, holds: Holds, counts: Sequence[Any]) -> list[tuple[str, Any]]:
+def _changes(model: Any, holds: HeldUnits, counts: Sequence[Any]) -> list[tuple[str, Any]]:
     """The first instant's count in full, and each later one's from the one before."""
     ring = len(holds.instants)
     terms = [[], *([count] for count in counts[:-1])]

@@ -178,6 +178,12 @@ class Highs:
         limits = _spread(lower, count), _spread(upper, count)
         _check(self._highs.addRows(count, *limits, values.size, starts, columns, values), "the rows")
 
+    def add_columns(self, costs: Floats, matrix: Any) -> None:
+        """Append continuous variables of 0 or more, which have no Pyomo twin. `matrix` is sparse, by columns."""
+        entries = matrix.nnz, _indices(matrix.indptr[:-1]), _indices(matrix.indices), _floats(matrix.data)
+        bounds = _spread(0, costs.size), _spread(inf, costs.size)
+        _check(self._highs.addCols(costs.size, _floats(costs), *bounds, *entries), "the columns")
+
     def delete_rows(self, rows: ArrayLike) -> None:
         """The later rows move up. The basis survives if the deleted rows were slack."""
         doomed = _indices(np.unique(rows))

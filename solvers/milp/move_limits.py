@@ -104,29 +104,6 @@ def state_moves(
     model.total.expr += quicksum(cost * model.moved[k] for k, cost in costs.items())
 
 
-def state_lists(model: Any, options: Mapping[str, Sequence[tuple[Sequence[Key], float]]]) -> None:
-    """In place of cuts, each destination picks one of its listed timetables, whose loss is known.
-
-    one_each: Σ pick[d, o]  =  1
-    listed:   departs[t]  =  Σ pick[d, o] over the timetables that have t
-    priced:   loss[d]  =  Σ loss[d, o]·pick[d, o]
-    """
-    model.pick = Var([(name, row) for name, own in options.items() for row in range(len(own))], bounds=(0, 1))
-    having, priced = defaultdict(list), {}
-    for name, own in options.items():
-        for row, (times, _) in enumerate(own):
-            for time in times:
-                having[time].append(model.pick[name, row])
-        priced[name] = model.loss[name] == quicksum(loss * model.pick[name, row] for row, (_, loss) in enumerate(own))
-    _state(model, "listed", {time: model.departs[time] == quicksum(having[time]) for time in model.times})
-    _state(
-        model,
-        "one_each",
-        {name: quicksum(model.pick[name, row] for row in range(len(own))) == 1 for name, own in options.items()},
-    )
-    _state(model, "priced", priced)
-
-
 def _state(model: Any, name: str, rows: Mapping[Any, Any]) -> None:
     """A row with no variable in it has already come to true or false."""
     kept = {key: Constraint.Infeasible if row is False else row for key, row in rows.items() if row is not True}

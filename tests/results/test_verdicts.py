@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 import pytest
+from models.planning.whole_yard.columns.incumbent import Incumbent
 
 from models import solve_yard
 from models.planning import destination_planner
 from models.planning.search import heuristic
-from models.planning.whole_yard.columns.incumbent import Incumbent
 from models.results.status import judge
 from solvers.budget import Budget
 from solvers.convex.closure import Cuts

@@ -9,8 +9,8 @@ from models.loss.batch.convexity import is_convex
 from models.planning.route import Route, route_of
 from models.planning.whole_yard.destinations import own_problems
 from models.planning.whole_yard.feasibility import check_own_limits
-from models.planning.whole_yard.first_plan import settle_origins
 from models.planning.whole_yard.layout import Layout
+from models.planning.whole_yard.origins import settle_origins
 from models.yard.errors import InputError
 from models.yard.problem import Problem
 from models.yard.spec import WholeYard, Yard
@@ -25,7 +25,7 @@ def open_model(yard: Yard | WholeYard, margin: float | None, budget: Budget) -> 
     problems = own_problems(yard)
     for problem in problems:
         _require_set_counts(problem)
-    if isinstance(yard, Yard) and route_of(problems[0]) is Route.DP:
+    if isinstance(yard, Yard) and route_of(problems) is Route.DP:
         return NetworkModel(problems[0], margin, budget)
     for problem in problems:
         _require_convex(problem)
@@ -34,7 +34,7 @@ def open_model(yard: Yard | WholeYard, margin: float | None, budget: Budget) -> 
     layout = Layout.of(yard, problems)
     check_own_limits(layout)
     if any(own.origin_is_free for own in layout.destinations):
-        layout = settle_origins(layout, budget.share(0.5))[0]
+        layout = settle_origins(layout, budget.share(0.5))
     return CutModel.of_yard(layout, budget)
 
 

@@ -7,11 +7,10 @@ from functools import cache, cached_property
 from math import inf
 from typing import TYPE_CHECKING
 
-from models.loss.batch.convexity import is_convex
 from models.loss.evaluator import evaluate
 from models.loss.intervals import around, margin_of_sum
-from models.loss.objectives import objective
-from models.planning.route import Route, optimise, route_of
+from models.loss.objectives import Structure, objective
+from models.planning.route import Route, optimise, route_of, structure_of
 from models.results.changes import changes_between
 from models.results.solution import Step
 from models.results.status import Status, cut_short, judge
@@ -25,8 +24,7 @@ from solvers.arrays import Floats
 from solvers.budget import Budget
 
 if TYPE_CHECKING:
-    from models.planning.changes.decomposition import Decomposition
-    from models.planning.convex.formulation import Line
+    from models.planning.whole_yard.joint import JointPlanner
 
 _TIE = 1e-9  # a move that gains less than this share of the loss is not made
 _FEW_TRAINS = 12  # past these, a DP for each step is slower than cuts that the steps share
@@ -85,18 +83,11 @@ class Frontier:
         return best, self._steps(rungs)
 
     @cached_property
-    def _lines(self) -> "list[Line]":
-        """They keep their cuts from one step to the next."""
-        from models.planning.convex.formulation import Line
+    def _planner(self) -> "JointPlanner":
+        """It keeps its cuts, or its priced lists, from one step to the next."""
+        from models.planning.whole_yard.joint import JointPlanner
 
-        return [Line.of(*own, self.budget) for own in zip(self.problems, self.grids, strict=True)]
-
-    @cached_property
-    def _decomposition(self) -> "Decomposition":
-        from models.planning.changes.decomposition import Decomposition
-
-        assert self.yard
-        return Decomposition(self._lines, self.grids, self.yard, "exact")
+        return JointPlanner(self.problems, self.grids, self.yard, "exact", self.budget)
 
     def _solve(self, count: int, budget: Budget, hints: Sequence[Sequence[Timetable]]) -> Rung | None:
         """None where no plan is found with so few moves."""
@@ -108,15 +99,10 @@ class Frontier:
             return None
 
         # Pyomo takes a while to import, and the routes above need none of it.
-        from models.planning.convex.formulation import Formulation
-        from models.planning.convex.proof import minimise
         from solvers.convex.cutting_planes import NoSolution
 
         with suppress(NoSolution):
-            if self.yard is None or all(map(is_convex, self.problems)):
-                found = minimise(Formulation(self._lines, self.yard, most_moved=count), budget, hints)
-            else:
-                found = self._decomposition.solve(budget, hints, count)
+            found = self._planner.solve(budget, hints, count)
             return self._rung(found.timetables, judge(found.objective, found.bound, budget)[0])
         return None
 
@@ -151,5 +137,5 @@ class Frontier:
 
 
 def _shares_cuts(problem: Problem) -> bool:
-    route = route_of(problem)
-    return route is Route.CUTS or (route is Route.DP and is_convex(problem) and problem.trains > _FEW_TRAINS)
+    has_cuts = Structure.MULTIMODULAR in structure_of([problem]) and not problem.horizon.has_calendar
+    return has_cuts and (route_of([problem]) is Route.CUTS or problem.trains > _FEW_TRAINS)

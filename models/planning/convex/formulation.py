@@ -11,9 +11,9 @@ import numpy as np
 from models.loss.batch.convexity import BatchLoss, batch_loss
 from models.planning.convex.choices import Choices
 from models.planning.convex.move_limits import limit_moves
-from models.results.whole_yard.resources import is_user
 from models.yard.clock import format_moment, to_seconds
 from models.yard.grid import Grid
+from models.yard.holds import Holds, is_user
 from models.yard.problem import Problem
 from models.yard.spec import WholeYard
 from solvers.arrays import Floats, Ints
@@ -22,7 +22,7 @@ from solvers.convex.closure import Cuts, Multimodular, Term
 from solvers.convex.memory import Remembered
 from solvers.milp.algebra import quicksum
 from solvers.milp.cycle import state_runs
-from solvers.milp.departures import Holds, Key, Service, state_departures
+from solvers.milp.departures import HeldUnits, Key, Service, state_departures
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,15 +137,12 @@ class Formulation:
         }
         return Service(line.name, self.keys[number], groups, np.flatnonzero(choices.is_fixed))
 
-    def _holds(self, name: str, units: int, seconds: int, users: Sequence[int]) -> Holds:
-        """Use can only rise as a train leaves, so the departure times are the only instants to watch."""
+    def _holds(self, name: str, units: int, seconds: int, users: Sequence[int]) -> HeldUnits:
         period = self.lines[0].problem.horizon.period
-        laps, rest = divmod(seconds, period)
         keys = [self.keys[user][cell] for user in users for cell in self.lines[user].choices.runs[0].tolist()]
-        clocks = np.concatenate([self.lines[n].choices.runs[1] + self.lines[n].problem.origin for n in users]) % period
-        instants = np.unique(clocks)
-        last: Ints = np.searchsorted(np.append(instants, instants + period), clocks + rest)
-        labels = [format_moment(time, period) for time in instants.tolist()]
-        self.instants[name] = instants, labels  # the resources come after the headways, should names coincide
-        always_held = laps * sum(self.lines[user].problem.trains for user in users)
-        return Holds(name, units - always_held, labels, keys, np.searchsorted(instants, clocks), last)
+        clocks = np.concatenate([self.lines[n].choices.runs[1] + self.lines[n].problem.origin for n in users])
+        holds = Holds.at(seconds, period, clocks)
+        labels = [format_moment(time, period) for time in holds.instants.tolist()]
+        self.instants[name] = holds.instants, labels  # the resources come after the headways, should names coincide
+        always_held = holds.laps * sum(self.lines[user].problem.trains for user in users)
+        return HeldUnits(name, units - always_held, labels, keys, *holds.spans(clocks))

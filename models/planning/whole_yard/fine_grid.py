@@ -13,9 +13,9 @@ import numpy as np
 from models.planning.coarse_grid import coarse_grid
 from models.planning.convex.formulation import Formulation, Line
 from models.planning.convex.proof import Found, Hints, minimise, placements_of
-from models.results.whole_yard.resources import is_user
 from models.yard.clock import MINUTE, to_seconds
 from models.yard.grid import Grid
+from models.yard.holds import is_user
 from models.yard.spec import WholeYard
 from models.yard.timetable import Timetable
 from solvers.arrays import Floats

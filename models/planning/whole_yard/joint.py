@@ -1,20 +1,24 @@
-"""A whole yard as one model: every destination's cuts, and the shared resources as constraints."""
+"""Destinations planned together, by the route that their objectives allow."""
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 
-from models.planning.changes.decomposition import Decomposition
+from models.loss.objectives import Structure
 from models.planning.convex.formulation import Formulation, Line
 from models.planning.convex.proof import Found, Hints, minimise
-from models.planning.route import FINE_MINUTES, Route, yard_route
+from models.planning.route import FINE_MINUTES, Route, route_of, structure_of
 from models.planning.search.constrained import search_within
-from models.planning.whole_yard.feasibility import no_plan
+from models.planning.whole_yard.feasibility import any_plan, no_plan
 from models.planning.whole_yard.fine_grid import plan_finely
-from models.planning.whole_yard.layout import Column, Layout
+from models.planning.whole_yard.layout import Layout, fits
+from models.planning.whole_yard.lists import YardLists
 from models.results.status import Status, judge
 from models.results.whole_yard.description import naming
-from models.yard.timetable import Timetable
+from models.yard.grid import Grid
+from models.yard.problem import Problem
+from models.yard.spec import WholeYard
 from models.yard.today.retiming import Retiming
 from solvers.budget import GRACE_SECONDS, Budget
 from solvers.convex.cutting_planes import NoSolution
@@ -24,68 +28,104 @@ _MOST_PLACES = 12_000  # cells times trains: with more of these too, it is too s
 _APART_SHARE = 0.5
 _NEAR_ENOUGH = 0.01  # the gap within which a plan alone says what sharing costs
 _JOINT_SHARE = 0.88  # the rest is for each destination alone
+_LISTS_SHARE = 0.7  # the rest is for cuts or a search, should the lists leave a gap
 
 
 def plan_jointly(layout: Layout, method: str, budget: Budget, hints: Hints = ()) -> tuple[Found, list[Found]]:
-    """The plan, and each destination's best with nothing shared. Those are missing unless the route is a proof."""
-    lines = [Line.of(place.problem, place.grid, budget) for place in layout.destinations]
-    route = yard_route(layout.problems, method)
+    """The plan, and each destination's best with nothing shared. Those are missing where they are not known well."""
+    yard, problems, hints = layout.yard, layout.problems, list(hints)
+    planner = JointPlanner(problems, [place.grid for place in layout.destinations], yard, method, budget)
+    # Under a limit or a price on moves, a destination alone would differ by more than the sharing.
+    is_capped = yard.changes and yard.changes.max_moved is not None
+    wants_alone = not is_capped and not any(Retiming.of(problem).cost_per_move for problem in problems)
+    if planner.route is Route.LISTS and not any(map(layout.allows, hints)):  # short lists may hold no plan that fits
+        if (first := any_plan(yard, layout.destinations, budget.at_least(GRACE_SECONDS))).is_impossible:
+            raise no_plan(layout, True, budget.at_least(GRACE_SECONDS))
+        hints += [first.timetables] if first.timetables else []
     try:
-        if route is Route.CUTS:
-            found = _minimise(lines, layout, budget.share(_JOINT_SHARE), list(hints))
-        elif route is Route.DECOMPOSITION:
-            grids = [place.grid for place in layout.destinations]
-            return Decomposition(lines, grids, layout.yard, method).solve(budget, hints), []
-        else:
-            return search_within(Formulation(lines, layout.yard), method, budget, hints), []
+        found = planner.solve(budget.share(_JOINT_SHARE) if planner.route is Route.CUTS else budget, hints)
     except NoSolution as failure:
         raise no_plan(layout, failure.is_impossible, budget.at_least(GRACE_SECONDS)) from None
-    is_capped = layout.yard.changes and layout.yard.changes.max_moved is not None
-    if is_capped or any(Retiming.of(problem).cost_per_move for problem in layout.problems):
-        return found, []  # a destination alone would differ by more than the sharing
-    return found, _plan_alone(lines, found, budget)
+    if not wants_alone or planner.route is Route.SEARCH:
+        return found, []
+    return found, planner.lists.alone(budget) if planner.route is Route.LISTS else _plan_alone(
+        planner.lines, found, budget
+    )
 
 
-def close_gap(layout: Layout, found: Found, budget: Budget) -> Found:
-    """Where column generation has left a convex loss unproven, the joint model goes on from its plan."""
-    if budget.spent or judge(found.objective, found.bound, budget)[0] == Status.OPTIMAL:
-        return found
-    lines = [Line.of(place.problem, place.grid, budget) for place in layout.destinations]
-    joint = _minimise(lines, layout, budget, [found.timetables])
-    bound = max(joint.bound or 0, found.bound or 0) or None
-    return replace(min(found, joint, key=lambda own: own.objective), bound=bound, was_cut_short=joint.was_cut_short)
+@dataclass(frozen=True)
+class JointPlanner:
+    """Cuts and priced lists are kept from one solve to the next. `yard` is None for a destination on its own."""
 
+    problems: Sequence[Problem]
+    grids: Sequence[Grid]
+    yard: WholeYard | None
+    method: str
+    budget: Budget
+    """Stops an evaluation part-way."""
 
-def _minimise(lines: Sequence[Line], layout: Layout, budget: Budget, hints: list[Sequence[Timetable | None]]) -> Found:
-    yard, cells = layout.yard, sum(line.choices.times.size for line in lines)
-    is_fine = yard.grid_minutes < FINE_MINUTES and cells > _MOST_CELLS
-    if is_fine and not any(Retiming.of(line.problem).is_limited for line in lines):
-        with suppress(NoSolution):
-            if found := _unless_they_clash(lines, layout, budget.share(_APART_SHARE, "alone")):
-                return found
-        if budget.interrupted:  # there is no plan yet, so it gets the grace that a spent time limit would
-            budget = Budget(deadline=0)
-        if sum(line.choices.times.size * line.problem.trains for line in lines) > _MOST_PLACES:
+    @cached_property
+    def route(self) -> Route:
+        return route_of(self.problems, self.method, self.yard)
+
+    @cached_property
+    def lines(self) -> list[Line]:
+        return [Line.of(problem, grid, self.budget) for problem, grid in zip(self.problems, self.grids, strict=True)]
+
+    @cached_property
+    def lists(self) -> YardLists:
+        assert self.yard
+        return YardLists(self.problems, self.grids, self.yard, self.method)
+
+    def solve(self, budget: Budget, hints: Hints = (), most_moved: int | None = None) -> Found:
+        """`most_moved` is as for a `Formulation`. With no plan to give, it raises `NoSolution`."""
+        hints = list(hints)
+        if self.route is not Route.LISTS:
+            return self._in_one_model(budget, hints, most_moved)
+        try:
+            listed = self.lists.solve(budget.share(_LISTS_SHARE), hints, most_moved)
+        except NoSolution as failure:
+            if failure.is_impossible:
+                raise
+            return self._in_one_model(budget, hints, most_moved)
+        if budget.spent or judge(listed.objective, listed.bound, budget)[0] == Status.OPTIMAL:
+            return listed
+        found = self._in_one_model(budget, [listed.timetables], most_moved)
+        bound, was_cut_short = max(found.bound or 0, listed.bound or 0), found.was_cut_short or listed.was_cut_short
+        best = min(listed, found, key=lambda plan: plan.objective)
+        return replace(best, bound=bound or None, was_cut_short=was_cut_short)
+
+    def _in_one_model(self, budget: Budget, hints: Hints, most_moved: int | None) -> Found:
+        lines, yard = self.lines, self.yard
+        if Structure.MULTIMODULAR not in structure_of(self.problems, self.method):
+            return search_within(Formulation(lines, yard, most_moved=most_moved), self.method, budget, hints)
+        is_free = not any(Retiming.of(problem).is_limited for problem in self.problems)
+        is_large = sum(line.choices.times.size for line in lines) > _MOST_CELLS
+        if yard and yard.grid_minutes < FINE_MINUTES and is_large and is_free:
             with suppress(NoSolution):
-                return plan_finely(lines, yard, budget, hints)
-    return minimise(Formulation(lines, yard), budget, hints)
+                if found := _unless_they_clash(lines, yard, budget.share(_APART_SHARE, "alone")):
+                    return found
+            if budget.interrupted:  # there is no plan yet, so it gets the grace that a spent time limit would
+                budget = Budget(deadline=0)
+            if sum(line.choices.times.size * line.problem.trains for line in lines) > _MOST_PLACES:
+                with suppress(NoSolution):
+                    return plan_finely(lines, yard, budget, hints)
+        return minimise(Formulation(lines, yard, most_moved=most_moved), budget, hints)
 
 
-def _unless_they_clash(lines: Sequence[Line], layout: Layout, budget: Budget) -> Found | None:
+def _unless_they_clash(lines: Sequence[Line], yard: WholeYard, budget: Budget) -> Found | None:
     """Each destination's best alone, if they fit together. It stops at the first clash, and the cuts are kept."""
-    if lines[0].problem.horizon.has_weekdays:  # the layout's pools know one day only
-        return None
-    columns, found = [Column()] * len(lines), dict[int, Found]()
-    for number in sorted(range(len(lines)), key=lambda own: lines[own].problem.trains):
+    found: dict[Line, Found] = {}
+    for line in sorted(lines, key=lambda line: line.problem.trains):
         if budget.spent:
             return None
-        found[number] = minimise(Formulation([lines[number]]), budget)
-        columns[number] = layout.destinations[number].column(found[number].timetables[0]) or ()
-        if found[number].was_cut_short or not layout.fits(columns):
+        found[line] = minimise(Formulation([line]), budget)
+        so_far = [(done.problem, best.timetables[0]) for done, best in found.items()]
+        if found[line].was_cut_short or not fits(yard, so_far):
             return None
-    each = [found[number] for number in range(len(lines))]
-    losses = [own.objective for own in each]
-    return Found([own.timetables[0] for own in each], losses, sum(losses), sum(own.bound or 0 for own in each))
+    each = [found[line] for line in lines]
+    losses = [best.objective for best in each]
+    return Found([best.timetables[0] for best in each], losses, sum(losses), sum(best.bound or 0 for best in each))
 
 
 def _plan_alone(lines: Sequence[Line], together: Found, budget: Budget) -> list[Found]:

@@ -2,10 +2,28 @@
 
 import numpy as np
 
+from models.planning.whole_yard.feasibility import any_plan, no_plan, unpinned
 from models.planning.whole_yard.layout import Destination, Layout
-from models.yard.clock import DAY
+from models.yard.clock import DAY, to_seconds
+from models.yard.holds import Holds, is_user
 from solvers.arrays import Bools, Ints
-from solvers.milp.pools import free_slots
+from solvers.budget import Budget
+
+
+def settle_origins(layout: Layout, budget: Budget) -> Layout:
+    """The staggered origins if any plan fits them; otherwise they move to wherever one does."""
+    staggered = stagger(layout)
+    if any_plan(layout.yard, staggered.destinations, budget.share(0.5)).timetables:
+        return staggered
+    found = any_plan(layout.yard, list(map(unpinned, layout.destinations)), budget)
+    if not found.timetables:
+        raise no_plan(layout, found.is_impossible, budget)
+    origins = {
+        number: nearest_origin(layout, place, place.slots[np.isin(place.grid.times, timetable.times)])
+        for number, (place, timetable) in enumerate(zip(layout.destinations, found.timetables, strict=True))
+        if place.origin_is_free
+    }
+    return layout.with_origins(origins)
 
 
 def stagger(layout: Layout) -> Layout:
@@ -16,7 +34,7 @@ def stagger(layout: Layout) -> Layout:
     for number in sorted(range(len(places)), key=lambda number: -places[number].problem.cars):
         place, fixed = places[number], taken[number]
         if place.origin_is_free and place.slots.size:
-            usable = free_slots(layout.pools, taken, number, layout.clocks.size) & _clear_of(layout, place, fixed)
+            usable = _free_slots(layout, taken, place) & _clear_of(layout, place, fixed)
             usable[fixed] = True
             candidates = place.slots[usable[place.slots]]
             origins[number] = nearest_origin(layout, place, candidates if candidates.size else place.slots)
@@ -32,6 +50,20 @@ def nearest_origin(layout: Layout, place: Destination, slots: Ints) -> int:
 
 def _fixed_slots(place: Destination) -> Ints:
     return place.slots[np.isin(place.grid.times, place.grid.fixed)]
+
+
+def _free_slots(layout: Layout, taken: list[Ints], place: Destination) -> Bools:
+    """The slots in which the resources have room for one more of this destination's trains."""
+    is_free = np.ones(layout.clocks.size, dtype=bool)
+    for resource in layout.yard.shared:
+        if is_user(resource, place.problem.yard.name):
+            holds = Holds.at(to_seconds(resource.minutes), DAY, layout.clocks)
+            users = [number for number, problem in enumerate(layout.problems) if is_user(resource, problem.yard.name)]
+            room = resource.count - holds.laps * sum(layout.destinations[user].problem.trains for user in users)
+            covers = holds.units(layout.clocks) > holds.laps
+            in_use = covers[np.concatenate([taken[user] for user in users])].sum(axis=0)
+            is_free &= ~covers[:, in_use >= room].any(axis=1)
+    return is_free
 
 
 def _clear_of(layout: Layout, place: Destination, fixed: Ints) -> Bools:

@@ -4,13 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from models.planning.convex.proof import Found
-from models.planning.route import Route, is_provable, yard_route
 from models.planning.searches import Search
-from models.planning.whole_yard.column_search import ColumnSearch
 from models.planning.whole_yard.feasibility import check_own_limits
-from models.planning.whole_yard.first_plan import settle_origins
-from models.planning.whole_yard.joint import close_gap, plan_jointly
+from models.planning.whole_yard.joint import plan_jointly
 from models.planning.whole_yard.layout import Layout
+from models.planning.whole_yard.origins import settle_origins
 from models.planning.whole_yard.weeks import is_divided, plan_daily, plan_divided, with_good_divisions
 from models.results.status import PROVEN_GAP, Status, judge
 from models.yard.grid import Grid
@@ -26,7 +24,7 @@ class YardPlanner:
     """Each method starts from the plans before it, on the origins and counts that the first one settles."""
 
     def __init__(self, yard: WholeYard, problems: list[Problem], budget: Budget) -> None:
-        self.shared_yard, self._layout, self._columns = yard, Layout.of(yard, problems), ColumnSearch()
+        self.shared_yard, self._layout = yard, Layout.of(yard, problems)
         if is_divided(self._layout):
             self._layout = with_good_divisions(self._layout, budget.share(0.2))
         check_own_limits(self._layout)
@@ -40,10 +38,9 @@ class YardPlanner:
 
     def search(self, method: str, earlier: Mapping[str, Search], budget: Budget) -> Search:
         layout = self._layout
-        is_joint = yard_route(layout.problems, method) is not Route.COLUMNS  # columns settle their own origins
-        if not earlier and is_joint and any(destination.origin_is_free for destination in layout.destinations):
-            layout = settle_origins(layout, budget.at_least(GRACE_SECONDS))[0]
-        layout, found, alone = _plan(layout, method, budget, self._hints, self._columns, is_settled=bool(earlier))
+        if not earlier and any(destination.origin_is_free for destination in layout.destinations):
+            layout = settle_origins(layout, budget.at_least(GRACE_SECONDS))
+        layout, found, alone = _plan(layout, method, budget, self._hints)
         self._layout, self._hints = layout, [list(found.timetables), *self._hints]
         stopped = replace(budget, deadline=0) if found.was_cut_short else Budget()  # spent only if that stopped it
         status, bound = judge(found.objective, found.bound, stopped)
@@ -61,9 +58,7 @@ class YardPlanner:
         )
 
 
-def _plan(
-    layout: Layout, method: str, budget: Budget, hints: _Plans, columns: ColumnSearch, is_settled: bool
-) -> tuple[Layout, Found, list[Found]]:
+def _plan(layout: Layout, method: str, budget: Budget, hints: _Plans) -> tuple[Layout, Found, list[Found]]:
     """The layout with the origins and counts that the search chose, the plan, and each destination's best alone."""
     if method == "punctual":
         return layout, _plan_for_punctual_trains(layout, budget, hints), []
@@ -71,17 +66,11 @@ def _plan(
         return layout, plan_daily(layout, budget), []
     if method == "exact" and is_divided(layout):
         return *plan_divided(layout, budget, hints), []
-    if yard_route(layout.problems, method) is Route.COLUMNS:
-        layout, found, alone = columns.run(layout, method, budget, hints, is_settled)
-        return layout, close_gap(layout, found, budget) if is_provable(method, layout.problems) else found, alone
     return layout, *plan_jointly(layout, method, budget, hints)
 
 
 def _plan_for_punctual_trains(layout: Layout, budget: Budget, hints: _Plans) -> Found:
     layout = Layout.of(layout.yard, [problem.punctual() for problem in layout.problems])
-    if yard_route(layout.problems, "exact") is Route.COLUMNS:
-        found = ColumnSearch().run(layout, "exact", budget, hints, is_settled=True)[1]
-    else:
-        found = plan_jointly(layout, "exact", budget, hints)[0]
+    found = plan_jointly(layout, "exact", budget, hints)[0]
     is_proven = judge(found.objective, found.bound, Budget())[0] == Status.OPTIMAL
     return replace(found, bound=None, was_cut_short=found.was_cut_short and not is_proven)

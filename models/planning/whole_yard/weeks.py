@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 
-from models.loss.batch.convexity import is_convex
+from models.loss.objectives import Structure
 from models.planning.convex.division import FROM_A_GOOD_DIVISION, divided, open_line
 from models.planning.convex.formulation import Line
 from models.planning.convex.proof import Found, Hints, minimise
+from models.planning.route import structure_of
 from models.planning.search.constrained import convex_minorant
 from models.planning.week.daily import as_daily
 from models.planning.week.train_counts import counts_of, good_counts
@@ -36,7 +37,7 @@ def plan_divided(layout: Layout, budget: Budget, hints: Hints) -> tuple[Layout, 
 
     For a loss that is not convex, that model is asked only for divisions that fit, should the layout's not.
     """
-    is_provable, first, refusal = all(map(is_convex, layout.problems)), None, None
+    is_provable, first, refusal = Structure.MULTIMODULAR in structure_of(layout.problems), None, None
     try:
         first = plan_jointly(layout, "exact", budget.share(0.4 if is_provable else 1), hints)[0]
     except InfeasibleError as error:  # other divisions may fit the resources

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from models.yard.clock import DAY, format_moment, to_seconds
+from models.yard.holds import Holds, is_user
 from models.yard.spec import Resource
 from solvers.arrays import Ints, run_starts
 
@@ -104,22 +104,11 @@ class ResourceUse:
         }
 
 
-def is_user(resource: Resource, destination: str) -> bool:
-    return resource.destinations is None or destination in resource.destinations
-
-
-def units_held(resource: Resource, instants: ArrayLike, departures: ArrayLike, period: int = DAY) -> Ints:
-    """For each instant and each departure, the units that its runs of this period and earlier ones hold."""
-    laps, rest = divmod(to_seconds(resource.minutes), period)
-    held: Ints = laps + (np.subtract.outer(instants, departures) % period < rest)
-    return held
-
-
 def use_of(resource: Resource, board: Sequence[Departure], period: int = DAY) -> ResourceUse:
     users = [train for train in board if is_user(resource, train.destination)]
     clocks, hold = np.array([train.clock for train in users], dtype=np.intp), to_seconds(resource.minutes)
     instants = np.unique(np.concatenate([[0], clocks, (clocks + hold) % period]))
-    held = units_held(resource, instants, clocks, period)
+    held = Holds.at(hold, period, instants).units(clocks).T
     units = held.sum(axis=1)
     end = format_moment(period - DAY, period).replace("00:00", "24:00")
     conflicts = tuple(

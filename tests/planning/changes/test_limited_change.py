@@ -9,13 +9,13 @@ import pytest
 
 from models import InfeasibleError, InputError, build_model, evaluate_yard, solve_yard
 from models.loss.objectives import objective
-from models.planning.changes.decomposition import Decomposition
 from models.planning.convex.formulation import Formulation, Line
 from models.planning.convex.proof import minimise
 from models.planning.one_day import prove
 from models.planning.route import checked_grid
 from models.planning.whole_yard.destinations import own_problems
 from models.planning.whole_yard.layout import Layout
+from models.planning.whole_yard.lists import ListTuning, YardLists
 from models.yard.timetable import Timetable
 from solvers.budget import Budget
 from tests.oracles.limited_change import NAMED, allowed, clock, random_plan, shifted
@@ -206,10 +206,11 @@ def test_a_whole_yard_shares_its_moves_and_its_resources(horizon, accumulation, 
     assert unproven.gap == pytest.approx(0.5)
     if accumulation == 0:  # as if the timetables were too many to list
         layout = Layout.of(solution.yard, own_problems(solution.yard))
-        lines = [Line.of(own.problem, own.grid, Budget()) for own in layout.destinations]
-        grids = [own.grid for own in layout.destinations]
-        found = Decomposition(lines, grids, solution.yard, "exact", listing_effort=0).solve(Budget())
-        assert (found.objective, found.bound) == pytest.approx((solution.plan.objective,) * 2)
+        grids = [place.grid for place in layout.destinations]
+        lists = YardLists(layout.problems, grids, solution.yard, "exact", ListTuning(size=0))
+        found = lists.solve(Budget(), [[own.results["exact"].timetable for own in solution.destinations.values()]])
+        apart = solve({**common, "destinations": own}).plan.objective
+        assert (found.objective, found.bound) == pytest.approx((solution.plan.objective, apart))
 
 
 def test_a_yard_wide_limit_is_kept_by_the_list_too():

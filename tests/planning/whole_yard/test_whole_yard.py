@@ -10,7 +10,6 @@ import pytest
 
 from models import InfeasibleError, evaluate_yard, solve_yard
 from models.planning.whole_yard import fine_grid, joint
-from models.planning.whole_yard.columns import coordination, pricing_problem
 from tests.oracles import whole_yard as oracle
 
 
@@ -80,21 +79,6 @@ def test_an_approximation_gets_its_own_optimum_and_an_exact_price(method):
     assert plan.loss == pytest.approx(evaluate_yard(yard).loss, rel=1e-12)
     assert plan.regret == pytest.approx(plan.loss - solution.loss, abs=1e-9)
     assert plan.regret >= -1e-9
-
-
-@pytest.mark.parametrize(("seed", "horizon"), [(3, "steady"), (4, "steady"), (10, "day")])
-def test_the_bound_holds_when_there_is_no_room_to_list(seed, horizon, monkeypatch):
-    monkeypatch.setattr(pricing_problem, "_QUICK_WIDTH", 2)
-    monkeypatch.setattr(pricing_problem, "_THOROUGH_WIDTH", 2)
-    monkeypatch.setattr(pricing_problem, "_FEW_TRAINS", 1)
-    monkeypatch.setattr(coordination, "_SHORTLISTS", (6,))
-    yard = oracle.random_yard(seed, horizon)
-    for own in yard["destinations"]:
-        own["weights"] = {"accumulation": 0.9}  # not convex, so it goes by columns
-    least, solution = oracle.least_loss(yard), solve_yard(yard, methods=["exact"])
-    assert solution.bound <= least * (1 + 1e-9) <= solution.loss * (1 + 2e-9)
-    assert solution.status == "feasible" or solution.loss == pytest.approx(least, rel=1e-6)
-    assert_is_allowed(yard, solution)
 
 
 @pytest.mark.parametrize("horizon", ["steady", "day"])

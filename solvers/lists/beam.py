@@ -1,34 +1,25 @@
-"""List, cheapest first, the ways to pick a number of nodes on a ring, under a floor and a toll on each node.
+"""List the cheapest ways to pick a number of nodes on a ring, under a floor and a toll on each node.
 
 A path is its nodes in ascending order. It is built from its last node, the anchor, round the ring and back to it.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solvers.arrays import Bools, Floats, Ints
+from solvers.arrays import Floats, Ints
 from solvers.budget import Budget
-from solvers.dp.state import BATCH_ENTRIES
 from solvers.paths.linear_bound import Floor
 
-Spacings = Sequence[tuple[int, int]]
-"""(n, distance): the n-th node after any of a path's is at least so far on. n is under the path's length."""
-
+_BATCH_ENTRIES = 1 << 16
 _LAPS = 3  # each lap starts from what the last one carried, which stays valid and is tighter
 
 
 @dataclass(frozen=True)
 class Listing:
     paths: Ints
-    floors: Floats
-    """Ascending, tolls included."""
     complete_to: float
-    """No path that is left out costs less."""
-
-    def __len__(self) -> int:
-        return self.floors.size
+    """No path that is left out has a lower floor, tolls included."""
 
 
 @dataclass(frozen=True)
@@ -37,21 +28,19 @@ class Ring:
     """Entry (i, j) is for the arc from node i to the next time that node j comes round."""
     drift: Floats
     """What is carried grows by at least this much along an arc, however large it is."""
-    places: Floats
-    length: float
     stages: int
     repeats: bool
     """If not, the ring's last node is on every path, and nothing is carried past it."""
 
     @classmethod
-    def of(cls, floor: Floor, drift: Floats, places: Floats, length: float, stages: int, *, repeats: bool) -> "Ring":
+    def of(cls, floor: Floor, drift: Floats, stages: int, *, repeats: bool) -> "Ring":
         """The floor's nodes are two laps where the ring repeats, and otherwise the start and one lap."""
-        size = places.size
+        size = len(drift)
         tails, heads = np.arange(size)[:, None], np.arange(size)
         arcs = (tails, heads + size * (heads <= tails)) if repeats else ((tails + 1) % size, heads + 1)
         base, slope, inflow, passing = (part[arcs] for part in (floor.base, floor.slope, floor.inflow, floor.passing))
         cyclic = replace(floor, base=base, slope=slope, inflow=inflow, passing=passing)
-        return cls(cyclic, drift, places, length, stages, repeats)
+        return cls(cyclic, drift, stages, repeats)
 
     def carried(self, arcs: tuple[Ints, Ints], amounts: Floats) -> Floats:
         return np.maximum(self.floor.inflow[arcs] + self.floor.passing[arcs] * amounts, self.drift[arcs] + amounts)
@@ -68,18 +57,10 @@ class Ring:
         total: Floats = floor.constant + floor.base[arcs].sum(axis=0) + carrying
         return total if self.repeats else total + floor.closing * amounts
 
-    def is_spaced(self, paths: Ints, spacings: Spacings) -> Bools:
-        places, spaced = self.places[paths], np.ones(len(paths), dtype=bool)
-        for step, distance in spacings:
-            spaced &= np.all((np.roll(places, -step, axis=1) - places) % self.length >= distance, axis=1)
-        return spaced
-
-    def listing(self, tolls: Floats, cutoff: float, width: int, spacings: Spacings, budget: Budget) -> Listing:
+    def listing(self, tolls: Floats, cutoff: float, width: int, budget: Budget) -> Listing:
         """The paths whose floor is at most `cutoff`, by a beam search that keeps `width` of them at each stage."""
-        floor, size = self.floor, self.places.size
+        floor, size = self.floor, len(self.drift)
         costs = floor.base + tolls
-        for distance in (distance for step, distance in spacings if step == 1):
-            costs[(self.places - self.places[:, None]) % self.length < distance] = np.inf
         anchors = np.arange(size) if self.repeats else np.array([size - 1])
         forward = np.where(np.arange(size) > np.arange(size)[:, None], costs, np.inf)
         ahead = self._distances(forward, anchors, budget)
@@ -87,18 +68,17 @@ class Ring:
         paths, spent, amounts = anchors[:, None], np.full(anchors.size, floor.constant), np.zeros(anchors.size)
         for stage in range(self.stages - 1):
             arcs, beam = (forward if stage else costs), _Beam(limit, width)
-            for first in range(0, len(paths), step := max(BATCH_ENTRIES // size, 1)):
+            for first in range(0, len(paths), step := max(_BATCH_ENTRIES // size, 1)):
                 budget.check()
                 batch = slice(first, first + step)
                 tails = paths[batch, -1]
                 promise = arcs[tails] + floor.slope[tails] * amounts[batch, None] + spent[batch, None]
                 promise += ahead[self.stages - 1 - stage][paths[batch, 0] - anchors[0]]
-                self._bar_crowding(promise, paths[batch], spacings)
                 rows, heads = np.nonzero(promise <= beam.limit)
                 longer, values = np.column_stack([rows + first, heads]), promise[rows, heads]
                 if stage == self.stages - 2:
                     whole = np.column_stack([paths[rows + first, 1:], heads, paths[rows + first, 0]])
-                    values = self.values(whole, tolls, spacings)
+                    values = self.floors(whole) + tolls[whole].sum(axis=1)
                 beam.add(longer, values)
             complete_to = min(complete_to, beam.least_dropped)
             rows, heads = beam.items.T
@@ -106,33 +86,16 @@ class Ring:
             spent = spent[rows] + arcs[arc] + floor.slope[arc] * amounts[rows]
             amounts = self.carried(arc, amounts[rows])
             paths = np.column_stack([paths[rows], heads])
-        return Listing(*self.ranked(np.roll(paths, -1, axis=1), tolls, cutoff, spacings), complete_to)
-
-    def values(self, paths: Ints, tolls: Floats, spacings: Spacings = ()) -> Floats:
-        """Floors plus tolls; infinite for a path that is not allowed."""
-        return np.where(self.is_spaced(paths, spacings), self.floors(paths) + tolls[paths].sum(axis=1), np.inf)
-
-    def ranked(self, paths: Ints, tolls: Floats, cutoff: float, spacings: Spacings = ()) -> tuple[Ints, Floats]:
-        """The allowed paths whose value is at most `cutoff`, cheapest first, and those values."""
-        values = self.values(paths, tolls, spacings)
-        order = np.argsort(values, kind="stable")[: np.count_nonzero(np.isfinite(values) & (values <= cutoff))]
-        return paths[order], values[order]
-
-    def _bar_crowding(self, promise: Floats, paths: Ints, spacings: Spacings) -> None:
-        """Rule out each next node that is too near an earlier one, or the anchor that is still to come."""
-        for step, distance in spacings:
-            if 1 < step <= paths.shape[1]:
-                promise[(self.places - self.places[paths[:, -step], None]) % self.length < distance] = np.inf
-            if step > 1 and (later := paths.shape[1] + step - self.stages) >= 0:
-                promise[(self.places[paths[:, later], None] - self.places) % self.length < distance] = np.inf
+        paths = np.roll(paths, -1, axis=1)
+        return Listing(paths[self.floors(paths) + tolls[paths].sum(axis=1) <= limit], complete_to)
 
     def _distances(self, forward: Floats, anchors: Ints, budget: Budget) -> list[Floats]:
         """By the number of arcs, the anchor and the node: the least cost to the anchor with nothing carried."""
-        size = self.places.size
+        size = len(self.drift)
         distances = [np.where(np.arange(size) == anchors[:, None], 0, np.inf), forward.T[anchors]]
         for _ in range(self.stages - 2):
             last, longer = distances[-1], np.full((anchors.size, size), np.inf)
-            for first in range(0, anchors.size, step := max(BATCH_ENTRIES // size**2, 1)):
+            for first in range(0, anchors.size, step := max(_BATCH_ENTRIES // size**2, 1)):
                 budget.check()
                 batch = slice(first, first + step)
                 reach = anchors[batch][-1] + 1

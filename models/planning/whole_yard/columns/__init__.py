@@ -1,1 +1,0 @@
-"""Column generation: each destination offers timetables, and a master problem chooses among them."""
