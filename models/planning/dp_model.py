@@ -68,16 +68,16 @@ class NormalArrivals:
         return spectra[rows]
 
 
-def day_chain(problem: Problem, grid: Grid, method: str = "exact", tolls: Floats | None = None) -> tuple[Chain, Floor]:
+def day_chain(problem: Problem, grid: Grid, method: str = "exact") -> tuple[Chain, Floor]:
     """The chain and a floor under it."""
     true_arrivals = TrueArrivals(problem.arrivals, grid.nodes)
     if problem.yard.dispatch:
         floor = linear.flat_floor(linear.accumulation_floor(problem, grid))
-        return _table_chain(problem, grid, true_arrivals, floor, None), floor
-    floor = linear.queue_floor(problem, grid, method, tolls)
+        return _table_chain(problem, grid, true_arrivals, floor), floor
+    floor = linear.queue_floor(problem, grid, method)
     weights = problem.yard.weights
     if problem.yard.waiting == "full_train" and weights.left_behind != weights.accumulation:
-        return _table_chain(problem, grid, true_arrivals, floor, tolls), floor
+        return _table_chain(problem, grid, true_arrivals, floor), floor
     if method == "exact":
         return QueueChain(floor, true_arrivals, problem.capacity), floor
     normal = NormalArrivals(problem.arrivals, grid.nodes)
@@ -91,11 +91,9 @@ def day_chain(problem: Problem, grid: Grid, method: str = "exact", tolls: Floats
     return PointChain(floor, move, highest=problem.cars), floor
 
 
-def _table_chain(
-    problem: Problem, grid: Grid, arrivals: TrueArrivals, floor: Floor, tolls: Floats | None
-) -> TableChain:
+def _table_chain(problem: Problem, grid: Grid, arrivals: TrueArrivals, floor: Floor) -> TableChain:
     """The state is the cars on hand before a train leaves, since the myopic rule needs the gap after it."""
-    nodes, fees, toll = grid.nodes, np.array(problem.fees), linear.tolls_by_node(grid, tolls)
+    nodes, fees = grid.nodes, np.array(problem.fees)
 
     @lru_cache(maxsize=512)
     def departure(gap: float, width: int) -> tuple[Floats, Ints]:
@@ -112,14 +110,14 @@ def _table_chain(
         kept = np.array([left[:width] for _, left in by_gap])[rows]
         costs[starts == 0] = 0  # no train leaves as the day opens
         waits = waiting.by_carry_over(problem, starts, ends, int(kept.max()) + 1)
-        return costs + np.take_along_axis(waits, kept, axis=1) + toll[arcs.heads, None], kept
+        return costs + np.take_along_axis(waits, kept, axis=1), kept
 
     weights, most_cars = problem.yard.weights, problem.arrivals.period_law.size
     # No way to finish costs more than `most`. It opens with at most a day's cars and as many again arrive, and each
     # of them waits at most the whole day at the dearer weight.
     most = 2 * most_cars * DAY / HOUR * max(weights.left_behind, weights.accumulation)
-    # Each slot sends at most three trains, all empty, and pays the highest toll.
-    most += problem.trains * (3 * problem.capacity * problem.slot_cost + toll.max())
+    # Each slot sends at most three trains, all empty.
+    most += problem.trains * 3 * problem.capacity * problem.slot_cost
     # It also pays at most the dearest fee that the rule ever chooses: to cancel before a short gap, or for extra
     # trains before a long one. A fee so high that it is never paid must not widen the bound.
     most += problem.trains * float(max(departure(gap, most_cars + 1)[0].max() for gap in (0.0, grid.step, DAY)))

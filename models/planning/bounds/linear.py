@@ -22,8 +22,8 @@ from solvers.stationary import NoStationaryLaw, reflected_walk
 _FLOW_SAMPLES = 400
 
 
-def queue_floor(problem: Problem, grid: Grid, method: str = "exact", tolls: Floats | None = None) -> Floor:
-    """For one train a slot. `tolls` is an added price for leaving at each of the grid's times."""
+def queue_floor(problem: Problem, grid: Grid, method: str = "exact") -> Floor:
+    """For one train a slot."""
     arrivals, usual_gap = problem.arrivals, np.array(grid.horizon.period / problem.trains)
     base, slope = _periodic(grid, lambda start, end: np.array(interval_prices(problem, start, end)))
     usual_slope = float(interval_prices(problem, np.zeros(()), usual_gap)[1])
@@ -38,7 +38,7 @@ def queue_floor(problem: Problem, grid: Grid, method: str = "exact", tolls: Floa
     spread = sqrt(arrivals.period_variance / problem.trains)
     room = problem.capacity * np.arange(problem.trains + 1)  # k trains leave at least the cars so far less kK
     return Floor(
-        base=np.where(grid.follows(), base + tolls_by_node(grid, tolls), np.inf),
+        base=np.where(grid.follows(), base, np.inf),
         slope=slope,
         inflow=inflow,
         passing=passing,
@@ -84,12 +84,6 @@ def waiting_weights(problem: Problem) -> tuple[float, float]:
 def accumulation_floor(problem: Problem, grid: Grid) -> Floats:
     """What each interval costs whatever the rule: its own cars' wait. Infinite where the limits forbid it."""
     return np.where(grid.follows(), _periodic(grid, lambda *ends: interval_prices(problem, *ends)[0]), np.inf)
-
-
-def tolls_by_node(grid: Grid, tolls: Floats | None) -> Floats:
-    if tolls is None:
-        return np.zeros(grid.nodes.size)
-    return np.tile(tolls, 2) if grid.horizon.repeats else np.append(0, tolls)
 
 
 def _periodic(grid: Grid, measure: Callable[[Floats, Floats], Floats]) -> Floats:

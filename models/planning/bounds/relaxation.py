@@ -31,7 +31,6 @@ def relax(
     method: str,
     cutoff: float,
     budget: Budget,
-    tolls: Floats | None = None,
     tuning: SearchTuning = DEFAULT_TUNING,
 ) -> Relaxation:
     """`cutoff` is the objective of some timetable. The bound stays valid when the budget ends."""
@@ -48,7 +47,7 @@ def relax(
         waits = Relaxation(0) if grid.horizon.repeats else _wait_for_next_slot(problem, grid)
         return Relaxation(max(bound, waits.bound + problem.unavoidable_loss), suggestions + waits.suggestions)
     clear_of_cutoff = cutoff + 2 * PROVEN_GAP * (1 + cutoff)  # so that cutting off every timetable proves nothing
-    laps = bound_laps(linear.queue_floor(problem, grid, method, tolls), problem.trains, clear_of_cutoff, budget)
+    laps = bound_laps(linear.queue_floor(problem, grid, method), problem.trains, clear_of_cutoff, budget)
     at_once = problem.unavoidable_loss + (backlog_floor(problem) if method == "exact" else 0)
     return Relaxation(max(laps.bound, at_once), [grid.times[path] for path in laps.paths])
 

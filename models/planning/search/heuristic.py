@@ -25,7 +25,6 @@ from models.yard.grid import Grid
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
 from models.yard.today.retiming import Retiming
-from solvers.arrays import Floats
 from solvers.budget import Budget, OutOfBudget
 from solvers.dp.solver import NoPath
 from solvers.local_search import LocalSearch
@@ -37,20 +36,16 @@ def search_widely(
     method: str,
     budget: Budget,
     hints: Sequence[Timetable] = (),
-    tolls: Floats | None = None,
-    effort: float | None = None,
     tuning: SearchTuning = DEFAULT_TUNING,
 ) -> Proposal:
     """Enumerate the timetables if they are few. Otherwise descend to an incumbent, bound it, and search on.
 
-    `tolls` adds a price for leaving at each of the grid's times, to the objective and to the bound. `effort`
-    replaces the tuning's. Where the limits on change leave no timetable, it raises `NoPath`.
+    Where the limits on change leave no timetable, it raises `NoPath`.
     """
-    moves, share = Neighbourhood(problem, grid), 1 if method == "exact" else 3
+    moves = Neighbourhood(problem, grid)
     starts = _starts(problem, moves, hints, budget, tuning)
-    cost = _Objective(problem, grid, method, tolls, most_refusals=len(starts))
-    affordable = (tuning.effort / share if effort is None else effort) / seconds_per_evaluation(problem)
-    search = LocalSearch(cost, budget, max(int(affordable), tuning.least_evaluations // share + len(starts)))
+    cost = _Objective(problem, method, most_refusals=len(starts))
+    search = LocalSearch(cost, budget, tuning.evaluations(method, seconds_per_evaluation(problem), len(starts)))
     neighbourhoods = moves.neighbourhoods()
     if problem.horizon.has_calendar and (method == "exact" or not hints):  # an approximation keeps exact's calendar
         # It only proposes, so it may take late trains at their median delays.
@@ -72,7 +67,7 @@ def search_widely(
     if bound is None and moves.retiming.is_limited and method != "exact":  # a relaxation would ignore the limits
         search.run(starts, neighbourhoods)
     elif bound is None or cost.refusals:  # an enumeration that skipped a timetable proves nothing
-        relaxation = relax(problem, grid, method, search.value, budget.share(0.5, "bounding"), tolls, tuning)
+        relaxation = relax(problem, grid, method, search.value, budget.share(0.5, "bounding"), tuning)
         bound = relaxation.bound
         suggested = [replace(search.best, times=moves.nearest(times).times) for times in relaxation.suggestions[:3]]
         suggested += relaxation.plans
@@ -83,12 +78,10 @@ def search_widely(
 
 @dataclass
 class _Objective:
-    """With its tolls and moves. One that the evaluator refuses costs infinity, unless it refuses every start."""
+    """With the price of its moves. A timetable that the evaluator refuses costs infinity, unless all starts do."""
 
     problem: Problem
-    grid: Grid
     method: str
-    tolls: Floats | None
     most_refusals: float
     refusals: list[InputError] = field(default_factory=list)
 
@@ -104,8 +97,6 @@ class _Objective:
             return np.inf
         if value < np.inf:
             self.most_refusals = np.inf
-        if self.tolls is not None:
-            value += float(self.tolls[np.searchsorted(self.grid.times, timetable.times)].sum())
         return value
 
 

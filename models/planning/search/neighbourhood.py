@@ -8,8 +8,8 @@ from itertools import combinations, product
 import numpy as np
 
 from models.loss.rules import myopic_trains
-from models.planning.changes.neighbours import every_allowed, exchanges
 from models.planning.rules_of_thumb import spread_cancellations
+from models.planning.search.retimings import every_allowed, exchanges
 from models.yard.grid import Grid
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable

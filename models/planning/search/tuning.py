@@ -21,10 +21,10 @@ class SearchTuning:
     descends_counts: bool = True
     """Whether a local search over a week's train counts comes before their proof."""
 
-    def evaluations(self, method: str, seconds_each: float) -> int:
+    def evaluations(self, method: str, seconds_each: float, starts: int = 0) -> int:
         """How many the effort pays for."""
         share = 1 if method == "exact" else 3
-        return max(int(self.effort / share / seconds_each), self.least_evaluations // share)
+        return max(int(self.effort / share / seconds_each), self.least_evaluations // share + starts)
 
 
 DEFAULT_TUNING = SearchTuning()

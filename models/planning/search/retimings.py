@@ -35,8 +35,8 @@ def every_allowed(retiming: Retiming, grid: Grid) -> Iterator[Timetable]:
     seen = set()  # trains that go far enough round the clock make the same timetable twice
     for index, start in enumerate(choices[0].tolist()):
         needed, heads = [np.zeros(1)], np.array([start + size])
-        for tails, own in zip(choices[::-1], moves[::-1], strict=True):
-            needed.insert(0, own + (_barred(grid, tails, heads) + needed[0]).min(axis=1, initial=np.inf))
+        for tails, moved in zip(choices[::-1], moves[::-1], strict=True):
+            needed.insert(0, moved + (_barred(grid, tails, heads) + needed[0]).min(axis=1, initial=np.inf))
             heads = tails
         for path in onward([start], int(moves[0][index]), needed) if needed[0][index] <= most else ():
             if (times := tuple(np.sort(grid.times[np.array(path) % size]).tolist())) not in seen:
@@ -48,7 +48,7 @@ def exchanges(retiming: Retiming, grid: Grid, strides: list[int]) -> list[Move[T
     """Put one train back and move another in its stead: the only way on, once every move is used or dear."""
     if not retiming.counts_moves:
         return []
-    trains, steps = range(len(retiming.trains)), [way * own for own in strides for way in (1, -1)]
+    trains, steps = range(len(retiming.trains)), [way * stride for stride in strides for way in (1, -1)]
     pairs = product(permutations(trains, 2), steps)
     return [
         *(partial(_exchange, retiming, grid, back, back, 0) for back in trains),
