@@ -14,7 +14,7 @@ from models.planning.whole_yard.feasibility import any_plan, no_plan
 from models.planning.whole_yard.fine_grid import plan_finely
 from models.planning.whole_yard.layout import Layout, fits
 from models.planning.whole_yard.lists import YardLists
-from models.results.status import Status, judge
+from models.results.status import PROVEN_GAP, relative_gap
 from models.results.whole_yard.description import naming
 from models.yard.grid import Grid
 from models.yard.problem import Problem
@@ -28,6 +28,7 @@ _MOST_PLACES = 12_000  # cells times trains: with more of these too, it is too s
 _APART_SHARE = 0.5
 _NEAR_ENOUGH = 0.01  # the gap within which a plan alone says what sharing costs
 _JOINT_SHARE = 0.88  # the rest is for each destination alone
+_NOT_WORTH_A_SEARCH = 0.002  # a gap that the lists leave; a search brings no proof, and seldom a better plan
 _LISTS_SHARE = 0.7  # the rest is for cuts or a search, should the lists leave a gap
 
 
@@ -88,7 +89,9 @@ class JointPlanner:
             if failure.is_impossible:
                 raise
             return self._in_one_model(budget, hints, most_moved)
-        if budget.spent or judge(listed.objective, listed.bound, budget)[0] == Status.OPTIMAL:
+        has_cuts = Structure.MULTIMODULAR in structure_of(self.problems, self.method)
+        gap = relative_gap(listed.objective, listed.bound)
+        if budget.spent or (gap is not None and gap <= (PROVEN_GAP if has_cuts else _NOT_WORTH_A_SEARCH)):
             return listed
         found = self._in_one_model(budget, [listed.timetables], most_moved)
         bound, was_cut_short = max(found.bound or 0, listed.bound or 0), found.was_cut_short or listed.was_cut_short
