@@ -60,7 +60,7 @@ def test_the_json_adds_up(run):
             sum(own["results"][method]["loss"] for own in document["destinations"].values())
         )
     assert document["saving"] == pytest.approx(document["plans"]["current"]["loss"] - document["loss"])
-    assert document["sharing_cost"] == pytest.approx(document["loss"] - sum(document["bounding"].values()))
+    assert document["sharing_cost"] == pytest.approx(document["loss"] - sum(document["alone"].values()))
     assert document["bound"] <= document["loss"]
     assert document["gap"] <= 1e-6
     assert not document["conflicts"]
@@ -130,7 +130,7 @@ def test_a_spent_time_limit_still_gives_a_plan_that_fits(run):
     assert oracle.fits(YARD, oracle.departures_of(document))
 
 
-@pytest.mark.parametrize(("weight", "moment"), [(1, "bound "), (0.9, "bounding"), (0.9, "pricing the options")])
+@pytest.mark.parametrize(("weight", "moment"), [(1, "bound "), (0.9, "alone"), (0.9, "pricing the options")])
 def test_ctrl_c_gives_the_best_plan_so_far_with_a_valid_bound(weight, moment):
     reports, yard = [], {**YARD, "weights": {"accumulation": weight}}  # under 1, the loss is not convex
 

@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 import pytest
-from models.planning.whole_yard.columns.incumbent import Incumbent
 
 from models import solve_yard
 from models.planning import destination_planner
 from models.planning.search import heuristic
+from models.planning.whole_yard.joint import JointPlanner
 from models.results.status import judge
 from solvers.budget import Budget
 from solvers.convex.closure import Cuts
@@ -63,7 +63,8 @@ def test_the_user_hears_of_a_proof_that_the_evaluator_refutes(monkeypatch):
 
 
 def test_the_user_hears_of_a_whole_yards_bound(monkeypatch):
-    monkeypatch.setattr(Incumbent, "raise_bound", lambda self, _: setattr(self, "bound", 1e6))
+    solve = JointPlanner.solve
+    monkeypatch.setattr(JointPlanner, "solve", lambda *args: replace(solve(*args), bound=1e6))
     own = {"capacity": 50, "arrivals": {"rates": [5]}, "costs": {"empty_slot": 5}}
     assert_refuted({"horizon": "day", "grid_minutes": 120, "destinations": [{"name": name, **own} for name in "AB"]})
 
