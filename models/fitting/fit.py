@@ -112,7 +112,7 @@ def fit_log(log: ArrivalLog, options: FitOptions) -> Fit:
     if absent := [name for name in log.group_names if name not in parts]:
         notices.append(Notice("no_cars", f"Left out for having no cars on the days used: {', '.join(absent)}."))
 
-    minutes = setting.arrivals.processing_minutes
+    minutes = setting.arrivals.mean_processing
     processing = {"processing_minutes": minutes} if minutes else {}
     sections = [{"name": part.name, "arrivals": {**part.arrivals, **processing}} for part in estimates]
     own = {"destinations": sections} if log.group_names else {"arrivals": sections[0]["arrivals"]}

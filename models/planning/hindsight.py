@@ -33,7 +33,7 @@ def on_record(problem: Problem, record: Record) -> Problem:
     """The same trains, limits and grid, run for ever on these cars in place of the yard's own."""
     _refuse_meaningless(problem, record)
     problem, period = problem.repeated(), problem.horizon.period
-    processing = problem.yard.arrivals.processing_minutes
+    processing = problem.yard.arrivals.mean_processing
     start = int(problem.horizon.wrap(record.start_in(problem) + to_seconds(processing) - problem.origin))
     section = ArrivalsSection.model_validate(
         {"rates": _mean_rates(record, period // DAY), "processing_minutes": processing}

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from math import inf
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from models.loss.chain import Evaluation
 from models.loss.evaluator import evaluate
 from models.loss.intervals import around, margin_of_sum
 from models.yard.clock import DAY, MINUTE, format_clock
-from models.yard.days import EVERY_DAY, DayGroup
+from models.yard.days import EVERY_DAY, DayGroup, format_days
 from models.yard.errors import DaiyaError
 from models.yard.horizon import Horizon
 from models.yard.problem import Problem
@@ -22,17 +22,46 @@ from models.yard.today.retiming import Retiming
 from models.yard.trains import Difference, Plan
 from solvers.budget import Budget
 
+ChangeKind = Literal["move", "move_inbound", "add", "drop"]
+ReasonKind = Literal[
+    "catches",
+    "misses",
+    "waits_less",
+    "waits_longer",
+    "left_behind",
+    "hump",
+    "onward",
+    "empty_slots",
+    "train_run",
+    "sampling",
+]
+
+
+@dataclass(frozen=True)
+class Reason:
+    """One source of a change's saving, a day."""
+
+    kind: ReasonKind
+    """Cars now catch an earlier train, or miss theirs; they wait less or longer for the same one; fewer or more are
+    left behind by full trains. `sampling` is what the sampled reasons fall short of a saving that is known better."""
+    name: str | None
+    """The inbound train that brings the cars or, for `onward`, the next yard. None for a flow, or a log's cars."""
+    cars: float
+    """Those concerned. For `left_behind`, how many fewer miss their first train; for `empty_slots`, fewer slots."""
+    car_hours: float
+    """What is saved, weighted as the loss is. Negative for a loss."""
+
 
 @dataclass(frozen=True)
 class Change:
     """One train that differs from today's timetable."""
 
-    destination: str
-    """The destination's name."""
+    destination: str | None
+    """The destination's name. None for an inbound train."""
     train: str | None
-    """Its name in today's timetable, if it has one."""
+    """Its name in today's timetable, if it has one. For a train that is added, that of the one that it copies."""
     days: str | None
-    """In a week, its group of days."""
+    """In a week, its group of days; for an inbound train, its days today."""
     before: str | None
     """Today's clock time, or None for a train that is added; `from` in the JSON."""
     after: str | None
@@ -40,14 +69,35 @@ class Change:
     shift_minutes: float | None
     """Negative for earlier. None for a train that is added or dropped."""
     saving: float | None = None
-    """How much more the plan would lose if this change alone were not made. None where that cannot be priced."""
+    """How much more the plan would lose if this change alone were not made. None where that cannot be priced.
+    Under `changes.max_added` and `max_dropped`, and from `suggest`, it is net of `costs.train_run`."""
     saving_interval: tuple[float, float] | None = None
     """Where `saving` rests on sampled days, its 95% interval, from days that the search did not see."""
+    reasons: tuple[Reason, ...] = ()
+    """They add up to `saving`, the largest gain first. Empty where they are not worked out."""
+    holds: bool | None = None
+    """Whether it keeps a quarter of its saving under every other assumption that was tried. None if none was."""
+    fragile_under: tuple[str, ...] = ()
+    """The `assumption` of each stress case under which it does not."""
+    cure: str | None = None
+    """For a fragile change, what to do about that, as a sentence."""
+    number: int | None = None
+    """The train's place, from 0, in its group's timetable or in `inbound`; for an added train, that of its original."""
+
+    @property
+    def kind(self) -> ChangeKind:
+        if self.before is None or self.after is None:
+            return "add" if self.before is None else "drop"
+        return "move_inbound" if self.destination is None else "move"
 
     def to_dict(self) -> dict[str, Any]:
         keys = {"before": "from", "after": "to"}
-        listed = {"saving_interval": self.saving_interval and list(self.saving_interval)}
-        return {keys.get(name, name): value for name, value in (vars(self) | listed).items()}
+        listed = {
+            "saving_interval": self.saving_interval and list(self.saving_interval),
+            "reasons": [dict(vars(reason)) for reason in self.reasons],
+            "fragile_under": list(self.fragile_under),
+        }
+        return {"kind": self.kind, **{keys.get(name, name): value for name, value in (vars(self) | listed).items()}}
 
 
 def plan_of(problem: Problem, timetable: Timetable) -> Plan:
@@ -90,11 +140,14 @@ def train_names(problem: Problem, timetable: Timetable) -> tuple[str | None, ...
 
 
 def change_of(problem: Problem, difference: Difference) -> Change:
+    """`problem` gives the clock and the groups of days."""
     train, before, after = difference
+    days = problem.horizon.groups[train.group].name if train.destination else format_days(train.days)
     return Change(
-        destination=problem.yard.name,
+        destination=train.destination,
         train=train.name,
-        days=problem.horizon.groups[train.group].name or None,
+        days=days if problem.horizon.has_weekdays else None,
+        number=None if train.number < 0 else train.number,
         before=None if before is None else format_clock(problem.origin + before),
         after=None if after is None else format_clock(problem.origin + after),
         shift_minutes=None if difference.shift is None else round(difference.shift) / MINUTE,

@@ -94,7 +94,7 @@ def with_savings(problem: Problem, result: Result, budget: Budget) -> Result:
 
 
 def _dwell(problem: Problem, wait: float | None) -> float | None:
-    minutes = problem.yard.arrivals.processing_minutes
+    minutes = problem.yard.arrivals.mean_processing
     return wait + minutes / 60 if minutes and wait is not None else None
 
 

@@ -4,6 +4,8 @@ from dataclasses import asdict, dataclass, field, fields
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any
 
+from models.loss.on_hand import Stock
+from models.loss.wait_law import WaitLaw
 from models.results.changes import Change
 from models.results.connections import Connection
 from models.results.display import brief, some_times
@@ -130,11 +132,15 @@ class Result:
     """Each that a late inbound train may miss, the one with the most cars expected to miss it first."""
     replicates: Floats | None = field(default=None, repr=False, compare=False, metadata={"internal": True})
     """The independent estimates of which a sampled `loss` is the mean. They are not in the JSON."""
+    on_hand: Stock | None = field(default=None, repr=False, compare=False, metadata={"internal": True})
+    """In a real yard, the ready cars through the period. Elsewhere a view works them out from the `Problem`."""
+    wait_law: WaitLaw | None = field(default=None, repr=False, compare=False, metadata={"internal": True})
+    """Likewise."""
 
     @property
     def move_cost(self) -> float:
-        """`cost_per_move` for each train moved."""
-        return self.objective_parts.get("moves", 0.0)
+        """`cost_per_move` for each train moved, and `costs.train_run` for the runs that `changes` adds or drops."""
+        return self.objective_parts.get("moves", 0.0) + self.objective_parts.get("train_runs", 0.0)
 
     def __repr__(self) -> str:
         return brief(self, self.status, f"loss {self.loss:,.2f}", some_times(self.departures))

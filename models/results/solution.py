@@ -44,7 +44,7 @@ class Step:
     """The best plan that moves at most so many of today's trains, whatever a move costs."""
 
     max_moved: int
-    """The most trains that may move."""
+    """The most trains that may move; where trains may be added or dropped, the most changes of any kind."""
     loss: float
     """Of the best plan found."""
     saving: float | None
@@ -55,6 +55,8 @@ class Step:
     """Its moves, with no savings of their own. They need not include those of the step before."""
     loss_interval: tuple[float, float] | None = None
     """Where `loss` rests on sampled days, its 95% interval."""
+    running_cost: float = 0.0
+    """`costs.train_run` for the runs a day that it adds, less those that it drops. It is no part of `saving`."""
 
 
 @dataclass(frozen=True)
@@ -95,6 +97,8 @@ class DestinationResults:
     @property
     def unavoidable_loss(self) -> float:
         """α₁·a·(sK − Λ)⁺: the slots that no timetable can fill. Dispatch or an opening stock can, so there it is 0."""
+        if (result := self.results[self.recommended]).on_hand:  # a real yard's trains may differ in capacity
+            return result.parts["shortfall"]
         return 0.0 if self.problem.yard.dispatch else self.problem.unavoidable_loss
 
     @property

@@ -1,7 +1,7 @@
 """One method's answer over all the destinations. Its figures are added up from their results."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any
 
@@ -11,10 +11,12 @@ from models.results.connections import Connection
 from models.results.display import brief
 from models.results.result import Result, plain
 from models.results.sampled import difference_margin
+from models.results.service import Service, StressCase
 from models.results.status import Status, relative_gap
 from models.results.whole_yard.resources import Conflict, Departure, ResourceUse
 from models.yard.clock import DAY
 from models.yard.problem import Problem
+from models.yard.trains import Plan
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,15 @@ class YardPlan:
     resources: tuple[ResourceUse, ...] = ()
     """The use of each shared resource, in the yard file's order."""
     regret_interval: tuple[float, float] | None = None
+    plan: Plan | None = field(default=None, repr=False)
+    """In a real yard, every train's time, the inbound trains' too."""
+    inbound_changes: tuple[Change, ...] = ()
+    """They belong to no destination. `changes` has them too."""
+    inbound_move_cost: float = 0.0
+    service: Service | None = None
+    """In a whole yard whose plan repeats, under the `left_behind` measure."""
+    stress: tuple[StressCase, ...] = ()
+    """Likewise, for the recommended plan's changes."""
 
     def __repr__(self) -> str:
         return brief(self, self.status, f"loss {self.loss:,.2f}", f"{self.trains} departures")
@@ -57,7 +68,7 @@ class YardPlan:
 
     @property
     def objective(self) -> float:
-        return sum(result.objective for result in self.results.values())
+        return sum(result.objective for result in self.results.values()) + self.inbound_move_cost
 
     @property
     def gap(self) -> float | None:
@@ -83,7 +94,8 @@ class YardPlan:
 
     @cached_property
     def changes(self) -> tuple[Change, ...]:
-        return largest_first(change for result in self.results.values() for change in result.changes)
+        outbound = (change for result in self.results.values() for change in result.changes)
+        return largest_first([*outbound, *self.inbound_changes])
 
     @property
     def mean_wait_hours(self) -> float | None:
@@ -103,7 +115,7 @@ class YardPlan:
 
     @property
     def move_cost(self) -> float:
-        return sum(result.move_cost for result in self.results.values())
+        return sum(result.move_cost for result in self.results.values()) + self.inbound_move_cost
 
     @property
     def claim(self) -> float:
@@ -116,7 +128,8 @@ class YardPlan:
 
     @property
     def objective_parts(self) -> dict[str, float]:
-        return total(result.objective_parts for result in self.results.values())
+        inbound = {"moves": self.inbound_move_cost} if self.inbound_move_cost else {}
+        return total([*(result.objective_parts for result in self.results.values()), inbound])
 
     @property
     def estimates(self) -> dict[str, float]:
@@ -170,6 +183,9 @@ class YardPlan:
         return {
             **{name: plain(getattr(self, name)) for name in (*figures, "loss_interval", "regret_interval", "seconds")},
             **{name: [item.to_dict() for item in getattr(self, name)] for name in lists},
+            "parts": self.parts,
+            **{item.name: plain(getattr(self.service, item.name, None)) for item in fields(Service)},
+            "stress": plain(self.stress),
         }
 
 

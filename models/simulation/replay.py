@@ -79,7 +79,7 @@ def replay_record(
     """
     budget, period = budget or Budget(), problem.horizon.period
     # The record's clock shows arrivals. On it, trains leave earlier by the processing time.
-    shift = problem.origin - to_seconds(problem.yard.arrivals.processing_minutes) - record.start_in(problem)
+    shift = problem.origin - to_seconds(problem.yard.arrivals.mean_processing) - record.start_in(problem)
     sidings = {
         name: Siding(problem, Schedule.of(problem, timetable, (policies or {}).get(name), closes=False).delayed(shift))
         for name, timetable in timetables.items()

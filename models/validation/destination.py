@@ -146,7 +146,7 @@ def _predict(problem: Problem, timetable: Timetable, evaluation: Evaluation, bud
 def expected_cars(problem: Problem, record: Record) -> float:
     """The cars a day that the yard gives the record's days, weekday for weekday."""
     arrivals, (periods, rest) = problem.arrivals, divmod(record.days * DAY, problem.horizon.period)
-    start = record.start_in(problem) + to_seconds(problem.yard.arrivals.processing_minutes)
+    start = record.start_in(problem) + to_seconds(problem.yard.arrivals.mean_processing)
     return (periods * arrivals.period_mean + float(arrivals.mean(start, start + rest))) / record.days
 
 

@@ -1,14 +1,20 @@
 """From plain data to a `Yard` or `WholeYard`, or to one error that lists its faults."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
+from pydantic import ValidationError
+
 from models.yard.errors import InputError
+from models.yard.real_checks import lone_destination_faults, real_yard_faults
 from models.yard.spec import (
     ARRIVAL_DEFAULTS,
     FORMAT,
     TOP_ONLY,
+    YARD_CHANGES,
     YARD_WIDE,
+    ArrivalsSection,
     BlockTrain,
     Resource,
     Week,
@@ -21,6 +27,7 @@ from models.yard.traffic.blocks import portions_for, refuse_shared_blocks
 
 _NOT_INHERITED = ("name", "note", "format", "destinations", *TOP_ONLY)
 SECTIONS = ("arrivals", "costs", "weights", "dispatch", "changes")  # a destination may complete these key by key
+_OF_THE_WORKS = ("hump", "block_types", "dwell_target_hours", "assumptions")
 _COUNTS = ("trains", "trains_per_week")
 _JOINED = {"arrivals": {"inbound", *ARRIVAL_DEFAULTS}}  # the top level has keys of its own that feed these
 _STAND_IN = {"capacity": 1, "arrivals": {"rates": [0]}, "costs": {"empty_slot": 0}}
@@ -54,8 +61,11 @@ def completed(data: Mapping[str, Any], destination: Mapping[str, Any]) -> dict[s
 def _one_destination(data: dict[str, Any], faults: Faults) -> Yard | None:
     if "shared" in data:
         faults.add('shared is set without "destinations": list the destinations that share, or remove it.')
-    if yard := faults.validate(Yard, _without(data, "shared")):
-        faults.add(*_contradictions(yard, ""))
+    for key in _OF_THE_WORKS:
+        if key in data:
+            faults.add(f'{key} is for a whole yard: list this one under "destinations". One destination is enough.')
+    if yard := faults.validate(Yard, _without(data, "shared", *_OF_THE_WORKS)):
+        faults.add(*_contradictions(yard, ""), *lone_destination_faults(yard))
     return yard
 
 
@@ -85,6 +95,7 @@ def _whole_yard(data: dict[str, Any], faults: Faults) -> WholeYard | None:
     faults.refuse()
     assert whole is not None
     refuse_shared_blocks(whole)
+    faults.add(*real_yard_faults(whole))
     return whole.handing_down(_handed_down(data, yards))
 
 
@@ -100,6 +111,11 @@ def _handed_down(data: Mapping[str, Any], yards: Sequence[Yard]) -> dict[str, An
                 keys |= {key: keys.get(key, {}) | taken} if taken else {}
             elif _takes(entry, data, key):
                 keys[key] = value
+    # A hump sorts the blocks that no destination takes too, and they have the top level's dispersion.
+    if data.get("hump") and isinstance(top := data.get("arrivals"), Mapping) and "dispersion" in top:
+        with suppress(ValidationError):
+            dispersion = ArrivalsSection.model_validate({"rates": [0], "dispersion": top["dispersion"]}).dispersion
+            keys["arrivals"] = {**keys.get("arrivals", {}), "dispersion": dispersion}
     return keys
 
 
@@ -132,7 +148,7 @@ def _inheritance(data: Mapping[str, Any]) -> dict[str, Any]:
         {key: value for key, value in data.items() if key not in _NOT_INHERITED},
     )
     if isinstance(changes := inherited.get("changes"), Mapping):
-        inherited["changes"] = {key: value for key, value in changes.items() if key != "max_moved"}
+        inherited["changes"] = {key: value for key, value in changes.items() if key not in YARD_CHANGES}
     return inherited
 
 

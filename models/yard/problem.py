@@ -38,6 +38,8 @@ class Problem:
     group_trains: tuple[int, ...] = ()
     """In a week. Read `trains_by_group`, and set it through `with_trains`."""
     sampling: Sampling = field(default_factory=Sampling)
+    has_unlike_trains: bool = False
+    """Whether some train has blocks, limits or links of its own. Today's trains are then kept, and only retimed."""
 
     @property
     def is_sampled(self) -> bool:
@@ -170,7 +172,7 @@ def resolve(yard: Yard, origin: int | None = None) -> Problem:
     notices = [*_arrival_notices(yard, cars), *notices]
     today = planned_trains(yard, horizon, origin)
     problem = Problem(yard, origin, arrivals, limits, horizon, trains, cancellations, current, tuple(notices), today)
-    return problem.with_trains(by_group)
+    return replace(problem, has_unlike_trains=yard.has_unlike_trains).with_trains(by_group)
 
 
 def _refuse_meaningless(yard: Yard) -> None:

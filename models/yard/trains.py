@@ -1,8 +1,37 @@
 """A train, which keeps its identity from the yard file to the report, and a plan, which gives each train a time."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from math import inf
 from typing import NamedTuple
+
+
+@dataclass(frozen=True)
+class Link:
+    """A connection at the next yard. Times are in seconds."""
+
+    name: str | None
+    share: float
+    journeys: tuple[int, ...]
+    """Equally likely: from leaving here until the cars are ready there."""
+    departures: tuple[int, ...]
+    """Of the onward trains: ascending after the origin, within one period."""
+
+
+@dataclass(frozen=True)
+class Consist:
+    """What an outbound train may take, and where that goes next. Trains with equal consists are alike."""
+
+    blocks: tuple[str, ...] = ()
+    fill: tuple[str, ...] = ()
+    capacity: int = 0
+    max_length: float = inf
+    max_weight: float = inf
+    onward: tuple[Link, ...] = ()
+
+    @property
+    def limits(self) -> tuple[float, float, float]:
+        return self.capacity, self.max_length, self.max_weight
 
 
 @dataclass(frozen=True)
@@ -13,7 +42,7 @@ class Train:
     destination: str | None
     """None for an inbound train."""
     number: int
-    """Its place in the file, among the inbound trains or in its destination's timetable."""
+    """Its place in the file, among the inbound trains or in its destination's timetable. -1 if it has none."""
     group: int
     """Its index among the horizon's groups of days."""
     days: tuple[int, ...]
@@ -23,10 +52,9 @@ class Train:
     earliest: int | None = None
     latest: int | None = None
     """Its own window, measured as `time` is but not wrapped: an end may lie in the day before or after."""
-    blocks: tuple[str, ...] = ()
-    capacity: int = 0
+    consist: Consist = field(default_factory=Consist)
     is_added: bool = False
-    """Whether it does not run today. Its `time` then only tells it from other added trains."""
+    """Whether it does not run today. It may be a copy of one that does; `time` then tells the copies apart."""
 
 
 class Difference(NamedTuple):

@@ -51,7 +51,9 @@ def _move(solution: YardSolution, change: Change) -> tuple[str, str]:
     times = f"{change.before} → {change.after}"
     if not (change.before and change.after):
         times = f"add {change.after}" if change.after else f"drop {change.before}"
-    return times, paragraph(change.train or ("" if solution.sole else change.destination), (change.days or "").title())
+    return times, paragraph(
+        change.train or ("" if solution.sole else change.destination or "Inbound"), (change.days or "").title()
+    )
 
 
 def tiles(solution: YardSolution) -> Iterator[Tile]:

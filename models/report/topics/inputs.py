@@ -82,8 +82,8 @@ def destination_inputs(problem: Problem) -> dict[str, str]:
         cars.append(count(len(arrivals.inbound), "inbound train"))
     if recorded := problem.arrivals.recorded:
         cars[1:] = [f"as recorded on {count(recorded.days, 'day')}"]
-    if arrivals.processing_minutes:
-        cars.append(f"ready after {arrivals.processing_minutes:g} minutes")
+    if arrivals.mean_processing:
+        cars.append(f"ready after {arrivals.mean_processing:g} minutes")
     rows = {
         "Arrivals": ", ".join(cars),
         "Delays": _delays(problem),

@@ -7,16 +7,17 @@ from typing import Any
 
 from models.yard.days import DayGroup
 from models.yard.editing.by_days import groups_of, own_group
-from models.yard.editing.keys import EVERY, LOAD, Place, dotted, find_places
+from models.yard.editing.keys import EVERY, LOAD, Place, dotted, find_places, takes_one_or_list
 from models.yard.editing.values import read_list, value_text
 from models.yard.errors import InputError, Notice
 from models.yard.parsing import SECTIONS, completed, parse_yard
-from models.yard.spec import ARRIVAL_DEFAULTS, MAX_COST, destinations_in
+from models.yard.spec import ARRIVAL_DEFAULTS, MAX_COST, YARD_CHANGES, destinations_in
 from models.yard.traffic.blocks import blocks_of
 
 _REMOVED = object()
 _OWN_TRAINS = ("arrivals", "inbound")
-_OWN_MEANING = [("name",), ("note",), ("format",), ("origin",), ("changes",), ("changes", "max_moved")]
+_OWN_MEANING: list[Place] = [("name",), ("note",), ("format",), ("origin",), ("changes",)]
+_OWN_MEANING += [("changes", key) for key in YARD_CHANGES]
 """What a whole yard's top level says for itself, whatever its destinations set."""
 _SHORT_FORMS = {"timetable": "time", "rates": "cars_per_hour"}
 """The key that a plain value stands for, in an entry of these lists."""
@@ -39,7 +40,7 @@ class Edits:
         """The file with the values typed in, and then its arrivals scaled by any `load`. None removes a key."""
         document = deepcopy(dict(self._document))
         edits = [
-            (place, read_list(value) if is_list else value)
+            (place, read_list(value) if is_list and not takes_one_or_list(place, value) else value)
             for key, value in values.items()
             for place, is_list in self._places[key].items()
         ]
@@ -164,9 +165,13 @@ def _loaded(document: dict[str, Any], name: str | None, factor: Any) -> dict[str
     for destination, written in zip(destinations, document.get("destinations", [document]), strict=True):
         if name in (None, destination.name):
             _scale(written.get("arrivals", {}), factor)
-            for train in document.get("inbound", ()):
-                for block in train["blocks"].keys() & blocks_of(destination):
-                    train["blocks"][block] *= factor
+    blocks = {
+        block for destination in destinations if name in (None, destination.name) for block in blocks_of(destination)
+    }
+    scales_all = name is None and "hump" in document  # which sorts the cars that are not planned for too
+    for train in document.get("inbound", ()):
+        for block in train["blocks"] if scales_all else train["blocks"].keys() & blocks:
+            train["blocks"][block] *= factor
     return document
 
 

@@ -20,6 +20,7 @@ _Found = Iterator[tuple[Place, Schema]]
 LOAD = "load"
 EVERY = "*"
 
+_ONE_OR_LIST = ("processing_minutes", "minutes", "inbound")
 _schema = cache(yard_schema)
 
 
@@ -37,6 +38,11 @@ def find_places(key: str, document: Mapping[str, Any]) -> dict[Place, bool]:
         place: any("items" in form for form in _forms(node))
         for place, node in _walk(steps, (), _schema(), document, document)
     }
+
+
+def takes_one_or_list(place: Place, value: Any) -> bool:
+    """Whether this value, typed where a list may stand, is rather the key's single form."""
+    return place[-1] in _ONE_OR_LIST and isinstance(value, int | float)
 
 
 def _destination_of(steps: Sequence[str], destinations: Sequence[Mapping[str, Any]]) -> str:
@@ -72,6 +78,10 @@ def _walk(steps: Sequence[str], place: Place, node: Schema, value: Any, yard: Ma
         blocks, after = _blocks(steps, place, value or {}, yard)
         for block in blocks:
             yield from _walk(after, (*place, block), members, None, yard)
+    elif members and place[-1] == "block_types":
+        cut = len(steps) - (steps[-1] in _known_keys(list(_forms(members))))  # a block's name may hold dots
+        (block,), _ = ([EVERY], ()) if steps[:cut] == [EVERY] else _blocks(steps[:cut], place, {}, yard)
+        yield from _walk(steps[cut:], (*place, block), members, None, yard)
     elif members and (not items or isinstance(value, Mapping) or _names_days(step, value or ())):
         yield from _walk_days(steps, place, members, value, yard)
     elif items and not isinstance(value, Mapping):
@@ -112,7 +122,7 @@ def _blocks(
     steps: Sequence[str], place: Place, own: Mapping[str, Any], yard: Mapping[str, Any]
 ) -> tuple[list[str], Sequence[str]]:
     """A train may be given a block that the yard knows from elsewhere."""
-    known = [block for train in yard["inbound"] for block in train["blocks"]]
+    known = [block for train in yard.get("inbound", ()) for block in train["blocks"]]
     known += [str(block) for entry in yard["destinations"] for block in entry.get("blocks", [entry["name"]])]
     if (block := ".".join(steps)) in known:
         return [block], ()

@@ -4,6 +4,7 @@ from models.yard.spec.cars import ArrivalsSection, BlockTrain, Inbound, Portion,
 from models.yard.spec.documents import (
     ARRIVAL_DEFAULTS,
     TOP_ONLY,
+    YARD_CHANGES,
     YARD_WIDE,
     Changes,
     Cycle,
@@ -16,6 +17,7 @@ from models.yard.spec.documents import (
     destinations_in,
     week_groups,
 )
+from models.yard.spec.real_yard import EVERY_BLOCK, Hump, Onward
 from models.yard.spec.values import (
     FORMAT,
     MAX_CARS_PER_DAY,
@@ -29,6 +31,7 @@ from models.yard.spec.values import (
 
 __all__ = [
     "ARRIVAL_DEFAULTS",
+    "EVERY_BLOCK",
     "FORMAT",
     "MAX_CARS_PER_DAY",
     "MAX_COST",
@@ -38,6 +41,7 @@ __all__ = [
     "MAX_INBOUND",
     "MAX_TRAINS",
     "TOP_ONLY",
+    "YARD_CHANGES",
     "YARD_WIDE",
     "ArrivalsSection",
     "BlockTrain",
@@ -45,7 +49,9 @@ __all__ = [
     "Cycle",
     "Departure",
     "Document",
+    "Hump",
     "Inbound",
+    "Onward",
     "Portion",
     "RateSpan",
     "Resource",

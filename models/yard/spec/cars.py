@@ -19,6 +19,7 @@ from models.yard.spec.values import (
     Days,
     Minutes,
     Name,
+    OneOrList,
     PlainOr,
     Section,
     Span,
@@ -40,6 +41,7 @@ class NormalDelay(Section):
 
 
 Delays = PlainOr[Annotated[tuple[Delay, ...], Field(min_length=1, max_length=MAX_DELAYS)], NormalDelay]
+Processing = OneOrList[Minutes, Annotated[tuple[Minutes, ...], Field(min_length=1, max_length=MAX_DELAYS)]]
 DELAYS = "Equally likely delays, negative for early; or a normal law's mean and sd."
 
 
@@ -81,6 +83,8 @@ class BlockTrain(Due):
     dispersion: Annotated[float, Field(ge=0, le=MAX_DISPERSION), NUMBER] | None = Field(
         None, description="Variance over mean of its counts; by default, `arrivals.dispersion`."
     )
+    earliest: Clock | None = Field(None, description="Under `changes.inbound`, it may not move to before this.")
+    latest: Clock | None = Field(None, description="Under `changes.inbound`, it may not move to after this.")
 
 
 def _one_form(rates: tuple[Any, ...]) -> tuple[Any, ...]:
@@ -100,7 +104,9 @@ class ArrivalsSection(Section):
         1, description="Variance over mean of the flow's counts."
     )
     inbound: tuple[Inbound, ...] = Field((), max_length=MAX_INBOUND, description="Trains that bring cars.")
-    processing_minutes: Minutes = Field(0, description="From a car's arrival to its readiness.")
+    processing_minutes: Processing = Field(
+        0, description="From a car's arrival, or the hump, to its readiness. In a whole yard, also a list."
+    )
     delay_minutes: Delays | None = Field(None, description="For each inbound train that has none of its own.")
 
     @model_validator(mode="after")
@@ -108,6 +114,15 @@ class ArrivalsSection(Section):
         if not self.rates and not self.inbound:
             raise ValueError('give "rates", "inbound" or both')
         return self
+
+    @property
+    def processing_times(self) -> tuple[float, ...]:
+        """Equally likely, in minutes."""
+        return self.processing_minutes if isinstance(self.processing_minutes, tuple) else (self.processing_minutes,)
+
+    @property
+    def mean_processing(self) -> float:
+        return sum(self.processing_times) / len(self.processing_times)
 
     def rates_on(self, day: int) -> tuple[float | RateSpan, ...]:
         return next(iter(on_day(self.rates, day)), ())

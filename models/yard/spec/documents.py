@@ -5,10 +5,11 @@ from copy import deepcopy
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Discriminator, Field, PrivateAttr, Tag, WrapValidator, model_validator
+from pydantic import BeforeValidator, Discriminator, Field, PrivateAttr, Tag, WrapValidator, model_validator
 
 from models.yard.days import EVERY_DAY, DayGroup, common_groups, on_day
-from models.yard.spec.cars import ArrivalsSection, BlockTrain, Delays, Portion
+from models.yard.spec.cars import ArrivalsSection, BlockTrain, Delays, Portion, Processing
+from models.yard.spec.real_yard import EVERY_BLOCK, BlockType, Hump, Links, Measure
 from models.yard.spec.values import (
     FORMAT,
     MAX_CAPACITY,
@@ -28,20 +29,27 @@ from models.yard.spec.values import (
     GridMinutes,
     Minutes,
     Name,
+    OneOrList,
     Origin,
     PlainOr,
     Section,
     Span,
     either,
     refuse_overlap,
+    without_note,
 )
 
 YARD_WIDE = ("horizon", "grid_minutes")
 """Keys that all the destinations of a whole yard share."""
 ARRIVAL_DEFAULTS = ("processing_minutes", "delay_minutes")
 """Keys of `arrivals` that a whole yard's top level may hold."""
-TOP_ONLY = ("shared", "inbound", *ARRIVAL_DEFAULTS)
+TOP_ONLY = ("shared", "hump", "inbound", "block_types", "dwell_target_hours", "assumptions", *ARRIVAL_DEFAULTS)
 """Keys that stand only at the top level, beside `destinations`."""
+YARD_CHANGES = ("max_moved", "inbound", "max_added", "max_dropped")
+"""Keys of a whole yard's `changes` that its destinations do not inherit."""
+_TRAIN_KEYS = ("blocks", "fill", "capacity", "max_length", "max_weight", "onward")
+Capacity = Annotated[int, Field(ge=1, le=MAX_CAPACITY), NUMBER]
+_Count = Annotated[int, Field(ge=0), NUMBER]
 
 
 class Costs(Section):
@@ -97,12 +105,30 @@ class Departure(Section):
     name: Name | None = None
     earliest: Clock | None = Field(None, description="The train may not move to before this.")
     latest: Clock | None = Field(None, description="The train may not move to after this.")
+    blocks: tuple[Name, ...] | None = Field(
+        None, description="In a whole yard, its own; by default, its destination's."
+    )
+    fill: tuple[Name, ...] = Field((), description="Blocks for the room that its own leave.")
+    capacity: Capacity | None = Field(None, description="In place of its destination's.")
+    max_length: Measure | None = Field(None, description="In place of its destination's.")
+    max_weight: Measure | None = Field(None, description="In place of its destination's.")
+    onward: Links | None = Field(None, description="In place of its destination's.")
+
+    @property
+    def own_keys(self) -> list[str]:
+        """Those that make it unlike its destination's other trains."""
+        return [key for key in _TRAIN_KEYS if getattr(self, key) != type(self).model_fields[key].default]
 
 
 class Changes(Section):
     max_shift_minutes: Minutes | None = Field(None, description="How far a train may move, either way.")
-    max_moved: Annotated[int, Field(ge=0), NUMBER] | None = Field(None, description="How many trains may move.")
+    max_moved: _Count | None = Field(None, description="How many trains may move.")
     cost_per_move: Amount = Field(0, description="What moving a train must take off the loss, in car-hours.")
+    inbound: OneOrList[bool, tuple[Name, ...]] = Field(
+        False, description="In a whole yard, true or the names of the inbound trains that may move."
+    )
+    max_added: _Count = Field(0, description="In a whole yard, how many copies of today's trains may be added.")
+    max_dropped: _Count = Field(0, description="In a whole yard, how many trains may be dropped.")
 
 
 def _count(least: int) -> WrapValidator:
@@ -144,7 +170,7 @@ class Document(Section):
 class Yard(Document):
     """One destination's cars, costs and limits."""
 
-    capacity: Annotated[int, Field(ge=1, le=MAX_CAPACITY), NUMBER] = Field(description="Cars per train.")
+    capacity: Capacity = Field(description="Cars per train.")
     arrivals: ArrivalsSection = Field(description="When cars come.")
     costs: Costs = Field(description="Prices, in car-hours.")
     trains: PlainOr[Trains, ByDay[TrainsOrNone]] = Field("auto", description="Departures a day.")
@@ -161,11 +187,12 @@ class Yard(Document):
     min_headway_minutes: Minutes = Field(0, description="The least time between departures.")
     closed: PlainOr[Closed, ByDays[Closed]] = Field((), description="Windows with no departure inside.")
     fixed: PlainOr[Fixed, ByDays[Fixed]] = Field((), description="Departures that must stay.")
-    timetable: PlainOr[Annotated[Departures, Field(min_length=1)], ByDay[Departures]] | None = Field(
-        None, description="The times run today."
-    )
+    timetable: PlainOr[Departures, ByDay[Departures]] | None = Field(None, description="The times run today.")
     changes: Changes | None = Field(None, description="Limits on moving today's trains.")
     blocks: tuple[Name, ...] = Field((), description="In a whole yard, the blocks that this destination takes.")
+    max_length: Measure | None = Field(None, description="In a whole yard, of a train's cars together.")
+    max_weight: Measure | None = Field(None, description="In a whole yard, of a train's cars together.")
+    onward: Links = Field((), description="In a whole yard, what each train's cars meet at the next yard.")
     waiting: Annotated[Literal["left_behind", "full_train", "quadratic"], WORD] = Field(
         "left_behind", description="How waiting is priced."
     )
@@ -185,6 +212,24 @@ class Yard(Document):
         """Today's timetable on a day of the week, with each entry in its long form."""
         entries = next(iter(on_day(self.timetable or (), day)), ())
         return tuple(Departure.model_construct(time=entry) if isinstance(entry, str) else entry for entry in entries)
+
+    @property
+    def entries(self) -> list[Departure]:
+        """Every entry of today's timetable, whatever its days."""
+        groups = self.timetable.values() if isinstance(self.timetable, dict) else [self.timetable or ()]
+        listed = (entry for group in groups for entry in group)
+        return [Departure.model_construct(time=entry) if isinstance(entry, str) else entry for entry in listed]
+
+    @property
+    def has_unlike_trains(self) -> bool:
+        return any(entry.own_keys for entry in self.entries)
+
+    @property
+    def real_keys(self) -> list[str]:
+        """The keys that keep it from being one plain queue of cars."""
+        keys = [key for key in ("max_length", "max_weight", "onward") if getattr(self, key)]
+        keys += [f'A train\'s own "{key}"' for entry in self.entries for key in entry.own_keys]
+        return keys + ["A list of processing_minutes"] * isinstance(self.arrivals.processing_minutes, tuple)
 
 
 def week_groups(horizon: str | Cycle | Week, yards: Sequence[Yard]) -> tuple[DayGroup, ...]:
@@ -231,11 +276,49 @@ class WholeYard(Document):
     inbound: tuple[BlockTrain, ...] = Field(
         (), max_length=MAX_INBOUND, description="In a whole yard, trains that feed several destinations."
     )
-    processing_minutes: Minutes | None = Field(None, description="In a whole yard, the default for every destination.")
+    processing_minutes: Processing | None = Field(
+        None, description="In a whole yard, the default for every destination."
+    )
     delay_minutes: Delays | None = Field(None, description="In a whole yard, the default for every inbound train.")
+    hump: Hump | None = Field(None, description="In a whole yard, what sorts the inbound trains, one at a time.")
+    block_types: Annotated[dict[Name, BlockType], BeforeValidator(without_note)] = Field(
+        default_factory=dict, description=f'In a whole yard, each block\'s cars. "{EVERY_BLOCK}" gives defaults.'
+    )
+    dwell_target_hours: Annotated[float, Field(gt=0, le=24 * MAX_DAYS), NUMBER] = Field(
+        24, description="In a whole yard, a car is on target if it leaves within so long of its arrival."
+    )
+    assumptions: tuple[str, ...] = Field((), description="In a whole yard, what its figures rest on, for the report.")
     changes: Changes | None = None
-    """Its `max_moved` counts all the yard's trains. Each destination has the other two keys filled in."""
+    """Its `YARD_CHANGES` count all the yard's trains. Each destination has the other keys filled in."""
     _handed_down: _HandedDown = PrivateAttr(default_factory=_HandedDown)
+
+    @property
+    def real_keys(self) -> list[str]:
+        """The keys that make it a real yard, as messages name them."""
+        used = {
+            "hump": self.hump,
+            "A block's worth": any(kind.worth not in (None, 1) for kind in self.block_types.values()),
+            **{f"changes.{key}": self.changes and getattr(self.changes, key) for key in YARD_CHANGES[1:]},
+            "A destination with no train": any(yard.timetable in ((), {}) for yard in self.destinations),
+        }
+        return [key for key, is_used in used.items() if is_used] + [
+            key for destination in self.destinations for key in destination.real_keys
+        ]
+
+    @property
+    def is_real(self) -> bool:
+        """Whether its cars must be followed through the hump and on to each train, rather than as plain queues."""
+        return bool(self.real_keys)
+
+    @property
+    def dispersion(self) -> float:
+        """The top level's, for a block that no destination takes."""
+        return float(self._handed_down.keys.get("arrivals", {}).get("dispersion", 1))
+
+    def car_figure(self, block: str, figure: str) -> float | None:
+        """The length, weight or worth of one car, if the file gives it."""
+        kinds = (self.block_types[name] for name in (block, EVERY_BLOCK) if name in self.block_types)
+        return next((value for kind in kinds if (value := getattr(kind, figure)) is not None), None)
 
     def handing_down(self, keys: dict[str, Any]) -> Self:
         """The same yard, remembering which of its destinations' keys came from the top level."""
@@ -255,7 +338,7 @@ class WholeYard(Document):
                 written["arrivals"]["inbound"] = own
             _drop_repeats(written, "arrivals", defaults)
             if self.changes:
-                _drop_repeats(written, "changes", {**document["changes"], "max_moved": None})
+                _drop_repeats(written, "changes", {**document["changes"], **dict.fromkeys(YARD_CHANGES)})
         return document
 
 

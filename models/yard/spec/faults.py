@@ -9,17 +9,18 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from models.yard.errors import InputError
-from models.yard.spec.documents import Document, Week, Yard
+from models.yard.spec.documents import TOP_ONLY, Document, Week, Yard
 
 _Parsed = TypeVar("_Parsed", bound=Document)
 _Path = tuple[str | int, ...]
 _SHOWN_FAULTS = 20
-_FORMS = ("<plain>", "<object>", "<cycle>", "<week>", "[key]")
+_FORMS = ("<plain>", "<object>", "<list>", "<cycle>", "<week>", "[key]")
 _SHOWN_CHARACTERS = 60
 
 _CURES = {
     "greater_than_equal": "it must be at least {ge:,g}",
     "less_than_equal": "the limit is {le:,g}; reduce it",
+    "greater_than": "it must be over {gt:,g}",
     "less_than": "it must be under {lt:,g}",
     "finite_number": "write a finite number",
     "float_parsing": "write a number, with a point for decimals and no thousands separator",
@@ -29,6 +30,8 @@ _CURES = {
     "int_from_float": "write a whole number",
     "string_type": "write text in quotes",
     "string_too_short": "write at least one character",
+    "bool_parsing": "write true or false, or a list in [ ]",
+    "bool_type": "write true or false, or a list in [ ]",
     "tuple_type": "write a list, in [ ]",
     "dict_type": "write an object, in {{ }}",
     "model_type": "write an object, in {{ }}",
@@ -128,7 +131,7 @@ def _suggest_key(key: str, model: type[BaseModel]) -> str:
         if any(key in inner.model_fields for inner in _models_in(field.annotation)):
             return f'It belongs inside "{section}".'
     keys = [field.alias or name for name, field in model.model_fields.items() if name != "note"] + ["note"]
-    return suggest(key, [*keys, "destinations", "shared"] if model is Yard else keys)
+    return suggest(key, [*keys, "destinations", *TOP_ONLY[:2]] if model is Yard else keys)
 
 
 def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:

@@ -70,6 +70,10 @@ def _shape(value: Any) -> str:
     return "<object>" if isinstance(value, Mapping | BaseModel) else "<plain>"
 
 
+def _plurality(value: Any) -> str:
+    return "<list>" if isinstance(value, list | tuple) else "<plain>"
+
+
 def _days(value: Any) -> str:
     parse_days(value if isinstance(value, str) else "")
     return tidy_days(value)
@@ -123,6 +127,8 @@ Name = Annotated[str, Field(min_length=1, coerce_numbers_to_str=True)]
 Days = Annotated[str, BeforeValidator(_days)]
 PlainOr = Annotated[Annotated[_Plain, Tag("<plain>")] | Annotated[_Object, Tag("<object>")], Discriminator(_shape)]
 """A value in its plain form or as an object. Only the form that was written is checked, so there is one message."""
+OneOrList = Annotated[Annotated[_Plain, Tag("<plain>")] | Annotated[_Object, Tag("<list>")], Discriminator(_plurality)]
+"""Likewise for one value or a list."""
 ByDay = Annotated[dict[str, _Plain], _by_days(may_overlap=False)]
 """In a week, a value for each group of days."""
 ByDays = Annotated[dict[str, _Plain], _by_days(may_overlap=True)]

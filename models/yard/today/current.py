@@ -2,15 +2,17 @@
 
 from dataclasses import replace
 from itertools import pairwise
+from math import inf
 
 from models.yard.clock import DAY, MINUTE, after, parse_clock, span_length, to_seconds
+from models.yard.days import on_day
 from models.yard.errors import InputError, Notice
 from models.yard.horizon import Horizon
 from models.yard.limits import Limits
-from models.yard.spec import Departure, Yard
+from models.yard.spec import BlockTrain, Departure, Onward, Yard
 from models.yard.timetable import Timetable
-from models.yard.traffic.blocks import blocks_of
-from models.yard.trains import Train
+from models.yard.traffic.blocks import blocks_carried
+from models.yard.trains import Consist, Link, Train
 
 
 def planned_trains(yard: Yard, horizon: Horizon, origin: int) -> tuple[Train, ...]:
@@ -30,9 +32,33 @@ def _trains_on(yard: Yard, day: int, group: int, horizon: Horizon, origin: int) 
     for number, entry in enumerate(yard.departures_on(day)):
         clock = parse_clock(entry.time)
         time = clock % DAY if horizon.has_weekdays else after(origin, clock)
-        window = window_of(entry, time)
-        trains.append(Train(entry.name, yard.name, number, group, days, time, *window, blocks_of(yard), yard.capacity))
+        window, consist = window_of(entry, time), consist_of(yard, entry, horizon, origin)
+        trains.append(Train(entry.name, yard.name, number, group, days, time, *window, consist))
     return sorted(trains, key=lambda train: train.time)
+
+
+def consist_of(yard: Yard, entry: Departure, horizon: Horizon, origin: int) -> Consist:
+    """The nearest key holds: the train's own, or its destination's."""
+    links = yard.onward if entry.onward is None else entry.onward
+    return Consist(
+        tuple(sorted(blocks_carried(yard, entry))),
+        tuple(sorted(set(entry.fill))),
+        entry.capacity or yard.capacity,
+        entry.max_length or yard.max_length or inf,
+        entry.max_weight or yard.max_weight or inf,
+        tuple(_link(link, horizon.period, origin) for link in links),
+    )
+
+
+def _link(link: Onward, period: int, origin: int) -> Link:
+    departures = {
+        (day * DAY + parse_clock(time) - origin) % period
+        for day in range(period // DAY)
+        for times in on_day(link.departures, day)
+        for time in times
+    }
+    minutes = link.minutes if isinstance(link.minutes, tuple) else (link.minutes,)
+    return Link(link.name, link.share, tuple(map(to_seconds, minutes)), tuple(sorted(departures)))
 
 
 def _unnumbered(trains: list[Train]) -> list[Train]:
@@ -48,7 +74,7 @@ def current_times(yard: Yard, horizon: Horizon, origin: int) -> list[int]:
     )
 
 
-def window_of(entry: Departure, time: int) -> tuple[int | None, int | None]:
+def window_of(entry: Departure | BlockTrain, time: int) -> tuple[int | None, int | None]:
     """A train's earliest and latest time, on the clock on which today's is `time`."""
     clock = parse_clock(entry.time)
     early, late = (None if end is None else parse_clock(end) for end in (entry.earliest, entry.latest))
@@ -80,7 +106,7 @@ def read_current(
         return None, []
     lead = to_seconds(yard.dispatch.lead_minutes) if yard.dispatch else 0
     for early, late in pairwise([times[-1] - horizon.period, *times]):
-        if early == late:
+        if early == late and not yard.has_unlike_trains:
             raise InputError(f"timetable has {limits.clock(late)} twice: give each departure a time of its own.")
         if late - early < lead:
             raise InputError(

@@ -38,7 +38,9 @@ class Retiming:
         changes, trains = problem.yard.changes, problem.today
         has_windows = any(train.earliest is not None or train.latest is not None for train in trains)
         if changes is None:
-            return cls(trains, problem.horizon, problem.origin, problem.yard.name, has_windows)
+            return cls(
+                trains, problem.horizon, problem.origin, problem.yard.name, has_windows or problem.has_unlike_trains
+            )
         shift = _ANY_SHIFT if changes.max_shift_minutes is None else to_seconds(changes.max_shift_minutes)
         limits = min(shift, _ANY_SHIFT), changes.max_moved, changes.cost_per_move
         return cls(trains, problem.horizon, problem.origin, problem.yard.name, True, *limits)
@@ -135,7 +137,7 @@ class Retiming:
                     )
                 elif pair.new is not None:
                     days, time = self.horizon.groups[group].days, after[pair.new]
-                    plan[Train(None, self.destination, pair.new, group, days, round(time), is_added=True)] = time
+                    plan[Train(None, self.destination, -1, group, days, round(time), is_added=True)] = time
         return Plan(plan)
 
     def changes(self, times: Sequence[float]) -> list[Difference]:
@@ -208,9 +210,9 @@ def require_retiming(problem: Problem, times: Sequence[Floats]) -> None:
     """Refuse limits on change that have no meaning, or that leave a train none of its group's candidate times."""
     yard, retiming = problem.yard, Retiming.of(problem)
     entries = [entry for day in range(problem.horizon.period // DAY) for entry in yard.departures_on(day)]
-    if yard.changes is None and not any(entry.earliest or entry.latest for entry in entries):
+    if yard.changes is None and not any(entry.earliest or entry.latest or entry.own_keys for entry in entries):
         return
-    limit = "changes" if yard.changes else "A train's earliest or latest time"
+    limit = "changes" if yard.changes else "A train with a window, blocks or limits of its own"
     if not entries:
         raise InputError('changes needs the times run today: add "timetable", or set "changes" to null.')
     if not retiming.trains:

@@ -37,7 +37,7 @@ class Arrivals:
         inbound: Iterable[InboundRun] | None = None,
     ) -> None:
         self.origin, self.period, self.dispersion = origin, period, section.dispersion
-        self.processing = to_seconds(section.processing_minutes)
+        self.processing = to_seconds(section.mean_processing)
         self.inbound = inbound_runs(section, origin, period) if inbound is None else tuple(inbound)
         self.late = tuple(run for run in self.inbound if run.is_late)
         self.with_inbound = partial(Arrivals, section, origin, periods, period)

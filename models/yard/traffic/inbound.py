@@ -61,7 +61,7 @@ def inbound_runs(section: ArrivalsSection, origin: int, period: int) -> tuple[In
         shared = train.train if isinstance(train, Portion) else None
         for day in train.weekdays if period > DAY else (0,):
             arrives = day * DAY + parse_clock(train.time)
-            ready = arrives + to_seconds(section.processing_minutes) - origin
+            ready = arrives + to_seconds(section.mean_processing) - origin
             runs.append(InboundRun(train.name, arrives, ready, train.cars, variance, delays, shared))
     return tuple(runs)
 
