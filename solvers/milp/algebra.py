@@ -7,21 +7,26 @@ a half-loaded one. Here the second thread waits for the first.
 from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.core import (
     Binary,
+    Block,
     ConcreteModel,
     Constraint,
     ConstraintList,
+    Integers,
     NonNegativeIntegers,
     NonNegativeReals,
     Objective,
     Param,
+    Reals,
     Set,
     Var,
     quicksum,
+    value,
 )
+from pyomo.repn import generate_standard_repn
 from pyomo.repn.plugins.standard_form import BoundType, LinearStandardFormCompiler, StandardFormFormat
 
 __all__ = [
-    "Binary", "BoundType", "ConcreteModel", "Constraint", "ConstraintList", "InfeasibleConstraintException",
-    "LinearStandardFormCompiler", "NonNegativeIntegers", "NonNegativeReals", "Objective", "Param", "Set",
-    "StandardFormFormat", "Var", "quicksum",
+    "Binary", "Block", "BoundType", "ConcreteModel", "Constraint", "ConstraintList", "InfeasibleConstraintException",
+    "Integers", "LinearStandardFormCompiler", "NonNegativeIntegers", "NonNegativeReals", "Objective", "Param", "Reals",
+    "Set", "StandardFormFormat", "Var", "generate_standard_repn", "quicksum", "value",
 ]  # fmt: skip

@@ -88,7 +88,7 @@ class Highs:
         if not relaxed:
             self.set_integer(np.flatnonzero([variable.is_integer() for variable in self._variables]), True)
         try:
-            form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.EXTENDED_MIXED_STANDARD_FORM)
+            form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
         except InfeasibleConstraintException:  # a constraint such as 0 ≥ 1, which is passed on as just that
             self.add_rows(1, inf, ([0], [], []))
         else:
@@ -101,11 +101,13 @@ class Highs:
         if form.objectives:
             _check(self._highs.changeColsCost(columns.size, _indices(columns), form.c.toarray()[0]), "the costs")
             self._highs.changeObjectiveOffset(float(form.c_offset[0]))
-        limit, rows = _floats(form.rhs), form.A.tocsr()
-        is_floor = np.array([row.bound_type == BoundType.LOWER for row in form.rows], dtype=bool)
-        lower, upper = np.where(is_floor, limit, limit - form.rhs_range), np.where(is_floor, inf, limit)
-        self.add_rows(lower, upper, (rows.indptr[:-1], columns[rows.indices], rows.data))
-        self._constraints = [row.constraint for row in form.rows]
+        # A range comes as two rows, joined here. As one row and a width, (1, x, 1e20) would lose its 1 to rounding.
+        firsts = np.flatnonzero(np.diff([id(row.constraint) for row in form.rows], prepend=0))
+        lower = np.where([row.bound_type == BoundType.UPPER for row in form.rows], -inf, form.rhs)
+        upper = np.where([row.bound_type == BoundType.LOWER for row in form.rows], inf, form.rhs)
+        rows, limits = form.A.tocsr()[firsts], (np.maximum.reduceat(lower, firsts), np.minimum.reduceat(upper, firsts))
+        self.add_rows(*limits, (rows.indptr[:-1], columns[rows.indices], rows.data))
+        self._constraints = [form.rows[first].constraint for first in firsts.tolist()]
 
     def copy(self) -> "Highs":
         """The same model and options, to be changed apart. It is far quicker than compiling again."""

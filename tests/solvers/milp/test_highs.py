@@ -161,3 +161,14 @@ def test_an_error_on_the_searchs_thread_reaches_the_caller(monkeypatch):
     monkeypatch.setattr(highspy.Highs, "run", lambda _: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         Highs(knapsack()).solve(Budget())
+
+
+@pytest.mark.parametrize("far", [10, 1e17, 1e20, 1e30])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_range_keeps_its_near_end_however_far_the_other_is(far, sign):
+    model = ConcreteModel()
+    model.x = Var()
+    lower, upper = sorted((sign, sign * far))
+    model.between = Constraint(expr=(lower, model.x - 3, upper))
+    model.cost = Objective(expr=sign * model.x)
+    assert Highs(model).solve(Budget()).values.tolist() == [3 + sign]
