@@ -3,11 +3,13 @@
 import argparse
 import sys
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from models.cli import command
 from models.cli.log_flags import name_and_values, once_each
 from models.cli.shared_flag import add_shared
+from models.readers.logs.options import DELAY_UNITS
 from models.readers.plans.options import ROLES, TIME_UNITS
 from models.readers.tables.options import DATE_ORDERS
 
@@ -72,6 +74,8 @@ def _add_reading_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading the log of --delays").add_argument
     for name, what in (("time", "actual time"), ("planned", "planned time"), ("train", "train"), ("day", "date")):
         add(f"--{name}-column", metavar="COLUMN", help=f"each run's {what}")
+    add("--delay-column", metavar="COLUMN", help="each run's delay, in place of its actual time; or none")
+    add("--delay-unit", choices=DELAY_UNITS, help="what a delay given as a plain number means")
     add("--count-column", metavar="COLUMN", help="the cars in each row; or none")
     add("--sheet", metavar="NAME", help="the workbook's sheet")
     add("--date-order", choices=DATE_ORDERS, help="how to read a date such as 03/04/2025")
@@ -84,7 +88,8 @@ def _add_pairs(add: Callable[..., object], name: str, form: str, about: str) -> 
 
 def _convert(arguments: argparse.Namespace) -> int:
     from models.api.convert import convert_yard
-    from models.report.export.files import check_file, write_text
+    from models.report.export.files import check_file
+    from models.report.export.replacing import replace_text
     from models.report.export.yard_text import yard_text
     from models.report.terminal.console import new_console, show_warnings
     from models.report.terminal.conversion import show_conversion
@@ -96,7 +101,8 @@ def _convert(arguments: argparse.Namespace) -> int:
     keywords |= {name: once_each(flag, keywords[name]) for name, flag in _PAIRS.items()}
     conversion = convert_yard(arguments.inbound, arguments.outbound, **keywords)
     if arguments.out:
-        write_text(arguments.out, yard_text(conversion.document), inputs)
+        replaced = replace_text(arguments.out, yard_text(conversion.document), inputs)
+        conversion = replace(conversion, notices=(*conversion.notices, *replaced))
     if arguments.json:
         command.print_json(conversion.to_dict())
     else:

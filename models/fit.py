@@ -3,6 +3,7 @@
 import argparse
 import sys
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -51,7 +52,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _fit(arguments: argparse.Namespace) -> int:
     from models.api.fit import fit_files
-    from models.report.export.files import check_file, write_text
+    from models.report.export.files import check_file
+    from models.report.export.replacing import replace_text
     from models.report.export.yard_text import yard_text
     from models.report.terminal.console import new_console, progress, show_warnings
     from models.report.terminal.fit import show_fit
@@ -63,7 +65,8 @@ def _fit(arguments: argparse.Namespace) -> int:
         reading = log_options(arguments)
         fit = fit_files(arguments.log, reading, options, arguments.holdout, arguments.time_limit, listener)
     if arguments.out:
-        write_text(arguments.out, yard_text(fit.yard.to_dict()), arguments.log)
+        replaced = replace_text(arguments.out, yard_text(fit.yard.to_dict()), arguments.log)
+        fit = replace(fit, notices=(*fit.notices, *replaced))
     if arguments.json:
         command.print_json(fit.to_dict())
     else:

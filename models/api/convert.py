@@ -6,10 +6,10 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from models.readers.logs import LogOptions, LogPaths, read_log
+from models.readers.delays.reader import read_delays
+from models.readers.logs import LogOptions, LogPaths
 from models.readers.logs.options import texts_of
 from models.readers.plans.conversion import Conversion, check_keys, convert_plan
-from models.readers.plans.delays import match_delays
 from models.readers.plans.options import PlanOptions
 from models.readers.plans.reader import read_plan
 from models.yard.errors import InputError
@@ -45,11 +45,7 @@ def convert_yard(
     plan = read_plan(Path(inbound), None if outbound is None else Path(outbound), options)
     if delays is None:
         return convert_plan(plan, keys)
-    try:
-        log = read_log(delays, log_options, timetabled=True)
-    except InputError as error:
-        raise InputError(f"In the log of --delays: {error}") from None
-    return convert_plan(plan, keys, match_delays([train for train in plan.inbound.trains if train.cars], log))
+    return convert_plan(plan, keys, read_delays(delays, log_options, plan.inbound.trains))
 
 
 def _texts(value: Any) -> Any:

@@ -8,6 +8,7 @@ from models.readers.tables.options import DATE_ORDERS, NO_COLUMN, TimeOptions
 from models.yard.errors import InputError
 
 TIME_UNITS = ("hours", "minutes", "seconds", "days", "hhmm", "hhmmss", "hh.mm", "excel", "unix")
+DELAY_UNITS = ("seconds", "minutes", "hours")
 
 
 def texts_of(given: Any) -> list[str]:
@@ -38,6 +39,9 @@ class LogOptions:
     train_column: str | None = None
     year: int | None = None
     """That of the first day, for dates that have none."""
+    delay_column: str | None = None
+    """It stands for the actual time, as so much after the planned one."""
+    delay_unit: str | None = None
 
     @classmethod
     def taken_from(cls, keywords: dict[str, Any]) -> Self:
@@ -52,7 +56,7 @@ class LogOptions:
 
     @property
     def named_columns(self) -> list[str]:
-        named = [self.time_column, self.day_column, self.planned_column, self.train_column, self.by]
+        named = [self.time_column, self.day_column, self.planned_column, self.delay_column, self.train_column, self.by]
         return [name for name in (*named, *texts_of(self.count_column), *self.where) if name]
 
     @property
@@ -69,6 +73,7 @@ class LogOptions:
         for flag, given, choices in (
             ("date-order", self.date_order, DATE_ORDERS),
             ("time-unit", self.time_unit, TIME_UNITS),
+            ("delay-unit", self.delay_unit, DELAY_UNITS),
         ):
             if given is not None and given not in choices:
                 raise InputError(f"--{flag} is {given}: choose from {', '.join(choices)}.")

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from models.readers.delays.result import Delays
 from models.readers.plans.days import EVERY_DAY
-from models.readers.plans.delays import Delays
 from models.readers.plans.destinations import Destination, find_destinations
 from models.readers.plans.grid import fitting_grid
 from models.readers.plans.train_plan import LeftOut, Train, TrainPlan, TrainTable, cars_text, some
@@ -67,6 +67,7 @@ class Conversion:
                 "cars": self.cars_read,
                 "inbound": _read(self.plan.inbound),
                 "outbound": _read(self.plan.outbound),
+                "delays": self.delays.to_dict() if self.delays else None,
             },
             "yard": self.document,
             "warnings": [notice.to_dict() for notice in self.notices],

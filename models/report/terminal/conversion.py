@@ -1,16 +1,15 @@
 """`convert` on the terminal: what was read, what was merged, and where every car went."""
 
 from pathlib import Path
-from statistics import mean
 
 from rich.console import Console
 
 from models.readers.plans.conversion import Conversion
 from models.readers.plans.days import EVERY_DAY
-from models.readers.plans.delays import Delays
 from models.readers.plans.destinations import Destination
 from models.readers.plans.train_plan import Train, TrainTable, cars_text, some
 from models.report.terminal.console import say, show_table
+from models.report.terminal.delays import show_delays
 from models.report.text import count, figure, percent
 from models.yard.clock import format_clock
 from models.yard.days import format_days
@@ -27,7 +26,7 @@ def show_conversion(console: Console, conversion: Conversion, written: Path | No
     for table in filter(None, (plan.inbound, plan.outbound)):
         say(console, _reading(table))
     if conversion.delays:
-        say(console, _lateness(conversion.delays, plan.inbound.trains))
+        show_delays(console, conversion.delays, plan.inbound.trains)
     rows = [row for destination in destinations for row in _rows(destination)]
     headers = ["Destination", "Blocks", "Trains today", "Cars a day", "Capacity", "Full"]
     title = "Trains that share a block are one destination" if plan.inbound.has_blocks else "All cars go one way"
@@ -53,15 +52,6 @@ def _reading(table: TrainTable) -> str:
     ]
     unread = f" Not read: {quoted(table.columns['unread'])}." if "unread" in table.columns else ""
     return f"Read {table.source}: {'; '.join(used)}.{unread}"
-
-
-def _lateness(delays: Delays, trains: list[Train]) -> str:
-    minutes = [delay for train in trains for delay in delays.own.get(train, delays.pooled)]
-    own = f"{count(len(delays.own), 'train')} of {len(trains):,}"
-    return (
-        f"The log has delays for {own}. Those written run from {min(minutes):,} to {max(minutes):,} minutes, and "
-        f"average {figure(mean(minutes), 0)}."
-    )
 
 
 def _rows(own: Destination) -> list[list[str]]:

@@ -22,6 +22,9 @@ class Delays:
     """Of all the log's runs, for the trains with too few of their own. Empty where no train needs it."""
     notices: list[Notice]
 
+    def to_dict(self) -> dict[str, int]:
+        return {"trains": len(self.own)}
+
 
 def match_delays(trains: list[Train], log: ArrivalLog) -> Delays:
     named, pooled = recorded_delays(log)

@@ -1,0 +1,1 @@
+"""The log of `convert --delays`, read and checked against the train plan."""
