@@ -9,7 +9,7 @@ from contextvars import ContextVar
 from math import isfinite
 from typing import Any
 
-from models.cli.start_up import keep_start_up_short
+from models.cli.start_up import keep_exit_short, keep_start_up_short
 from models.cli.streams import Stream, safe_streams
 from models.report.text import printable
 from models.version import __version__
@@ -97,7 +97,9 @@ def run(parser: argparse.ArgumentParser, job: Callable[[argparse.Namespace], int
         # Under --json only print_json reaches standard output, whatever a library may have to say.
         with redirect_stdout(sys.stderr if arguments.json else sys.stdout):
             status = _explained(job, arguments)
-        return status if _is_delivered(output) else status or InputError.exit_status
+        status = status if _is_delivered(output) else status or InputError.exit_status
+    keep_exit_short(status)
+    return status
 
 
 def _explained(job: Callable[[argparse.Namespace], int], arguments: argparse.Namespace) -> int:

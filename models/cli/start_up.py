@@ -1,7 +1,9 @@
-"""Savings at start-up that change the whole process, and so are for the commands only, never for the library."""
+"""Savings at start-up and exit. They change the whole process, so they are for the commands, never the library."""
 
+import atexit
 import os
 import sys
+from contextlib import suppress
 from importlib import import_module
 from types import ModuleType
 from typing import Any
@@ -15,6 +17,21 @@ def keep_start_up_short() -> None:
     os.environ.pop("MPLBACKEND", None)
     # Pyomo imports this beside SciPy and never uses it, which would be a third of a whole run.
     sys.modules.setdefault("scipy.stats", _Deferred("scipy.stats"))
+
+
+def keep_exit_short(status: int) -> None:
+    """The library waits at exit for a search that HiGHS would not stop, perhaps for a minute. A command leaves it."""
+    solver = sys.modules.get("solvers.milp.branch_and_cut")
+    if solver is None or not solver.searches_running():
+        return
+
+    @atexit.register  # the last to be registered is the first to run
+    def leave() -> None:
+        if solver.searches_running():
+            for stream in (sys.stdout, sys.stderr):
+                with suppress(OSError, ValueError, AttributeError):  # it may be broken, closed or absent
+                    stream.flush()
+            os._exit(status)
 
 
 class _Deferred(ModuleType):

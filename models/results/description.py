@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
+from typing import NamedTuple
 
 from models.loss import objectives
 from models.loss.carry_over import walk
@@ -15,7 +16,7 @@ from models.results.connections import connections_at_risk
 from models.results.listing import listing
 from models.results.result import CardLine, Result, TrainRun
 from models.results.sampled import difference_margin, final_verdict
-from models.results.status import Proposal, rejudge, relative_gap
+from models.results.status import Proposal, Status, rejudge, relative_gap
 from models.yard.errors import DaiyaError
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
@@ -24,32 +25,60 @@ from solvers.arrays import convolve, run_starts
 from solvers.budget import Budget
 
 
+class Figures(NamedTuple):
+    """What is known of a timetable, whichever method found it."""
+
+    result: Result
+    """As if it had been given."""
+    claimed: dict[str, dict[str, float]]
+
+
 def describe(problem: Problem, method: str, plan: Proposal, seconds: float, exact_loss: float | None = None) -> Result:
     """`exact_loss` holds the cost of that method's moves."""
-    timetable, retiming = plan.timetable, Retiming.of(problem)
-    evaluation = evaluate(problem, timetable)
-    waits, claimed = wait_law(problem, timetable, evaluation), objectives.claims(problem, timetable)
-    objective_parts = claimed.get(method, evaluation.parts)
-    move_cost, names = retiming.cost(timetable.times), train_names(problem, timetable)
+    (given, claimed), retiming = figures_of(problem, plan.timetable), Retiming.of(problem)
+    objective_parts, move_cost = claimed.get(method, given.parts), retiming.cost(plan.timetable.times)
     if retiming.cost_per_move:
         objective_parts = {**objective_parts, "moves": move_cost}
     objective = sum(objective_parts.values())
     if method in claimed:  # its claim is exact, whatever the loss rests on
         status, bound = rejudge(plan.status.on(problem), objective, plan.bound)
     else:
-        doubt = None if evaluation.replicates is None else margin(evaluation.replicates)
-        status, bound = final_verdict([(problem, timetable)], plan.status, objective, plan.bound, doubt)
-    repeated = _repeated(problem, timetable, evaluation)
-    return Result(
+        doubt = None if given.replicates is None else margin(given.replicates)
+        status, bound = final_verdict([(problem, plan.timetable)], plan.status, objective, plan.bound, doubt)
+    return replace(
+        given,
         status=status,
-        **listing(problem, timetable)._asdict(),
         objective=objective,
         bound=bound,
         gap=relative_gap(objective, bound),
-        loss=evaluation.loss,
-        regret=None if exact_loss is None else evaluation.loss + move_cost - exact_loss,
-        parts=evaluation.parts,
+        regret=None if exact_loss is None else given.loss + move_cost - exact_loss,
         objective_parts=objective_parts,
+        seconds=seconds,
+    )
+
+
+def figures_of(problem: Problem, timetable: Timetable) -> Figures:
+    """They are worked out once. In a large yard most destinations keep today's timetable under every method."""
+    if timetable not in problem.described:
+        claimed = objectives.claims(problem, timetable)
+        problem.described[timetable] = Figures(_as_given(problem, timetable, claimed), claimed)
+    figures: Figures = problem.described[timetable]
+    return figures
+
+
+def _as_given(problem: Problem, timetable: Timetable, claimed: Mapping[str, Mapping[str, float]]) -> Result:
+    evaluation, retiming, names = evaluate(problem, timetable), Retiming.of(problem), train_names(problem, timetable)
+    waits, repeated = wait_law(problem, timetable, evaluation), _repeated(problem, timetable, evaluation)
+    return Result(
+        status=Status.GIVEN,
+        **listing(problem, timetable)._asdict(),
+        objective=evaluation.loss,
+        bound=None,
+        gap=None,
+        loss=evaluation.loss,
+        regret=None,
+        parts=evaluation.parts,
+        objective_parts=evaluation.parts,
         estimates={name: sum(parts.values()) for name, parts in claimed.items()},
         mean_wait_hours=evaluation.mean_wait,
         median_wait_hours=waits.median if waits else None,
@@ -63,7 +92,7 @@ def describe(problem: Problem, method: str, plan: Proposal, seconds: float, exac
         ),
         per_train=_trains(problem, evaluation, names),
         card=_card(problem, evaluation),
-        seconds=seconds,
+        seconds=0.0,
         timetable=timetable,
         names=tuple(names[slot] for slot in problem.horizon.shown_order(timetable.times)),
         changes=changes_between(problem, timetable),

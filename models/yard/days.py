@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import groupby, zip_longest
 from typing import Any, TypeVar
 
@@ -43,6 +44,7 @@ def tidy_days(text: str) -> str:
     return re.sub(r"\s*([,-])\s*", r"\1", plain.strip())
 
 
+@lru_cache(maxsize=256)
 def parse_days(text: str) -> tuple[int, ...]:
     """A range may run on through Sunday.
 

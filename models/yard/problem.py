@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from models.yard import automatic, week
 from models.yard.clock import DAY, WEEK, parse_clock, to_seconds
@@ -40,6 +41,8 @@ class Problem:
     sampling: Sampling = field(default_factory=Sampling)
     has_unlike_trains: bool = False
     """Whether some train has blocks, limits or links of its own. Today's trains are then kept, and only retimed."""
+    described: dict[Timetable, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
+    """The figures of the timetables described so far, which several methods may share. A copy starts with none."""
 
     @property
     def is_sampled(self) -> bool:

@@ -1,5 +1,6 @@
 """One MILP search by HiGHS, on a thread of its own so that the caller can always leave on time."""
 
+import atexit
 import threading
 from math import inf
 from typing import Any
@@ -11,6 +12,18 @@ from solvers.budget import Budget
 
 _GLANCE = 0.05  # seconds between the caller's looks at the budget
 _PATIENCE = 0.5  # seconds that HiGHS gets to stop
+THREAD_NAME = "HiGHS"
+
+
+def searches_running() -> list[threading.Thread]:
+    return [thread for thread in threading.enumerate() if thread.name == THREAD_NAME]
+
+
+@atexit.register
+def _wait_for_abandoned() -> None:
+    """Python ends a daemon thread where it next takes the interpreter's lock. Inside HiGHS that aborts the process."""
+    for thread in searches_running():
+        thread.join()
 
 
 class BranchAndCut:
@@ -31,7 +44,7 @@ class BranchAndCut:
 
     def run(self) -> None:
         """Return once the search has `ended` or is abandoned. An error on its thread is raised here."""
-        threading.Thread(target=self._search, name="HiGHS", daemon=True).start()
+        (thread := threading.Thread(target=self._search, name=THREAD_NAME, daemon=True)).start()
         try:
             while not self.ended.wait(_GLANCE):
                 if self._must_stop:
@@ -39,6 +52,8 @@ class BranchAndCut:
                     break
         finally:
             self._is_wanted = False
+            if self.ended.is_set():
+                thread.join()
         if self._error:
             raise self._error
 

@@ -21,6 +21,7 @@ from models.yard.errors import InputError
 from models.yard.problem import Problem
 from models.yard.traffic.arrivals import Arrivals
 from models.yard.traffic.inbound import InboundRun
+from models.yard.traffic.sampling import SMALL_BATCH_ENTRIES
 from solvers.arrays import Floats, Ints
 
 # A backlog forgets its past over variance / (spare room)² periods: its memory. A ring of m memories misses the
@@ -185,17 +186,20 @@ def fresh_sample(problem: Problem, runs: int, batch: int) -> Sample:
     """Days that no search sees. They too are the same for every timetable."""
     sampling = problem.sampling
     shape = shape_of(problem, runs, sampling.batch_days, sampling.batch_entries)
-    return _recent_sample(problem.arrivals, shape, (sampling.seed, 1 + batch), sampling.block)
+    recent = _recent_sample if sampling.batch_entries > SMALL_BATCH_ENTRIES else _recent_small_sample
+    return recent(problem.arrivals, shape, (sampling.seed, 1 + batch), sampling.block)
 
 
 def forget_samples(*problems: Problem) -> None:
     """Free their memory, which a result would otherwise hold. They are drawn again, the same, if they are wanted."""
     _recent_sample.cache_clear()
+    _recent_small_sample.cache_clear()
     for problem in problems:
         problem.arrivals.samples.clear()
 
 
 _recent_sample = lru_cache(maxsize=4)(Sample)
+_recent_small_sample = lru_cache(maxsize=64)(Sample)
 
 
 def cuts_by_piece(arrivals: Arrivals) -> Floats:

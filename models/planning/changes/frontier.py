@@ -120,6 +120,8 @@ class Frontier:
 
         @cache
         def priced(number: int, timetable: Timetable | None) -> tuple[float, Floats | None]:
+            if known := self.problems[number].described.get(timetable) if timetable else None:
+                return known.result.loss, known.result.replicates
             with suppress(DaiyaError):  # today's timetable may have no steady state
                 if timetable:
                     evaluation = evaluate(self.problems[number], timetable)

@@ -201,6 +201,10 @@ class Arrivals:
     def _build_inbound_law(self, first: int, last: int) -> Floats:
         if last - first <= 1:
             return self._train_laws[first % len(self._train_laws)] if last > first else np.ones(1)
+        trains = np.arange(first, last) % len(self._train_laws)
+        ratios = self.inbound_variances[trains] / self.inbound_means[trains]
+        if ratios.min() >= 1 and np.ptp(ratios) < 1e-14:  # counts of one dispersion add up to another such count
+            return counts.flow_law(float(self.inbound_means[trains].sum()), float(ratios[0]))
         # Splitting at a round index lets overlapping ranges share their halves.
         block = 1 << ((first ^ (last - 1)).bit_length() - 1)
         middle = (last - 1) // block * block

@@ -1,5 +1,6 @@
 """Laws of a number of cars: arrays whose entry n is P(count = n)."""
 
+from functools import lru_cache
 from math import floor, log, log1p, sqrt
 
 import numpy as np
@@ -56,8 +57,9 @@ def least_variance(mean: float) -> float:
     return (mean % 1) * (1 - mean % 1)
 
 
+@lru_cache(maxsize=512)
 def inbound_law(mean: float, variance: float) -> Floats:
-    """A law with exactly these two moments."""
+    """A law with exactly these two moments. The array is shared: do not write to it."""
     if variance <= least_variance(mean) + 1e-12:
         law = np.zeros(floor(mean) + 2)
         law[-2:] = 1 - mean % 1, mean % 1

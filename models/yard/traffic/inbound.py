@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -57,7 +57,7 @@ def inbound_runs(section: ArrivalsSection, origin: int, period: int) -> tuple[In
         if not train.cars:
             continue
         variance = max(train.cars if train.variance is None else train.variance, counts.least_variance(train.cars))
-        delays = np.sort([to_seconds(minutes) for minutes in section.delays(train) or (0,)])
+        delays = _in_seconds(section.delays(train))
         shared = train.train if isinstance(train, Portion) else None
         for day in train.weekdays if period > DAY else (0,):
             arrives = day * DAY + parse_clock(train.time)
@@ -66,17 +66,25 @@ def inbound_runs(section: ArrivalsSection, origin: int, period: int) -> tuple[In
     return tuple(runs)
 
 
+@lru_cache(maxsize=1024)  # a train's delays are the same for each of its destinations
+def _in_seconds(delays: tuple[float, ...]) -> Ints:
+    return np.sort([to_seconds(minutes) for minutes in delays or (0,)])
+
+
 def spread_out(runs: Sequence[InboundRun], period: int) -> tuple[Floats, Floats, Floats]:
     """Each instant in (0, period] at which a run may be ready, ascending, and its share of the mean and variance.
 
     A late run's share is of the second moment. `overstated_variance` makes a variance of their sum.
     """
-    rows = [np.empty((3, 0))]
-    for run in runs:
-        delays, repeats = np.unique(run.delays, return_counts=True)
-        chances, times = repeats / run.delays.size, (run.ready + delays - 1) % period + 1
-        rows.append(np.array([times, chances * run.mean, chances * (run.variance + run.is_late * run.mean**2)]))
-    table = np.concatenate(rows, axis=1)
+    if not runs:
+        return np.empty(0), np.empty(0), np.empty(0)
+    sizes = np.array([run.delays.size for run in runs])
+    owners, delays = np.repeat(np.arange(len(runs)), sizes), np.concatenate([run.delays for run in runs])
+    firsts = np.flatnonzero(np.append(True, (np.diff(owners) != 0) | (np.diff(delays) != 0)))
+    chances = np.diff(firsts, append=delays.size) / sizes[owners[firsts]]
+    moments = [(run.ready, run.mean, run.variance + run.is_late * run.mean**2) for run in runs]
+    ready, mean, second_moment = np.array(moments, dtype=float)[owners[firsts]].T
+    table = np.array([(ready + delays[firsts] - 1) % period + 1, chances * mean, chances * second_moment])
     times, means, variances = table[:, np.lexsort(table[::-1])]
     return times, means, variances
 

@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass, replace
 
+_MANY_DESTINATIONS = 32
+SMALL_BATCH_ENTRIES = 40_000
+
 
 @dataclass(frozen=True)
 class Sampling:
@@ -26,4 +29,9 @@ class Sampling:
         """A whole yard holds every destination's search days at once, and their errors partly cancel."""
         days, entries = self.search_days // min(destinations, 4), self.search_entries * 4 // max(destinations, 4)
         batches = max(self.most_batches // destinations, 4)
-        return replace(self, block=number, search_days=days, search_entries=entries, most_batches=batches)
+        shared = replace(self, block=number, search_days=days, search_entries=entries, most_batches=batches)
+        if destinations <= _MANY_DESTINATIONS:
+            return shared
+        # In small batches each of so many stops at the precision that is asked, and not far past it.
+        most = batches * self.batch_entries // SMALL_BATCH_ENTRIES
+        return replace(shared, batch_entries=SMALL_BATCH_ENTRIES, most_batches=most)
