@@ -24,6 +24,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         "(default: all that apply)",
     )
     parser.add_argument("--grid", type=command.positive, metavar="MIN", help="the grid's step, in place of the file's")
+    parser.add_argument("--moves", type=yard_flags.whole_number, metavar="N", help="move at most N of today's trains")
+    yard_flags.add_max_shift(parser)
     command.add_time_limit(parser, "everything but writing the report")
     out_flag.add_out(parser)
     parser.add_argument("--export-model", type=Path, metavar="FILE", help="write the MILP, as .lp or .mps")

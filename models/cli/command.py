@@ -11,7 +11,7 @@ from typing import Any
 
 from models.cli.start_up import keep_exit_short, keep_start_up_short
 from models.cli.streams import Stream, safe_streams
-from models.report.text import printable
+from models.report.text import one_line
 from models.version import __version__
 from models.yard.errors import DaiyaError, InputError
 
@@ -80,7 +80,7 @@ def print_json(document: Any) -> None:
 
 def tell(text: str) -> None:
     """One line on standard error, unwrapped so that a path in it can be copied."""
-    print(printable(text), file=sys.stderr)
+    print(one_line(text), file=sys.stderr)
 
 
 def run(parser: argparse.ArgumentParser, job: Callable[[argparse.Namespace], int], argv: Sequence[str] | None) -> int:

@@ -1,7 +1,9 @@
 """The yard file and `--set`, as every command that reads a yard takes them."""
 
 import argparse
+from contextlib import suppress
 from dataclasses import replace
+from math import inf
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +13,7 @@ if TYPE_CHECKING:
     from models.readers.yard_file import YardFile
 
 YARD_HELP = "the yard file, or a saved result.json for its yard with the recommended timetable"
+_SHORT_FOR = {"moves": "changes.max_moved", "max_shift": "changes.max_shift_minutes"}
 
 
 def add_set(parser: argparse.ArgumentParser) -> None:
@@ -24,10 +27,33 @@ def add_set(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_max_shift(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--max-shift", type=_minutes, metavar="MIN", help="move no train by more than MIN minutes")
+
+
+def whole_number(text: str) -> int:
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 0 up")
+    return int(text)
+
+
+def _minutes(text: str) -> float:
+    with suppress(ValueError):
+        if 0 <= (minutes := float(text)) < inf:
+            return minutes
+    raise argparse.ArgumentTypeError(f"{text!r} is not a number of minutes from 0 up")
+
+
 def overrides(arguments: argparse.Namespace) -> dict[str, Any]:
     from models.yard.editing.values import parse_set
 
-    return parse_set(arguments.set)
+    changed = parse_set(arguments.set)
+    for flag, key in _SHORT_FOR.items():
+        if (value := vars(arguments).get(flag)) is not None:
+            if key in changed:
+                raise InputError(f"{key} is given by --set and by its own flag: keep one of the two.")
+            changed[key] = value
+    return changed
 
 
 def read_yard(arguments: argparse.Namespace, **flags: Any) -> "YardFile":

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
+_LAYOUT = re.compile("[\t\n\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]")
 
 
 class Number(str):
@@ -19,7 +20,20 @@ class Clock(str):
 
 def printable(text: str) -> str:
     """Users' text with control characters made visible, so that it cannot drive a terminal."""
-    return _CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
+    return _CONTROL.sub(_escape, text)
+
+
+def one_line(text: str) -> str:
+    r"""For a terminal: nor can it start a line of its own, or turn the figures beside it round.
+
+    >>> print(one_line("East\nProven \u202e12"))
+    East\nProven \u202e12
+    """
+    return _LAYOUT.sub(_escape, printable(text))
+
+
+def _escape(match: re.Match[str]) -> str:
+    return match[0].encode("unicode_escape").decode()
 
 
 def count(number: int, noun: str) -> str:

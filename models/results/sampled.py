@@ -7,7 +7,7 @@ import numpy as np
 from models.loss.intervals import margin, margin_of_sum
 from models.loss.sample_paths.search import search_errors
 from models.results.result import Result
-from models.results.status import Status, rejudge
+from models.results.status import Status, rejudge, says_nothing
 from models.yard.errors import Notice
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
@@ -30,6 +30,7 @@ def final_verdict(
     if bound is not None:
         errors = np.sum([search_errors(*own) for own in sampled], axis=0)
         bound = max(min(bound - float(errors.mean()) - margin(errors, 0.95), objective - (doubt or 0)), 0)
+        bound = None if says_nothing(objective, bound) else bound
     return status.on(*(problem for problem, _ in sampled)), bound
 
 

@@ -77,12 +77,17 @@ def judge(objective: float, bound: float | None, budget: Budget) -> tuple[Status
 
 def checked_bound(objective: float, bound: float | None) -> float | None:
     """The bound with its rounding trimmed. One that passes a known objective by more is a fault: it is reported."""
-    if bound is None or bound == -inf:
+    if bound is None or bound == -inf or says_nothing(objective, bound):
         return None
     if bound <= objective * (1 + PROVEN_GAP) + _ROUNDING:
         return float(min(max(bound, 0), objective))
     refute(f"A lower bound of {bound:.10g} passes a timetable that costs {objective:.10g}.")
     return None
+
+
+def says_nothing(objective: float, bound: float) -> bool:
+    """No loss is below 0, so a bound of 0 is no bound, unless the plan loses nothing."""
+    return bound <= 0 and objective > _ROUNDING
 
 
 def rejudge(status: Status, objective: float, bound: float | None) -> tuple[Status, float | None]:

@@ -14,7 +14,7 @@ from rich.text import Text
 
 from models.report.blocks import Block, TextTable
 from models.report.terminal.encoding import encodable
-from models.report.text import printable
+from models.report.text import one_line
 from models.yard.errors import Notice
 
 _WIDEST = 100
@@ -42,7 +42,8 @@ def show_table(
     """`left` lists the columns of words; the rest are numbers and align right."""
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
     cells = [[_shown(console, cell) for cell in row] for row in rows]
-    for index, header in enumerate(_stacked([_shown(console, header) for header in headers], cells, console.width)):
+    headers = ["\n".join(_shown(console, line) for line in header.split("\n")) for header in headers]
+    for index, header in enumerate(_stacked(headers, cells, console.width)):
         table.add_column(Text(header), justify="left" if index in left else "right", overflow="fold")
     for row in cells:
         table.add_row(*map(Text, row))
@@ -65,7 +66,7 @@ def show_blocks(console: Console, blocks: Iterable[Block]) -> None:
 
 def _shown(console: Console, text: str) -> str:
     """Escapes are made before the layout, so that it has their true width."""
-    return encodable(printable(text), console.encoding)
+    return encodable(one_line(text), console.encoding)
 
 
 def _stacked(headers: Sequence[str], rows: Sequence[Sequence[str]], room: int) -> list[str]:
@@ -103,7 +104,7 @@ def progress() -> Iterator[Callable[[str], None]]:
         now = time.monotonic()
         if now < due:
             return
-        line = Text(printable(f"[{now - started:.0f} s] {text}"), style="dim")
+        line = Text(one_line(f"[{now - started:.0f} s] {text}"), style="dim")
         if console.is_terminal:
             live.start()
             live.update(line, refresh=True)
