@@ -11,7 +11,7 @@ from pathlib import Path
 from models.cli import command
 from models.readers.examples import STARTER, example, examples
 from models.report.export.files import whole_file
-from models.report.text import printable
+from models.report.text import one_line
 from models.yard.errors import InputError
 
 
@@ -39,7 +39,7 @@ def _init(arguments: argparse.Namespace) -> int:
     if arguments.json:
         command.print_json({"file": str(target), "example": arguments.example})
     else:
-        print(printable(f"Wrote {target}.{_next_steps(shlex.quote(str(target))) if is_yard else ''}"))
+        print(one_line(f"Wrote {target}.{_next_steps(shlex.quote(str(target))) if is_yard else ''}"))
     return 0
 
 

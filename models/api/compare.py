@@ -13,7 +13,8 @@ from models.readers.yard_file import YardFile, YardSource, read_source, yard_fil
 from models.results.solution import YardSolution
 from models.results.what_if.adoption import adopted, destinations_of
 from models.results.what_if.saved import is_result, read_result
-from models.results.what_if.side_by_side import Comparison, Side, compare
+from models.results.what_if.side import Side
+from models.results.what_if.side_by_side import Comparison, compare
 from models.yard.editing.values import plain_overrides
 from models.yard.errors import DaiyaError, InputError, Notice, about
 from models.yard.parsing import parse_yard

@@ -107,7 +107,10 @@ def _explained(job: Callable[[argparse.Namespace], int], arguments: argparse.Nam
     try:
         return job(arguments)
     except DaiyaError as error:
-        tell(f"error: {error}")
+        heading, has_list, faults = str(error).partition(":\n  ")  # a file's faults have a line each
+        tell(f"error: {heading}{':' if has_list else ''}")
+        for fault in faults.split("\n  ") if has_list else ():
+            tell(f"  {fault}")
         return error.exit_status
     except MemoryError:
         tell("error: Out of memory. Use a coarser grid, fewer trains or a shorter horizon.")

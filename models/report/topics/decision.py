@@ -8,7 +8,7 @@ from math import inf
 from models.report.blocks import paragraph
 from models.report.text import count, figure, listing, percent, period, plus_minus
 from models.report.topics.late_trains import by_clock
-from models.report.topics.side_by_side import proposal_against_today, wait_change
+from models.report.topics.side_by_side import hours_change, proposal_against_today
 from models.report.topics.verdict import noun, trains
 from models.report.topics.week import against_daily, slots
 from models.results.connections import Connection
@@ -105,7 +105,10 @@ def _against_today(solution: YardSolution) -> str:
 def _wait_against_today(solution: YardSolution) -> str:
     if solution.today is None or is_kept(solution):
         return ""
-    return wait_change(solution.today.mean_wait_hours, solution.recommended.mean_wait_hours)
+    today, best = solution.today, solution.recommended
+    if best.mean_dwell_hours and not solution.sole:
+        return hours_change("dwell", today.mean_dwell_hours, best.mean_dwell_hours)
+    return hours_change("wait", today.mean_wait_hours, best.mean_wait_hours)
 
 
 def cautions(solution: YardSolution) -> str:

@@ -29,6 +29,9 @@ class SavedTotal(_Saved):
     loss: float
     loss_interval: tuple[float, float] | None = None
     mean_wait_hours: float | None
+    mean_dwell_hours: float | None = None
+    on_target_share: float | None = None
+    connection_share: float | None = None
 
 
 class SavedPlan(SavedTotal):
@@ -54,6 +57,12 @@ class SavedDestination(_Saved):
     days: int = Field(ge=1)
     cars_per_day: float
     plan: SavedPlan
+
+    @property
+    def runs_per_day(self) -> float:
+        if self.horizon == "week":
+            return len(self.plan.departures) / 7
+        return len(self.plan.departures) - len(self.plan.cancelled) / self.days
 
     @property
     def timetables(self) -> Mapping[str, tuple[str, ...]]:

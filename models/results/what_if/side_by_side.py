@@ -1,67 +1,22 @@
 """Two plans side by side: what differs in their inputs, their losses and waits, and their timetables."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from models.loss.intervals import around, half_width, margin
 from models.results.changes import Change, largest_first
 from models.results.display import brief
 from models.results.what_if.inputs import InputChange, input_changes
+from models.results.what_if.likeness import unlike
 from models.results.what_if.moves import moves_between
-from models.results.what_if.saved import SavedDestination, SavedResult
-from models.results.yard_plan import total
+from models.results.what_if.saved import SavedDestination
+from models.results.what_if.side import Side
 from models.version import RESULT_FORMAT
 from models.yard.errors import Notice
-from models.yard.spec import WholeYard, Yard
-from solvers.arrays import Floats
 from solvers.budget import Budget
 
 _Item = TypeVar("_Item")
-_OF_A_DESTINATION = {"loss", "mean_wait_hours", "p95_wait_hours", "departures", "timetables"}
-_PRICES = ("costs.empty_slot", "weights.", "waiting", "dispatch.cancel_cost", "dispatch.extra_costs")
-
-
-@dataclass(frozen=True)
-class Side:
-    """One of the two plans."""
-
-    source: str
-    """Its file, or else its yard's name."""
-    saved: SavedResult = field(repr=False)
-    yard: Yard | WholeYard | None = field(repr=False)
-    """Running this plan. None for a result that does not hold its yard."""
-    overrides: Mapping[str, Any] = field(default_factory=dict)
-    """The keys that were changed after it was read."""
-    warnings: tuple[Notice, ...] = ()
-    """From pricing or solving it now. A saved result's own are in its file."""
-    replicates: Floats | None = field(default=None, repr=False, compare=False)
-    """Of a sampled loss that was worked out now, by group of days."""
-
-    @property
-    def yards(self) -> dict[str, Yard]:
-        if isinstance(self.yard, WholeYard):
-            return {own.name: own for own in self.yard.destinations}
-        return dict.fromkeys(self.saved.destinations, self.yard) if self.yard else {}
-
-    def to_dict(self) -> dict[str, Any]:
-        saved, places = self.saved, list(self.saved.destinations.values())
-        sole = places[0].plan if len(places) == 1 else None
-        return {
-            "source": self.source,
-            "overrides": dict(self.overrides),
-            "name": saved.name,
-            "method": saved.method,
-            "horizon": saved.horizon,
-            "loss_days": saved.loss_days,
-            **saved.total.model_dump(mode="json", include={"status", "loss", "loss_interval", "mean_wait_hours"}),
-            "parts": total(own.plan.parts for own in places),
-            "p95_wait_hours": sole and sole.p95_wait_hours,
-            "missed_share": sole and sole.missed_share,
-            "cars_per_day": sum(own.cars_per_day for own in places),
-            "trains": sum(len(own.plan.departures) for own in places),
-            "destinations": {own.name: own.plan.model_dump(mode="json", include=_OF_A_DESTINATION) for own in places},
-        }
 
 
 @dataclass(frozen=True)
@@ -78,6 +33,8 @@ class Comparison:
     """Each has a `code` for scripts and a `message` for people."""
     interrupted: bool = False
     """Whether Ctrl-C ended the run."""
+    unlike: tuple[str, ...] = ()
+    """Why the two losses do not measure the same thing, in words. Their difference is then no saving."""
 
     def __repr__(self) -> str:
         sides = " against ".join(f"{side.source!r} {side.saved.total.loss:,.2f}" for side in self.sides)
@@ -93,6 +50,12 @@ class Comparison:
         """A's loss less B's. None where they are over different numbers of days."""
         is_alike = self.sides[0].saved.loss_days == self.sides[1].saved.loss_days
         return self.losses[0] - self.losses[1] if is_alike else None
+
+    @property
+    def net_saving(self) -> float | None:
+        """The same with the cost of running each side's trains."""
+        first, second = (side.running_cost for side in self.sides)
+        return None if self.saving is None or first is None or second is None else self.saving + first - second
 
     @property
     def saving_interval(self) -> tuple[float, float] | None:
@@ -120,6 +83,8 @@ class Comparison:
             "losses": list(self.losses),
             "saving": self.saving,
             "saving_interval": self.saving_interval and list(self.saving_interval),
+            "net_saving": self.net_saving,
+            "like_for_like": not self.unlike,
             "changes": [change.to_dict() for change in self.changes],
             "inputs": [change.to_dict() for change in self.inputs],
             "sides": [side.to_dict() for side in self.sides],
@@ -139,8 +104,11 @@ def compare(first: Side, second: Side, budget: Budget) -> Comparison:
         for name, pair in plans.items()
         for change in moves_between(name, pair, yards.get(name, (None, None)), budget)
     ]
-    warnings = (*_unlike(first, second, inputs), *_own_warnings("A", first), *_own_warnings("B", second))
-    return Comparison((first, second), inputs, largest_first(changes), warnings, budget.interrupted)
+    reasons = tuple(unlike(first, second, inputs))
+    warnings = [*_own_warnings("A", first), *_own_warnings("B", second)]
+    if reasons:
+        warnings.insert(0, Notice("not_like_for_like", f"The losses are not like for like: {'; '.join(reasons)}."))
+    return Comparison((first, second), inputs, largest_first(changes), tuple(warnings), budget.interrupted, reasons)
 
 
 def _paired(first: Mapping[str, _Item], second: Mapping[str, _Item]) -> dict[str, tuple[_Item | None, _Item | None]]:
@@ -148,21 +116,6 @@ def _paired(first: Mapping[str, _Item], second: Mapping[str, _Item]) -> dict[str
     if len(first) == len(second) == 1:
         return {name: (old, new) for old in first.values() for name, new in second.items()}
     return {name: (first.get(name), second.get(name)) for name in {**first, **second}}
-
-
-def _unlike(first: Side, second: Side, inputs: tuple[InputChange, ...]) -> Iterator[Notice]:
-    """Where the two losses do not measure the same thing."""
-    a, b = first.saved, second.saved
-    reasons = []
-    if (a.horizon, a.loss_days) != (b.horizon, b.loss_days):
-        reasons.append("their horizons differ")
-    if a.is_replay != b.is_replay:
-        reasons.append("one is for a log's own cars")
-    if prices := [own.key for own in inputs if any(f".{price}" in f".{own.key}" for price in _PRICES)]:
-        reasons.append(f"they are priced differently ({prices[0]})")
-    if reasons:
-        message = f"The losses are not like for like: {' and '.join(reasons)}. The waits can still be compared."
-        yield Notice("not_like_for_like", message)
 
 
 def _own_warnings(label: str, side: Side) -> Iterator[Notice]:

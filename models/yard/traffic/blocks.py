@@ -58,15 +58,20 @@ def refuse_shared_blocks(yard: WholeYard) -> None:
                 )
 
 
-def block_notices(yard: WholeYard) -> list[Notice]:
-    """No car is left out in silence."""
+def blocks_not_taken(yard: WholeYard) -> dict[str, float]:
+    """The cars a day of each block that no destination takes."""
     taken = {block for destination in yard.destinations for block in blocks_of(destination)}
     left: dict[str, float] = {}
     for train in yard.inbound:
         for block, cars in train.blocks.items():
             if cars and block not in taken:
                 left[block] = left.get(block, 0) + cars * len(train.weekdays) / 7
-    if not left:
+    return left
+
+
+def block_notices(yard: WholeYard) -> list[Notice]:
+    """No car is left out in silence."""
+    if not (left := blocks_not_taken(yard)):
         return []
     largest = sorted(left, key=lambda block: -left[block])
     named = first_few([f'"{block}"' for block in largest], _SHOWN_BLOCKS)
