@@ -19,6 +19,7 @@ def add_out(parser: argparse.ArgumentParser) -> None:
         metavar="DIR",
         help="write report.html, result.json, timetables.csv and timetables.xlsx into this folder",
     )
+    parser.add_argument("--full", action="store_true", help="print a whole yard's detail too, after its briefing")
 
 
 def _folder(text: str) -> Path:
@@ -56,7 +57,7 @@ def deliver(
         if arguments.json:
             command.print_json(solution.to_dict())
         else:
-            show(solution.core)
+            show(solution.core, in_full=arguments.full)
         show_warnings(solution.warnings)
     finally:
         finished = not arguments.out or _write(solution, arguments, name, flags)

@@ -61,7 +61,9 @@ class Chapter:
     """A few words beside the title of a part."""
     warnings: Sequence[str] = ()
     parts: Sequence["Chapter"] = ()
-    """Folded on a screen."""
+    """Folded, and printed only if the reader opens them."""
+    is_detail: bool = False
+    """The chapters before the first such one stand alone, as a briefing."""
 
 
 def paragraph(*sentences: str) -> str:

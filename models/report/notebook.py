@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 def view(solution: YardSolution) -> str:
-    """What the terminal prints, with all but the decision folded away. It takes the notebook's own colours."""
+    """What the terminal prints, with the detail folded away. It takes the notebook's own colours."""
     return template("notebook.html.j2").render(
         title=solution.yard.name, setting=setting(solution), lead=lead(solution), chapters=outline(solution)
     )

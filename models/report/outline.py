@@ -1,4 +1,4 @@
-"""What a report says, and in what order: the decision, the risks, and only then the methods.
+"""What a report says, and in what order: a briefing that stands alone, and the detail behind it.
 
 The terminal, the page and the workbook all follow this. Only the page passes `pictures`, which are slow to make.
 """
@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from models.report.blocks import Block, Chapter, paragraph
 from models.report.topics import commentary, late_trains, risks, tables, verdict, week, whole_yard
 from models.report.topics.change_list import change_list, frontier_table
+from models.report.topics.measures import measures_table
 from models.report.topics.side_by_side import beside_today
 from models.results.solution import YardSolution
 
@@ -20,13 +21,23 @@ def outline(solution: YardSolution, pictures: "Pictures | None" = None) -> list[
     """The chapters that follow the `decision.lead`. An empty paragraph or chapter is left out."""
     warnings = [notice.message for notice in solution.warnings]
     room, destinations = (list(pictures.room_to_move()), pictures.destinations()) if pictures else ([], [])
+    # A whole yard's board is long. Where there is a list of changes, that is the answer, and the board is detail.
+    timetable = [*filter(None, _timetable(solution, pictures))]
+    briefed, detailed = ([], timetable) if solution.changes and not solution.sole else (timetable, [])
     chapters = [
         Chapter(
-            "The timetable" if solution.is_given else "The decision", [*filter(None, _decision(solution, pictures))]
+            "The timetable" if solution.is_given else "The decision",
+            [*filter(None, _decision(solution, pictures)), *briefed],
         ),
-        Chapter("Risks", [*filter(None, _risks(solution, pictures))], warnings=warnings),
-        Chapter("Room to move" + (", by destination" if destinations else ""), room, parts=destinations),
-        Chapter("Methods" if len(solution.plans) > 1 else "The loss", [*filter(None, _methods(solution, pictures))]),
+        Chapter("How sure this is", [*filter(None, _certainty(solution, pictures))], warnings=warnings),
+        Chapter("The new plan in full", detailed, is_detail=True),
+        Chapter("Risks", [*filter(None, _risks(solution, pictures))], is_detail=True),
+        Chapter(
+            "Methods" if len(solution.plans) > 1 else "The loss",
+            [*filter(None, _methods(solution, pictures))],
+            is_detail=True,
+        ),
+        Chapter("By destination" if destinations else "Room to move", room, parts=destinations, is_detail=True),
     ]
     return [chapter for chapter in chapters if chapter.blocks or chapter.warnings or chapter.parts]
 
@@ -34,12 +45,14 @@ def outline(solution: YardSolution, pictures: "Pictures | None" = None) -> list[
 def _decision(solution: YardSolution, pictures: "Pictures | None") -> Iterator[Block]:
     yield from beside_today(solution)
     yield from change_list(solution)
-    if pictures:
-        yield pictures.departures()
+    yield from measures_table(solution)
     if solution.frontier:
         yield frontier_table(solution)
-        if pictures:
-            yield from pictures.frontier()
+
+
+def _timetable(solution: YardSolution, pictures: "Pictures | None") -> Iterator[Block]:
+    if pictures:
+        yield pictures.departures()
     yield from week.week_table(solution)
     yield tables.departures_table(solution)
     if sole := solution.sole:
@@ -56,6 +69,11 @@ def _decision(solution: YardSolution, pictures: "Pictures | None") -> Iterator[B
             yield tables.counts_table(sole)
     else:
         yield whole_yard.destinations_table(solution)
+    if pictures:
+        yield from pictures.frontier()
+
+
+def _certainty(solution: YardSolution, pictures: "Pictures | None") -> Iterator[Block]:
     yield verdict.proof(solution)
     meaning = "" if pictures else verdict.meaning_of_loss(solution)  # the page has it at its head
     yield paragraph(meaning, verdict.unavoidable(solution), late_trains.meaning_of_margin(solution))

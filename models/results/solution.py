@@ -179,6 +179,11 @@ class YardSolution:
         return list(self.plans) == ["current"]
 
     @property
+    def is_cut_short(self) -> bool:
+        """Whether the time limit or Ctrl-C ended the search for the recommended plan."""
+        return self.recommended.status.is_cut_short
+
+    @property
     def is_part(self) -> bool:
         """Whether this is one destination of a whole yard's solution: it has that search's status, but no bound."""
         best = self.recommended

@@ -77,6 +77,11 @@ class Run:
         """The method whose timetable `solve` recommends."""
         return str((self.outcome.solution or {}).get("recommended", "exact"))
 
+    @property
+    def is_cut_short(self) -> bool:
+        """Whether the time limit ended the search for that timetable."""
+        return any(part["results"][self.recommended]["status"] == "time_limit" for part in self.destinations.values())
+
     def regret_share(self, method: str) -> float | None:
         """The method's loss beyond `exact`'s, as a share of that."""
         loss, regret = self.total(method, "loss"), self.total(method, "regret")

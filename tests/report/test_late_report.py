@@ -8,8 +8,8 @@ from models import Solution, compare_yards, evaluate_yard, solve_yard
 from models.report.blocks import TextTable
 from models.report.html.headline import tiles
 from models.report.outline import outline
+from models.report.topics.comparison import comparison_blocks
 from models.report.topics.decision import lead
-from models.report.topics.side_by_side import comparison_blocks
 from models.results.status import Status
 from tests.oracles.late_trains import late_yard
 

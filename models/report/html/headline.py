@@ -7,7 +7,8 @@ from typing import Literal
 from models.report.blocks import paragraph
 from models.report.text import figure, gap_size, loss_unit, percent, period, plus_minus
 from models.report.topics.change_list import limits_on_change
-from models.report.topics.decision import OFTEN, is_kept, is_pinned, share_saved
+from models.report.topics.decision import is_kept, is_pinned, share_saved
+from models.report.topics.late_trains import OFTEN
 from models.report.topics.verdict import noun
 from models.report.topics.week import slots, times_by_days
 from models.results.changes import Change
@@ -112,6 +113,8 @@ def _saving_tile(solution: YardSolution, today: YardPlan) -> Tile:
     label, saving, basis = "Saving on today", solution.saving, period(solution.horizon.loss_days)
     if today.trains != solution.recommended.trains:
         basis += ", before running costs"
+    if saving <= 0 and solution.is_cut_short:
+        return Tile(label, "None yet", "the search was cut short", "caution")
     if saving < 0:
         return Tile(label, "None", f"{figure(-saving)} car-hours more {basis}", "caution")
     if not saving:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-from models.report.blocks import Block, Chapter, Chart, TextTable
+from models.report.blocks import Block, Chapter, Chart, TextTable, paragraph
 from models.report.figures.departures import board_figure, frontier_figure, methods_figure
 from models.report.figures.loss import LossBar, loss_figure, method_bars
 from models.report.figures.resources import resource_figure
@@ -17,7 +17,7 @@ from models.results.sensitivity import EFFORT
 from models.results.solution import YardSolution
 from models.yard.today.retiming import Retiming
 
-_MOST_DRAWN_IN_FULL = 12  # destinations; beyond that each gets two figures, to keep the page quick and small
+_MOST_SECTIONS = 12  # destinations that get their own figures, to keep the page quick and small
 _METHODS = {
     "exact": "searches the grid for the least exact loss",
     "refined": "moves that timetable off the grid",
@@ -37,14 +37,17 @@ class Pictures:
     def __init__(self, solution: YardSolution, *, folded: bool = True) -> None:
         """Without `folded`, a whole yard's destinations are left out."""
         self.solution, self.folded, best = solution, folded, solution.recommended
+        by_interest = sorted(best.results, key=lambda name: (not best.results[name].changes, -best.results[name].loss))
+        chosen = by_interest[:_MOST_SECTIONS]
         self.parts = {
             name: DestinationParts(
                 # Today's timetable may suit one destination, but not the yard.
                 own if own.recommended == best.method else replace(own, results={best.method: best.results[name]}),
                 wide=bool(solution.sole),
-                effort=EFFORT / len(solution.destinations),
+                effort=EFFORT / len(chosen),
             )
             for name, own in solution.destinations.items()
+            if name in chosen
         }
         self.sole = self.parts[solution.sole.name] if solution.sole else None
 
@@ -84,6 +87,14 @@ class Pictures:
     def room_to_move(self) -> Iterator[Block]:
         if self.sole:
             yield from self.sole.room_to_move(self._caveat(self.sole))
+        elif self.folded:
+            rest = len(self.solution.destinations) - len(self.parts)
+            yield paragraph(
+                "Open a destination for its figures and the room to move its trains. Only those that are open print.",
+                f"These have changes or lose most. The workbook has the trains of {count(rest, 'other')}."
+                if rest
+                else "",
+            )
 
     def methods(self) -> Iterator[Block]:
         solution, days = self.solution, period(self.solution.horizon.loss_days)
@@ -119,8 +130,7 @@ class Pictures:
         own, result = parts.destination, parts.result
         charts: list[Block] = [parts.arrivals(), parts.on_hand()]
         moves = list(parts.room_to_move(self._caveat(parts)))
-        if len(self.parts) <= _MOST_DRAWN_IN_FULL:
-            charts += [*parts.waits(), *(block for block in moves if isinstance(block, Chart))]
+        charts += [*parts.waits(), *(block for block in moves if isinstance(block, Chart))]
         rest = [tables.timetable_table(own, result), *(block for block in moves if not isinstance(block, Chart))]
         loss = f"{figure(result.loss)} {loss_unit(self.solution.horizon.loss_days)}"
         brief = f"{count(len(result.departures), 'train')}{' a week' if result.timetables else ''}, {loss}"

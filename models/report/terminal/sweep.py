@@ -67,6 +67,8 @@ def _named(runs: Sequence[Run]) -> str:
 def _summary(sweep: Sweep) -> str:
     failed = sum(run.outcome.solution is None for run in sweep.runs)
     parts = [f"{len(sweep.runs) - failed:,} solved" + (f" ({sweep.reused:,} from the journal)" if sweep.reused else "")]
+    if cut_short := sum(run.is_cut_short for run in sweep.runs):
+        parts.append(f"{cut_short:,} of them cut short by the time limit")
     if failed:
         parts.append(f"{failed:,} failed")
     if sweep.interrupted:

@@ -7,23 +7,25 @@ from math import inf
 
 from models.report.blocks import paragraph
 from models.report.text import count, figure, listing, percent, period, plus_minus
-from models.report.topics.late_trains import by_clock
+from models.report.topics.late_trains import OFTEN, by_clock, often_missed
 from models.report.topics.side_by_side import hours_change, proposal_against_today
 from models.report.topics.verdict import noun, trains
 from models.report.topics.week import against_daily, slots
 from models.results.connections import Connection
 from models.results.solution import NOTICEABLE, YardSolution
+from models.results.status import Status
 from models.yard.days import DayGroup
 
-OFTEN = 0.1
-"""Of days: a cancellation, an extra train or a missed connection that the first lines must mention."""
 _MOST_NAMED = 4
 _MINUTE = 1 / 60  # in hours; a percentile that rises by less is not worth a caution
 
 
 def lead(solution: YardSolution) -> list[str]:
     """An instruction, then short paragraphs."""
-    return [_action(solution), *filter(None, [_gain(solution), against_daily(solution), cautions(solution)])]
+    return [
+        _action(solution),
+        *filter(None, [_cut_short(solution), _gain(solution), against_daily(solution), cautions(solution)]),
+    ]
 
 
 def is_kept(solution: YardSolution) -> bool:
@@ -50,6 +52,8 @@ def _action(solution: YardSolution) -> str:
     if best.method == "current":
         return f"The {noun(solution)} as given."
     if is_kept(solution):
+        if solution.is_cut_short:
+            return f"No advice yet: the search was cut short before it beat today's {noun(solution)}."
         if is_pinned(solution):
             return f"Keep today's {noun(solution)} only if its closing train{'' if solution.sole else 's'} cannot move."
         return f"Keep today's {noun(solution)}" + (": the changes below gain nothing." if solution.changes else ".")
@@ -70,6 +74,14 @@ def _action(solution: YardSolution) -> str:
     return f"Run {count(best.trains, 'train')} a {horizon.period_name}, at these times."
 
 
+def _cut_short(solution: YardSolution) -> str:
+    if not solution.is_cut_short:
+        return ""
+    if solution.interrupted:
+        return f"Ctrl-C cut the search short, so a better {noun(solution)} may exist."
+    return f"The time limit cut the search short, so a better {noun(solution)} may exist. Raise --time-limit."
+
+
 def _gain(solution: YardSolution) -> str:
     return paragraph(proposal_against_today(solution), _against_today(solution), _wait_against_today(solution))
 
@@ -85,8 +97,11 @@ def _against_today(solution: YardSolution) -> str:
         running = best.running_cost - today.running_cost
         net = f"; with running costs, the saving is {figure(saving - running)}" if running else ""
         counts = f" Today has {trains(solution, today.trains)}{net}."
+    if saving <= 0 and solution.is_cut_short:
+        return f"Today's {noun(solution)} loses {figure(today.loss)}, and the best so far {figure(best.loss)}.{counts}"
     if not saving:
         held = " within this horizon" if is_pinned(solution) else ""
+        held += " as any that the search found" if best.status == Status.FEASIBLE else ""
         return f"Today's {noun(solution)} is just as good{held}{broken}.{counts}"
     if saving < 0 and is_kept(solution):
         grid = f"the best found on the {solution.yard.grid_minutes:g}-minute grid"
@@ -176,8 +191,10 @@ def _connection(solution: YardSolution) -> str:
     inbound = f"Train {worst.inbound}" if worst.inbound else f"The train due at {worst.due}"
     inbound += f" ({DayGroup.of(days).title})" if 0 < len(days) < 7 else ""
     departure = f"{worst.departure} departure" + ("" if solution.sole else f" for {worst.destination}")
-    pairs = len({(own.destination, own.inbound, own.due, own.departure) for own in risks})
-    more = f"; in all, {pairs:,} connections are missed on 1 day in 10 or more" if pairs > 1 else ""
+    pairs, more = often_missed(solution.recommended), ""
+    if pairs > 1:
+        more = f"; in all, {pairs:,} connections are missed on 1 day in 10 or more"
+        more += f", against {often_missed(solution.today):,} today" if solution.today else ""
     is_old = solution.changes and solution.today and _is_among(worst, by_clock(solution.today.connections))
     often = f"{percent(worst.miss_chance, 0)} of days{', as it does today' if is_old else ''}"
     return f"{inbound} misses the {departure} on {often}{more}."

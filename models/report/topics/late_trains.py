@@ -7,8 +7,11 @@ from models.report.blocks import TextTable
 from models.report.text import Clock, count, figure, gap_size, percent, plus_minus
 from models.results.connections import Connection
 from models.results.solution import NOTICEABLE, YardSolution
+from models.results.yard_plan import YardPlan
 from models.yard.days import DayGroup, parse_days
 
+OFTEN = 0.1
+"""Of days: a cancellation, an extra train or a missed connection that the first lines must mention."""
 _MOST_CONNECTIONS = 20
 
 
@@ -51,6 +54,7 @@ def connections_table(solution: YardSolution) -> Iterator[TextTable | str]:
         yield "No connection is at risk: whatever its delay, each inbound train is in time for the same departure."
         return
     connections, is_week = list(days), solution.horizon.has_weekdays
+    today = list(by_clock(solution.today.connections)) if solution.today else []
     rows = [
         [
             own.inbound or "-",
@@ -59,7 +63,8 @@ def connections_table(solution: YardSolution) -> Iterator[TextTable | str]:
             own.destination,
             Clock(own.departure),
             figure(own.slack_minutes, 0),
-            percent(own.miss_chance, 0 if 0.005 < own.miss_chance < 0.995 else 1),
+            _chance(own.miss_chance),
+            _chance_today(own, today),
             figure(own.cars),
             Clock(own.next_departure),
         ]
@@ -67,12 +72,39 @@ def connections_table(solution: YardSolution) -> Iterator[TextTable | str]:
     ]
     words = ["Inbound train", "Days", "Due", "Destination", "Meant for"]
     note = "Slack is how late the train may be, after processing."
+    if solution.today:
+        note += " The chance today is that the same cars miss the train that they are meant for now."
     if rest := connections[_MOST_CONNECTIONS:]:
         note += f" The JSON also lists {count(len(rest), 'smaller risk')}."
-    headers = [*words, "Slack in minutes", "Chance of a miss", "Cars at stake", "Next train"]
+    headers = [*words, "Slack in minutes", "Chance of a miss", "Chance today", "Cars at stake", "Next train"]
     table = TextTable("Connections at risk", headers, rows, (*range(len(words)), len(headers) - 1), note, "Connections")
     is_named = any(own.inbound for own in connections)
-    yield table.showing({"Inbound train": is_named, "Days": is_week, "Destination": not solution.sole})
+    yield table.showing(
+        {
+            "Inbound train": is_named,
+            "Days": is_week,
+            "Destination": not solution.sole,
+            "Chance today": bool(solution.today),
+        }
+    )
+
+
+def _chance(share: float) -> str:
+    return percent(share, 0 if not share or 0.005 < share < 0.995 else 1)
+
+
+def _chance_today(risk: Connection, today: Iterable[Connection]) -> str:
+    """That the same cars miss the train that they are meant for today."""
+    cars = risk.destination, risk.inbound, risk.due
+    return _chance(
+        max((old.miss_chance for old in today if (old.destination, old.inbound, old.due) == cars), default=0)
+    )
+
+
+def often_missed(plan: YardPlan) -> int:
+    """The connections, however many days of a week each is on."""
+    risks = by_clock(risk for risk in plan.connections if risk.miss_chance >= OFTEN)
+    return len({(risk.destination, risk.inbound, risk.due, risk.departure) for risk in risks})
 
 
 def by_clock(connections: Iterable[Connection]) -> dict[Connection, list[int]]:
