@@ -39,7 +39,7 @@ def _init(arguments: argparse.Namespace) -> int:
     if arguments.json:
         command.print_json({"file": str(target), "example": arguments.example})
     else:
-        print(one_line(f"Wrote {target}.{_next_steps(shlex.quote(str(target))) if is_yard else ''}"))
+        print(f"Wrote {one_line(str(target))}.{_next_steps(shlex.quote(one_line(str(target)))) if is_yard else ''}")
     return 0
 
 

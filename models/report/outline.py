@@ -46,6 +46,9 @@ def _decision(solution: YardSolution, pictures: "Pictures | None") -> Iterator[B
     yield from beside_today(solution)
     yield from change_list(solution)
     yield from measures_table(solution)
+    if conflicts := solution.recommended.conflicts:
+        yield paragraph(risks.conflicts(solution))
+        yield whole_yard.conflicts_table(conflicts)
     if solution.frontier:
         yield frontier_table(solution)
 
@@ -86,13 +89,12 @@ def _risks(solution: YardSolution, pictures: "Pictures | None") -> Iterator[Bloc
     if pictures:
         yield from pictures.waits()
     if solution.recommended.resources:
-        yield paragraph(risks.sharing(solution), risks.conflicts(solution))
+        yield paragraph(risks.sharing(solution), "" if solution.recommended.conflicts else risks.conflicts(solution))
         if pictures:
             yield from pictures.resources()
         yield whole_yard.resources_table(solution)
-    for own in solution.compared if pictures else [solution.recommended]:
-        if own.conflicts:
-            yield whole_yard.conflicts_table(own.conflicts)
+    if pictures and solution.today and solution.today.conflicts:
+        yield whole_yard.conflicts_table(solution.today.conflicts)
 
 
 def _methods(solution: YardSolution, pictures: "Pictures | None") -> Iterator[Block]:

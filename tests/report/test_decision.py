@@ -38,7 +38,7 @@ def test_the_decision_comes_first_and_the_methods_last():
     assert action == f"Move {len(set(today.departures) - set(best.departures))} of today's 4 trains."
     assert f"saves {today.loss - best.loss:.1f} " in gain
     assert f"falls from {today.mean_wait_hours:.2f} to {best.mean_wait_hours:.2f} hours" in gain
-    assert [chapter.title for chapter in outline(core)] == ["The decision", "Risks", "Methods"]
+    assert [chapter.title for chapter in outline(core)] == ["The decision", "How sure this is", "Risks", "Methods"]
     assert "one car waiting for one hour" in meaning_of_loss(core) and " 3 more" in meaning_of_loss(core)
 
 

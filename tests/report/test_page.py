@@ -179,7 +179,8 @@ def test_the_page_works_offline_on_a_desk_a_phone_and_paper(report, browser):
         assert json.loads(page.text_content("#yard")) == saved
 
         page.emulate_media(media="print")
-        assert page.locator("table:visible").count() == page.locator("table").count()
+        folded = page.locator(".destination table").count()  # these print only if the reader opens them
+        assert page.locator("table:visible").count() == page.locator("table").count() - folded
         page.emulate_media(media="screen")
         page.evaluate("document.querySelectorAll('details').forEach(folded => folded.open = true)")
         for width in (1280, 390):
@@ -187,5 +188,5 @@ def test_the_page_works_offline_on_a_desk_a_phone_and_paper(report, browser):
             assert page.evaluate(FAULTS) == []
         assert page.locator(".tiles div").first.bounding_box()["y"] < 800
         if names := getattr(solution, "destinations", None):
-            drawn = page.locator("#section-1 .for-desk text").all_text_contents()
+            drawn = page.locator("figure:has-text('When trains leave') .for-desk text").all_text_contents()
             assert {name for name in names if name in NAMES} <= set(drawn)

@@ -81,7 +81,7 @@ def test_a_whole_yard_flags_who_pays_and_keeps_every_name(capsys):
     assert core.worse == pytest.approx({"South": 9})
     assert solution.plan.mean_dwell_hours == pytest.approx(solution.plan.mean_wait_hours + 2 * 6 / 7.5)
 
-    show(solution.core)
+    show(solution.core, in_full=True)
     text = " ".join(capsys.readouterr().out.split())
     assert text.index("S1 South* 06:00 12:00 +360 -9.0") < text.index("Departure board") < text.index("12:00 S1 South")
     assert "Worse than today, in car-hours a day: South by 9.0." in text

@@ -18,6 +18,7 @@ FEEDERS = [
 ]
 TOP = {"capacity": 20, "costs": {"empty_slot": 2}, "grid_minutes": 180, "processing_minutes": 60, "inbound": FEEDERS}
 PLACES = [{"name": "East", "blocks": ["A"], "timetable": [EARLY, "21:00"]}, {"name": "B", "timetable": ["18:00"]}]
+UNLIKE = {"weights.accumulation", "arrivals.rates.1", "inbound.I2", "processing_minutes", "destinations.B"}
 LINE = [{"name": "line", "count": 1, "minutes": 180}]
 YARDS = {
     "day": PLAIN,
@@ -146,7 +147,7 @@ def test_inputs_that_differ_are_named_as_set_names_them(name, edit, expected):
     comparison = compare_yards(YARDS[name], overrides=edit)
     assert [(own.key, own.before, own.after) for own in comparison.inputs] == expected
     codes = [own.code for own in comparison.warnings]
-    assert ("not_like_for_like" in codes) == ("weights.accumulation" in edit)
+    assert ("not_like_for_like" in codes) == bool(UNLIKE & edit.keys())
 
 
 def test_a_week_is_compared_with_a_day_group_by_group():
