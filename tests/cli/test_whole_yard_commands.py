@@ -67,7 +67,7 @@ def test_the_json_adds_up(run):
 
 
 def test_the_terminal_shows_the_answer_in_80_columns(run):
-    _, out, err = run(solve)
+    _, out, err = run(solve, "--full")
     assert max(map(len, out.splitlines())) <= 80
     for text in ("Departure board", "[bold]West", "Shared resources", "Proven", "Sharing costs", "current*"):
         assert text in out

@@ -62,7 +62,7 @@ def test_a_comparisons_saving_has_the_interval_that_solve_gives_it(core):
     paired, saved = (compare_yards(yard, second) for second in (best, best.to_dict()))
     margin = core.saving_margin
     assert paired.to_dict()["saving_interval"] == pytest.approx([core.saving - margin, core.saving + margin])
-    assert f"{core.saving:.1f} ± {margin:.1f}" in list(comparison_blocks(paired))[0]
+    assert f"{core.saving:.1f} ± {margin:.1f}" in next(comparison_blocks(paired))
     assert saved.saving_interval[0] <= paired.saving_interval[0]
 
 

@@ -23,7 +23,9 @@ def change_list(solution: YardSolution) -> Iterator[TextTable | str]:
 
 def changes_table(solution: YardSolution) -> TextTable:
     changes, worse = solution.changes, {} if solution.sole else solution.worse
-    places = ["" if solution.sole else own.destination + ("*" if own.destination in worse else "") for own in changes]
+    places = [
+        "" if solution.sole else (own.destination or "") + ("*" if own.destination in worse else "") for own in changes
+    ]
     words, numbers = change_columns(changes, places, ("Today", "New time"))
     columns = words | numbers
     note = "A saving is how much more the plan would lose if that train alone stayed as it is today."
