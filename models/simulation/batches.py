@@ -41,8 +41,8 @@ class Estimate:
 class Batches:
     """Batches start one horizon long and double whenever there are too many, so memory stays bounded."""
 
-    def __init__(self, horizon_days: int) -> None:
-        self._rows = np.zeros((_MOST_BATCHES, len(Entry)))
+    def __init__(self, horizon_days: int, destinations: int) -> None:
+        self._rows = np.zeros((_MOST_BATCHES, destinations, len(Entry)))
         self._length = horizon_days
         self._days = 0
 

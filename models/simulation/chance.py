@@ -1,6 +1,6 @@
 """How far a replay can stray by chance: the same replay, on many records drawn from the model."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from models.simulation.batches import Estimate
 from models.simulation.cars import RandomCars
 from models.simulation.dispatcher import Policy
+from models.simulation.observation import Observation
 from models.simulation.replay import Record, replay_record
 from models.yard.clock import DAY
 from models.yard.problem import Problem
@@ -15,7 +16,7 @@ from models.yard.timetable import Timetable
 from models.yard.traffic.arrivals import Arrivals
 from solvers.budget import Budget
 
-_FEWEST_RECORDS, _MOST_RECORDS = 39, 199  # the extremes of 39 draws hold the next with a chance of 95%
+FEWEST_RECORDS, MOST_RECORDS = 39, 199  # the extremes of 39 draws hold the next with a chance of 95%
 _MOST_WORK = 20_000_000  # cars and runs
 
 
@@ -45,8 +46,8 @@ def chance_ranges(
     work = days * (
         problem.arrivals.cars_per_day + (problem.arrivals.edges.size + problem.trains) * DAY / problem.horizon.period
     )
-    records = min(int(_MOST_WORK / work), _MOST_RECORDS)
-    if records < _FEWEST_RECORDS:
+    records = min(int(_MOST_WORK / work), MOST_RECORDS)
+    if records < FEWEST_RECORDS:
         return dict.fromkeys(timetables, ChanceRanges())
     # A record shows arrivals, from midnight; the replay adds the processing time.
     section, period = problem.yard.arrivals.model_copy(update={"processing_minutes": 0}), problem.horizon.period
@@ -59,19 +60,23 @@ def chance_ranges(
         times = np.sort(times[times <= days * DAY] % (days * DAY), kind="stable")
         record = Record(times, np.ones(times.size, dtype=np.intp), days, first_weekday)
         trials.append(replay_record(problem, timetables, record, policies=policies).observations)
+    return ranges_of(trials)
+
+
+def ranges_of(trials: Sequence[Mapping[str, Observation]]) -> dict[str, ChanceRanges]:
     return {
         name: ChanceRanges(
             loss=_middle([trial[name].loss for trial in trials]),
             mean_wait=_middle([trial[name].mean_wait for trial in trials]),
             difference=_middle([trial[name].difference for trial in trials]),
         )
-        for name in timetables
+        for name in trials[0]
     }
 
 
 def _middle(estimates: list[Estimate | None]) -> tuple[float, float] | None:
     values = [estimate.value for estimate in estimates if estimate]
-    if len(values) < _FEWEST_RECORDS:
+    if len(values) < FEWEST_RECORDS:
         return None
     low, high = np.quantile(values, [0.025, 0.975], method="weibull")
     return float(low), float(high)

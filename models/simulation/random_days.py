@@ -1,19 +1,25 @@
 """Run timetables on the same random cars, for long enough to give honest intervals."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from math import ceil, floor, log10
+from typing import Any, Protocol
+
+import numpy as np
 
 from models.simulation.batches import Batches, serial_correlation
 from models.simulation.cars import RandomCars
 from models.simulation.dispatcher import Policy
-from models.simulation.observation import Trial, losses, observe
+from models.simulation.observation import Trial, observe, priced_parts
 from models.simulation.schedule import Schedule
 from models.simulation.siding import CHUNK, Entry, Siding
 from models.simulation.waits import WaitCounts
 from models.yard.clock import DAY
 from models.yard.errors import InputError, Notice
 from models.yard.problem import Problem
+from models.yard.spec import WholeYard, Yard, destinations_in
 from models.yard.timetable import Timetable
+from solvers.arrays import Floats
 from solvers.budget import Budget
 
 _USUAL_WORK, _MOST_WORK = 10**7, 10**8  # cars, in a run whose length was not given
@@ -25,6 +31,35 @@ _STEADY_BATCHES = 20
 _WARM_UP_MEMORIES = 20
 _FEWEST_MEMORIES = 4_000
 _SUB_BATCHES, _MOST_CORRELATION = 160, 0.4
+
+
+class Supply(Protocol):
+    def draw(self, days: int) -> Any: ...
+
+
+class Runner(Protocol):
+    """One plan at work: a destination's siding, or a real yard."""
+
+    waits: list[WaitCounts]
+
+    def forget_waits(self) -> None: ...
+
+    def run(self, cars: Any, days: int, /) -> Floats: ...
+
+
+@dataclass(frozen=True)
+class Lengths:
+    """Of a run and its parts, in days."""
+
+    observed: int
+    warm_up: int
+    chunk: int
+    horizon: int
+    """A run may stop early only after a multiple of this."""
+    needed: int
+    """For intervals that can be trusted."""
+    is_steady: bool
+    loss_days: int = 1
 
 
 def simulate_days(
@@ -53,28 +88,38 @@ def simulate_days(
 
     sidings = {name: Siding(problem, schedule) for name, schedule in schedules.items()}
     warm_up = _warm_up_days(problem, memory, days)
-    cars, warmed = RandomCars(problem.arrivals, seed, yard_seed, first_period=-warm_up // period), 0
-    for length in _chunks(warm_up, chunk_days, problem.days, budget.share(0.5, "warming up")):
-        ready, warmed = cars.draw(length), warmed + length
-        for siding in sidings.values():
-            siding.run(ready, length)
-    for siding in sidings.values():
-        siding.waits = WaitCounts()
+    cars = RandomCars(problem.arrivals, seed, yard_seed, first_period=-warm_up // period)
+    lengths = Lengths(days, warm_up, chunk_days, problem.days, needed, steady, problem.horizon.loss_days)
+    return run_days(problem.yard, cars, sidings, lengths, budget)
 
-    batches, done = {name: Batches(problem.days) for name in sidings}, 0
-    for length in _chunks(days, chunk_days, problem.days, budget):
-        ready, done = cars.draw(length), done + length
-        for name, siding in sidings.items():
-            batches[name].add(siding.run(ready, length))
 
-    notices = [_stopped_early(done, days, budget)] if done < days else []
-    if steady and any(_drifts(problem, batch) for batch in batches.values()):
+def run_days(
+    yard: Yard | WholeYard, cars: Supply, runners: Mapping[str, Runner], lengths: Lengths, budget: Budget
+) -> Trial:
+    """Warm up, and then observe every plan on the same cars."""
+    warmed, needed, steady = 0, lengths.needed, lengths.is_steady
+    for length in _chunks(lengths.warm_up, lengths.chunk, lengths.horizon, budget.share(0.5, "warming up")):
+        drawn, warmed = cars.draw(length), warmed + length
+        for runner in runners.values():
+            runner.run(drawn, length)
+    for runner in runners.values():
+        runner.forget_waits()
+
+    batches, done = {name: Batches(lengths.horizon, len(destinations_in(yard))) for name in runners}, 0
+    for length in _chunks(lengths.observed, lengths.chunk, lengths.horizon, budget):
+        drawn, done = cars.draw(length), done + length
+        for name, runner in runners.items():
+            batches[name].add(runner.run(drawn, length))
+
+    notices = [_stopped_early(done, lengths.observed, budget)] if done < lengths.observed else []
+    if steady and any(_drifts(yard, batch) for batch in batches.values()):
         needed = max(needed, 10 * done)
     if done < needed:
         notices.append(_too_short(done, needed, steady))
     ledgers = {name: batch.ledger(_STEADY_BATCHES) if steady else batch.ledger() for name, batch in batches.items()}
-    waits = {name: siding.waits for name, siding in sidings.items()}
-    return Trial(observe(problem, ledgers, waits, problem.horizon.loss_days), done, warmed, tuple(notices))
+    waits = {name: runner.waits for name, runner in runners.items()}
+    trial = observe(yard, ledgers, waits, done, loss_days=lengths.loss_days)
+    return replace(trial, warm_up_days=warmed, notices=tuple(notices))
 
 
 def _schedules(
@@ -114,10 +159,10 @@ def _daily_work(problem: Problem, schedule: Schedule) -> float:
 
 
 def _usual_days(work: float, needed: int) -> int:
-    return _round_up(max(min(_USUAL_WORK / work, _USUAL_DAYS), min(needed, _MOST_WORK / work)))
+    return round_up(max(min(_USUAL_WORK / work, _USUAL_DAYS), min(needed, _MOST_WORK / work)))
 
 
-def _round_up(days: float) -> int:
+def round_up(days: float) -> int:
     """To one significant figure."""
     unit: int = 10 ** floor(log10(days))
     return ceil(days / unit) * unit
@@ -135,10 +180,11 @@ def _chunks(days: int, chunk_days: int, horizon: int, budget: Budget) -> Iterato
             return
 
 
-def _drifts(problem: Problem, batches: Batches) -> bool:
+def _drifts(yard: Yard | WholeYard, batches: Batches) -> bool:
     """Whether even short batches resemble their neighbours, so that the long ones may not be independent."""
     ledger = batches.ledger(_SUB_BATCHES)
-    return serial_correlation(losses(problem, ledger), ledger[:, Entry.DAYS]) > _MOST_CORRELATION
+    losses = np.sum(list(priced_parts(yard, ledger).values()), axis=0)
+    return any(serial_correlation(loss, ledger[:, 0, Entry.DAYS]) > _MOST_CORRELATION for loss in losses.T)
 
 
 def _stopped_early(done: int, days: int, budget: Budget) -> Notice:
@@ -153,5 +199,5 @@ def _too_short(done: int, needed: int, steady: bool) -> Notice:
     return Notice(
         "short_run",
         f"The run is too short for its intervals to be trusted, because {cause}. "
-        f"Use --days {_round_up(needed)} or more, in place of {done}.",
+        f"Use --days {round_up(needed)} or more, in place of {done}.",
     )

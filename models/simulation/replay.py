@@ -84,21 +84,24 @@ def replay_record(
         name: Siding(problem, Schedule.of(problem, timetable, (policies or {}).get(name), closes=False).delayed(shift))
         for name, timetable in timetables.items()
     }
-    ledgers = {name: np.zeros((1, len(Entry))) for name in sidings}
+    ledgers = {name: np.zeros((1, 1, len(Entry))) for name in sidings}
     day, runs_a_day = 0, max(len(timetable.times) for timetable in timetables.values()) * DAY / period
     for end, ready in _chunks(record, sidings.values(), runs_a_day, chunk, budget):
         for name, siding in sidings.items():
             ledgers[name] += siding.run(ready, end - day).sum(axis=0)
         day = end
-    message = f"The replay stopped after {day:,} of {record.days:,} days, and the figures are for those."
-    notices = (Notice("simulation_stopped", message),) if day < record.days else ()
 
-    left = {name: siding.on_hand for name, siding in sidings.items()}
+    left = {name: np.array([siding.on_hand]) for name, siding in sidings.items()}
     for name, siding in sidings.items():
         ledgers[name] += _clear(problem, siding)
-    observed = observe(problem, ledgers, {name: siding.waits for name, siding in sidings.items()}, loss_days=1)
-    observations = {name: replace(observation, left_at_end=left[name]) for name, observation in observed.items()}
-    return Trial(observations, day, notices=notices)
+    waits = {name: siding.waits for name, siding in sidings.items()}
+    trial = observe(problem.yard, ledgers, waits, day, left_at_end=left)
+    return replace(trial, notices=replay_stopped(day, record.days))
+
+
+def replay_stopped(done: int, days: int) -> tuple[Notice, ...]:
+    message = f"The replay stopped after {done:,} of {days:,} days, and the figures are for those."
+    return (Notice("simulation_stopped", message),) if done < days else ()
 
 
 def _chunks(
@@ -130,6 +133,6 @@ def _clear(problem: Problem, siding: Siding) -> Floats:
     ledger = np.zeros(len(Entry))
     while siding.on_hand:
         runs = min(siding.on_hand / problem.capacity, 16 * CHUNK)
-        ledger += siding.run(np.empty(0), ceil(runs * schedule.period / schedule.days.size)).sum(axis=0)
+        ledger += siding.run(np.empty(0), ceil(runs * schedule.period / schedule.days.size)).sum(axis=(0, 1))
     ledger[[Entry.DAYS, Entry.EMPTY_SLOTS]] = 0
     return ledger

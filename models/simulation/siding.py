@@ -15,7 +15,7 @@ CHUNK = 1 << 16
 
 
 class Entry(IntEnum):
-    """The columns of a ledger, which has one row a day. A car is entered on the day that it leaves."""
+    """The columns of a ledger, whose rows are by day and destination. A car is entered on the day that it leaves."""
 
     DAYS = 0
     CARS = 1
@@ -26,6 +26,13 @@ class Entry(IntEnum):
     EMPTY_SLOTS = 4
     FEES = 5
     MISSED = 6
+    PRICED_WAIT = 7
+    """Car-hours, each counted by its car's worth. So are MEASURED and the next two."""
+    HUMP = 8
+    ONWARD = 9
+    ON_TARGET = 10
+    """Cars. Only a real yard has this, the next and the two before."""
+    CONNECTED = 11
 
 
 class Siding:
@@ -33,7 +40,7 @@ class Siding:
 
     def __init__(self, problem: Problem, schedule: Schedule) -> None:
         self.schedule = schedule
-        self.waits = WaitCounts()
+        self.forget_waits()
         self._problem = problem
         self._day = 0
         self._fresh: Floats = np.empty(0)  # ready since the last slot
@@ -43,6 +50,9 @@ class Siding:
     @property
     def on_hand(self) -> int:
         return self._left.size + self._fresh.size
+
+    def forget_waits(self) -> None:
+        self.waits = [WaitCounts()]
 
     def run(self, ready: Floats, days: int) -> Floats:
         """Run the next days, in which cars become ready at the given ascending times, and return their ledger."""
@@ -56,7 +66,7 @@ class Siding:
         self._fresh, self._left, self._left_since = (
             held - days * DAY for held in (self._fresh, self._left, self._left_since)
         )
-        return ledger
+        return ledger[:, None]
 
     def _run_trains(self, numbers: Ints, times: Floats, day_edges: Ints, ledger: Floats) -> None:
         schedule, capacity, carried = self.schedule, self._problem.capacity, self._left.size
@@ -82,7 +92,7 @@ class Siding:
         self._left, self._left_since = ready[gone:], left_since[gone:]
         departures = np.repeat(times, leaving)
         waits = departures - ready[:gone]
-        self.waits.add(waits)
+        self.waits[0].add(waits)
 
         if self._problem.yard.waiting == "left_behind":
             ledger[:, Entry.MEASURED] = _sums(departures - left_since[:gone], car_edges) / HOUR
@@ -95,7 +105,7 @@ class Siding:
             train_edges = np.append(0, np.cumsum(full))[day_edges]
             ledger[:, Entry.MEASURED] = capacity * _sums(waits[last_cars], train_edges) / HOUR
         ledger[:, Entry.CARS] = np.diff(car_edges)
-        ledger[:, Entry.WAIT] = _sums(waits, car_edges) / HOUR
+        ledger[:, Entry.WAIT] = ledger[:, Entry.PRICED_WAIT] = _sums(waits, car_edges) / HOUR
         ledger[:, Entry.EMPTY_SLOTS] = _sums(np.maximum(room - on_hand, 0), day_edges)
         ledger[:, Entry.FEES] = _sums(np.array(self._problem.fees)[trains], day_edges)
         ledger[:, Entry.MISSED] = _sums(np.clip(on_hand - room, 0, joined), day_edges)

@@ -1,5 +1,7 @@
 """The observed law of a car's wait, in bounded memory."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from models.yard.clock import HOUR
@@ -14,6 +16,16 @@ class WaitCounts:
     def __init__(self) -> None:
         self._cars: Ints = np.zeros(1, dtype=np.intp)
         self._step = 1
+
+    @classmethod
+    def total(cls, parts: Sequence["WaitCounts"]) -> "WaitCounts":
+        total = cls()
+        total._step = max(part._step for part in parts)
+        coarse = [np.add.reduceat(p._cars, np.arange(0, p._cars.size, total._step // p._step)) for p in parts]
+        total._cars = np.zeros(max(cars.size for cars in coarse), dtype=np.intp)
+        for cars in coarse:
+            total._cars[: cars.size] += cars
+        return total
 
     def add(self, seconds: Floats) -> None:
         if not seconds.size:

@@ -132,7 +132,7 @@ class ArrivalsSection(Section):
         due = tuple(train for train in self.inbound if day in train.weekdays)
         return self.model_copy(update={"rates": self.rates_on(day), "inbound": due})
 
-    def delays(self, train: Inbound) -> tuple[float, ...]:
+    def delays(self, train: Due) -> tuple[float, ...]:
         """The train's equally likely delays, in minutes. There are none where no key gives any."""
         law = train.delay_minutes or self.delay_minutes or ()
         if isinstance(law, NormalDelay):
