@@ -9,12 +9,16 @@ from typing import TYPE_CHECKING
 from models.report.blocks import Block, Chapter, paragraph
 from models.report.topics import commentary, late_trains, risks, tables, verdict, week, whole_yard
 from models.report.topics.change_list import change_list, frontier_table
-from models.report.topics.measures import measures_table
+from models.report.topics.measures import hump_table, measures_table
+from models.report.topics.reasons import reasons_table, why_table
 from models.report.topics.side_by_side import beside_today
+from models.report.topics.stress import assumptions, stress_table
 from models.results.solution import YardSolution
 
 if TYPE_CHECKING:
     from models.report.html.pictures import Pictures
+
+_MOST_EXPLAINED = 8  # changes, in the briefing
 
 
 def outline(solution: YardSolution, pictures: "Pictures | None" = None) -> list[Chapter]:
@@ -30,6 +34,7 @@ def outline(solution: YardSolution, pictures: "Pictures | None" = None) -> list[
             [*filter(None, _decision(solution, pictures)), *briefed],
         ),
         Chapter("How sure this is", [*filter(None, _certainty(solution, pictures))], warnings=warnings),
+        Chapter("Reasons", [*reasons_table(solution.changes)], is_detail=True),
         Chapter("The new plan in full", detailed, is_detail=True),
         Chapter("Risks", [*filter(None, _risks(solution, pictures))], is_detail=True),
         Chapter(
@@ -45,7 +50,10 @@ def outline(solution: YardSolution, pictures: "Pictures | None" = None) -> list[
 def _decision(solution: YardSolution, pictures: "Pictures | None") -> Iterator[Block]:
     yield from beside_today(solution)
     yield from change_list(solution)
+    yield from why_table(solution.changes[:_MOST_EXPLAINED])
     yield from measures_table(solution)
+    if pictures:
+        yield from pictures.service()
     if conflicts := solution.recommended.conflicts:
         yield paragraph(risks.conflicts(solution))
         yield whole_yard.conflicts_table(conflicts)
@@ -77,13 +85,16 @@ def _timetable(solution: YardSolution, pictures: "Pictures | None") -> Iterator[
 
 
 def _certainty(solution: YardSolution, pictures: "Pictures | None") -> Iterator[Block]:
+    yield from stress_table(solution.recommended.stress, solution.changes, solution.net_saving)
     yield verdict.proof(solution)
+    yield assumptions(solution)
     meaning = "" if pictures else verdict.meaning_of_loss(solution)  # the page has it at its head
     yield paragraph(meaning, verdict.unavoidable(solution), late_trains.meaning_of_margin(solution))
 
 
 def _risks(solution: YardSolution, pictures: "Pictures | None") -> Iterator[Block]:
     yield from late_trains.connections_table(solution)
+    yield from hump_table(solution)
     yield late_trains.punctual_plan(solution, verdict.noun(solution))
     yield paragraph(risks.waits(solution), risks.dwell(solution), risks.repeated(solution))
     if pictures:

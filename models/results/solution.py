@@ -165,7 +165,21 @@ class YardSolution:
 
     @property
     def is_sampled(self) -> bool:
+        """Whether the losses rest on sampled days, as they do with late trains and in a real yard."""
+        return self.recommended.margin is not None
+
+    @property
+    def has_late_trains(self) -> bool:
         return any(destination.problem.is_sampled for destination in self.destinations.values())
+
+    @property
+    def is_real(self) -> bool:
+        """Whether cars were followed through the whole yard, so that no destination can be priced on its own."""
+        return isinstance(self.yard, WholeYard) and self.yard.is_real
+
+    @property
+    def may_add_or_drop(self) -> bool:
+        return bool((limits := self.yard.changes) and (limits.max_added or limits.max_dropped))
 
     @property
     def replayed_days(self) -> int | None:
@@ -217,6 +231,16 @@ class YardSolution:
         """On today's loss. It is 0 where there is nothing to compare, nothing noticeable, or only chance."""
         saving = self.today.loss - self.recommended.loss if self.today else 0.0
         return saving if abs(saving) >= max(NOTICEABLE, self.saving_margin or 0) else 0.0
+
+    @property
+    def extra_running_cost(self) -> float:
+        """Of the recommendation's trains over today's, a day."""
+        return self.recommended.running_cost - self.today.running_cost if self.today else 0.0
+
+    @property
+    def net_saving(self) -> float:
+        """Where the search could add and drop trains, it weighed their running cost, and so does this."""
+        return self.saving - self.extra_running_cost if self.may_add_or_drop else self.saving
 
     @property
     def saving_margin(self) -> float | None:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import astuple
 from operator import attrgetter
+from typing import Any, cast
 
 from models.loss.intervals import half_width
 from models.report.export.csv_file import Cell
@@ -11,12 +12,17 @@ from models.report.export.workbook import Sheet
 from models.report.text import Clock
 from models.results.result import METHODS, Result
 from models.results.solution import YardSolution
+from models.results.yard_plan import YardPlan
 
 _TRAIN_FIGURES = ("load", "empty_slots", "left_behind", "p_full", "p_left_behind", "p_over_capacity")
 _RUN_HEADERS = ("destination", "method", "recommended", "day", "train", "departure", "cancelled", *_TRAIN_FIGURES)
 _METHOD_FIGURES = (
     *("status", "objective", "bound", "gap", "loss", "regret"),
     *("mean_wait_hours", "median_wait_hours", "p95_wait_hours", "missed_share", "opening_stock"),
+)
+_SERVICE = (
+    *("on_target_share", "connection_share", "cars_in_yard.mean", "cars_in_yard.p95"),
+    *("hump.busy_share", "hump.mean_queue_minutes"),
 )
 
 
@@ -75,7 +81,11 @@ def _whole_yard_sheets(solution: YardSolution) -> Iterator[Sheet]:
     board = [(Clock(train.time), *attrgetter(*figures, "train")(train)) for train in solution.recommended.board]
     yield _sheet("Board", ["departure", *figures, "name"], board)
     totals = ("status", "objective", "bound", "gap", "loss", "regret", "mean_wait_hours", "mean_dwell_hours")
-    yield _sheet("Plans", ["method", *totals], [(method, *attrgetter(*totals)(plan)) for method, plan in plans])
+    service = _SERVICE if solution.recommended.service else ()
+    rows = [
+        (method, *attrgetter(*totals)(plan), *(_of_service(plan, name) for name in service)) for method, plan in plans
+    ]
+    yield _sheet("Plans", ["method", *totals, *(name.replace(".", "_") for name in service)], rows)
     yield Sheet(
         "Resources",
         ["method", "resource", "count", "minutes", "peak", "peak_at", "busy_share", "conflicts"],
@@ -85,6 +95,14 @@ def _whole_yard_sheets(solution: YardSolution) -> Iterator[Sheet]:
             for use in plan.resources
         ],
     )
+
+
+def _of_service(plan: YardPlan, name: str) -> Cell:
+    """None where the plan has no such figure, as in a yard with no hump."""
+    value: Any = plan.service
+    for step in name.split("."):
+        value = getattr(value, step, None)
+    return cast(Cell, value)
 
 
 def _comparison_sheet(solution: YardSolution) -> Sheet:

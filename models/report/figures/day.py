@@ -71,7 +71,8 @@ def on_hand_figure(destination: DestinationResults, stock: Stock, width: float) 
     problem = destination.problem
     legend = [*stock_keys(), *canvas.closed_key(problem.limits)]
     figure, (panel,) = canvas.stacked(width, [150], legend=legend)
-    draw_stock(panel, stock, HOUR, problem.capacity, "Cars on hand")
+    longest = max((train.consist.capacity for train in problem.today), default=0) or problem.capacity
+    draw_stock(panel, stock, HOUR, longest, "Cars on hand")
     canvas.period_axis(panel, problem)
     return figure
 

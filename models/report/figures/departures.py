@@ -38,15 +38,16 @@ class _Row:
     label: str
     times: Sequence[str]
     changes: Sequence[Change]
-    limits: Limits
+    limits: Limits | None
+    """None for an inbound train."""
     day: int
 
 
 def board_figure(solution: YardSolution, width: float) -> Figure:
-    """From midnight, a row for each destination and each group of days."""
+    """From midnight, a row for each inbound train that moves, and for each destination and group of days."""
     rows, moves = list(_rows(solution, width)), bool(solution.changes)
     legend = move_keys(solution.changes, sum(len(row.times) for row in rows))
-    legend += canvas.closed_key(max((row.limits for row in rows), key=lambda own: len(own.closed)))
+    legend += canvas.closed_key(max((row.limits for row in rows if row.limits), key=lambda own: len(own.closed)))
     labels, tall = [row.label for row in rows], len(rows) > 12
     heights = [_ROW_WITH_ARROWS if row.changes else _ROW for row in rows]
     places = [sum(heights[: index + 1]) - _ROW / 2 for index in range(len(rows))]
@@ -63,7 +64,8 @@ def board_figure(solution: YardSolution, width: float) -> Figure:
     is_labelled = width == canvas.WIDE and len(solution.changes) <= _MOST_LABELS
     for row, place, height in zip(rows, places, heights, strict=True):
         draw_moves(panel, row.times, row.changes, (place - 15, place), fade=moves)
-        canvas.shade_closed(panel, row.limits, (place + _ROW / 2 - height, height), row.day)
+        if row.limits:
+            canvas.shade_closed(panel, row.limits, (place + _ROW / 2 - height, height), row.day)
         for change in row.changes if is_labelled and _are_apart(row.changes) else ():
             _label(panel, change, place - 15, in_full=len(row.changes) == 1)
     canvas.clock_axis(panel, 0)
@@ -72,6 +74,8 @@ def board_figure(solution: YardSolution, width: float) -> Figure:
 
 
 def _rows(solution: YardSolution, width: float) -> Iterator[_Row]:
+    for change in solution.recommended.inbound_changes:
+        yield _Row("Inbound", [change.after or ""], [change], None, 0)
     for name, result in solution.recommended.results.items():
         problem = solution.destinations[name].problem
         limits = Limits.of(problem.yard, 0, problem.horizon.period)
@@ -157,9 +161,12 @@ def draw_times(panel: Axes, hours: Sequence[float], row: int, method: str, width
     panel.plot(hours, [row] * len(hours), marker, color=METHOD_COLOURS[method], ms=size, mew=1, clip_on=False)
 
 
-def frontier_figure(steps: Sequence[Step], period: str, width: float) -> Figure:
+def frontier_figure(steps: Sequence[Step], period: str, unit: str, width: float) -> Figure:
     """Each bar's darker top is what one more move adds."""
-    moves, savings = [step.max_moved for step in steps], [max(step.saving or 0, 0) for step in steps]
+    moves, savings = (
+        [step.max_moved for step in steps],
+        [max((step.saving or 0) - step.running_cost, 0) for step in steps],
+    )
     figure, (panel,) = canvas.stacked(width, [130])
     panel.bar(moves, savings, 0.7, color=BLUE, lw=0)
     panel.bar(moves[1:], [*map(min, savings[1:], savings)], 0.7, color=SKY, lw=0)
@@ -170,7 +177,7 @@ def frontier_figure(steps: Sequence[Step], period: str, width: float) -> Figure:
             panel.annotate(text, (move, saving), (0, 3), textcoords="offset points", ha="center")
     canvas.value_axis(panel, f"Car-hours saved {period}", top)
     spare = max(4 - len(steps), 0) / 2
-    panel.set(xlabel="Most trains moved", xlim=(moves[0] - 0.6 - spare, moves[-1] + 0.6 + spare))
+    panel.set(xlabel=unit, xlim=(moves[0] - 0.6 - spare, moves[-1] + 0.6 + spare))
     every = MaxNLocator(int(width / 25), integer=True, min_n_ticks=1).tick_values(moves[0] - 0.1, moves[-1])
     panel.set_xticks([tick for tick in every if moves[0] <= tick <= moves[-1]])
     panel.grid(visible=False, axis="x")

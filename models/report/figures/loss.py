@@ -26,7 +26,10 @@ _TERM_COLOURS = {
     "accumulation": "#88CCEE",
     "quadratic": "#44AA99",
     "dispatch": "#332288",
+    "hump": "#CC6677",
+    "onward": "#117733",
     "moves": "#999933",
+    "train_runs": "#AA4499",
 }
 _ROW = 15.0
 
@@ -47,7 +50,7 @@ def method_bars(solution: YardSolution) -> list[LossBar]:
         bars.append(LossBar(method, own.parts, breaks_limits=bool(own.breaches)))
         if method in own.estimates:
             bars.append(LossBar("claimed", own.objective_parts, claimed=True))
-        elif len(solution.plans) == 1:
+        elif len(solution.plans) == 1 and own.estimates:
             each = [
                 claims(solution.destinations[name].problem, result.timetable) for name, result in own.results.items()
             ]

@@ -6,10 +6,11 @@ from functools import cached_property, partial
 from models.loss.chain import Evaluation
 from models.loss.evaluator import evaluate
 from models.loss.on_hand import day_by_day, through_the_day
-from models.loss.wait_law import wait_law
+from models.loss.wait_law import WaitLaw, wait_law
 from models.report.blocks import Block, Chart, TextTable
 from models.report.figures import day, plan, sensitivity, trains
 from models.report.text import Clock, count, figure
+from models.results.result import Result
 from models.results.sensitivity import EFFORT, TOLERANCE, Sensitivity, movable_slots, runs_by_train, sensitivities
 from models.results.solution import DestinationResults
 from models.yard.clock import DAY, MINUTE, format_clock
@@ -35,8 +36,10 @@ class DestinationParts:
         return Chart("Arrivals and departures", caption, partial(day.arrivals_figure, self.destination), self.wide)
 
     def on_hand(self) -> Chart:
-        stock = through_the_day(self.problem, self.timetable, self.evaluation)
+        stock = self.result.on_hand or through_the_day(self.problem, self.timetable, self.evaluation)
         caption = "Cars waiting in the yard. Above the dashed line, the next train cannot take them all."
+        if self.result.on_hand:
+            caption = "Cars that are ready to leave. The dashed line is the longest train's load."
         if self.problem.horizon.has_calendar:
             caption += f" All {self.problem.days} days are pooled."
         return Chart("Cars on hand", caption, partial(day.on_hand_figure, self.destination, stock), self.wide)
@@ -61,14 +64,20 @@ class DestinationParts:
         return Chart("Train by train", caption, partial(trains.trains_figure, self.result))
 
     def waits(self) -> Iterator[Block]:
-        laws = {self.destination.recommended: wait_law(self.problem, self.timetable, self.evaluation)}
+        laws = {self.destination.recommended: self._wait_law(self.result)}
         if (today := self.destination.results.get("current")) and today is not self.result:
-            laws["current"] = wait_law(self.problem, today.timetable, evaluate(self.problem, today.timetable))
+            laws["current"] = self._wait_law(today)
         if laws[self.destination.recommended]:
             caption = "The share of cars that wait no longer than this."
             # As tall as the figure that stands beside it.
             known = {method: law for method, law in laws.items() if law}
             yield Chart("How long cars wait", caption, partial(trains.wait_figure, known, 210 if self.wide else 154))
+
+    def _wait_law(self, result: Result) -> WaitLaw | None:
+        if result.on_hand:  # a real yard's come ready-made
+            return result.wait_law
+        evaluation = self.evaluation if result is self.result else evaluate(self.problem, result.timetable)
+        return wait_law(self.problem, result.timetable, evaluation)
 
     def room_to_move(self, caveat: str = "") -> Iterator[Block]:
         movable = movable_slots(self.problem, self.timetable)

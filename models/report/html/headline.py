@@ -12,6 +12,7 @@ from models.report.topics.late_trains import OFTEN
 from models.report.topics.verdict import noun
 from models.report.topics.week import slots, times_by_days
 from models.results.changes import Change
+from models.results.service import Service
 from models.results.solution import YardSolution
 from models.results.status import Status
 from models.results.yard_plan import YardPlan
@@ -52,9 +53,12 @@ def _move(solution: YardSolution, change: Change) -> tuple[str, str]:
     times = f"{change.before} → {change.after}"
     if not (change.before and change.after):
         times = f"add {change.after}" if change.after else f"drop {change.before}"
-    return times, paragraph(
-        change.train or ("" if solution.sole else change.destination or "Inbound"), (change.days or "").title()
+    train = paragraph(
+        "like" if change.train and change.kind == "add" else "",
+        change.train or ("" if solution.sole else change.destination or ""),
     )
+    train = paragraph(train, "inbound" if change.kind == "move_inbound" else "", (change.days or "").title())
+    return times, f"{train}, fragile" if change.holds is False else train
 
 
 def tiles(solution: YardSolution) -> Iterator[Tile]:
@@ -65,7 +69,7 @@ def tiles(solution: YardSolution) -> Iterator[Tile]:
         yield Tile(
             "Conflicts", f"{len(best.conflicts):,}", "over shared resources", "caution" if best.conflicts else "good"
         )
-    if best.mean_wait_hours is not None:
+    if best.mean_wait_hours is not None and not best.service:
         p95 = best.sole.p95_wait_hours if best.sole else None
         detail = "for each car" if p95 is None else f"95% within {figure(p95, 2)} h"
         yield _hours_tile("Mean wait", today.mean_wait_hours if today else None, best.mean_wait_hours, detail)
@@ -73,10 +77,27 @@ def tiles(solution: YardSolution) -> Iterator[Tile]:
         yield _hours_tile(
             "Mean dwell", today.mean_dwell_hours if today else None, best.mean_dwell_hours, "from arrival"
         )
+    if service := best.service:
+        yield from _service_tiles(best, today, service)
+        yield _proof_tile(solution)
+        return
     unit = (f"± {figure(best.margin)} " if solution.is_sampled else "") + loss_unit(solution.horizon.loss_days)
     unit += f"; today\N{NO-BREAK SPACE}{figure(today.loss)}" if today else ""
     yield Tile("Loss on the log" if solution.replayed_days else "Expected loss", figure(best.loss), unit)
     yield _proof_tile(solution)
+
+
+def _service_tiles(best: YardPlan, today: YardPlan | None, service: Service) -> Iterator[Tile]:
+    """A superintendent's measures stand in place of the loss, which the tables give."""
+    if best.mean_dwell_hours is None and best.mean_wait_hours is not None:
+        yield _hours_tile("Mean wait", today.mean_wait_hours if today else None, best.mean_wait_hours, "for each car")
+    labels = {"on_target_share": f"Out within {service.dwell_target_hours:g} h", "connection_share": "Connections"}
+    for name, label in labels.items():
+        share, before = getattr(service, name), getattr(today.service, name, None) if today else None
+        if share is not None:
+            is_worse = before is not None and round(share, 3) < round(before, 3)
+            detail = "of cars" if before is None else f"today {percent(before)}"
+            yield Tile(label, percent(share), detail, "caution" if is_worse else "plain")
 
 
 def _hours_tile(label: str, today: float | None, hours: float, detail: str) -> Tile:
@@ -110,9 +131,9 @@ def _proof_tile(solution: YardSolution) -> Tile:
 
 
 def _saving_tile(solution: YardSolution, today: YardPlan) -> Tile:
-    label, saving, basis = "Saving on today", solution.saving, period(solution.horizon.loss_days)
+    label, saving, basis = "Saving on today", solution.net_saving, period(solution.horizon.loss_days)
     if today.trains != solution.recommended.trains:
-        basis += ", before running costs"
+        basis += ", after running costs" if solution.may_add_or_drop else ", before running costs"
     if saving <= 0 and solution.is_cut_short:
         return Tile(label, "None yet", "the search was cut short", "caution")
     if saving < 0:

@@ -8,13 +8,16 @@ from models.report.blocks import Block, Chapter, Chart, TextTable, paragraph
 from models.report.figures.departures import board_figure, frontier_figure, methods_figure
 from models.report.figures.loss import LossBar, loss_figure, method_bars
 from models.report.figures.resources import resource_figure
+from models.report.figures.service import cars_figure, hump_figure
 from models.report.html.destination import DestinationParts
 from models.report.text import count, figure, listing, loss_unit, period
 from models.report.topics import tables
+from models.report.topics.change_list import frontier_unit
 from models.report.topics.inputs import inputs_sentence
 from models.results.result import Result
 from models.results.sensitivity import EFFORT
 from models.results.solution import YardSolution
+from models.yard.clock import HOUR
 from models.yard.today.retiming import Retiming
 
 _MOST_SECTIONS = 12  # destinations that get their own figures, to keep the page quick and small
@@ -60,8 +63,29 @@ class Pictures:
     def frontier(self) -> Iterator[Block]:
         steps = self.solution.frontier
         if len(steps) > 1 and any(step.saving for step in steps):
-            draw = partial(frontier_figure, steps, period(self.solution.horizon.loss_days))
-            yield Chart("What each further move saves", "The dark part is the gain from one more.", draw, wide=True)
+            draw = partial(
+                frontier_figure, steps, period(self.solution.horizon.loss_days), frontier_unit(self.solution)
+            )
+            yield Chart(
+                f"What each further {'change' if self.solution.may_add_or_drop else 'move'} saves",
+                "The dark part is the gain from one more.",
+                draw,
+                wide=True,
+            )
+
+    def service(self) -> Iterator[Block]:
+        services = {plan.method: plan.service for plan in self.solution.compared if plan.service}
+        humps = {method: service.hump for method, service in services.items() if service.hump}
+        horizon = self.solution.horizon
+        if services:
+            cars = {method: service.cars_in_yard for method, service in services.items()}
+            draw = partial(cars_figure, cars, horizon.period / HOUR)
+            yield Chart("Cars in the yard", "From their arrival until they leave.", draw, wide=not humps)
+        if humps:
+            caption = "How busy it is, and the trains that queue for it."
+            yield Chart(
+                f"The hump's {horizon.period_name}", caption, partial(hump_figure, humps, horizon.period / HOUR)
+            )
 
     def calendar(self) -> Iterator[Block]:
         if self.sole:
@@ -90,7 +114,7 @@ class Pictures:
         elif self.folded:
             rest = len(self.solution.destinations) - len(self.parts)
             yield paragraph(
-                "Open a destination for its figures and the room to move its trains. Only those that are open print.",
+                "Open a destination for its own figures. Only those that are open are printed.",
                 f"These have changes or lose most. The workbook has the trains of {count(rest, 'other')}."
                 if rest
                 else "",
@@ -128,10 +152,14 @@ class Pictures:
 
     def _destination(self, parts: DestinationParts) -> Chapter:
         own, result = parts.destination, parts.result
-        charts: list[Block] = [parts.arrivals(), parts.on_hand()]
-        moves = list(parts.room_to_move(self._caveat(parts)))
+        charts: list[Block] = [parts.on_hand()]
+        moves = []
+        if not self.solution.is_real:  # where the hump and other destinations' trains bear on them
+            charts.insert(0, parts.arrivals())
+            moves = list(parts.room_to_move(self._caveat(parts)))
         charts += [*parts.waits(), *(block for block in moves if isinstance(block, Chart))]
-        rest = [tables.timetable_table(own, result), *(block for block in moves if not isinstance(block, Chart))]
+        rest: list[Block] = [tables.timetable_table(own, result)] if result.departures else []
+        rest += [block for block in moves if not isinstance(block, Chart)]
         loss = f"{figure(result.loss)} {loss_unit(self.solution.horizon.loss_days)}"
         brief = f"{count(len(result.departures), 'train')}{' a week' if result.timetables else ''}, {loss}"
         return Chapter(own.name, [*charts, *rest, inputs_sentence(own.problem)], brief)

@@ -6,6 +6,7 @@ from itertools import pairwise
 from models.loss.intervals import half_width
 from models.report.blocks import TextTable, paragraph
 from models.report.text import Clock, count, figure, listing, loss_unit, percent, signed
+from models.report.topics.naming import in_words, train_of
 from models.results.changes import Change
 from models.results.solution import YardSolution
 from models.results.status import Status
@@ -24,15 +25,17 @@ def change_list(solution: YardSolution) -> Iterator[TextTable | str]:
 def changes_table(solution: YardSolution) -> TextTable:
     changes, worse = solution.changes, {} if solution.sole else solution.worse
     places = [
-        "" if solution.sole else (own.destination or "") + ("*" if own.destination in worse else "") for own in changes
+        "" if solution.sole else place_of(change) + ("*" if change.destination in worse else "") for change in changes
     ]
     words, numbers = change_columns(changes, places, ("Today", "New time"))
-    columns = words | numbers
+    columns = words | numbers | stress_column(changes)
     note = "A saving is how much more the plan would lose if that train alone stayed as it is today."
+    if solution.may_add_or_drop and solution.extra_running_cost:
+        note += " It counts the cost of running the train."
     if len(changes) > 1:
         note += " Moves help or hinder each other, so the savings need not add up to the total."
     if len(changes) >= _LONG_LIST and not limits_on_change(solution):
-        note += " For a short list, add --set changes.max_moved=5."
+        note += " For a short list, add --moves 5."
     unit, rows = loss_unit(solution.horizon.loss_days), [*zip(*columns.values(), strict=True)]
     return TextTable(
         f"Changes (savings in {unit})", [*columns], rows, range(len(words)), note, "Changes", {"Saving": unit}
@@ -44,7 +47,7 @@ def change_columns(
 ) -> tuple[dict[str, Sequence[str]], dict[str, Sequence[str]]]:
     """The columns of words, less any that is empty, and those of numbers. `times` heads the old and the new time."""
     words = {
-        "Train": [change.train or "" for change in changes],
+        "Train": [_train_cell(change) for change in changes],
         "Destination": places,
         "Days": [(change.days or "").title() for change in changes],
         times[0]: [Clock(change.before) if change.before else "added" for change in changes],
@@ -59,19 +62,36 @@ def change_columns(
     return {header: cells for header, cells in words.items() if any(cells)}, numbers
 
 
+def place_of(change: Change) -> str:
+    return change.destination or "inbound"
+
+
+def stress_column(changes: Sequence[Change]) -> dict[str, Sequence[str]]:
+    marks = [{True: "holds", False: "fragile", None: "-"}[change.holds] for change in changes]
+    return {"Under stress": marks} if any(change.holds is not None for change in changes) else {}
+
+
+def _train_cell(change: Change) -> str:
+    return f"like {change.train}" if change.train and change.kind == "add" else change.train or ""
+
+
+def frontier_unit(solution: YardSolution) -> str:
+    return "Most changes" if solution.may_add_or_drop else "Most trains moved"
+
+
 def frontier_table(solution: YardSolution) -> TextTable:
     steps = solution.frontier
-    savings = [step.saving for step in steps]
+    savings = [None if step.saving is None else step.saving - step.running_cost for step in steps]
     # A cycle's first step also chooses its calendar afresh.
     earlier = [0.0 if steps[0].max_moved == 1 and not solution.horizon.has_calendar else None, *savings]
     columns = {
-        "Most trains moved": [figure(step.max_moved, 0) for step in steps],
+        frontier_unit(solution): [figure(step.max_moved, 0) for step in steps],
         "Loss": [figure(step.loss) for step in steps],
         **({"±": [figure(half_width(step.loss_interval)) for step in steps]} if solution.is_sampled else {}),
         "Saving": [figure(saving) for saving in savings],
         "Share of today's loss": [
-            percent(own.saving / (own.loss + own.saving) if own.saving is not None and own.loss else None)
-            for own in steps
+            percent(None if step.saving is None or not step.loss else (saving or 0) / (step.loss + step.saving))
+            for step, saving in zip(steps, savings, strict=True)
         ],
         "Gain from one more": [
             figure(None if now is None or last is None else now - last)
@@ -85,7 +105,11 @@ def frontier_table(solution: YardSolution) -> TextTable:
     columns["New in this row"] = [_difference(solution, *pair) for pair in pairwise(lists)]
     unit = loss_unit(solution.horizon.loss_days)
     title, units = f"Where to stop ({unit})", dict.fromkeys(["Loss", "Saving", "Gain from one more"], unit)
-    note = "Each row is the best plan with so many moves. To list its changes, solve with that changes.max_moved."
+    note = "Each row is the best plan with so many moves. To list its changes, solve with that --moves."
+    if solution.may_add_or_drop:
+        note = (
+            "Each row is the best plan with so many changes of any kind. Its saving counts the cost of running trains."
+        )
     rows = [*zip(*columns.values(), strict=True)]
     return TextTable(title, [*columns], rows, range(numbers, len(columns)), note, "Where to stop", units)
 
@@ -107,21 +131,30 @@ def limits_on_change(solution: YardSolution) -> str:
         limits.append(f"no shift over {f'{shifts.pop() / MINUTE:,g} minutes' if is_alike else 'the longest allowed'}")
     if any(train.earliest is not None or train.latest is not None for own in retimings for train in own.trains):
         limits.append("each train within its window")
-    limits.append("no change in the order of " + ("the trains" if solution.sole else "a destination's trains"))
+    if (changes := solution.yard.changes) and solution.may_add_or_drop:
+        limits.append(f"at most {changes.max_added:,} added and {changes.max_dropped:,} dropped")
+    alike = "alike trains" if solution.is_real else "trains"
+    limits.append("no change in the order of " + ("the trains" if solution.sole else f"a destination's {alike}"))
     return f"Limits on change: {listing(limits)}."
 
 
 def _difference(solution: YardSolution, before: Sequence[Change], after: Sequence[Change]) -> str:
-    old, new = ({(own.destination, own.days, own.before): own for own in changes} for changes in (before, after))
-    moves = [f"{_label(solution, own)} to {own.after}" for key, own in new.items() if old.get(key) != own]
-    stays = [f"{_label(solution, own)} stays" for key, own in old.items() if key not in new]
-    return ", ".join([*moves, *stays]) or "the same"
+    old, new = ({_identity(change): change for change in changes} for changes in (before, after))
+    is_lone = bool(solution.sole)
+    made = [
+        in_words(change, is_lone) for key, change in new.items() if key not in old or old[key].after != change.after
+    ]
+    undone = [
+        f"no longer {in_words(change, is_lone)}" if change.kind == "add" else f"{train_of(change, is_lone)} stays"
+        for key, change in old.items()
+        if key not in new
+    ]
+    return ", ".join([*made, *undone]) or "the same"
 
 
-def _label(solution: YardSolution, change: Change) -> str:
-    """Its name, or else what tells it from the other trains."""
-    who = change.train or (not solution.sole and change.destination)
-    return " ".join(word for word in [who, (change.days or "").title(), not change.train and change.before] if word)
+def _identity(change: Change) -> tuple[object, ...]:
+    """Copies of one train are told apart by their times."""
+    return change.destination, change.days, change.number, change.before, change.before or change.after
 
 
 def _worse(solution: YardSolution) -> str:
@@ -135,9 +168,11 @@ def _over_midnight(solution: YardSolution) -> str:
     """A group's times go round its own clock, so such a train's run passes from one end of its days to the other."""
     partial = {group.name for group in solution.horizon.groups if len(group.days) < 7}
     crossing = [
-        _label(solution, own)
+        train_of(own, bool(solution.sole))
         for own in solution.changes
-        if own.days in partial and (parse_clock(own.before or "0:00") + (own.shift_minutes or 0) * MINUTE) // DAY
+        if own.kind == "move"
+        and own.days in partial
+        and (parse_clock(own.before or "0:00") + (own.shift_minutes or 0) * MINUTE) // DAY
     ]
     if not crossing:
         return ""

@@ -7,7 +7,7 @@ from typing import Any
 from models.loss.intervals import half_width
 from models.report.blocks import TextTable, paragraph
 from models.report.text import count, figure, loss_unit
-from models.report.topics.change_list import change_columns
+from models.report.topics.change_list import change_columns, place_of
 from models.report.topics.side_by_side import Figures, common_days, difference, figures_table, outcome, time_in_yard
 from models.results.solution import NOTICEABLE
 from models.results.what_if.likeness import SAME_CARS
@@ -170,7 +170,7 @@ def _destinations_table(comparison: Comparison) -> TextTable:
 
 def _changes_table(comparison: Comparison) -> TextTable:
     changes, is_whole = comparison.changes, len(comparison.destinations) > 1
-    places = [own.destination if is_whole else "" for own in changes]
+    places = [place_of(own) if is_whole else "" for own in changes]
     words, numbers = change_columns(changes, places, ("In A", "In B"))
     note = f"A saving is what B would lose, in {loss_unit(comparison.sides[1].saved.loss_days)}, if that train "
     note += "alone stayed as it is in A."

@@ -9,14 +9,17 @@ from models.report.blocks import paragraph
 from models.report.text import count, figure, listing, percent, period, plus_minus
 from models.report.topics.late_trains import OFTEN, by_clock, often_missed
 from models.report.topics.side_by_side import hours_change, proposal_against_today
+from models.report.topics.stress import how_it_holds, this_yard_alone
 from models.report.topics.verdict import noun, trains
 from models.report.topics.week import against_daily, slots
+from models.results.changes import ChangeKind
 from models.results.connections import Connection
 from models.results.solution import NOTICEABLE, YardSolution
 from models.results.status import Status
 from models.yard.days import DayGroup
 
 _MOST_NAMED = 4
+_VERBS: tuple[ChangeKind, ...] = ("move", "add", "drop")
 _MINUTE = 1 / 60  # in hours; a percentile that rises by less is not worth a caution
 
 
@@ -24,18 +27,22 @@ def lead(solution: YardSolution) -> list[str]:
     """An instruction, then short paragraphs."""
     return [
         _action(solution),
-        *filter(None, [_cut_short(solution), _gain(solution), against_daily(solution), cautions(solution)]),
+        *filter(
+            None,
+            [_unproven(solution), _gain(solution), how_it_holds(solution), against_daily(solution), cautions(solution)],
+        ),
     ]
 
 
 def is_kept(solution: YardSolution) -> bool:
     """Whether today's timetable can be run, and nothing that was found beats it."""
     today = solution.today
-    return bool(today and today.trains == solution.recommended.trains and solution.saving <= 0 and not today.breaches)
+    is_comparable = today and (solution.may_add_or_drop or today.trains == solution.recommended.trains)
+    return bool(today and is_comparable and solution.net_saving <= 0 and not today.breaches)
 
 
 def share_saved(solution: YardSolution) -> str:
-    share = solution.saving / solution.today.loss if solution.today else 0.0
+    share = solution.net_saving / solution.today.loss if solution.today else 0.0
     return percent(share, 0 if share > 0.1 else 1)
 
 
@@ -58,23 +65,35 @@ def _action(solution: YardSolution) -> str:
             return f"Keep today's {noun(solution)} only if its closing train{'' if solution.sole else 's'} cannot move."
         return f"Keep today's {noun(solution)}" + (": the changes below gain nothing." if solution.changes else ".")
     if changes := solution.changes:
-        kinds = Counter("add" if not own.before else "drop" if not own.after else "move" for own in changes)
-        first, *rest = (verb for verb in ("move", "add", "drop") if kinds[verb])
-        planned = sum(len(own.problem.today) for own in solution.destinations.values())
-        if first == "move" and not rest and planned > 1:
+        kinds = Counter(change.kind for change in changes)
+        planned = sum(len(destination.problem.today) for destination in solution.destinations.values())
+        if list(kinds) == ["move"] and planned > 1:
             what = "departure times" if horizon.has_weekdays else "trains"
-            if kinds[first] == planned:
+            if len(changes) == planned:
                 return f"Move {'both' if planned == 2 else f'all {planned:,}'} of today's {what}."
-            return f"Move {kinds[first]:,} of today's {planned:,} {what}."
-        steps = [f"{first} {count(kinds[first], 'train')}", *(f"{verb} {kinds[verb]:,}" for verb in rest)]
-        return f"{listing(steps).capitalize()}."
+            return f"Move {len(changes):,} of today's {planned:,} {what}."
+        return f"{listing(_steps(kinds)).capitalize()}."
     if horizon.periods > 1:
         runs = sum(len(result.per_train) for result in best.results.values())
         return f"Run {count(runs, 'train')} in {horizon.days} days, at these times."
     return f"Run {count(best.trains, 'train')} a {horizon.period_name}, at these times."
 
 
-def _cut_short(solution: YardSolution) -> str:
+def _steps(kinds: Counter[ChangeKind]) -> list[str]:
+    """The first says what is counted: "move 2 trains", "add 1"."""
+    made = [(verb, kinds[verb]) for verb in _VERBS if kinds[verb]]
+    if not (inbound := kinds["move_inbound"]):
+        return [
+            f"{verb} {f'{number:,}' if index else count(number, 'train')}" for index, (verb, number) in enumerate(made)
+        ]
+    steps = [f"{verb} {count(number, 'outbound train')}" for verb, number in made]
+    return [f"move {count(inbound, 'inbound train')}", *steps]
+
+
+def _unproven(solution: YardSolution) -> str:
+    best = solution.recommended
+    if best.method == "exact" and best.status == Status.FEASIBLE and best.bound is None and not solution.sole:
+        return f"This rests on a search that proves nothing, so a better {noun(solution)} may exist."
     if not solution.is_cut_short:
         return ""
     if solution.interrupted:
@@ -90,6 +109,8 @@ def _against_today(solution: YardSolution) -> str:
     best, today, saving = solution.recommended, solution.today, solution.saving
     if today is None:
         return ""
+    if solution.may_add_or_drop and solution.extra_running_cost and solution.net_saving > 0:
+        return _with_running_cost(solution)
     counts, broken = "", (", but it breaks the limits" if today.breaches else "")
     if today.conflicts:
         broken = ", but it needs more of the shared resources than the yard has"
@@ -114,6 +135,15 @@ def _against_today(solution: YardSolution) -> str:
     saved = plus_minus(saving, solution.saving_margin)
     return (
         f"It saves {saved} ({share_saved(solution)}) of today's {figure(today.loss)} car-hours {days}{cleared}.{counts}"
+    )
+
+
+def _with_running_cost(solution: YardSolution) -> str:
+    saving, running = solution.saving, solution.extra_running_cost
+    return (
+        f"It saves {plus_minus(solution.net_saving, solution.saving_margin)} car-hours a day: the loss "
+        f"{'falls' if saving >= 0 else 'rises'} by {figure(abs(saving))}, and the trains cost {figure(abs(running))} "
+        f"{'more' if running > 0 else 'less'} to run."
     )
 
 
@@ -143,6 +173,7 @@ def cautions(solution: YardSolution) -> str:
         _connection(solution),
         _longest_waits(solution),
         _losers(solution),
+        "" if is_kept(solution) else this_yard_alone(solution, solution.changes),
     )
 
 

@@ -9,6 +9,7 @@ from models.results.solution import YardSolution
 from models.yard.horizon import Horizon
 from models.yard.problem import Problem
 from models.yard.spec import Changes, WholeYard
+from models.yard.spec.real_yard import BlockType
 
 _Entry = TypeVar("_Entry")
 _WEIGHTS = {
@@ -38,8 +39,36 @@ def _shared_inputs(solution: YardSolution) -> dict[str, str]:
         "Horizon": _horizon(solution.horizon),
         "Grid": f"{solution.yard.grid_minutes:g} minutes",
         "Shared": "; ".join(shared) or "nothing",
+        **(_real_inputs(solution.yard) if isinstance(solution.yard, WholeYard) else {}),
         **({"Changes": words} if (words := _changes(solution.yard.changes)) else {}),
     }
+
+
+def _real_inputs(yard: WholeYard) -> dict[str, str]:
+    rows = {}
+    if hump := yard.hump:
+        rows["Hump"] = (
+            f"{hump.cars_per_minute:g} cars a minute, {hump.gap_minutes:g} minutes between trains, "
+            f"after {hump.inspection_minutes:g} minutes of inspection"
+        )
+    if yard.block_types:
+        rows["Block types"] = "; ".join(f"{block}: {_car(kind)}" for block, kind in yard.block_types.items())
+    return rows
+
+
+def _car(kind: BlockType) -> str:
+    figures = {"length": kind.length, "weight": kind.weight, "worth": kind.worth}
+    return ", ".join(f"{name} {value:g}" for name, value in figures.items() if value is not None)
+
+
+def _trains(problem: Problem) -> str:
+    sizes = sorted({train.consist.capacity for train in problem.today} if problem.has_unlike_trains else ())
+    cars = (
+        f"of {sizes[0]:,} to {sizes[-1]:,} cars"
+        if sizes[1:]
+        else f"each of {count(sizes[0] if sizes else problem.capacity, 'car')}"
+    )
+    return f"{problem.trains} a {problem.horizon.period_name}, {cars}"
 
 
 def _horizon(horizon: Horizon) -> str:
@@ -63,6 +92,13 @@ def _changes(limits: Changes | None) -> str:
         "" if most is None else f"at most {count(most, 'train')} moved",
         "" if shift is None else f"shifts of up to {shift:,g} minutes",
         f"each move costs {cost:,g} car-hours" if cost else "",
+        "inbound trains may move"
+        if limits.inbound is True
+        else f"{listing(limits.inbound)} may move"
+        if limits.inbound
+        else "",
+        f"at most {count(limits.max_added, 'train')} added" if limits.max_added else "",
+        f"at most {count(limits.max_dropped, 'train')} dropped" if limits.max_dropped else "",
     ]
     return ", ".join(filter(None, words))
 
@@ -83,11 +119,13 @@ def destination_inputs(problem: Problem) -> dict[str, str]:
     if recorded := problem.arrivals.recorded:
         cars[1:] = [f"as recorded on {count(recorded.days, 'day')}"]
     if arrivals.mean_processing:
-        cars.append(f"ready after {arrivals.mean_processing:g} minutes")
+        cars.append(
+            f"ready after {arrivals.mean_processing:g} minutes{' on average' if arrivals.processing_times[1:] else ''}"
+        )
     rows = {
         "Arrivals": ", ".join(cars),
         "Delays": _delays(problem),
-        "Trains": f"{problem.trains} a {problem.horizon.period_name}, each of {count(yard.capacity, 'car')}",
+        "Trains": _trains(problem),
         "Horizon": _horizon(problem.horizon) + ("" if problem.horizon.has_weekdays else f", origin {problem.clock(0)}"),
         "Empty slot": f"{yard.costs.empty_slot:,g} car-hours",
         "Train run": f"{yard.costs.train_run:,g} car-hours" if yard.costs.train_run else "",

@@ -26,14 +26,17 @@ def on_fresh_days(solution: YardSolution, loss: str) -> str:
 def meaning_of_margin(solution: YardSolution) -> str:
     if not solution.is_sampled:
         return ""
-    return "Inbound trains run late, so losses come from sampled days: ± gives a 95% interval."
+    cause = "Losses" if solution.is_real else "Inbound trains run late, so losses"
+    return f"{cause} come from sampled days: ± gives a 95% interval for that alone, and takes the inputs to be right."
 
 
 def punctual_plan(solution: YardSolution, noun: str) -> str:
     best, rival = solution.recommended, solution.plans.get("punctual")
-    if not solution.is_sampled:
+    if not solution.has_late_trains:
         return ""
     if rival is None or (rival.status.is_cut_short and rival is not best):  # it may not have left its start
+        if not any("punctual" in result.estimates for result in best.results.values()):
+            return ""
         claim = sum(own.estimates.get("punctual", own.loss) for own in best.results.values())
         return f"If every inbound train were on time, this {noun} would lose {figure(claim)}."
     told = (
@@ -48,7 +51,7 @@ def punctual_plan(solution: YardSolution, noun: str) -> str:
 
 
 def connections_table(solution: YardSolution) -> Iterator[TextTable | str]:
-    if not solution.is_sampled:
+    if not solution.has_late_trains or (solution.is_real and not solution.recommended.connections):
         return
     if not (days := by_clock(solution.recommended.connections)):
         yield "No connection is at risk: whatever its delay, each inbound train is in time for the same departure."

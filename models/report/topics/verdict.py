@@ -9,6 +9,7 @@ from models.report.topics.late_trains import on_fresh_days
 from models.results.solution import NOTICEABLE, YardSolution
 from models.results.status import Status
 from models.yard.clock import MINUTE
+from models.yard.spec import WholeYard
 
 TERMS = {
     "shortfall": "empty slots",
@@ -17,7 +18,10 @@ TERMS = {
     "full_train": "full trains standing",
     "quadratic": "squared waits",
     "dispatch": "dispatch fees",
+    "hump": "the hump",
+    "onward": "the next yard",
     "moves": "the cost of moves",
+    "train_runs": "running costs",
 }
 _WIDE_GAP = 0.1
 
@@ -66,7 +70,7 @@ def proof(solution: YardSolution) -> str:
     grid = f"on the {solution.yard.grid_minutes:g}-minute grid"
     if best.move_cost:
         loss = f"{plus_minus(best.objective, best.margin)} {loss_unit(solution.horizon.loss_days)}"
-        loss += f", counting {figure(best.move_cost)} for its moves"
+        loss += f", counting {figure(best.move_cost)} for its {'changes' if solution.may_add_or_drop else 'moves'}"
     if solution.replayed_days:
         loss += " on the log's cars"
     if best.status == Status.OPTIMAL:
@@ -91,7 +95,10 @@ def _held_fixed(solution: YardSolution) -> Iterator[str]:
     """All that the search could not change. A better timetable may lie beyond any of them."""
     sole, yards = solution.sole, [own.problem.yard for own in solution.destinations.values()]
     per_week = " a week" if any(yard.trains_per_week for yard in yards) else ""
-    yield ("the number of trains" if sole else "each destination's number of trains") + per_week
+    if not solution.may_add_or_drop:
+        yield ("the number of trains" if sole else "each destination's number of trains") + per_week
+    if isinstance(solution.yard, WholeYard):
+        yield from _held_in_whole_yard(solution.yard)
     if solution.horizon.has_weekdays:
         yield "the groups of days"
     if solution.horizon.held:
@@ -112,6 +119,20 @@ def _held_fixed(solution: YardSolution) -> Iterator[str]:
         yield "the shared resources"
 
 
+def _held_in_whole_yard(yard: WholeYard) -> Iterator[str]:
+    may_move = yard.changes.inbound if yard.changes else False
+    if yard.inbound and may_move is not True:
+        yield "the other inbound trains' times" if may_move else "the inbound trains' times"
+    if yard.inbound:
+        yield "each train's blocks" + (" and limits" if yard.is_real else "")
+    if yard.hump:
+        yield "humping in order of arrival"
+    if any(
+        destination.onward or any(entry.onward for entry in destination.entries) for destination in yard.destinations
+    ):
+        yield "the next yards' departures"
+
+
 def meaning_of_loss(solution: YardSolution) -> str:
     """What a car-hour of loss is, with this yard's own prices."""
     problems = [own.problem for own in solution.destinations.values()]
@@ -125,11 +146,16 @@ def meaning_of_loss(solution: YardSolution) -> str:
         counted.insert(0, "those hours by the yard file's weights")
     else:
         counted.insert(0, "all those hours")
-    return f"A car-hour is one car waiting for one hour. The loss adds up {listing(counted)}."
+    parts, yard = solution.recommended.parts, solution.yard
+    places = [words for term, words in (("hump", "at the hump"), ("onward", "at the next yard")) if parts.get(term)]
+    also = f" Hours {listing(places)} count too." if places else ""
+    if isinstance(yard, WholeYard) and any(kind.worth not in (None, 1) for kind in yard.block_types.values()):
+        also += " Each hour is multiplied by its block's worth."
+    return f"A car-hour is one car waiting for one hour. The loss adds up {listing(counted)}.{also}"
 
 
 def unavoidable(solution: YardSolution) -> str:
-    if (spare := solution.unavoidable_loss) < NOTICEABLE:
+    if (spare := solution.unavoidable_loss) < NOTICEABLE or solution.may_add_or_drop:
         return ""
     return (
         f"Of the loss, {figure(spare)} is spare room that no {noun(solution)} can fill; "

@@ -1,0 +1,25 @@
+"""A change in a few words, alike in every table and sentence."""
+
+from models.report.blocks import paragraph
+from models.results.changes import Change
+
+
+def train_of(change: Change, is_lone: bool = False) -> str:
+    """Its name, or else what tells it from the other trains. A lone destination goes without saying."""
+    place = "" if is_lone else change.destination or "inbound"
+    return paragraph(change.train or place, (change.days or "").title(), "" if change.train else change.before or "")
+
+
+def in_words(change: Change, is_lone: bool = False) -> str:
+    """
+    >>> [in_words(Change("East", "F1", None, *times, None)) for times in (("06:00", "07:00"), (None, "07:00"))]
+    ['F1 to 07:00', 'a copy of F1 at 07:00']
+    """
+    train = train_of(change, is_lone)
+    if change.kind == "add":
+        return (
+            f"a copy of {train} at {change.after}"
+            if change.train
+            else paragraph("a new", train, f"train at {change.after}")
+        )
+    return f"drop {train}" if change.kind == "drop" else f"{train} to {change.after}"

@@ -1,0 +1,94 @@
+"""Why each change helps: one sentence, and a small table whose rows add up to its saving."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from models.report.blocks import TextTable
+from models.report.text import figure, listing, loss_unit
+from models.report.topics.naming import in_words
+from models.results.changes import Change, Reason
+from models.results.solution import NOTICEABLE
+
+_MOST_ROWS = 6  # for one change; the rest are summed in one more
+_MOST_NAMES = 2
+_MOST_CLAUSES = 2  # of gains in a sentence, and as many of losses
+_WORTH_SAYING = 0.1  # of the largest effect
+_CLAUSES = {  # for a gain, and for a loss
+    "catches": ("{cars} cars{of} catch an earlier train",) * 2,
+    "misses": ("{cars} cars{of} miss their train",) * 2,
+    "waits_less": ("{cars} cars{of} wait less",) * 2,
+    "waits_longer": ("{cars} cars{of} wait longer",) * 2,
+    "left_behind": ("full trains hold up cars{of} less", "full trains hold up cars{of} more"),
+    "hump": ("cars{of} queue less for the hump", "cars{of} queue longer for the hump"),
+    "onward": ("cars wait less at {place}", "cars wait longer at {place}"),
+    "empty_slots": ("fewer slots go empty", "more slots go empty"),
+    "train_run": ("there is one train fewer to run", "there is one more train to run"),
+}
+_EFFECTS = {
+    "catches": ("Catch an earlier train",) * 2,
+    "misses": ("Miss their train",) * 2,
+    "waits_less": ("Wait less for the same train",) * 2,
+    "waits_longer": ("Wait longer for the same train",) * 2,
+    "left_behind": ("Held up less by full trains", "Held up more by full trains"),
+    "hump": ("Queue less for the hump", "Queue longer for the hump"),
+    "onward": ("Wait less at the next yard", "Wait longer at the next yard"),
+    "empty_slots": ("Fewer empty slots", "More empty slots"),
+    "train_run": ("Running cost saved", "Running cost"),
+}
+
+
+def why_table(changes: Sequence[Change]) -> Iterator[TextTable]:
+    if rows := [[in_words(change), sentence(change)] for change in changes if change.reasons]:
+        title = f"Why (cars a day; in brackets, {loss_unit(1)} saved)"
+        yield TextTable(title, ["Change", "What it does"], rows, (0, 1), sheet="Why")
+
+
+def sentence(change: Change) -> str:
+    """The main gains, then the main losses."""
+    alike: dict[tuple[str, bool], list[Reason]] = defaultdict(list)
+    for reason in change.reasons:
+        if reason.kind in _CLAUSES:
+            alike[reason.kind, reason.car_hours < 0].append(reason)
+    groups = sorted(alike.values(), key=lambda reasons: -abs(_hours(reasons)))
+    least = max(_WORTH_SAYING * abs(_hours(groups[0])), NOTICEABLE) if groups else 0
+    gains = [_clause(reasons) for reasons in groups if _hours(reasons) >= least][:_MOST_CLAUSES]
+    losses = [_clause(reasons) for reasons in groups if _hours(reasons) <= -least][:_MOST_CLAUSES]
+    text = "; but ".join(listing(clauses) for clauses in (gains, losses) if clauses) or "it changes next to nothing"
+    return f"{text[0].upper()}{text[1:]}."
+
+
+def _hours(reasons: Sequence[Reason]) -> float:
+    return sum(reason.car_hours for reason in reasons)
+
+
+def _clause(reasons: Sequence[Reason]) -> str:
+    names = [reason.name for reason in sorted(reasons, key=lambda reason: -abs(reason.car_hours)) if reason.name]
+    has_others = len(names) > _MOST_NAMES or len(names) < len(reasons)
+    whose = listing([*names[:_MOST_NAMES], *(["others"] if has_others else [])]) if names else ""
+    cars, hours = abs(sum(reason.cars for reason in reasons)), _hours(reasons)
+    clause = _CLAUSES[reasons[0].kind][hours < 0].format(
+        cars=figure(cars, int(cars < 1.5)), of=f" from {whose}" if whose else "", place=whose or "the next yard"
+    )
+    return f"{clause} ({hours:+,.{int(abs(hours) < 10)}f})"
+
+
+def reasons_table(changes: Sequence[Change]) -> Iterator[TextTable]:
+    rows = [row for change in changes if change.reasons for row in _rows(change)]
+    if rows:
+        headers, unit = ["Change", "Effect", "Inbound train or next yard", "Cars a day", "Saving"], loss_unit(1)
+        note = "A change's rows add up to its saving. The JSON has every effect."
+        yield TextTable(
+            f"Where each saving comes from ({unit})", headers, rows, (0, 1, 2), note, "Reasons", {"Saving": unit}
+        )
+
+
+def _rows(change: Change) -> Iterator[list[str]]:
+    named = [reason for reason in change.reasons if reason.kind in _EFFECTS and abs(reason.car_hours) >= NOTICEABLE]
+    largest = sorted(named, key=lambda reason: -abs(reason.car_hours))[:_MOST_ROWS]
+    yield [in_words(change), "In all", "", "", figure(change.saving)]
+    for reason in sorted(largest, key=lambda reason: -reason.car_hours):
+        effect = _EFFECTS[reason.kind][reason.car_hours < 0]
+        cars = "" if reason.kind == "train_run" else figure(abs(reason.cars))
+        yield ["", effect, reason.name or "", cars, figure(reason.car_hours)]
+    if abs(rest := _hours(change.reasons) - _hours(largest)) >= NOTICEABLE:
+        yield ["", "Smaller effects", "", "", figure(rest)]
