@@ -10,7 +10,6 @@ from typing import Any
 from models.api.solutions import AnySolution, Solution
 from models.api.solve import evaluate_yard, solve_yard, time_budget
 from models.readers.yard_file import YardFile, YardSource, read_source, yard_file_of
-from models.results.solution import YardSolution
 from models.results.what_if.adoption import adopted, destinations_of
 from models.results.what_if.saved import is_result, read_result
 from models.results.what_if.side import Side
@@ -60,14 +59,11 @@ def beside_today(proposed: AnySolution, yard: Mapping[str, Any]) -> AnySolution:
         today = evaluate_yard(yard)
     except DaiyaError as error:
         notice = Notice("today_not_evaluated", f"Today's timetable is not shown beside this one. {error}")
-        return Solution(replace(proposed.core, warnings=(*proposed.warnings, notice)))
+        return replace(proposed, warnings=(*proposed.warnings, notice))
     assert isinstance(today, Solution)
     changes = compare(_side("", today.to_dict()), _side("", proposed.to_dict()), Budget.of(GRACE_SECONDS)).changes
     given = replace(proposed.results["current"], changes=changes)
-    both = replace(
-        proposed.core.destinations[proposed.name], results={"current": given}, today=today.results["current"]
-    )
-    return Solution(YardSolution.of_destination(both))
+    return replace(proposed, results={"current": given}, today=today.results["current"])
 
 
 @dataclass(frozen=True)

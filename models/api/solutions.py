@@ -1,8 +1,9 @@
 """The released solutions and their JSON, which docs/output.md describes. Each is a view of one `YardSolution`."""
 
-from dataclasses import dataclass
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any
 
 from models.results.changes import Change
 from models.results.display import brief
@@ -22,11 +23,13 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-@dataclass(frozen=True, repr=False)
-class _View:
+class _View(ABC):
     """The figures without a method's name are those of the recommended plan."""
 
-    core: YardSolution
+    @property
+    @abstractmethod
+    def core(self) -> YardSolution:
+        """Made from the fields, so that it follows `dataclasses.replace`."""
 
     @property
     def name(self) -> str:
@@ -54,22 +57,6 @@ class _View:
         """The spare room that no plan can fill."""
         return self.core.unavoidable_loss
 
-    @property
-    def frontier(self) -> tuple[Step, ...]:
-        return self.core.frontier
-
-    @property
-    def omitted(self) -> dict[str, str]:
-        return self.core.omitted
-
-    @property
-    def warnings(self) -> tuple[Notice, ...]:
-        return self.core.warnings
-
-    @property
-    def interrupted(self) -> bool:
-        return self.core.interrupted
-
     def figures(self) -> dict[str, "Figure"]:
         """The report's figures, by title. They do not belong to pyplot, so none needs closing."""
         from models.report import notebook  # the report takes a while to import
@@ -82,28 +69,31 @@ class _View:
         return notebook.view(self.core)
 
     def _brief(self, *facts: str) -> str:
-        codes = [notice.code for notice in self.warnings]
+        codes = [notice.code for notice in self.core.warnings]
         return brief(self, repr(self.name), *facts, f"methods {list(self.core.plans)}", f"warnings {codes}")
 
 
+@dataclass(frozen=True)
 class Solution(_View):
-    """Every method's result for one destination."""
+    """Every method's result for one destination. The fields are those of `DestinationResults` and `YardSolution`."""
+
+    results: dict[str, Result]
+    warnings: tuple[Notice, ...]
+    problem: Problem
+    omitted: dict[str, str] = field(default_factory=dict)
+    train_counts: tuple[CountCost, ...] = ()
+    alternatives: dict[str, float] = field(default_factory=dict)
+    interrupted: bool = False
+    frontier: tuple[Step, ...] = ()
+    today: Result | None = None
+
+    @cached_property
+    def core(self) -> YardSolution:
+        yard_of_one = YardSolution.of_destination(DestinationResults(**_fields(DestinationResults, self)))
+        return replace(yard_of_one, interrupted=self.interrupted, frontier=self.frontier)
 
     def __repr__(self) -> str:
         return self._brief(f"{self.recommended} {self.results[self.recommended]!r}")
-
-    @property
-    def _destination(self) -> DestinationResults:
-        return self.core.destinations[self.name]
-
-    @property
-    def results(self) -> dict[str, Result]:
-        """By method."""
-        return self._destination.results
-
-    @property
-    def problem(self) -> Problem:
-        return self._destination.problem
 
     @property
     def trains(self) -> int:
@@ -117,23 +107,11 @@ class Solution(_View):
 
     @property
     def origin(self) -> str:
-        return self._destination.origin
-
-    @property
-    def train_counts(self) -> tuple[CountCost, ...]:
-        return self._destination.train_counts
-
-    @property
-    def alternatives(self) -> dict[str, float]:
-        return self._destination.alternatives
-
-    @property
-    def today(self) -> Result | None:
-        return self._destination.today
+        return self.problem.clock(0)
 
     @property
     def grid_cost(self) -> float | None:
-        return self._destination.grid_cost
+        return self.core.grid_cost
 
     def to_dict(self) -> dict[str, Any]:
         """The document that `--json` prints."""
@@ -186,37 +164,31 @@ class Solution(_View):
         return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("method")
 
 
+@dataclass(frozen=True)
 class WholeYardSolution(_View):
-    """Every method's plan for a whole yard."""
+    """Every method's plan for a whole yard. The fields are those of `YardSolution`."""
+
+    plans: dict[str, YardPlan]
+    destinations: dict[str, Solution]
+    warnings: tuple[Notice, ...]
+    yard: WholeYard
+    alone: dict[str, float] = field(default_factory=dict)
+    alone_is_proven: bool = False
+    omitted: dict[str, str] = field(default_factory=dict)
+    interrupted: bool = False
+    frontier: tuple[Step, ...] = ()
+
+    @cached_property
+    def core(self) -> YardSolution:
+        parts = {name: part.core.destinations[name] for name, part in self.destinations.items()}
+        return YardSolution(**_fields(YardSolution, self) | {"destinations": parts})
 
     def __repr__(self) -> str:
         return self._brief(f"{len(self.destinations)} destinations", f"{self.recommended} {self.plan!r}")
 
     @property
-    def yard(self) -> WholeYard:
-        return cast(WholeYard, self.core.yard)
-
-    @property
-    def plans(self) -> dict[str, YardPlan]:
-        """By method."""
-        return self.core.plans
-
-    @property
     def plan(self) -> YardPlan:
         return self.core.recommended
-
-    @cached_property
-    def destinations(self) -> dict[str, Solution]:
-        """Each destination's part of every plan, under the same method names."""
-        return {name: Solution(YardSolution.of_destination(part)) for name, part in self.core.destinations.items()}
-
-    @property
-    def alone(self) -> dict[str, float]:
-        return self.core.alone
-
-    @property
-    def alone_is_proven(self) -> bool:
-        return self.core.alone_is_proven
 
     @property
     def sharing_cost(self) -> float | None:
@@ -287,4 +259,13 @@ AnySolution = Solution | WholeYardSolution
 
 
 def released(solution: YardSolution) -> AnySolution:
-    return Solution(solution) if solution.sole else WholeYardSolution(solution)
+    parts = {name: Solution(**_fields(DestinationResults, part)) for name, part in solution.destinations.items()}
+    if not solution.sole:
+        return WholeYardSolution(**_fields(YardSolution, solution) | {"destinations": parts})
+    of_the_run = {name: getattr(solution, name) for name in ("warnings", "omitted", "interrupted", "frontier")}
+    return replace(parts[solution.yard.name], **of_the_run)
+
+
+def _fields(kind: type[DestinationResults] | type[YardSolution], source: object) -> dict[str, Any]:
+    """The values that `source` has for the fields of `kind`."""
+    return {item.name: getattr(source, item.name) for item in fields(kind)}

@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -48,11 +49,10 @@ def deliver(
     flags: Mapping[str, Any],
 ) -> int:
     """Print the answer, write the files if asked, and return the exit status. If one fails, the other still happens."""
-    from models.api.solutions import released
     from models.report.terminal.console import show_warnings
     from models.report.terminal.solution import show
 
-    solution = released(solution.core.warned_first(notices))
+    solution = replace(solution, warnings=(*notices, *solution.warnings))
     try:
         if arguments.json:
             command.print_json(solution.to_dict())

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import reduce
 from typing import TYPE_CHECKING, Any
 
 from models.loss.intervals import half_width
@@ -19,6 +20,15 @@ _COPIED = ("status", "objective", "bound", "gap", "loss", "regret")
 _NUMBERS = (*_COPIED[1:], "regret_share", "claim_error", "claim_error_share", "unavoidable_loss", "mean_wait_hours")
 _MARGINS = ("loss_margin", "yard_loss_margin")
 _WHOLE_YARD = ("status", "loss", "bound", "gap")
+SERVICE = {
+    "mean_dwell_hours": ("mean_dwell_hours",),
+    "on_target_share": ("on_target_share",),
+    "connection_share": ("connection_share",),
+    "mean_cars": ("cars_in_yard", "mean"),
+    "hump_busy_share": ("hump", "busy_share"),
+    "hump_queue_minutes": ("hump", "mean_queue_minutes"),
+}
+"""Each measure of a whole yard, and its place in a plan's JSON."""
 
 
 def share(part: float | None, whole: float | None) -> float | None:
@@ -82,6 +92,11 @@ class Run:
         """Whether the time limit ended the search for that timetable."""
         return any(part["results"][self.recommended]["status"] == "time_limit" for part in self.destinations.values())
 
+    def service(self, method: str) -> dict[str, float | None]:
+        """The measures of a whole yard's plan. One that it lacks is None."""
+        plan = (self.outcome.solution or {}).get("plans", {}).get(method)
+        return {name: reduce(lambda part, key: (part or {}).get(key), place, plan) for name, place in SERVICE.items()}
+
     def regret_share(self, method: str) -> float | None:
         """The method's loss beyond `exact`'s, as a share of that."""
         loss, regret = self.total(method, "loss"), self.total(method, "regret")
@@ -125,6 +140,10 @@ class Sweep:
         return any(result.get("loss_interval") for part in parts for result in part["results"].values())
 
     @property
+    def has_service(self) -> bool:
+        return any(run.service(run.recommended)["mean_cars"] is not None for run in self.runs)
+
+    @property
     def varies_grid(self) -> bool:
         """Whether more than one grid was tried."""
         return len(self.vary.get(GRID, ())) > 1
@@ -163,6 +182,7 @@ class Sweep:
             *(["above_best"] if self.varies_grid else []),
             *([f"yard_{name}" for name in _WHOLE_YARD] if whole else []),
             *("departures", "breaks_limits", "seconds", "error"),
+            *([f"yard_{name}" for name in SERVICE] if self.has_service else []),
         ]
         return columns, [[row.get(name) for name in columns] for row in self._rows()]
 
@@ -193,7 +213,8 @@ class Sweep:
                 for method, result in solution["results"].items():
                     excess = above_best[method][index] if method in above_best else None
                     names = {"destination": destination, "method": method, "above_best": excess}
-                    yield {**common, **names, **_figures(solution, result)}
+                    service = {f"yard_{name}": value for name, value in run.service(method).items()}
+                    yield {**common, **names, **service, **_figures(solution, result)}
 
 
 def _move_cost(result: dict[str, Any]) -> float:

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import pytest
 
-from models import Solution, compare_yards, evaluate_yard, solve_yard
+from models import compare_yards, evaluate_yard, solve_yard
+from models.api.solutions import released
 from models.report.blocks import TextTable
 from models.report.html.headline import tiles
 from models.report.outline import outline
@@ -58,7 +59,7 @@ def test_a_week_gives_like_days_one_row():
 
 
 def test_a_comparisons_saving_has_the_interval_that_solve_gives_it(core):
-    yard, best = core.yard, Solution(core)
+    yard, best = core.yard, released(core)
     paired, saved = (compare_yards(yard, second) for second in (best, best.to_dict()))
     margin = core.saving_margin
     assert paired.to_dict()["saving_interval"] == pytest.approx([core.saving - margin, core.saving + margin])

@@ -9,7 +9,6 @@ from models.report.html.headline import tiles
 from models.report.outline import outline
 from models.report.topics.decision import lead
 from models.report.topics.tables import comparison_table
-from models.results.solution import DestinationResults, YardSolution
 
 COMMON = {"capacity": 30, "costs": {"empty_slot": 3, "train_run": 10}, "grid_minutes": 120, "horizon": "day"}
 EAST = {"name": "East", "trains": 2, "arrivals": {"rates": [0, 4, 1, 1, 5, 0]}, "timetable": ["04:00", "23:00"]}
@@ -70,6 +69,6 @@ def test_the_verdict_and_the_tile_agree_on_what_is_noticeable(more, words, tile)
     solution = solve_yard(COMMON | EAST, methods=["exact"])
     best = solution.results["exact"]
     results = {"exact": best, "current": replace(best, loss=best.loss + more)}
-    core = YardSolution.of_destination(DestinationResults(solution.problem, results))
+    core = replace(solution, results=results).core
     assert words in verdict(core)[0]
     assert tile in next(tiles(core)).detail

@@ -8,7 +8,7 @@ from time import perf_counter
 from typing import Any
 
 from models.api.open_models.base import TimetableModel
-from models.api.solutions import WholeYardSolution
+from models.api.solutions import AnySolution, released
 from models.planning.convex.cycle import CYCLE_TUNING, cycle_line, minimise_cycle
 from models.planning.convex.formulation import Formulation, Line
 from models.planning.convex.proof import Found, minimise, placements_of, refusal
@@ -57,7 +57,7 @@ class CutModel(TimetableModel):
         lines = [Line.of(own.problem, own.grid, budget) for own in layout.destinations]
         return cls(Formulation(lines, layout.yard), [[line.problem.current for line in lines]], budget)
 
-    def solve(self, time_limit: float = 60) -> Result | WholeYardSolution:
+    def solve(self, time_limit: float = 60) -> Result | AnySolution:
         started, budget = perf_counter(), Budget.of(time_limit)
         with budget.catching_interrupts():
             found = self._constrained(budget)
@@ -76,7 +76,7 @@ class CutModel(TimetableModel):
             destinations[problem.yard.name] = DestinationResults(problem, {"exact": result})
         plan = [(destination.problem, destination.results["exact"]) for destination in destinations.values()]
         solution = assemble(yard, destinations, {"exact": yard_verdict("exact", plan, status, bound)})
-        return WholeYardSolution(replace(solution, warnings=(), interrupted=budget.interrupted))
+        return released(replace(solution, warnings=(), interrupted=budget.interrupted))
 
     def _constrained(self, budget: Budget) -> Found:
         try:

@@ -1,6 +1,7 @@
 """A sweep in the terminal: one row a run, in a few narrow tables."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 from rich.cells import cell_len
 from rich.console import Console
@@ -17,6 +18,14 @@ from models.yard.errors import Notice
 
 _LONGEST_VALUE = 24
 _COLUMN_GAP = 2
+_MEASURES: dict[str, tuple[str, Callable[[float | None], str]]] = {
+    "mean_dwell_hours": ("Dwell, h", partial(figure, digits=2)),
+    "on_target_share": ("On\ntarget", percent),
+    "connection_share": ("Make their\nconnection", percent),
+    "mean_cars": ("Cars in\nthe yard", partial(figure, digits=0)),
+    "hump_busy_share": ("Hump\nbusy", percent),
+    "hump_queue_minutes": ("Hump queue,\nminutes", figure),
+}
 
 
 def show_sweep(console: Console, sweep: Sweep) -> None:
@@ -86,6 +95,8 @@ def _figure_tables(sweep: Sweep) -> Iterator[TextTable]:
         return
     headers = ["Trains", "Loss", "Unavoidable", "Wait, h", "Method", "Status", "Gap"]
     yield TextTable("Recommended timetables (car-hours)", headers, list(map(_headline, sweep.runs)), (4, 5))
+    if sweep.has_service:
+        yield from _service_tables(sweep)
     if methods := [method for method in methods_in(sweep, "regret") if method != "exact"]:
         rows = [[_regret(run, method) for method in methods] for run in sweep.runs]
         cells = [cell for row in rows for cell in row]
@@ -103,6 +114,17 @@ def _figure_tables(sweep: Sweep) -> Iterator[TextTable]:
         excesses = zip(*map(sweep.above_best, methods), strict=True)
         rows = [[figure(excess, 3) for excess in row] for row in excesses]
         yield TextTable("Convergence: car-hours above the best timetable from any grid", methods, rows, ())
+
+
+def _service_tables(sweep: Sweep) -> Iterator[TextTable]:
+    """The recommended plans' and, where those differ, today's."""
+    plans = {"The recommended plans": [run.service(run.recommended) for run in sweep.runs]}
+    if any(run.recommended != "current" and run.total("current", "loss") is not None for run in sweep.runs):
+        plans["Today's plan"] = [run.service("current") for run in sweep.runs]
+    for title, runs in plans.items():
+        shown = [name for name in _MEASURES if any(run[name] is not None for run in runs)]
+        rows = [[_MEASURES[name][1](run[name]) for name in shown] for run in runs]
+        yield TextTable(f"{title}: service", [_MEASURES[name][0] for name in shown], rows, ())
 
 
 def _headline(run: Run) -> list[str]:

@@ -93,7 +93,7 @@ def figures_table(a: Figures, b: Figures, headers: Sequence[str], sheet: str = "
     )
 
     def column(own: Figures) -> dict[str, tuple[float | None, int]]:
-        scale = days / own["loss_days"]
+        scale, stock, hump = days / own["loss_days"], own.get("cars_in_yard") or {}, own.get("hump") or {}
         parts = {term: own["parts"].get(term, 0.0) for term in {**a["parts"], **b["parts"]}}
         low, high = _interval(own, days) or (None, None)
         laps = 7 if is_weekly and own["horizon"] != "week" else 1
@@ -106,6 +106,10 @@ def figures_table(a: Figures, b: Figures, headers: Sequence[str], sheet: str = "
             "Mean dwell, from arrival, hours": (_dwell(own) if has_dwell else None, 2),
             "Cars out within the target, %": (_percentage(own.get("on_target_share")), 1),
             "Cars that make their connection, %": (_percentage(own.get("connection_share")), 1),
+            "Cars in the yard, on average": (stock.get("mean"), 0),
+            "Cars in the yard, 95th percentile": (stock.get("p95"), 0),
+            "Time for which the hump is busy, %": (_percentage(hump.get("busy_share")), 1),
+            "Mean queue for the hump, minutes": (hump.get("mean_queue_minutes"), 1),
             "Mean wait, hours": (own["mean_wait_hours"], 2),
             "95th-percentile wait, hours": (own["p95_wait_hours"], 2),
             "Cars that miss a train, %": (_percentage(own["missed_share"]), 1),

@@ -8,7 +8,7 @@ from pydantic import BaseModel
 
 from models.yard.spec import ARRIVAL_DEFAULTS, Portion, WholeYard, Yard
 
-_NOT_INPUTS = {"name", "note", "format", "timetable", "cancelled", "opening_stock", "destinations"}
+_NOT_INPUTS = {"name", "note", "format", "timetable", "cancelled", "opening_stock", "destinations", "assumptions"}
 """Labels; the plan itself; and what is compared apart."""
 _LISTED_ENTRIES = 3
 
@@ -42,7 +42,17 @@ def input_changes(
                 found.append(InputChange(f"destinations.{name}.{own.key}", own.before, own.after))
             elif own not in found:
                 found.append(own)
+        found += _of_trains(name, old, new) if old and new else ()
     return tuple(found)
+
+
+def _of_trains(name: str, old: Yard, new: Yard) -> Iterator[InputChange]:
+    """What a train carries, and where it goes on to, are inputs though they stand in the timetable."""
+    before = {train.name or train.time: train for train in old.entries}
+    for label, train in {train.name or train.time: train for train in new.entries}.items():
+        prefix = f"timetable.{label}" if train.name else f"destinations.{name}.timetable.{label}"
+        for key in dict.fromkeys([*before[label].own_keys, *train.own_keys]) if label in before else ():
+            yield from _values(f"{prefix}.{key}", getattr(before[label], key), getattr(train, key))
 
 
 def _sections(prefix: str, old: BaseModel, new: BaseModel) -> Iterator[InputChange]:

@@ -9,6 +9,7 @@ from models.results.what_if.side import Side
 SAME_CARS = 0.05
 """Cars a day. A smaller difference would be printed as none."""
 
+_LINK = re.compile(r"(^|\.)onward(\.[^.]*)?$")
 _PRICES = re.compile(
     r"(^|\.)(costs\.empty_slot|weights\..*|waiting|dispatch\.(cancel_cost|extra_costs.*)|block_types\..*worth)$"
 )
@@ -27,7 +28,7 @@ def unlike(first: Side, second: Side, inputs: Sequence[InputChange]) -> Iterator
         yield f"A counts {round(first.cars_per_day, 1):,g} cars a day and B {round(second.cars_per_day, 1):,g}"
     if any("processing_minutes" in change.key for change in inputs):
         yield "their processing times differ, and the loss leaves those hours out"
-    if any(change.key.endswith("onward") and not (change.before and change.after) for change in inputs):
+    if any(_LINK.search(change.key) and not (change.before and change.after) for change in inputs):
         yield "only one counts some trains' waits at the next yard"
 
 

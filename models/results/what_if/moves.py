@@ -7,9 +7,9 @@ from models.results.changes import Change, priced_changes
 from models.results.what_if.saved import SavedDestination
 from models.yard.clock import DAY, MINUTE, format_clock, parse_clock
 from models.yard.days import EVERY_DAY, DayGroup, common_groups, format_days, parse_days
-from models.yard.horizon import Horizon
+from models.yard.horizon import STEADY, Horizon
 from models.yard.problem import resolve
-from models.yard.spec import Yard
+from models.yard.spec import Departure, Yard
 from models.yard.today.current import planned_trains
 from models.yard.today.matching import match
 from solvers.budget import Budget
@@ -42,6 +42,36 @@ def moves_between(
     assert problem.current is not None
     changes = priced_changes(problem, problem.current, budget)
     return [replace(change, destination=name) for change in changes]
+
+
+def unlike_moves(name: str, plans: Sequence[SavedDestination | None], yards: Sequence[Yard | None]) -> list[Change]:
+    """The same in a real yard, with no savings. Trains may pass each other there, so they go by name if they can."""
+    changes = []
+    for group in groups_for(*plans):
+        old, new = (list(enumerate(yard.departures_on(group.days[0]))) if yard else [] for yard in yards)
+        by_name = {train.name: train for _, train in new if train.name}
+        pairs = [(number, train, by_name[train.name]) for number, train in old if train.name in by_name]
+        named = {train.name for _, train, _ in pairs}
+        old, rest = (
+            [entry for entry in old if entry[1].name not in named],
+            [train for _, train in new if train.name not in named],
+        )
+        matched: list[tuple[int | None, Departure | None, Departure | None]] = [*pairs]
+        for pair in match([_clock(train) for _, train in old], list(map(_clock, rest))):
+            number, train = (None, None) if pair.old is None else old[pair.old]
+            matched.append((number, train, None if pair.new is None else rest[pair.new]))
+        changes += [_change(name, group, *trains) for trains in matched]
+    return [change for change in changes if change.shift_minutes != 0]
+
+
+def _clock(train: Departure) -> int:
+    return parse_clock(train.time) % DAY
+
+
+def _change(name: str, group: DayGroup, number: int | None, old: Departure | None, new: Departure | None) -> Change:
+    before, after = (None if train is None else format_clock(_clock(train)) for train in (old, new))
+    shift = STEADY.apart(float(_clock(new)), _clock(old)) / MINUTE if old and new else None
+    return Change(name, old.name if old else None, group.name or None, before, after, shift, number=number)
 
 
 def _can_mix(before: SavedDestination, after: SavedDestination) -> bool:

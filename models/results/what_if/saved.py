@@ -20,6 +20,18 @@ class SavedChange(_Saved):
     days: Days | None = None
     before: Clock | None = Field(alias="from")
     after: Clock | None = Field(alias="to")
+    number: int | None = Field(None, ge=0)
+    shift_minutes: float | None = None
+
+
+class SavedStock(_Saved):
+    mean: float
+    p95: float
+
+
+class SavedHump(_Saved):
+    busy_share: float
+    mean_queue_minutes: float
 
 
 class SavedTotal(_Saved):
@@ -32,6 +44,8 @@ class SavedTotal(_Saved):
     mean_dwell_hours: float | None = None
     on_target_share: float | None = None
     connection_share: float | None = None
+    cars_in_yard: SavedStock | None = None
+    hump: SavedHump | None = None
 
 
 class SavedPlan(SavedTotal):
@@ -83,6 +97,7 @@ class SavedResult:
     """Whether its losses are those of a log's own cars."""
     yard: Mapping[str, Any] | None
     """The yard file that was solved. The first release kept it in result.json, but not in what --json printed."""
+    inbound_changes: tuple[SavedChange, ...] = ()
 
     @property
     def horizon(self) -> str:
@@ -131,4 +146,9 @@ def _read(document: Mapping[str, Any]) -> SavedResult:
         has_conflicts=bool(document.get("conflicts")),
         is_replay=any(own.get("replayed_days") for own in listed),
         yard=document.get("yard") or document.get("run", {}).get("yard"),
+        inbound_changes=tuple(
+            SavedChange.model_validate(change)
+            for change in document.get("changes", ())
+            if change.get("kind") == "move_inbound"
+        ),
     )

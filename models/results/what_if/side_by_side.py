@@ -9,11 +9,12 @@ from models.results.changes import Change, largest_first
 from models.results.display import brief
 from models.results.what_if.inputs import InputChange, input_changes
 from models.results.what_if.likeness import unlike
-from models.results.what_if.moves import moves_between
+from models.results.what_if.moves import moves_between, unlike_moves
 from models.results.what_if.saved import SavedDestination
 from models.results.what_if.side import Side
 from models.version import RESULT_FORMAT
 from models.yard.errors import Notice
+from models.yard.spec import WholeYard
 from solvers.budget import Budget
 
 _Item = TypeVar("_Item")
@@ -99,10 +100,15 @@ def compare(first: Side, second: Side, budget: Budget) -> Comparison:
         inputs = input_changes(first.yard, second.yard, yards)
     else:
         yards = {}
+    is_real = any(isinstance(side.yard, WholeYard) and side.yard.is_real for side in (first, second))
     changes = [
         change
         for name, pair in plans.items()
-        for change in moves_between(name, pair, yards.get(name, (None, None)), budget)
+        for change in (
+            unlike_moves(name, pair, yards[name])
+            if is_real and yards
+            else moves_between(name, pair, yards.get(name, (None, None)), budget)
+        )
     ]
     reasons = tuple(unlike(first, second, inputs))
     warnings = [*_own_warnings("A", first), *_own_warnings("B", second)]

@@ -202,7 +202,7 @@ def test_a_whole_yard_shares_its_moves_and_its_resources(horizon, accumulation, 
     assert not solution.plan.conflicts
     assert solution.bound == (None if "cost_per_move" in changes else solution.plan.bound)
     plans = {"exact": replace(solution.plan, bound=solution.plan.objective / 2)}
-    unproven = type(solution)(replace(solution.core, plans=plans))
+    unproven = replace(solution, plans=plans)
     assert unproven.gap == pytest.approx(0.5)
     if accumulation == 0:  # as if the timetables were too many to list
         layout = Layout.of(solution.yard, own_problems(solution.yard))
