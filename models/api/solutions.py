@@ -181,7 +181,7 @@ class WholeYardSolution(_View):
     @cached_property
     def core(self) -> YardSolution:
         parts = {name: part.core.destinations[name] for name, part in self.destinations.items()}
-        return YardSolution(**_fields(YardSolution, self) | {"destinations": parts})
+        return YardSolution(**_fields(YardSolution, self, destinations=parts))
 
     def __repr__(self) -> str:
         return self._brief(f"{len(self.destinations)} destinations", f"{self.recommended} {self.plan!r}")
@@ -261,11 +261,11 @@ AnySolution = Solution | WholeYardSolution
 def released(solution: YardSolution) -> AnySolution:
     parts = {name: Solution(**_fields(DestinationResults, part)) for name, part in solution.destinations.items()}
     if not solution.sole:
-        return WholeYardSolution(**_fields(YardSolution, solution) | {"destinations": parts})
+        return WholeYardSolution(**_fields(YardSolution, solution, destinations=parts))
     of_the_run = {name: getattr(solution, name) for name in ("warnings", "omitted", "interrupted", "frontier")}
     return replace(parts[solution.yard.name], **of_the_run)
 
 
-def _fields(kind: type[DestinationResults] | type[YardSolution], source: object) -> dict[str, Any]:
-    """The values that `source` has for the fields of `kind`."""
-    return {item.name: getattr(source, item.name) for item in fields(kind)}
+def _fields(kind: type[DestinationResults] | type[YardSolution], source: object, **others: Any) -> dict[str, Any]:
+    """The values that `source` has for the fields of `kind`, but for `others`."""
+    return {item.name: getattr(source, item.name) for item in fields(kind)} | others

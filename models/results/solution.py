@@ -148,7 +148,7 @@ class YardSolution:
         """The destination, unless the file is a whole yard: that has a board even if it lists only one."""
         return None if isinstance(self.yard, WholeYard) else self.destinations[self.yard.name]
 
-    @property
+    @cached_property
     def recommended(self) -> YardPlan:
         """`exact`, or else the cheapest. A whole yard's `current` comes last, as it may not fit what is shared."""
         if self.sole:
@@ -163,7 +163,7 @@ class YardSolution:
     def cars_per_day(self) -> float:
         return sum(destination.problem.arrivals.cars_per_day for destination in self.destinations.values())
 
-    @property
+    @cached_property
     def is_sampled(self) -> bool:
         """Whether the losses rest on sampled days, as they do with late trains and in a real yard."""
         return self.recommended.margin is not None
@@ -172,10 +172,10 @@ class YardSolution:
     def has_late_trains(self) -> bool:
         return any(destination.problem.is_sampled for destination in self.destinations.values())
 
-    @property
+    @cached_property
     def is_real(self) -> bool:
         """Whether cars were followed through the whole yard, so that no destination can be priced on its own."""
-        return isinstance(self.yard, WholeYard) and self.yard.is_real
+        return any(result.on_hand for result in self.recommended.results.values())
 
     @property
     def may_add_or_drop(self) -> bool:

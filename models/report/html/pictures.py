@@ -55,7 +55,7 @@ class Pictures:
         self.sole = self.parts[solution.sole.name] if solution.sole else None
 
     def departures(self) -> Chart:
-        if self.sole and not self.solution.horizon.has_weekdays:
+        if self.sole and not self.solution.horizon.has_weekdays and not self.solution.is_real:
             return self.sole.arrivals()
         caption = "When trains leave." + (" Each arrow is a move." if self.solution.changes else "")
         return Chart("Departures", caption, partial(board_figure, self.solution), wide=True)
@@ -97,7 +97,7 @@ class Pictures:
 
     def waits(self) -> Iterator[Block]:
         if self.sole:
-            if self.solution.horizon.has_weekdays:
+            if self.solution.horizon.has_weekdays and not self.solution.is_real:
                 yield self.sole.arrivals()
             yield from (self.sole.on_hand(), self.sole.trains(), *self.sole.waits())
 
@@ -109,9 +109,9 @@ class Pictures:
             yield Chart(f"Use of {use.name}", caption, partial(resource_figure, uses), wide=len(resources) <= 3)
 
     def room_to_move(self) -> Iterator[Block]:
-        if self.sole:
+        if self.sole and not self.solution.is_real:
             yield from self.sole.room_to_move(self._caveat(self.sole))
-        elif self.folded:
+        elif self.folded and not self.sole:
             rest = len(self.solution.destinations) - len(self.parts)
             yield paragraph(
                 "Open a destination for its own figures. Only those that are open are printed.",
