@@ -21,9 +21,9 @@ FILES = ("result.json", "timetables.csv", "timetables.xlsx", "report.html")
 _LIBRARIES = ("numpy", "scipy", "pyomo", "highspy")  # those that can change a result
 
 
-def check_folder(folder: Path, inputs: Sequence[Path] = ()) -> None:
+def check_folder(folder: Path, inputs: Sequence[Path] = (), names: Sequence[str] = FILES) -> None:
     """Refuse a folder that cannot take the files, and leave nothing behind."""
-    for name in FILES:
+    for name in names:
         check_file(folder / name, inputs)
 
 
@@ -35,14 +35,8 @@ def write_results(
     flags: Mapping[str, Any],
     inputs: Sequence[Path] = (),
 ) -> Path:
-    """`document` is the solution's JSON. A file that cannot be written, as when Excel has it, stops no other."""
-    check_folder(folder, inputs)
-    run = {
-        "command": command,
-        "flags": {flag: value for flag, value in flags.items() if value is not None},
-        "yard": solution.yard.to_dict(),
-        "versions": _versions(),
-    }
+    """`document` is the solution's JSON."""
+    run = run_record(solution, command, flags)
     document, runs = {**document, "run": run}, runs_sheet(solution)
     writers: tuple[Callable[[Path], None], ...] = (
         lambda path: write_text(path, json.dumps(document, indent=2, allow_nan=False) + "\n"),
@@ -50,25 +44,41 @@ def write_results(
         lambda path: write_workbook(path, workbook_sheets(solution, runs)),
         lambda path: write_text(path, _page(solution, run)),
     )
+    write_files(folder, dict(zip(FILES, writers, strict=True)), inputs)
+    return folder / FILES[-1]
+
+
+def write_files(folder: Path, writers: Mapping[str, Callable[[Path], None]], inputs: Sequence[Path]) -> None:
+    """By name. A file that cannot be written, as when Excel holds it open, does not stop the others."""
+    check_folder(folder, inputs, list(writers))
     failures = []
-    for name, write in zip(FILES, writers, strict=True):
+    for name, write in writers.items():
         try:
             write(folder / name)
         except InputError as error:
             failures.append(str(error))
     if failures:
-        raise InputError(" ".join(failures) + (" The other files are written." if len(failures) < len(FILES) else ""))
-    return folder / FILES[-1]
+        raise InputError(" ".join(failures) + (" The other files are written." if len(failures) < len(writers) else ""))
+
+
+def run_record(solution: YardSolution, command: str, flags: Mapping[str, Any]) -> dict[str, Any]:
+    """What it takes to repeat the run."""
+    return {
+        "command": command,
+        "flags": {flag: value for flag, value in flags.items() if value is not None},
+        "yard": solution.yard.to_dict(),
+        "versions": _versions(),
+    }
 
 
 def _page(solution: YardSolution, run: Mapping[str, Any]) -> str:
     load_matplotlib()
     from models.report.html.page import render
 
-    return render(solution, run, _command_line(run))
+    return render(solution, run, command_line(run))
 
 
-def _command_line(run: Mapping[str, Any]) -> str:
+def command_line(run: Mapping[str, Any]) -> str:
     words = ["daiya", run["command"], "yard.json"]
     for flag, value in run["flags"].items():
         option = "--group" if flag == "groups" else f"--{flag.replace('_', '-')}"

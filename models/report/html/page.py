@@ -27,12 +27,6 @@ _INNERMOST = re.compile(r'([\[{])\n((?:[^\[\]{}"]|"(?:[^"\\]|\\.)*")*)\n *([\]}]
 
 def render(solution: YardSolution, run: Mapping[str, Any], command: str) -> str:
     """`run` is the record of the run in result.json, and `command` repeats it."""
-    numbers = count(1)
-
-    def svg(chart: Chart, wide: bool) -> Markup:
-        figure = lettered(chart.draw(WIDE if wide else NARROW))
-        return Markup(inline_svg(figure, f"f{next(numbers)}", f"{chart.title}. {chart.caption}"))
-
     page = {
         "title": solution.yard.name,
         "setting": setting(solution),
@@ -44,6 +38,17 @@ def render(solution: YardSolution, run: Mapping[str, Any], command: str) -> str:
         "sections": outline(solution, Pictures(solution)),
         "inputs": inputs_table(solution),
     }
+    return laid_out(page, run, command)
+
+
+def laid_out(page: Mapping[str, Any], run: Mapping[str, Any], command: str) -> str:
+    """`page` has the keys that `render` gives it."""
+    numbers = count(1)
+
+    def svg(chart: Chart, wide: bool) -> Markup:
+        figure = lettered(chart.draw(WIDE if wide else NARROW))
+        return Markup(inline_svg(figure, f"f{next(numbers)}", f"{chart.title}. {chart.caption}"))
+
     yard = _compact_json(run["yard"])
     return template("report.html.j2", svg).render(page=page, versions=run["versions"], command=command, yard=yard)
 
