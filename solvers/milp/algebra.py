@@ -22,11 +22,12 @@ from pyomo.core import (
     quicksum,
     value,
 )
+from pyomo.core.expr import identify_variables
 from pyomo.repn import generate_standard_repn
 from pyomo.repn.plugins.standard_form import BoundType, LinearStandardFormCompiler, StandardFormFormat
 
 __all__ = [
     "Binary", "Block", "BoundType", "ConcreteModel", "Constraint", "ConstraintList", "InfeasibleConstraintException",
     "Integers", "LinearStandardFormCompiler", "NonNegativeIntegers", "NonNegativeReals", "Objective", "Param", "Reals",
-    "Set", "StandardFormFormat", "Var", "generate_standard_repn", "quicksum", "value",
+    "Set", "StandardFormFormat", "Var", "generate_standard_repn", "identify_variables", "quicksum", "value",
 ]  # fmt: skip

@@ -11,7 +11,7 @@ from models.planning.whole_yard.destinations import own_problems
 from models.planning.whole_yard.feasibility import check_own_limits
 from models.planning.whole_yard.layout import Layout
 from models.planning.whole_yard.origins import settle_origins
-from models.yard.errors import InputError
+from models.yard.errors import InputError, first_few
 from models.yard.problem import Problem
 from models.yard.spec import WholeYard, Yard
 from models.yard.week import asks_cheapest
@@ -22,6 +22,7 @@ def open_model(yard: Yard | WholeYard, margin: float | None, budget: Budget) -> 
     """The DP's network for one day of one destination, and otherwise the cuts."""
     if margin is not None and not 0 <= margin < inf:
         raise InputError(f"margin is {margin}: give a number of car-hours, 0 or more.")
+    _require_plain_queues(yard)
     problems = own_problems(yard)
     for problem in problems:
         _require_set_counts(problem)
@@ -36,6 +37,14 @@ def open_model(yard: Yard | WholeYard, margin: float | None, budget: Budget) -> 
     if any(own.origin_is_free for own in layout.destinations):
         layout = settle_origins(layout, budget.share(0.5))
     return CutModel.of_yard(layout, budget)
+
+
+def _require_plain_queues(yard: Yard | WholeYard) -> None:
+    if keys := [key[0].lower() + key[1:] for key in dict.fromkeys(yard.real_keys)]:
+        raise InputError(
+            f"{yard.name} has no MILP, because of these: {first_few(keys, 5, '; ')}. A model takes each destination "
+            "as one plain queue of cars. Remove them, or solve the yard without a model."
+        )
 
 
 def _require_set_counts(problem: Problem) -> None:

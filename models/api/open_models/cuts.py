@@ -7,6 +7,7 @@ from math import inf
 from time import perf_counter
 from typing import Any
 
+from models.api.open_models.additions import Additions
 from models.api.open_models.base import TimetableModel
 from models.api.solutions import AnySolution, released
 from models.planning.convex.cycle import CYCLE_TUNING, cycle_line, minimise_cycle
@@ -32,6 +33,7 @@ from solvers.milp.departures import state_cuts
 from solvers.milp.highs import Highs
 
 _CLEARANCE = 2e-5  # of the optimum: what an exported model keeps between it and any other timetable
+_NO_LOSS = 1e-7
 
 
 class CutModel(TimetableModel):
@@ -43,6 +45,7 @@ class CutModel(TimetableModel):
             self._free = self._minimise(budget)
         except NoSolution as failure:
             raise refusal(failure.is_impossible, budget) from None
+        self._mark_built()
 
     @classmethod
     def of_destination(cls, problem: Problem, budget: Budget) -> "CutModel":
@@ -59,8 +62,8 @@ class CutModel(TimetableModel):
 
     def solve(self, time_limit: float = 60) -> Result | AnySolution:
         started, budget = perf_counter(), Budget.of(time_limit)
-        with budget.catching_interrupts():
-            found = self._constrained(budget)
+        with budget.catching_interrupts(), self._restated() as additions:
+            found = self._constrained(additions, budget)
         (status, bound), seconds = judge(found.objective, found.bound, budget), perf_counter() - started
         problems, yard = [line.problem for line in self._formulation.lines], self._formulation.yard
         if yard is None:
@@ -78,17 +81,15 @@ class CutModel(TimetableModel):
         solution = assemble(yard, destinations, {"exact": yard_verdict("exact", plan, status, bound)})
         return released(replace(solution, warnings=(), interrupted=budget.interrupted))
 
-    def _constrained(self, budget: Budget) -> Found:
+    def _constrained(self, additions: Additions, budget: Budget) -> Found:
         try:
-            return self._minimise(budget)
+            return self._minimise(budget, additions)
         except NoSolution as failure:
-            raise InfeasibleError(
-                "No timetable meets the added constraints: relax them."
-                if failure.is_impossible
-                else "The time limit came before any timetable met the added constraints: raise it."
-            ) from None
+            if failure.is_impossible:
+                raise InfeasibleError("No timetable meets the added constraints: relax them.") from None
+            raise additions.refusal_of_nothing_found(budget) from None
 
-    def _minimise(self, budget: Budget) -> Found:
+    def _minimise(self, budget: Budget, additions: Additions | None = None) -> Found:
         """Leave the answer in the model's variables, and the cuts found so far in `model.cut`."""
         self._formulation = self._formulation.with_lines(
             [replace(own, budget=budget) for own in self._formulation.lines]
@@ -106,16 +107,22 @@ class CutModel(TimetableModel):
             admitted = SideConstraints(highs, self._formulation.terms).admit(placements)
             assert admitted
             highs.load(admitted.values)
-            for term, loss in zip(self._formulation.terms, found.losses, strict=True):
-                term.value.set_value(max(loss, 0.0))  # rounding may leave no loss just under 0
+            estimates = [term.value for term in self._formulation.terms]
+            # With no cuts in the model, only the analyst's limits can hold one above 0, and then it was counted twice.
+            if additions and any(estimate.value > _NO_LOSS for estimate in estimates):
+                raise additions.refusal_of_limits_on(estimates)
+            for estimate, loss in zip(estimates, found.losses, strict=True):
+                estimate.set_value(max(loss, 0.0), skip_validation=True)  # rounding may leave no loss just under 0
+            if additions:
+                additions.check_answer(estimates)
             return found
         finally:
             self._state_cuts()
 
     @contextmanager
-    def _exact_at_optimum(self, budget: Budget) -> Iterator[bool]:
+    def _exact_at_optimum(self, additions: Additions, budget: Budget) -> Iterator[bool]:
         """Cut until every other plan is seen to be dearer. If that fails, as it must for a tie, they pay extra."""
-        best, model = self._constrained(budget), self.model
+        best, model = self._constrained(additions, budget), self.model
         if judge(best.objective, best.bound, budget)[0] != Status.OPTIMAL:
             yield False
             return

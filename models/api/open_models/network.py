@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from models.api.open_models.additions import Additions
 from models.api.open_models.base import TimetableModel
 from models.loss.evaluator import evaluate
 from models.planning.changes.diagnosis import too_little_change
@@ -47,6 +48,8 @@ class NetworkModel(TimetableModel):
         already_priced:  Σ departs[t] over a timetable's s times ≤ s − 1,  for each one that `solve` has priced so far
     """
 
+    _rebuilt = ("link",)
+
     def __init__(self, problem: Problem, margin: float | None, budget: Budget) -> None:
         self._problem, self._grid = problem, checked_grid(problem)
         (self._chain, floor), self._retiming = day_chain(problem, self._grid), Retiming.of(problem)
@@ -67,19 +70,20 @@ class NetworkModel(TimetableModel):
         self.model.departs = Var([problem.clock(time) for time in self._grid.times], domain=Binary)
         self.model.hour = Var(range(1, problem.trains + 1), bounds=(0, 24))
         self._state(self._network)
+        self._mark_built()
 
     def solve(self, time_limit: float = 60) -> Result:
         """The best timetable that meets the added constraints, with its exact loss and a valid bound."""
         started, budget = perf_counter(), Budget.of(time_limit)
         try:
-            with budget.catching_interrupts():
-                timetable, loss, bound = self._price_until_proven(budget)
+            with budget.catching_interrupts(), self._restated() as additions:
+                timetable, loss, bound = self._price_until_proven(additions, budget)
         finally:
             self._restore()
         plan = Proposal.judged(timetable, loss, min(bound, loss), budget)
         return describe(self._problem, "exact", plan, perf_counter() - started, self._best.value)
 
-    def _price_until_proven(self, budget: Budget) -> tuple[Timetable, float, float]:
+    def _price_until_proven(self, additions: Additions, budget: Budget) -> tuple[Timetable, float, float]:
         """A network may underprice a timetable. So each answer is priced exactly and barred, until the least price
         left meets the best loss. Only cheaper timetables matter then, and a network of those alone is truer.
         """
@@ -91,7 +95,7 @@ class NetworkModel(TimetableModel):
             bound = max(bound, min(np.inf if answer.infeasible else answer.bound or 0, held))
             if not answer.solved:
                 break
-            timetable, loss = self._priced(network)
+            timetable, loss = self._priced(network, additions)
             if loss < least:
                 best, least, values = timetable, loss, [(v, v.value) for v in model.component_data_objects(Var)]
             if budget.spent or bound >= min(held, least * (1 - 1e-8)):
@@ -101,18 +105,18 @@ class NetworkModel(TimetableModel):
                 margin = max(least - self._best.value, 0)
                 self._state(network := faithful_network(self._chain, self._best, margin, 2 * _EASY_LINKS, budget))
         if best is None:
+            if not answer.infeasible:
+                raise additions.refusal_of_nothing_found(budget)
             raise InfeasibleError(
                 f"No timetable within {self.margin:,.2f} car-hours of the optimum meets the added constraints: "
                 "build the model with a wider margin, or relax them."
-                if answer.infeasible
-                else "The time limit came before any timetable met the added constraints: raise it."
             )
         for variable, value in values:  # the analyst's own variables should describe the answer, not the last try
             variable.set_value(value, skip_validation=True)
         return best, least, bound
 
     @contextmanager
-    def _exact_at_optimum(self, budget: Budget) -> Iterator[bool]:
+    def _exact_at_optimum(self, additions: Additions, budget: Budget) -> Iterator[bool]:
         """The proof's own network lowers nothing to beneath the optimum. Added constraints may need more than that:
         the timetables priced on the way stay barred, and the best pays what the network leaves out.
         """
@@ -121,11 +125,11 @@ class NetworkModel(TimetableModel):
         try:
             self._state(network := best.network.within(min(best.held, best.cutoff(self.margin))))
             answer = run_highs(model, budget)
-            if answer.solved and self._priced(network)[1] <= answer.objective * (1 + PROVEN_GAP / 2):
+            if answer.solved and self._priced(network, additions)[1] <= answer.objective * (1 + PROVEN_GAP / 2):
                 yield not budget.spent
                 return
             self._state(self._network)
-            timetable, loss, bound = self._price_until_proven(budget)
+            timetable, loss, bound = self._price_until_proven(additions, budget)
             if timetable in self._barred:
                 self._barred[timetable].deactivate()
             model.chosen = Constraint(expr=self._leaving(timetable) == len(timetable.times))
@@ -138,9 +142,13 @@ class NetworkModel(TimetableModel):
         finally:
             self._restore()
 
-    def _priced(self, network: Network) -> tuple[Timetable, float]:
-        """The timetable in the model's variables, and its exact objective."""
+    def _priced(self, network: Network, additions: Additions) -> tuple[Timetable, float]:
+        """The timetable in the model's variables, once it is checked, and its exact objective."""
         timetable = timetable_of(self._grid, self._places(network.path(chosen_links(self.model))))
+        for hour, time in zip(self.model.hour.values(), timetable.times, strict=True):
+            if not hour.fixed:  # the solver's own figure is a blend, if its links are not quite whole
+                hour.set_value(time / HOUR, skip_validation=True)
+        additions.check_answer()
         return timetable, evaluate(self._problem, timetable).loss + self._retiming.cost(timetable.times)
 
     def _leaving(self, timetable: Timetable) -> Any:

@@ -179,3 +179,17 @@ def test_a_week_and_late_trains_have_models_too():
 def test_a_yard_with_no_model_is_refused(changes, cause):
     with pytest.raises(InputError, match=cause):
         build_model(YARD | changes)
+
+
+@pytest.mark.parametrize(
+    ("top", "destination", "cause"),
+    [
+        ({"hump": {"cars_per_minute": 1}}, {}, "hump"),
+        ({}, {"timetable": [{"time": "06:00", "capacity": 30}]}, 'a train\'s own "capacity"'),
+    ],
+)
+def test_a_yard_that_is_not_plain_queues_has_no_model(top, destination, cause):
+    each = {key: YARD[key] for key in ("capacity", "arrivals", "costs")} | {"timetable": ["06:00", "12:00", "18:00"]}
+    yard = {"name": "Hill", "destinations": [{**each, "name": "A"}, {**each, "name": "B", **destination}], **top}
+    with pytest.raises(InputError, match=f"Hill has no MILP, because of these: {cause}"):
+        build_model(yard)
