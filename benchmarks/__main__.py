@@ -1,11 +1,11 @@
-"""Run the benchmarks and print their tables as Markdown: `python -m benchmarks [speed] [examples] [peers]`."""
+"""Run the benchmarks and print their tables as Markdown: `python -m benchmarks [speed] [real] [examples] [peers]`."""
 
 import argparse
 import os
 import platform
 from collections.abc import Iterable, Sequence
 
-PARTS = ("speed", "examples", "peers")
+PARTS = ("speed", "real", "examples", "peers")
 
 
 def print_table(rows: Iterable[Sequence[str]]) -> None:
@@ -26,6 +26,8 @@ def main() -> None:
     print(f"Python {platform.python_version()}, {os.cpu_count()} cores, {platform.machine()}")
     if "speed" in parts:
         print_table(processes.speed_rows())
+    if "real" in parts:
+        print_table(processes.real_yard_rows())
     if "examples" in parts:
         print_table(processes.example_rows())
     if "peers" in parts:

@@ -3,8 +3,11 @@
 import json
 import random
 from dataclasses import dataclass
+from math import inf
 from pathlib import Path
 from typing import Any
+
+from benchmarks.hump_yard import HUNDRED, IN_THREES, hump_yard
 
 ROOT = Path(__file__).parent.parent
 RATES = [4, 3, 2, 2, 6, 14, 30, 38, 32, 20, 14, 12, 12, 14, 18, 26, 36, 40, 30, 18, 12, 8, 5, 4]
@@ -98,7 +101,8 @@ class Job:
     flags: tuple[str, ...] = ()
     megabytes: int | None = None
     gap: float | None = None
-    """The target where no proof is asked for."""
+    """The target where no proof is asked for. Infinite where a search needs no bound."""
+    command: str = "solve"
 
 
 SPEED = [
@@ -124,6 +128,30 @@ SPEED = [
     Job("7 late inbound trains", late_trains(), 4, EXACT, 1000),
     Job("25 destinations, 25 late inbound trains", late_hump_yard(), 30, megabytes=1000),
     Job("A train plan, from its tables to five moves", PLAN, 15, FIVE_MOVES, 1000),
+]
+
+MOVES = {"max_moved": 5, "max_shift_minutes": 180}
+ANY_CHANGES = {**MOVES, "inbound": True, "max_added": 1, "max_dropped": 1}
+REAL_YARDS = [
+    Job("A hump, 24 trains each way, five moves", hump_yard(changes=MOVES), 8, megabytes=1000),
+    Job(
+        "The same, half the trains in unequal groups of three", hump_yard(IN_THREES, changes=MOVES), 15, megabytes=1000
+    ),
+    Job(
+        "A week of 100 trains each way, one group of 10",
+        hump_yard(HUNDRED, is_week=True, changes=MOVES),
+        inf,
+        megabytes=1000,
+        gap=0.02,
+    ),
+    Job("`suggest`, 24 trains each way", hump_yard(), 15, ("--max-shift", "180"), 1000, command="suggest"),
+    Job(
+        "Five moves of any train, one added and one dropped",
+        hump_yard(changes=ANY_CHANGES),
+        25,
+        megabytes=1000,
+        gap=inf,
+    ),
 ]
 
 EXAMPLES = [

@@ -12,7 +12,11 @@ from scipy.optimize import Bounds, differential_evolution
 
 from benchmarks.cases import RATES, TWO_PEAKS
 from benchmarks.flow_milp import solve_flows
+from benchmarks.hump_yard import IN_THREES, hump_yard
+from benchmarks.simpy_yard import daily_losses
+from models import evaluate_yard
 from models.loss.evaluator import evaluate
+from models.loss.intervals import half_width, margin
 from models.planning.refinement import refine
 from models.planning.route import checked_grid, optimise
 from models.results.status import Proposal
@@ -33,6 +37,7 @@ def rows() -> Iterator[list[str]]:
     yield _flow_milp()
     yield _differential_evolution()
     yield _ciw()
+    yield _simpy()
 
 
 def _flow_milp() -> list[str]:
@@ -87,6 +92,19 @@ def _ciw() -> list[str]:
     slow, fast = few_days / theirs, many_days / ours
     check = f"mean wait {their_wait:.3f} against {our_wait.value:.3f} hours"
     return ["Ciw, simulated days a second", f"{slow:,.0f}", f"{fast:,.0f}", f"{fast / slow:,.0f}", "200", check]
+
+
+def _simpy() -> list[str]:
+    """An interval narrows with the root of the days run, so the peer's time is scaled to Daiya's precision."""
+    yard, days, batches = hump_yard(IN_THREES), 4_000, 20
+    theirs, losses = _timed(lambda: np.reshape(daily_losses(yard, days), (batches, -1)).mean(axis=1))
+    ours, solution = _timed(lambda: evaluate_yard(yard), repeats=3)
+    their_margin, our_margin = margin(losses), half_width(solution.loss_interval)
+    assert our_margin is not None
+    faster = theirs * (their_margin / our_margin) ** 2 / ours
+    check = f"{losses.mean():,.0f} ± {their_margin:.0f} against {solution.loss:,.0f} ± {our_margin:.0f} car-hours"
+    name = f"SimPy, {days:,} days of a hump yard; the ratio is at equal precision"
+    return [name, f"{theirs:.1f} s", f"{ours:.2f} s", f"{faster:,.0f}", "-", check]
 
 
 def _problem(**changes: Any) -> Problem:

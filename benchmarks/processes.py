@@ -7,10 +7,12 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator, Sequence
+from math import inf
 from pathlib import Path
 from statistics import median
+from typing import Any
 
-from benchmarks.cases import EXAMPLES, ROOT, SPEED, Job
+from benchmarks.cases import EXAMPLES, REAL_YARDS, ROOT, SPEED, Job
 
 START_UP = ("-c", "import pyomo.environ, scipy.optimize, highspy")
 _REPEATS = 3
@@ -19,6 +21,10 @@ _LONG_SECONDS = 6  # a job this long is run once
 
 def speed_rows() -> Iterator[list[str]]:
     return _rows(SPEED)
+
+
+def real_yard_rows() -> Iterator[list[str]]:
+    return _rows(REAL_YARDS)
 
 
 def example_rows() -> Iterator[list[str]]:
@@ -38,23 +44,36 @@ def _rows(jobs: Sequence[Job]) -> Iterator[list[str]]:
                     runs.append(_run_job(job, path))
         seconds, megabytes = median(run[0] for run in runs), max(run[1] for run in runs)
         answer, start_ups = json.loads(runs[0][2]), seconds / median(units)
-        exact = (answer.get("plans") or answer["results"])["exact"]
-        is_proven, is_sampled = exact["status"] == "optimal", exact["status"] == "sampled"
+        result, gap = _result(answer)
         misses = {
             "time": start_ups > job.start_ups,
             "memory": job.megabytes is not None and megabytes > job.megabytes,
-            "gap": not (is_proven or is_sampled) and exact["gap"] > (job.gap or 0),
+            "gap": gap > (job.gap or 0),
         }
         missed = ", ".join(name for name, is_missed in misses.items() if is_missed)
         yield [
             job.name,
             f"{seconds:.1f}",
             f"{start_ups:.2f}",
-            f"{job.start_ups:g}",
+            f"{job.start_ups:g}" if job.start_ups < inf else "-",
             f"{megabytes:,.0f}",
-            "proven" if is_proven else f"{'sampled, ' if is_sampled else ''}gap {exact['gap']:.1%}",
+            result,
             f"no: {missed}" if missed else "yes",
         ]
+
+
+def _result(answer: dict[str, Any]) -> tuple[str, float]:
+    """In words, and the gap that the search left. A `sampled` plan is proven on its own days, so it leaves none."""
+    if "suggestions" in answer:
+        return f"{len(answer['suggestions'])} suggestions", 0
+    exact = (answer.get("plans") or answer["results"])["exact"]
+    if exact["status"] == "optimal":
+        return "proven", 0
+    if exact["gap"] is None:
+        return f"{exact['status']}, no bound", inf
+    if exact["status"] == "sampled":
+        return f"sampled, gap {exact['gap']:.1%}", 0
+    return f"gap {exact['gap']:.1%}", exact["gap"]
 
 
 def _run_job(job: Job, path: Path) -> tuple[float, float, str]:
@@ -63,7 +82,7 @@ def _run_job(job: Job, path: Path) -> tuple[float, float, str]:
         path.write_text(json.dumps(job.yard), encoding="utf-8")
     else:
         made = _run(("-m", "models.convert", *job.yard, "--out", str(path)))
-    seconds, megabytes, output = _run(("-m", "models.solve", str(path), "--json", *job.flags))
+    seconds, megabytes, output = _run(("-m", f"models.{job.command}", str(path), "--json", *job.flags))
     return made[0] + seconds, max(made[1], megabytes), output
 
 
