@@ -90,7 +90,7 @@ def check_on_record(
         name: Checked((timetables[name],), trial.observations[name], predictions.get(name), entrant.status)
         for name, entrant in entrants.items()
     }
-    warnings = (*_volume(problem, record), *notices, *trial.notices)
+    warnings = (*volume_notices(problem, record), *notices, *trial.notices)
     return Evidence(problem.yard.name, (problem,), results, True, trial.days, 0, seed, warnings)
 
 
@@ -150,7 +150,7 @@ def expected_cars(problem: Problem, record: Record) -> float:
     return (periods * arrivals.period_mean + float(arrivals.mean(start, start + rest))) / record.days
 
 
-def _volume(problem: Problem, record: Record) -> list[Notice]:
+def volume_notices(problem: Problem, record: Record) -> list[Notice]:
     """Catch a log of other cars than the yard's, most often for want of a filter."""
     expected = expected_cars(problem, record)
     variance = problem.arrivals.period_variance * DAY / problem.arrivals.period

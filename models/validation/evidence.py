@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from models.loss.intervals import around
+from models.results.changes import Change
 from models.results.display import brief
 from models.results.listing import listing
 from models.results.result import plain
@@ -37,9 +38,17 @@ class Prediction:
     chance: ChanceRanges = field(default_factory=ChanceRanges)
     """For a replay, where its figures would fall 95 times in 100 if the model were true."""
     loss_margin: float | None = None
-    """With late trains the model's loss is itself sampled, and this is half the width of its 95% interval."""
+    """With late trains, or in a real yard, the model's loss is itself sampled. This is half its 95% interval."""
     wait_margin: float | None = None
-    """The same for its mean wait."""
+    """The same for its mean wait, where that is known."""
+    on_target_share: float | None = None
+    """For a real yard as a whole, the share of cars that leave within `dwell_target_hours` of their arrival."""
+    on_target_margin: float | None = None
+    """As for the loss."""
+    connection_share: float | None = None
+    """Likewise, the share that leave no later than their planned train."""
+    connection_margin: float | None = None
+    """As for the loss."""
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -50,6 +59,8 @@ class Prediction:
             "median_wait_hours": self.median_wait,
             "p95_wait_hours": self.p95_wait,
             "missed_share": self.missed_share,
+            "on_target_share": self.on_target_share,
+            "connection_share": self.connection_share,
             "loss_range": plain(self.chance.loss),
             "mean_wait_range": plain(self.chance.mean_wait),
             "difference_range": plain(self.chance.difference),
@@ -68,6 +79,8 @@ class Checked:
     """What the model says. In a replay, that is the steady state."""
     status: Status = Status.GIVEN
     """How the plan was found."""
+    inbound: tuple[Change, ...] = ()
+    """The inbound trains that it moves."""
 
     @property
     def timetable(self) -> Timetable:
@@ -108,13 +121,15 @@ class Checked:
         no_prediction = dict.fromkeys(["loss", "loss_interval", "mean_wait_hours"])
         return {
             "status": self.status.value,
-            **(_departures(problem, self.timetable) if problem else {}),
+            **(_departures(problem, self.timetable) if problem else {"inbound_changes": plain(self.inbound)}),
             **_estimate("loss", "loss_interval", self.loss),
             **_estimate("difference", "difference_interval", self.difference),
             **_estimate("mean_wait_hours", "mean_wait_interval", seen.mean_wait if seen else None),
             "median_wait_hours": seen.median_wait if seen else None,
             "p95_wait_hours": seen.p95_wait if seen else None,
             **_estimate("missed_share", "missed_share_interval", seen.missed_share if seen else None),
+            **_estimate("on_target_share", "on_target_interval", seen.on_target_share if seen else None),
+            **_estimate("connection_share", "connection_interval", seen.connection_share if seen else None),
             "parts": {part: estimate.value for part, estimate in seen.parts.items()} if seen else None,
             "cars": self.cars,
             "left_at_end": seen.left_at_end if seen else None,

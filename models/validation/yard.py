@@ -1,7 +1,7 @@
 """Solve a yard and run each destination's timetables car by car.
 
-A timetable does not depend on the cars seen, so a plan that fits the resources fits them on every day, and the
-destinations can be run one at a time. A late train that feeds several of them has the same delays in each run.
+A timetable does not depend on the cars seen, so a plan that fits the resources fits them on every day, and plain queues
+can be run one at a time. A late train that feeds several of them has the same delays in each run.
 """
 
 from collections.abc import Mapping, Sequence
@@ -13,10 +13,12 @@ import numpy as np
 
 from models.planning.comparison import solve
 from models.planning.whole_yard.destinations import own_problems
+from models.results.solution import YardSolution
 from models.results.whole_yard.description import naming
 from models.simulation.replay import Record
 from models.validation.destination import Entrant, check_on_random_cars, check_on_record
 from models.validation.evidence import Evidence
+from models.validation.real_yard import check_real_yard, match_blocks
 from models.validation.totals import gather
 from models.yard.errors import InputError, Notice, first_few
 from models.yard.problem import Problem
@@ -38,11 +40,37 @@ def simulate(
     seed: int,
     budget: Budget,
 ) -> Evidence:
-    """The cars are those of `records`, by destination, or random ones where it is empty."""
-    problems, seeds, is_whole = own_problems(yard), [seed], isinstance(yard, WholeYard)
-    records, notices = match_records(yard, records) if records else ({}, [])
+    """The cars are those of `records`, by destination or block, or random ones where it is empty."""
+    problems, notices = own_problems(yard), list[Notice]()
     methods = methods or ["exact", *(["current"] if any(problem.current for problem in problems) else [])]
-    solution = solve(yard, methods, budget.share(SOLVING_SHARE))
+    if isinstance(yard, WholeYard) and yard.is_real:
+        notices = match_blocks(yard, records, methods) if records else []
+        solution = solve(yard, methods, budget.share(SOLVING_SHARE))
+        evidence = check_real_yard(solution, records, methods, days, seed, budget)
+    else:
+        records, notices = match_records(yard, records) if records else ({}, [])
+        solution = solve(yard, methods, budget.share(SOLVING_SHARE))
+        evidence = _check_queues(solution, problems, records, methods, days, seed, budget)
+    notices += [
+        Notice("method_omitted", f"The method {method} is left out: {why}.")
+        for method, why in solution.omitted.items()
+        if method not in evidence.results
+    ]
+    warnings = (*solution.warnings, *notices, *evidence.warnings)
+    return replace(evidence, warnings=warnings, interrupted=budget.interrupted)
+
+
+def _check_queues(
+    solution: YardSolution,
+    problems: Sequence[Problem],
+    records: Mapping[str, Record],
+    methods: Sequence[str],
+    days: int | None,
+    seed: int,
+    budget: Budget,
+) -> Evidence:
+    """`problems` have the origins that today's timetables keep."""
+    seeds, is_whole = [seed], solution.sole is None
     if is_whole:
         days = days or _usual_days(sum(problem.arrivals.cars_per_day for problem in problems))
         seeds = np.random.SeedSequence(seed).generate_state(len(problems)).tolist()
@@ -60,15 +88,7 @@ def simulate(
                 destinations[name] = check_on_record(problem, entrants, records[name], seed=seeds[number], budget=share)
             else:
                 destinations[name] = _on_random_cars(problem, entrants, days, seeds[number], seed, share)
-
-    evidence = gather(yard, destinations, seed)
-    notices += [
-        Notice("method_omitted", f"The method {method} is left out: {why}.")
-        for method, why in solution.omitted.items()
-        if method not in evidence.results
-    ]
-    warnings = (*solution.warnings, *notices, *evidence.warnings)
-    return replace(evidence, warnings=warnings, interrupted=budget.interrupted)
+    return gather(solution.yard, destinations, seed)
 
 
 def _on_random_cars(

@@ -8,17 +8,9 @@ from rich.console import Console
 from models.fitting.holdout.result import Holdout, Volume
 from models.fitting.holdout.rivals import HINDSIGHT
 from models.report.blocks import paragraph
+from models.report.terminal.agreement import Figures, differences, is_inside, loss_of, wait_of
 from models.report.terminal.console import say, show_table
-from models.report.terminal.simulation import (
-    Figures,
-    differences,
-    is_inside,
-    loss_of,
-    replay_terms,
-    show_departures,
-    span,
-    wait_of,
-)
+from models.report.terminal.simulation import replay_terms, show_departures, span
 from models.report.text import count, figure, listing, percent
 from models.results.status import Status
 from models.validation.evidence import Evidence

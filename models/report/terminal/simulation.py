@@ -3,41 +3,37 @@
 A whole yard has the same tables as one destination, with rows for each destination and for their sum.
 """
 
-from collections.abc import Callable, Iterator, Mapping
-from typing import NamedTuple
+from collections.abc import Callable
 
 from rich.console import Console
 
+from models.report.terminal.agreement import (
+    Figures,
+    Span,
+    agreement,
+    destinations_of,
+    differences,
+    is_real,
+    loss_of,
+    sampled_predictions,
+    shares_of,
+    wait_of,
+)
 from models.report.terminal.console import say, show_table
-from models.report.text import count, figure, listing, percent
+from models.report.text import count, figure, percent
 from models.results.status import Status
-from models.simulation.batches import Estimate
 from models.validation.evidence import Checked, Evidence
 from models.yard.clock import format_clock
 from models.yard.days import format_days
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
 
-Span = tuple[float, float] | None
-
-_MANY_FIGURES = 12
 _UNPROVEN = {
     Status.SAMPLED: " (best for the sampled days)",
     Status.FEASIBLE: " (best found, not proven)",
     Status.TIME_LIMIT: " (best found in the time)",
     Status.INTERRUPTED: " (best found before Ctrl-C)",
 }
-
-
-class Figures(NamedTuple):
-    """A loss or a mean wait."""
-
-    observed: Estimate | None
-    predicted: float | None = None
-    chance: Span = None
-    """A replay's range by chance."""
-    margin: float | None = None
-    """Of a prediction that is itself sampled."""
 
 
 def show_evidence(console: Console, evidence: Evidence) -> None:
@@ -49,6 +45,8 @@ def show_evidence(console: Console, evidence: Evidence) -> None:
     per = "a day" if evidence.is_replay or evidence.problem.horizon.loss_days == 1 else "a cycle"
     _show_figures(console, evidence, f"Loss, in car-hours {per}", loss_of, digits=1)
     _show_figures(console, evidence, "Mean wait of a car, in hours", wait_of, digits=3)
+    if is_real(evidence):
+        _show_real_yard(console, evidence)
     if len(each) == 1:  # percentiles cannot be added up
         show_table(
             console,
@@ -57,7 +55,7 @@ def show_evidence(console: Console, evidence: Evidence) -> None:
             [[name, *_spread(result)] for name, result in each[0].results.items() if result.observed],
         )
     say(console)
-    say(console, " ".join([_agreement(evidence), *_sampled_predictions(evidence), *differences(evidence, per)]))
+    say(console, " ".join([agreement(evidence), *sampled_predictions(evidence), *differences(evidence, per)]))
     if evidence.is_replay:
         say(console)
         say(console, replay_terms(evidence))
@@ -67,15 +65,34 @@ def _show_figures(
     console: Console, evidence: Evidence, title: str, figures_of: Callable[[Checked], Figures], digits: int
 ) -> None:
     labels = ["Destination", "Timetable"] if evidence.destinations else ["Timetable"]
-    headers = ["Observed", "95% interval", "Predicted"]
-    if evidence.is_replay:
-        headers = ["Replayed", "Predicted", "95% range by chance"]
     rows = []
     for name, part in [*evidence.destinations.items(), ("Whole yard", evidence)]:
         for index, method in enumerate(part.observations):
             names = ["" if index else name, method] if evidence.destinations else [method]
             rows.append([*names, *_cells(evidence, figures_of(part.results[method]), digits)])
-    show_table(console, title, [*labels, *headers], rows, range(len(labels)))
+    show_table(console, title, [*labels, *_headers(evidence)], rows, range(len(labels)))
+
+
+def _show_real_yard(console: Console, evidence: Evidence) -> None:
+    rows = []
+    for method, seen in evidence.observations.items():
+        result = evidence.results[method]
+        predicted = result.predicted.parts if result.predicted else {}
+        figures = {
+            part.replace("_", " "): Figures(estimate, predicted.get(part))
+            for part, estimate in seen.parts.items()
+            if estimate.value or predicted.get(part)
+        } | {f"{name}, %": in_percent for name, in_percent in shares_of(result).items()}
+        for index, (name, found) in enumerate(figures.items()):
+            rows.append(["" if index else method, name, *_cells(evidence, found, 1)])
+    title = "The whole yard's loss by term, and its service"
+    show_table(console, title, ["Timetable", "Figure", *_headers(evidence)], rows, range(2))
+
+
+def _headers(evidence: Evidence) -> list[str]:
+    if evidence.is_replay:
+        return ["Replayed", "Predicted", "95% range by chance"]
+    return ["Observed", "95% interval", "Predicted"]
 
 
 def show_departures(console: Console, evidence: Evidence) -> None:
@@ -85,11 +102,15 @@ def show_departures(console: Console, evidence: Evidence) -> None:
             label = ", ".join(filter(None, [destination, name])) + _UNPROVEN.get(result.status, "")
             cancelled = f", less {count(len(timetable.cancelled), 'cancelled run')}" if timetable.cancelled else ""
             say(console, f"{label}: {_times(part.problem, timetable)}{cancelled}")
+    for name, result in evidence.results.items():
+        moves = [f"{move.train or 'the train'} from {move.before} to {move.after}" for move in result.inbound]
+        if moves:
+            say(console, f"Inbound, {name}: {', '.join(moves)}")
 
 
 def _times(problem: Problem, timetable: Timetable) -> str:
     if not problem.horizon.has_weekdays:
-        return " ".join(map(problem.clock, timetable.times))
+        return " ".join(map(problem.clock, timetable.times)) or "none"
     days: dict[tuple[float, ...], list[int]] = {}
     for group, times in problem.horizon.by_group(timetable.times).items():
         days.setdefault(times, []).extend(group.days)
@@ -98,48 +119,8 @@ def _times(problem: Problem, timetable: Timetable) -> str:
     )
 
 
-def destinations_of(evidence: Evidence) -> Mapping[str, Evidence]:
-    """A sole destination needs no name."""
-    return evidence.destinations or {"": evidence}
-
-
-def loss_of(result: Checked) -> Figures:
-    model = result.predicted
-    return Figures(result.loss, model.loss, model.chance.loss, model.loss_margin) if model else Figures(result.loss)
-
-
-def wait_of(result: Checked) -> Figures:
-    seen, model = result.observed.mean_wait if result.observed else None, result.predicted
-    return Figures(seen, model.mean_wait, model.chance.mean_wait, model.wait_margin) if model else Figures(seen)
-
-
 def span(ends: Span, digits: int) -> str:
     return f"{figure(ends[0], digits)} to {figure(ends[1], digits)}" if ends else "-"
-
-
-def is_inside(value: float, ends: tuple[float, float]) -> bool:
-    rounding = 1e-9 * max(abs(value), 1)
-    return ends[0] - rounding <= value <= ends[1] + rounding
-
-
-def differences(evidence: Evidence, per: str) -> Iterator[str]:
-    """A sentence on each timetable's loss beside the first's, on the same cars."""
-    noun, first = "plan" if evidence.destinations else "timetable", next(iter(evidence.observations), "")
-    for name, result in evidence.results.items():
-        if not (difference := result.difference):
-            continue
-        ends = result.predicted.chance.difference if result.predicted else None
-        if not difference.value and not difference.margin:
-            yield f"The {name} {noun} loses the same as {first}."
-            continue
-        side = "more" if difference.value > 0 else "less"
-        text = f"The {name} {noun} loses {figure(abs(difference.value))} car-hours {side} {per} than {first}"
-        if difference.margin is not None:
-            doubt = ", which this run cannot tell from none" if difference.margin >= abs(difference.value) else ""
-            text += f" (give or take {figure(difference.margin)}){doubt}"
-        elif ends and ends[0] < 0 < ends[1] and is_inside(difference.value, ends):
-            text += f"; over {count(evidence.days, 'day')}, chance alone can put either ahead"
-        yield text + "."
 
 
 def replay_terms(evidence: Evidence) -> str:
@@ -185,39 +166,3 @@ def _spread(result: Checked) -> list[str]:
         f"{figure(seen.p95_wait, 2)} ({figure(p95, 2)})",
         f"{percent(seen.missed_share.value if seen.missed_share else None)} ({percent(missed)})",
     ]
-
-
-def _sampled_predictions(evidence: Evidence) -> Iterator[str]:
-    results = (result for part in destinations_of(evidence).values() for result in part.results.values())
-    if margins := [result.predicted_margin for result in results if result.predicted_margin is not None]:
-        yield f"With late trains the model's losses are sampled too, each to within {figure(max(margins))}."
-
-
-def _agreement(evidence: Evidence) -> str:
-    inside = {
-        f"the {label} of {name}" + (f" for {destination}" if destination else ""): is_inside(
-            seen.value if chance else model, ends
-        )
-        for destination, part in destinations_of(evidence).items()
-        for name, result in part.results.items()
-        for label, (seen, model, chance, doubt) in (("loss", loss_of(result)), ("mean wait", wait_of(result)))
-        if seen and model is not None and (ends := chance or seen.widened(doubt).interval)
-    }
-    outside = [label for label, is_in in inside.items() if not is_in]
-    if not inside:
-        return "There is no interval or range by which to judge the model."
-    if outside and len(inside) >= _MANY_FIGURES:  # some are then bound to miss
-        where = "the range that chance allows" if evidence.is_replay else "their interval"
-        share = f"{len(inside) - len(outside)} of {len(inside)} losses and mean waits"
-        return f"{share} lie in {where}; if the model is true, 19 in 20 do on average."
-    listed = listing(outside) if 0 < len(outside) < len(inside) else "every loss and mean wait"
-    if evidence.is_replay and outside:
-        return f"The record differs from the model by more than chance usually allows, in {listed}."
-    if evidence.is_replay:
-        return "The record agrees with the model: every loss and mean wait lies in the range that chance allows."
-    if outside:
-        return (
-            f"The prediction lies outside the interval for {listed}. One interval in 20 misses by chance, and these "
-            "share their cars: try another --seed."
-        )
-    return "The cars agree with the model: every predicted loss and mean wait lies in its interval."
