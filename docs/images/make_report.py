@@ -8,8 +8,7 @@ from pathlib import Path
 from PIL import Image
 from playwright.sync_api import sync_playwright
 
-from models import solve_yard
-from models.report.export.folder import write_report
+from models import solve_yard, write_report
 
 HERE = Path(__file__).parent
 EXCERPT = """
