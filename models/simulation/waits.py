@@ -11,17 +11,19 @@ _MOST_BINS = 1 << 18
 
 
 class WaitCounts:
-    """Cars by wait: to the second up to three days, and in coarser steps once a longer wait is seen."""
+    """Cars by wait: by default to the second up to three days, and in coarser steps once a longer wait is seen."""
 
-    def __init__(self) -> None:
+    def __init__(self, step: int = 1) -> None:
+        """`step` is the first width of a bin: a power of two, in seconds."""
         self._cars: Ints = np.zeros(1, dtype=np.intp)
-        self._step = 1
+        self._step = step
 
     @classmethod
     def total(cls, parts: Sequence["WaitCounts"]) -> "WaitCounts":
-        total = cls()
-        total._step = max(part._step for part in parts)
-        coarse = [np.add.reduceat(p._cars, np.arange(0, p._cars.size, total._step // p._step)) for p in parts]
+        if len(parts) == 1:
+            return parts[0]
+        total = cls(max(part._step for part in parts))
+        coarse = [part._in_steps_of(total._step) for part in parts]
         total._cars = np.zeros(max(cars.size for cars in coarse), dtype=np.intp)
         for cars in coarse:
             total._cars[: cars.size] += cars
@@ -31,7 +33,7 @@ class WaitCounts:
         if not seconds.size:
             return
         while seconds.max() / self._step >= _MOST_BINS:
-            self._cars = np.add.reduceat(self._cars, np.arange(0, self._cars.size, 2))
+            self._cars = self._in_steps_of(2 * self._step)
             self._step *= 2
         cars = np.bincount(((seconds + 0.5) * (1 / self._step)).astype(np.intp), minlength=self._cars.size)
         cars[: self._cars.size] += self._cars
@@ -44,3 +46,6 @@ class WaitCounts:
             return None
         place = int(np.searchsorted(cumulative, share * cumulative[-1]))
         return (place * self._step + (self._step - 1) / 2) / HOUR
+
+    def _in_steps_of(self, step: int) -> Ints:
+        return np.add.reduceat(self._cars, np.arange(0, self._cars.size, step // self._step))

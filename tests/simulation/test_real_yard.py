@@ -102,6 +102,8 @@ def test_own_blocks_load_before_dearer_fill_and_hours_go_to_the_blocks_destinati
     assert (east.loss.value, west.loss.value) == pytest.approx((15, 2 * (8 + 3 * 4) + 170))
     assert (west.parts["left_behind"].value, west.missed_share.value) == pytest.approx((2 * 3 * 4, 3 / 8))
     assert (west.mean_wait.value, west.connection_share.value) == pytest.approx((20 / 8, 1))
+    whole = run(yard).observations["it"]
+    assert (whole.median_wait, whole.p95_wait, whole.mean_wait.value) == pytest.approx((1, 5, 35 / 23), abs=0.003)
 
 
 @pytest.mark.parametrize(("heavy", "left"), [("A", 3), ("Z", 1)])

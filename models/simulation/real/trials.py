@@ -20,7 +20,7 @@ from models.yard.spec import WholeYard
 from solvers.arrays import Floats
 from solvers.budget import Budget
 
-_USUAL_CUTS, _USUAL_DAYS = 2e6, 20_000  # in a run whose length was not given
+_USUAL_CUTS, _USUAL_DAYS = 1e6, 20_000  # in a run whose length was not given
 _FEWEST_DAYS = 1_000
 _WARM_UP_DAYS = (28, 2_000)  # a tenth of the run, within these
 _ALWAYS_REPLAYED = 1_000_000  # cuts; so few are run even when the time is spent

@@ -15,6 +15,8 @@ from models.yard.clock import DAY, HOUR
 from models.yard.spec import WholeYard
 from solvers.arrays import Floats, Ints
 
+_WAIT_STEP = 16  # seconds; bins of one second for each of 200 destinations would fill the memory
+
 
 class RealYard:
     """It starts empty. A ledger has a row for each day, and in that one for each destination."""
@@ -33,7 +35,7 @@ class RealYard:
         self._booked = [times if times.size else fill for times, fill in zip(booked, self._carrying, strict=True)]
 
     def forget_waits(self) -> None:
-        self.waits = [WaitCounts() for _ in self._yard.destinations]
+        self.waits = [WaitCounts(_WAIT_STEP) for _ in self._yard.destinations]
 
     def run(self, cuts: Cuts, days: int) -> Floats:
         """Run the next days. With those of earlier calls, `cuts` must hold all that arrive in them."""
