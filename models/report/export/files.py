@@ -2,7 +2,6 @@
 
 import os
 import secrets
-import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -22,17 +21,22 @@ def refuse_overwrite(target: Path, inputs: Iterable[Path]) -> None:
 def check_file(target: Path, inputs: Iterable[Path] = ()) -> None:
     """Refuse a place that cannot take a file, and leave nothing behind. Call before long work."""
     refuse_overwrite(target, inputs)
-    with _explained(target):
+    with explained(target):
         if target.exists() and not target.is_file():
             raise InputError(f"{target} exists and is not an ordinary file: choose another name.")
         place = Path(os.path.realpath(target))
-        nearest = next(folder for folder in place.parents if folder.is_symlink() or folder.exists())
+        nearest = next((folder for folder in place.parents if folder.is_symlink() or folder.exists()), None)
+        if nearest is None:
+            raise InputError(f"Cannot write {target}: there is no drive or share {place.anchor}. Choose another place.")
         if not nearest.is_dir():
             raise InputError(f"Cannot write {target}: {nearest} is not a folder. Choose another name.")
         for name in place.relative_to(nearest).parts:
             with suppress(FileNotFoundError):
                 (nearest / name).lstat()  # raises if the name is too long
-        tempfile.TemporaryFile(dir=nearest).close()
+        # Not by `tempfile`, which on Windows answers a refusal by trying two billion other names.
+        trial = nearest / _scratch_name()
+        trial.touch(exist_ok=False)
+        trial.unlink()
 
 
 @contextmanager
@@ -40,8 +44,8 @@ def whole_file(target: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
     """Yield a scratch path with the target's suffix, and move it into place if the block succeeds."""
     check_file(target, inputs)
     place = Path(os.path.realpath(target))  # write through a link, not over it
-    scratch = place.with_name(f".{secrets.token_hex(6)}.part{target.suffix[:_LONGEST_SUFFIX]}")
-    with _explained(target):
+    scratch = place.with_name(_scratch_name() + target.suffix[:_LONGEST_SUFFIX])
+    with explained(target):
         place.parent.mkdir(parents=True, exist_ok=True)
         try:
             yield scratch
@@ -50,8 +54,13 @@ def whole_file(target: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
             scratch.unlink(missing_ok=True)
 
 
+def _scratch_name() -> str:
+    return f".{secrets.token_hex(6)}.part"
+
+
 @contextmanager
-def _explained(target: Path) -> Iterator[None]:
+def explained(target: Path) -> Iterator[None]:
+    """Turn the system's refusal into a message that names the place."""
     try:
         yield
     except OSError as error:

@@ -1,6 +1,7 @@
 """The folder that `--out` writes. docs/report.md describes each file."""
 
 import json
+import os
 import platform
 import shlex
 from collections.abc import Callable, Mapping, Sequence
@@ -10,6 +11,7 @@ from typing import Any
 
 from models.report.export.csv_file import write_csv
 from models.report.export.files import check_file, write_text
+from models.report.export.lock import sole_writer
 from models.report.export.sheets import runs_sheet, workbook_sheets
 from models.report.export.workbook import write_workbook
 from models.report.figures.backend import load_matplotlib
@@ -52,11 +54,13 @@ def write_files(folder: Path, writers: Mapping[str, Callable[[Path], None]], inp
     """By name. A file that cannot be written, as when Excel holds it open, does not stop the others."""
     check_folder(folder, inputs, list(writers))
     failures = []
-    for name, write in writers.items():
-        try:
-            write(folder / name)
-        except InputError as error:
-            failures.append(str(error))
+    with sole_writer(folder):
+        for name, write in writers.items():
+            try:
+                write(folder / name)
+            except InputError as error:
+                is_stale = os.path.lexists(folder / name)
+                failures.append(f"{error} The {name} there is an earlier run's." if is_stale else str(error))
     if failures:
         raise InputError(" ".join(failures) + (" The other files are written." if len(failures) < len(writers) else ""))
 

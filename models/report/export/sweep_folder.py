@@ -6,6 +6,7 @@ from pathlib import Path
 
 from models.report.export.csv_file import write_csv
 from models.report.export.files import check_file, whole_file, write_text
+from models.report.export.lock import sole_writer
 from models.report.figures.backend import load_matplotlib
 from models.sweeps.result import Sweep
 from models.yard.errors import InputError
@@ -28,14 +29,15 @@ def write_sweep(folder: Path, sweep: Sweep, inputs: Sequence[Path]) -> list[str]
     load_matplotlib()
     from models.report.figures.sweep import convergence_figure, outcome_figure, regret_figure
 
-    write_text(folder / _JSON, json.dumps(sweep.to_dict(), indent=2, allow_nan=False) + "\n", inputs)
-    write_csv(folder / _CSV, *sweep.tidy(), inputs)
-    written = [_JSON, _CSV]
-    for name, draw in zip(_PLOTS, (outcome_figure, regret_figure, convergence_figure), strict=True):
-        if figure := draw(sweep):
-            with whole_file(folder / name, inputs) as scratch:
-                figure.savefig(scratch, dpi=150, facecolor="white")
-            written.append(name)
-        else:  # an earlier sweep's figure would pass for this one's
-            (folder / name).unlink(missing_ok=True)
+    with sole_writer(folder):
+        write_text(folder / _JSON, json.dumps(sweep.to_dict(), indent=2, allow_nan=False) + "\n", inputs)
+        write_csv(folder / _CSV, *sweep.tidy(), inputs)
+        written = [_JSON, _CSV]
+        for name, draw in zip(_PLOTS, (outcome_figure, regret_figure, convergence_figure), strict=True):
+            if figure := draw(sweep):
+                with whole_file(folder / name, inputs) as scratch:
+                    figure.savefig(scratch, dpi=150, facecolor="white")
+                written.append(name)
+            else:  # an earlier sweep's figure would pass for this one's
+                (folder / name).unlink(missing_ok=True)
     return written
