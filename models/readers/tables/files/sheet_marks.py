@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import PurePosixPath
 from xml.etree import ElementTree
 from zipfile import ZipFile
@@ -16,6 +17,7 @@ _FORMULA = re.compile(
     rb"""\sr=["'](?P<column>[A-Z]{1,3})\d+["'](?P<attributes>[^<>]*)>\s*<(?:\w+:)?f\b[^<>]*(?:/>|>[^<]*</[\w:]+>)"""
     rb"\s*(?:<(?:\w+:)?v>(?P<value>[^<]*))?"
 )
+_VALUED = re.compile(rb"""\sr=["']([A-Z]{1,3})(\d{1,9})["'][^<>]*(?<!/)>\s*<(?:\w+:)?(?:v|is|f)\b""")
 _FEW = 2  # a total or two under a column do not make it a column of formulas
 
 
@@ -37,6 +39,17 @@ def sheet_marks(source: Source, sheet: str) -> Marks:
     # Some programs save 0 for every formula, and ask the spreadsheet to work them out on opening.
     unsaved = empty + zero if stale and not computed else empty
     return Marks(hidden, sorted(column_number(letters) - 1 for letters, cells in unsaved.items() if cells > _FEW))
+
+
+def farthest_values(source: Source, sheet: str) -> list[str]:
+    """The lowest cell that holds a value, and the one furthest right if that is another. Empty outside XLSX."""
+    farthest: list[tuple[bytes, bytes]] = []
+    with suppress(*DAMAGE, KeyError, ElementTree.ParseError), source.open() as file, ZipFile(file) as archive:
+        for block in blocks(archive, _part(archive, sheet)):
+            if cells := [*farthest, *_VALUED.findall(block)]:
+                lowest = max(cells, key=lambda cell: (int(cell[1]), column_number(cell[0])))
+                farthest = [lowest, max([lowest, *cells], key=lambda cell: column_number(cell[0]))]
+    return list(dict.fromkeys(b"".join(cell).decode() for cell in farthest))
 
 
 def column_number(letters: bytes) -> int:
