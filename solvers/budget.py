@@ -4,7 +4,7 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from math import inf
 
@@ -57,18 +57,22 @@ class Budget:
 
     @contextmanager
     def catching_interrupts(self) -> Iterator[None]:
-        """Turn the first Ctrl-C into a request to stop. A second one raises as usual."""
-        if threading.current_thread() is not threading.main_thread():
-            yield
-            return
+        """Turn the first Ctrl-C into a request to stop. A second one raises as usual.
+
+        A handler that a host set from C is left in place: Python shows it as None, and could not put it back.
+        """
 
         def request_stop(*_: object) -> None:
             if self.interrupted:
                 raise KeyboardInterrupt
             self.interrupt.set()
 
-        previous = signal.signal(signal.SIGINT, request_stop)
+        previous = None
+        if signal.getsignal(signal.SIGINT) is not None:
+            with suppress(ValueError):  # only the main thread of the main interpreter may set one
+                previous = signal.signal(signal.SIGINT, request_stop)
         try:
             yield
         finally:
-            signal.signal(signal.SIGINT, previous)
+            if previous is not None:
+                signal.signal(signal.SIGINT, previous)

@@ -20,6 +20,16 @@ def is_behind(point: Floats, known: Floats, lower: Floats, upper: Floats) -> boo
     """
     for apex in np.argsort(np.abs(known - point).sum(axis=1)):
         edges = (known[apex] - known[upper <= lower[apex]]).T
-        if edges.size and nnls(edges, point - known[apex])[1] < _INSIDE:
+        if edges.size and _is_in_cone(edges, point - known[apex]):
             return True
     return False
+
+
+def _is_in_cone(edges: Floats, direction: Floats) -> bool:
+    """False where it cannot be told, which only costs an evaluation."""
+    try:
+        weights, _ = nnls(edges, direction)
+    except (RuntimeError, np.linalg.LinAlgError):  # SciPy 1.14 can fail on edges that depend on one another
+        return False
+    # SciPy 1.15.0 can report a residual of 0 for weights that miss, so it is worked out here.
+    return bool(np.linalg.norm(edges @ weights.clip(0) - direction) < _INSIDE)

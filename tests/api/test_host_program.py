@@ -4,12 +4,14 @@ The host is a fresh process, so that the first imports race too and a hang can b
 """
 
 import json
+import signal
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
+from models import solve_yard
 from tests.oracles.one_day import Oracle
 from tests.oracles.small_yards import TWO_PEAKS
 from tests.oracles.whole_yard import least_loss
@@ -96,3 +98,24 @@ def test_only_a_command_defers_scipy_stats_and_it_still_works():
         "from scipy.stats import norm; import scipy.stats\n"
         "assert norm.cdf(0) == scipy.stats.norm.sf(0) == 0.5"
     )
+
+
+def test_a_handler_that_was_set_from_c_is_left_in_place(monkeypatch):
+    """Python shows such a handler as None, and cannot put it back."""
+    replaced, set_handler = [], signal.signal
+
+    def replace(number, handler):
+        replaced.append(handler)
+        return set_handler(number, None) if handler is None else None
+
+    monkeypatch.setattr(signal, "getsignal", lambda _: None)
+    monkeypatch.setattr(signal, "signal", replace)
+    assert (solve_yard(ONE, methods=["exact"]).results["exact"].status, replaced) == ("optimal", [])
+
+
+def test_an_interpreter_that_may_set_no_handler_still_solves(monkeypatch):
+    def refuse(*_):
+        raise ValueError("signal only works in main thread of the main interpreter")
+
+    monkeypatch.setattr(signal, "signal", refuse)
+    assert solve_yard(ONE, methods=["exact"]).results["exact"].status == "optimal"

@@ -116,6 +116,8 @@ def _explain(error: ErrorDetails, model: type[BaseModel], path: Sequence[str | i
     cure = _CURES[error["type"]].format(**error.get("ctx", {})) if error["type"] in _CURES else error["msg"]
     if error["type"] == "literal_error":
         cure = cure.replace("'", '"')
+    if error["type"] == "too_long":
+        return f"{field} has {len(error['input']):,} entries: {cure}."
     return f"{field} is {show(error['input'])}: {cure}."
 
 
@@ -147,5 +149,12 @@ def suggest(word: str, known: Sequence[str]) -> str:
 
 
 def show(value: Any) -> str:
-    text = json.dumps(value, ensure_ascii=False, default=str)
+    text = json.dumps(value, ensure_ascii=False, default=_plain)
     return text if len(text) <= _SHOWN_CHARACTERS else text[: _SHOWN_CHARACTERS - 1] + "…"
+
+
+def _plain(value: Any) -> Any:
+    """A part that is already parsed is shown as the file has it."""
+    if isinstance(value, BaseModel):
+        return value.model_dump(mode="json", by_alias=True, exclude_unset=True)
+    return str(value)
