@@ -8,6 +8,8 @@ import pytest
 from openpyxl.styles import Border, Side
 
 from models.readers.logs import LogOptions, read_log
+from models.readers.tables.files.sheet_size import load_sheet
+from models.readers.tables.files.source import sources
 from models.yard.errors import InputError
 from tests.oracles.logs import codes
 from tests.readers.logs.made_up import CUTS, arrivals, workbook
@@ -71,3 +73,12 @@ def test_a_far_value_is_named_whatever_size_the_sheet_claims(tmp_path, dimension
     with pytest.raises(InputError, match=f'Sheet "Sheet" .* as far as {" and ".join(cells)}:'):
         read_log(path)
     assert arrivals(read_log(path, LogOptions(sheet="Log"))) == CUTS
+
+
+def test_a_far_value_that_the_sheet_declares_is_refused_before_the_sheet_is_loaded(tmp_path):
+    """The library would take 3 GB for this one, which is just under its own limit."""
+    book = workbook([("arrived", "cars"), *CUTS])
+    book.active["XFD6000"] = 1
+    book.save(path := tmp_path / "log.xlsx")
+    with pytest.raises(InputError, match="as far as XFD6000:"):
+        load_sheet(source=sources(path)[0], book=None, name="Sheet")

@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import suppress
 from pathlib import PurePosixPath
 from xml.etree import ElementTree
 from zipfile import ZipFile
@@ -17,7 +16,6 @@ _FORMULA = re.compile(
     rb"""\sr=["'](?P<column>[A-Z]{1,3})\d+["'](?P<attributes>[^<>]*)>\s*<(?:\w+:)?f\b[^<>]*(?:/>|>[^<]*</[\w:]+>)"""
     rb"\s*(?:<(?:\w+:)?v>(?P<value>[^<]*))?"
 )
-_VALUED = re.compile(rb"""\sr=["']([A-Z]{1,3})(\d{1,9})["'][^<>]*(?<!/)>\s*<(?:\w+:)?(?:v|is|f)\b""")
 _FEW = 2  # a total or two under a column do not make it a column of formulas
 
 
@@ -28,7 +26,7 @@ def sheet_marks(source: Source, sheet: str) -> Marks:
     try:
         with source.open() as file, ZipFile(file) as archive:
             stale = b"fullCalcOnLoad" in archive.read("xl/workbook.xml")
-            for block in blocks(archive, _part(archive, sheet)):
+            for block in blocks(archive, sheet_part(archive, sheet)):
                 hidden += map(int, _HIDDEN_ROW.findall(block) if b"hidden=" in block else ())
                 for column, attributes, value in _FORMULA.findall(block) if _ANY_FORMULA.search(block) else ():
                     empty[column] += not value and b"str" not in attributes
@@ -41,17 +39,6 @@ def sheet_marks(source: Source, sheet: str) -> Marks:
     return Marks(hidden, sorted(column_number(letters) - 1 for letters, cells in unsaved.items() if cells > _FEW))
 
 
-def farthest_values(source: Source, sheet: str) -> list[str]:
-    """The lowest cell that holds a value, and the one furthest right if that is another. Empty outside XLSX."""
-    farthest: list[tuple[bytes, bytes]] = []
-    with suppress(*DAMAGE, KeyError, ElementTree.ParseError), source.open() as file, ZipFile(file) as archive:
-        for block in blocks(archive, _part(archive, sheet)):
-            if cells := [*farthest, *_VALUED.findall(block)]:
-                lowest = max(cells, key=lambda cell: (int(cell[1]), column_number(cell[0])))
-                farthest = [lowest, max([lowest, *cells], key=lambda cell: column_number(cell[0]))]
-    return list(dict.fromkeys(b"".join(cell).decode() for cell in farthest))
-
-
 def column_number(letters: bytes) -> int:
     """
     >>> column_number(b"A"), column_number(b"AB")
@@ -60,7 +47,7 @@ def column_number(letters: bytes) -> int:
     return int(sum((letter - 64) * 26**place for place, letter in enumerate(letters[::-1])))
 
 
-def _part(archive: ZipFile, sheet: str) -> str:
+def sheet_part(archive: ZipFile, sheet: str) -> str:
     book, links = (ElementTree.XML(archive.read(name)) for name in ("xl/workbook.xml", "xl/_rels/workbook.xml.rels"))
     entry = {entry.get("name"): entry for entry in book.iterfind(".//{*}sheet")}[sheet]
     link = {name.rpartition("}")[2]: value for name, value in entry.items()}["id"]

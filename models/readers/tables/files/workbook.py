@@ -10,13 +10,12 @@ from itertools import islice
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from models.readers.tables.cells import key
-from models.readers.tables.files.sheet_marks import farthest_values, sheet_marks
+from models.readers.tables.files.sheet_marks import sheet_marks
+from models.readers.tables.files.sheet_size import load_sheet
 from models.readers.tables.files.source import DAMAGE, MAX_BYTES, Source
 from models.readers.tables.files.table import SAMPLE_ROWS, UNREADABLE, UNSAVED_FORMULAS, Row, Table, find_table
 from models.readers.tables.files.vast_cells import with_vast_cells_plain
 from models.yard.errors import InputError
-
-MAX_CELLS = 50_000_000
 
 
 def sheet_tables(source: Source, sheets: Sequence[str], expected: Sequence[str]) -> list[Table]:
@@ -33,10 +32,10 @@ def sheet_tables(source: Source, sheets: Sequence[str], expected: Sequence[str])
         ]
         if len(set(names)) < len(names):
             raise InputError("--sheet names a sheet twice: name each once.")
-        tables = [table for name in names if (table := _table(source, _sheet(source, book, name), expected))]
+        tables = [table for name in names if (table := _table(source, load_sheet(source, book, name), expected))]
         if not tables or sheets:
             for name in set(names) - {table.sheet for table in tables}:
-                _explain_no_table(source, _sheet(source, book, name))
+                _explain_no_table(source, load_sheet(source, book, name))
     except (CalamineError, *DAMAGE) as error:
         raise InputError(
             f"Cannot read {source} as a workbook ({error}). Save it again as XLSX, with no password."
@@ -51,25 +50,6 @@ def _named(sheet: str, names: list[str]) -> str:
     if sheet.isdecimal() and 1 <= int(sheet) <= len(names):
         return names[int(sheet) - 1]
     raise InputError(f"--sheet is {sheet}, which the workbook lacks. Choose from {', '.join(names)}.")
-
-
-def _sheet(source: Source, book: CalamineWorkbook, name: str) -> CalamineSheet:
-    """The library holds the whole rectangle round a sheet's values, and refuses a vast one before making it.
-
-    The size that a sheet declares is no guide: it counts cells that are only formatted, and it may be wrong.
-    """
-    try:
-        sheet = book.get_sheet_by_name(name)
-        if sheet.end is None or (sheet.end[0] + 1) * (sheet.end[1] + 1) <= MAX_CELLS:
-            return sheet
-    except CalamineError as error:
-        if "limit exceeded" not in str(error):
-            raise
-    reach = " and ".join(farthest_values(source, name)) or "a distant row or column"
-    raise InputError(
-        f'Sheet "{name}" of {source} has values as far as {reach}: the limit is {MAX_CELLS:,} cells from A1. Clear '
-        "any stray ones, name another sheet with --sheet, or save the table as CSV."
-    )
 
 
 def _table(source: Source, sheet: CalamineSheet, expected: Sequence[str]) -> Table | None:
