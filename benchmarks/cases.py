@@ -2,8 +2,9 @@
 
 import json
 import random
+from collections import Counter
 from dataclasses import dataclass
-from math import inf
+from math import ceil, inf
 from pathlib import Path
 from typing import Any
 
@@ -62,6 +63,44 @@ def late_hump_yard(size: int = 25) -> dict[str, Any]:
             {"name": "departure track", "count": 1, "minutes": 15},
             {"name": "crews", "count": 8, "minutes": 150},
         ],
+    }
+
+
+def large_week(size: int = 200) -> dict[str, Any]:
+    """So many destinations, and 2.5 times as many trains each way. Every inbound train has its own list of delays.
+
+    A third of the inbound trains, and some of the outbound ones, run on working days only.
+    """
+    draw, names, trains = random.Random(2), [f"B{number:03}" for number in range(size)], size * 5 // 2
+
+    def clock(slot: int) -> str:
+        return f"{slot // 12:02}:{slot % 12 * 5:02}"
+
+    weekly_cars, inbound = dict.fromkeys(names, 0), []
+    for number in range(trains):
+        days = 7 if number % 3 else 5
+        blocks = {name: draw.randint(4, 16) for name in [names[number % size], *draw.sample(names, 5)]}
+        delays = sorted(round(draw.gauss(20, 35)) for _ in range(20))
+        train = {"name": f"A{number}", "time": clock(draw.randrange(288)), "blocks": blocks, "delay_minutes": delays}
+        inbound.append(train if days == 7 else {**train, "days": "mon-fri"})
+        for name, cars in blocks.items():
+            weekly_cars[name] += days * cars
+    destinations, slots = [], Counter[int]()
+    for number, name in enumerate(names):
+        times = sorted(draw.sample(range(288), 2 + number % 2))
+        today = [{"name": f"F{number}-{index}", "time": clock(slot)} for index, slot in enumerate(times)]
+        weekend = today[: 1 + number % 3]
+        capacity = ceil(weekly_cars[name] / (5 * len(today) + 2 * len(weekend)) / draw.uniform(0.6, 0.85))
+        destinations.append({"name": name, "capacity": capacity, "timetable": {"mon-fri": today, "sat-sun": weekend}})
+        slots.update(times)
+    return {
+        "name": f"A week of {size} destinations (made-up data)",
+        "costs": {"empty_slot": 4},
+        "horizon": "week",
+        "processing_minutes": 120,
+        "shared": [{"name": "line", "count": max(slots.values()), "minutes": 5}],
+        "inbound": inbound,
+        "destinations": destinations,
     }
 
 

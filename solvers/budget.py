@@ -22,6 +22,7 @@ class Budget:
     listener: Callable[[str], None] | None = None
     label: str = ""
     interrupt: threading.Event = field(default_factory=threading.Event)
+    is_empty_handed: threading.Event = field(default_factory=threading.Event)
 
     @classmethod
     def of(cls, seconds: float, listener: Callable[[str], None] | None = None) -> "Budget":
@@ -56,6 +57,20 @@ class Budget:
             self.listener(f"{self.label}: {text}" if self.label else text)
 
     @contextmanager
+    def with_nothing_to_keep(self, is_so: bool = True) -> Iterator[None]:
+        """For long work that never looks at the budget, while there is no answer yet: Ctrl-C raises at once."""
+        if not is_so or self.is_empty_handed.is_set():
+            yield
+            return
+        self.is_empty_handed.set()
+        try:
+            if self.interrupted:
+                raise KeyboardInterrupt
+            yield
+        finally:
+            self.is_empty_handed.clear()
+
+    @contextmanager
     def catching_interrupts(self) -> Iterator[None]:
         """Turn the first Ctrl-C into a request to stop. A second one raises as usual.
 
@@ -63,7 +78,7 @@ class Budget:
         """
 
         def request_stop(*_: object) -> None:
-            if self.interrupted:
+            if self.interrupted or self.is_empty_handed.is_set():
                 raise KeyboardInterrupt
             self.interrupt.set()
 

@@ -1,5 +1,6 @@
 """What each optimising method minimises."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from enum import Flag, auto
@@ -11,7 +12,7 @@ import numpy as np
 from models.loss.approximations import CLAIMS, why_undefined
 from models.loss.batch.convexity import BatchLoss, batch_loss, is_convex
 from models.loss.evaluator import evaluate
-from models.loss.sample_paths.search import search_losses
+from models.loss.sample_paths.search import search_first_waits, search_losses
 from models.loss.steady import OverloadError
 from models.yard.errors import InputError
 from models.yard.problem import Problem
@@ -58,6 +59,33 @@ class Objective:
         if self.method in CLAIMS or self.problem.yard.dispatch:
             return np.array([objective(self.problem, self.method, Timetable(tuple(row))) for row in ends.tolist()])
         return self._batch(ends, 0.0)[0]
+
+    @property
+    def least(self) -> float:
+        """A floor under every timetable's loss: the slots that must leave empty."""
+        is_known = self.problem.arrivals.is_independent or (self.problem.is_sampled and self.problem.horizon.repeats)
+        return self.problem.unavoidable_loss if is_known else 0.0
+
+    def floors(self, ends: Floats) -> Floats:
+        """Cheap floors under `losses`: `least`, and each car's wait for its first train. Rows may have extra runs."""
+        problem, weights = self.problem, self.problem.yard.weights
+        if problem.yard.waiting == "quadratic" or problem.arrivals.recorded:
+            return np.full(len(ends), self.least)
+        weight = (
+            weights.accumulation
+            if problem.yard.waiting == "left_behind"
+            else min(weights.left_behind, weights.accumulation)
+        )
+        if problem.is_sampled and self.method == "exact":
+            return self.least + weight * self._sampled_waits(ends)
+        starts = np.hstack([ends[:, -1:] - problem.horizon.period, ends[:, :-1]])
+        return np.asarray(
+            self.least + weight * problem.horizon.loss_share * problem.arrivals.wait(starts, ends).sum(axis=1)
+        )
+
+    @cached_property
+    def _sampled_waits(self) -> Callable[[Floats], Floats]:
+        return search_first_waits(self.problem)
 
     @cached_property
     def _batch(self) -> BatchLoss:

@@ -1,6 +1,8 @@
 """Compare the methods on a yard, within one budget: choose them, search, price and advise."""
 
+import time
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from models.loss.sample_paths.drawing import forget_samples
@@ -9,11 +11,13 @@ from models.planning.destination_planner import DestinationPlanner
 from models.planning.given import evaluate_given
 from models.planning.methods import NO_TIME, choose
 from models.planning.pricing import SLOW_SECONDS, price
+from models.planning.route import FEW_DESTINATIONS
 from models.planning.searches import Planner, Search, search_each
 from models.planning.whole_yard.destinations import own_problems
+from models.results.description import figures_of
 from models.results.solution import YardSolution
 from models.results.status import warning_of_invalid_bounds
-from models.yard.errors import InputError
+from models.yard.errors import DaiyaError, InputError
 from models.yard.problem import Problem
 from models.yard.spec import WholeYard, Yard
 from models.yard.week import asks_cheapest
@@ -28,7 +32,9 @@ def solve(
     yard: Yard | WholeYard, methods: Sequence[str] | None, budget: Budget, problems: list[Problem] | None = None
 ) -> YardSolution:
     """`problems` replace the destinations' own, as a replay's do."""
-    problems = problems or own_problems(yard)
+    has_many = isinstance(yard, WholeYard) and len(yard.destinations) > FEW_DESTINATIONS
+    with budget.with_nothing_to_keep(has_many):
+        problems = problems or own_problems(yard)
     wanted, omitted = choose(yard, problems, methods)
     planner: Planner
     if isinstance(yard, Yard):
@@ -40,20 +46,34 @@ def solve(
         from models.planning.whole_yard.searches import YardPlanner  # it needs Pyomo
 
         _refuse_cheapest(yard)
-        searching = budget.share(_YARD_SEARCHING_SHARE)
-        planner, searched = YardPlanner(yard, problems, searching), [method for method in wanted if method != "current"]
+        with budget.with_nothing_to_keep(has_many):
+            kept = _describe_today(yard, problems, budget) if has_many and "current" in wanted else 0.0
+            searching = budget.share(max(_YARD_SEARCHING_SHARE - kept / max(budget.remaining, 1e-9), 0.3))
+            planner = YardPlanner(yard, problems, searching)
+        searched = [method for method in wanted if method != "current"]
     searches, frontier = search_each(planner, problems, searched, omitted, searching)
     solution = price(yard, problems, searches, wanted, omitted, budget)
     forget_samples(*(destination.problem for destination in solution.destinations.values()))
 
     lacking = [name for name, destination in solution.destinations.items() if "current" not in destination.results]
     expects_current = "current" in wanted and (methods or any(problem.yard.timetable for problem in problems))
-    if solution.sole:
-        omitted = solution.omitted
-    elif lacking and expects_current:
+    omitted = dict(solution.omitted)
+    if not solution.sole and lacking and expects_current:
         omitted["current"] = f"there is no timetable to price for {', '.join(lacking)}"
     solution = replace(solution, omitted=omitted, interrupted=budget.interrupted, frontier=frontier)
     return _with_losses_alone(solution, searches.get("exact"))
+
+
+def _describe_today(yard: WholeYard, problems: Sequence[Problem], budget: Budget) -> float:
+    """It comes before the search, which then knows the time left. Return the seconds to keep for what will change."""
+    started = time.monotonic()
+    for problem in problems:
+        if problem.current:
+            budget.report(f"pricing {problem.yard.name} as it runs today")
+            with suppress(DaiyaError):  # it is reported with the other results
+                figures_of(problem, problem.current)
+    changing = len(problems) if yard.changes is None or yard.changes.max_moved is None else yard.changes.max_moved
+    return (time.monotonic() - started) * min(changing / len(problems), 1)
 
 
 def _afford(problem: Problem, wanted: list[str], omitted: dict[str, str], budget: Budget) -> tuple[list[str], Budget]:

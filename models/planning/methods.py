@@ -14,6 +14,7 @@ from solvers.budget import Budget
 
 INTERRUPTED = "the run was interrupted first"
 NO_TIME = "the time limit is too short for a yard this large"
+_TIMES_A_SECOND = 40_000  # how fast a search is set up, nominally
 _MANY_TIMES = 5_000  # on the grids, in all: a search then takes a second or more just to set up
 _FOR_WHOLE_YARDS = ("exact", "normal", "mean", "daily", "punctual", "current")
 
@@ -102,7 +103,7 @@ def why_too_late(problems: Sequence[Problem], budget: Budget) -> str | None:
     if budget.interrupted:
         return INTERRUPTED
     times = sum(own.horizon.period / to_seconds(own.yard.grid_minutes) for own in problems)
-    return NO_TIME if budget.spent and times > _MANY_TIMES else None
+    return NO_TIME if budget.remaining <= times / _TIMES_A_SECOND and times > _MANY_TIMES else None
 
 
 def may_fail(method: str, methods: Sequence[str]) -> bool:

@@ -5,10 +5,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from models.planning.methods import INTERRUPTED, NO_TIME, as_reason, time_limit_notices
+from models.planning.route import FEW_DESTINATIONS
 from models.planning.search.closing_train import pinned_closing_train
 from models.planning.searches import Search
 from models.results import advice
-from models.results.description import describe, with_regrets, with_savings
+from models.results.description import describe, figures_of, with_regrets, with_savings
 from models.results.result import Result
 from models.results.sampled import yard_verdict
 from models.results.solution import DestinationResults, YardSolution
@@ -34,21 +35,53 @@ def price(
 ) -> YardSolution:
     """`problems` are the destinations' as they were before any search."""
     shown = [method for method in wanted if method in searches or method == "current"] or list(searches)
-    destinations = {}
+    if len(problems) > FEW_DESTINATIONS:
+        for method in _unaffordable(searches, budget):
+            omitted = {**omitted, method: INTERRUPTED if budget.interrupted else NO_TIME}
+            searches = {name: search for name, search in searches.items() if name != method}
+            shown = [name for name in shown if name != method]
+    destinations, grace = {}, budget.at_least(GRACE_SECONDS)
     for number, given in enumerate(problems):
         budget.report(f"pricing {given.yard.name}")
         with naming(given.yard.name, yard):
-            destination = _destination(isinstance(yard, Yard), given, number, searches, shown, dict(omitted), budget)
+            destination = _destination(
+                isinstance(yard, Yard),
+                given,
+                number,
+                searches,
+                shown,
+                dict(omitted),
+                budget if isinstance(yard, Yard) else grace,
+            )
         destinations[destination.name] = destination
     verdicts: dict[str, Verdict] = {}
     for method in shown if isinstance(yard, WholeYard) else ():
         if method in searches:
             search, results = searches[method], [destination.results[method] for destination in destinations.values()]
             plan = list(zip(search.problems, results, strict=True))
-            verdicts[method] = yard_verdict(method, plan, search.reported_status, search.bound)
+            # A bound on sampled days must be widened for each destination, which is too slow after Ctrl-C.
+            is_slow = sum(problem.is_sampled for problem in problems) > FEW_DESTINATIONS
+            bound = None if is_slow and budget.interrupted else search.bound
+            verdicts[method] = yard_verdict(method, plan, search.reported_status, bound)
         elif all(method in destination.results for destination in destinations.values()):
             verdicts[method] = Status.GIVEN, None
-    return assemble(yard, destinations, verdicts)
+    solution = assemble(yard, destinations, verdicts)
+    return solution if solution.sole else replace(solution, omitted=dict(omitted))
+
+
+def _unaffordable(searches: Mapping[str, Search], budget: Budget) -> list[str]:
+    """Describe each method's plan in turn, and name those that there is no time for. The first is always described."""
+    allowed = budget
+    for position, search in enumerate(searches.values()):
+        for problem, timetable in zip(search.problems, search.timetables, strict=True):
+            if timetable not in problem.described:
+                if position and allowed.spent:
+                    return list(searches)[position:]
+                budget.report(f"pricing {problem.yard.name} under {search.method}")
+                with naming(problem.yard.name):
+                    figures_of(problem, timetable)
+        allowed = allowed if position else budget.at_least(GRACE_SECONDS)
+    return []
 
 
 def _destination(
@@ -92,7 +125,7 @@ def _destination(
         replace(problem, notices=given.notices), results, omitted, train_counts=exact.counts if exact else ()
     )
     # A whole yard may recommend an approximation's plan that is not this destination's cheapest.
-    recommended, grace = destination.recommended, budget.at_least(GRACE_SECONDS)
+    recommended, grace = destination.recommended, budget.at_least(GRACE_SECONDS) if is_lone else budget
     priced = {
         method: with_savings(problem, results[method], grace)
         for method in ([recommended] if is_lone or exact else searches)

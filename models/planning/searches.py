@@ -2,13 +2,13 @@
 
 import time
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Protocol
+from dataclasses import dataclass, field, replace
+from typing import Any, Protocol
 
 from models.loss.approximations import CLAIMS
 from models.loss.objectives import objective
 from models.planning.changes.frontier import Frontier
-from models.planning.methods import as_reason, may_fail, why_too_late
+from models.planning.methods import INTERRUPTED, as_reason, may_fail, why_too_late
 from models.results.solution import CountCost, Step
 from models.results.status import Status, judge
 from models.yard.errors import DaiyaError
@@ -17,7 +17,7 @@ from models.yard.problem import Problem
 from models.yard.spec import WholeYard
 from models.yard.timetable import Timetable
 from models.yard.today.retiming import Retiming
-from solvers.budget import Budget
+from solvers.budget import Budget, OutOfBudget
 
 _INSTANT = ("equal_interval", "equal_load")
 _FRONTIER = "frontier"
@@ -41,6 +41,8 @@ class Search:
     alone: Sequence[float] = ()
     """The same with nothing shared; empty if there was no time for that."""
     alone_is_proven: bool = False
+    lists: dict[str, Any] = field(default_factory=dict)
+    """What it listed and priced, for the frontier to go on from."""
     seconds: float = 0.0
 
     @property
@@ -88,6 +90,11 @@ def search_each(
         started = time.perf_counter()
         try:
             found = planner.search(method, searches, budget.share(_share(method, steps[index + 1 :]), method))
+        except OutOfBudget:  # Ctrl-C, while a large yard's search was being set up
+            if not searches:
+                raise KeyboardInterrupt from None
+            omitted[method] = INTERRUPTED
+            continue
         except DaiyaError as error:
             if not may_fail(method, methods):
                 raise
@@ -118,8 +125,8 @@ def _share(method: str, later: Sequence[str]) -> float:
 
 
 def _trace_frontier(planner: Planner, exact: Search, budget: Budget) -> tuple[Search, tuple[Step, ...]]:
-    frontier = Frontier(exact.problems, planner.grids(), planner.shared_yard, budget)
-    best, steps = frontier.trace(exact.timetables, exact.status)
+    frontier = Frontier(exact.problems, planner.grids(), planner.shared_yard, budget, exact.lists)
+    best, steps = frontier.trace(exact.timetables, exact.status, exact.losses)
     return exact.improved(best.timetables, best.losses, best.objective), steps
 
 

@@ -117,7 +117,7 @@ def priced_changes(problem: Problem, timetable: Timetable, budget: Budget) -> tu
     retiming = Retiming.of(problem)
     plan = retiming.plan(timetable.times)
     differences = plan.changes_from(retiming.today) if retiming.trains else []
-    whole = _evaluated(problem, timetable) if differences else None
+    whole = _evaluated(problem, timetable) if differences and not budget.spent else None
     for difference in differences:
         change, undone = change_of(problem, difference), _undone(problem.horizon, timetable, plan, difference)
         if whole and not budget.spent and (without := _evaluated(problem, undone)):

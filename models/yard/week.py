@@ -38,11 +38,13 @@ def asked_for(yard: Yard) -> list[int | str]:
 
 def group_counts(yard: Yard) -> Counts:
     """Where the counts are yet to be searched for, a first guess at them."""
+    asked = [] if yard.trains_per_week else asked_for(yard)
+    if any(given := tuple(count for count in asked if isinstance(count, int))) and len(given) == len(asked):
+        return given
     groups, days = yard.week, [Arrivals(yard.arrivals.on(day)) for day in EVERY_DAY]
     loads = [float(np.mean([days[day].cars_per_day for day in group.days])) for group in groups]
     if yard.trains_per_week:
         return _proportional(groups, loads, yard.trains_per_week)
-    asked = asked_for(yard)
     counts = [
         count if isinstance(count, int) else max(_enough(yard, days[day]) for day in group.days)
         for group, count in zip(groups, asked, strict=True)

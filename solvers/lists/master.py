@@ -6,7 +6,7 @@ or raises the bound by m. It starts with few and widens, and only those in it ne
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 
 import numpy as np
@@ -20,6 +20,7 @@ from solvers.milp.picking import pick
 GAP = 2e-7
 """The search ends within this share of its plan's cost."""
 _FIRST_COLUMNS, _WIDENING = 300, 4
+_MOST_SWAPS = 5_000
 _PRICING_SHARE = 0.8  # of the time left; the rest is for a MILP over what has been priced
 
 
@@ -73,6 +74,8 @@ def choose(
         columns *= _WIDENING
         if budget.spent or outside >= slack or columns > most_columns:
             break
+    if best.picks and not best.is_closed:
+        best = replace(_plan(lists, room, _swapped(lists, room, best.picks)), bound=best.bound)
     is_void = best.bound == -inf or any(options.is_refuted for options in lists)
     return Choice(best.picks, best.objective, None if is_void else best.bound)
 
@@ -81,12 +84,30 @@ def _plan(lists: Sequence[Options], room: Floats, picks: Sequence[int] | None) -
     if picks is None:
         return Choice(None)
     chosen = list(zip(lists, map(int, picks), strict=True))
-    if (sum(options.use[index : index + 1].toarray()[0] for options, index in chosen) > room).any():
+    if (sum(options.taken_by(index) for options, index in chosen) > room).any():
         return Choice(None)
     for options, index in chosen:
         options.learn(np.array([index]))
     objective = float(sum(options.costs[index] for options, index in chosen))
     return Choice(tuple(index for _, index in chosen), objective) if objective < inf else Choice(None)
+
+
+def _swapped(lists: Sequence[Options], room: Floats, start: Sequence[int]) -> list[int]:
+    """Take each priced option that gains and fits, the greatest gain first. It serves where no MILP had time to end."""
+    picks = list(start)
+    spare = room - sum(options.taken_by(index) for options, index in zip(lists, picks, strict=True))
+    swaps = [
+        (options.costs[index] - options.costs[current], number, int(index))
+        for number, (options, current) in enumerate(zip(lists, picks, strict=True))
+        for index in least_of(np.where(options.is_priced, options.costs, inf), _MOST_SWAPS // len(lists) + 1)
+    ]
+    for _, number, index in sorted(swaps):
+        options = lists[number]
+        if options.costs[index] < options.costs[picks[number]]:
+            left = spare + options.taken_by(picks[number]) - options.taken_by(index)
+            if (left >= 0).all():
+                picks[number], spare = index, left
+    return picks
 
 
 def _kinds(lists: Sequence[Options], room: Floats) -> list[Ints]:

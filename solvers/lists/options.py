@@ -45,6 +45,11 @@ class Options:
                 refute("An option costs less than its floor.")
             self.costs[batch], self.is_priced[batch] = costs, True
 
+    def taken_by(self, index: int) -> Floats:
+        """One option's use, by row."""
+        entries = slice(self.use.indptr[index], self.use.indptr[index + 1])
+        return np.bincount(self.use.indices[entries], self.use.data[entries], self.use.shape[1]).astype(float)
+
     @cached_property
     def extremes(self) -> tuple[Floats, Floats]:
         """By row, the least and the most that any option takes."""

@@ -6,7 +6,7 @@ is under that of the best one known. The programme holds only such winners, whic
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 
 import numpy as np
@@ -51,7 +51,7 @@ def charges(lists: Sequence[Options], allowed: Sequence[Bools], prices: Floats) 
 
 
 def shadow_prices(lists: Sequence[Options], room: Floats, allowed: Sequence[Bools], budget: Budget) -> Prices:
-    """If the budget ends, they are the last that were found."""
+    """If the budget ends, they are the last that were found. Only Ctrl-C stops the first round of pricing."""
     prices, bound = np.zeros(room.size), -inf
     for options, charge in zip(lists, charges(lists, allowed, prices), strict=True):
         while not np.isfinite(charge[options.is_priced]).any():  # the programme needs one option of each list
@@ -72,7 +72,7 @@ def shadow_prices(lists: Sequence[Options], room: Floats, allowed: Sequence[Bool
             to_beat = charge[held[number]].min() - _SETTLED * scale
             hopeful = least_of(np.where(options.is_priced | (charge >= to_beat), inf, charge), batches[number])
             floors = options.costs[hopeful]
-            options.learn(hopeful, budget)
+            options.learn(hopeful, budget if programme.is_solved else replace(budget, deadline=inf))
             charge[hopeful] += options.costs[hopeful] - floors
             winners = least_of(np.where(options.is_priced & (charge < to_beat), charge, inf), _ENTERING)
             programme.add(number, winners)

@@ -13,7 +13,8 @@ _MOST_CARS = 300_000
 def waits_on_paths(queue: PathQueue, ends: Floats) -> tuple[Floats, float]:
     """Each car's wait in seconds, on enough of the paths; and the share that miss their first train."""
     paths, capacity, (counts, levels) = queue.paths, queue.problem.capacity, queue.queued(ends)
-    count = max(min(_MOST_CARS * paths.count // max(int(paths.totals[-1]), 1), paths.count), 1)
+    most_cars = min(_MOST_CARS, 2 * queue.problem.sampling.batch_entries)
+    count = max(min(most_cars * paths.count // max(int(paths.totals[-1]), 1), paths.count), 1)
     gone = (capacity * np.arange(ends.size + 1)[:, None] - levels)[:, : count * paths.laps]
     left = counts[:, : gone.shape[1]] - gone[1:]
     missed = np.minimum(left, capacity)  # the rest are counted again at the next run

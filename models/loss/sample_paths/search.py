@@ -1,5 +1,6 @@
 """What a search minimises on particular cars, and how far its least value may lie above the true optimum."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +9,7 @@ from models.loss import steady
 from models.loss.sample_paths.drawing import search_sample
 from models.loss.sample_paths.queue import PathQueue
 from models.loss.sample_paths.recorded import recorded_paths
-from models.yard.clock import to_seconds
+from models.yard.clock import HOUR, to_seconds
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
 from solvers.arrays import Floats
@@ -26,6 +27,22 @@ def search_losses(problem: Problem, ends: Floats, opening_stock: int = 0, budget
         steady.require_keeping_up(problem, runs)
     paths = search_sample(problem, runs).late if problem.is_sampled else recorded_paths(problem, runs)
     return PathQueue(problem, paths, runs, opening_stock, by_group=False).losses(ends, budget)[:, 0]
+
+
+def search_first_waits(problem: Problem) -> Callable[[Floats], Floats]:
+    """For rows of ascending times, of any number of runs: the wait for the first train on the search's own days."""
+    queue = PathQueue(problem, search_sample(problem, problem.runs).late, problem.runs, by_group=False)
+    paths, scale = queue.paths, queue.scale / HOUR
+    phases, which = np.unique(paths.phases, return_inverse=True)
+    ready_by = np.append(0, np.cumsum(np.bincount(which, paths.sizes)))
+    total_seconds = float(paths.sizes @ paths.phases)
+
+    def waits(ends: Floats) -> Floats:
+        leaving = np.append(ends, ends[:, :1] + paths.length, axis=1)  # the last cars wait for the next pass
+        cars = np.diff(ready_by[np.searchsorted(phases, leaving + 1e-6, side="right")], axis=1, prepend=0)
+        return np.asarray(scale * ((cars * leaving).sum(axis=1) - total_seconds))
+
+    return waits
 
 
 def search_errors(problem: Problem, best: Timetable) -> Floats:

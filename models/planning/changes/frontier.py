@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from math import inf
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from models.loss.evaluator import evaluate
 from models.loss.intervals import around, margin_of_sum
@@ -53,10 +53,14 @@ class Frontier:
     grids: Sequence[Grid]
     yard: WholeYard | None
     budget: Budget
+    known_lists: dict[str, Any] = field(default_factory=dict)
+    """Those that the search for the plan itself made."""
 
-    def trace(self, timetables: Sequence[Timetable], status: Status) -> tuple[Rung, tuple[Step, ...]]:
+    def trace(
+        self, timetables: Sequence[Timetable], status: Status, losses: Sequence[float] = ()
+    ) -> tuple[Rung, tuple[Step, ...]]:
         """The steps up to this plan; and the plan itself, unless one of them does as well or better."""
-        best, rungs = self._rung(timetables, status), dict[int, Rung]()
+        best, rungs = self._rung(timetables, status, losses if self.known_lists else ()), dict[int, Rung]()
         retimings = [own for own in map(Retiming.of, self.problems) if own.is_limited]
         moved, costs = self._moved(best), {own.cost_per_move for own in retimings}
         changes = (self.yard or self.problems[0].yard).changes
@@ -87,7 +91,7 @@ class Frontier:
         """It keeps its cuts, or its priced lists, from one step to the next."""
         from models.planning.whole_yard.joint import JointPlanner
 
-        return JointPlanner(self.problems, self.grids, self.yard, "exact", self.budget)
+        return JointPlanner(self.problems, self.grids, self.yard, "exact", self.budget, self.known_lists)
 
     def _solve(self, count: int, budget: Budget, hints: Sequence[Sequence[Timetable]]) -> Rung | None:
         """None where no plan is found with so few moves."""
@@ -103,12 +107,16 @@ class Frontier:
 
         with suppress(NoSolution):
             found = self._planner.solve(budget, hints, count)
-            return self._rung(found.timetables, judge(found.objective, found.bound, budget)[0])
+            return self._rung(
+                found.timetables,
+                judge(found.objective, found.bound, budget)[0],
+                found.losses if self.known_lists else (),
+            )
         return None
 
-    def _rung(self, timetables: Sequence[Timetable], status: Status) -> Rung:
+    def _rung(self, timetables: Sequence[Timetable], status: Status, losses: Sequence[float] = ()) -> Rung:
         plan = list(zip(self.problems, timetables, strict=True))
-        losses = [objective(problem, "exact", timetable) for problem, timetable in plan]
+        losses = losses or [objective(problem, "exact", timetable) for problem, timetable in plan]
         return Rung(timetables, losses, sum(Retiming.of(problem).cost(own.times) for problem, own in plan), status)
 
     def _moved(self, rung: Rung) -> int:

@@ -6,15 +6,16 @@ from math import ceil
 
 import numpy as np
 
-from models.planning.changes.diagnosis import too_little_change
+from models.planning.changes.diagnosis import moves_to_make_room, too_little_change
 from models.planning.convex.formulation import Formulation, Line
 from models.planning.convex.proof import refusal
+from models.planning.route import fits_one_model
 from models.planning.whole_yard.layout import Destination, Layout
 from models.yard.errors import InfeasibleError
 from models.yard.spec import WholeYard
 from models.yard.timetable import Timetable
 from models.yard.today.retiming import Retiming, without_retiming_limits
-from solvers.budget import Budget
+from solvers.budget import GRACE_SECONDS, Budget
 from solvers.milp.highs import run_highs
 
 
@@ -35,8 +36,9 @@ def any_plan(
     """Only the resources named in `growing` may be given more units."""
     if budget.spent:
         return Feasibility()
-    formulation = Formulation([Line.of(own.problem, own.grid, budget) for own in places], yard, growing)
-    answer = run_highs(model := formulation.model, budget)
+    with budget.with_nothing_to_keep(not fits_one_model([place.problem for place in places])):
+        formulation = Formulation([Line.of(place.problem, place.grid, budget) for place in places], yard, growing)
+        answer = run_highs(model := formulation.model, budget)
     if not answer.solved:
         return Feasibility(is_impossible=answer.infeasible)
     timetables = [
@@ -45,6 +47,23 @@ def any_plan(
     ]
     extra = {name: units for name in growing if (units := round(model.extra[name].value))}
     return Feasibility(timetables, False, extra, ceil(max(answer.bound or 0, 0) - 1e-6))
+
+
+def first_plans(layout: Layout, budget: Budget) -> list[list[Timetable]]:
+    """One that fits, if it is found in time, or an error if there is none.
+
+    A large yard under limited change gets only a quick test: its lists find a plan sooner than one model would.
+    """
+    yard, problems = layout.yard, layout.problems
+    if not fits_one_model(problems) and all(Retiming.of(problem).is_limited for problem in problems):
+        most, places = yard.changes.max_moved if yard.changes else None, list(zip(problems, layout.grids, strict=True))
+        if most is not None and moves_to_make_room(places, yard, budget.share(0.3)) > most:
+            raise no_plan(layout, True, budget)
+        return []
+    budget.report("looking for a first plan")
+    if (found := any_plan(yard, layout.destinations, budget)).is_impossible:
+        raise no_plan(layout, True, budget.at_least(GRACE_SECONDS))
+    return [found.timetables] if found.timetables else []
 
 
 def unpinned(destination: Destination) -> Destination:
@@ -66,7 +85,7 @@ def no_plan(layout: Layout, is_impossible: bool, budget: Budget) -> BaseExceptio
     names, places, cures = [own.name for own in layout.yard.shared], list(map(unpinned, layout.destinations)), []
     if is_impossible and any(Retiming.of(own.problem).is_limited for own in places):
         free = [replace(own, problem=without_retiming_limits(own.problem)) for own in places]
-        if not any_plan(layout.yard, free, budget.share(0.5)).is_impossible:
+        if not fits_one_model(layout.problems) or not any_plan(layout.yard, free, budget.share(0.5)).is_impossible:
             return too_little_change([(own.problem, own.grid) for own in places], layout.yard, budget)
     if not is_impossible or not names:
         return refusal(is_impossible, budget)

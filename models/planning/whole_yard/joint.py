@@ -2,15 +2,16 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from math import inf
 
 from models.loss.objectives import Structure
 from models.planning.convex.formulation import Formulation, Line
 from models.planning.convex.proof import Found, Hints, minimise
-from models.planning.route import FINE_MINUTES, Route, route_of, structure_of
+from models.planning.route import FINE_MINUTES, Route, fits_one_model, route_of, structure_of
 from models.planning.search.constrained import search_within
-from models.planning.whole_yard.feasibility import any_plan, no_plan
+from models.planning.whole_yard.feasibility import first_plans, no_plan
 from models.planning.whole_yard.fine_grid import plan_finely
 from models.planning.whole_yard.layout import Layout, fits
 from models.planning.whole_yard.lists import YardLists
@@ -29,29 +30,28 @@ _APART_SHARE = 0.5
 _NEAR_ENOUGH = 0.01  # the gap within which a plan alone says what sharing costs
 _JOINT_SHARE = 0.88  # the rest is for each destination alone
 _NOT_WORTH_A_SEARCH = 0.002  # a gap that the lists leave; a search brings no proof, and seldom a better plan
+_FIRST_MOVES_SECONDS = 4.0
 _LISTS_SHARE = 0.7  # the rest is for cuts or a search, should the lists leave a gap
 
 
 def plan_jointly(layout: Layout, method: str, budget: Budget, hints: Hints = ()) -> tuple[Found, list[Found]]:
     """The plan, and each destination's best with nothing shared. Those are missing where they are not known well."""
     yard, problems, hints = layout.yard, layout.problems, list(hints)
-    planner = JointPlanner(problems, [place.grid for place in layout.destinations], yard, method, budget)
+    planner = JointPlanner(problems, layout.grids, yard, method, budget, layout.lists)
     # Under a limit or a price on moves, a destination alone would differ by more than the sharing.
     is_capped = yard.changes and yard.changes.max_moved is not None
     wants_alone = not is_capped and not any(Retiming.of(problem).cost_per_move for problem in problems)
     if planner.route is Route.LISTS and not any(map(layout.allows, hints)):  # short lists may hold no plan that fits
-        if (first := any_plan(yard, layout.destinations, budget.at_least(GRACE_SECONDS))).is_impossible:
-            raise no_plan(layout, True, budget.at_least(GRACE_SECONDS))
-        hints += [first.timetables] if first.timetables else []
+        hints += first_plans(layout, budget.at_least(GRACE_SECONDS))
     try:
         found = planner.solve(budget.share(_JOINT_SHARE) if planner.route is Route.CUTS else budget, hints)
     except NoSolution as failure:
         raise no_plan(layout, failure.is_impossible, budget.at_least(GRACE_SECONDS)) from None
     if not wants_alone or planner.route is Route.SEARCH:
         return found, []
-    return found, planner.lists.alone(budget) if planner.route is Route.LISTS else _plan_alone(
-        planner.lines, found, budget
-    )
+    if planner.route is Route.LISTS:
+        return found, planner.lists.alone(budget)
+    return found, _plan_alone(planner.lines, found, budget)
 
 
 @dataclass(frozen=True)
@@ -64,6 +64,8 @@ class JointPlanner:
     method: str
     budget: Budget
     """Stops an evaluation part-way."""
+    known_lists: dict[str, YardLists] = field(default_factory=dict)
+    """By method. A later planner of the same destinations may be given them."""
 
     @cached_property
     def route(self) -> Route:
@@ -74,21 +76,35 @@ class JointPlanner:
         return [Line.of(problem, grid, self.budget) for problem, grid in zip(self.problems, self.grids, strict=True)]
 
     @cached_property
+    def is_large(self) -> bool:
+        return not fits_one_model(self.problems)
+
+    @property
     def lists(self) -> YardLists:
+        """A large yard's take seconds to make, and Ctrl-C ends that with `OutOfBudget`."""
         assert self.yard
-        return YardLists(self.problems, self.grids, self.yard, self.method)
+        if self.method not in self.known_lists:
+            budget = replace(self.budget, deadline=inf) if self.is_large else None
+            self.known_lists[self.method] = YardLists(self.problems, self.grids, self.yard, self.method, budget=budget)
+        return self.known_lists[self.method]
 
     def solve(self, budget: Budget, hints: Hints = (), most_moved: int | None = None) -> Found:
         """`most_moved` is as for a `Formulation`. With no plan to give, it raises `NoSolution`."""
         hints = list(hints)
         if self.route is not Route.LISTS:
             return self._in_one_model(budget, hints, most_moved)
+        is_first, lists = self.method not in self.known_lists, self.lists
+        if self.is_large and is_first:  # however short the time limit, there is time for some good single moves
+            budget = budget.at_least(_FIRST_MOVES_SECONDS)
         try:
-            listed = self.lists.solve(budget.share(_LISTS_SHARE), hints, most_moved)
+            listed = lists.solve(budget.share(1 if self.is_large else _LISTS_SHARE), hints, most_moved)
         except NoSolution as failure:
-            if failure.is_impossible:
+            if failure.is_impossible or budget.interrupted or (self.is_large and most_moved is not None):
                 raise
-            return self._in_one_model(budget, hints, most_moved)
+            with budget.with_nothing_to_keep(self.is_large):
+                return self._in_one_model(budget, hints, most_moved)
+        if self.is_large:
+            return listed
         has_cuts = Structure.MULTIMODULAR in structure_of(self.problems, self.method)
         gap = relative_gap(listed.objective, listed.bound)
         if budget.spent or (gap is not None and gap <= (PROVEN_GAP if has_cuts else _NOT_WORTH_A_SEARCH)):

@@ -1,7 +1,8 @@
 """A whole yard's destinations on one grid of slots."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -62,6 +63,8 @@ class Layout:
     clocks: Ints
     """The slots, in seconds after midnight."""
     destinations: tuple[Destination, ...]
+    lists: dict[str, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
+    """By method, the timetables listed and priced so far."""
 
     @classmethod
     def of(cls, yard: WholeYard, problems: list[Problem]) -> "Layout":
@@ -80,6 +83,10 @@ class Layout:
     @property
     def problems(self) -> list[Problem]:
         return [own.problem for own in self.destinations]
+
+    @property
+    def grids(self) -> list[Grid]:
+        return [destination.grid for destination in self.destinations]
 
     def with_origins(self, slots: dict[int, int]) -> "Layout":
         """The same yard with some destinations, by number, closing in other slots."""

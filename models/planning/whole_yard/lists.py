@@ -1,34 +1,31 @@
 """A whole yard by lists and a master: each destination lists timetables, and the master picks one from each.
 
 Where every list is complete, the master's bound is the yard's. Otherwise the plans that need an unlisted timetable
-are bounded in two ways: by the tolled floor at which each list stops, and by the destinations' optima alone.
+are bounded in two ways: by the tolled floor at which each list stops, and by a master in which the bounds of
+`unlisted.py` stand in for them.
 """
 
 from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 
 import numpy as np
 
 from models.loss.objectives import Objective
 from models.planning.convex.proof import Found, Hints
-from models.planning.route import optimise
-from models.planning.whole_yard.timetable_list import TimetableList
-from models.results.status import PROVEN_GAP
-from models.results.whole_yard.description import naming
-from models.yard.errors import InfeasibleError
+from models.planning.whole_yard.timetable_list import TimetableList, shared_rows
+from models.planning.whole_yard.unlisted import Unlisted
 from models.yard.grid import Grid
-from models.yard.holds import SharedRows
 from models.yard.problem import Problem
 from models.yard.spec import WholeYard
-from models.yard.today.retiming import allowing
 from solvers.arrays import Floats
 from solvers.budget import Budget, OutOfBudget
 from solvers.convex.cutting_planes import NoSolution
-from solvers.lists.master import Choice, choose
+from solvers.lists.master import GAP, Choice, choose
 from solvers.lists.options import Options
 from solvers.lists.prices import admissible, shadow_prices
+
+_LAST_SECONDS = 1.0  # for choosing among the timetables that the bounding found, however late it ends
 
 
 @dataclass(frozen=True)
@@ -37,6 +34,8 @@ class ListTuning:
 
     size: int = 20_000
     """The most timetables that a destination lists at once."""
+    size_in_all: int = 500_000
+    """The same for all the destinations together."""
     rounds: int = 8
     """Of listing afresh under the master's prices."""
     most_columns: int = 8_000
@@ -56,16 +55,20 @@ class YardLists:
         yard: WholeYard,
         method: str,
         tuning: ListTuning = DEFAULT_TUNING,
+        budget: Budget | None = None,
     ) -> None:
+        """`budget` may end the listing, with `OutOfBudget`."""
         self._tuning, self._most_moved = tuning, yard.changes.max_moved if yard.changes else None
-        places = list(zip(problems, grids, strict=True))
-        candidates = [(problem.yard.name, grid.times + problem.origin) for problem, grid in places]
-        self._shared = SharedRows.of(yard.shared, candidates, problems[0].horizon.period)
-        self._lists = [
-            TimetableList(Objective(problem, method), grid, self._shared, self._most_moved, tuning.size)
-            for problem, grid in places
-        ]
-        self._alone: dict[tuple[int, int | None], Found | None] = {}
+        places, size = list(zip(problems, grids, strict=True)), min(tuning.size, tuning.size_in_all // len(problems))
+        self._shared = shared_rows(places, yard)
+        self._lists: list[TimetableList] = []
+        self._unlisted: list[Unlisted] = []
+        for problem, grid in places:
+            if budget:
+                budget.report(f"listing the timetables of {problem.yard.name}")
+                budget.check()
+            self._lists.append(TimetableList(Objective(problem, method), grid, self._shared, self._most_moved, size))
+            self._unlisted.append(Unlisted(self._lists[-1]))
 
     def solve(self, budget: Budget, hints: Hints = (), most_moved: int | None = None) -> Found:
         """`most_moved` is as for a `Formulation`. With no plan to give, it raises `NoSolution`."""
@@ -76,7 +79,7 @@ class YardLists:
         if all(listed.is_complete for listed in self._lists):
             choice = choose(self._options(fees), room, budget, start)
         else:
-            choice = self._choose_from_part(room, fees, most, budget, start)
+            choice = self._choose_from_part(room, fees, budget, start)
         if choice.picks is None:
             raise NoSolution(choice.is_impossible)
         chosen = list(zip(self._lists, choice.picks, strict=True))
@@ -86,7 +89,7 @@ class YardLists:
 
     def alone(self, budget: Budget) -> list[Found]:
         """Each destination's best with nothing shared. It is empty if the time ends first."""
-        found = [self._best_alone(number, None, budget) for number in range(len(self._lists))]
+        found = [unlisted.best_alone(None, budget) for unlisted in self._unlisted]
         return [] if any(best is None or best.was_cut_short for best in found) else list(filter(None, found))
 
     def _options(self, fees: Sequence[float]) -> list[Options]:
@@ -108,15 +111,31 @@ class YardLists:
         return min(starts)[1] if starts else None
 
     def _choose_from_part(
-        self, room: Floats, fees: Sequence[float], most: int | None, budget: Budget, start: Sequence[int] | None
+        self, room: Floats, fees: Sequence[float], budget: Budget, start: Sequence[int] | None
     ) -> Choice:
         """The choice among what is listed, with a bound that holds for all that is not."""
-        apart = self._bound_apart(fees, most, budget.share(0.4, "alone"))
-        prices = self._list_under_prices(room, fees, budget.share(0.5))
-        choice = choose(self._options(fees), room, budget, start, self._tuning.most_columns)
+        free = [number for number, listed in enumerate(self._lists) if not listed.retiming.is_limited]
+        can_extend = any(listed.can_extend for listed in self._lists)
+        self._solve_alone([(number, None) for number in free], budget.share(0.4 if can_extend else 0.8, "alone"))
+        prices = self._list_under_prices(room, fees, budget.share(0.5)) if can_extend else None
+        most_columns, share = self._tuning.most_columns, 1 if len(free) == len(self._lists) else 0.6
+        choice = choose(self._options(fees), room, budget.share(share), start, most_columns)
         unlisted = -inf if prices is None else self._bound_unlisted(prices, room, fees)
-        bound = max(apart, min(-inf if choice.bound is None else choice.bound, unlisted))
-        return Choice(choice.picks, choice.objective, bound if bound > -inf else None)
+        choice = replace(choice, bound=min(-inf if choice.bound is None else choice.bound, unlisted))
+        if choice.is_closed:
+            return choice
+        rows = sum(len(listed.ends) for listed in self._lists)
+        bound = max(self._bound_relaxed(room, fees, choice.objective, budget.share(0.85)), choice.bound or -inf)
+        if sum(len(listed.ends) for listed in self._lists) > rows and not budget.interrupted:
+            choice = choose(self._options(fees), room, budget.at_least(_LAST_SECONDS), choice.picks, most_columns)
+        return replace(choice, bound=bound if bound > -inf else None)
+
+    def _solve_alone(self, wanted: Sequence[tuple[int, int | None]], budget: Budget) -> None:
+        """Each of these destinations, by number, with at most so many moves."""
+        for done, (number, limit) in enumerate(wanted):
+            share = budget.share(min(2 / (len(wanted) - done), 1), self._lists[number].problem.yard.name)
+            share.report("bounding")
+            self._unlisted[number].best_alone(limit, share)
 
     def _list_under_prices(self, room: Floats, fees: Sequence[float], budget: Budget) -> Floats | None:
         """List afresh until the shadow prices favour nothing new. Return them, unless the budget ends mid-round."""
@@ -144,56 +163,21 @@ class YardLists:
         least = np.minimum(least, unlisted)
         return float(least.sum() - prices @ room + (unlisted - least).min())
 
-    def _bound_apart(self, fees: Sequence[float], most: int | None, budget: Budget) -> float:
-        """With no resource shared, the destinations meet only in the count of moves."""
-        lists = []
-        for number, (listed, fee) in enumerate(zip(self._lists, fees, strict=True)):
-            if listed.is_complete:
-                lists.append(listed.options(fee, holds_resources=False))
-                continue
-            retiming, limits = listed.retiming.capped(most), list[int | None]([None])
-            if retiming.is_limited and retiming.counts_moves:
-                limits = list(range((retiming.capped(len(retiming.trains)).max_moved or 0) + 1))
-            share = budget.share(min(2 / (len(self._lists) - number), 1), listed.problem.yard.name)
-            share.report("bounding")
-            found = [self._best_alone(number, limit, share) for limit in limits]
-            moves = np.array([limit or 0 for limit in limits], dtype=float)
-            bounds = np.array([(best.bound or 0.0) if best else inf for best in found]) + fee * moves
-            lists.append(Options(bounds, moves[:, None], bounds.__getitem__))
-        bound = choose(lists, np.array([1e6 if most is None else most]), budget.at_least(1)).bound
-        return -inf if bound is None else bound
-
-    def _best_alone(self, number: int, most_moved: int | None, budget: Budget) -> Found | None:
-        """It is remembered, unless it was cut short and there is now time for more."""
-        key = number, most_moved
-        if key not in self._alone or ((known := self._alone[key]) and known.was_cut_short and not budget.spent):
-            self._alone[key] = _solve_alone(self._lists[number], most_moved, budget)
-        return self._alone[key]
-
-
-def _solve_alone(listed: TimetableList, most_moved: int | None, budget: Budget) -> Found | None:
-    """From its list where that proves it, and otherwise by its own route. None if no timetable fits."""
-    found = _best_listed(listed, budget) if most_moved is None and not budget.spent else None
-    bound = (found.bound or 0) if found else 0
-    if found and bound >= found.objective * (1 - PROVEN_GAP / 10):
-        return found
-    if budget.spent:
-        return Found([], [], inf, bound, was_cut_short=True)
-    hints = found.timetables if found else [listed.timetable(int(row)) for row in np.flatnonzero(listed.is_priced)[:3]]
-    problem = listed.problem if most_moved is None else allowing(listed.problem, most_moved)
-    with naming(problem.yard.name), suppress(InfeasibleError):
-        best = optimise(problem, listed.grid, listed.objective.method, budget, hints)
-        listed.include(best.timetable)
-        assert best.objective is not None
-        return Found([best.timetable], [best.objective], best.objective, max(best.bound or 0, bound), budget.spent)
-    return None
-
-
-def _best_listed(listed: TimetableList, budget: Budget) -> Found | None:
-    no_prices = np.zeros(listed.use.shape[1])
-    with suppress(OutOfBudget):
-        listed.extend(no_prices, budget)
-    if not len(listed.ends):
-        return None
-    loss = float(listed.losses[row := listed.cheapest(no_prices, budget)])
-    return Found([listed.timetable(row)], [loss], loss, min(float(listed.losses.min()), listed.unlisted))
+    def _bound_relaxed(self, room: Floats, fees: Sequence[float], to_beat: float, budget: Budget) -> float:
+        """Bounds stand in for unlisted timetables. Each that the master picks is raised, until it picks no new one."""
+        bound, tried = -inf, set[tuple[int, int | None]]()
+        while not budget.interrupted:
+            relaxed = [unlisted.relaxed(fee) for unlisted, fee in zip(self._unlisted, fees, strict=True)]
+            choice = choose(relaxed, room, budget, most_columns=self._tuning.most_columns)
+            bound = max(bound, -inf if choice.bound is None else choice.bound)
+            picked = zip(self._unlisted, choice.picks or (), strict=False)
+            wanted = [
+                (number, unlisted.limits[pick])
+                for number, (unlisted, pick) in enumerate(picked)
+                if pick < len(unlisted.limits) and not unlisted.is_solved(unlisted.limits[pick])
+            ]
+            if budget.spent or tried.issuperset(wanted) or bound >= to_beat * (1 - GAP):
+                break
+            tried.update(wanted)
+            self._solve_alone(wanted, budget.share(0.9, f"bound {bound:,.1f}"))
+        return bound

@@ -31,7 +31,7 @@ class YardPlanner:
         self._hints: _Plans = [[problem.current for problem in self._layout.problems]]
 
     def grids(self) -> list[Grid]:
-        return [destination.grid for destination in self._layout.destinations]
+        return self._layout.grids
 
     def needs_exact(self, methods: Sequence[str]) -> bool:
         return False
@@ -53,6 +53,7 @@ class YardPlanner:
             found.objective,
             bound,
             losses=found.losses,
+            lists=layout.lists,
             alone=[best.losses[0] for best in alone],
             alone_is_proven=bool(alone) and least >= reached * (1 - PROVEN_GAP),
         )

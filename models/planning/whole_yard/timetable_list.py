@@ -1,5 +1,6 @@
 """One destination's timetables as a list for the master: all that its limits allow, or else the most promising."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from math import inf
 
@@ -12,6 +13,8 @@ from models.results.whole_yard.description import naming
 from models.yard.clock import DAY
 from models.yard.grid import Grid
 from models.yard.holds import SharedRows
+from models.yard.problem import Problem
+from models.yard.spec import WholeYard
 from models.yard.timetable import Timetable
 from models.yard.today.retiming import Retiming
 from solvers.arrays import Floats, Ints
@@ -21,6 +24,7 @@ from solvers.lists.options import Options
 from solvers.lists.shifts import combine, list_shifts
 
 _MOST_TIMES = 400  # a beam's tables grow with the cube of the grid's size
+_MOST_ENTRIES = 1_500_000  # added at once; long holds on a fine grid would otherwise make every pass slow
 _FIRST_BATCH = 16
 
 
@@ -28,7 +32,7 @@ class TimetableList:
     """Each timetable is a row of the times of all its runs. The list only grows, and no loss is worked out twice."""
 
     def __init__(self, objective: Objective, grid: Grid, shared: SharedRows, most_moved: int | None, size: int) -> None:
-        """Under limited change it starts with every timetable, unless they are more than `size`."""
+        """Under limited change it starts with those of fewest moves, as far as `size` allows."""
         self.objective, self.problem, self.grid = objective, objective.problem, grid
         self.retiming = Retiming.of(self.problem).capped(most_moved)
         self._shared, self._size = shared, size
@@ -39,13 +43,21 @@ class TimetableList:
         self._row_of: dict[bytes, int] = {}
         self.unlisted = 0.0
         """No timetable that is left out has a lower loss plus tolls, at the prices of the last `extend`."""
-        if self.retiming.is_limited and (every := every_retiming(self.retiming, grid, size)):
-            self._add(*every)
-            self.unlisted = inf
+        self.most_moves = self.retiming.capped(len(self.retiming.trains)).max_moved or 0
+        self.complete_to_moves = -1
+        """Every timetable with at most so many moves is listed."""
+        if self.retiming.is_limited:
+            ends, moves, self.complete_to_moves = fewest_moves_first(self.retiming, grid, size)
+            self._add(ends, moves)
+            self.unlisted = inf if self.complete_to_moves >= self.most_moves else 0.0
 
     @property
     def is_complete(self) -> bool:
         return self.unlisted == inf
+
+    @property
+    def can_extend(self) -> bool:
+        return not self.is_complete and not self.retiming.is_limited and self._ring is not None
 
     def timetable(self, row: int) -> Timetable:
         return Timetable(tuple(self.ends[row].tolist()))
@@ -55,16 +67,19 @@ class TimetableList:
         if timetable is None or len(times := timetable.times) != self.problem.trains:
             return None
         ends, is_limited = np.array([times], dtype=float), self.retiming.is_limited
-        if not self.is_complete and self.grid.locate(times) is not None and not self.retiming.breaches(times):
+        is_new = not self.is_complete and ends.tobytes() not in self._row_of
+        if is_new and self.grid.locate(times) is not None and not self.retiming.breaches(times):
             self._add(ends, np.array([self.retiming.moved(times) if is_limited else 0]))
         return self._row_of.get(ends.tobytes())
 
-    def extend(self, prices: Floats, budget: Budget, cutoff: float = inf) -> None:
+    def extend(self, prices: Floats, budget: Budget) -> None:
         """Add the timetables whose floors are least, with a toll on each departure for the resources that it holds."""
-        if self.is_complete or self.retiming.is_limited or self._ring is None:
+        if not self.can_extend or self._ring is None:
             return
         self.unlisted = 0.0  # in case the budget ends
-        listing = self._ring.listing(self._use_of(self.grid.times[:, None]) @ prices, cutoff, self._size, budget)
+        use = self._use_of(self.grid.times[:, None])
+        entries = self.problem.trains * max(use.nnz // self.grid.times.size, 1)  # in each timetable's use
+        listing = self._ring.listing(use @ prices, inf, min(self._size, _MOST_ENTRIES // entries + 1), budget)
         self._add(self.grid.times[listing.paths], np.zeros(len(listing.paths), dtype=np.intp))
         self.unlisted = listing.complete_to
 
@@ -89,10 +104,10 @@ class TimetableList:
                 self.losses[new], self.is_priced[new] = self.objective.losses(self.ends[new]), True
         return self.losses[rows]
 
-    def options(self, cost_per_move: float, holds_resources: bool = True) -> Options:
+    def options(self, cost_per_move: float) -> Options:
         """The shared rows are the resources', and then the count of moves."""
         moves, fees = sparse.csr_array(self.moves[:, None].astype(float)), cost_per_move * self.moves
-        use = sparse.hstack([self.use, moves], format="csr") if holds_resources else moves
+        use = sparse.hstack([self.use, moves], format="csr")
         options = Options(self.losses + fees, use, lambda rows: self.price(rows) + fees[rows])
         options.is_priced[:] = self.is_priced
         return options
@@ -106,7 +121,9 @@ class TimetableList:
         if not new:
             return
         ends = ends[new]
-        floors = self._ring.floors(np.searchsorted(self.grid.times, ends)) if self._ring else np.zeros(len(new))
+        floors = (
+            self._ring.floors(np.searchsorted(self.grid.times, ends)) if self._ring else self.objective.floors(ends)
+        )
         self.ends, self.moves = np.vstack([self.ends, ends]), np.append(self.moves, moves[new])
         self.losses, self.is_priced = np.append(self.losses, floors), np.append(self.is_priced, [False] * len(new))
         self.use = sparse.vstack([self.use, self._use_of(ends)], format="csr")
@@ -125,15 +142,41 @@ class TimetableList:
         return Ring.of(floor, drift, problem.trains, repeats=grid.horizon.repeats)
 
 
-def every_retiming(retiming: Retiming, grid: Grid, limit: int) -> tuple[Floats, Ints] | None:
-    """The runs of each timetable within the limits on change, and its moves. None if there are more than `limit`."""
+def shared_rows(places: Sequence[tuple[Problem, Grid]], yard: WholeYard) -> SharedRows:
+    candidates = [(problem.yard.name, grid.times + problem.origin) for problem, grid in places]
+    return SharedRows.of(yard.shared, candidates, places[0][0].horizon.period)
+
+
+def reachable_times(retiming: Retiming, grid: Grid, group: int) -> list[Floats]:
+    """For each of the group's trains, the times that it may take. They run on through midnight, as its own does."""
+    times = grid.by_group()[group]
+    places = (np.divmod(np.arange(first, last + 1), times.size) for first, last, _ in retiming.places(group, times))
+    return [times[cells] + laps * DAY for laps, cells in places]
+
+
+def fewest_moves_first(retiming: Retiming, grid: Grid, limit: int) -> tuple[Floats, Ints, int]:
+    """The runs and the moves of every allowed timetable of at most m moves, and m.
+
+    That is the most that `limit` rows allow, but single moves are always listed.
+    """
+    found = np.empty((0, 0)), np.empty(0, dtype=np.intp), -1
+    most = retiming.capped(len(retiming.trains)).max_moved or 0
+    windows = [reachable_times(retiming, grid, group) for group in range(len(grid.horizon.groups))]
+    for moves in range(min(most, 1), most + 1):
+        if (every := _every_retiming(retiming.capped(moves), grid, windows, limit if moves > 1 else inf)) is None:
+            break
+        found = *every, moves
+    return found
+
+
+def _every_retiming(
+    retiming: Retiming, grid: Grid, reachable: Sequence[Sequence[Floats]], limit: float
+) -> tuple[Floats, Ints] | None:
+    """None if there are more than `limit`."""
     horizon, headway, runs, moves = grid.horizon, max(grid.headway, 1), [], []
-    for number, (group, times) in enumerate(zip(horizon.groups, grid.by_group(), strict=True)):
+    for number, group in enumerate(horizon.groups):
         today = np.array([retiming.trains[train].time for train in retiming.members(number)])
-        windows = []
-        for time, (first, last, _) in zip(today, retiming.places(number, times), strict=True):
-            laps, cells = np.divmod(np.arange(first, last + 1), times.size)
-            windows.append(times[cells] + laps * DAY - time)
+        windows = [times - time for time, times in zip(today, reachable[number], strict=True)]
         # In a week the train after a day's last may be another group's, so the headway is checked on the runs.
         shifts = list_shifts(today, windows, DAY, 1 if horizon.has_weekdays else headway, retiming.max_moved, limit)
         if shifts is None:

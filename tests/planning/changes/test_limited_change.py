@@ -210,7 +210,8 @@ def test_a_whole_yard_shares_its_moves_and_its_resources(horizon, accumulation, 
         lists = YardLists(layout.problems, grids, solution.yard, "exact", ListTuning(size=0))
         found = lists.solve(Budget(), [[own.results["exact"].timetable for own in solution.destinations.values()]])
         apart = solve({**common, "destinations": own}).plan.objective
-        assert (found.objective, found.bound) == pytest.approx((solution.plan.objective, apart))
+        assert found.objective == pytest.approx(solution.plan.objective)
+        assert apart * (1 - 1e-6) <= found.bound <= found.objective * (1 + 1e-6)
 
 
 def test_a_yard_wide_limit_is_kept_by_the_list_too():

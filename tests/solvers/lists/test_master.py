@@ -108,3 +108,12 @@ def test_shifts_keep_their_windows_their_order_and_the_limit_on_moves(seed):
     ]
     assert sorted(map(tuple, list_shifts(times, windows, 24, headway, most))) == sorted(expected)
     assert not expected or list_shifts(times, windows, 24, headway, most, limit=len(expected) - 1) is None
+
+
+def test_with_no_time_for_a_milp_the_priced_options_still_improve_the_start():
+    costs, budget = [np.array([10.0, 10 - gain]) for gain in (1, 5, 3)], Budget()
+    lists = [listed(cost, cost, np.array([[0], [1]]), []) for cost in costs]
+    for options in lists:
+        options.learn(np.arange(2))
+    budget.interrupt.set()
+    assert choose(lists, np.array([2]), budget, start=[0, 0, 0]).picks == (0, 1, 1)
