@@ -5,7 +5,7 @@ import os
 import platform
 from collections.abc import Iterable, Sequence
 
-PARTS = ("speed", "real", "examples", "peers")
+PARTS = ("speed", "real", "examples", "large", "peers")
 
 
 def print_table(rows: Iterable[Sequence[str]]) -> None:
@@ -30,6 +30,10 @@ def main() -> None:
         print_table(processes.real_yard_rows())
     if "examples" in parts:
         print_table(processes.example_rows())
+    if "large" in parts:
+        from benchmarks import large_yard
+
+        print_table(large_yard.rows())
     if "peers" in parts:
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the commands do
         from benchmarks import peers

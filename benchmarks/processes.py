@@ -19,6 +19,10 @@ _REPEATS = 3
 _LONG_SECONDS = 6  # a job this long is run once
 
 
+def start_up_seconds() -> float:
+    return _run(START_UP)[0]
+
+
 def speed_rows() -> Iterator[list[str]]:
     return _rows(SPEED)
 
@@ -39,7 +43,7 @@ def _rows(jobs: Sequence[Job]) -> Iterator[list[str]]:
             units: list[float] = []
             runs: list[tuple[float, float, str]] = []
             for _ in range(_REPEATS):
-                units.append(_run(START_UP)[0])
+                units.append(start_up_seconds())
                 if not runs or runs[0][0] < _LONG_SECONDS:
                     runs.append(_run_job(job, path))
         seconds, megabytes = median(run[0] for run in runs), max(run[1] for run in runs)

@@ -69,8 +69,11 @@ def _write(solution: "AnySolution", arguments: argparse.Namespace, name: str, fl
     try:
         command.tell(f"Writing the report into {arguments.out} ...")
         from models.report.export.folder import write_results
+        from models.report.terminal.console import progress
 
-        page = write_results(solution.core, solution.to_dict(), arguments.out, name, flags, _inputs(arguments))
+        with progress() as listener:
+            document, inputs = solution.to_dict(), _inputs(arguments)
+            page = write_results(solution.core, document, arguments.out, name, flags, inputs, listener)
     except KeyboardInterrupt:
         command.tell(f"Interrupted: some files in {arguments.out} are missing or out of date.")
         return False

@@ -11,9 +11,9 @@ from models.planning.destination_planner import DestinationPlanner
 from models.planning.given import evaluate_given
 from models.planning.methods import NO_TIME, choose
 from models.planning.pricing import SLOW_SECONDS, price
-from models.planning.route import FEW_DESTINATIONS
 from models.planning.searches import Planner, Search, search_each
 from models.planning.whole_yard.destinations import own_problems
+from models.planning.yard_size import FEW_DESTINATIONS
 from models.results.description import figures_of
 from models.results.solution import YardSolution
 from models.results.status import warning_of_invalid_bounds

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from models.planning.methods import INTERRUPTED, NO_TIME, as_reason, time_limit_notices
-from models.planning.route import FEW_DESTINATIONS
 from models.planning.search.closing_train import pinned_closing_train
 from models.planning.searches import Search
+from models.planning.yard_size import FEW_DESTINATIONS
 from models.results import advice
 from models.results.description import describe, figures_of, with_regrets, with_savings
 from models.results.result import Result

@@ -11,8 +11,8 @@ from models.loss.objectives import Objective, Structure
 from models.loss.steady import require_keeping_up
 from models.planning.one_day import prove
 from models.planning.search.heuristic import search_widely
+from models.planning.yard_size import FEW_DESTINATIONS, fits_one_model
 from models.results.status import Proposal, Status, cut_short
-from models.yard.clock import DAY, to_seconds
 from models.yard.grid import Grid, require_fit
 from models.yard.problem import Problem
 from models.yard.spec import WholeYard
@@ -23,8 +23,6 @@ from solvers.dp.solver import NoPath
 
 FINE_MINUTES = 5
 """On a finer grid than this, a whole yard's models grow slow."""
-FEW_DESTINATIONS = 10
-_MOST_CELLS = 20_000  # the times that its trains may take, in a yard that one model can hold
 _FEW_TRAINS = 4  # a day; the timetables of more are too many to list
 
 
@@ -55,17 +53,6 @@ def route_of(problems: Sequence[Problem], method: str = "exact", yard: WholeYard
         return Route.LISTS if yard and _has_many_short_lists(problems, yard) else Route.CUTS
     can_list = (Objective(problem).has_interval_floor or Retiming.of(problem).is_limited for problem in problems)
     return Route.LISTS if yard and all(can_list) else Route.SEARCH
-
-
-def fits_one_model(problems: Sequence[Problem]) -> bool:
-    """Whether a `Formulation` of them all is quick to state. No time limit or Ctrl-C can stop that part-way."""
-    cells = 0.0
-    for problem in problems:
-        retiming, seconds = Retiming.of(problem), DAY * len(problem.horizon.groups)
-        if retiming.is_limited:
-            seconds = min(seconds, int(sum(max(latest - earliest, 0) for earliest, latest in retiming.windows)))
-        cells += seconds / to_seconds(problem.yard.grid_minutes)
-    return len(problems) <= FEW_DESTINATIONS or cells <= _MOST_CELLS
 
 
 def _has_many_short_lists(problems: Sequence[Problem], yard: WholeYard) -> bool:

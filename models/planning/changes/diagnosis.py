@@ -6,8 +6,8 @@ from math import ceil, inf
 import numpy as np
 
 from models.planning.convex.formulation import Formulation, Line
-from models.planning.route import fits_one_model
 from models.planning.whole_yard.timetable_list import reachable_times, shared_rows
+from models.planning.yard_size import fits_one_model
 from models.yard.clock import DAY, format_moment
 from models.yard.errors import InfeasibleError
 from models.yard.grid import Grid

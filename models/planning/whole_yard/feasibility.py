@@ -9,8 +9,8 @@ import numpy as np
 from models.planning.changes.diagnosis import moves_to_make_room, too_little_change
 from models.planning.convex.formulation import Formulation, Line
 from models.planning.convex.proof import refusal
-from models.planning.route import fits_one_model
 from models.planning.whole_yard.layout import Destination, Layout
+from models.planning.yard_size import fits_one_model
 from models.yard.errors import InfeasibleError
 from models.yard.spec import WholeYard
 from models.yard.timetable import Timetable

@@ -9,12 +9,13 @@ from math import inf
 from models.loss.objectives import Structure
 from models.planning.convex.formulation import Formulation, Line
 from models.planning.convex.proof import Found, Hints, minimise
-from models.planning.route import FINE_MINUTES, Route, fits_one_model, route_of, structure_of
+from models.planning.route import FINE_MINUTES, Route, route_of, structure_of
 from models.planning.search.constrained import search_within
 from models.planning.whole_yard.feasibility import first_plans, no_plan
 from models.planning.whole_yard.fine_grid import plan_finely
 from models.planning.whole_yard.layout import Layout, fits
 from models.planning.whole_yard.lists import YardLists
+from models.planning.yard_size import fits_one_model
 from models.results.status import PROVEN_GAP, relative_gap
 from models.results.whole_yard.description import naming
 from models.yard.grid import Grid

@@ -36,6 +36,7 @@ def write_results(
     command: str,
     flags: Mapping[str, Any],
     inputs: Sequence[Path] = (),
+    progress: Callable[[str], None] | None = None,
 ) -> Path:
     """`document` is the solution's JSON."""
     run = run_record(solution, command, flags)
@@ -44,18 +45,20 @@ def write_results(
         lambda path: write_text(path, json.dumps(document, indent=2, allow_nan=False) + "\n"),
         lambda path: write_csv(path, runs.headers, runs.rows),
         lambda path: write_workbook(path, workbook_sheets(solution, runs)),
-        lambda path: write_text(path, _page(solution, run)),
+        lambda path: write_text(path, _page(solution, run, progress)),
     )
-    write_files(folder, dict(zip(FILES, writers, strict=True)), inputs)
+    write_files(folder, dict(zip(FILES, writers, strict=True)), inputs, progress)
     return folder / FILES[-1]
 
 
-def write_files(folder: Path, writers: Mapping[str, Callable[[Path], None]], inputs: Sequence[Path]) -> None:
+def write_files(folder: Path, writers: Mapping[str, Callable[[Path], None]], inputs: Sequence[Path], progress: Callable[[str], None] | None = None) -> None:
     """By name. A file that cannot be written, as when Excel holds it open, does not stop the others."""
     check_folder(folder, inputs, list(writers))
     failures = []
     with sole_writer(folder):
         for name, write in writers.items():
+        if progress:
+            progress(f"writing {name}")
             try:
                 write(folder / name)
             except InputError as error:
@@ -75,11 +78,11 @@ def run_record(solution: YardSolution, command: str, flags: Mapping[str, Any]) -
     }
 
 
-def _page(solution: YardSolution, run: Mapping[str, Any]) -> str:
+def _page(solution: YardSolution, run: Mapping[str, Any], progress: Callable[[str], None] | None) -> str:
     load_matplotlib()
     from models.report.html.page import render
 
-    return render(solution, run, command_line(run))
+    return render(solution, run, command_line(run), progress)
 
 
 def command_line(run: Mapping[str, Any]) -> str:

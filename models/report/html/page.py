@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from itertools import count
 from typing import Any
 
@@ -25,7 +25,9 @@ from models.results.solution import YardSolution
 _INNERMOST = re.compile(r'([\[{])\n((?:[^\[\]{}"]|"(?:[^"\\]|\\.)*")*)\n *([\]}])')
 
 
-def render(solution: YardSolution, run: Mapping[str, Any], command: str) -> str:
+def render(
+    solution: YardSolution, run: Mapping[str, Any], command: str, progress: Callable[[str], None] | None = None
+) -> str:
     """`run` is the record of the run in result.json, and `command` repeats it."""
     page = {
         "title": solution.yard.name,
@@ -38,14 +40,18 @@ def render(solution: YardSolution, run: Mapping[str, Any], command: str) -> str:
         "sections": outline(solution, Pictures(solution)),
         "inputs": inputs_table(solution),
     }
-    return laid_out(page, run, command)
+    return laid_out(page, run, command, progress)
 
 
-def laid_out(page: Mapping[str, Any], run: Mapping[str, Any], command: str) -> str:
+def laid_out(
+    page: Mapping[str, Any], run: Mapping[str, Any], command: str, progress: Callable[[str], None] | None = None
+) -> str:
     """`page` has the keys that `render` gives it."""
     numbers = count(1)
 
     def svg(chart: Chart, wide: bool) -> Markup:
+        if progress:
+            progress(f"drawing {chart.title}")
         figure = lettered(chart.draw(WIDE if wide else NARROW))
         return Markup(inline_svg(figure, f"f{next(numbers)}", f"{chart.title}. {chart.caption}"))
 

@@ -11,12 +11,13 @@ from models import InfeasibleError, solve_yard
 from models.loss.objectives import Objective
 from models.planning.convex.formulation import Formulation, Line
 from models.planning.convex.proof import minimise
-from models.planning.route import Route, fits_one_model, route_of
+from models.planning.route import Route, route_of
 from models.planning.whole_yard.destinations import own_problems
 from models.planning.whole_yard.layout import Layout
 from models.planning.whole_yard.lists import ListTuning, YardLists
 from models.planning.whole_yard.timetable_list import TimetableList, shared_rows
 from models.planning.whole_yard.unlisted import Unlisted
+from models.planning.yard_size import fits_one_model
 from models.yard.parsing import parse_yard
 from solvers.budget import Budget
 
