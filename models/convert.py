@@ -10,8 +10,8 @@ from models.cli import command
 from models.cli.log_flags import name_and_values, once_each
 from models.cli.shared_flag import add_shared
 from models.readers.logs.options import DELAY_UNITS
-from models.readers.plans.options import ROLES, TIME_UNITS
-from models.readers.tables.options import DATE_ORDERS
+from models.readers.plans.options import DECIMAL_MARKS, ROLES, TIME_UNITS
+from models.readers.tables.options import DATE_ORDERS, REPEATED_ROWS
 
 _NOT_PASSED_ON = ("json", "out", "inbound", "outbound")
 _PAIRS = {
@@ -70,6 +70,8 @@ def _add_reading_flags(parser: argparse.ArgumentParser) -> None:
     _add_pairs(add, "same_blocks", "BLOCK=NAME,NAME", "other names that the tables give a block")
     add("--encoding", metavar="NAME", help="such as cp1252, shift_jis or gbk, where a file leaves a doubt")
     add("--time-unit", choices=TIME_UNITS, help="what a time given as a plain number means")
+    add("--decimal-mark", choices=DECIMAL_MARKS, help="with point, 1,250 is over a thousand")
+    add("--repeated-rows", choices=REPEATED_ROWS, help="whether rows that repeat a train's count are the same cars")
 
     add = parser.add_argument_group("reading the log of --delays").add_argument
     for name, what in (("time", "actual time"), ("planned", "planned time"), ("train", "train"), ("day", "date")):

@@ -4,7 +4,7 @@ import argparse
 import csv
 
 from models.readers.logs.options import TIME_UNITS, LogOptions
-from models.readers.tables.options import DATE_ORDERS
+from models.readers.tables.options import DATE_ORDERS, REPEATED_ROWS
 from models.yard.errors import InputError
 
 
@@ -21,6 +21,7 @@ def add_log_flags(parser: argparse.ArgumentParser) -> None:
     add("--date-order", choices=DATE_ORDERS, help="how to read a date such as 03/04/2025")
     add("--year", type=int, help="the year of the first day, where the dates have none")
     add("--time-unit", choices=TIME_UNITS, help="what a time given as a plain number means")
+    add("--repeated-rows", choices=REPEATED_ROWS, help="whether rows that repeat a train's count are the same cars")
     several = {"type": name_and_values, "action": "append", "default": []}
     add("--where", metavar="COLUMN=V,V", help="keep only matching rows; may repeat", **several)  # type: ignore[arg-type]
     add("--by", metavar="COLUMN", help="a whole yard: one destination for each value of this column")
@@ -39,6 +40,7 @@ def log_options(arguments: argparse.Namespace) -> LogOptions:
         date_order=arguments.date_order,
         year=arguments.year,
         time_unit=arguments.time_unit,
+        repeated_rows=arguments.repeated_rows,
         where=once_each("--where", arguments.where),
         by=arguments.by,
         groups=once_each("--group", arguments.group),

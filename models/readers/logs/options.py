@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, Self
 
-from models.readers.tables.options import DATE_ORDERS, NO_COLUMN, TimeOptions
+from models.readers.tables.options import DATE_ORDERS, NO_COLUMN, REPEATED_ROWS, TimeOptions
 from models.yard.errors import InputError
 
 TIME_UNITS = ("hours", "minutes", "seconds", "days", "hhmm", "hhmmss", "hh.mm", "excel", "unix")
@@ -42,6 +42,7 @@ class LogOptions:
     delay_column: str | None = None
     """It stands for the actual time, as so much after the planned one."""
     delay_unit: str | None = None
+    repeated_rows: str | None = None
 
     @classmethod
     def taken_from(cls, keywords: dict[str, Any]) -> Self:
@@ -74,6 +75,7 @@ class LogOptions:
             ("date-order", self.date_order, DATE_ORDERS),
             ("time-unit", self.time_unit, TIME_UNITS),
             ("delay-unit", self.delay_unit, DELAY_UNITS),
+            ("repeated-rows", self.repeated_rows, REPEATED_ROWS),
         ):
             if given is not None and given not in choices:
                 raise InputError(f"--{flag} is {given}: choose from {', '.join(choices)}.")

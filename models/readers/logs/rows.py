@@ -11,6 +11,7 @@ from models.readers.logs.columns.counts import count_doubts, total_counts
 from models.readers.logs.columns.events import sort_events
 from models.readers.logs.columns.roles import LogRoles, find_roles
 from models.readers.logs.columns.selection import matching
+from models.readers.logs.locomotives import drop_copies, find_copies
 from models.readers.logs.options import LogOptions
 from models.readers.logs.skipping import Sieve
 from models.readers.tables.cells import is_value
@@ -60,7 +61,9 @@ def read_rows(table: Table, options: LogOptions, timetabled: bool) -> Rows:
     if table.crosstab and not (table.crosstab.role == "time" and options.time_column):
         table = unfolded(table)
     roles = _roles(table, options, timetabled)
-    body = gather(table, roles.used | {column.place for column in (*roles.events, roles.time_once) if column})
+    copies = find_copies(roles, options.repeated_rows)
+    also_read = (*roles.events, roles.time_once, *(copies.keys if copies else ()))
+    body = gather(table, roles.used | {column.place for column in also_read if column})
     filled = _filled_down(body, roles)
     if "day" not in roles.places:
         filled[roles.places["time"]] = _without_placeholder(filled[roles.places["time"]])
@@ -83,6 +86,8 @@ def read_rows(table: Table, options: LogOptions, timetabled: bool) -> Rows:
         sieve.notices += said
     _lose_timeless(sieve, columns, moments, named=options.time_column is not None)
     cars = _cars(sieve, body, roles)
+    if copies:
+        drop_copies(copies, sieve, body, instants, cars)
     if by := columns.get("by"):
         sieve.drop("no cars", by.blank & (cars == 0))
         sieve.lose("no destination", by.blank, by, "Fill them in, or keep the others with --where.")

@@ -1,13 +1,14 @@
 """The names of blocks: how the two tables' spellings are matched, and how one cell lists several."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from math import isnan
 
 from models.readers.tables.cells import is_blank, key, parse_number
 
-_QUOTES = " \"'“”‘’[]{}"
-_PLAIN_SEPARATOR = re.compile(r"[,;|、]")
+_PAIRS = (('"', '"'), ("“", "”"), ("'", "'"), ("‘", "’"), ("[", "]"), ("{", "}"))
+_ITEM = re.compile(r"(?:\([^()]*\)|\[[^\[\]]*\]|[^,;|、])+")
+_LONGEST_NAME = 4  # in parts between commas
 _POSSIBLE_SEPARATOR = re.compile(r" ?[/+&・] ?| and ")
 _DRESSING = re.compile(r"^(?:blocks?|(?:cars|wagons) (?:to|for)|to|for)[ :_-]+|[ _(]+(?:cars|wagons|block)\)?$", re.I)
 _COUNT_LAST = re.compile(r"(?P<block>.+?)(?: ?[:=(] ?| [x×]?)(?P<cars>\d+(?:\.\d+)?)\)?")
@@ -46,8 +47,9 @@ def listed_blocks(cell: str, known: Collection[str]) -> list[str]:
     ['East', 'West', 'New Town', 'A', 'B']
     """
     blocks = []
-    for item in [cell] if key(cell) in known else _PLAIN_SEPARATOR.split(cell):
-        item = item.strip(_QUOTES).removeprefix("and ")
+    for item in _items(cell, known):
+        if key(item) not in known:
+            item = _unwrapped(item).removeprefix("and ")
         if key(item) not in known:
             item = item.rstrip(".")
         parts, words = _POSSIBLE_SEPARATOR.split(item), item.split()
@@ -64,13 +66,45 @@ def listed_blocks(cell: str, known: Collection[str]) -> list[str]:
     return [block for block in blocks if not is_blank(block)]
 
 
+def _items(cell: str, known: Collection[str]) -> Iterator[str]:
+    """The parts between commas, but for a comma within brackets or within a known name.
+
+    >>> list(_items("[Yard [A, B], Troy, NY, East]", {"troy, ny"}))
+    ['Yard [A, B]', 'Troy, NY', 'East']
+    """
+    cell = cell if key(cell) in known else _unwrapped(cell)
+    spans = [match.span() for match in _ITEM.finditer(cell)]
+    while spans:
+        start = spans[0][0]
+        ends = [end for _, end in spans[:_LONGEST_NAME] if key(cell[start:end]) in known] or [spans[0][1]]
+        yield cell[start : ends[-1]].strip()
+        spans = [span for span in spans if span[0] > ends[-1]]
+
+
+def _unwrapped(text: str) -> str:
+    """Without the quotes or brackets round all of it, or a stray one at its end. Those within a name stay.
+
+    >>> [_unwrapped(text) for text in ("['East']", "Yard [B]", "[A] and [B]", "East”")]
+    ['East', 'Yard [B]', '[A] and [B]', 'East']
+    """
+    for opening, closing in _PAIRS:
+        inner = text[1:-1]
+        is_one_pair = closing not in inner or -1 < inner.find(opening) < inner.find(closing)
+        if text[1:] and text[0] == opening and text[-1] == closing and is_one_pair:
+            return _unwrapped(inner.strip())
+    for marks in ('"“”', "'‘’", "[]", "{}"):
+        if sum(map(text.count, marks)) % 2 and text != text.strip(marks):
+            return _unwrapped(text[1:].strip() if text[0] in marks else text[:-1].strip())
+    return text
+
+
 def counted_blocks(cell: str) -> list[tuple[str, float]]:
     """The blocks and cars of a cell that gives both; none where it does not.
 
     >>> counted_blocks("East 12, West (5)"), counted_blocks("12 East; 5 West"), counted_blocks("East, West")
     ([('East', 12.0), ('West', 5.0)], [('East', 12.0), ('West', 5.0)], [])
     """
-    items = [item.strip() for item in _PLAIN_SEPARATOR.split(cell) if item.strip()]
+    items = [item.strip() for item in _ITEM.findall(cell) if item.strip()]
     for form in (_COUNT_LAST, _COUNT_FIRST):
         found = [match for item in items if (match := form.fullmatch(item))]
         if len(found) == len(items) and all(isnan(parse_number(match["block"])) for match in found):

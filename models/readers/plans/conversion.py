@@ -171,7 +171,9 @@ def _timetable(trains: list[Train], by_days: bool) -> list[Any] | dict[str, list
 
 
 def _read(table: TrainTable | None) -> dict[str, Any] | None:
-    return {"source": table.source, "trains": len(table.trains), "columns": table.columns} if table else None
+    if table is None:
+        return None
+    return {"source": table.source, "trains": len(table.trains), "columns": table.columns, "notes": table.notes}
 
 
 def _tidy(cars: float) -> float:

@@ -1,8 +1,11 @@
 """Days of operation, as railways write them. Monday is 0."""
 
 import re
+from collections.abc import Iterable
+from math import isnan
 
 from models.readers.tables.cells import key
+from models.readers.tables.times.written_dates import parse_date
 
 Days = frozenset[int]
 EVERY_DAY: Days = frozenset(range(7))
@@ -29,7 +32,39 @@ _PHRASES = {
 }
 _EXCEPT = re.compile(r"(.*?)\b(?:except|excl?|ex|not|außer|ausser|sauf)\b\.?(.+)")
 _RANGE = re.compile(r" ?(?:[-–—~〜]|\b(?:to|through|thru|bis)\b) ?")
+_ONLY = re.compile(r"^(?:only|nur|runs) | only$")
+_BRITISH = re.compile(r"(m)?(tu|t(?!h))?(w)?(th)?(f)?(sa|s(?!u))?(sun?)?([ox])?")
+_GERMAN = re.compile(r"\b(?:di|mi|do|fr|sa|tgl|täglich)\b|tag")
+_KANJI = re.compile("[月火水木金土日周每星]")
+_KANJI_EXCEPT = re.compile(
+    r"(?:(?P<usual>[^(]+?) ?\( ?|(?:毎日|每天) )?"
+    r"(?:(?P<spared>[^(除]+?)(?:は|を|のみ)? ?(?:運休|休み|除く|以外|停运|停开)"
+    r"|除く?(?P<after>.+?)外?)\)?"
+)
+_KANJI_FORMS = (
+    (r"[毎每][日天]", "月-日"),
+    (r"平日|工作日", "月-金"),
+    (r"祝祭?日?|曜日?|[毎每][週周]|[週周]|星期|のみ|運転|運行|开行|まで|[()]", ""),
+    (r"休日?|天", "日"),
+    (r"から|[至到]", "-"),
+    (r"と|及び", ","),
+)
+_NUMBERED_DAYS = str.maketrans("一二三四五六", "月火水木金土")
 _RUN_TOGETHER = re.compile("mo|tu|we|th|fr|sa|su|.")
+
+
+def read_days(texts: Iterable[str]) -> dict[str, Days | None]:
+    """A column's cells together. SO is Saturdays only in a British working timetable, and Sunday in a German one.
+
+    >>> sorted(read_days(["SO", "FSX"])["SO"]), sorted(read_days(["SO", "MO-FR"])["SO"]), read_days(["SO"])
+    ([5], [6], {'SO': None})
+    """
+    found = {text: parse_days(text) for text in texts}
+    if any(days is None and key(text)[-1:] in "oxd" and _british(text) for text, days in found.items()):
+        return {text: _british(text) or days for text, days in found.items()}
+    if "SO" in found and not any(_GERMAN.search(key(text)) for text in found):
+        found["SO"] = None
+    return found
 
 
 def parse_days(text: str) -> Days | None:
@@ -38,13 +73,48 @@ def parse_days(text: str) -> Days | None:
     >>> [sorted(parse_days(text)) for text in ("Sat-Mon", "M W F", "TuTh", "1.3..6.", "-T-T--S", "0000011")]
     [[0, 5, 6], [0, 2, 4], [1, 3], [0, 2, 5], [1, 3, 6], [5, 6]]
     """
-    text = key(text)
+    text = _ONLY.sub("", key(text))
     if text.rstrip(".") in _PHRASES:
         return _PHRASES[text.rstrip(".")]
     if but := _EXCEPT.fullmatch(text):
         usual, spared = parse_days(but[1].strip(" ,(") or "daily"), parse_days(but[2].strip(" )"))
         return (usual - spared or None) if usual and spared else None
+    if _KANJI.search(text):
+        return None if any(map(str.isdigit, text)) else _in_kanji(text)
+    if not isnan(parse_date(text)):  # "Mon 16 Jun" has its weekday, and 1.3.5 is no date
+        return _by_position(text) or _listed(re.sub(r"^([^\W\d]+)\.?,? \d.*", r"\1", text))
     return _by_position(text) or _listed(text)
+
+
+def _british(text: str) -> Days | None:
+    """Days' initials, then O for only or X for excepted. The working week is Monday to Saturday.
+
+    >>> [sorted(_british(text)) for text in ("MSX", "TThO", "SX, SuO")]
+    [[1, 2, 3, 4], [1, 3], [0, 1, 2, 3, 4, 6]]
+    """
+    days: set[int] = set()
+    for code in re.split(r"[ ,;/+&]+", re.sub(r"(?<=[a-z])[ -](?=[ox]\b)", "", key(text).strip("[]()"))):
+        if not (match := _BRITISH.fullmatch("sux" if code == "ewd" else code)) or not any(match.groups()[:7]):
+            return None
+        named = {day for day in EVERY_DAY if match[day + 1]}
+        days |= set(range(6)) - named if match[8] == "x" else named
+    return frozenset(days) or None
+
+
+def _in_kanji(text: str) -> Days | None:
+    """Japanese or Chinese. Public holidays have no weekday, but 休日 takes in Sundays.
+
+    >>> [sorted(_in_kanji(text)) for text in ("土曜・休日運休", "火~木曜日運転", "毎日(日・月曜を除く)", "周一三五")]
+    [[0, 1, 2, 3, 4], [1, 2, 3], [1, 2, 3, 4, 5], [0, 2, 4]]
+    """
+    if but := _KANJI_EXCEPT.fullmatch(text):
+        usual, spared = _in_kanji(but["usual"] or "毎日"), _in_kanji(but["spared"] or but["after"])
+        spared = spared or (frozenset() if (but["spared"] or "").startswith("祝") else None)
+        return (usual - spared or None) if usual and spared is not None else None
+    for written, plain in _KANJI_FORMS:
+        text = re.sub(written, plain, text)
+    text = re.sub(r"(?<=\w)(?=\w)", ",", text.translate(_NUMBERED_DAYS))
+    return _listed(text)
 
 
 def weekday(name: str) -> int | None:

@@ -1,22 +1,26 @@
 """The inbound table: each train's time, days and cars by block. Every car is kept or accounted for."""
 
+from collections import Counter
 from collections.abc import Collection, Iterator
 from itertools import accumulate
 
 from models.readers.plans.blocks import BlockNames, counted_blocks, headed_block, listed_blocks
 from models.readers.plans.columns.cars import inbound_roles, unread_counts
 from models.readers.plans.columns.roles import PlanRoles
-from models.readers.plans.columns.sheets import Sheet
+from models.readers.plans.layouts.sheets import Sheet
 from models.readers.plans.options import PlanOptions
-from models.readers.plans.runs import Run, read_runs, trains_of
+from models.readers.plans.runs import Run, read_runs, trains_of, weekly_trains
 from models.readers.plans.train_plan import NO_BLOCK, LeftOut, TrainTable, cars_text, some
 from models.readers.tables.cells import is_blank, key
 from models.readers.tables.column import Column
-from models.yard.errors import Notice
+from models.readers.tables.repeats import find_repeats
+from models.yard.errors import InputError, Notice
 from models.yard.spec.values import MAX_CAPACITY
 
 Cuts = list[tuple[str, float]]
 """Blocks, each with its cars."""
+
+_NO_ACCIDENT = 0.02
 
 
 def read_inbound(
@@ -26,12 +30,52 @@ def read_inbound(
     roles = inbound_roles(sheet, options, known)
     tally = _Tally(roles)
     runs = read_runs(roles, options.time_unit)
+    cuts = {
+        run.row: [(block and names(block), cars) for block, cars in _cuts(roles, run.row, known)]
+        for run in runs
+        if not run.is_total and not _is_remark(roles, run)
+    }
+    copies, notices = _copies(roles, runs, cuts, options.repeated_rows)
     for run in runs:
         if run.is_total:
             tally.note_total(run)
-        elif not _is_remark(roles, run):
-            tally.add(run, [(block and names(block), cars) for block, cars in _cuts(roles, run.row, known)])
-    return TrainTable(sheet.title, trains_of(runs), roles.headings(), tally.left_out), list(tally.notices())
+        elif run.row in cuts and run.row not in copies:
+            tally.add(run, cuts[run.row])
+    table = TrainTable(sheet.title, weekly_trains(roles, runs), roles.headings(), roles.notes, tally.left_out)
+    return table, [*notices, *tally.notices()]
+
+
+def _copies(
+    roles: PlanRoles, runs: list[Run], cuts: dict[int, Cuts], choice: str | None
+) -> tuple[set[int], list[Notice]]:
+    """The rows that give a train's cars again, as for a second locomotive. `choice` is --repeated-rows."""
+    timed = [run for run in runs if run.train and any(cars for _, cars in cuts.get(run.row, ()))]
+    # With no time and no block of its own, a row is a total.
+    timed = [run for run in timed if any(c.cells[run.row] for c in (*roles["time"], *roles["block"], *roles.free))]
+    rows = {run.row: ((run.train, tuple(b for b, _ in cuts[run.row])), tuple(cuts[run.row])) for run in timed}
+    first = {cut: row for row, cut in reversed(rows.items())}
+    copies = {row for row, cut in rows.items() if first[cut] != row}
+    if choice:
+        return copies if choice == "once" else set(), []
+    repeats = find_repeats(dict(rows), roles.free)
+    if not repeats or all(sum(cars for _, cars in cuts[row]) == 1 for row in copies):
+        return set(), []
+    # Locomotives repeat all of a train's rows alike. One block may well come in two cuts of a size.
+    sizes = Counter(rows.values())
+    if len({(train, size) for ((train, _), _), size in sizes.items()}) > len(trains_of(timed)):
+        return set(), []
+    where = some([roles.sheet.rows[row] for row in sorted(copies)])
+    if repeats.column and (repeats.chance < _NO_ACCIDENT or repeats.names_locomotives):
+        message = (
+            f'In {roles.sheet.title}, a train\'s cars are repeated for each "{repeats.column.name}", and are counted '
+            f"once. If {where} hold other cars, pass --repeated-rows add."
+        )
+        roles.taken.setdefault("ignore", []).append(repeats.column)
+        return copies, [Notice("counted_once", message)]
+    raise InputError(
+        f"In {roles.sheet.title}, the same train and cars are repeated in {where}. Pass --repeated-rows once if they "
+        "are the same cars, as with a row for each locomotive, or --repeated-rows add if they are more."
+    )
 
 
 def _is_remark(roles: PlanRoles, run: Run) -> bool:
@@ -72,7 +116,7 @@ def _in_cell(roles: PlanRoles, column: Column, row: int, cars: float, known: Col
 
 
 def _cars(roles: PlanRoles, column: Column, row: int) -> float:
-    cars = column.counts[row]
+    cars = roles.sheet.number(row, column)
     if not 0 <= cars <= MAX_CAPACITY:
         cure = f"write a number of cars from 0 to {MAX_CAPACITY:,}, or pass {roles.flag('ignore', column.name)}"
         raise roles.sheet.fault(row, column, cure)
@@ -158,7 +202,7 @@ class _Tally:
         """A total is met by some run of rows that ends or starts at it."""
         running = [0.0, *accumulate(cars for _, cars in self._rows)]
         for run, stated, above in self._totals:
-            readings = (stated, 1000 * stated)  # 2,000 is read as two, with three decimals
+            readings = (stated, 1000 * stated) if self.sheet.has_unclear_numbers else (stated,)
             if not any(_agree(abs(running[above] - end), cars) for cars in readings for end in running):
                 yield f"{self.sheet.rows[run.row]} says {cars_text(stated)}, and the whole table has {running[-1]:,g}"
 

@@ -4,9 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 TIME_UNITS = ("hhmm", "hh.mm", "hours", "minutes", "days")
+DECIMAL_MARKS = ("point", "comma")
 ROLES = {
-    "inbound": ("train", "time", "days", "block", "cars", "ignore"),
-    "outbound": ("train", "time", "days", "block", "capacity", "destination", "ignore"),
+    "inbound": ("train", "time", "days", "date", "block", "cars", "ignore"),
+    "outbound": ("train", "time", "days", "date", "block", "capacity", "destination", "ignore"),
 }
 
 MAX_BYTES = 20_000_000
@@ -29,3 +30,5 @@ class PlanOptions:
     """For a block, the other names that either table gives it."""
     encoding: str | None = None
     time_unit: str | None = None
+    decimal_mark: str | None = None
+    repeated_rows: str | None = None

@@ -4,9 +4,9 @@ from collections.abc import Collection
 
 from models.readers.plans.blocks import BlockNames, headed_block, listed_blocks
 from models.readers.plans.columns.roles import PlanRoles, find_schedule, find_train
-from models.readers.plans.columns.sheets import Sheet
+from models.readers.plans.layouts.sheets import Sheet
 from models.readers.plans.options import PlanOptions
-from models.readers.plans.runs import read_runs, trains_of
+from models.readers.plans.runs import read_runs, weekly_trains
 from models.readers.plans.train_plan import Train, TrainTable
 from models.readers.tables.cells import is_blank, is_mark, key
 from models.readers.tables.column import Column
@@ -32,7 +32,7 @@ def read_outbound(
             train = f" ({run.name})" if run.name else ""
             message = f"{sheet.title}, {sheet.rows[run.row]}{train}, has no time that can be read, and is left out."
             notices.append(Notice("train_left_out", message))
-    return TrainTable(sheet.title, trains_of(runs), roles.headings()), notices
+    return TrainTable(sheet.title, weekly_trains(roles, runs), roles.headings(), roles.notes), notices
 
 
 def _find_roles(sheet: Sheet, options: PlanOptions, known: Collection[str]) -> PlanRoles:
@@ -86,7 +86,7 @@ def _add_details(train: Train, roles: PlanRoles, row: int) -> None:
     if destination := roles.one("destination"):
         train.destination = train.destination or destination.cells[row]
     if (column := roles.one("capacity")) and not is_blank(column.cells[row]):
-        capacity = column.counts[row]
+        capacity = roles.sheet.number(row, column)
         if not 1 <= capacity <= MAX_CAPACITY or capacity % 1:
             cure = f"write a whole number of cars from 1 to {MAX_CAPACITY:,}, or pass {roles.flag('capacity', 'none')}"
             raise roles.sheet.fault(row, column, cure)

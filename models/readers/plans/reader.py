@@ -1,14 +1,14 @@
 """From one or two files to a `TrainPlan`: which sheet is which table."""
 
 import re
-from dataclasses import replace
 from pathlib import Path
 
 from models.readers.plans.blocks import BlockNames, counted_blocks, headed_block
 from models.readers.plans.columns.roles import time_rank
-from models.readers.plans.columns.sheets import Sheet, open_sheets
 from models.readers.plans.inbound import read_inbound
-from models.readers.plans.options import ROLES, TIME_UNITS, PlanOptions
+from models.readers.plans.layouts.companions import joined
+from models.readers.plans.layouts.sheets import Sheet, open_sheets
+from models.readers.plans.options import DECIMAL_MARKS, ROLES, TIME_UNITS, PlanOptions
 from models.readers.plans.outbound import read_outbound
 from models.readers.plans.train_plan import TrainPlan, some
 from models.readers.tables.cells import key
@@ -17,6 +17,7 @@ from models.readers.tables.files.doubts import file_doubts
 from models.readers.tables.files.table import UNSAVED_FORMULAS
 from models.readers.tables.glossaries import PLAN
 from models.readers.tables.headings import meanings
+from models.readers.tables.options import REPEATED_ROWS
 from models.yard.errors import InputError, Notice
 
 
@@ -33,14 +34,19 @@ def read_plan(inbound_path: Path, outbound_path: Path | None, options: PlanOptio
         notices += doubts
     inbound, doubts = read_inbound(arriving, options, taken, names)
     for sheet in filter(None, (arriving, leaving)):
-        notices += _file_doubts(sheet)
+        notices += [*sheet.notices, *_file_doubts(sheet)]
     name = re.sub(r"(?i)[-_ ]*in(bound|coming)(?![a-z])", "", inbound_path.stem).strip("-_ ") or "yard"
     return TrainPlan(name, inbound, outbound, [*doubts, *notices])
 
 
 def _check_options(options: PlanOptions) -> None:
-    if options.time_unit not in (None, *TIME_UNITS):
-        raise InputError(f"--time-unit is {options.time_unit}: choose from {', '.join(TIME_UNITS)}.")
+    for flag, choice, choices in (
+        ("time-unit", options.time_unit, TIME_UNITS),
+        ("decimal-mark", options.decimal_mark, DECIMAL_MARKS),
+        ("repeated-rows", options.repeated_rows, REPEATED_ROWS),
+    ):
+        if choice not in (None, *choices):
+            raise InputError(f"--{flag} is {choice}: choose from {', '.join(choices)}.")
     for side, given in (("inbound", options.inbound_columns), ("outbound", options.outbound_columns)):
         for role in given:
             if role not in ROLES[side]:
@@ -77,9 +83,26 @@ def _choose_sheets(
 
 
 def _sheets(path: Path, options: PlanOptions, expected: list[str]) -> list[Sheet]:
-    if sheets := [sheet for sheet in open_sheets(path, options.encoding, expected) if sheet.rows]:
-        return sheets
+    if sheets := [sheet for sheet in open_sheets(path, options, expected) if sheet.rows]:
+        return _with_companions(sheets, options)
     raise InputError(f"{path} lists no trains: it needs a row for each, with a time such as 06:30.")
+
+
+def _with_companions(sheets: list[Sheet], options: PlanOptions) -> list[Sheet]:
+    """A sheet of times alone is folded into those that give the same trains' cars or blocks."""
+    named = {key(name) for name in (options.inbound_sheet, options.outbound_sheet) if name}
+    bare = [sheet for sheet in sheets if _has_times(sheet) and not _has_loads(sheet)]
+    for timetable in (sheet for sheet in bare if key(sheet.table.sheet) not in named):
+        # A train that passes through has one name both ways.
+        loaded = [s for s in sheets if _has_loads(s) and (_says(s) or _leaning(s)) * _says(timetable) >= 0]
+        if found := {sheet: whole for sheet in loaded if (whole := joined(sheet, timetable))}:
+            sheets = [found.get(sheet, sheet) for sheet in sheets if sheet is not timetable]
+    return sheets
+
+
+def _has_loads(sheet: Sheet) -> bool:
+    counts = [column for column in _counts(sheet) if column.words & {"cars", "total"} or column.words <= {"unknown"}]
+    return bool(counts) or any(column.words & {"block", "capacity"} for column in sheet.columns)
 
 
 def _named(sheets: list[Sheet], name: str | None, side: str) -> Sheet | None:
@@ -87,9 +110,8 @@ def _named(sheets: list[Sheet], name: str | None, side: str) -> Sheet | None:
         return None
     if not sheets[0].table.sheet:
         raise InputError(f"{sheets[0].title} is not a workbook: remove --{side}-sheet.")
-    for sheet in sheets:
-        if key(sheet.table.sheet) == key(name):
-            return sheet
+    if found := [sheet for sheet in sheets if key(sheet.table.sheet) == key(name)]:
+        return found[0 if side == "inbound" else -1]  # one sheet may have panels of both
     titles = ", ".join(f'"{sheet.table.sheet}"' for sheet in sheets)
     raise InputError(
         f'--{side}-sheet is "{name}", and no visible sheet with a table has that name: choose from {titles}.'
@@ -147,8 +169,7 @@ def _possible_blocks(sheet: Sheet) -> set[str]:
 
 
 def _file_doubts(sheet: Sheet) -> list[Notice]:
-    is_turned = not sheet.rows[0].startswith("row")  # then the rows above its times hold the trains' names
-    table = replace(sheet.table, data_above=0) if is_turned else sheet.table
+    table = sheet.table
     texts = (text for column in sheet.columns for text in (column.heading, *column.cells))
     notices = [Notice(doubt.code, f"{sheet.title}: {doubt.message}") for doubt in file_doubts(table, texts)]
     if unsaved := [f'"{column.name}"' for column in sheet.columns if column.place in table.marks().unsaved_columns]:

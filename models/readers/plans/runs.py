@@ -7,21 +7,25 @@ from math import isnan, nan
 import numpy as np
 
 from models.readers.plans.columns.roles import PlanRoles
-from models.readers.plans.columns.sheets import FOR_A_LOG
-from models.readers.plans.days import EVERY_DAY, Days, parse_days, weekday
+from models.readers.plans.dates import as_week, run_dates, weekday_of
+from models.readers.plans.days import EVERY_DAY, Days, read_days, weekday
+from models.readers.plans.layouts.sheets import FOR_A_LOG
 from models.readers.plans.options import MAX_TRAINS, TIME_UNITS
-from models.readers.plans.train_plan import Train
+from models.readers.plans.train_plan import Train, some
 from models.readers.tables.cells import Values, is_blank, is_clock, is_mark, key
 from models.readers.tables.column import Column
 from models.readers.tables.glossaries import PLAN
 from models.readers.tables.headings import is_total, meanings
 from models.readers.tables.times.numeric_times import LATEST_HOUR, find_unit, holds_moments, to_moments
 from models.readers.tables.times.written_clocks import plain_halves
-from models.yard.clock import DAY, HOUR, MINUTE
+from models.readers.tables.times.written_dates import date_fields
+from models.yard.clock import DAY, HOUR, MINUTE, format_clock
+from models.yard.days import format_days
 from models.yard.errors import InputError
 from solvers.arrays import Floats
 
-_NEXT_DAY = re.compile(r" ?\(?\+ ?([12])d?\)?$")
+_NEXT_DAY = re.compile(r"(?<![djDJ ]) ?\+ ?([1-6])$")  # elsewhere it would be an offset from UTC
+_WEEK = 7 * DAY
 _LABEL_COLUMNS = 4  # further right, the word may be in a remark
 
 
@@ -38,13 +42,16 @@ class Run:
 
 def read_runs(roles: PlanRoles, time_unit: str | None) -> list[Run]:
     """A row with no name and no time goes on from the row above, as under merged cells."""
-    _refuse_logs(roles)
+    dates = run_dates(roles)
+    _refuse_day_numbers(roles)
     _refuse_both_ways(roles)
     time, named = roles.one("time"), roles.one("train")
     assert time
     totals = [_is_total(roles, row) for row in range(len(time.cells))]
     seconds = _seconds(roles, time, totals, time_unit)
-    trains: dict[tuple[str, int, Days], Train] = {}
+    written_days = _written_days(roles)
+    trains: dict[tuple[str, int, Days, int | None], Train] = {}
+    date = None
     runs: list[Run] = []
     last, last_row = Run(0, ""), 0
     for row, second in enumerate(seconds):
@@ -60,19 +67,38 @@ def read_runs(roles: PlanRoles, time_unit: str | None) -> list[Run]:
             last_row = row
         train = None
         if not isnan(second):
-            days = _days(roles, row, int(second // DAY))
+            later, clock = divmod(int(second), DAY)
+            if dates:
+                date = dates[row] or date  # a date is often written on its first row only
+                if date is None:
+                    raise InputError(f"{roles.sheet.title}, {roles.sheet.rows[row]}, has no date: give it one.")
+            run_date = date and date + later
+            days = frozenset({weekday_of(run_date)}) if run_date else _days(roles, row, written_days, later)
             days = days or (last.train.days if goes_on and last.train else EVERY_DAY)
-            clock = int(second % DAY)
-            train = trains.setdefault((key(name), clock, days), Train(name, clock, days))
+            aliases = tuple(filter(None, (column.cells[row] for column in roles["alias"])))
+            train = Train(name, clock, days, aliases=aliases, date=run_date)
+            train = trains.setdefault((key(name), clock, days, run_date), train)
         runs.append(last := Run(row, name, train))
-    if len(trains) > MAX_TRAINS:
-        raise InputError(f"{roles.sheet.title} has {len(trains):,} trains: the limit is {MAX_TRAINS}. {FOR_A_LOG}")
+    if late := [row for row, second in enumerate(seconds) if second >= DAY]:
+        later, clock = divmod(int(max(seconds[row] for row in late)), DAY)
+        cell = time.cells[max(late, key=seconds.__getitem__)]
+        roles.notes.append(f'"{cell}" is read as {format_clock(clock)}, {later} day{"s" * (later > 1)} later.')
     _refuse_many_untimed(roles, time, runs)
     return runs
 
 
 def trains_of(runs: list[Run]) -> list[Train]:
     return list(dict.fromkeys(run.train for run in runs if run.train))
+
+
+def weekly_trains(roles: PlanRoles, runs: list[Run]) -> list[Train]:
+    """Once the runs' cars and blocks are known."""
+    trains = trains_of(runs)
+    if roles.lists_runs:
+        trains = as_week(trains, roles.sheet.title)
+    if len(trains) > MAX_TRAINS:
+        raise InputError(f"{roles.sheet.title} has {len(trains):,} trains: the limit is {MAX_TRAINS}. {FOR_A_LOG}")
+    return trains
 
 
 def _is_total(roles: PlanRoles, row: int) -> bool:
@@ -91,15 +117,24 @@ def _seconds(roles: PlanRoles, time: Column, totals: list[bool], unit: str | Non
     cells = [cell[: found.start()] if found else cell for cell, found in zip(time.cells, later, strict=True)]
     values = Values.of(["" if total else cell for cell, total in zip(cells, totals, strict=True)])
     seconds, numbers = values.clock, values.number
+    seconds += [DAY * _days_into_1900(date) for date in values.date]
     if (plain := numbers >= 0).any():
+        latest = _WEEK if unit else LATEST_HOUR * HOUR  # past that, a plain number is more likely in another unit
         unit = unit or _unit(roles, time, numbers[plain], beside_clocks=not np.isnan(seconds).all())
         # A fraction of a day is often saved with too few digits to give its second.
         seconds[plain] = (to_moments(numbers[plain], unit)[1] / MINUTE).round() * MINUTE
+        seconds[plain & (seconds > latest)] = nan
     for half in roles["half"]:
         shifts = np.array([12 * HOUR * (plain_halves(cell) == "pm") if cell else nan for cell in half.cells])
         seconds = np.where(np.isnan(shifts) | (seconds >= 13 * HOUR), seconds, seconds % (12 * HOUR) + shifts)
-    seconds = np.where((seconds >= 0) & (seconds <= LATEST_HOUR * HOUR), seconds.round(), nan)
+    seconds = np.where((seconds >= 0) & (seconds <= _WEEK), seconds.round(), nan)
     return [second + (DAY * int(found[1]) if found else 0) for second, found in zip(seconds, later, strict=True)]
+
+
+def _days_into_1900(date: float) -> int:
+    """A spreadsheet shows 77:15 as 05:15 on 3 January 1900."""
+    year, month, day = (0, 0, 0) if isnan(date) else date_fields(date)
+    return day if (year, month) == (1900, 1) else 0
 
 
 def _unit(roles: PlanRoles, time: Column, numbers: Floats, beside_clocks: bool) -> str:
@@ -119,7 +154,18 @@ def _unit(roles: PlanRoles, time: Column, numbers: Floats, beside_clocks: bool) 
         ) from None
 
 
-def _days(roles: PlanRoles, row: int, days_later: int) -> Days | None:
+def _written_days(roles: PlanRoles) -> dict[str, Days | None]:
+    """What each cell of a column of days means. Those that are not written as the output writes them are noted."""
+    if len(roles["days"]) != 1:
+        return {}
+    found = read_days(roles["days"][0].filled)
+    plain = {text: "daily" if days == EVERY_DAY else format_days(days).title() for text, days in found.items() if days}
+    if coded := [f'"{text}" is {days}' for text, days in plain.items() if key(text).replace(" ", "") != key(days)]:
+        roles.notes.append(f"Of the days, {some(coded, '; ')}.")
+    return found
+
+
+def _days(roles: PlanRoles, row: int, written: dict[str, Days | None], days_later: int) -> Days | None:
     """None where the row gives none. A time past 24:00 falls on the day after the one named."""
     columns = roles["days"]
     if len(columns) > 1:
@@ -129,20 +175,16 @@ def _days(roles: PlanRoles, row: int, days_later: int) -> Days | None:
             raise InputError(f"{roles.sheet.title}, {roles.sheet.rows[row]}, marks no day: mark one, or remove it.")
     elif not columns or is_blank(columns[0].cells[row]):
         return None
-    elif (days := parse_days(columns[0].cells[row])) is None:
+    elif (days := written[columns[0].cells[row]]) is None:
         cure = f'write days as "daily", "Mon-Fri" or "Mon,Wed", or pass {roles.flag("days", "none")}'
         raise roles.sheet.fault(row, columns[0], cure)
     return days and frozenset((day + days_later) % 7 for day in days)
 
 
-def _refuse_logs(roles: PlanRoles) -> None:
+def _refuse_day_numbers(roles: PlanRoles) -> None:
     """Several days' trains, read as one day's, would multiply the cars."""
     title = roles.sheet.title
-    for column in (*roles["time"], *roles.free):
-        is_time = column in roles["time"]
-        if (is_time or column.words <= {"date", "days", "inbound", "outbound", "planned"}) and column.spans_days:
-            cure = "" if is_time else f" To pass over the dates, add {roles.flag('ignore', column.name)}."
-            raise InputError(f'{title} has several days under "{column.name}". {FOR_A_LOG}{cure}')
+    for column in roles.free:
         is_days = column.words & {"days", "week"} and column.holds_counts and "days" not in roles.taken
         if is_days and column.words <= {"days", "week", "id"} and set(column.filled) not in ({"7"}, {"1"}, {"0"}):
             raise InputError(

@@ -21,6 +21,10 @@ class Train:
     """The cars that an inbound train brings for each block. An outbound train has 0 for each that it takes."""
     capacity: int | None = None
     destination: str = ""
+    aliases: tuple[str, ...] = ()
+    """What other columns call it, such as a name beside its number."""
+    date: int | None = None
+    """An ordinal, until a table of dated runs has been made a week."""
 
     @property
     def cars(self) -> float:
@@ -44,6 +48,8 @@ class TrainTable:
     trains: list[Train]
     columns: dict[str, list[str]]
     """The headings of the columns in each role, and under "unread" those of the rest."""
+    notes: list[str]
+    """The choices made in reading it."""
     left_out: list[LeftOut] = field(default_factory=list)
 
     @property

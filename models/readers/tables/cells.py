@@ -28,6 +28,10 @@ _NOTHING = (nan, nan, nan, nan)
 # Spreadsheets show a bare time, or one past 24:00, as a moment on one of these days.
 _EPOCH_DAYS = {(1899, 12, 30): 0, (1899, 12, 31): 0, (1900, 1, 0): 0, (1900, 1, 1): 1, (1900, 1, 2): 2}
 _LAST_EPOCH_DAY = pack_date(YEAR_FIRST, 1900, 1, 2)
+_LATER_DAY = re.compile(
+    r"(?P<clock>.+?) ?(?:[(\[] ?[dj]? ?(?P<within>[+-] ?\d) ?(?:[^\W\d]+\.?)?[)\]]|[dj] ?(?P<after>[+-]\d)"
+    r"|(?P<counted>[+-] ?\d) ?[^\W\d]+\.?|[(\[]?(?:next day|翌日?|次日)[)\]]?)|\(?(?:翌日?|次日)\)? ?(?P<last>.+)"
+)
 _TWO_NUMBERS = re.compile(r"\d\D+\d|\d.?[ap]|\d[時时]", re.I)
 
 
@@ -36,7 +40,9 @@ def cell_text(value: object) -> str:
     if isinstance(value, str):
         if not (value.isascii() and value.isprintable()):
             value = " ".join(_INVISIBLE.sub("", unicodedata.normalize("NFKC", value)).replace("−", "-").split())
-        return value.strip()
+        value = value.strip()
+        # An export writes ="0071" so that a spreadsheet keeps it as text.
+        return value[2:-1].strip() if value[:2] == '="' and value.find('"', 2) == len(value) - 1 else value
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
     if isinstance(value, timedelta):
@@ -83,8 +89,18 @@ def parse_cell(text: str) -> tuple[float, float, float, float]:
         return nan, nan, nan, number
     if labelled := _LABELLED_NUMBER.fullmatch(text := text.lower()):
         return nan, nan, nan, float(labelled[labelled.lastindex or 0])
+    if (later := _LATER_DAY.fullmatch(text)) and (moment := _on_later_day(later)):
+        return moment
     found = _moment(text)
     return _moment(usual_form(text)) if found is _NOTHING and _TWO_NUMBERS.search(text) else found
+
+
+def _on_later_day(marked: re.Match[str]) -> tuple[float, float, float, float] | None:
+    """A time of day with a mark such as (+1d), J+1 or 翌, as one past 24:00."""
+    clock = re.sub(r"^(\d\d)(\d\d)$", r"\1:\2", marked["clock"] or marked["last"])
+    days = int((marked["within"] or marked["after"] or marked["counted"] or "1").replace(" ", ""))
+    day, seconds, offset, _ = parse_cell(clock)
+    return (nan, seconds + days * DAY, offset, nan) if isnan(day) and seconds >= 0 and days >= 0 else None
 
 
 def _moment(text: str) -> tuple[float, float, float, float]:

@@ -9,7 +9,7 @@ from typing import Literal, Self
 
 import numpy as np
 
-from models.readers.tables.cells import Values, is_blank, is_clock, parse_cell, parse_count
+from models.readers.tables.cells import Values, is_blank, is_clock, parse_count
 from models.readers.tables.glossaries import LOG, Glossary
 from models.readers.tables.headings import ARRIVING, TIME_WORDS, meanings
 from models.readers.tables.times import numeric_times
@@ -132,8 +132,3 @@ class Column:
     @cached_property
     def holds_clocks(self) -> bool:
         return 3 * sum(map(is_clock, self.filled)) > len(self.filled)
-
-    @cached_property
-    def spans_days(self) -> bool:
-        """Whether it has more dates than one day's plan could, running on past midnight."""
-        return len({date for text in self.texts if not isnan(date := parse_cell(text)[0])}) > 2

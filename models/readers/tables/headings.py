@@ -34,7 +34,8 @@ def meanings(heading: str, glossary: Glossary = LOG, misspelt: bool = False) -> 
 
 def _words(heading: str) -> list[str]:
     """In lower case, with no accents."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[:100].replace("#", " number ").replace("%", " percent "))
+    spelt = re.sub(r"(?i)#|\bn ?°", " number ", heading[:100]).replace("%", " percent ")
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", spelt)
     plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", spaced)).lower()
     return re.findall(r"[^\W\d_]+", unicodedata.normalize("NFC", plain))  # NFC puts Korean syllables back together
 

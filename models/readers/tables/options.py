@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from models.yard.errors import InputError
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
+REPEATED_ROWS = ("once", "add")
 NO_COLUMN = "none"
 MAX_ROWS = 5_000_000
 

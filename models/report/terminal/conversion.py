@@ -14,7 +14,13 @@ from models.report.text import count, figure, percent
 from models.yard.clock import format_clock
 from models.yard.days import format_days
 
-_ROLES = {"marks": "blocks", "blocks": "cars by block", "half": "AM or PM", "total": "totals checked"}
+_ROLES = {
+    "marks": "blocks",
+    "blocks": "cars by block",
+    "half": "AM or PM",
+    "total": "totals checked",
+    "alias": "other names",
+}
 
 
 def show_conversion(console: Console, conversion: Conversion, written: Path | None) -> None:
@@ -51,7 +57,7 @@ def _reading(table: TrainTable) -> str:
         if role != "unread"
     ]
     unread = f" Not read: {quoted(table.columns['unread'])}." if "unread" in table.columns else ""
-    return f"Read {table.source}: {'; '.join(used)}.{unread}"
+    return " ".join([f"Read {table.source}: {'; '.join(used)}.{unread}", *table.notes])
 
 
 def _rows(own: Destination) -> list[list[str]]:

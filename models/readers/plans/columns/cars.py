@@ -5,12 +5,13 @@ from math import isclose
 
 from models.readers.plans.blocks import counted_blocks, headed_block
 from models.readers.plans.columns.roles import PlanRoles, find_schedule, find_train
-from models.readers.plans.columns.sheets import Sheet
+from models.readers.plans.layouts.sheets import Sheet
 from models.readers.plans.options import PlanOptions
 from models.readers.tables.cells import key
 from models.readers.tables.column import Column
 from models.readers.tables.glossaries import PLAN
 from models.readers.tables.headings import meanings
+from models.yard.spec.values import MAX_CAPACITY
 
 _OF_CARS = {"cars", "total", "id", "train", "inbound", "planned", "block", "days"}
 _NOT_BLOCKS = {"measure", "total", "cars", "train", "capacity", "id", "time", "days", "week", "date", "loaded", "block"}
@@ -66,7 +67,7 @@ def _find_block_rows(roles: PlanRoles, known: Collection[str]) -> None:
     counts = [column for column in roles.free if column.holds_counts and meanings(column.heading, PLAN) == {"unknown"}]
 
     def rank(column: Column) -> float:
-        if column.holds_clocks or "elsewhere" in column.words:
+        if column.holds_clocks or "elsewhere" in column.words or column.kind == "date":
             return 0
         share = sum(key(cell) in known for cell in column.filled) / len(column.filled)
         if _names_block(column) and (not column.holds_counts or has_repeats or share):
@@ -81,7 +82,7 @@ def _find_block_rows(roles: PlanRoles, known: Collection[str]) -> None:
             return 2 + share
         # Where a train has several rows, its blocks are what tells them apart.
         distinct = len(set(zip(schedule, column.cells, strict=True))) - len(set(schedule))
-        return distinct / len(schedule) if has_repeats and len(counts) < 2 else 0
+        return distinct / len(schedule) if has_repeats and len(counts) < 2 and _divides_cars(roles) else 0
 
     pairs = [c for c in roles.free if _names_block(c) and not c.holds_counts and c.filled]
     beside = [next((c for c in roles.free if c.place == block.place + 1 and _may_count(c)), None) for block in pairs]
@@ -91,12 +92,29 @@ def _find_block_rows(roles: PlanRoles, known: Collection[str]) -> None:
     roles.take_best("block", rank)
 
 
+def _divides_cars(roles: PlanRoles) -> bool:
+    """Whether a train's rows have different cars. With a row for each locomotive, they have the same or none."""
+    counts = roles["cars"] or [column for column in roles.free if _cars_rank(column)]
+    counts = counts or [column for column in roles.free if column.holds_counts and not _is_large(column)]
+    trains: list[tuple[str, ...]] = []
+    for row in _schedule(roles):
+        trains.append(row if any(row) or not trains else trains[-1])
+    cuts = [{(train, cars) for train, cars in zip(trains, c.counts, strict=True) if cars > 0} for c in counts]
+    is_one_each = all(cars == 1 for column in cuts for _, cars in column) or roles.taken.get("cars") == []
+    return is_one_each or any(len(column) > len({train for train, _ in column}) for column in cuts)
+
+
 def _find_block_columns(roles: PlanRoles) -> None:
     """Any column of counts whose heading has no other meaning is a block's, whether or not a train takes it."""
     known, parts = roles["blocks"], _loaded_and_empty(roles)
     totals = [column for column in roles.free if _cars_rank(column) and not _may_be_block(column)]
     others = [column for column in roles.free if column.heading and _may_be_block(column) and column not in parts]
     blocks = sorted([*known, *others], key=lambda column: column.place)
+    # Counts in the thousands are cars only if a total takes them in.
+    large = [c for c in roles.free if c.holds_counts and _is_large(c) and c.words <= {"unknown"} and c.heading]
+    sums = [column for column in roles.free if column.words & {"total", "cars"}]
+    if large and any(_is_sum(column, [*blocks, *large]) for column in sums):
+        blocks = sorted([*blocks, *large], key=lambda column: column.place)
     # Under a misspelt heading, a total still adds up.
     largest = max(blocks, key=lambda column: _cars_in([column]), default=None)
     rest = [column for column in blocks if column is not largest]
@@ -124,7 +142,8 @@ def unread_counts(roles: PlanRoles) -> list[str]:
 
 
 def _is_large(column: Column) -> bool:
-    return sorted(column.counts)[len(column.counts) // 2] >= _LONGEST_CUT
+    is_headed = "cars" in column.words and column.words <= {"cars", "total"}
+    return sorted(column.counts)[len(column.counts) // 2] >= (MAX_CAPACITY if is_headed else _LONGEST_CUT)
 
 
 def _exceed(blocks: list[Column], totals: list[Column]) -> bool:
@@ -187,4 +206,5 @@ def _is_by_train(roles: PlanRoles, column: Column) -> bool:
 
 
 def _schedule(roles: PlanRoles) -> list[tuple[str, ...]]:
-    return list(zip(*(column.cells for column in (*roles["time"], *roles["train"])), strict=True))
+    columns = (*roles["time"], *roles["train"], *roles["date"], *roles["days"])
+    return list(zip(*(column.cells for column in columns), strict=True))

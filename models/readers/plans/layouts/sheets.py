@@ -2,20 +2,23 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import zip_longest
 from math import isnan
 from pathlib import Path
 
-from models.readers.plans.options import MAX_BYTES, MAX_COLUMNS, MAX_ROWS
+from models.readers.plans.layouts.by_day import row_for_each_day
+from models.readers.plans.layouts.panels import Panel, find_panels
+from models.readers.plans.layouts.separators import EITHER_WAY, without_separators
+from models.readers.plans.options import MAX_BYTES, MAX_COLUMNS, MAX_ROWS, PlanOptions
 from models.readers.tables.cells import cell_text, is_blank, is_clock, is_value, key, parse_count
 from models.readers.tables.column import Column
 from models.readers.tables.files.formats import file_tables
-from models.readers.tables.files.table import UNREADABLE, Table, find_table
+from models.readers.tables.files.table import UNREADABLE, Marks, Table, find_table
 from models.readers.tables.glossaries import PLAN
 from models.readers.tables.headings import meanings
-from models.yard.errors import InputError
+from models.yard.errors import InputError, Notice
 
 Lines = list[tuple[int, list[str]]]
 """The rows that are not empty, each with its number."""
@@ -30,6 +33,13 @@ class Sheet:
     """Those with a heading or a cell."""
     rows: list[str]
     """Where each row is, as the user would look for it: "row 7"."""
+    notes: list[str] = field(default_factory=list)
+    """The choices made in reading it, for the user to check."""
+    notices: list[Notice] = field(default_factory=list)
+    has_unclear_numbers: bool = False
+    """Whether nothing shows what 1,250 is."""
+    lists_runs: bool = False
+    """Whether it was given a row for each day of each train."""
 
     @property
     def title(self) -> str:
@@ -39,19 +49,62 @@ class Sheet:
         cell = column.cells[row][:60]
         return InputError(f'{self.title}, {self.rows[row]}, has "{cell}" under "{column.name}": {cure}.')
 
+    def number(self, row: int, column: Column) -> float:
+        """0 for a blank, and NaN for words."""
+        if self.has_unclear_numbers and EITHER_WAY.fullmatch(column.cells[row]):
+            raise self.fault(row, column, "it may be thousands or decimals. Pass --decimal-mark with point or comma")
+        return column.counts[row]
 
-def open_sheets(path: Path, encoding: str | None, expected: Sequence[str]) -> list[Sheet]:
-    """`expected` are headings that the user mentions."""
+
+def open_sheets(path: Path, options: PlanOptions, expected: Sequence[str], of_trains: bool = True) -> list[Sheet]:
+    """`expected` are headings that the user mentions. Only a table `of_trains` may be laid out in other ways."""
     if path.is_file() and path.stat().st_size > MAX_BYTES:
         raise InputError(f"{path} is over {MAX_BYTES // 10**6} MB, which is the limit. {FOR_A_LOG}")
-    return list(map(_sheet, file_tables(path, (), encoding, expected)))
+    sheets = []
+    for table in file_tables(path, (), options.encoding, expected):
+        lines = _lines(table)
+        if of_trains and (panels := find_panels(lines)):
+            ways = ([panel for panel in panels if panel.leaves == leaves] for leaves in (False, True))
+            sheets += [_of_panels(table, panels) for panels in ways if panels]
+        else:
+            sheet = _sheet(table, [(number, _title_once(row)) for number, row in lines], of_trains)
+            sheets.append(_by_day(sheet) if of_trains else sheet)
+    return [_with_plain_numbers(sheet, options.decimal_mark) for sheet in sheets]
 
 
-def _sheet(table: Table) -> Sheet:
-    lines, start, unit = _lines(table), table.start, "row"
+def _of_panels(table: Table, panels: list[Panel]) -> Sheet:
+    records = [(place, record) for panel in panels for place, record in panel.records()]
+    headings = {key(heading): heading for _, record in records for heading in record}
+    rows = [{key(heading): cell for heading, cell in record.items()} for _, record in records]
+    columns = [
+        Column.of(place, heading, [row.get(name, "") for row in rows], PLAN)
+        for place, (name, heading) in enumerate(headings.items())
+    ]
+    places = [f"row {row}, column {column + 1}" for (row, column), _ in records]
+    note = f"It has a panel for each of {len(panels):,} trains."
+    return Sheet(replace(table, data_above=0, marks=Marks), columns, places, [note])
+
+
+def _by_day(sheet: Sheet) -> Sheet:
+    if not (found := row_for_each_day(sheet.columns)):
+        return sheet
+    columns, rows = found
+    return Sheet(
+        sheet.table, columns, [sheet.rows[row] for row in rows], ["It has a column for each day."], lists_runs=True
+    )
+
+
+def _with_plain_numbers(sheet: Sheet, decimal_mark: str | None) -> Sheet:
+    columns, notes, is_unclear = without_separators(sheet.columns, sheet.table.form, decimal_mark)
+    return replace(sheet, columns=columns, notes=[*sheet.notes, *notes], has_unclear_numbers=is_unclear)
+
+
+def _sheet(table: Table, lines: Lines, may_turn: bool) -> Sheet:
+    start, unit = table.start, "row"
     _fill_merged(table, dict(lines))
-    if turned := _turned(lines):
+    if may_turn and (turned := _turned(lines)):
         lines, start, unit = *turned, "column"
+        table = replace(table, data_above=0)  # the rows above its times hold the trains' names
     first = _first_data(lines, start)
     headings, body = _headings(lines[:first], lines[first:]), lines[first:]
     body = [(number, row) for number, row in body if not _repeats(row, headings)]
@@ -72,9 +125,7 @@ def _lines(table: Table) -> Lines:
             raise InputError(f"{title}, row {number}, has a date or duration too large to read: format it as a number.")
         # Under the header, a line break within a cell parts the items of a list.
         parting = ", " if number > table.start else " "
-        row = [cell_text(re.sub(r"\s*\n\s*", parting, c.strip()) if isinstance(c, str) else c) for c in cells]
-        if len(texts := set(filter(None, row))) == 1 and not is_value(text := texts.pop()):
-            row = [*row[: row.index(text)], text]  # a title or a note, once, though it be merged across the table
+        row = [_text(cell, parting) for cell in cells]
         if any(row):
             lines.append((number, row[:MAX_COLUMNS]))
         if len(lines) > MAX_ROWS:
@@ -82,6 +133,20 @@ def _lines(table: Table) -> Lines:
         if any(row[MAX_COLUMNS:]):
             raise InputError(f"{title} has over {MAX_COLUMNS:,} columns, which is the limit: give each block a row.")
     return lines
+
+
+def _text(cell: object, parting: str) -> str:
+    if isinstance(cell, str):
+        return cell_text(re.sub(r"\s*\n\s*", parting, cell.strip()))
+    text = cell_text(cell)
+    return text + "0" if EITHER_WAY.fullmatch(text) else text  # a workbook's own 1.125 is not in doubt
+
+
+def _title_once(row: list[str]) -> list[str]:
+    """A title or a note may be merged across the table."""
+    if len(texts := set(filter(None, row))) == 1 and not is_value(text := texts.pop()):
+        return [*row[: row.index(text)], text]
+    return row
 
 
 def _fill_merged(table: Table, rows: dict[int, list[str]]) -> None:
