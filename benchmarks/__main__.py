@@ -1,4 +1,4 @@
-"""Run the benchmarks and print their tables as Markdown: `python -m benchmarks [speed] [real] [examples] [peers]`."""
+"""Run the benchmarks and print their tables as Markdown: `python -m benchmarks [PART ...]`."""
 
 import argparse
 import os

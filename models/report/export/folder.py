@@ -51,14 +51,19 @@ def write_results(
     return folder / FILES[-1]
 
 
-def write_files(folder: Path, writers: Mapping[str, Callable[[Path], None]], inputs: Sequence[Path], progress: Callable[[str], None] | None = None) -> None:
+def write_files(
+    folder: Path,
+    writers: Mapping[str, Callable[[Path], None]],
+    inputs: Sequence[Path],
+    progress: Callable[[str], None] | None = None,
+) -> None:
     """By name. A file that cannot be written, as when Excel holds it open, does not stop the others."""
     check_folder(folder, inputs, list(writers))
     failures = []
     with sole_writer(folder):
         for name, write in writers.items():
-        if progress:
-            progress(f"writing {name}")
+            if progress:
+                progress(f"writing {name}")
             try:
                 write(folder / name)
             except InputError as error:
