@@ -3,7 +3,7 @@
 import argparse
 import csv
 
-from models.readers.logs.options import TIME_UNITS, LogOptions
+from models.readers.logs.options import DELAY_UNITS, TIME_UNITS, LogOptions
 from models.readers.tables.options import DATE_ORDERS, REPEATED_ROWS
 from models.yard.errors import InputError
 
@@ -15,6 +15,8 @@ def add_log_flags(parser: argparse.ArgumentParser) -> None:
     add("--day-column", metavar="COLUMN", help="its date or day number, where that stands apart; or none")
     add("--count-column", metavar="COLUMN", action="append", help="the cars in a row, or none for one; repeat to add")
     add("--planned-column", metavar="COLUMN", help="the time at which it was due, for delays; or none")
+    add("--delay-column", metavar="COLUMN", help="how long after that it came, in place of an actual time; or none")
+    add("--delay-unit", choices=DELAY_UNITS, help="what a delay given as a plain number means")
     add("--train-column", metavar="COLUMN", help="its train's name or number, for delays; or none")
     add("--sheet", metavar="NAME", action="append", help="the workbook's sheet, by name or position; may repeat")
     add("--encoding", metavar="NAME", help="such as cp1252, shift_jis or gbk, where the file leaves a doubt")
@@ -34,6 +36,8 @@ def log_options(arguments: argparse.Namespace) -> LogOptions:
         day_column=arguments.day_column,
         count_column=arguments.count_column,
         planned_column=arguments.planned_column,
+        delay_column=arguments.delay_column,
+        delay_unit=arguments.delay_unit,
         train_column=arguments.train_column,
         sheet=arguments.sheet,
         encoding=arguments.encoding,

@@ -3,7 +3,6 @@
 import numpy as np
 
 from models.yard.clock import MINUTE
-from models.yard.traffic.log import ArrivalLog
 from solvers.arrays import Ints, run_starts
 
 MOST_DELAYS = 20
@@ -30,21 +29,3 @@ def middle_rows(run: Ints, times: Ints, cars: Ints) -> Ints:
     before = np.append(0, running)[starts]
     rows: Ints = order[np.searchsorted(running, (before + np.append(before[1:], running[-1:])) / 2)]
     return rows
-
-
-def recorded_delays(log: ArrivalLog) -> tuple[dict[str, list[int]], list[int]]:
-    """Each named train's list of delays, and one list for all the runs together. Both are actual less planned times.
-
-    Rows with one name and one planned time are one run. A row with no planned time shows nothing.
-    """
-    if log.planned is None:
-        return {}, []
-    known = log.select(~np.isnan(log.planned))
-    assert known.planned is not None
-    train = np.full(known.cars.size, -1) if known.train is None else known.train
-    planned = known.planned.astype(np.intp)
-    run = np.unique(np.column_stack([train, planned]), axis=0, return_inverse=True)[1].ravel()
-    rows = middle_rows(run, known.times, known.cars)
-    late, train = (known.times - planned)[rows], train[rows]
-    named = {log.train_names[index]: delay_list(late[train == index]) for index in np.unique(train[train >= 0])}
-    return named, delay_list(late)

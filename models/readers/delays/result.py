@@ -1,16 +1,38 @@
-"""Each inbound train's delays, from a log of planned and actual times."""
+"""Each inbound train's delays, with an account of the log that they come from."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from typing import Any
 
-from models.fitting.delays import recorded_delays
-from models.readers.plans.train_plan import Train, some
-from models.readers.tables.cells import key
-from models.yard.clock import DAY, MINUTE, format_clock
-from models.yard.errors import InputError, Notice
-from models.yard.traffic.log import ArrivalLog
+from models.readers.plans.train_plan import Train
+from models.yard.errors import Notice
 
-FEWEST_RUNS = 5
-_LONGEST = DAY // MINUTE
+
+@dataclass(frozen=True)
+class Spread:
+    """Of some runs' delays, in minutes."""
+
+    runs: int
+    least: float
+    median: float
+    percentile_95: float
+    most: float
+
+
+@dataclass(frozen=True)
+class DelayReading:
+    """What was read, so that the user can check it."""
+
+    source: str
+    columns: dict[str, str]
+    """The heading in each role: "train", "planned", "actual" or "delay", "day" and "station"."""
+    station: dict[str, list[str]]
+    """The columns that picked out the yard's rows, each with the values kept."""
+    left_out: dict[str, int]
+    """The rows that give no run, by reason."""
+    spread: Spread
+    """Of all the runs used."""
+    trains: dict[str, Spread]
+    """By the name, or else the time, of each of the plan's trains that the log has."""
 
 
 @dataclass(frozen=True)
@@ -21,39 +43,10 @@ class Delays:
     pooled: list[int]
     """Of all the log's runs, for the trains with too few of their own. Empty where no train needs it."""
     notices: list[Notice]
+    reading: DelayReading
 
-    def to_dict(self) -> dict[str, int]:
-        return {"trains": len(self.own)}
-
-
-def match_delays(trains: list[Train], log: ArrivalLog) -> Delays:
-    named, pooled = recorded_delays(log)
-    if not pooled:
-        raise InputError(
-            "The log of --delays has no planned times: it needs a planned and an actual time for each run. Name their "
-            "columns with --planned-column and --time-column."
-        )
-    logged = {_match(name): minutes for name, minutes in named.items() if len(minutes) >= FEWEST_RUNS}
-    matched = {train: logged[_match(train.name)] for train in trains if _match(train.name) in logged}
-    notices = [Notice(notice.code, f"In the log of --delays: {notice.message}") for notice in log.notices]
-    if rest := [train.name or format_clock(train.time) for train in trains if train not in matched]:
-        which = (
-            f"of {some(rest)}, so these take"
-            if matched
-            else "under any of the plan's train names, so every train takes"
-        )
-        message = f"The log has fewer than {FEWEST_RUNS} runs {which} the delays of all its runs together."
-        notices.append(Notice("delays_pooled", message))
-    pooled = pooled if rest else []
-    if any(abs(minutes) > _LONGEST for delays in (pooled, *matched.values()) for minutes in delays):
-        notices.append(Notice("long_delays", "Delays of over a day are cut to a day: check the log's dates."))
-    return Delays({train: _clipped(delays) for train, delays in matched.items()}, _clipped(pooled), notices)
-
-
-def _match(name: str) -> str:
-    """A spreadsheet drops the zeros before a number, and people the space within a name."""
-    return key(name).replace(" ", "").lstrip("0")
-
-
-def _clipped(delays: list[int]) -> list[int]:
-    return [max(-_LONGEST, min(minutes, _LONGEST)) for minutes in delays]
+    def to_dict(self) -> dict[str, Any]:
+        read = asdict(self.reading)
+        left_out = read.pop("left_out")
+        runs = {"used": self.reading.spread.runs, "left_out": sum(left_out.values()), "reasons": left_out}
+        return {**read, "runs": runs}

@@ -1,6 +1,7 @@
 """Read an arrival log, however a person or a spreadsheet saved it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -12,7 +13,7 @@ from models.yard.errors import InputError
 if TYPE_CHECKING:
     from models.yard.traffic.log import ArrivalLog
 
-__all__ = ["LogOptions", "LogPaths", "read_log"]
+__all__ = ["LogOptions", "LogPaths", "log_files", "read_log"]
 
 LogPaths = str | PathLike[str] | Iterable[str | PathLike[str]]
 """One file, several that make one log, or a pandas table."""
@@ -26,15 +27,22 @@ def read_log(path: LogPaths, options: LogOptions | None = None, *, timetabled: b
     from models.readers.logs.reader import read  # NumPy loads here, so that --help need not wait for it
 
     options = options or LogOptions()
-    timetabled = timetabled or bool(options.planned_column or options.train_column)
-    if hasattr(path, "to_csv"):  # a pandas table, whose index is data unless it only numbers the rows
+    timetabled = timetabled or bool(options.planned_column or options.train_column or options.delay_column)
+    with log_files(path) as paths:
+        return read(paths, options, timetabled)
+
+
+@contextmanager
+def log_files(path: LogPaths) -> Iterator[list[Path]]:
+    """A pandas table is saved as a file for the while. Its index is data, unless it only numbers the rows."""
+    if hasattr(path, "to_csv"):
         frame: Any = path
         with TemporaryDirectory() as folder:
-            frame.to_csv(
-                saved := Path(folder, "log.csv"), index=any(frame.index.names) or frame.index.dtype.kind == "M"
-            )
-            return read([saved], options, timetabled)
+            has_index = any(frame.index.names) or frame.index.dtype.kind == "M"
+            frame.to_csv(saved := Path(folder, "log.csv"), index=has_index)
+            yield [saved]
+        return
     paths = [Path(path)] if isinstance(path, str | PathLike) else list(map(Path, path))
     if not paths:
         raise InputError("The list of logs is empty: name at least one file.")
-    return read(paths, options, timetabled)
+    yield paths

@@ -27,12 +27,8 @@ from models.yard.traffic.log import ArrivalLog, Reading, distinct
 
 
 def read(paths: Sequence[Path], options: LogOptions, timetabled: bool) -> ArrivalLog:
-    options.check()
-    found = [_log_tables(path, options) for path in paths]
-    if len({path.resolve() for path in paths}) < len(paths):
-        raise InputError("A file is named twice, which would double its cars: name each once.")
-    parts = _read_each([table for tables, _ in found for table in tables], options, timetabled)
-    unread = [notice for _, notices in found for notice in notices]
+    tables, unread = log_tables(paths, options)
+    parts = _read_each(tables, options, timetabled)
     doubts = disagreements(parts)
     log = _join(parts, options)
     titled = [
@@ -42,6 +38,15 @@ def read(paths: Sequence[Path], options: LogOptions, timetabled: bool) -> Arriva
     ]
     notices = _once_each(titled) if parts[1:] else [notice for _, notice in titled]
     return replace(log, reading=_reading(paths, parts), notices=(*unread, *notices, *doubts, *log.notices))
+
+
+def log_tables(paths: Sequence[Path], options: LogOptions) -> tuple[list[Table], list[Notice]]:
+    """The tables to read, and a warning for any that are passed over."""
+    options.check()
+    found = [_log_tables(path, options) for path in paths]
+    if len({path.resolve() for path in paths}) < len(paths):
+        raise InputError("A file is named twice, which would double its cars: name each once.")
+    return [table for tables, _ in found for table in tables], [notice for _, notices in found for notice in notices]
 
 
 def _once_each(titled: Sequence[tuple[str, Notice]]) -> list[Notice]:

@@ -13,19 +13,20 @@ from models.readers.logs.columns.roles import LogRoles, find_roles
 from models.readers.logs.columns.selection import matching
 from models.readers.logs.locomotives import drop_copies, find_copies
 from models.readers.logs.options import LogOptions
+from models.readers.logs.planned import drop_other_runs, planned_instants
 from models.readers.logs.skipping import Sieve
+from models.readers.runs.timing import PLACEHOLDER
 from models.readers.tables.cells import is_value
 from models.readers.tables.column import Column
 from models.readers.tables.files.body import Body, gather, unfolded
 from models.readers.tables.files.table import UNSAVED_FORMULAS, Table
 from models.readers.tables.headings import ARRIVING, meanings
-from models.readers.tables.times.moments import Moments, planned_instants, read_moments
+from models.readers.tables.times.moments import Moments, read_moments
 from models.readers.tables.vocabulary import TOTAL_LABELS
 from models.yard.errors import InputError, Notice
 from solvers.arrays import Bools, Floats, Ints
 
 _ANY_DIGIT = re.compile("[1-9]")
-_PLACEHOLDER = re.compile(r"^(0001|1753|1899|1900|1970|9999)[-/]|[-/.](0001|1753|1899|1900|1970|9999) ")
 _SERIAL = re.compile(r"[345]\d{4}([.,]\d+)?")
 _GARBLED = {"bare_dates", "twelve_hours", "day_column", "rounded_times"}  # these explain any odd pattern of times
 _BLANKS = "If the column is the right one, name it with --time-column, and such rows are left out."
@@ -62,7 +63,7 @@ def read_rows(table: Table, options: LogOptions, timetabled: bool) -> Rows:
         table = unfolded(table)
     roles = _roles(table, options, timetabled)
     copies = find_copies(roles, options.repeated_rows)
-    also_read = (*roles.events, roles.time_once, *(copies.keys if copies else ()))
+    also_read = (*roles.events, *roles.labels, roles.time_once, *(copies.keys if copies else ()))
     body = gather(table, roles.used | {column.place for column in also_read if column})
     filled = _filled_down(body, roles)
     if "day" not in roles.places:
@@ -70,6 +71,7 @@ def read_rows(table: Table, options: LogOptions, timetabled: bool) -> Rows:
     columns = {role: filled[place] for role, place in roles.places.items()}
     filters = {name: filled[column.place] for name, column in roles.filters.items()}
     moments = read_moments(columns, body.labelled_total, options.times)
+    planned = planned_instants(columns, moments, options) if "planned" in columns else None
     instants, time = moments.instants, columns["time"]
     timeless = np.isnan(instants)
     _describe_crosstab(table, moments)
@@ -84,6 +86,8 @@ def read_rows(table: Table, options: LogOptions, timetabled: bool) -> Rows:
         others, said = sort_events(filled[column.place], keyed, time.name, instants, sieve.kept)
         sieve.drop("not arrivals", others)
         sieve.notices += said
+    if planned is not None:
+        drop_other_runs(sieve, columns, [filled[column.place] for column in roles.labels], planned, instants)
     _lose_timeless(sieve, columns, moments, named=options.time_column is not None)
     cars = _cars(sieve, body, roles)
     if copies:
@@ -103,7 +107,6 @@ def read_rows(table: Table, options: LogOptions, timetabled: bool) -> Rows:
             # The later rows of a merged time are blank there, so the time is mixed into their fingerprints.
             notices += patterns.repeats(times, counts, body.fingerprints[kept] ^ times, numbers, roles.numbered)
             notices += patterns.filler_times(time.name, times, counted=counts is not None)
-    planned = planned_instants(columns, moments, body.labelled_total, options.times) if "planned" in columns else None
     return Rows(table, columns, count_name, filters, moments, cars, planned, logged, kept, sieve.skipped, notices)
 
 
@@ -149,15 +152,14 @@ def _filled_down(body: Body, roles: LogRoles) -> dict[int, Column]:
 
 
 def _without_placeholder(time: Column) -> Column:
-    """A database may write the first or last moment that it knows for a time that it lacks."""
     rows = np.bincount(time.codes)
-    if rows[commonest := int(np.argmax(rows))] < 3 or not _PLACEHOLDER.search(time.texts[commonest]):
+    if rows[commonest := int(np.argmax(rows))] < 3 or not PLACEHOLDER.search(time.texts[commonest]):
         return time
     return replace(time, texts=[*time.texts[:commonest], "", *time.texts[commonest + 1 :]])
 
 
 def _lose_timeless(sieve: Sieve, columns: Mapping[str, Column], moments: Moments, named: bool) -> None:
-    time, unreadable = columns["time"], np.isnan(moments.second)
+    time, unreadable = columns.get("delay", columns["time"]), np.isnan(moments.second)
     if (unreadable & sieve.kept).any():
         # In a column that the user vouches for, any number of cells may be blank, NULL or the like.
         blank = unreadable & time.where(lambda text: _ANY_DIGIT.search(text) is None)

@@ -27,12 +27,12 @@ def meanings(heading: str, glossary: Glossary = LOG, misspelt: bool = False) -> 
     >>> sorted(meanings("Ankunftszeit")), sorted(meanings("arrivalTrack")), sorted(meanings("Arival", misspelt=True))
     (['arrival', 'time'], ['arrival', 'id'], ['arrival'])
     """
-    words = [part for word in _words(heading) for part in _split(word, glossary, misspelt)]
+    words = [part for word in heading_words(heading) for part in _split(word, glossary, misspelt)]
     found = [glossary.meaning.get(word, "unknown") for word in words]
     return frozenset(found if glossary.has_names else _in_context(words, found)) - {"filler"}
 
 
-def _words(heading: str) -> list[str]:
+def heading_words(heading: str) -> list[str]:
     """In lower case, with no accents."""
     spelt = re.sub(r"(?i)#|\bn ?°", " number ", heading[:100]).replace("%", " percent ")
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", spelt)
@@ -84,7 +84,7 @@ def direction(label: str) -> int:
     >>> [direction(label) for label in ("Arrivi", "DEPT", "gate-in", "North")]
     [1, -1, 1, 0]
     """
-    words, plain = set(meanings(label)), "".join(_words(label))
+    words, plain = set(meanings(label)), "".join(heading_words(label))
     if words & OTHER_EVENTS - {"departure"}:
         return 0
     if not words & {*ARRIVING, "departure"}:

@@ -5,9 +5,12 @@ import numpy as np
 from models.readers.logs.columns.arrival_time import find_time, time_candidates
 from models.readers.logs.columns.events import may_mark_events
 from models.readers.logs.columns.pairing import shares_keys
+from models.readers.logs.columns.punctuality import find_times
 from models.readers.logs.columns.ranking import rank
-from models.readers.logs.columns.timetable import find_planned_time, train_name
+from models.readers.logs.columns.timetable import train_name
 from models.readers.logs.options import LogOptions, texts_of
+from models.readers.runs.cancelled import may_mark_cancelled
+from models.readers.runs.stations import may_name_stations
 from models.readers.tables.column import Column
 from models.readers.tables.files.table import Table
 from models.readers.tables.headings import OTHER_EVENTS, TIME_WORDS
@@ -22,7 +25,8 @@ _ADD_THEM = " To add several columns, repeat the flag."
 
 
 class LogRoles(Roles):
-    """The roles are "time", and any of "day", "minute", "half", "month", "year", "by", "planned", "train" and "count".
+    """The roles are "time", and any of "day", "minute", "half", "month", "year", "by", "planned", "delay",
+    "train" and "count".
 
     Only "count" may have several columns, whose sum is a row's cars.
     """
@@ -34,6 +38,8 @@ class LogRoles(Roles):
         """The columns that may tell arrivals from departures, each with its `shares_keys`."""
         self.time_once: Column | None = None
         """The train's column, where a train's time is written on its first row only."""
+        self.labels: list[Column] = []
+        """Beside planned times, the columns that may mark cancelled runs or name stations."""
         self.numbered = False
         """Whether a column has each car's own number."""
         self.notices: list[Notice] = []
@@ -61,10 +67,10 @@ def has_times(table: Table, options: LogOptions) -> bool:
 def find_roles(table: Table, options: LogOptions, timetabled: bool = False) -> LogRoles:
     roles = LogRoles(table, options)
     _take_named(roles, options)
-    if "time" not in roles.taken:
+    if timetabled:
+        roles.notices += find_times(roles, options)
+    elif "time" not in roles.taken:
         roles.notices += find_time(roles)
-    if timetabled and "planned" not in roles.taken:
-        find_planned_time(roles)
     train = roles.one("train") or train_name(roles.one("planned"), roles.free)
     roles.take("train", [train] if train and timetabled else [])
     roles.time_once = train if train and _written_once(roles["time"][0], train) else None
@@ -79,6 +85,9 @@ def find_roles(table: Table, options: LogOptions, timetabled: bool = False) -> L
     events = [column for column in unfiltered if column.place not in roles.used and may_mark_events(column)]
     events.sort(key=lambda column: (not column.words & {"event", "kind"}, column.kind != "other"))
     roles.events = {column: shares_keys(column, unfiltered) for column in events[:_MOST_EVENT_COLUMNS]}
+    if roles["planned"]:
+        labels = [column for column in unfiltered if column.place not in roles.used]
+        roles.labels = [column for column in labels if may_mark_cancelled(column) or may_name_stations(column)]
     return roles
 
 
@@ -87,7 +96,7 @@ def _take_named(roles: LogRoles, options: LogOptions) -> None:
     table = roles.table
     if options.time_column is not None:
         roles.take("time", [roles.locate(options.time_column, "time")])
-    for role in ("day", "planned", "train"):
+    for role in ("day", "planned", "delay", "train"):
         if (given := getattr(options, f"{role}_column")) is not None:
             roles.take_named(role, [given])
     roles.take("by", [roles.locate(options.by, "by")] if options.by else [])
@@ -146,8 +155,9 @@ def _find_day(roles: LogRoles) -> None:
         yearless = [c for c in columns if c.kind == "date with no year" and not c.words & {"id", "train", "place"}]
         loosely = [c for c in columns if c.kind == "number" and "date" in c.words and holds_dates(c.numbers)]
         dated = [column for column in dated if rank(column) >= 0] or numeric or dated or yearless or loosely
+        dated = dated or [column for column in roles["planned"] if column.kind == "stamp"]
     roles.choose("day", dated, rank, "arrival's day")
-    if (day := roles.one("day")) and day.words & OTHER_EVENTS:
+    if (day := roles.one("day")) and day.words & OTHER_EVENTS and day not in roles["planned"]:
         message = f'"{day.name}" is taken as the day of arrival. If it is not, name the column with --day-column.'
         roles.notices.append(Notice("day_column", message))
 

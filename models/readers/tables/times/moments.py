@@ -61,20 +61,6 @@ def times_of_day(column: Column, unit: str | None = None) -> Floats:
     return values.clock[column.codes].round()
 
 
-def planned_instants(columns: Mapping[str, Column], actual: Moments, totals: Bools, options: TimeOptions) -> Floats:
-    """On the scale of `actual.instants`. A time with no date is the one nearest to the actual time."""
-    column = columns["planned"]
-    values = Values.of(column.texts)
-    if actual.dated and (_rows(column, values.date) or numeric_times.holds_moments(values.number)):
-        instants = read_moments({"time": column}, totals, options).instants
-        if (
-            "day" not in columns or np.unique(instants[~np.isnan(instants)] // DAY).size > 1
-        ):  # one date throughout is a dummy
-            return instants
-    early = times_of_day(column, options.time_unit) - actual.instants
-    return actual.instants + (early + DAY / 2) % DAY - DAY / 2
-
-
 def read_moments(columns: Mapping[str, Column], totals: Bools, options: TimeOptions) -> Moments:
     """`columns` are by role: "time", and any of "day", "minute", "half", "month" and "year"."""
     time, beside_day = columns["time"], "day" in columns

@@ -38,7 +38,7 @@ def holds_dates(numbers: Floats) -> bool:
 
 def holds_moments(numbers: Floats) -> bool:
     """Whether the numbers give both a date and a time."""
-    return _dated_unit(numbers) is not None
+    return dated_unit(numbers) is not None
 
 
 def holds_clocks(numbers: Floats) -> bool:
@@ -76,7 +76,7 @@ def find_unit(name: str, numbers: Floats, beside_day: bool) -> str:
     """The unit of a time column's distinct numbers."""
     numbers = np.unique(numbers[~np.isnan(numbers)])
     named = next((unit for unit in ("hhmm", "hours", "minutes", "seconds") if unit in meanings(name)), None)
-    dated = _dated_unit(numbers)
+    dated = dated_unit(numbers)
     if dated and not (named and dated == "excel") and not (beside_day and dated != "excel"):
         return dated
     top = float(np.quantile(numbers, 0.9, method="lower"))  # a totals row or a slip must not decide
@@ -133,7 +133,7 @@ def _unix_seconds(numbers: Floats) -> Floats:
     return numbers / per_second
 
 
-def _dated_unit(numbers: Floats) -> str | None:
+def dated_unit(numbers: Floats) -> str | None:
     if (
         _mostly(numbers, *_SERIALS)
         and (numbers % 1 > 0).any()

@@ -74,5 +74,6 @@ def parse_clock(text: str) -> tuple[float, float]:
     seconds = hour * HOUR + int(match["minute"] or 0) * MINUTE + float((match["second"] or "0").replace(",", "."))
     if offset := match["offset"]:
         digits = offset.replace(":", "")
-        return seconds, int(digits) / (100 if len(digits) > 3 else 1)
+        hours, minutes = divmod(int(digits[1:]), 100) if len(digits) > 3 else (int(digits[1:]), 0)
+        return seconds, (hours + minutes / 60) * (-1 if digits[0] == "-" else 1)
     return seconds, 0 if match["zone"] in ("z", "utc", "gmt") else nan

@@ -1,0 +1,1 @@
+"""A train's runs in a log: planned against actual times, and cancellations. `fit` and `convert` share it."""
