@@ -99,6 +99,9 @@ def match_plan(log: DelayLog, timetable: Timetable) -> Match:
     columns = log["train"] if "train" in log.taken else log.labels
     naming = {column: service for column in columns if ((service := timetable.named(column)) >= 0)[rows].any()}
     matches = [_against(timetable, t, c, service) for c, service in naming.items() for t in times if t.column is not c]
+    # A name may be written once over its rows, as merged cells are when saved as text.
+    filled = {c: timetable.named(c.filled_down(c.blank)) for c in naming if 2 * c.blank.sum() >= rows.size}
+    matches += [_against(timetable, t, c, service) for c, service in filled.items() for t in times if t.column is not c]
     best = _best([match for match in matches if _is_the_plans(match, rows)], rows)
     # Small numbers turn up in any column, so without the times to bear them out they need a heading.
     sure = [c for c in naming if log["train"] or "train" in c.words or sampled(c).kind == "other"]
@@ -125,25 +128,30 @@ def _planned_candidates(log: DelayLog) -> list[Timing]:
 def _against(timetable: Timetable, planned: Timing, names: Column | None, service: Ints) -> Match:
     """Times in UTC are the plan's if they differ from them by the yard's offset, in winter or in summer."""
     match = Match(planned, names, service, timetable.gaps(service, planned.clock))
-    zoned = match.gap[match.gap % _ZONE_STEP == 0]
-    if not planned.is_utc or not zoned.size:
+    zoned = match.gap % _ZONE_STEP == 0
+    if not planned.is_utc or not zoned.any():
         return match
-    shifts, counts = np.unique(zoned, return_counts=True)
+    shifts, counts = np.unique(match.gap[zoned], return_counts=True)
     usual = shifts[np.lexsort((np.abs(shifts), -counts))[0]]
-    # The other season's offset shows on other days, where another station's would show as often as the yard's.
-    seasons = [shift for shift, rows in zip(shifts, counts, strict=True) if abs(shift - usual) == HOUR and rows]
-    if 2 * zoned.size < np.isfinite(match.gap).sum() or len(seasons) > 1:
-        seasons = []
-    return replace(match, gap=np.where(np.isin(match.gap, seasons), 0, match.gap - usual))
+    # The other season's offset shows on other days. Another station's shows on the same ones.
+    days = planned.written_days
+    same_days = zoned & (match.gap != usual) & np.isin(days, days[match.gap == usual])
+    if usual and same_days.sum() >= 0.9 * counts.max():
+        return match
+    is_other_season = (np.abs(match.gap - usual) == HOUR) & ~same_days
+    return replace(match, gap=np.where(is_other_season, 0, match.gap - usual))
 
 
 def _keeps_timetable(planned: Timing, train: Ints, rows: Bools) -> bool:
-    """Whether its heading says so, or nearly every time comes again and again."""
+    """Whether its heading says so, or its times do."""
     rows = rows & ~np.isnan(planned.clock)
-    if Event.of(planned.column).is_planned or not rows.any():
-        return bool(rows.any())
+    return bool(rows.any()) and (Event.of(planned.column).is_planned or _recurring(planned, train, rows) >= 0.8)
+
+
+def _recurring(planned: Timing, train: Ints, rows: Bools) -> float:
+    """The share of the rows whose time their train has in another row too."""
     repeats = np.unique(np.column_stack([train, planned.clock % DAY])[rows], axis=0, return_counts=True)[1]
-    return bool(repeats[repeats > 1].sum() >= 0.8 * rows.sum())
+    return float(repeats[repeats > 1].sum() / rows.sum())
 
 
 def _is_the_plans(match: Match, rows: Bools) -> bool:
@@ -179,9 +187,11 @@ def _nearest(log: DelayLog, timetable: Timetable, matches: Sequence[Match], name
         f'The planned times in "{column}" are not the plan\'s: {names.text(row)} is due at {logged} there, and at '
         f"{in_plan} in the plan."
     )
-    if not is_named and abs(best.gap[row]) > RETIMED:
+    known = rows & ~np.isnan(best.gap)
+    wanders = known.sum() >= 5 * closest.size and _recurring(best.planned, best.service, known) < 0.5
+    if not is_named and (abs(best.gap[row]) > RETIMED or wanders):
         raise InputError(
-            f"{message} They may be another station's. Check any --where, and name the right column with "
+            f"{message} They may be another station's, or actual times. Check any --where, and name the right column with "
             f'--planned-column; to use this one all the same, pass --planned-column "{column}".'
         )
     log.notices.append(Notice("planned_times_differ", f"{message} Each delay is from the log's own planned time."))

@@ -31,9 +31,7 @@ def once_a_day(log: DelayLog, match: Match, due: Floats, late: Floats) -> None:
     if differ.any():
         if _has_no_calendar(log, due[rows]) or (train[differ[run]] < 0).all():
             return  # a day's number comes again each month, and unnamed trains may share a minute
-        has_cars = log.options.count_column or any(column.words & {"car", "cars"} for column in log.labels)
-        is_close = np.median((most - least)[differ]) <= _LONGEST_RUN
-        if not (is_close and (has_cars or np.median(sizes) >= _FEWEST_CARS)):
+        if np.median((most - least)[differ]) > _LONGEST_RUN or not _lists_cars(log, sizes):
             _doubt_repeats(log, match, rows[differ[run]], differ.mean())
     repeats = np.zeros(due.size, dtype=bool)
     repeats[rows] = True
@@ -51,9 +49,20 @@ def _cars(log: DelayLog) -> Ints:
     return np.nan_to_num(sum(counts, np.zeros(log.row_numbers.size))).clip(1, 1e6).astype(np.intp)
 
 
+def _lists_cars(log: DelayLog, sizes: Ints) -> bool:
+    """Whether a column is named for cars, or numbers the many rows of each run."""
+    if log.options.count_column or any(column.words & {"car", "cars"} for column in log.labels):
+        return True
+    rows = float(np.median(sizes))
+    return rows >= _FEWEST_CARS and any(len(column.texts) >= rows for column in log.labels)
+
+
 def _has_no_calendar(log: DelayLog, due: Floats) -> bool:
-    """Whether the days are one date throughout, or numbers within a month or a week."""
-    return bool(any(len(day.texts) == 1 for day in log["day"]) or np.ptp(due) < DAY or due.max() < 33 * DAY)
+    """Whether the days are one date throughout, one for each month, or numbers within a month or a week."""
+    steps = np.diff(np.unique(due // DAY))
+    is_monthly = (steps >= 25).any() and not ((steps > 2) & (steps < 25)).any() and (steps <= 2).mean() < 0.7
+    is_one = any(len(day.texts) == 1 for day in log["day"]) or np.ptp(due) < DAY
+    return bool(is_one or is_monthly or due.max() < 33 * DAY)
 
 
 def _doubt_repeats(log: DelayLog, match: Match, rows: Ints, share: float) -> None:

@@ -99,7 +99,7 @@ def _lateness(log: DelayLog, match: Match, pair: Pair) -> Lateness:
         actual = dated(pair.actual, log.day_columns(pair.actual.column, is_actual=True), options)
         found = lateness(planned, actual, match.train)
         if pair.planned.column in log.columns:
-            log.notices += one_offset(pair.planned, pair.actual)
+            log.notices += one_offset(pair.planned, pair.actual, bool(log.options.time_column))
     log.take("day", [column for column in days if column is planned.source])
     return found
 

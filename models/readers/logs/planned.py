@@ -35,7 +35,7 @@ def planned_instants(columns: Mapping[str, Column], moments: Moments, options: L
     if plan.days is None and "day" in columns:
         return _on_one_date(planned, actual, moments, _trains(columns))
     found = lateness(plan, actual, _trains(columns))
-    moments.notices += [*found.notices, *one_offset(planned, actual.timing)]
+    moments.notices += [*found.notices, *one_offset(planned, actual.timing, bool(options.time_column))]
     shift = np.nan_to_num(offset - planned.offset)
     moments.second = moments.second + np.nan_to_num(found.due + found.seconds + shift - moments.instants)
     if actual.timing.is_utc and not planned.is_utc and shift.any():

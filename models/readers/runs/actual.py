@@ -58,6 +58,11 @@ class Candidate:
     def size(self) -> float:
         return float(np.median(np.abs(self.late)))
 
+    @property
+    def far(self) -> float:
+        """One row in five is further than this from its planned time."""
+        return float(np.quantile(np.abs(self.late), 0.8))
+
     @cached_property
     def is_constant(self) -> bool:
         return _share_of_commonest(self.late, self.path, 1) == 1
@@ -73,7 +78,11 @@ class Candidate:
     @property
     def is_ever_near(self) -> bool:
         low, high = np.quantile(self.late, [0.1, 0.9])
-        return bool(low < _NEAR and high > -_NEAR and self.size < _LONGEST_USUAL)
+        return bool(
+            low < (_NEAR if self.event.is_actual or not self.event.others else _NEAR / 3)
+            and high > -_NEAR
+            and self.size < _LONGEST_USUAL
+        )
 
 
 def candidates(
@@ -85,14 +94,15 @@ def candidates(
         if column.place == planned.column.place:
             continue
         readings = timings(column, columns, time_unit)
-        is_stated = names_delay(column) and sampled(column).kind != "stamp"
-        if is_stated or (all(timing.is_bare_number for timing in readings) and _is_signed(column)):
-            candidate = as_delay(column, planned, train, rows, delay_unit)
-        else:
-            readings = [t for t in readings if not t.is_bare_number or _names_time(column) or t.unit == planned.unit]
-            candidate = as_time(readings, planned, train, rows)
-            if candidate and candidate.timing and candidate.timing.is_bare_number and candidate.size > _LONGEST_USUAL:
-                candidate = None
+        is_delay = names_delay(column) or (all(timing.is_bare_number for timing in readings) and _is_signed(column))
+        stated = as_delay(column, planned, train, rows, delay_unit) if is_delay else None
+        if is_delay or not _names_time(column):
+            readings = [t for t in readings if not t.is_bare_number or (t.unit == planned.unit and not is_delay)]
+        time = as_time(readings, planned, train, rows)
+        if time and time.timing and time.timing.is_bare_number and time.far > _LONGEST_USUAL:
+            time = None
+        # Under "delayed to", 05:32 is a time. Under "delay", 00:12 is a duration.
+        candidate = min(filter(None, (stated, time)), key=lambda candidate: candidate.far, default=None)
         found += [candidate] if candidate else []
     return found
 
@@ -179,12 +189,16 @@ def _partner(
     likest = max(timetable, key=lambda other: event.likeness(other.event), default=None)
     if likest is None or (candidate.timing is None and not event.way):
         return None
-    if _vouches(event, planned) or _vouches(event, likest.event):
+    is_vouched = _vouches(event, planned) or _vouches(event, likest.event)
+    if is_vouched and event.likeness(likest.event) != event.likeness(planned):
         return likest if event.likeness(likest.event) > event.likeness(planned) else None
-    # The headings say nothing. A train passes its actual times in the order of its planned ones.
-    if len(varying) == len(timetable) + 1:
+    # The headings do not tell. A train passes its actual times in the order of its planned ones.
+    times = [other for other in varying if other.timing and other.event.is_actual == event.is_actual]
+    if candidate in times and len(times) == len(timetable) + 1:
         stops = sorted([None, *timetable], key=lambda other: other.usual if other else 0)
-        return stops[sorted(varying, key=lambda other: other.usual).index(candidate)]
+        return stops[sorted(times, key=lambda other: other.usual).index(candidate)]
+    if is_vouched:
+        return None
     closest = min(timetable, key=lambda other: abs(candidate.usual - other.usual))
     return closest if abs(candidate.usual - closest.usual) < abs(candidate.usual) else None
 

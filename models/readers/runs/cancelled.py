@@ -16,9 +16,10 @@ _CANCELLED = re.compile(
     r"(?<![a-z])(cance?l|canx|cxl|ann?ul|suppri|soppr|inst[aä]ll|innstil|aflys|odwo[lł])|ausf[aä]ll|ausgefallen|"
     r"f(ä|ae|a)llt.?aus|geannul|uitgeval|отмен|運休|取消|停运"
 )
-_PUNCTUAL = re.compile(r"on.?time|right.?time|punctual|p(ü|ue|u)nktlich|^(rt|ot)$|定刻|定時|正点")
+_PUNCTUAL = re.compile(r"on.?time|right.?time|punctual|p(ü|ue|u)nktlich|^(rt|ot|ok)$|定刻|定時|正点")
 _MOST_LABELS = 12
 _MOST_WORDS = 3
+_MOST_CANCELLED = 0.4  # for each run that ran; more are the punctual ones of a punctual railway
 _BY_CHANCE = 0.002
 
 
@@ -82,7 +83,7 @@ def _never_off(column: Column, late: Floats, train: Ints, rows: Bools) -> list[s
         early, behind = (set(column.codes[others & side].tolist()) for side in (late < 0, late > 0))
         if punctual or early & behind:  # so the column does not sort runs by their delay
             labels.append(text)
-        elif not (early and behind):
+        elif not (early and behind) and marked.sum() < _MOST_CANCELLED * others.sum():
             raise InputError(
                 f'The {marked.sum():,} runs with "{text}" under "{column.name}" are all exactly on time. If they were '
                 f"cancelled, pass {_keeping(column, text)}; if they ran, {_keeping(column, None)}."

@@ -11,8 +11,8 @@ from models.readers.tables.column import Column
 from models.readers.tables.options import DATE_ORDERS, TimeOptions
 from models.readers.tables.times import numeric_times
 from models.readers.tables.times.dates import AmbiguousDates, calendar_days
-from models.yard.clock import DAY, HOUR
-from models.yard.errors import Notice
+from models.yard.clock import DAY, HOUR, MINUTE
+from models.yard.errors import InputError, Notice
 from solvers.arrays import Bools, Floats, Ints
 
 _NEVER_SO_EARLY = 18 * HOUR
@@ -82,16 +82,22 @@ def lateness(planned: Dated, actual: Dated, train: Ints) -> Lateness:
     )
 
 
-def one_offset(planned: Timing, actual: Timing) -> list[Notice]:
-    """Where only one of the two says which clock it is on, their difference is not sure."""
+def one_offset(planned: Timing, actual: Timing, is_named: bool) -> list[Notice]:
+    """Where only one of the two says which clock it is on, their difference is not sure.
+
+    `is_named` says that the user has vouched for the actual time.
+    """
     marked = [timing for timing in (planned, actual) if timing.is_utc or not np.isnan(timing.offset).all()]
-    if len(marked) != 1:
+    late = actual.after(planned)
+    if len(marked) != 1 or np.isnan(late).all():
         return []
-    message = (
-        f'Of "{planned.column.name}" and "{actual.column.name}", only "{marked[0].column.name}" names its time zone. '
-        "Both are read as one clock: if they are not, give both their offsets."
-    )
-    return [Notice("time_zones", message)]
+    fact = f'Of "{planned.column.name}" and "{actual.column.name}", only "{marked[0].column.name}" names its time zone'
+    if abs(usual := np.nanmedian(late)) > HOUR / 2 and not is_named:
+        raise InputError(
+            f"{fact}, and they are usually {abs(usual) / MINUTE:,.0f} minutes apart. Give both their offsets or, if "
+            f'they are on one clock, pass --time-column "{actual.column.name}".'
+        )
+    return [Notice("time_zones", f"{fact}. Both are read as one clock: if they are not, give both their offsets.")]
 
 
 def _days(column: Column, options: TimeOptions, unit: str | None = None) -> Floats:

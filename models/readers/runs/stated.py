@@ -12,7 +12,7 @@ from models.yard.errors import InputError
 from solvers.arrays import Floats
 
 DELAY_WORD = re.compile(
-    r"delay|(?<![a-z])late|deviat|versp|abweich|retard|retras|ritard|atras|vertrag|f[oö]rs[ei]n|op[oó][zź]n|"
+    r"delay|(?<![a-z])(late(?!st|r)|diff)|deviat|versp|abweich|retard|retras|ritard|atras|vertrag|f[oö]rs[ei]n|op[oó][zź]n|"
     r"опозд|遅|晚点|延误"
 )
 _SECONDS = {"seconds": 1, "minutes": MINUTE, "hours": HOUR}

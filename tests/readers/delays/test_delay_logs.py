@@ -122,6 +122,27 @@ FORMS = FOR_BOTH | {
         + rows(lambda r: [r.name, clock(r.due), "00:00"], EXTRA[:2]),
     ),
     "a placeholder for no time": (PLAIN, PLAIN_ROWS + rows(lambda r: [r.name, r.due, "1900-01-01 00:00"], EXTRA)),
+    "a mark for the next day": (
+        PLAIN,
+        rows(lambda r: [r.name, clock(r.due), clock(r.came) + " (+1d)" * (r.came.day > r.due.day)]),
+    ),
+    "names written once": (STATIONS, [[row[0] * (row[1] == "Ashby"), *row[1:]] for row in rows(stops)]),
+    "a date for each month": (
+        "month," + PLAIN,
+        rows(lambda r: [f"2025-0{5 + r.day // 7}-01", r.name, clock(r.due), clock(r.came)]),
+    ),
+    "serials with few decimals": (
+        PLAIN,
+        rows(lambda r: [r.name, *(round(float(serial(t)), 4) for t in (r.due, r.came))]),
+    ),
+    "a time that sounds like a delay": (
+        "train,planned,delayed to",
+        rows(lambda r: [r.name, clock(r.due), clock(r.came)]),
+    ),
+    "headings that tie": (
+        "train,ptd,pta,actual td,actual ta",
+        rows(lambda r: [r.name, r.at(2)[0], r.due, r.at(3, r.late)[1], r.came]),
+    ),
     "each run twice": (PLAIN, PLAIN_ROWS * 2),
     "car by car": (
         PLAIN + ",cars",
@@ -194,6 +215,8 @@ DOUBTS = {
         "minutes after it",
     ),
     "an unmarked clock": (PLAIN, rows(lambda r: [r.name, r.due, r.came - minutes(120)]), "on another clock"),
+    "one clock in UTC": (PLAIN, rows(lambda r: [r.name, r.due, f"{r.came + minutes(300)}Z"]), "names its time zone"),
+    "swapped headings": (PLAIN, rows(lambda r: [r.name, r.came, r.due]), "--planned-column"),
     "two actual times": ("train,planned,x,y", rows(lambda r: [r.name, r.due, r.came, r.came + minutes(4)]), "Either"),
     "a delay's unit": ("train,planned,delay", rows(lambda r: [r.name, r.due, 60 * r.late]), "--delay-unit"),
     "cars are no delay": ("train,planned,cars", rows(lambda r: [r.name, r.due, 20 + r.day]), "--delay-column"),
