@@ -1,7 +1,7 @@
 """Which columns hold the train and its planned time: the two that agree with the plan."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -32,6 +32,9 @@ class Timetable:
             by_name[name_key(train.name) or train].append(train)
         self.services = list(by_name.values())
         self._by_name = {name: index for index, name in enumerate(by_name) if isinstance(name, str)}
+        aliases = {(name_key(a), index) for index, same in enumerate(self.services) for t in same for a in t.aliases}
+        uses = Counter(alias for alias, _ in aliases)
+        self._by_name = {alias: index for alias, index in aliases if alias and uses[alias] == 1} | self._by_name
         most = max(map(len, self.services), default=1)
         self._times = np.array([np.resize([t.time % DAY for t in service], most) for service in self.services], float)
 
@@ -191,8 +194,8 @@ def _nearest(log: DelayLog, timetable: Timetable, matches: Sequence[Match], name
     wanders = known.sum() >= 5 * closest.size and _recurring(best.planned, best.service, known) < 0.5
     if not is_named and (abs(best.gap[row]) > RETIMED or wanders):
         raise InputError(
-            f"{message} They may be another station's, or actual times. Check any --where, and name the right column with "
-            f'--planned-column; to use this one all the same, pass --planned-column "{column}".'
+            f"{message} They may be another station's, or actual times. Check any --where, and name the right column "
+            f'with --planned-column; to use this one all the same, pass --planned-column "{column}".'
         )
     log.notices.append(Notice("planned_times_differ", f"{message} Each delay is from the log's own planned time."))
     return best

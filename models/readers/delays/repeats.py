@@ -59,8 +59,9 @@ def _lists_cars(log: DelayLog, sizes: Ints) -> bool:
 
 def _has_no_calendar(log: DelayLog, due: Floats) -> bool:
     """Whether the days are one date throughout, one for each month, or numbers within a month or a week."""
-    steps = np.diff(np.unique(due // DAY))
-    is_monthly = (steps >= 25).any() and not ((steps > 2) & (steps < 25)).any() and (steps <= 2).mean() < 0.7
+    days = np.unique(due // DAY)
+    spells = np.split(days, np.flatnonzero(np.diff(days) >= 25) + 1)
+    is_monthly = len(spells) > 1 and max(map(np.ptp, spells)) <= 2  # midnight may move a run to the day beside
     is_one = any(len(day.texts) == 1 for day in log["day"]) or np.ptp(due) < DAY
     return bool(is_one or is_monthly or due.max() < 33 * DAY)
 

@@ -218,7 +218,7 @@ def _fault(candidate: Candidate, planned: Timing, partner: Candidate | None) -> 
         return f'goes with "{partner.column.name}"'
     if event.way * wanted.way < 0 or (event.way < 0 and not wanted.way and not candidate.is_ever_near):
         return "is a departure" if event.way < 0 else "is an arrival, and the plan's times are departures"
-    if candidate.timing and "other event" in candidate.column.words and not event.is_actual:
+    if "other event" in candidate.column.words and not (event.is_actual or names_delay(candidate.column)):
         return "is the time of something else"
     # Some trains are late every day, but none is always far ahead of its time.
     is_plain = event.others <= wanted.others and (event.is_actual or event.way > 0)

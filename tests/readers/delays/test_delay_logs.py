@@ -294,3 +294,10 @@ def test_it_shows_what_it_read(convert, tmp_path, capsys):
     assert 'planned time from "planned"; actual time from "actual"' in printed
     assert "Runs used: 56. Rows left out: 168 (at another station), 3 (cancelled), 1 (no actual time)." in printed
     assert f"from {min(run.late for run in RUNS)} to {max(run.late for run in RUNS)} minutes" in printed
+
+
+def test_the_log_may_use_either_of_a_trains_names(convert):
+    plan = "train_no,train_name,time,cars\n7101,Ore,05:20,20\n7103,Grain,05:20,20\n"
+    runs = [replace(run, due=run.due.replace(hour=5, minute=20)) for run in RUNS if run.name < "7105"]
+    conversion = convert(PLAIN, rows(lambda r: [{"7101": "Ore", "7103": "Grain"}[r.name], r.due, r.came], runs), plan)
+    assert delays(conversion) == {name: delays_of(runs)[name] for name in ("7101", "7103")}
