@@ -12,6 +12,7 @@ from tests.readers.delays.made_up import (
     FOR_BOTH,
     PLAIN,
     RUNS,
+    TIMES,
     clock,
     delays_of,
     minutes,
@@ -297,7 +298,7 @@ def test_it_shows_what_it_read(convert, tmp_path, capsys):
 
 
 def test_the_log_may_use_either_of_a_trains_names(convert):
-    plan = "train_no,train_name,time,cars\n7101,Ore,05:20,20\n7103,Grain,05:20,20\n"
-    runs = [replace(run, due=run.due.replace(hour=5, minute=20)) for run in RUNS if run.name < "7105"]
-    conversion = convert(PLAIN, rows(lambda r: [{"7101": "Ore", "7103": "Grain"}[r.name], r.due, r.came], runs), plan)
-    assert delays(conversion) == {name: delays_of(runs)[name] for name in ("7101", "7103")}
+    names = {"7101": "Ore", "7103": "Grain", "7105": "Mail", "7107": "Steel"}
+    plan = "train_no,train_name,time,cars\n" + "".join(f"{n},{names[n]},{time},20\n" for n, time in TIMES.items())
+    conversion = convert(PLAIN, rows(lambda r: [names[r.name], r.due, r.came]), plan)
+    assert (delays(conversion), codes(conversion)) == (delays_of(RUNS), set())
