@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from models.api.solve import build_model as build_model
     from models.api.solve import evaluate_yard as evaluate_yard
     from models.api.solve import solve_yard as solve_yard
+    from models.api.suggest import suggest_yard as suggest_yard
     from models.api.sweep import sweep_yard as sweep_yard
     from models.readers.yard_file import load_yard as load_yard
     from models.results.result import Result as Result
@@ -43,6 +44,7 @@ _HOMES = {
     "models.api.solutions": ("Solution", "WholeYardSolution"),
     "models.results.status": ("Status",),
     "models.api.simulate": ("simulate_yard",),
+    "models.api.suggest": ("suggest_yard",),
     "models.api.sweep": ("sweep_yard",),
     "models.yard.errors": ("DaiyaError", "InfeasibleError", "InputError"),
     "models.yard.spec": ("WholeYard", "Yard"),

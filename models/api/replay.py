@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from models.planning.hindsight import flattery, solve_on_record
+from models.planning.hindsight import by_block, flattery, solve_on_record
 from models.readers.logs import LogOptions, LogPaths, read_log
 from models.results.solution import YardSolution
 from models.simulation.replay import Record, days_in_step
@@ -58,7 +58,7 @@ def solve_replay(
     if isinstance(yard, WholeYard):
         from models.validation.yard import match_records
 
-        records, strays = match_records(yard, records)
+        records, strays = (by_block if yard.is_real else match_records)(yard, records)
         notices = (*notices, *strays)
     solution = solve_on_record(yard, records, methods, budget)
     hindsight = [flattery(next(iter(records.values())).days)] if solution.recommended.method != "current" else []

@@ -4,8 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from models.api.solutions import AnySolution, released
-from models.planning.comparison import solve
-from models.planning.given import evaluate_given
+from models.planning.comparison import evaluate, in_service, solve
 from models.readers.yard_file import YardSource, load_yard
 from models.yard.days import times_by_group
 from models.yard.errors import InputError
@@ -41,7 +40,7 @@ def solve_yard(
 
             if solution := solve_replay(yard, replay, reading, weekdays, methods, budget):
                 return released(solution)
-        return released(solve(yard, methods, budget))
+        return released(in_service(solve(yard, methods, budget), budget))
 
 
 def evaluate_yard(
@@ -51,7 +50,7 @@ def evaluate_yard(
     yard = load_yard(yard)
     if timetable is not None:
         yard = revise(_one_destination(yard, "A list of times"), timetable=times_by_group(timetable))
-    return released(evaluate_given(yard))
+    return released(evaluate(yard, Budget()))
 
 
 def build_model(yard: YardSource, *, margin: float | None = None, time_limit: float = 60) -> "TimetableModel":

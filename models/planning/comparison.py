@@ -1,9 +1,9 @@
 """Compare the methods on a yard, within one budget: choose them, search, price and advise."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from models.loss.sample_paths.drawing import forget_samples
 from models.loss.size import require_manageable, seconds_per_evaluation
@@ -19,7 +19,9 @@ from models.results.solution import YardSolution
 from models.results.status import warning_of_invalid_bounds
 from models.yard.errors import DaiyaError, InputError
 from models.yard.problem import Problem
-from models.yard.spec import WholeYard, Yard
+from models.yard.real_yard import RealYard
+from models.yard.spec import WholeYard, Yard, destinations_in
+from models.yard.traffic.recorded import RecordedCars
 from models.yard.week import asks_cheapest
 from solvers.budget import Budget
 
@@ -27,15 +29,30 @@ _PRICING_EVALUATIONS = 6  # about what it takes to describe one timetable in ful
 _YARD_SEARCHING_SHARE = 0.9  # the rest of the time is for pricing and printing
 
 
+@dataclass(frozen=True)
+class Replay:
+    problems: list[Problem]
+    """Each destination's, on its own recorded cars."""
+    records: Mapping[str, RecordedCars]
+    """The same cars as they arrived: by block in a real yard, and otherwise by destination."""
+
+
 @warning_of_invalid_bounds
 def solve(
-    yard: Yard | WholeYard, methods: Sequence[str] | None, budget: Budget, problems: list[Problem] | None = None
+    yard: Yard | WholeYard, methods: Sequence[str] | None, budget: Budget, replay: Replay | None = None
 ) -> YardSolution:
-    """`problems` replace the destinations' own, as a replay's do."""
+    """With `replay`, on a log's cars in place of the yard's own."""
     has_many = isinstance(yard, WholeYard) and len(yard.destinations) > FEW_DESTINATIONS
     with budget.with_nothing_to_keep(has_many):
-        problems = problems or own_problems(yard)
+        problems = replay.problems if replay else own_problems(yard)
     wanted, omitted = choose(yard, problems, methods)
+    if isinstance(yard, WholeYard) and yard.is_real:
+        from models.planning.real_yard.comparison import solve_real  # it loads Numba
+
+        if "exact" in wanted:
+            _refuse_cheapest(yard)
+        solution = solve_real(RealYard.of(yard, problems, replay.records if replay else None), wanted, budget)
+        return replace(solution, omitted=omitted | solution.omitted)
     planner: Planner
     if isinstance(yard, Yard):
         wanted, searching = _afford(problems[0], wanted, omitted, budget)
@@ -62,6 +79,35 @@ def solve(
         omitted["current"] = f"there is no timetable to price for {', '.join(lacking)}"
     solution = replace(solution, omitted=omitted, interrupted=budget.interrupted, frontier=frontier)
     return _with_losses_alone(solution, searches.get("exact"))
+
+
+def evaluate(yard: Yard | WholeYard, budget: Budget) -> YardSolution:
+    """Today's plan alone, with its measures of service."""
+    is_real = isinstance(yard, WholeYard) and yard.is_real
+    return solve(yard, ["current"], budget) if is_real else in_service(evaluate_given(yard), budget)
+
+
+def in_service(solution: YardSolution, budget: Budget, replay: Replay | None = None) -> YardSolution:
+    """Give a whole yard of plain queues what a real yard has already: its service, reasons and stress test."""
+    yard = solution.yard
+    if not isinstance(yard, WholeYard) or yard.is_real or not follows_cars(yard) or budget.interrupted:
+        return solution
+    from models.planning.real_yard.comparison import with_service
+
+    problems = [destination.problem for destination in solution.destinations.values()]
+    with suppress(InputError):  # too large to sample
+        return with_service(solution, RealYard.of(yard, problems, replay.records if replay else None), budget)
+    return solution
+
+
+def follows_cars(yard: Yard | WholeYard) -> bool:
+    """Whether the evaluator of real yards can take it."""
+    return all(
+        (destination.horizon == "steady" or destination.week)
+        and destination.waiting == "left_behind"
+        and not destination.dispatch
+        for destination in destinations_in(yard)
+    )
 
 
 def _describe_today(yard: WholeYard, problems: Sequence[Problem], budget: Budget) -> float:

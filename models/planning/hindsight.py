@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from models.planning.comparison import solve
+from models.planning.comparison import Replay, in_service, solve
 from models.planning.route import checked_grid, optimise
 from models.planning.whole_yard.destinations import own_problems
 from models.results.solution import YardSolution
@@ -17,11 +17,12 @@ from models.results.status import Proposal
 from models.simulation.replay import Record
 from models.yard.clock import DAY, HOUR, to_seconds
 from models.yard.days import short_name
-from models.yard.errors import InputError, Notice
+from models.yard.errors import InputError, Notice, first_few
 from models.yard.problem import Problem
 from models.yard.spec import ArrivalsSection, WholeYard, Yard
 from models.yard.timetable import Timetable
 from models.yard.traffic.arrivals import Arrivals
+from models.yard.traffic.blocks import blocks_carried
 from models.yard.traffic.recorded import RecordedCars
 from solvers.budget import Budget
 
@@ -56,9 +57,58 @@ def best_in_hindsight(problem: Problem, record: Record, budget: Budget, hints: S
 def solve_on_record(
     yard: Yard | WholeYard, records: Mapping[str, Record], methods: Sequence[str] | None, budget: Budget
 ) -> YardSolution:
-    """`yard` repeats, and `records` has one for every destination."""
-    problems = [on_record(problem, records[problem.yard.name]) for problem in own_problems(yard)]
-    return solve(yard, methods, budget, problems)
+    """`yard` repeats. `records` has one for every destination; in a real yard, one for each block that the log has."""
+    is_real, problems = isinstance(yard, WholeYard) and yard.is_real, own_problems(yard)
+    by_destination = [
+        _together(records, blocks_carried(problem.yard)) if is_real else records[problem.yard.name]
+        for problem in problems
+    ]
+    some, horizon = by_destination[0], problems[0].horizon.repeated()
+    start = int(horizon.wrap(some.start_in(problems[0]) - problems[0].origin))
+    arrived = {
+        name: RecordedCars(np.asarray(record.times, dtype=np.intp) + start, record.cars, start, start + some.days * DAY)
+        for name, record in records.items()
+    }
+    replay = Replay(list(map(on_record, problems, by_destination)), arrived)
+    return in_service(solve(yard, methods, budget, replay), budget, replay)
+
+
+def by_block(yard: WholeYard, records: Mapping[str, Record]) -> tuple[dict[str, Record], list[Notice]]:
+    """A real yard's records. The log may call a destination's only block by the destination's name."""
+    if yard.changes and yard.changes.inbound:
+        raise InputError(
+            "changes.inbound with --replay is not built: the log's cars belong to no train of the yard file. Remove one."
+        )
+    blocks = {destination.name: blocks_carried(destination) for destination in yard.destinations}
+    known = [block for listed in blocks.values() for block in listed]
+    names: dict[str, list[str]] = {}
+    for name in records:
+        if name not in known and len(blocks.get(name, ())) > 1:
+            raise InputError(
+                f"The log's cars for \"{name}\" may be of any of that destination's blocks, which this yard tells "
+                "apart. Give --by the column that names each car's block."
+            )
+        names.setdefault(name if name in known else next(iter(blocks.get(name, ())), name), []).append(name)
+    if not names.keys() & set(known):
+        raise InputError(
+            f"The log's blocks ({first_few(list(records), 5)}) are none of the yard's ({first_few(known, 5)}). Check "
+            "--by, or name the log's values with --group NAME=V,V."
+        )
+    strays = first_few([name for name in names if name not in known and records[name].cars.any()], 5)
+    fate = "only take the hump's time" if yard.hump else "are left out"
+    message = f"The log's cars for {strays} {fate}: the yard has no such block. --group NAME=V,V assigns them."
+    notices = [Notice("unknown_destination", message)] if strays else []
+    return {block: _together(records, listed) for block, listed in names.items()}, notices
+
+
+def _together(records: Mapping[str, Record], names: Sequence[str]) -> Record:
+    chosen = [records[name] for name in names if name in records]
+    times = np.concatenate([np.empty(0, dtype=np.intp), *(record.times for record in chosen)])
+    cars, order = (
+        np.concatenate([np.empty(0, dtype=np.intp), *(record.cars for record in chosen)]),
+        np.argsort(times, kind="stable"),
+    )
+    return replace(next(iter(records.values())), times=times[order].astype(np.intp), cars=cars[order])
 
 
 def flattery(days: int) -> Notice:

@@ -1,10 +1,12 @@
 """Warnings about a recommended timetable, each with its cure, and what other dispatch rules would make of it."""
 
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
 import numpy as np
 
 from models.loss.evaluator import evaluate
+from models.results.changes import Change
 from models.results.connections import tight_connection
 from models.results.result import Result
 from models.results.sampled import wide_interval
@@ -22,6 +24,28 @@ _SECOND_MISS_RISK = 0.01
 def warnings_for(problem: Problem, result: Result) -> list[Notice]:
     checks = (_bunching, _second_miss, _left_at_close, _missing_figures, _tight_connection, wide_interval)
     return [notice for check in checks if (notice := check(problem, result))]
+
+
+def real_yard_warnings(problem: Problem, result: Result) -> list[Notice]:
+    """Those that need nothing but the result: in a real yard no destination can be priced on its own."""
+    checks = (_second_miss, wide_interval) if result.per_train else ()
+    return [notice for check in checks if (notice := check(problem, result))]
+
+
+def free_trains(problems: Sequence[Problem], changes: Iterable[Change]) -> list[Notice]:
+    """A train that costs nothing to run is worth adding too often, and dropping too seldom."""
+    free = {
+        problem.yard.name
+        for problem in problems
+        if not problem.yard.costs.train_run and Retiming.of(problem).is_limited
+    }
+    if not any(change.shift_minutes is None and change.destination in free for change in changes):
+        return []
+    message = (
+        "costs.train_run is 0, so a train that is added or dropped is charged only for its empty slots. Give the cost of "
+        "one run in car-hours, as with --set costs.train_run=300."
+    )
+    return [Notice("free_trains", message)]
 
 
 def alternatives(problem: Problem, timetable: Timetable) -> dict[str, float]:
@@ -114,6 +138,8 @@ def _left_at_close(problem: Problem, result: Result) -> Notice | None:
 
 
 def _more_room(problem: Problem) -> str:
+    if problem.has_unlike_trains:
+        return "Add a train"
     needed = stable_trains(problem.arrivals.period_mean, problem.capacity)
     return f"Run at least {needed} trains{problem.horizon.per_period}" if needed > problem.trains + 1 else "Add a train"
 

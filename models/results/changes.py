@@ -1,6 +1,5 @@
 """The change list: which of today's trains move, by how much, and what each move saves."""
 
-from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from math import inf
@@ -11,13 +10,12 @@ import numpy as np
 from models.loss.chain import Evaluation
 from models.loss.evaluator import evaluate
 from models.loss.intervals import around, margin_of_sum
-from models.yard.clock import DAY, MINUTE, format_clock
-from models.yard.days import EVERY_DAY, DayGroup, format_days
+from models.yard.clock import MINUTE, format_clock
+from models.yard.days import format_days
 from models.yard.errors import DaiyaError
 from models.yard.horizon import Horizon
 from models.yard.problem import Problem
 from models.yard.timetable import Timetable
-from models.yard.today.current import planned_trains
 from models.yard.today.retiming import Retiming
 from models.yard.trains import Difference, Plan
 from solvers.budget import Budget
@@ -102,18 +100,18 @@ class Change:
 
 def plan_of(problem: Problem, timetable: Timetable) -> Plan:
     """Today's trains at a timetable's times. A queue's trains are alike, so its solvers leave the matching to this."""
-    return Retiming.of(_regrouped(problem)).plan(timetable.times)
+    return Retiming.of(problem.keeping_todays_groups()).plan(timetable.times)
 
 
 def changes_between(problem: Problem, timetable: Timetable) -> tuple[Change, ...]:
     """From today's timetable to this one, in today's order, with no savings yet."""
-    problem = _regrouped(problem)
+    problem = problem.keeping_todays_groups()
     return tuple(change_of(problem, difference) for difference in Retiming.of(problem).changes(timetable.times))
 
 
 def priced_changes(problem: Problem, timetable: Timetable, budget: Budget) -> tuple[Change, ...]:
     """The same with their savings, largest first. Each takes an evaluation, so the budget may leave some out."""
-    problem, changes = _regrouped(problem), []
+    problem, changes = problem.keeping_todays_groups(), []
     retiming = Retiming.of(problem)
     plan = retiming.plan(timetable.times)
     differences = plan.changes_from(retiming.today) if retiming.trains else []
@@ -134,7 +132,7 @@ def largest_first(changes: Iterable[Change]) -> tuple[Change, ...]:
 
 def train_names(problem: Problem, timetable: Timetable) -> tuple[str | None, ...]:
     """For each time, the name of the train of today that it continues."""
-    if not any(train.name for train in _regrouped(problem).today):
+    if not any(train.name for train in problem.keeping_todays_groups().today):
         return (None,) * len(timetable.times)
     return tuple(train.name for _, train in problem.horizon.runs_of(plan_of(problem, timetable)))
 
@@ -142,7 +140,7 @@ def train_names(problem: Problem, timetable: Timetable) -> tuple[str | None, ...
 def change_of(problem: Problem, difference: Difference) -> Change:
     """`problem` gives the clock and the groups of days."""
     train, before, after = difference
-    days = problem.horizon.groups[train.group].name if train.destination else format_days(train.days)
+    days = next((group.name for group in problem.horizon.groups if group.days == train.days), format_days(train.days))
     return Change(
         destination=train.destination,
         train=train.name,
@@ -152,17 +150,6 @@ def change_of(problem: Problem, difference: Difference) -> Change:
         after=None if after is None else format_clock(problem.origin + after),
         shift_minutes=None if difference.shift is None else round(difference.shift) / MINUTE,
     )
-
-
-def _regrouped(problem: Problem) -> Problem:
-    """Where today's timetable does not keep to a week's groups, they are split until it does."""
-    if problem.today or not problem.yard.timetable:
-        return problem
-    alike = defaultdict(list)
-    for day in EVERY_DAY:
-        alike[problem.horizon.place_in_day(day * DAY)[0], problem.yard.departures_on(day)].append(day)
-    horizon = Horizon.week(tuple(map(DayGroup.of, alike.values())))
-    return replace(problem, horizon=horizon, today=planned_trains(problem.yard, horizon, problem.origin))
 
 
 def _undone(horizon: Horizon, timetable: Timetable, plan: Plan, difference: Difference) -> Timetable:

@@ -1,11 +1,13 @@
 """One destination with every automatic choice made: what the evaluator, the methods and the simulator take."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from models.yard import automatic, week
 from models.yard.clock import DAY, WEEK, parse_clock, to_seconds
+from models.yard.days import EVERY_DAY, DayGroup
 from models.yard.errors import InputError, Notice
 from models.yard.horizon import ONE_DAY, STEADY, Horizon
 from models.yard.limits import Limits
@@ -126,6 +128,16 @@ class Problem:
     def repeated(self) -> "Problem":
         """The same yard with its timetable run for ever, and no run cancelled."""
         return replace(self, horizon=self.horizon.repeated(), cancellations=0)
+
+    def keeping_todays_groups(self) -> "Problem":
+        """Where today's timetable does not keep to a week's groups, they are split until it does."""
+        if self.today or not self.yard.entries:
+            return self
+        alike = defaultdict(list)
+        for day in EVERY_DAY:
+            alike[self.horizon.place_in_day(day * DAY)[0], repr(self.yard.departures_on(day))].append(day)
+        horizon = Horizon.week(tuple(map(DayGroup.of, alike.values())))
+        return replace(self, horizon=horizon, today=planned_trains(self.yard, horizon, self.origin))
 
     def punctual(self) -> "Problem":
         """The same yard with every inbound train on time."""

@@ -81,7 +81,7 @@ def _train_faults(yard: WholeYard, destination: Yard, known: list[str], brought:
 def _uncarried(yard: WholeYard) -> Iterator[str]:
     carried: set[str] = set()
     for destination in yard.destinations:
-        carried.update(blocks_carried(destination) if destination.timetable is None else ())
+        carried.update(blocks_carried(destination) if not destination.entries and not destination.runs_no_train else ())
         for entry in destination.entries:
             carried.update(blocks_carried(destination, entry), entry.fill)
     with_cars = {block for train in yard.inbound for block, cars in train.blocks.items() if cars}

@@ -27,8 +27,10 @@ class Cars:
     run: Ints
     """By delivery, its index in `runs`."""
     runs: Sequence[InboundRun]
+    mean_cars: Floats
+    """By run, over all the blocks."""
     delivery: Ints
-    """By cut."""
+    """By cut. A block has at most one cut in a delivery."""
     block: Ints
     """By cut, ascending."""
     count: Ints

@@ -7,7 +7,7 @@ Every inbound run and every cut has a random stream of its own. So a block drawn
 when the whole yard is drawn, and all the blocks of one run share its delay.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
 from math import ceil, log, log2
@@ -18,10 +18,11 @@ from models.loss.sample_paths.cars import FLOW, Cars
 from models.loss.sample_paths.paths import SamplePaths
 from models.yard.clock import DAY, HOUR, MINUTE
 from models.yard.errors import InputError
+from models.yard.horizon import Horizon
 from models.yard.problem import Problem
 from models.yard.traffic.arrivals import Arrivals
 from models.yard.traffic.inbound import InboundRun
-from models.yard.traffic.sampling import SMALL_BATCH_ENTRIES
+from models.yard.traffic.sampling import SMALL_BATCH_ENTRIES, Sampling
 from solvers.arrays import Floats, Ints
 
 # A backlog forgets its past over variance / (spare room)² periods: its memory. A ring of m memories misses the
@@ -51,29 +52,47 @@ class Shape:
 
 def shape_of(problem: Problem, runs: int, days: float, most_entries: int) -> Shape:
     """About so many days, for timetables of so many runs."""
-    arrivals, horizon, sampling = problem.arrivals, problem.horizon, problem.sampling
-    entries = len(arrivals.inbound) + cuts_by_piece(arrivals).sum()
-    affordable = most_entries / sampling.groups / entries
-    periods, memory = ceil(_SHORTEST_RING / horizon.period / horizon.periods) * horizon.periods, 0.0
-    if horizon.repeats:
+    arrivals, memory = problem.arrivals, 0.0
+    if problem.horizon.repeats:
         memory = arrivals.period_variance / (runs * problem.capacity - arrivals.period_mean) ** 2
-        wanted = 2 ** ceil(log2(max(_MEMORIES * memory, 1)))  # so that like problems share their days
-        periods = max(min(wanted, int(_LONG_RINGS * affordable)), periods)
-    if (cuts := periods * sampling.groups * entries) > _MOST_ENTRIES:
+    entries = len(arrivals.inbound) + cuts_by_piece(arrivals).sum()
+    return ring_shape(problem.horizon, problem.sampling, entries, memory, days, most_entries)
+
+
+def ring_shape(
+    horizon: Horizon,
+    sampling: Sampling,
+    entries: float,
+    memory: float,
+    days: float,
+    most_entries: int,
+    stretch: float = 1,
+) -> Shape:
+    """For so many cuts of cars a period, and a backlog whose memory is so many periods."""
+    affordable = most_entries / sampling.groups / entries
+    periods = shortest = ceil(_SHORTEST_RING / horizon.period / horizon.periods) * horizon.periods
+    if horizon.repeats:
+        wanted = max(2 ** ceil(log2(max(_MEMORIES * memory, 1))), shortest)  # so that like problems share their days
+        periods = max(min(int(wanted * stretch), int(_LONG_RINGS * affordable)), shortest)
+    if (cuts := shortest * sampling.groups * entries) > _MOST_ENTRIES:
         raise InputError(
             f"This yard is too large to sample: even the fewest days would hold {cuts:,.0f} cuts of cars. "
             "Remove delay_minutes, reduce the arrivals, or shorten the horizon."
         )
     rings = max(int(min(days * DAY / horizon.period / sampling.groups, affordable) / periods), 1)
-    return Shape(sampling.groups, rings, periods, horizon.periods, horizon.repeats, periods < _FEWEST_MEMORIES * memory)
+    return Shape(sampling.groups, rings, periods, horizon.periods, horizon.repeats, is_short(periods, memory))
+
+
+def is_short(periods: int, memory: float) -> bool:
+    return bool(periods < _FEWEST_MEMORIES * memory)
 
 
 class Draw:
-    """The cars of some of a yard's blocks, which are numbered from `first_block`. All have one origin and period."""
+    """The cars of some of a yard's blocks, by their numbers in it. All have one origin and period."""
 
-    def __init__(self, blocks: Sequence[Arrivals], shape: Shape, seed: tuple[int, ...], first_block: int = 0) -> None:
+    def __init__(self, blocks: Mapping[int, Arrivals], shape: Shape, seed: tuple[int, ...]) -> None:
         self.shape, self._seed = shape, seed
-        self._blocks, self._period = dict(enumerate(blocks, first_block)), blocks[0].period
+        self._blocks, self._period = blocks, next(iter(blocks.values())).period
         self._rings = shape.groups * shape.rings
         # One entry for each run, however many blocks it brings: the top level's in the file's order, then the others.
         runs = {
@@ -91,10 +110,12 @@ class Draw:
         origin = next(iter(self._blocks.values())).origin
         due = np.add.outer([run.arrives - origin for run in runs], periods * float(self._period)).ravel()
         times, deliveries, blocks, counts = [np.broadcast_to(due, (self._rings, due.size))], [], [], []
+        means = np.zeros(len(runs))
         for block, arrivals in self._blocks.items():
             for number, run in enumerate(arrivals.inbound):
-                deliveries.append(places[_identity(run, number, block)] * periods.size + periods)
-                counts.append(self.stratified(np.cumsum(run.law)[:-1], *_stream(run, number, block, _COUNT)))
+                means[place := places[_identity(run, number, block)]] += run.mean
+                deliveries.append(place * periods.size + periods)
+                counts.append(self._stratified(np.cumsum(run.law)[:-1], *_stream(run, number, block, _COUNT)))
             flow_times, flow_counts = self._flow(arrivals, block)
             deliveries.append(sum(part.shape[1] for part in times) + np.arange(flow_times.shape[1]))
             times.append(flow_times)
@@ -102,17 +123,17 @@ class Draw:
             blocks.append(np.full(len(arrivals.inbound) * periods.size + flow_times.shape[1], block))
         arrived, cuts = np.hstack(times), (np.concatenate(deliveries), np.concatenate(blocks))
         run_of = np.append(np.repeat(np.arange(len(runs)), periods.size), np.full(arrived.shape[1] - due.size, FLOW))
-        return Cars(arrived, arrived, run_of, runs, *cuts, np.hstack(counts), periods.size * self._period)
+        return Cars(arrived, arrived, run_of, runs, means, *cuts, np.hstack(counts), periods.size * self._period)
 
     def as_they_come(self) -> Cars:
         delays = np.zeros(self.as_due.arrived.shape)
         for place, ((block, number, *_), run) in enumerate(self._runs.items()):
             chances = np.arange(1, run.delays.size) / run.delays.size
-            drawn = self.stratified(chances, *_stream(run, number, block, _DELAY)) if run.is_late else 0
+            drawn = self._stratified(chances, *_stream(run, number, block, _DELAY)) if run.is_late else 0
             delays[:, place * self.shape.periods : (place + 1) * self.shape.periods] = run.delays[drawn]
         return self.as_due.delayed(delays)
 
-    def stratified(self, cumulative: Floats, *stream: int) -> Ints:
+    def _stratified(self, cumulative: Floats, *stream: int) -> Ints:
         """By ring and period, a draw from a law. A group's rings take evenly spaced quantiles, in a random order."""
         shape, random = self.shape, np.random.default_rng([*self._seed, *stream])
         shares = (random.random((shape.groups, shape.periods, 1)) + np.arange(shape.rings)) / shape.rings
@@ -149,7 +170,7 @@ class Sample:
     """One queue's cars twice: as they come, and with every late train at its median delay."""
 
     def __init__(self, arrivals: Arrivals, shape: Shape, seed: tuple[int, ...], block: int) -> None:
-        self._arrivals, self.shape, self._draw = arrivals, shape, partial(Draw, [arrivals], shape, seed, block)
+        self._arrivals, self.shape, self._draw = arrivals, shape, partial(Draw, {block: arrivals}, shape, seed)
 
     @property
     def late(self) -> SamplePaths:

@@ -18,12 +18,15 @@ def recorded_cars(blocks: Sequence[Arrivals], periods: int) -> Cars:
         record = arrivals.recorded
         assert record
         # An empty cut opens the record, so that every block has one.
-        times.append(np.append(record.start, record.times) - float(arrivals.processing))
-        counts.append(np.append(0, record.cars))
+        ready, rows = np.unique(np.append(record.start, record.times), return_inverse=True)
+        times.append(ready - float(arrivals.processing))
+        counts.append(np.bincount(rows, np.append(0, record.cars)).astype(np.intp))
     arrived, delivery = np.unique(np.concatenate(times), return_inverse=True)
     block = np.repeat(np.arange(len(blocks)), list(map(len, times)))
     runs, span = np.full(arrived.size, FLOW), periods * blocks[0].period
-    return Cars(arrived[None], arrived[None], runs, (), delivery, block, np.concatenate(counts)[None], span)
+    return Cars(
+        arrived[None], arrived[None], runs, (), np.empty(0), delivery, block, np.concatenate(counts)[None], span
+    )
 
 
 def recorded_paths(problem: Problem, runs: int) -> SamplePaths:

@@ -33,6 +33,8 @@ class Line:
     budget: Budget
     """Stops an evaluation part-way."""
     cuts: Cuts = field(default_factory=Cuts)
+    losses: BatchLoss | None = None
+    """In place of the problem's own, as in a real yard."""
 
     @classmethod
     def of(cls, problem: Problem, grid: Grid, budget: Budget) -> "Line":
@@ -55,7 +57,7 @@ class Line:
 
     @cached_property
     def _losses(self) -> BatchLoss:
-        return batch_loss(self.problem, self.budget)
+        return self.losses or batch_loss(self.problem, self.budget)
 
 
 class Formulation:

@@ -10,6 +10,7 @@ from models.yard.clock import DAY, parse_clock, to_seconds
 from models.yard.errors import InputError
 from models.yard.problem import Problem, resolve
 from models.yard.spec import Cycle, WholeYard, Yard
+from models.yard.timetable import Timetable
 from models.yard.today.retiming import Retiming
 from solvers.arrays import Ints
 
@@ -35,11 +36,20 @@ def own_problems(yard: Yard | WholeYard) -> list[Problem]:
                     "dispatch is set, which a whole yard cannot have: an extra train would hold resources that no "
                     "plan has kept for it. Remove dispatch, or solve this destination on its own."
                 )
-            problems.append(resolve(destination, _anchor(yard) if yard.horizon == "steady" else None))
+            problems.append(_resolved(destination, _anchor(yard) if yard.horizon == "steady" else None))
+        if yard.hump or isinstance(destination.arrivals.processing_minutes, tuple):
+            problems[-1].arrivals.grid_times = np.empty(0)  # no car is ready at a set time
     return [
         replace(problem, sampling=problem.sampling.shared_by(len(problems), number))
         for number, problem in enumerate(problems)
     ]
+
+
+def _resolved(destination: Yard, origin: int | None) -> Problem:
+    if not destination.runs_no_train:
+        return resolve(destination, origin)
+    problem = resolve(destination.model_copy(update={"timetable": None}), origin)
+    return replace(problem, yard=destination, current=Timetable(())).with_trains([0] * len(problem.horizon.groups))
 
 
 def common_clocks(yard: WholeYard, problems: list[Problem]) -> Ints:

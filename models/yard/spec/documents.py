@@ -221,6 +221,12 @@ class Yard(Document):
         return [Departure.model_construct(time=entry) if isinstance(entry, str) else entry for entry in listed]
 
     @property
+    def runs_no_train(self) -> bool:
+        """Whether its timetable is empty, and no key asks for trains in its place."""
+        is_counted = "trains" in self.model_fields_set or self.trains_per_week
+        return self.timetable is not None and not self.entries and not is_counted
+
+    @property
     def has_unlike_trains(self) -> bool:
         return any(entry.own_keys for entry in self.entries)
 
@@ -299,7 +305,7 @@ class WholeYard(Document):
             "hump": self.hump,
             "A block's worth": any(kind.worth not in (None, 1) for kind in self.block_types.values()),
             **{f"changes.{key}": self.changes and getattr(self.changes, key) for key in YARD_CHANGES[1:]},
-            "A destination with no train": any(yard.timetable in ((), {}) for yard in self.destinations),
+            "A destination with no train": any(destination.runs_no_train for destination in self.destinations),
         }
         return [key for key, is_used in used.items() if is_used] + [
             key for destination in self.destinations for key in destination.real_keys

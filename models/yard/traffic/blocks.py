@@ -1,6 +1,6 @@
 """A whole yard's inbound trains, sorted by block to the destinations that take them."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from models.yard.days import EVERY_DAY
 from models.yard.errors import InputError, Notice, first_few
@@ -31,9 +31,9 @@ def blocks_carried(destination: Yard, entry: Departure | None = None) -> tuple[s
     return tuple(dict.fromkeys(filter(None, [*blocks_of(destination), own_cars_block(destination)])))
 
 
-def portions_for(destination: Yard, trains: Sequence[BlockTrain]) -> list[Portion]:
-    """The destination's cars on each train that brings any."""
-    portions, blocks = [], set(blocks_of(destination))
+def portions_for(destination: Yard, trains: Sequence[BlockTrain], blocks: Collection[str] = ()) -> list[Portion]:
+    """The destination's cars on each train that brings any; or only those of some blocks."""
+    portions, blocks = [], set(blocks or blocks_of(destination))
     for index, train in enumerate(trains):
         if cars := sum(count for block, count in train.blocks.items() if block in blocks):
             due = {

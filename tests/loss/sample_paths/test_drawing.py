@@ -16,7 +16,7 @@ YARD = {
     "destinations": [{"name": "East", "arrivals": {"rates": [0.5], "dispersion": 2}}, {"name": "West"}],
 }
 SHAPE = Shape(groups=8, rings=32, periods=8, pass_periods=1, repeats=True, is_short=False)
-BLOCKS = [Arrivals(destination.arrivals) for destination in parse_yard(YARD).destinations]
+BLOCKS = dict(enumerate(Arrivals(destination.arrivals) for destination in parse_yard(YARD).destinations))
 
 
 def cuts(cars, block):
@@ -26,7 +26,7 @@ def cuts(cars, block):
 
 @pytest.mark.parametrize("block", [0, 1])
 def test_a_block_drawn_alone_has_the_cars_that_it_has_in_the_whole_yard(block):
-    whole, alone = Draw(BLOCKS, SHAPE, (0, 0)), Draw([BLOCKS[block]], SHAPE, (0, 0), block)
+    whole, alone = Draw(BLOCKS, SHAPE, (0, 0)), Draw({block: BLOCKS[block]}, SHAPE, (0, 0))
     for together, apart in zip(cuts(whole.as_they_come(), block), cuts(alone.as_they_come(), block), strict=True):
         assert np.array_equal(together, apart)
 

@@ -1,0 +1,127 @@
+"""Whether the hump and the trains have room for the cars, and how long a backlog takes to forget its past."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import breadth_first_order, maximum_flow
+
+from models.loss.steady import OverloadError
+from models.yard.clock import HOUR, MINUTE
+from models.yard.errors import first_few
+from models.yard.real_yard import Group, RealYard
+from models.yard.trains import Train
+from solvers.arrays import Bools, Floats
+
+_UNITS = 2**30  # that a group's load is divided into, as the flow must be in whole numbers
+_LIMITS = (("cars", "capacity"), ("in length", "max_length"), ("in weight", "max_weight"))
+_NAMED = 6
+
+
+def hump_load(yard: RealYard) -> tuple[float, float]:
+    """The mean and the variance of its seconds of work in a period, gaps included."""
+    if not yard.hump:
+        return 0.0, 0.0
+    each, gap = MINUTE / yard.hump.cars_per_minute, yard.hump.gap_minutes * MINUTE
+    if record := yard.record:
+        cuts = [block.recorded for block in yard.blocks if block.recorded]
+        trains = np.unique(np.concatenate([cut.times[cut.cars > 0] for cut in cuts])).size
+        periods = (record.end - record.start) / yard.horizon.period
+        return (each * sum(int(cut.cars.sum()) for cut in cuts) + gap * trains) / periods, 0.0
+    runs = [run for block in yard.blocks for run in block.arrivals.inbound]
+    trains = len({id(run) if run.train is None else (run.train, run.arrives) for run in runs})
+    return each * sum(run.mean for run in runs) + gap * trains, each**2 * sum(run.variance for run in runs)
+
+
+def require_hump_keeps_up(yard: RealYard) -> None:
+    if not yard.hump or (work := hump_load(yard)[0]) < (period := yard.horizon.period):
+        return
+    without_gaps = hump_load(replace(yard, hump=yard.hump.model_copy(update={"gap_minutes": 0})))[0]
+    spare, cure = period - (work - without_gaps), "Shorten hump.gap_minutes"
+    if spare > 0:
+        cure = f"Raise hump.cars_per_minute above {yard.hump.cars_per_minute * without_gaps / spare:.3g}"
+        cure += ", or shorten hump.gap_minutes" if yard.hump.gap_minutes else ""
+    raise OverloadError(
+        f"The hump is overloaded: the inbound trains need {work / HOUR:,.1f} hours of it in every {period // HOUR}, gaps "
+        f"included, so its queue would grow without end. {cure}."
+    )
+
+
+def overload(yard: RealYard, group: Group, trains: Iterable[Train]) -> OverloadError | None:
+    """Hall's condition: every set of blocks needs spare room on the trains that carry any of them."""
+    loads, rooms, carries = _loads_and_rooms(yard, group, trains)
+    if yard.record:  # its cars run out, so any train that can take one clears them in the end
+        loads = np.where(loads > 0, 1e-9, 0)
+    for limit, (unit, key) in enumerate(_LIMITS):
+        if (short := _short_of_room(loads[:, limit], rooms[:, limit], carries)).any():
+            names, room = (
+                block_names(yard, np.array(group.blocks)[short]),
+                rooms[carries[:, short].any(axis=1), limit].sum(),
+            )
+            if not room:
+                return OverloadError(
+                    f'No train can take a car of {names}, so they would never leave. Put each block in the "blocks" or '
+                    'the "fill" of a train whose limits allow one car.'
+                )
+            return OverloadError(
+                f"The trains cannot clear {names}: {loads[short, limit].sum():,.1f} {unit} arrive "
+                f"{'a week' if yard.horizon.has_weekdays else 'a day'}, and the trains that carry them take at most {room:,.0f}, so the backlog would grow "
+                f'without end. Raise their {key}, add a train, or let another carry them as "fill".'
+            )
+    return None
+
+
+def starvation(yard: RealYard, blocks: Iterable[int]) -> OverloadError:
+    return OverloadError(
+        f"The trains cannot clear {block_names(yard, blocks)}: they have room in all, but in the order in which they "
+        "load, other cars take it or a limit stops them short, and on the days tried the backlog keeps growing. Give a "
+        "train more room or fewer blocks, or add a train."
+    )
+
+
+def block_names(yard: RealYard, blocks: Iterable[int]) -> str:
+    names = [f'"{yard.blocks[number].name}"' for number in blocks]
+    return f"the block{'s' * (len(names) > 1)} {first_few(names, _NAMED)}"
+
+
+def memory(yard: RealYard, group: Group, trains: Iterable[Train]) -> float:
+    """In periods: variance / (spare room)², for the worst of the single blocks and the whole group."""
+    loads, rooms, carries = _loads_and_rooms(yard, group, trains)
+    sizes = np.array([yard.blocks[number].size for number in group.blocks])
+    variances = np.array([yard.blocks[number].arrivals.period_variance for number in group.blocks])[:, None] * sizes**2
+    longest = 0.0
+    for chosen in (*np.eye(len(sizes), dtype=bool), np.ones(len(sizes), dtype=bool)):
+        spare = rooms[carries[:, chosen].any(axis=1)].sum(axis=0) - loads[chosen].sum(axis=0)
+        longest = max([longest, *(variances[chosen].sum(axis=0)[spare > 0] / spare[spare > 0] ** 2)])
+    return longest
+
+
+def _loads_and_rooms(yard: RealYard, group: Group, trains: Iterable[Train]) -> tuple[Floats, Floats, Bools]:
+    """In a period: by block and limit; by consist and limit; and which consist can take a car of which block."""
+    blocks, runs = [yard.blocks[number] for number in group.blocks], np.zeros(len(group.consists))
+    for train in trains:
+        runs[group.consists.index(yard.consist(train))] += len(train.days)
+    cars = [block.recorded.cars.sum() if block.recorded else block.arrivals.period_mean for block in blocks]
+    sizes, limits = np.array([block.size for block in blocks]), np.array([kind.limits for _, kind in group.consists])
+    carries = np.array([[block.name in (*kind.blocks, *kind.fill) for block in blocks] for _, kind in group.consists])
+    carries &= (sizes <= limits[:, None] * (1 + 1e-9)).all(axis=2) & (runs > 0)[:, None]
+    return np.array(cars)[:, None] * sizes, np.where(runs[:, None] > 0, limits, 0) * runs[:, None], carries
+
+
+def _short_of_room(loads: Floats, rooms: Floats, carries: Bools) -> Bools:
+    """The blocks on the source's side of a minimum cut, if a flow cannot take a little more than every load."""
+    if not loads.any() or np.isinf(rooms).all():
+        return np.zeros(loads.size, dtype=bool)
+    scale, (kinds, blocks) = _UNITS / loads.sum(), carries.shape
+    network = np.zeros((blocks + kinds + 2,) * 2, dtype=np.int32)  # the blocks, the consists, the source and the sink
+    network[-2, :blocks] = wanted = np.where(loads > 0, np.ceil(loads * scale) + 1, 0)
+    network[:blocks, blocks:-2] = carries.T * (ample := int(1.5 * _UNITS))
+    network[blocks:-2, -1] = np.minimum(rooms * scale, ample)
+    found = maximum_flow(csr_array(network), len(network) - 2, len(network) - 1)
+    if found.flow_value == wanted.sum():
+        return np.zeros(blocks, dtype=bool)
+    reached: Sequence[int] = breadth_first_order(csr_array(1.0 * (network > found.flow.toarray())), len(network) - 2)[
+        0
+    ].tolist()
+    return np.isin(np.arange(blocks), reached)

@@ -1,0 +1,207 @@
+"""What a search minimises in a real yard: the loss on some days, group by group, under any inbound times."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from models.loss.objectives import Structure
+from models.loss.real_yard.days import Days, Size, SortedCars, shape_for
+from models.loss.real_yard.departures import Departures
+from models.loss.real_yard.floors import ReadyPattern
+from models.loss.real_yard.keeping_up import overload
+from models.loss.real_yard.loading import STARVED, GroupCars, Sidings
+from models.loss.real_yard.rules import LoadingRules
+from models.yard.real_yard import Group, RealYard
+from models.yard.trains import Plan, Train
+from solvers.arrays import Floats
+from solvers.budget import Budget
+
+_STRETCHES, _CERTAIN_STRETCHES = (1, 4, 16, 64), (1, 7, 11, 13)
+_TRIAL_ENTRIES = 400_000  # lots at once
+_BATCH = 64
+
+
+@dataclass(frozen=True, eq=False)
+class GroupLoss:
+    """One group's loss a day, without the term `hump`. It is infinite for a timetable that starves a block."""
+
+    cars: GroupCars
+    sorted_cars: SortedCars
+
+    @property
+    def structure(self) -> Structure:
+        return Structure.MULTIMODULAR if self.cars.rules.is_multimodular else Structure.GENERAL
+
+    @cached_property
+    def sidings(self) -> Sidings:
+        return Sidings(self.cars, self.sorted_cars)
+
+    @cached_property
+    def pattern(self) -> ReadyPattern:
+        return self.sidings.pattern()
+
+    def floors(self, departures: Departures) -> Floats:
+        return self.pattern.floors(departures)
+
+    def costs(self, departures: Departures) -> Floats:
+        by_path, is_settled = self.sidings.by_path(departures)
+        costs, unsettled = by_path.mean(axis=1) / self.sorted_cars.days.days, 1 - is_settled.mean(axis=1)
+        if unsettled.any():  # the cars that such a ring never loads are missing from its onward waits
+            costs = np.maximum(costs, self.floors(departures))
+        return np.where(unsettled > STARVED, np.inf, costs)
+
+    def queue_costs(self, ends: Floats, budget: Budget) -> Floats:
+        """For a group whose trains are all alike. Each row has the time of every run in a period."""
+        yard, group, costs = self.cars.rules.yard, self.cars.rules.group, []
+        for first in range(0, len(ends), _BATCH):
+            if first:  # a single timetable is always finished, so that there is an answer
+                budget.check()
+            costs.append(self.costs(Departures.alike(yard, group, ends[first : first + _BATCH])))
+        return np.concatenate(costs)
+
+    def replicates(self, plan: Plan) -> Floats:
+        """For the group's part of a plan, by independent part of the days."""
+        by_path, is_settled = self.sidings.by_path(
+            Departures.planned(self.cars.rules.yard, self.cars.rules.group, plan)
+        )
+        return self.sorted_cars.days.by_replicate(by_path[0]) + (np.inf if 1 - is_settled.mean() > STARVED else 0)
+
+    def settles(self, plan: Plan) -> bool:
+        return bool(
+            self.sidings.by_path(Departures.planned(self.cars.rules.yard, self.cars.rules.group, plan))[1].all()
+        )
+
+
+class YardLoss:
+    """Under one set of inbound times."""
+
+    def __init__(self, objective: "RealObjective", shifts: Floats) -> None:
+        self._objective, self.sorted_cars = objective, objective.days.sorted(shifts)
+        self._groups: dict[Group, GroupLoss] = {}
+
+    @property
+    def hump(self) -> float:
+        return float(self.sorted_cars.hump_hours.mean() / self._objective.days.days)
+
+    def of(self, group: Group) -> GroupLoss:
+        if group not in self._groups:
+            self._groups[group] = GroupLoss(self._objective.cars_of(group), self.sorted_cars)
+        return self._groups[group]
+
+
+class RealObjective:
+    """Every plan is priced on the same days."""
+
+    def __init__(self, days: Days) -> None:
+        self.days, self.yard = days, days.yard
+        self._cars: dict[Group, GroupCars] = {}
+        self._losses: dict[bytes, YardLoss] = {}
+        self._replicates: dict[tuple[bytes, Group, Plan], Floats] = {}
+
+    @classmethod
+    def settled(
+        cls,
+        yard: RealYard,
+        plans: Sequence[Plan],
+        size: Size,
+        seed: int,
+        groups: Sequence[Group] | None = None,
+        sized_for: Sequence[Plan] = (),
+    ) -> "RealObjective":
+        """On rings that are long enough for these plans' backlogs to settle, as far as the size allows."""
+        shapes = (
+            shape_for(yard, [*plans, *sized_for], size, stretch, groups)
+            for stretch in (_CERTAIN_STRETCHES if yard.is_certain else _STRETCHES)
+        )
+        objective = None
+        for shape in shapes:
+            if objective and shape == objective.days.shape:
+                break
+            objective = cls(Days.of(yard, shape, seed, groups))
+            parts = {
+                (yard.inbound_shifts(plan).tobytes(), group, yard.trains_of(plan, group)): plan
+                for plan in plans
+                for group in groups or yard.groups
+            }
+            if all(
+                objective.at(plan).of(group).settles(part) or overload(yard, group, part)
+                for (_, group, part), plan in parts.items()
+            ):
+                break
+        assert objective
+        return objective
+
+    @property
+    def cuts(self) -> int:
+        return max(self.days.cars.count.size, 1)
+
+    def on_first(self, days: int) -> "RealObjective":
+        return RealObjective(self.days.first(days))
+
+    def cars_of(self, group: Group) -> GroupCars:
+        if group not in self._cars:
+            self._cars[group] = GroupCars.of(self.days, LoadingRules.of(self.yard, group))
+        return self._cars[group]
+
+    def under(self, shifts: Floats) -> YardLoss:
+        """The last two are kept: a plan's, and that of the plan with one change undone."""
+        loss = self._losses.pop(key := shifts.tobytes(), None) or YardLoss(self, shifts)
+        self._losses = dict([*list(self._losses.items())[-1:], (key, loss)])
+        return loss
+
+    def at(self, plan: Plan) -> YardLoss:
+        return self.under(self.yard.inbound_shifts(plan))
+
+    def group_replicates(self, plan: Plan, group: Group) -> Floats:
+        """With the hours that its cars spend at the hump. Infinite where its trains cannot keep up."""
+        part = self.yard.trains_of(plan, group)
+        if (key := (self.yard.inbound_shifts(plan).tobytes(), group, part)) not in self._replicates:
+            loss = self.at(plan)
+            at_hump = self.days.by_replicate(loss.sorted_cars.hump_hours_of(group))
+            self._replicates[key] = at_hump + (
+                np.inf if overload(self.yard, group, part) else loss.of(group).replicates(part)
+            )
+        return self._replicates[key]
+
+    def replicates(self, plan: Plan) -> Floats:
+        """The whole yard's loss, by independent part of the days."""
+        return np.asarray(np.sum([self.group_replicates(plan, group) for group in self.yard.groups], axis=0))
+
+    def trials(self, outbound: Plan, shifts: Floats, budget: Budget) -> Floats:
+        """The loss of these outbound trains under each row of inbound shifts."""
+        days, losses = self.days, []
+        departures = {group: Departures.planned(self.yard, group, outbound) for group in self.yard.groups}
+        step = max(_TRIAL_ENTRIES // max(days.cars.arrived.size, 1), 1)
+        for first in range(0, len(shifts), step):
+            budget.check()
+            budget.report(f"{first:,} of {len(shifts):,} tried")
+            cars = days.sorted(shifts[first : first + step])
+            total = cars.hump_hours.reshape(-1, days.cars.paths).mean(axis=1)
+            for group, runs in departures.items():
+                by_path, is_settled = (
+                    part.reshape(total.size, -1) for part in Sidings(self.cars_of(group), cars).by_path(runs)
+                )
+                # A few days tell a starved block from an unlucky one no better than its cost does.
+                is_starved = (1 - is_settled.mean(axis=1) > STARVED) & (
+                    days.cars.paths >= days.shape.groups > 1 or self.yard.is_certain
+                )
+                total += np.where(is_starved, np.inf, by_path.mean(axis=1))
+            losses.append(total / days.days)
+        return np.concatenate(losses)
+
+
+def groups_touched(yard: RealYard, trains: Iterable[Train]) -> list[Group]:
+    """Those whose loss can change with these trains' times."""
+    listed = list(trains)
+    if yard.hump and any(train.destination is None for train in listed):
+        return list(yard.groups)
+    brought = {train.number for train in listed if train.destination is None}
+    fed = {
+        number
+        for number, block in enumerate(yard.blocks)
+        if brought and any(run.train in brought for run in block.arrivals.inbound)
+    }
+    outbound = {yard.group_of(train) for train in listed if train.destination}
+    return [group for group in yard.groups if group in outbound or fed.intersection(group.blocks)]

@@ -1,0 +1,206 @@
+"""Which inbound trains to move. Through the hump one move changes every queue, so their effects do not add up.
+
+Each set of moves is worth what the best outbound trains then lose. Where the sets are few, all are tried, and that is a
+proof. Otherwise a local search tries those that look best on a few days with the outbound trains as they stand.
+"""
+
+from collections.abc import Iterator
+from functools import cached_property, lru_cache, partial
+from math import inf
+
+import numpy as np
+
+from models.loss.real_yard.objective import RealObjective
+from models.planning.real_yard.candidates import Quota
+from models.planning.real_yard.outbound import Found, Outbound
+from models.planning.real_yard.setting import Setting
+from models.yard.trains import Plan
+from solvers.arrays import Floats
+from solvers.budget import Budget, OutOfBudget
+from solvers.lists.shifts import combine
+from solvers.local_search import LocalSearch
+
+Shifts = tuple[float, ...]
+"""Of each inbound train, in seconds."""
+
+_SECONDS_A_CUT, _SECONDS_A_LIST, _SECONDS_A_TIMETABLE = 1.5e-8, 4e-3, 1e-5  # nominal
+_SWEEP_SECONDS = 1.0  # nominal, for the sets that one step of the search prices in full
+_FEWEST_TRIED, _MOST_TRIED = 3, 30
+_PROMISING = 24  # moves that are also tried in place of each one that is made
+_MOST_SETS = 50_000
+_KEPT_BYTES = 300_000_000
+
+
+class InboundSearch:
+    """With no inbound train to move, it is only the outbound planner."""
+
+    def __init__(self, setting: Setting, objective: RealObjective) -> None:
+        self._setting, self._objective, self._allowed = setting, objective, setting.inbound_shifts
+        changes = setting.yard.spec.changes
+        self._move_cost = changes.cost_per_move if changes else 0.0
+        self._outbound = lru_cache(maxsize=max(_KEPT_BYTES // (40 * objective.cuts + 50 * self._timetables), 2))(
+            self._planner
+        )
+        self._found: dict[tuple[Shifts, Quota, bool, bool], Found] = {}
+        self._screened: dict[Plan, dict[Shifts, float]] = {}
+        self._starts: list[Shifts] = [tuple(float(min(shifts, key=abs)) for shifts in self._allowed)]
+        self._random = np.random.default_rng(0)
+
+    def sets_to_enumerate(self, quota: Quota, seconds: float) -> Floats | None:
+        """Every set of moves, fewest first; or None if trying them would take longer than this."""
+        most = min(seconds / (self._objective.cuts * _SECONDS_A_CUT) + 1, _MOST_SETS)
+        steps = [(shifts != 0).astype(np.intp) for shifts in self._allowed]
+        if (picks := combine(steps, min(quota.moves, quota.changes), most)) is None:
+            return None
+        sets = np.array([shifts[column] for shifts, column in zip(self._allowed, picks.T, strict=True)]).T.reshape(
+            picks.shape
+        )
+        sets = sets[np.argsort((sets != 0).sum(axis=1), kind="stable")]
+        planned = sum(
+            not self._leaves_outbound_alone(quota.less_moves(moves)) for moves in (sets != 0).sum(axis=1).tolist()
+        )
+        work = len(sets) * self._objective.cuts * _SECONDS_A_CUT + planned * self._seconds_a_plan
+        return sets if len(sets) <= 1 or (work <= seconds and self._setting.is_complete) else None
+
+    def enumerate(self, sets: Floats, quota: Quota, charges_moves: bool, budget: Budget) -> Found:
+        best, bounds, moves = Found(None), list[float | None]([inf]), (sets != 0).sum(axis=1)
+        for count in np.unique(moves).tolist():
+            chosen = sets[moves == count]
+            try:
+                if count and self._leaves_outbound_alone(quota.less_moves(count)):
+                    losses = self._objective.trials(self._setting.start, chosen, budget.share(1, "inbound moves"))
+                    chosen = chosen[[int(losses.argmin())]]
+                for done, shifts in enumerate(chosen.tolist()):
+                    if best.plan:
+                        budget.check()
+                        budget.report(f"{count} inbound moved: {done:,} of {len(chosen):,}; best {best.objective:,.1f}")
+                    found = self._solve(quota, charges_moves, budget, tuple(shifts), is_thorough=True)
+                    best = found if found.objective < best.objective - 1e-9 * abs(found.objective) else best
+                    bounds.append(found.bound)
+            except OutOfBudget:
+                bounds.append(None)
+                break
+        self._remember(best)
+        return Found(best.plan, best.objective, None if None in bounds else min(bound or 0.0 for bound in bounds))
+
+    def search(self, quota: Quota, charges_moves: bool, budget: Budget, is_last: bool) -> Found:
+        """It starts from what earlier searches found. The last one also looks further afield."""
+        solve = partial(self._solve, quota, charges_moves, budget)
+        search = LocalSearch[Shifts](
+            lambda shifts: solve(shifts).objective, budget, 12 * self._tried + 4 * len(self._allowed)
+        )
+        move = search.first_improvement(partial(self._promising, quota, charges_moves, budget))
+        can_wander = is_last and self._tried > 2 * _FEWEST_TRIED
+        search.run(self._starts[-2:], [[move]], partial(self._kick, quota) if can_wander else None, descents=1)
+        if search.best is None:
+            return Found(None)
+        self._remember(found := solve(search.best, is_thorough=is_last))
+        return Found(found.plan, found.objective)
+
+    def _solve(
+        self, quota: Quota, charges_moves: bool, budget: Budget, shifts: Shifts, is_thorough: bool = False
+    ) -> Found:
+        moves, is_thorough = _count(shifts), is_thorough and not self._setting.is_complete
+        if min(left := quota.less_moves(moves)) < 0:
+            return Found(None, bound=inf)
+        if (key := (shifts, left, charges_moves, is_thorough)) not in self._found:
+            found, fees = (
+                self._outbound(shifts).solve(left, charges_moves, budget, is_thorough),
+                moves * self._move_cost * charges_moves,
+            )
+            inbound = {
+                train: train.time + shift for train, shift in zip(self._setting.yard.inbound, shifts, strict=True)
+            }
+            plan = None if found.plan is None else Plan({**inbound, **found.plan})
+            found = Found(plan, found.objective + fees, None if found.bound is None else found.bound + fees)
+            if budget.spent:
+                return found
+            self._found[key] = found
+        return self._found[key]
+
+    def _promising(self, quota: Quota, charges_moves: bool, budget: Budget, shifts: Shifts) -> Iterator[Shifts]:
+        """The sets one move away that look best, allowing for the outbound move that each takes or frees."""
+        here, count = self._solve(quota, charges_moves, budget, shifts), _count(shifts)
+        if here.plan is None:
+            return
+        fee = self._move_cost * charges_moves
+        taking = self._solve(quota.less_moves(1), charges_moves, budget, shifts).objective - here.objective + fee
+        freeing = (
+            self._solve(quota.less_moves(-1), charges_moves, budget, shifts).objective - here.objective - fee
+            if count
+            else 0
+        )
+        near = [
+            _with(shifts, train, shift) for train, allowed in enumerate(self._allowed) for shift in allowed.tolist()
+        ]
+        rough = self._screen(here.plan, near, budget)
+        additions = sorted((other for other in rough if _count(other) > count), key=rough.__getitem__)
+        moved = [train for train, shift in enumerate(shifts) if shift and 0 in self._allowed[train]]
+        rough |= self._screen(
+            here.plan, [_with(other, train, 0) for other in additions[:_PROMISING] for train in moved], budget
+        )
+        extra = {count + 1: taking, count: 0.0, count - 1: freeing}
+        hopes = {other: loss + extra[_count(other)] for other, loss in rough.items() if other != shifts}
+        # A train's neighbouring shifts look alike, so the best of each set of trains goes first.
+        ranked, seen = [], dict[tuple[bool, ...], int]()
+        for other in sorted((other for other in hopes if hopes[other] < inf), key=hopes.__getitem__):
+            trains = tuple(shift != 0 for shift in other)
+            seen[trains] = seen.get(trains, 0) + 1
+            ranked += [other] if seen[trains] <= max(self._tried // 8, 1) else []
+        yield from ranked[: self._tried]
+
+    def _screen(self, plan: Plan, sets: list[Shifts], budget: Budget) -> dict[Shifts, float]:
+        outbound = Plan(item for item in plan.items() if item[0].destination)
+        known = self._screened.setdefault(outbound, {})
+        if new := [shifts for shifts in dict.fromkeys(sets) if shifts not in known]:
+            known.update(zip(new, self._rough.trials(outbound, np.array(new), budget).tolist(), strict=True))
+        return {shifts: known[shifts] for shifts in sets}
+
+    def _kick(self, quota: Quota, shifts: Shifts) -> Shifts:
+        """Move two trains at random, and put others back as the quota requires."""
+        movable = [train for train, allowed in enumerate(self._allowed) if allowed.size > 1]
+        for train in self._random.permutation(movable)[:2].tolist():
+            shifts = _with(shifts, train, float(self._random.choice(self._allowed[train])))
+        for train in self._random.permutation(movable).tolist():
+            if _count(shifts) > min(quota.moves, quota.changes) and 0 in self._allowed[train]:
+                shifts = _with(shifts, train, 0)
+        return shifts
+
+    def _planner(self, shifts: Shifts) -> Outbound:
+        return Outbound(self._setting, self._objective.under(np.array(shifts, dtype=float)))
+
+    def _remember(self, found: Found) -> None:
+        if found.plan is not None:
+            self._starts.append(tuple(self._setting.yard.inbound_shifts(found.plan).tolist()))
+
+    def _leaves_outbound_alone(self, left: Quota) -> bool:
+        return left.most_changes == 0 and self._today_fits
+
+    @cached_property
+    def _today_fits(self) -> bool:
+        return not self._setting.free and self._setting.fits(self._setting.start)
+
+    @cached_property
+    def _rough(self) -> RealObjective:
+        return self._objective.on_first(self._setting.tuning.screening_days)
+
+    @property
+    def _timetables(self) -> int:
+        return sum(len(timetables) for timetables, _ in self._setting.listed)
+
+    @property
+    def _seconds_a_plan(self) -> float:
+        lists = len(self._setting.listed) * _SECONDS_A_LIST + self._timetables * _SECONDS_A_TIMETABLE
+        return lists + 12 * self._objective.cuts * _SECONDS_A_CUT
+
+    @cached_property
+    def _tried(self) -> int:
+        return int(np.clip(_SWEEP_SECONDS / self._seconds_a_plan, _FEWEST_TRIED, _MOST_TRIED))
+
+
+def _count(shifts: Shifts) -> int:
+    return sum(shift != 0 for shift in shifts)
+
+
+def _with(shifts: Shifts, train: int, shift: float) -> Shifts:
+    return (*shifts[:train], float(shift), *shifts[train + 1 :])

@@ -1,0 +1,178 @@
+"""The best outbound trains for given inbound times: each group lists its timetables, and the master picks one each."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+from math import inf
+
+import numpy as np
+
+from models.loss.objectives import Structure
+from models.loss.real_yard.objective import YardLoss
+from models.planning.convex.formulation import Formulation, Line
+from models.planning.convex.proof import minimise
+from models.planning.real_yard.candidates import Quota
+from models.planning.real_yard.group_list import GroupList
+from models.planning.real_yard.setting import Setting
+from models.yard.timetable import Timetable
+from models.yard.trains import Plan
+from solvers.arrays import Floats
+from solvers.budget import Budget
+from solvers.convex.cutting_planes import NoSolution
+from solvers.lists.master import Choice, choose
+
+_ROUNDING = 1e-12
+
+
+@dataclass(frozen=True)
+class Found:
+    """On the search's own days."""
+
+    plan: Plan | None
+    objective: float = inf
+    bound: float | None = None
+    """Infinite where no plan fits."""
+
+
+class Outbound:
+    """What is priced for one quota serves the others. Its plans have no inbound trains."""
+
+    def __init__(self, setting: Setting, loss: YardLoss) -> None:
+        self._setting, self._loss = setting, loss
+        self.lists = [
+            GroupList(candidates, *listed, loss.of(candidates.group))
+            for candidates, listed in zip(setting.candidates, setting.listed, strict=True)
+        ]
+        self._explored: set[int] = set()
+        self._picks = [self._indices(plan) for plan in setting.first_plans]
+
+    def solve(self, quota: Quota, charges_moves: bool, budget: Budget, is_thorough: bool = True) -> Found:
+        """Unless `is_thorough`, it looks no further than the lists, and has a bound only if they are complete."""
+        room = np.append(quota, self._setting.shared.room)
+        best = self._choose(room, charges_moves, budget)
+        if not self._setting.is_complete:
+            if is_thorough and self._is_convex and not budget.spent:
+                return self._by_cuts(quota, charges_moves, budget, best)
+            bound = self._look_further(room, charges_moves, budget, best) if is_thorough else None
+            best = self._choose(room, charges_moves, budget) if is_thorough else best
+            best = Choice(best.picks, best.objective, bound)
+        return self._found(best)
+
+    def _found(self, choice: Choice) -> Found:
+        hump = self._loss.hump
+        return Found(
+            self._plan(choice.picks), choice.objective + hump, None if choice.bound is None else choice.bound + hump
+        )
+
+    def _choose(self, room: Floats, charges_moves: bool, budget: Budget, standing_in: Sequence[int] = ()) -> Choice:
+        options = [listed.options(charges_moves, number in standing_in) for number, listed in enumerate(self.lists)]
+        starts = []
+        for picks in filter(None, self._picks):
+            chosen = list(zip(options, picks, strict=True))
+            if (sum(listed.use[index : index + 1].toarray()[0] for listed, index in chosen) <= room).all():
+                starts.append((sum(listed.costs[index] for listed, index in chosen), picks))
+        choice = choose(options, room, budget, min(starts)[1] if starts else None)
+        if choice.picks and not standing_in and choice.picks not in self._picks:
+            self._picks.append(choice.picks)
+        return choice
+
+    def _look_further(self, room: Floats, charges_moves: bool, budget: Budget, listed: Choice) -> float | None:
+        """Search each large group that could improve on the lists. It returns a bound that holds for all timetables."""
+        large = [number for number, group in enumerate(self.lists) if group.depth is not None]
+        for number in large:
+            self.lists[number].budget = budget.share(0.5)
+            if Structure.MULTIMODULAR in self.lists[number].loss.structure:
+                self.lists[number].prover = partial(self._prove_alone, number)
+        sizes = list(map(len, self.lists))
+        relaxed = self._choose(room, charges_moves, budget.share(0.5, "bounding"), large)
+        bound, best = relaxed.bound, listed
+        while relaxed.picks and not budget.spent:
+            wanted = [number for number in large if relaxed.picks[number] >= sizes[number]]
+            for number in large:
+                group = self.lists[number]
+                while group.proven_rows:
+                    if (index := group.index_of(group.proven_rows.pop())) is not None:
+                        group.losses(np.array([index]))
+            best = self._choose(room, charges_moves, budget)
+            if not wanted or not best.picks or best.objective <= relaxed.objective * (1 + 1e-7):
+                break
+            for done, number in enumerate(wanted):
+                if number not in self._explored and best.picks:
+                    others = sum(
+                        self.lists[n].timetable(index).use.toarray()[0]
+                        for n, index in enumerate(best.picks)
+                        if n != number
+                    )
+                    spare = np.append(self._setting.quota, (room - others)[len(Quota._fields) :])
+                    self.lists[number].explore(best.picks[number], spare, budget.share(0.8 / (len(wanted) - done)))
+                    best = self._choose(room, charges_moves, budget)
+            self._explored.update(wanted)
+            large, sizes = [number for number in large if number not in self._explored], list(map(len, self.lists))
+            relaxed = self._choose(room, charges_moves, budget.share(0.5), large) if large else Choice(None)
+        return bound
+
+    @property
+    def _is_convex(self) -> bool:
+        """Whether one model of cuts holds the whole problem."""
+        quota, yard = self._setting.quota, self._setting.yard
+        is_retiming = not (quota.added or quota.dropped or (yard.spec.changes and yard.spec.changes.inbound))
+        return is_retiming and all(Structure.MULTIMODULAR in group.loss.structure for group in self.lists)
+
+    @cached_property
+    def _lines(self) -> dict[int, Line]:
+        """By group. They keep their cuts from one solve to the next."""
+        return {}
+
+    def _line(self, number: int, budget: Budget) -> Line:
+        if number not in self._lines:
+            group = self.lists[number]
+            (destination,) = group.candidates.group.destinations
+
+            def losses(ends: Floats, _: float) -> tuple[Floats, Floats]:
+                costs = group.loss.queue_costs(ends, self._setting.budget)
+                return costs, _ROUNDING * (1 + costs)
+
+            line = Line.of(self._setting.yard.problems[destination], self._setting.grids[destination], budget)
+            self._lines[number] = Line(line.choices, self._setting.budget, losses=losses)
+        return self._lines[number]
+
+    def _prove_alone(self, number: int, most_moved: int, budget: Budget) -> tuple[Floats | None, float]:
+        try:
+            found = minimise(Formulation([self._line(number, budget)], most_moved=most_moved), budget)
+        except NoSolution as failure:
+            return None, inf if failure.is_impossible else -inf
+        return self._row(number, found.timetables[0]), -inf if found.bound is None else found.bound
+
+    def _by_cuts(self, quota: Quota, charges_moves: bool, budget: Budget, listed: Choice) -> Found:
+        lines = [self._line(number, budget) for number in range(len(self.lists))]
+        most_moved = None if charges_moves else min(quota.moves, quota.changes)
+        rows = [group.timetable(index) for group, index in zip(self.lists, listed.picks or (), strict=False)]
+        hints = [[Timetable(tuple(row.departures.time[0].tolist())) for row in rows]] if rows else []
+        try:
+            found = minimise(Formulation(lines, self._setting.yard.spec, most_moved=most_moved), budget, hints)
+        except NoSolution as failure:
+            return self._found(Choice(listed.picks, listed.objective, inf if failure.is_impossible else None))
+        times = (
+            group.candidates.plan(self._row(number, found.timetables[number]))
+            for number, group in enumerate(self.lists)
+        )
+        plan, hump = Plan(item for part in times for item in part.items()), self._loss.hump
+        return Found(plan, found.objective + hump, None if found.bound is None else found.bound + hump)
+
+    def _row(self, number: int, timetable: Timetable) -> Floats:
+        """For a group of one destination with alike trains."""
+        candidates = self.lists[number].candidates
+        return candidates.row(self._setting.plan_with(candidates.group.destinations[0], timetable))
+
+    def _indices(self, plan: Plan) -> tuple[int, ...] | None:
+        indices = [group.index_of(group.candidates.row(plan)) for group in self.lists]
+        return None if None in indices else tuple(index or 0 for index in indices)
+
+    def _plan(self, picks: Sequence[int] | None) -> Plan | None:
+        if picks is None:
+            return None
+        parts = (
+            group.candidates.plan(group.timetable(index).times[0])
+            for group, index in zip(self.lists, picks, strict=True)
+        )
+        return Plan(item for part in parts for item in part.items())

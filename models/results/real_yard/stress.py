@@ -1,0 +1,149 @@
+"""What each change would save if one assumption were off, and the cure for a change that would not hold."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from math import isfinite
+
+import numpy as np
+
+from models.loss.intervals import interval
+from models.loss.real_yard.days import Days, Size, shape_for
+from models.loss.real_yard.keeping_up import hump_load, memory
+from models.loss.real_yard.objective import RealObjective, groups_touched
+from models.results.changes import Change
+from models.results.real_yard.reasons import Trial
+from models.results.service import StressCase
+from models.yard.clock import HOUR
+from models.yard.real_yard import Group, RealYard
+from models.yard.trains import Plan
+from solvers.arrays import Floats
+from solvers.budget import Budget
+
+KEPT_SHARE = 0.25
+"""A change holds if it keeps so much of its saving in every case."""
+_SIZE, _SEED = Size(days=2048, cuts=300_000), 2
+_LOAD, _HUMP_SPEED = 0.15, 0.8
+_FEWEST_MEMORIES = 6  # in a ring; with fewer, a backlog is too long for these days to price
+
+
+@dataclass(frozen=True)
+class _Case:
+    assumption: str
+    description: str
+    yard: RealYard
+    cure: str
+
+
+def stress_test(
+    yard: RealYard, trials: Sequence[Trial], changes: Sequence[Change], whole: tuple[Plan, Plan] | None, budget: Budget
+) -> tuple[list[Change], tuple[StressCase, ...]]:
+    """The changes, each marked as holding or fragile, and the cases. `whole` is today's plan and the one with them all.
+
+    If the budget ends before every case is priced, no change is said to hold.
+    """
+    touched = [groups_touched(yard, [trial.difference.train]) for trial in trials]
+    groups = [group for group in yard.groups if any(group in some for some in touched)]
+    plans = list(dict.fromkeys(plan for trial in trials for plan in (trial.undone, trial.plan)))
+    cases, found, fragile = list(_cases(yard)) if trials else [], [], [list[tuple[float, _Case]]() for _ in trials]
+    for case in cases:
+        if budget.spent:
+            break
+        budget.report(f"trying {case.description}")
+        if hump_load(case.yard)[0] >= yard.horizon.period:
+            found.append(
+                StressCase(case.assumption, case.description, None, None, (None,) * len(trials), ("the hump",))
+            )
+            continue
+        pricing = _Pricing(case.yard, [*plans, *(whole or ())], groups)
+        savings = [
+            pricing.saving(trial.undone, trial.plan, some).mean() - trial.running_cost
+            for trial, some in zip(trials, touched, strict=True)
+        ]
+        total = (
+            pricing.saving(*whole, groups) - sum(trial.running_cost for trial in trials)
+            if whole
+            else np.array([np.nan])
+        )
+        for saving, change, under in zip(savings, changes, fragile, strict=True):
+            under += [(saving, case)] if change.saving and saving < KEPT_SHARE * change.saving else []
+        found.append(
+            StressCase(
+                case.assumption,
+                case.description,
+                _known(total.mean()),
+                interval(total) if total.size > 1 and np.isfinite(total).all() else None,
+                tuple(map(_known, savings)),
+                tuple(
+                    yard.blocks[number].name
+                    for group in groups
+                    if group in pricing.overloaded
+                    for number in group.blocks
+                ),
+            )
+        )
+    marked = []
+    for change, under in zip(changes, fragile, strict=True):
+        if (change.saving or 0) > 0 and (under or len(found) == len(cases) > 0):
+            cure = min(under, key=lambda failure: failure[0])[1].cure if under else None
+            change = replace(
+                change, holds=not under, fragile_under=tuple(case.assumption for _, case in under), cure=cure
+            )
+        marked.append(change)
+    return marked, tuple(found)
+
+
+class _Pricing:
+    def __init__(self, yard: RealYard, plans: Sequence[Plan], groups: Sequence[Group]) -> None:
+        self._objective = RealObjective(Days.of(yard, shape_for(yard, plans, _SIZE, groups=groups), _SEED, groups))
+        self._memories: dict[tuple[Group, frozenset[object]], float] = {}
+        self.overloaded: set[Group] = set()
+
+    def saving(self, before: Plan, after: Plan, groups: Sequence[Group]) -> Floats:
+        """By replicate. A group that keeps up under neither plan is left out; if all are, it is NaN."""
+        differences = []
+        for old, new, group in zip(
+            *([self._loss(plan, group) for group in groups] for plan in (before, after)), groups, strict=True
+        ):
+            if np.isinf([old, new]).any():
+                self.overloaded.add(group)
+            differences += [] if np.isinf([old, new]).all() else [old - new]
+        if not differences or {np.inf, -np.inf} <= {difference[0] for difference in differences}:
+            return np.array([np.nan])
+        return np.asarray(np.sum(differences, axis=0))
+
+    def _loss(self, plan: Plan, group: Group) -> Floats:
+        yard, shape = self._objective.yard, self._objective.days.shape
+        trains = yard.trains_of(plan, group)
+        if (key := (group, frozenset(trains))) not in self._memories:
+            self._memories[key] = memory(yard, group, trains)
+        if self._memories[key] * _FEWEST_MEMORIES > shape.periods:
+            return np.full(shape.groups, np.inf)
+        return self._objective.group_replicates(plan, group)
+
+
+def _known(saving: float) -> float | None:
+    return float(saving) if isfinite(saving) else None
+
+
+def _cases(yard: RealYard) -> Iterator[_Case]:
+    """Those that would change anything. A replay's cars and their times are given."""
+    planned = [block for block in yard.blocks if block.destination is not None]
+    usual = round(float(np.mean([np.mean(block.processing) for block in planned])) / 60)
+    listed = ",".join(map(str, dict.fromkeys([max(usual - 60, 0), usual, usual + 60])))
+    cure = f"Time the processing first, or plan for its spread with --set processing_minutes={listed}."
+    if usual:
+        shorter = (
+            "an hour shorter" if min(min(block.processing) for block in planned) >= HOUR else "up to an hour shorter"
+        )
+        yield _Case("processing_shorter", f"processing {shorter}", yard.assuming(processing=-60), cure)
+    yield _Case("processing_longer", "processing an hour longer", yard.assuming(processing=60), cure)
+    for word, load in (("more", 1 + _LOAD), ("fewer", 1 - _LOAD)) if not yard.record else ():
+        cure = f"Check the volumes against recent weeks, or plan for {word} cars with --set load={load:g}."
+        yield _Case(f"{word}_cars", f"{_LOAD:.0%} {word} cars", yard.assuming(load=load), cure)
+    if any(run.delays.any() for block in planned for run in block.arrivals.inbound):
+        cure = "Check the delays of the trains that feed it against a longer log, and solve again with those."
+        yield _Case("doubled_delays", "delays doubled", yard.assuming(delays=2), cure)
+    if yard.hump:
+        rate = yard.hump.cars_per_minute * _HUMP_SPEED
+        cure = f"Time the hump first, or plan for a slower one with --set hump.cars_per_minute={rate:.3g}."
+        yield _Case("slower_hump", f"a hump {1 - _HUMP_SPEED:.0%} slower", yard.assuming(hump_speed=_HUMP_SPEED), cure)
