@@ -77,7 +77,7 @@ def by_block(yard: WholeYard, records: Mapping[str, Record]) -> tuple[dict[str, 
     """A real yard's records. The log may call a destination's only block by the destination's name."""
     if yard.changes and yard.changes.inbound:
         raise InputError(
-            "changes.inbound with --replay is not built: the log's cars belong to no train of the yard file. Remove one."
+            "changes.inbound with --replay is not built: the log's cars are on no train of the file. Remove one."
         )
     blocks = {destination.name: blocks_carried(destination) for destination in yard.destinations}
     known = [block for listed in blocks.values() for block in listed]

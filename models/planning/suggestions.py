@@ -64,7 +64,7 @@ def suggest(yard: Yard | WholeYard, budget: Budget) -> Suggestions:
 
 
 def _as_whole_yard(yard: Yard | WholeYard) -> WholeYard | None:
-    """None unless its cars can be followed. A lone destination's inbound trains go to the top level, where they may move."""
+    """None unless its cars can be followed. A lone destination's inbound trains go to the top level, to move."""
     if not follows_cars(yard):
         return None
     if isinstance(yard, WholeYard):

@@ -42,8 +42,8 @@ def free_trains(problems: Sequence[Problem], changes: Iterable[Change]) -> list[
     if not any(change.shift_minutes is None and change.destination in free for change in changes):
         return []
     message = (
-        "costs.train_run is 0, so a train that is added or dropped is charged only for its empty slots. Give the cost of "
-        "one run in car-hours, as with --set costs.train_run=300."
+        "costs.train_run is 0, so a train that is added or dropped is charged only for its empty slots. Give the cost "
+        "of one run in car-hours, as with --set costs.train_run=300."
     )
     return [Notice("free_trains", message)]
 

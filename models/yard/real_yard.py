@@ -1,4 +1,4 @@
-"""A whole yard as it works: its blocks, its trains each way, and the groups of destinations whose trains share blocks."""
+"""A whole yard as it works: its blocks, its trains each way, and the groups of destinations that share blocks."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace

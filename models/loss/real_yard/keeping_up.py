@@ -1,7 +1,6 @@
 """Whether the hump and the trains have room for the cars, and how long a backlog takes to forget its past."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -19,11 +18,11 @@ _LIMITS = (("cars", "capacity"), ("in length", "max_length"), ("in weight", "max
 _NAMED = 6
 
 
-def hump_load(yard: RealYard) -> tuple[float, float]:
-    """The mean and the variance of its seconds of work in a period, gaps included."""
+def hump_load(yard: RealYard, with_gaps: bool = True) -> tuple[float, float]:
+    """The mean and the variance of its seconds of work in a period."""
     if not yard.hump:
         return 0.0, 0.0
-    each, gap = MINUTE / yard.hump.cars_per_minute, yard.hump.gap_minutes * MINUTE
+    each, gap = MINUTE / yard.hump.cars_per_minute, yard.hump.gap_minutes * MINUTE * with_gaps
     if record := yard.record:
         cuts = [block.recorded for block in yard.blocks if block.recorded]
         trains = np.unique(np.concatenate([cut.times[cut.cars > 0] for cut in cuts])).size
@@ -37,14 +36,14 @@ def hump_load(yard: RealYard) -> tuple[float, float]:
 def require_hump_keeps_up(yard: RealYard) -> None:
     if not yard.hump or (work := hump_load(yard)[0]) < (period := yard.horizon.period):
         return
-    without_gaps = hump_load(replace(yard, hump=yard.hump.model_copy(update={"gap_minutes": 0})))[0]
+    without_gaps = hump_load(yard, with_gaps=False)[0]
     spare, cure = period - (work - without_gaps), "Shorten hump.gap_minutes"
     if spare > 0:
         cure = f"Raise hump.cars_per_minute above {yard.hump.cars_per_minute * without_gaps / spare:.3g}"
         cure += ", or shorten hump.gap_minutes" if yard.hump.gap_minutes else ""
     raise OverloadError(
-        f"The hump is overloaded: the inbound trains need {work / HOUR:,.1f} hours of it in every {period // HOUR}, gaps "
-        f"included, so its queue would grow without end. {cure}."
+        f"The hump is overloaded: the inbound trains need {work / HOUR:,.1f} hours of it in every {period // HOUR}, "
+        f"gaps included, so its queue would grow without end. {cure}."
     )
 
 
@@ -66,8 +65,9 @@ def overload(yard: RealYard, group: Group, trains: Iterable[Train]) -> OverloadE
                 )
             return OverloadError(
                 f"The trains cannot clear {names}: {loads[short, limit].sum():,.1f} {unit} arrive "
-                f"{'a week' if yard.horizon.has_weekdays else 'a day'}, and the trains that carry them take at most {room:,.0f}, so the backlog would grow "
-                f'without end. Raise their {key}, add a train, or let another carry them as "fill".'
+                f"{'a week' if yard.horizon.has_weekdays else 'a day'}, and the trains that carry them take at most "
+                f"{room:,.0f}, so the backlog would grow without end. "
+                f'Raise their {key}, add a train, or let another carry them as "fill".'
             )
     return None
 

@@ -33,8 +33,9 @@ def line_up(
 ) -> Ints:
     """One group's cars by the distinct times at which any are ready. It returns how many such times each path has.
 
-    `ready` is the whole yard's, ascending by path, and `order` numbers its entries. `columns` takes those to the group's
-    `counts`, or to -1. It fills `times`, the running `totals` from 0, and the car-seconds from then `to_end` of the ring.
+    `ready` is the whole yard's, ascending by path, and `order` numbers its entries. `columns` takes those numbers to
+    the group's `counts`, or to -1. It fills `times`, the running `totals` from 0, and `to_end`: the cars' seconds
+    from when they are ready until the ring ends.
     """
     events = np.zeros(len(ready), dtype=np.intp)
     for path in range(len(ready)):
@@ -129,11 +130,9 @@ def run_trains(
 ) -> tuple[Floats, Bools]:
     """By timetable and path, the cost of a lap that ends with the backlog that it began with; and whether one did.
 
-    The first four are from `line_up`. `departures`, `consists` (-1 past the last run) and `onward` hours are by timetable
-    and run. A consist loads the blocks of rank 0, then 1 and so on, and none of rank -1. `hour_prices` are by block: for
-    the wait until the first train, after it, and at the next yard. `slot_prices` are by consist: the price of an empty
-    slot, and the times from which and until which it is counted. Unless `record` is empty, it is filled by path,
-    departure and block with the cars taken and those left; and `opening` with `gone` as the lap begins.
+    The first four are from `line_up`, the next three from `Departures`, and `ranks` to `slot_prices` from
+    `LoadingRules`, whose classes are the blocks here. Unless `record` is empty, it is filled by path, departure and
+    block with the cars taken and those left; and `opening` with `gone` as the lap begins.
     """
     paths, blocks, runs, span = len(times), len(sizes), departures.shape[1], period * periods
     costs, is_settled = np.zeros((len(departures), paths)), np.zeros((len(departures), paths), dtype=np.bool_)

@@ -79,4 +79,5 @@ class Sidings:
         runs = departures.time, departures.consist, departures.onward
         ring = float(self.days.yard.horizon.period), self.days.shape.periods
         loading = rules.ranks, rules.limits, rules.sizes, rules.hour_prices, rules.slot_prices
-        return kernels.run_trains(*cars, *runs, *ring, *loading, record, opening)
+        arguments = (*cars, *runs, *ring, *loading, record, opening)
+        return kernels.run_trains(*arguments)

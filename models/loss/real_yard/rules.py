@@ -14,7 +14,7 @@ from solvers.arrays import Floats, Ints
 
 @dataclass(frozen=True, eq=False)
 class LoadingRules:
-    """A class is one block, or several that no train and no price tells apart. `kernels.run_trains` reads the arrays."""
+    """A class is one block, or several that no train and no price tells apart."""
 
     yard: RealYard
     group: Group

@@ -70,7 +70,7 @@ class Timetables:
 class Candidates:
     """The columns are the group's trains, and then the copies that may be added. `start` is the row with no change.
 
-    The trains of a destination that is planned freely are `uncounted`: they start anywhere, and moving them is no change.
+    The trains of a destination that is planned freely start anywhere, and moving them is not counted.
     """
 
     def __init__(
@@ -120,7 +120,7 @@ class Candidates:
         return np.array([plan.get(train, np.nan) for train in self.trains], dtype=float)
 
     def listed(self, limit: int) -> tuple[Timetables, int | None]:
-        """Every timetable, and None. If that would pass `limit`, all with up to some number of changes, and that number."""
+        """Every timetable, and None; or, past `limit`, all with up to some number of changes, and that number."""
         steps = [np.append(0, np.ones(others.size, dtype=np.intp)) for others in self.others]
         limit = min(limit, _MOST_RUNS // max(self._runs, 1))
         deepest = min(self.quota.most_changes, int(self.is_counted.sum())) + int((~self.is_counted).sum())
@@ -185,7 +185,7 @@ class Candidates:
         train, start = self.trains[column], self.start[column]
         clocks = self._grids[self._owners[column]].by_group()[train.group]
         if self.is_copy[column]:
-            return clocks
+            return np.asarray(clocks)
         times = np.add.outer([-DAY, 0, DAY], clocks).ravel()
         earliest, latest = windows[train] if self.is_counted[column] else (start - DAY, start + DAY)
         times = times[(times >= earliest) & (times <= latest)]

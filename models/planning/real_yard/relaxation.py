@@ -71,7 +71,7 @@ class FacilityBound:
         return best
 
     def _cheapest_facilities(self, values: Floats, counts: Ints) -> tuple[float, Floats]:
-        """The least total, and how often it opens each. A train may count as both moved and dropped, which only lowers it."""
+        """The least total, and how often it opens each. Letting a train be both moved and dropped only lowers it."""
         trains, starts = self._candidates, self._firsts[:-1]
         elsewhere = values.copy()
         elsewhere[starts] = np.inf

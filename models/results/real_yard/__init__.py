@@ -1,1 +1,1 @@
-"""What is said of a plan for a real yard: its results, its service, the reasons for each change, and their stress test."""
+"""What is said of a plan for a real yard: its results and service, and each change's reasons and stress test."""

@@ -124,7 +124,7 @@ def _as_searched(
 
 
 def _verdict(searched: Searched, fresh: FreshDays, results: Sequence[Result], inbound_cost: float) -> Verdict:
-    """A sampled bound is kept under the objective's own interval, so that the gap is never less than what is unknown."""
+    """A sampled bound is kept under the objective's own interval, so that the gap covers what is unknown."""
     objective = sum(result.objective for result in results) + inbound_cost
     bound = None if searched.bound is None else min(searched.bound, objective - (difference_margin(results) or 0))
     return _reported(searched.status, fresh), checked_bound(objective, bound) if objective >= 0 else bound

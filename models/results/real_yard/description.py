@@ -75,7 +75,7 @@ def describe(tally: Tally, number: int, parts: Mapping[str, Floats]) -> Result:
 
 
 def _train_run(tally: Tally, problem: Problem, run: int) -> TrainRun:
-    """What it leaves behind is of its own blocks. It is full if any limit stops it, though it may have slots to spare."""
+    """What it leaves behind is of its own blocks. It is full if any limit stops it, even with slots to spare."""
     runs, consist = tally.departures, tally.group.consists[tally.departures.consist[0, run]][1]
     its = np.flatnonzero(tally.is_counted & (np.arange(tally.times.size) % runs.time.shape[1] == run))
     left = {block.block.name: block.left[:, its] for block in tally.blocks}
@@ -125,9 +125,9 @@ def _connections(tally: Tally, problem: Problem, blocks: Sequence[BlockTally]) -
                 key = number, round(planned), round(planned - block.planned_ready[0, place]), float(following), chance
                 at_stake[key] += block.block.arrivals.inbound[place // periods].mean
     found = []
-    for (number, departure, slack, following, chance), count in at_stake.items():
+    for (number, departure, slack, next_departure, chance), count in at_stake.items():
         run = cars.runs[number]
         due = format_moment(run.arrives + (0 if run.train is None else tally.sorted.shifts[run.train]), period)
-        clocks = problem.clock(departure), problem.clock(following)
+        clocks = problem.clock(departure), problem.clock(next_departure)
         found.append(Connection(problem.yard.name, run.name, due, clocks[0], slack / MINUTE, chance, count, clocks[1]))
     return tuple(sorted(found, key=lambda connection: -connection.cars_missing))

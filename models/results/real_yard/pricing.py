@@ -104,7 +104,7 @@ class FreshDays:
         return Tally(self.objective.at(plan).sorted_cars, group, plan)
 
     def _parts(self, tally: Tally) -> dict[int, dict[str, Floats]]:
-        """Where the rings are too short for the backlog, all that is left behind may be wrong, and the interval says so."""
+        """Where the rings are too short for the backlog, the interval is widened by all that is left behind."""
         parts = tally.parts
         if tally.is_too_short:
             for terms in parts.values():

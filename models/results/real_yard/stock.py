@@ -12,7 +12,7 @@ _DAYS = 1024  # enough for a percentile
 
 
 def cars_present(tally: Tally, block: BlockTally, since: Floats, instants: Floats) -> Floats:
-    """By path and period, and by instant: a block's cars between `since` and their train. Instants ascend in (0, period]."""
+    """A block's cars between `since` and their train. A row is a period of a path; `instants` ascend within it."""
     days = tally.days
     paths, span = min(ceil(_DAYS / days.days), days.cars.paths), days.cars.span
     period, periods, count = days.yard.horizon.period, days.shape.periods, block.count[:paths]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from math import isfinite
+from math import ceil, isfinite
 
 import numpy as np
 
@@ -144,6 +144,10 @@ def _cases(yard: RealYard) -> Iterator[_Case]:
         cure = "Check the delays of the trains that feed it against a longer log, and solve again with those."
         yield _Case("doubled_delays", "delays doubled", yard.assuming(delays=2), cure)
     if yard.hump:
-        rate = yard.hump.cars_per_minute * _HUMP_SPEED
+        # A busy hump is slowed only so far as to take half its idle time: an overloaded one says nothing of a change.
+        work, sorting = hump_load(yard)[0], hump_load(yard, with_gaps=False)[0]
+        idle = (yard.horizon.period - work) / 2
+        speed = min(max(ceil(100 * sorting / (sorting + idle)) / 100, _HUMP_SPEED), 0.99)
+        rate = yard.hump.cars_per_minute * speed
         cure = f"Time the hump first, or plan for a slower one with --set hump.cars_per_minute={rate:.3g}."
-        yield _Case("slower_hump", f"a hump {1 - _HUMP_SPEED:.0%} slower", yard.assuming(hump_speed=_HUMP_SPEED), cure)
+        yield _Case("slower_hump", f"a hump {1 - speed:.0%} slower", yard.assuming(hump_speed=speed), cure)
