@@ -13,10 +13,16 @@ from models.readers.logs.options import DELAY_UNITS
 from models.readers.plans.options import DECIMAL_MARKS, ROLES, TIME_UNITS
 from models.readers.tables.options import DATE_ORDERS, REPEATED_ROWS
 
-_NOT_PASSED_ON = ("json", "out", "inbound", "outbound")
+_OF_CARS = {
+    "length": ("--car-length", "a car's length, in the unit of the outbound table's limit"),
+    "weight": ("--car-weight", "a car's weight, likewise"),
+    "worth": ("--car-worth", "how many times each hour of a car counts"),
+}
+_NOT_PASSED_ON = ("json", "out", "inbound", "outbound", *_OF_CARS)
 _PAIRS = {
     "inbound_columns": "--inbound-column",
     "outbound_columns": "--outbound-column",
+    "onward_columns": "--onward-column",
     "same_blocks": "--same-block",
     "where": "--where",
 }
@@ -42,6 +48,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         metavar="LOG",
         help="inbound trains' planned and actual times; may repeat",
     )
+    add("--onward", type=Path, metavar="TABLE", help="what each outbound train's cars meet at the next yard")
     add("--out", type=Path, metavar="YARD", help="write the yard file here")
     _add_yard_keys(parser)
     _add_reading_flags(parser)
@@ -52,7 +59,21 @@ def _add_yard_keys(parser: argparse.ArgumentParser) -> None:
     passed_on = parser.add_argument_group("passed on to the yard file")
     add = passed_on.add_argument
     add("--name", help="its title (default: from the inbound file's name)")
-    add("--processing", dest="processing_minutes", metavar="MIN", help="from a car's arrival to its readiness")
+    add(
+        "--processing",
+        dest="processing_minutes",
+        type=command.comma_list,
+        metavar="MIN[,MIN]",
+        help="from a car's arrival, or the hump, to its readiness; several are equally likely",
+    )
+    add(
+        "--hump",
+        type=command.comma_list,
+        metavar="RATE[,GAP[,INSPECTION]]",
+        help="cars a minute, the minutes between two trains, and those before a train may be humped",
+    )
+    for figure, (flag, about) in _OF_CARS.items():
+        add(flag, dest=figure, action="append", default=[], metavar="[BLOCK=]N", help=f"{about}; may repeat")
     add("--grid", dest="grid_minutes", metavar="MIN", help="the step between candidate departure times")
     add(
         "--min-headway", dest="min_headway_minutes", metavar="MIN", help="the least time between a destination's trains"
@@ -65,7 +86,7 @@ def _add_reading_flags(parser: argparse.ArgumentParser) -> None:
     about = "A COLUMN is a heading, a position counted from 1, or none. Flags with = may repeat."
     add = parser.add_argument_group("reading the tables", about).add_argument
     for side, roles in ROLES.items():
-        add(f"--{side}-sheet", metavar="NAME", help=f"the workbook's sheet of {side} trains")
+        add(f"--{side}-sheet", metavar="NAME", help=f"the workbook's sheet for the {side} table")
         _add_pairs(add, f"{side}_columns", "ROLE=COLUMN", f"ROLE is one of {', '.join(roles)}")
     _add_pairs(add, "same_blocks", "BLOCK=NAME,NAME", "other names that the tables give a block")
     add("--encoding", metavar="NAME", help="such as cp1252, shift_jis or gbk, where a file leaves a doubt")
@@ -88,6 +109,14 @@ def _add_pairs(add: Callable[..., object], name: str, form: str, about: str) -> 
     add(_PAIRS[name], dest=name, type=name_and_values, action="append", default=[], metavar=form, help=about)
 
 
+def _block_types(arguments: argparse.Namespace) -> dict[str, dict[str, str]]:
+    types: dict[str, dict[str, str]] = {}
+    for figure in _OF_CARS:
+        for block, _, number in (text.rpartition("=") for text in getattr(arguments, figure)):
+            types.setdefault(block.strip() or "*", {})[figure] = number
+    return types
+
+
 def _convert(arguments: argparse.Namespace) -> int:
     from models.api.convert import convert_yard
     from models.report.export.files import check_file
@@ -96,12 +125,16 @@ def _convert(arguments: argparse.Namespace) -> int:
     from models.report.terminal.console import new_console, show_warnings
     from models.report.terminal.conversion import show_conversion
 
-    inputs = [path for path in (arguments.inbound, arguments.outbound, *(arguments.delays or ())) if path]
+    inputs = [
+        path for path in (arguments.inbound, arguments.outbound, arguments.onward, *(arguments.delays or ())) if path
+    ]
     if arguments.out:
         check_file(arguments.out, inputs)
     keywords = {name: value for name, value in vars(arguments).items() if name not in _NOT_PASSED_ON}
     keywords |= {name: once_each(flag, keywords[name]) for name, flag in _PAIRS.items()}
-    conversion = convert_yard(arguments.inbound, arguments.outbound, **keywords)
+    conversion = convert_yard(
+        arguments.inbound, arguments.outbound, block_types=_block_types(arguments) or None, **keywords
+    )
     if arguments.out:
         replaced = replace_text(arguments.out, yard_text(conversion.document), inputs)
         conversion = replace(conversion, notices=(*conversion.notices, *replaced))

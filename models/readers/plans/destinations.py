@@ -4,9 +4,8 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
-from math import floor
 
-from models.readers.plans.train_plan import LeftOut, Train, TrainPlan, cars_text, some
+from models.readers.plans.train_plan import NO_BLOCK, LeftOut, Train, TrainPlan, cars_text, some
 from models.readers.tables.cells import key
 from models.yard.clock import DAY, MINUTE, format_clock
 from models.yard.errors import InputError, Notice
@@ -23,6 +22,7 @@ class Destination:
     trains: list[Train]
     """In clock order. Empty where there is no outbound table."""
     capacity: int
+    """That of most of its trains."""
     cars: float
     """In the inbound table, which counts each train once."""
     cars_per_day: float
@@ -30,8 +30,28 @@ class Destination:
     @property
     def load(self) -> float | None:
         """The share of its trains' room that its cars fill."""
-        room = self.capacity * sum(len(train.days) for train in self.trains) / 7
+        room = sum(self.room(train) * len(train.days) for train in self.trains) / 7
         return self.cars_per_day / room if room else None
+
+    @property
+    def cars_of(self) -> list[str]:
+        """Its blocks, as the inbound trains have them."""
+        return self.blocks or [NO_BLOCK]
+
+    @property
+    def lists_blocks(self) -> bool:
+        """Whether its trains say which blocks they take."""
+        return any(train.blocks or train.fill for train in self.trains)
+
+    @property
+    def has_unlike_trains(self) -> bool:
+        return any(t.fill or self.takes_fewer(t) or self.room(t) != self.capacity for t in self.trains)
+
+    def room(self, train: Train) -> int:
+        return train.capacity or self.capacity
+
+    def takes_fewer(self, train: Train) -> bool:
+        return self.lists_blocks and set(train.blocks) != set(self.blocks)
 
 
 def find_destinations(plan: TrainPlan, capacity: int | None) -> tuple[list[Destination], list[LeftOut], list[Notice]]:
@@ -46,11 +66,11 @@ def find_destinations(plan: TrainPlan, capacity: int | None) -> tuple[list[Desti
         raise InputError(f"{plan.inbound.source} has no cars: check its counts, or name them with --inbound-column.")
     notices: list[Notice] = []
     groups = _groups(plan, list(cars), notices)
-    fed = [(blocks, trains) for blocks, trains in groups if any(block in cars for block in blocks)]
+    fed = [(blocks, trains) for blocks, trains in groups if _has_cars(blocks, trains, cars)]
     idle = [train for group in groups if group not in fed for train in group[1]]
-    unfed = [block for blocks, _ in groups for block in blocks if block not in cars]
-    taken = {block for blocks, _ in fed for block in blocks}
-    left_out = [LeftOut(block, count, "no train takes it") for block, count in cars.items() if block not in taken]
+    named = [block for blocks, trains in groups for block in (*blocks, *_fill_of(trains))]
+    unfed = [block for block in dict.fromkeys(named) if block not in cars]
+    left_out = [LeftOut(block, count, "no train takes it") for block, count in cars.items() if block not in named]
     if not fed:
         raise InputError(
             f"The outbound trains take none of the inbound blocks. They take {some(unfed) or 'none'}, and the inbound "
@@ -60,16 +80,28 @@ def find_destinations(plan: TrainPlan, capacity: int | None) -> tuple[list[Desti
     if len(fed) > MAX_DESTINATIONS:
         raise InputError(f"The plan has {len(fed):,} destinations: the limit is {MAX_DESTINATIONS}. Plan it in parts.")
     destinations = []
+    owned = {block for blocks, _ in fed for block in blocks}
     for name, (blocks, trains) in zip(_names(plan, fed), fed, strict=True):
+        trains = [replace(train, fill=[b for b in train.fill if b in cars or b in owned]) for train in trains]
+        # A block that is only ever fill belongs to the first destination that takes it.
+        blocks = [*blocks, *(block for block in _fill_of(trains) if block not in owned)]
+        owned.update(blocks)
         totals = [sum(counts.get(block, 0) for block in blocks) for counts in (cars, daily)]
-        room = _capacity(name, trains, capacity, notices)
-        destinations.append(Destination(name, list(filter(None, blocks)), _apart(name, trains, notices), room, *totals))
-    if capacity and all(
-        destination.trains and all(train.capacity for train in destination.trains) for destination in destinations
-    ):
+        trains, usual = _with_capacities(name, trains, capacity)
+        destination = Destination(name, list(filter(None, blocks)), trains, usual, *totals)
+        destinations.append(destination if destination.has_unlike_trains else _apart(destination, notices))
+    if capacity and plan.outbound and all(train.capacity for _, trains in fed for train in trains):
         message = "--capacity is not used, as the outbound table gives every train its own. Change it there."
         notices.append(Notice("capacity_unused", message))
-    return destinations, left_out, [*_mismatches(left_out, unfed, idle), *_doubts(destinations), *notices]
+    return destinations, left_out, [*_mismatches(left_out, unfed, idle), *notices]
+
+
+def _fill_of(trains: list[Train]) -> list[str]:
+    return list(dict.fromkeys(block for train in trains for block in train.fill))
+
+
+def _has_cars(blocks: list[str], trains: list[Train], cars: dict[str, float]) -> bool:
+    return any(block in cars for block in (*blocks, *_fill_of(trains)))
 
 
 def _groups(plan: TrainPlan, blocks: list[str], notices: list[Notice]) -> list[tuple[list[str], list[Train]]]:
@@ -85,18 +117,18 @@ def _groups(plan: TrainPlan, blocks: list[str], notices: list[Notice]) -> list[t
                 "If it has them, name their column with --inbound-column or --outbound-column block=COLUMN."
             )
             notices.append(Notice("one_destination", message))
-        return [(blocks, trains)]
+        return [(blocks, [replace(train, blocks={}, fill=[]) for train in trains])]
     return [
         (list(dict.fromkeys(block for train in group for block in train.blocks)), group) for group in _linked(trains)
     ]
 
 
 def _linked(trains: list[Train]) -> list[list[Train]]:
-    """The connected components, where a shared block is a link."""
+    """The connected components, where a shared block is a link. A train with nothing but fill goes with that."""
     leader = list(range(len(trains)))
     first: dict[str, int] = {}
     for index, train in enumerate(trains):
-        linked = {index, *(leader[first.setdefault(block, index)] for block in train.blocks)}
+        linked = {index, *(leader[first.setdefault(block, index)] for block in train.blocks or train.fill[:1])}
         leader = [min(linked) if head in linked else head for head in leader]
     return [
         [train for train, led_by in zip(trains, leader, strict=True) if led_by == head] for head in sorted(set(leader))
@@ -111,32 +143,25 @@ def _names(plan: TrainPlan, groups: list[tuple[list[str], list[Train]]]) -> list
             parts if len(parts) <= _NAMED_BLOCKS else [*parts[: _NAMED_BLOCKS - 1], f"{len(parts) - 2} more"]
         )
 
-    by_block = [joined(blocks) or plan.name for blocks, _ in groups]
+    by_block = [joined(blocks or _fill_of(trains)) or plan.name for blocks, trains in groups]
     given = [joined(list(dict.fromkeys(filter(None, (t.destination for t in trains))))) for _, trains in groups]
     uses = Counter([*given, *(name for name, stated in zip(by_block, given, strict=True) if name != stated)])
     return [stated if stated and uses[stated] == 1 else name for stated, name in zip(given, by_block, strict=True)]
 
 
-def _capacity(name: str, trains: list[Train], default: int | None, notices: list[Notice]) -> int:
-    """A destination has one capacity. The mean over its runs keeps the room that it has today."""
-    given = [train.capacity or default for train in trains for _ in train.days] or [default]
-    known = [capacity for capacity in given if capacity]
-    if len(known) < len(given):
+def _with_capacities(name: str, trains: list[Train], default: int | None) -> tuple[list[Train], int]:
+    """In clock order, and the capacity that most of them have."""
+    trains = [replace(train, capacity=train.capacity or default) for train in sorted(trains, key=lambda t: t.time)]
+    given = [train.capacity for train in trains] or [default]
+    if not all(given):
         raise InputError(f"No table gives the capacity of every train for {name}: pass --capacity, in cars a train.")
-    mean = floor(sum(known) / len(known))
-    if min(known) < max(known):
-        message = (
-            f"The trains for {name} take from {min(known)} to {max(known)} cars, but a destination has one capacity. "
-            f"It is set to their mean, {mean}."
-        )
-        notices.append(Notice("capacities_differ", message))
-    return mean
+    return trains, Counter(filter(None, given)).most_common(1)[0][0]
 
 
-def _apart(name: str, trains: list[Train], notices: list[Notice]) -> list[Train]:
-    """A destination's departures need times of their own, so the second of two at once is put a minute later."""
-    placed: list[Train] = []
-    for train in sorted(trains, key=lambda train: train.time):
+def _apart(destination: Destination, notices: list[Notice]) -> Destination:
+    """Alike departures need times of their own, so the second of two at once is put a minute later."""
+    name, placed = destination.name, list[Train]()
+    for train in destination.trains:
         moved = train
         while any(other.time == moved.time and other.days & moved.days for other in placed):
             moved = replace(moved, time=moved.time + MINUTE)
@@ -149,7 +174,7 @@ def _apart(name: str, trains: list[Train], notices: list[Notice]) -> list[Train]
             )
             notices.append(Notice("same_time", message))
         placed.append(moved)
-    return sorted(placed, key=lambda train: train.time)
+    return replace(destination, trains=sorted(placed, key=lambda train: train.time))
 
 
 def _mismatches(left_out: list[LeftOut], unfed: list[str], idle: list[Train]) -> Iterator[Notice]:
@@ -169,26 +194,3 @@ def _mismatches(left_out: list[LeftOut], unfed: list[str], idle: list[Train]) ->
     if idle:
         trains = some([f"{train.name} {format_clock(train.time)}".strip() for train in idle])
         yield Notice("train_left_out", f"Outbound trains with no cars to take are left out: {trains}.")
-
-
-def _doubts(destinations: list[Destination]) -> Iterator[Notice]:
-    merged, needs = [], []
-    for destination in destinations:
-        if destination.blocks and len({frozenset(train.blocks) for train in destination.trains}) > 1:
-            trains = dict.fromkeys(train.name or format_clock(train.time) for train in destination.trains)
-            merged.append(f"{destination.name} ({some(list(trains))})")
-        if (load := destination.load) and load >= 1 - 1e-9:
-            cars = floor(load * destination.capacity + 1e-9)
-            needs.append(f"{destination.name} ({load:.0%} full; it needs over {cars} cars a train)")
-    if merged:
-        message = (
-            f"Trains that share only some of their blocks are merged: {some(merged, '; ')}. Each is planned as if it "
-            "took all its destination's blocks, so the waits there come out too short."
-        )
-        yield Notice("merged", message)
-    if needs:
-        message = (
-            f"Today's trains cannot keep up with the cars for {some(needs)}, and solve will refuse the yard. Add a "
-            "train to the table, or raise that destination's capacity there or in the yard file."
-        )
-        yield Notice("overloaded", message)

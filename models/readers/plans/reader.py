@@ -7,7 +7,7 @@ from models.readers.plans.blocks import BlockNames, counted_blocks, headed_block
 from models.readers.plans.columns.roles import time_rank
 from models.readers.plans.inbound import read_inbound
 from models.readers.plans.layouts.companions import joined
-from models.readers.plans.layouts.sheets import Sheet, open_sheets
+from models.readers.plans.layouts.sheets import Sheet, named_sheet, open_sheets
 from models.readers.plans.options import DECIMAL_MARKS, ROLES, TIME_UNITS, PlanOptions
 from models.readers.plans.outbound import read_outbound
 from models.readers.plans.train_plan import TrainPlan, some
@@ -21,16 +21,20 @@ from models.readers.tables.options import REPEATED_ROWS
 from models.yard.errors import InputError, Notice
 
 
-def read_plan(inbound_path: Path, outbound_path: Path | None, options: PlanOptions) -> TrainPlan:
-    """A workbook may hold both tables. Raises `InputError`, naming the flag that helps, rather than guess."""
+def read_plan(
+    inbound_path: Path, outbound_path: Path | None, options: PlanOptions, onward: Sheet | None = None
+) -> TrainPlan:
+    """A workbook may hold both tables, and the `onward` one, which is read later.
+
+    Raises `InputError`, naming the flag that helps, rather than guess."""
     _check_options(options)
-    arriving, leaving, notices = _choose_sheets(inbound_path, outbound_path, options)
+    arriving, leaving, notices = _choose_sheets(inbound_path, outbound_path, options, onward)
     # Each table shows which of the other's words are blocks.
     names = BlockNames(options.same_blocks)
     outbound, taken = None, set()
     if leaving:
         outbound, doubts = read_outbound(leaving, options, names.spellings(_possible_blocks(arriving)), names)
-        taken = names.spellings(block for train in outbound.trains for block in train.blocks)
+        taken = names.spellings(block for train in outbound.trains for block in (*train.blocks, *train.fill))
         notices += doubts
     inbound, doubts = read_inbound(arriving, options, taken, names)
     for sheet in filter(None, (arriving, leaving)):
@@ -47,23 +51,23 @@ def _check_options(options: PlanOptions) -> None:
     ):
         if choice not in (None, *choices):
             raise InputError(f"--{flag} is {choice}: choose from {', '.join(choices)}.")
-    for side, given in (("inbound", options.inbound_columns), ("outbound", options.outbound_columns)):
-        for role in given:
+    for side in ROLES:
+        for role in getattr(options, f"{side}_columns"):
             if role not in ROLES[side]:
                 raise InputError(f'--{side}-column has "{role}" before its =: choose from {", ".join(ROLES[side])}.')
 
 
 def _choose_sheets(
-    inbound_path: Path, outbound_path: Path | None, options: PlanOptions
+    inbound_path: Path, outbound_path: Path | None, options: PlanOptions, onward: Sheet | None
 ) -> tuple[Sheet, Sheet | None, list[Notice]]:
     expected = [
         name for given in (options.inbound_columns, options.outbound_columns) for n in given.values() for name in n
     ]
-    first = second = _sheets(inbound_path, options, expected)
+    first = second = _sheets(inbound_path, options, expected, onward)
     if outbound_path and not (outbound_path.exists() and outbound_path.samefile(inbound_path)):
-        second = _sheets(outbound_path, options, expected)
-    named = _named(second, options.outbound_sheet, "outbound")
-    arriving = _named(first, options.inbound_sheet, "inbound") or _likeliest(
+        second = _sheets(outbound_path, options, expected, onward)
+    named = named_sheet(second, options.outbound_sheet, "outbound")
+    arriving = named_sheet(first, options.inbound_sheet, "inbound") or _likeliest(
         [sheet for sheet in first if sheet is not named] or first, "inbound"
     )
     rest = [sheet for sheet in second if sheet is not arriving]
@@ -82,8 +86,9 @@ def _choose_sheets(
     return arriving, leaving, [Notice("sheets_not_read", message)] if unread else []
 
 
-def _sheets(path: Path, options: PlanOptions, expected: list[str]) -> list[Sheet]:
-    if sheets := [sheet for sheet in open_sheets(path, options, expected) if sheet.rows]:
+def _sheets(path: Path, options: PlanOptions, expected: list[str], onward: Sheet | None) -> list[Sheet]:
+    taken = onward.title if onward else None
+    if sheets := [sheet for sheet in open_sheets(path, options, expected) if sheet.rows and sheet.title != taken]:
         return _with_companions(sheets, options)
     raise InputError(f"{path} lists no trains: it needs a row for each, with a time such as 06:30.")
 
@@ -103,19 +108,6 @@ def _with_companions(sheets: list[Sheet], options: PlanOptions) -> list[Sheet]:
 def _has_loads(sheet: Sheet) -> bool:
     counts = [column for column in _counts(sheet) if column.words & {"cars", "total"} or column.words <= {"unknown"}]
     return bool(counts) or any(column.words & {"block", "capacity"} for column in sheet.columns)
-
-
-def _named(sheets: list[Sheet], name: str | None, side: str) -> Sheet | None:
-    if name is None:
-        return None
-    if not sheets[0].table.sheet:
-        raise InputError(f"{sheets[0].title} is not a workbook: remove --{side}-sheet.")
-    if found := [sheet for sheet in sheets if key(sheet.table.sheet) == key(name)]:
-        return found[0 if side == "inbound" else -1]  # one sheet may have panels of both
-    titles = ", ".join(f'"{sheet.table.sheet}"' for sheet in sheets)
-    raise InputError(
-        f'--{side}-sheet is "{name}", and no visible sheet with a table has that name: choose from {titles}.'
-    )
 
 
 def _likeliest(sheets: list[Sheet], side: str) -> Sheet:

@@ -21,6 +21,10 @@ class Train:
     """The cars that an inbound train brings for each block. An outbound train has 0 for each that it takes."""
     capacity: int | None = None
     destination: str = ""
+    fill: list[str] = field(default_factory=list)
+    """The blocks that an outbound train takes in the room that its own leave."""
+    limits: dict[str, float] = field(default_factory=dict)
+    """Its greatest length and weight."""
     aliases: tuple[str, ...] = ()
     """What other columns call it, such as a name beside its number."""
     date: int | None = None
@@ -29,6 +33,17 @@ class Train:
     @property
     def cars(self) -> float:
         return sum(self.blocks.values())
+
+
+@dataclass(frozen=True)
+class Link:
+    """A connection at the next yard."""
+
+    name: str
+    share: float
+    minutes: tuple[float, ...]
+    departures: dict[int, Days]
+    """Seconds after midnight, each with its days."""
 
 
 @dataclass(frozen=True)
@@ -54,7 +69,7 @@ class TrainTable:
 
     @property
     def has_blocks(self) -> bool:
-        return any(block != NO_BLOCK for train in self.trains for block in train.blocks)
+        return any(block != NO_BLOCK for train in self.trains for block in (*train.blocks, *train.fill))
 
 
 @dataclass(frozen=True)
@@ -71,6 +86,12 @@ def cars_text(cars: float) -> str:
     ('1,200 cars', '1 car', '7.2 cars')
     """
     return f"{cars:,.1f}".removesuffix(".0") + (" car" if cars == 1 else " cars")
+
+
+def tidy(number: float) -> float:
+    """Without the noise of a sum, and whole where it is."""
+    number = round(number, 6)
+    return int(number) if number % 1 == 0 else number
 
 
 def some(items: Sequence[str], separator: str = ", ") -> str:

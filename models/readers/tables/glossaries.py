@@ -61,3 +61,30 @@ PLAN = Glossary(
     },
     has_names=True,
 )
+
+LOADING = Glossary(
+    {"capacity": "limit", "length": "length", "cars": "cars", "car": "cars", "train": "filler", "filler": "filler"},
+    usage={
+        "limit": "limits allowed permitted zulassig zulassige grenz maxi maximale rating 制限 最大 上限",
+        "length": "m metres meters ft feet longitud lunghezza lengte",
+        "weight": "weight t tons tonnes tonnage gewicht last masse poids peso 重量",
+        "fill": "fill filler fills filling overflow secondary optional 補充",
+    },
+    has_names=True,
+)
+"""For the outbound table's columns that say how a train may be loaded."""
+
+ONWARD = Glossary(
+    {meaning: meaning for meaning in ("arrival", "departure", "minutes", "hours", "train", "cars", "filler")}
+    | dict.fromkeys(("day", "weekday", "running days"), "days")
+    | {"count": "cars", "destination": "yard"},
+    usage={
+        "arrival": "eta arrivals ready",
+        "onward": "onward connection connections connecting next there anschluss correspondance 接続",
+        "journey": "journey transit travel run running duration fahrzeit dauer duree 所要",
+        "processing": "processing sorting dwell transfer",
+        "share": "share percent pct fraction proportion anteil part 割合",
+        "yard": "yard station terminal hub to via bahnhof gare 駅",
+    },
+    has_names=True,
+)

@@ -34,9 +34,10 @@ def convert(tmp_path):
             path.write_bytes(content.encode() if isinstance(content, str) else content)
         return content and path
 
-    def run(inbound=INBOUND, outbound=OUTBOUND, delays=None, **keywords):
+    def run(inbound=INBOUND, outbound=OUTBOUND, delays=None, onward=None, **keywords):
         paths = save("plan-inbound.csv", inbound), save("plan-outbound.csv", outbound)
-        return convert_yard(*paths, delays=save("log.csv", delays), **{"capacity": 50, "empty_slot": 4, **keywords})
+        keywords |= {"delays": save("log.csv", delays), "onward": save("onward.csv", onward)}
+        return convert_yard(*paths, **{"capacity": 50, "empty_slot": 4, **keywords})
 
     run.inbound, run.outbound = INBOUND, OUTBOUND
     return run

@@ -74,10 +74,10 @@ def test_without_blocks_each_train_has_the_dispersion_times_its_cars_as_its_vari
     assert [train.variance for train in yard.arrivals.inbound] == [30 * dispersion, 8 * dispersion]
 
 
-def test_what_the_model_cannot_hold_is_said(convert):
+def test_what_does_not_carry_over_is_said(convert):
     outbound = (
         "train,time,destination,blocks,max cars\n"
-        "D1,06:00,Hub,North,40\nD2,06:00,Hub,North/East,61\nD3,13:15,Docks,Port,\nD4,20:00,Hills,South,\n"
+        "D1,06:00,Hub,North/East,50\nD2,06:00,Hub,North/East,50\nD3,13:15,Docks,Port,\nD4,20:00,Hills,South,\n"
     )
     conversion = convert(outbound=outbound, capacity=35)
     assert conversion.document["destinations"] == [
@@ -89,8 +89,7 @@ def test_what_the_model_cannot_hold_is_said(convert):
         },
         {"name": "Docks", "blocks": ["Port"], "timetable": [{"name": "D3", "time": "13:15"}]},
     ]
-    expected = "blocks_without_cars train_left_out merged overloaded capacities_differ same_time"
-    assert codes(conversion) == expected.split()
+    assert codes(conversion) == ["blocks_without_cars", "train_left_out", "same_time", "overloaded"]
 
 
 @pytest.mark.parametrize(

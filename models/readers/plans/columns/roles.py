@@ -17,7 +17,7 @@ _OF_TIME = {"time", "planned", "inbound", "outbound"}
 
 
 class PlanRoles(Roles):
-    """`side` is "inbound" or "outbound", and `given` holds the columns that the flags name for each role."""
+    """`side` is the table, as its flags name it, and `given` holds the columns that the flags name for each role."""
 
     def __init__(self, sheet: Sheet, side: str, given: Mapping[str, Sequence[str]]) -> None:
         super().__init__(sheet.table, sheet.columns, sheet.title)

@@ -72,6 +72,19 @@ def open_sheets(path: Path, options: PlanOptions, expected: Sequence[str], of_tr
     return [_with_plain_numbers(sheet, options.decimal_mark) for sheet in sheets]
 
 
+def named_sheet(sheets: list[Sheet], name: str | None, side: str) -> Sheet | None:
+    if name is None:
+        return None
+    if not sheets[0].table.sheet:
+        raise InputError(f"{sheets[0].title} is not a workbook: remove --{side}-sheet.")
+    if found := [sheet for sheet in sheets if key(sheet.table.sheet) == key(name)]:
+        return found[0 if side == "inbound" else -1]  # one sheet may have panels of both
+    titles = ", ".join(f'"{sheet.table.sheet}"' for sheet in sheets)
+    raise InputError(
+        f'--{side}-sheet is "{name}", and no visible sheet with a table has that name: choose from {titles}.'
+    )
+
+
 def _of_panels(table: Table, panels: list[Panel]) -> Sheet:
     records = [(place, record) for panel in panels for place, record in panel.records()]
     headings = {key(heading): heading for _, record in records for heading in record}
