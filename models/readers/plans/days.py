@@ -32,9 +32,11 @@ _PHRASES = {
 }
 _EXCEPT = re.compile(r"(.*?)\b(?:except|excl?|ex|not|außer|ausser|sauf)\b\.?(.+)")
 _RANGE = re.compile(r" ?(?:[-–—~〜]|\b(?:to|through|thru|bis)\b) ?")
+_DATED = re.compile(r"([^\W\d]+)\.?,? \d.*|\d.*?\(([^\W\d]+)\)")  # Mon 16 Jun, or 6/16(月)
 _ONLY = re.compile(r"^(?:only|nur|runs) | only$")
 _BRITISH = re.compile(r"(m)?(tu|t(?!h))?(w)?(th)?(f)?(sa|s(?!u))?(sun?)?([ox])?")
 _GERMAN = re.compile(r"\b(?:di|mi|do|fr|sa|tgl|täglich)\b|tag")
+_ENGLISH = re.compile(r"daily|day|\b(?:tue|wed|thu|fri|sat|sun)")
 _KANJI = re.compile("[月火水木金土日周每星]")
 _KANJI_EXCEPT = re.compile(
     r"(?:(?P<usual>[^(]+?) ?\( ?|(?:毎日|每天) )?"
@@ -60,9 +62,12 @@ def read_days(texts: Iterable[str]) -> dict[str, Days | None]:
     ([5], [6], {'SO': None})
     """
     found = {text: parse_days(text) for text in texts}
-    if any(days is None and key(text)[-1:] in "oxd" and _british(text) for text, days in found.items()):
+    codes = [text for text in found if key(text) not in ("so", "mo") and key(text)[-1:] in "oxd" and _british(text)]
+    is_german = any(_GERMAN.search(key(text)) for text in found)
+    is_english = "SO" in found and not is_german and any(_ENGLISH.search(key(text)) for text in found)
+    if is_english or any(found[text] is None or text.isupper() for text in codes):
         return {text: _british(text) or days for text, days in found.items()}
-    if "SO" in found and not any(_GERMAN.search(key(text)) for text in found):
+    if "SO" in found and not is_german:
         found["SO"] = None
     return found
 
@@ -79,10 +84,10 @@ def parse_days(text: str) -> Days | None:
     if but := _EXCEPT.fullmatch(text):
         usual, spared = parse_days(but[1].strip(" ,(") or "daily"), parse_days(but[2].strip(" )"))
         return (usual - spared or None) if usual and spared else None
+    if (dated := _DATED.fullmatch(text)) and not isnan(parse_date(text)):
+        return _listed(dated[1] or dated[2])
     if _KANJI.search(text):
         return None if any(map(str.isdigit, text)) else _in_kanji(text)
-    if not isnan(parse_date(text)):  # "Mon 16 Jun" has its weekday, and 1.3.5 is no date
-        return _by_position(text) or _listed(re.sub(r"^([^\W\d]+)\.?,? \d.*", r"\1", text))
     return _by_position(text) or _listed(text)
 
 

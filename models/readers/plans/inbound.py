@@ -211,7 +211,7 @@ class _Tally:
         several = [cuts for cuts in counts if cuts[1:]]
         return (
             all(len(set(cuts)) == 1 for cuts in several)
-            and len({cuts[0] for cuts in several}) > 2
+            and len({cuts[0] for cuts in several}) > 1
             and bool(self.roles["block"])
         )
 

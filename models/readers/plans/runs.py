@@ -6,7 +6,7 @@ from math import isnan, nan
 
 import numpy as np
 
-from models.readers.plans.columns.roles import PlanRoles
+from models.readers.plans.columns.roles import DAYS_LATER, PlanRoles
 from models.readers.plans.dates import as_week, run_dates, weekday_of
 from models.readers.plans.days import EVERY_DAY, Days, read_days, weekday
 from models.readers.plans.layouts.sheets import FOR_A_LOG
@@ -81,7 +81,7 @@ def read_runs(roles: PlanRoles, time_unit: str | None) -> list[Run]:
         runs.append(last := Run(row, name, train))
     if late := [row for row, second in enumerate(seconds) if second >= DAY]:
         later, clock = divmod(int(max(seconds[row] for row in late)), DAY)
-        cell = time.cells[max(late, key=seconds.__getitem__)]
+        cell = " ".join(column.cells[max(late, key=seconds.__getitem__)] for column in (time, *roles["later"])).strip()
         roles.notes.append(f'"{cell}" is read as {format_clock(clock)}, {later} day{"s" * (later > 1)} later.')
     _refuse_many_untimed(roles, time, runs)
     return runs
@@ -127,6 +127,8 @@ def _seconds(roles: PlanRoles, time: Column, totals: list[bool], unit: str | Non
     for half in roles["half"]:
         shifts = np.array([12 * HOUR * (plain_halves(cell) == "pm") if cell else nan for cell in half.cells])
         seconds = np.where(np.isnan(shifts) | (seconds >= 13 * HOUR), seconds, seconds % (12 * HOUR) + shifts)
+    for column in roles["later"]:
+        seconds += [DAY * int(mark[1]) if (mark := DAYS_LATER.fullmatch(cell)) else 0 for cell in column.cells]
     seconds = np.where((seconds >= 0) & (seconds <= _WEEK), seconds.round(), nan)
     return [second + (DAY * int(found[1]) if found else 0) for second, found in zip(seconds, later, strict=True)]
 
@@ -176,7 +178,7 @@ def _days(roles: PlanRoles, row: int, written: dict[str, Days | None], days_late
     elif not columns or is_blank(columns[0].cells[row]):
         return None
     elif (days := written[columns[0].cells[row]]) is None:
-        cure = f'write days as "daily", "Mon-Fri" or "Mon,Wed", or pass {roles.flag("days", "none")}'
+        cure = f'write days as "daily", "Sat", "Mon-Fri" or "Mon,Wed", or pass {roles.flag("days", "none")}'
         raise roles.sheet.fault(row, columns[0], cure)
     return days and frozenset((day + days_later) % 7 for day in days)
 

@@ -41,7 +41,9 @@ def cell_text(value: object) -> str:
         if not (value.isascii() and value.isprintable()):
             value = " ".join(_INVISIBLE.sub("", unicodedata.normalize("NFKC", value)).replace("−", "-").split())
         value = value.strip()
-        # An export writes ="0071" so that a spreadsheet keeps it as text.
+        # An export writes ="0071" or '0071 so that a spreadsheet keeps it as text.
+        if value[:1] == "'" and value[1:].isdigit():
+            return value[1:]
         return value[2:-1].strip() if value[:2] == '="' and value.find('"', 2) == len(value) - 1 else value
     if isinstance(value, float) and value.is_integer():
         return str(int(value))

@@ -23,6 +23,7 @@ _ROLES = {
     "blocks": "cars by block",
     "half": "AM or PM",
     "total": "totals checked",
+    "later": "days later",
     "kind": "fill",
     "yard": "next yard",
     "alias": "other names",

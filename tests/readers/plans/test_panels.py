@@ -39,6 +39,9 @@ DRAWINGS = {
         *[["Train", n], ["From", "Norby"], ["Arrival", t], ["Hump", "23:00"], ["Cars", total], ["Crew", "Early"]],
         *[[*HEADER, "Tons"], *([*cut, 80 * cut[1]] for cut in cuts)],
     ],
+    "long labels": lambda n, t, cuts, total: [
+        *[["Inbound Train", n], ["Scheduled Arrival Time", t], ["Outbound Block", "# Cars"], *cuts, ["", total]]
+    ],
     "German": lambda n, t, cuts, total: [["Zug", n], ["Ankunft", t], ["Richtung", "Wagen"], *cuts, ["Summe", total]],
     "Japanese": lambda n, t, cuts, total: [["列車番号", n], ["着時刻", t], ["行先", "両数"], *cuts, ["合計", total]],
 }
@@ -94,6 +97,11 @@ def test_panels_are_held_to_the_sheet_of_times_and_to_their_totals(convert):
     said = {n.code: n.message for n in convert({"Times": TIMES, "Consists": laid_out(panels, 2)}, None).notices}
     assert "lacks R20" in said["sheets_differ"] and "other times for R16" in said["sheets_differ"]
     assert "row 4, column 1 says 33 cars" in said["totals_differ"]
+
+
+def test_panels_that_do_not_line_up(convert):
+    first, second, third = drawn(DRAWINGS["total first"])
+    assert convert(as_csv(laid_out([first, [[], *second], third], 3)), None).document["inbound"] == INBOUND
 
 
 def test_a_fault_in_a_panel_is_given_its_place(convert):

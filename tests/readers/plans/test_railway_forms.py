@@ -38,6 +38,9 @@ DATED = {
     "with weekdays": dated("Day,Date,Train,Arrival,Cars", "{d:%A},{d:%d.%m.},{name},{time},{cars}"),
     "two dates": dated("Train,JD,Départ,Origine,JA,Arrivée,Wagons", "{name},{eve},22:00,Lyon,{d},{time},{cars}"),
     "three weeks": dated("Train,Arrival,Date,Cars", "{name},{time},{d},{cars}", days=21),
+    "weekdays in brackets": dated("Train,Date,Arrival,Cars", "{name},{d:%m/%d (%a)},{time},{cars}"),
+    "subheadings": "Train,Arrival,Cars\nWeekdays,,\n61204,04:35,18\n61230,15:10,22\nSat-Sun,,\n61230,15:10,22\n",
+    "dated subheadings": dated("Train,Arrival,Cars", "{d},,\n{name},{time},{cars}"),
     "a column for each date": "Train,Arrival," + ",".join(str(MONDAY + timedelta(day)) for day in range(7)) + "\n"
     "61204,04:35,18,18,18,18,18,,\n61230,15:10,22,22,22,22,22,22,22\n",
     "marks under dates": "Train,Arrival,Cars," + ",".join(f"0{day}/06/2025" for day in range(2, 9)) + "\n"
@@ -181,6 +184,11 @@ def test_a_time_on_a_later_day(convert, written, day):
     assert {(train["time"], train["days"]) for train in trains(conversion)} == {("05:15", day)}
 
 
+def test_a_later_day_in_a_column_of_its_own(convert):
+    conversion = convert("Train,Arrival,,Days,Cars\nA,03:15,+1,Mon-Fri,19\nB,04:15,,Sat,9\n", None)
+    assert ([train["days"] for train in trains(conversion)], codes(conversion)) == (["tue-sat", "sat"], [])
+
+
 @pytest.mark.parametrize(
     ("header", "row"),
     [
@@ -204,7 +212,9 @@ def test_a_train_keeps_its_number(convert, header, row):
         {"MSX": "1234", "MWFO": "024", "SO": "5", "SX": "01234", "TThO": "13", "SuO": "6", "EWD": "012345"},
         {"FSX": "0123", "MO": "0", "ThX": "01245", "SUN": "6", "TThS": "135", "MX, SuO": "123456", "Daily": "0123456"},
         {"SO": "6", "MO-FR": "01234"},
-        {"SO": None, "Mon-Fri": "01234", "Sat only": "5", "SX Q": None},
+        {"SO": "5", "Mon-Fri": "01234", "Sat only": "5", "SX Q": None},
+        {"SO": "5", "MO": "0", "WO": "2"},
+        {"SO": None, "MO": "0"},
         {"毎日": "0123456", "日曜運休": "012345", "月水金": "024", "土休日運休": "01234", "火~土曜日運転": "12345"},
         {
             "日・月曜日運休": "12345",

@@ -102,7 +102,7 @@ def test_a_plan_with_no_blocks_becomes_a_whole_yard_where_it_must(convert, keywo
 HUB = {"name": "Hub", "share": 0.6, "minutes": 270, "departures": ["11:00", "23:00"]}
 SEA = {"name": "Sea", "share": 0.25, "minutes": 1260, "departures": ["04:00"]}
 ONWARD = {
-    "minutes": 'Train,Next yard,Minutes,Onward departures,Share\n'
+    "minutes": "Train,Next yard,Minutes,Onward departures,Share\n"
     'D1,Hub,270,"11:00, 23:00",0.6\nD1,Sea,1260,04:00,0.25\n',
     "arrivals": "Train;Departure;Yard;Arrival;Connections;%\nD1;06:00;Hub;10:30;11:00 23:00;60\n"
     "d1;06:00;Sea;03:00 (+1d);04:00;25\n",

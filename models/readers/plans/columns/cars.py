@@ -111,7 +111,7 @@ def _find_block_columns(roles: PlanRoles) -> None:
     others = [column for column in roles.free if column.heading and _may_be_block(column) and column not in parts]
     blocks = sorted([*known, *others], key=lambda column: column.place)
     # Counts in the thousands are cars only if a total takes them in.
-    large = [c for c in roles.free if c.holds_counts and _is_large(c) and c.words <= {"unknown"} and c.heading]
+    large = _large_and_unknown(roles)
     sums = [column for column in roles.free if column.words & {"total", "cars"}]
     if large and any(_is_sum(column, [*blocks, *large]) for column in sums):
         blocks = sorted([*blocks, *large], key=lambda column: column.place)
@@ -137,6 +137,8 @@ def _may_be_block(column: Column) -> bool:
 def unread_counts(roles: PlanRoles) -> list[str]:
     """The headings of the columns that could hold cars, and have no role."""
     spare = [column for column in roles.free if _may_be_block(column) and (column.heading or column.place)]
+    if not any(map(_cars_rank, roles.columns)):  # then a column of thousands may be the largest block's
+        spare += _large_and_unknown(roles)
     parts = _loaded_and_empty(roles)
     return [column.name for column in spare if column not in parts]
 
@@ -144,6 +146,10 @@ def unread_counts(roles: PlanRoles) -> list[str]:
 def _is_large(column: Column) -> bool:
     is_headed = "cars" in column.words and column.words <= {"cars", "total"}
     return sorted(column.counts)[len(column.counts) // 2] >= (MAX_CAPACITY if is_headed else _LONGEST_CUT)
+
+
+def _large_and_unknown(roles: PlanRoles) -> list[Column]:
+    return [c for c in roles.free if c.holds_counts and _is_large(c) and c.words == {"unknown"}]
 
 
 def _exceed(blocks: list[Column], totals: list[Column]) -> bool:

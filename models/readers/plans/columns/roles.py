@@ -1,5 +1,6 @@
 """Which column plays which part: as the flags say, else by its heading and by what it holds."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -12,6 +13,7 @@ from models.readers.tables.headings import is_total
 from models.readers.tables.roles import Roles
 from models.readers.tables.times.numeric_times import holds_dates
 
+DAYS_LATER = re.compile(r"\(?[DJ]?\+ ?([0-6]) ?d?\)?")
 _OTHER = {"inbound": "outbound", "outbound": "inbound"}
 _OF_TIME = {"time", "planned", "inbound", "outbound"}
 
@@ -60,6 +62,8 @@ def find_schedule(roles: PlanRoles) -> None:
     if not roles["time"]:
         raise roles.missing("time", "a time of day")
     roles.take_half()
+    after = [column for column in roles.free if column.place == roles["time"][0].place + 1 and column.filled]
+    roles.take("later", [column for column in after if all(map(DAYS_LATER.fullmatch, column.filled))])
     marked = {weekday(column.heading): column for column in roles.free if len(column.heading) > 1}
     if set(range(5)) <= set(marked):
         roles.take("days", [column for day, column in marked.items() if day is not None])
@@ -76,7 +80,9 @@ def _holds_dates(column: Column) -> bool:
         is_close = np.ptp(column.numbers) < 32 and column.words <= {"unknown"} and len(column.texts) < len(column.cells)
         return holds_dates(column.numbers) and bool(column.words & {"date", "days"} or is_close)
     if column.kind == "date with no year":
-        is_range = all(days and text[0].isdigit() for text, days in read_days(column.filled).items())  # 1-5
+        is_range = all(
+            days and not any(map(str.isalpha, text)) for text, days in read_days(column.filled).items()
+        )  # 1-5
         return "block" not in column.words and not is_range
     return column.kind == "date" and not ("days" in column.words and all(read_days(column.filled).values()))
 
@@ -119,7 +125,7 @@ def find_train(roles: PlanRoles, by_content: bool) -> None:
 
 
 def _is_alias(column: Column, roles: PlanRoles) -> bool:
-    is_headed = "train" in column.words or (column.words == {"id"} and not column.holds_counts)
+    is_headed = "train" in column.words or (column.words == {"id"} and min(map(len, column.filled), default=0) > 2)
     return is_headed and _train_rank(column, roles) > 0 and _identifies(column, roles)
 
 

@@ -1,9 +1,9 @@
-"""A table with a column for each day, which holds that day's cars, time or mark, as one with a row for each run."""
+"""A table with a column or a subheading for each day, as one with a day on each row."""
 
 from collections.abc import Sequence
 from math import isnan
 
-from models.readers.plans.days import weekday
+from models.readers.plans.days import parse_days, weekday
 from models.readers.tables.cells import is_mark, parse_cell
 from models.readers.tables.column import Column
 from models.readers.tables.glossaries import PLAN
@@ -11,7 +11,10 @@ from models.readers.tables.times.written_dates import lacks_year
 
 
 def row_for_each_day(columns: list[Column]) -> tuple[list[Column], list[int]] | None:
-    """Also the row that each new row comes from. None where there are no such columns, or they only mark weekdays."""
+    """From a column for each day, which holds its cars, its time or a mark.
+
+    Also the row that each new row comes from. None where there are no such columns, or they only mark weekdays.
+    """
     dated = [column for column in columns if _is_date(column.heading)]
     named = [column for column in columns if len(column.heading) > 1 and weekday(column.heading) is not None]
     days = dated if len(dated) > 2 else named if set(range(5)) <= {weekday(c.heading) for c in named} else []
@@ -28,6 +31,22 @@ def row_for_each_day(columns: list[Column]) -> tuple[list[Column], list[int]] | 
     unfolded.append(Column.of(days[0].place, "date" if days is dated else "day", [d.heading for _, d in runs], PLAN))
     unfolded += [Column.of(days[1].place, holds, cells.cells, PLAN)] if holds else []
     return sorted(unfolded, key=lambda column: column.place), [row for row, _ in runs]
+
+
+def with_subheadings(columns: list[Column]) -> list[Column] | None:
+    """Where rows that hold only a day stand over that day's trains, a column takes their place."""
+    rows = [[cell for cell in row if cell] for row in zip(*(column.cells for column in columns), strict=True)]
+    heads = {row: cells[0] for row, cells in enumerate(rows) if len(cells) == 1 and _is_day(cells[0])}
+    if len(set(heads.values())) < 2 or 0 not in heads:
+        return None
+    days = Column.of(columns[-1].place + 1, "day", [heads.get(row, "") for row in range(len(rows))], PLAN)
+    emptied = [["" if row in heads else cell for row, cell in enumerate(column.cells)] for column in columns]
+    rest = [Column.of(c.place, c.heading, cells, PLAN) for c, cells in zip(columns, emptied, strict=True)]
+    return [*rest, days.filled_down(days.blank)]
+
+
+def _is_day(text: str) -> bool:
+    return _is_date(text) or (len(text) > 2 and text[0].isalpha() and parse_days(text) is not None)
 
 
 def _is_date(heading: str) -> bool:

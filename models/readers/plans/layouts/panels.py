@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from itertools import count, pairwise, takewhile
 from math import isnan
 
+from models.readers.plans.options import MAX_COLUMNS
 from models.readers.tables.cells import is_blank, is_clock, is_value, key, parse_count
 from models.readers.tables.glossaries import PLAN
 from models.readers.tables.headings import is_total, meanings
@@ -25,6 +26,7 @@ Record = dict[str, str]
 _OF_TIME = {"time", "inbound", "outbound"}
 _MARKS = ({"train"}, _OF_TIME, {"block", "destination"}, {"cars"})
 _CLOCK = re.compile(r"(?<![\d:])(\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?(?: ?\(?\+\d ?d?\)?)?)", re.I)
+_STAGGER = 2
 _PUNCTUATION = " :,;-–—()@"
 _TRAIN, _TIME, _BLOCK, _CARS = "Train", "Time", "Block", "Cars"
 
@@ -44,6 +46,10 @@ class Panel:
     @property
     def is_named(self) -> bool:
         return any(_words(label) - {"inbound", "outbound"} <= {"train", "id"} for label in self.labels({"train", "id"}))
+
+    @property
+    def has_time(self) -> bool:
+        return any(map(_names_time, self.fields))
 
     @property
     def leaves(self) -> bool:
@@ -81,8 +87,7 @@ def find_panels(lines: list[tuple[int, list[str]]]) -> list[Panel]:
 
 
 def _is_train(panel: Panel) -> bool:
-    has_time = bool(panel.labels(_OF_TIME))
-    return (has_time and (bool(panel.cuts) or len(panel.fields) > 1)) or (panel.is_named and bool(panel.cuts))
+    return (panel.has_time and (bool(panel.cuts) or len(panel.fields) > 1)) or (panel.is_named and bool(panel.cuts))
 
 
 def _words(text: str) -> frozenset[str]:
@@ -91,6 +96,12 @@ def _words(text: str) -> frozenset[str]:
 
 def _is_label(text: str) -> bool:
     return bool(_words(text)) and "unknown" not in _words(text) and not any(map(str.isdigit, text))
+
+
+def _names_time(label: str) -> bool:
+    """Not so "Inbound train" or "Outbound block"."""
+    words = _words(label)
+    return "time" in words or bool(words & _OF_TIME and not words & {"train", "block", "destination", "cars"})
 
 
 def _is_count(text: str) -> bool:
@@ -129,10 +140,13 @@ def _regions(rows: dict[int, Row], marks: list[Place]) -> Iterator[tuple[Place, 
     for row, column in marks:
         beside[row].append(column)
     left = min(to_the_left(*mark) for mark in marks)
-    spans = {
-        (row, column): range(column - left, min((c - left for c in beside[row] if c > column), default=10**6))
-        for row, column in marks
-    }
+
+    def span_of(row: int, column: int) -> range:
+        """Its neighbour may start a little higher or lower than it does."""
+        near = (other for top in range(row - _STAGGER, row + _STAGGER + 1) for other in beside.get(top, ()))
+        return range(column - left, min((other - left for other in near if other > column), default=MAX_COLUMNS))
+
+    spans = {mark: span_of(*mark) for mark in marks}
 
     def within(number: int, span: range) -> Row:
         return {column: cell for column, cell in rows.get(number, {}).items() if column in span}
@@ -168,11 +182,12 @@ def _read_panel(corner: Place, rows: dict[int, Row]) -> Panel | None:
             if number - 1 not in rows and len(cells) == 1:  # a note, or the title of the panels below
                 continue
             cut = {header.get(column, f"column {column - corner[1] + 1}"): cell for column, cell in row.items()}
-            (panel.totals if is_total(first) else panel.cuts)[number] = cut
+            is_sum = is_total(first) or (not pending and min(header) not in row and _is_count(first) and not cells[1:])
+            (panel.totals if is_sum else panel.cuts)[number] = cut
         elif _heads_list(row) and not header:
             header = row
         elif cells[1:] and all(map(_is_label, cells[:2])) and not any(map(is_value, cells)):  # values are below
-            if any("block" in _words(cell) for cell in cells) and any(_words(cell) & _OF_TIME for cell in cells):
+            if any("block" in _words(cell) for cell in cells) and any(map(_names_time, cells)):
                 return None
             values = pending.pop()[1] if below and not all(map(_is_label, below.values())) else {}
             if pending and any(
@@ -194,7 +209,9 @@ def _read_panel(corner: Place, rows: dict[int, Row]) -> Panel | None:
 def _heads_list(row: Row) -> bool:
     """As "Block, Cars" does. A heading that is not known may stand beside one that is."""
     known = frozenset().union(*(_words(cell) for cell in row.values() if _is_label(cell)))
-    if any(map(is_value, row.values())) or known & {"train", *_OF_TIME} or not known & {"block", "destination", "cars"}:
+    if any(is_value(cell) or _names_time(cell) for cell in row.values()):
+        return False
+    if "train" in known or not known & {"block", "destination", "cars"}:
         return False
     return all(map(_is_label, row.values())) or ("cars" in known and not _is_label(next(iter(row.values()))))
 
@@ -233,7 +250,7 @@ def _add_fields(panel: Panel, tokens: list[str]) -> bool:
     while tokens:
         token, after = tokens[0], "".join(tokens[1:2])
         if is_clock(token):
-            if panel.labels(_OF_TIME):
+            if panel.has_time:
                 return False
             label, value, used = _TIME, token, 1
         elif after and not _is_label(after) and (_is_label(token) or panel.is_named or not _may_name(token, after)):

@@ -8,7 +8,7 @@ from itertools import zip_longest
 from math import isnan
 from pathlib import Path
 
-from models.readers.plans.layouts.by_day import row_for_each_day
+from models.readers.plans.layouts.by_day import row_for_each_day, with_subheadings
 from models.readers.plans.layouts.panels import Panel, find_panels
 from models.readers.plans.layouts.separators import EITHER_WAY, without_separators
 from models.readers.plans.options import MAX_BYTES, MAX_COLUMNS, MAX_ROWS, PlanOptions
@@ -99,6 +99,8 @@ def _of_panels(table: Table, panels: list[Panel]) -> Sheet:
 
 
 def _by_day(sheet: Sheet) -> Sheet:
+    if columns := with_subheadings(sheet.columns):
+        return replace(sheet, columns=columns, notes=["Its subheadings give the days."], lists_runs=True)
     if not (found := row_for_each_day(sheet.columns)):
         return sheet
     columns, rows = found
