@@ -203,3 +203,11 @@ def test_the_range_by_chance_holds_the_long_run_loss():
 def test_a_backlog_that_grows_is_noticed():
     yard = yard_of(("01:00", {"East": 21}), hump={"cars_per_minute": 1})
     assert [notice.code for notice in run(yard, days=2000).notices] == ["short_run"]
+
+
+@pytest.mark.parametrize("hump", [None, {"cars_per_minute": 1}])
+def test_a_destinations_delays_reach_its_cars_on_the_yards_trains(hump):
+    yard = yard_of(
+        ("03:00", {"Spare": 20, "East": 10}), destinations=[EAST | {"arrivals": {"delay_minutes": [60]}}], hump=hump
+    )
+    assert run(yard).observations["it"].mean_wait.value == pytest.approx(1.5 if hump else 2)

@@ -1,20 +1,19 @@
 """The cars that come to a real yard, drawn or recorded. Times are seconds after a midnight, in a week Monday's."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from math import ceil
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from models.simulation.cars import RandomCars
-from models.simulation.real.blocks import Blocks
+from models.simulation.real.blocks import UNPLANNED, Blocks
 from models.simulation.replay import Record
 from models.yard.clock import DAY, WEEK, parse_clock, to_seconds
 from models.yard.errors import InputError, first_few
-from models.yard.spec import ArrivalsSection, Portion, WholeYard
-from models.yard.spec.cars import Delays, Due
+from models.yard.spec import ArrivalsSection, BlockTrain, Portion, WholeYard
+from models.yard.spec.cars import Due
 from models.yard.traffic import counts
 from models.yard.traffic.arrivals import Arrivals
 from models.yard.traffic.blocks import blocks_carried, own_cars_block
@@ -39,17 +38,24 @@ FLOW, RECORDED = -1, -2
 _EARLIEST_DAYS = 3  # no delay and no move together bring a train sooner than this before it is due
 
 
-@dataclass(frozen=True)
-class InboundTrain:
+class Consignment(NamedTuple):
+    """One block's cars on an inbound train."""
+
+    block: int
+    mean: float
+    variance: float
+    delays: tuple[float, ...]
+    """Equally likely, in minutes. With no hump, each destination may set them for its part of a train."""
+
+
+class InboundTrain(NamedTuple):
     times: tuple[int, ...]
     """When it is due in a period."""
-    delays: tuple[int, ...]
-    blocks: tuple[tuple[int, float, float], ...]
-    """Each block's number, and the mean and variance of its cars."""
+    consignments: list[Consignment]
 
     @property
     def mean_cars(self) -> float:
-        return sum(mean for _, mean, _ in self.blocks)
+        return sum(part.mean for part in self.consignments)
 
 
 def period_of(yard: WholeYard) -> int:
@@ -58,28 +64,35 @@ def period_of(yard: WholeYard) -> int:
 
 def inbound_trains(yard: WholeYard, blocks: Blocks) -> list[InboundTrain]:
     """In the order that breaks ties at the hump: the top level's, then each destination's own."""
-
-    def scheduled(train: Due, delays: Delays | None, cars: list[tuple[int, float, float]]) -> InboundTrain:
-        days = train.weekdays if period_of(yard) == WEEK else (0,)
-        minutes = ArrivalsSection.model_construct(delay_minutes=delays).delays(train) or (0,)
-        times = tuple(day * DAY + parse_clock(train.time) for day in days)
-        return InboundTrain(times, tuple(map(to_seconds, minutes)), tuple(cars))
-
-    dispersions = {name: home.arrivals.dispersion for home in yard.destinations for name in blocks_carried(home)}
-    trains = []
-    for train in yard.inbound:
-        cars = []
-        for name, mean in train.blocks.items():
-            dispersion = dispersions.get(name, yard.dispersion) if train.dispersion is None else train.dispersion
-            cars.append((blocks.number(name), mean, mean * dispersion))
-        trains.append(scheduled(train, yard.delay_minutes, cars or [(blocks.number(None), 0, 0)]))
+    trains = [InboundTrain(_due(yard, train), _consignments(yard, blocks, train)) for train in yard.inbound]
     for destination in yard.destinations:
-        block = blocks.number(own_cars_block(destination))
-        for local in destination.arrivals.inbound:
+        block, arrivals = blocks.number(own_cars_block(destination)), destination.arrivals
+        for local in arrivals.inbound:
             if not isinstance(local, Portion):
                 variance = local.cars if local.variance is None else local.variance
-                trains.append(scheduled(local, destination.arrivals.delay_minutes, [(block, local.cars, variance)]))
+                cars = Consignment(block, local.cars, variance, arrivals.delays(local))
+                trains.append(InboundTrain(_due(yard, local), [cars]))
     return trains
+
+
+def _due(yard: WholeYard, train: Due) -> tuple[int, ...]:
+    return tuple(day * DAY + parse_clock(train.time) for day in (train.weekdays if period_of(yard) == WEEK else (0,)))
+
+
+def _consignments(yard: WholeYard, blocks: Blocks, train: BlockTrain) -> list[Consignment]:
+    """A block has its destination's dispersion and delays, or else the top level's, unless the train gives them."""
+    top = ArrivalsSection.model_construct(dispersion=yard.dispersion, delay_minutes=yard.delay_minutes)
+    parts = []
+    for name, mean in (train.blocks or {"": 0}).items():  # an empty train still takes its turn at the hump
+        block = blocks.number(name)
+        arrivals = top if block == UNPLANNED else yard.destinations[blocks.destination[block]].arrivals
+        dispersion = arrivals.dispersion if train.dispersion is None else train.dispersion
+        parts.append(Consignment(block, mean, mean * dispersion, arrivals.delays(train)))
+    if not yard.hump:
+        return parts
+    # A train is humped whole, and it is refused beforehand if its destinations give it different delays.
+    delays = next((part.delays for part in parts if part.block != UNPLANNED and part.mean), top.delays(train))
+    return [part._replace(delays=delays) for part in parts]
 
 
 class RandomTraffic:
@@ -89,12 +102,12 @@ class RandomTraffic:
         blocks, self._period = Blocks(yard), period_of(yard)
         self._trains = inbound_trains(yard, blocks)
         self._cumulatives = [
-            [np.cumsum(counts.inbound_law(mean, variance))[:-1] for _, mean, variance in train.blocks]
+            [np.cumsum(counts.inbound_law(part.mean, part.variance))[:-1] for part in train.consignments]
             for train in self._trains
         ]
         self._random = np.random.default_rng(seed)
         self._flows = []
-        self.cuts_a_day = sum(len(train.times) * len(train.blocks) for train in self._trains) * DAY / self._period
+        self.cuts_a_day = sum(len(train.times) * len(train.consignments) for train in self._trains) * DAY / self._period
         for destination in yard.destinations:
             section = destination.arrivals.model_copy(update={"inbound": (), "processing_minutes": 0})
             if (flow := Arrivals(section, period=self._period)).cars_per_day:
@@ -121,10 +134,12 @@ class RandomTraffic:
         random, parts = self._random, [np.empty(0, CUT)]
         for source, train in enumerate(self._trains):
             due = np.add.outer(np.arange(periods) * self._period, train.times).ravel()
-            arrives, draws = due + random.choice(train.delays, due.size), random.random(due.size)
-            for (block, _, _), cumulative in zip(train.blocks, self._cumulatives[source], strict=True):
+            lateness, processing = random.random((2, due.size))
+            for part, cumulative in zip(train.consignments, self._cumulatives[source], strict=True):
+                delays = np.sort([to_seconds(minutes) for minutes in part.delays or (0,)])
+                arrives = due + delays[(lateness * delays.size).astype(np.intp)]
                 cars = np.searchsorted(cumulative, random.random(due.size), side="right")
-                parts.append(_cuts(source, due, arrives, draws, block, cars))
+                parts.append(_cuts(source, due, arrives, processing, part.block, cars))
         for block, flow in self._flows:
             times, cars = np.unique(flow.draw(periods * self._period // DAY), return_counts=True)
             parts.append(_cuts(FLOW, times, times, 0, block, cars))
