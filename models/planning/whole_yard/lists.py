@@ -23,7 +23,7 @@ from solvers.budget import Budget, OutOfBudget
 from solvers.convex.cutting_planes import NoSolution
 from solvers.lists.master import GAP, Choice, choose
 from solvers.lists.options import Options
-from solvers.lists.prices import admissible, shadow_prices
+from solvers.lists.prices import shadow_prices
 
 _LAST_SECONDS = 1.0  # for choosing among the timetables that the bounding found, however late it ends
 
@@ -144,7 +144,9 @@ class YardLists:
             if budget.spent or not all(len(listed.ends) for listed in self._lists):
                 break
             options = self._options(fees)
-            prices, is_settled = shadow_prices(options, room, admissible(options, room), budget).by_row, True
+            # None is ruled out beforehand, since the prices alone must keep the unlisted timetables within the room.
+            every = [np.ones(len(listed), dtype=bool) for listed in options]
+            prices, is_settled = shadow_prices(options, room, every, budget).by_row, True
             for listed in self._lists:
                 known = len(listed.ends)
                 try:

@@ -21,6 +21,7 @@ from models.yard.clock import HOUR
 from models.yard.today.retiming import Retiming
 
 _MOST_SECTIONS = 12  # destinations that get their own figures, to keep the page quick and small
+_VERY_MANY = 50  # destinations, whose figures of the whole yard are slow enough
 _METHODS = {
     "exact": "searches the grid for the least exact loss",
     "refined": "moves that timetable off the grid",
@@ -41,7 +42,7 @@ class Pictures:
         """Without `folded`, a whole yard's destinations are left out."""
         self.solution, self.folded, best = solution, folded, solution.recommended
         by_interest = sorted(best.results, key=lambda name: (not best.results[name].changes, -best.results[name].loss))
-        chosen = by_interest[:_MOST_SECTIONS]
+        chosen = by_interest[: _MOST_SECTIONS if len(by_interest) <= _VERY_MANY else _MOST_SECTIONS // 2]
         self.parts = {
             name: DestinationParts(
                 # Today's timetable may suit one destination, but not the yard.
