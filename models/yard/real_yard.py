@@ -1,8 +1,8 @@
 """A whole yard as it works: its blocks, its trains each way, and the groups of destinations that share blocks."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,8 @@ from models.yard.traffic.blocks import blocks_carried, own_cars_block, portions_
 from models.yard.traffic.recorded import RecordedCars
 from models.yard.trains import Consist, Plan, Train
 from solvers.arrays import Floats
+
+_KEPT_PLANS = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,7 +139,20 @@ class RealYard:
         return next(kind for kind in self.group_of(train).consists if kind[0] == number)
 
     def trains_of(self, plan: Plan, group: Group) -> Plan:
-        return Plan(item for item in plan.items() if self.numbers.get(item[0].destination) in group.destinations)
+        return self._split(plan)[group]
+
+    @cached_property
+    def _split(self) -> Callable[[Plan], dict[Group, Plan]]:
+        """A search asks for each group's part of the same few plans again and again."""
+
+        def split(plan: Plan) -> dict[Group, Plan]:
+            parts: dict[Group, dict[Train, float]] = {group: {} for group in self.groups}
+            for train, time in plan.items():
+                if train.destination is not None:
+                    parts[self.group_of(train)][train] = time
+            return {group: Plan(part) for group, part in parts.items()}
+
+        return lru_cache(maxsize=_KEPT_PLANS)(split)
 
     def group_of(self, train: Train) -> Group:
         return self._groups_by_destination[train.destination]

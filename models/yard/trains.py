@@ -1,7 +1,8 @@
 """A train, which keeps its identity from the yard file to the report, and a plan, which gives each train a time."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import ItemsView, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from math import inf
 from typing import NamedTuple
 
@@ -56,6 +57,9 @@ class Train:
     is_added: bool = False
     """Whether it does not run today. It may be a copy of one that does; `time` then tells the copies apart."""
 
+    def __hash__(self) -> int:
+        return hash((self.destination, self.number, self.group, self.time, self.is_added))  # a consist is slow to hash
+
 
 class Difference(NamedTuple):
     """One train's times in two plans. None where it does not run."""
@@ -90,6 +94,16 @@ class Plan(Mapping[Train, float]):
         return len(self._times)
 
     def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Plan) and self._times == other._times
+
+    def items(self) -> ItemsView[Train, float]:
+        return self._times.items()
+
+    @cached_property
+    def _hash(self) -> int:
         return hash(frozenset(self._times.items()))
 
     def __repr__(self) -> str:

@@ -113,6 +113,8 @@ def _short_of_room(loads: Floats, rooms: Floats, carries: Bools) -> Bools:
     """The blocks on the source's side of a minimum cut, if a flow cannot take a little more than every load."""
     if not loads.any() or np.isinf(rooms).all():
         return np.zeros(loads.size, dtype=bool)
+    if carries[rooms > 0][:, loads > 0].all():  # as in most groups: then only the total counts
+        return np.asarray((loads > 0) & (loads.sum() >= rooms.sum() * (1 - 1 / _UNITS)))
     scale, (kinds, blocks) = _UNITS / loads.sum(), carries.shape
     network = np.zeros((blocks + kinds + 2,) * 2, dtype=np.int32)  # the blocks, the consists, the source and the sink
     network[-2, :blocks] = wanted = np.where(loads > 0, np.ceil(loads * scale) + 1, 0)

@@ -97,6 +97,7 @@ class RealObjective:
     def __init__(self, days: Days) -> None:
         self.days, self.yard = days, days.yard
         self._cars: dict[Group, GroupCars] = {}
+        self._has_room: dict[tuple[Group, frozenset[Train]], bool] = {}
         self._losses: dict[bytes, YardLoss] = {}
         self._replicates: dict[tuple[bytes, Group, Plan], Floats] = {}
 
@@ -126,7 +127,7 @@ class RealObjective:
                 for group in groups or yard.groups
             }
             if all(
-                objective.at(plan).of(group).settles(part) or overload(yard, group, part)
+                objective.at(plan).of(group).settles(part) or not objective.has_room(group, part)
                 for (_, group, part), plan in parts.items()
             ):
                 break
@@ -161,9 +162,14 @@ class RealObjective:
             loss = self.at(plan)
             at_hump = self.days.by_replicate(loss.sorted_cars.hump_hours_of(group))
             self._replicates[key] = at_hump + (
-                np.inf if overload(self.yard, group, part) else loss.of(group).replicates(part)
+                loss.of(group).replicates(part) if self.has_room(group, part) else np.inf
             )
         return self._replicates[key]
+
+    def has_room(self, group: Group, trains: Iterable[Train]) -> bool:
+        if (key := (group, frozenset(trains))) not in self._has_room:
+            self._has_room[key] = overload(self.yard, *key) is None
+        return self._has_room[key]
 
     def replicates(self, plan: Plan) -> Floats:
         """The whole yard's loss, by independent part of the days."""

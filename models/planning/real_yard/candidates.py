@@ -194,7 +194,7 @@ class Candidates:
         ):
             return np.asarray(times)  # which way round it goes decides which trains it passes
         nearest_first = times[np.argsort(np.abs(times - start), kind="stable")]
-        return np.sort(nearest_first[np.unique(nearest_first % DAY, return_index=True)[1]])
+        return np.asarray(np.sort(nearest_first[np.unique(nearest_first % DAY, return_index=True)[1]]))
 
     def _others(self, column: int, reachable: Floats) -> Floats:
         if self.is_copy[column] or not self.is_counted[column]:

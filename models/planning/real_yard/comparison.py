@@ -70,7 +70,7 @@ def with_service(solution: YardSolution, yard: RealYard, budget: Budget) -> Yard
     if trials:
         days = FreshDays(
             yard, [plans[best.method]], SMALL_SIZE, [yard.group_of(trial.difference.train) for trial in trials]
-        ).objective.days
+        ).objective
         explained = [
             replace(change, reasons=reconciled(found.reasons, change.saving or 0) if found else ())
             for change, found in zip(listed, explain(days, trials, budget), strict=True)

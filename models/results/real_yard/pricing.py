@@ -89,7 +89,7 @@ class FreshDays:
     ) -> tuple[list[Change], tuple[StressCase, ...]]:
         """In the order of their savings, with their reasons and their stress test."""
         priced = []
-        for trial, found in zip(trials, explain(self.objective.days, trials, budget), strict=True):
+        for trial, found in zip(trials, explain(self.objective, trials, budget), strict=True):
             change = change_of(self.yard.problems[0], trial.difference)
             if found:
                 limits = interval(found.savings if found.savings.size > 1 else None)

@@ -3,14 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 
-from models.loss.real_yard.days import Days, SortedCars
+from models.loss.real_yard.days import SortedCars
 from models.loss.real_yard.departures import onward_hours
-from models.loss.real_yard.keeping_up import overload
-from models.loss.real_yard.objective import groups_touched
+from models.loss.real_yard.objective import RealObjective, groups_touched
 from models.loss.real_yard.tally import BlockTally, Tally
 from models.results.changes import Reason, ReasonKind
 from models.yard.clock import HOUR, format_clock
@@ -31,7 +30,7 @@ class Trial:
     running_cost: float = 0.0
     """That it adds, a day."""
 
-    @property
+    @cached_property
     def undone(self) -> Plan:
         return self.plan.with_time(self.difference.train, self.difference.before)
 
@@ -44,9 +43,10 @@ class Explanation:
     """They add up to the mean saving."""
 
 
-def explain(days: Days, trials: Sequence[Trial], budget: Budget) -> list[Explanation | None]:
+def explain(objective: RealObjective, trials: Sequence[Trial], budget: Budget) -> list[Explanation | None]:
     """None where either plan has no steady state, or the budget ends first."""
-    yard, sums = days.yard, [defaultdict[_Source, Floats](lambda: np.zeros(2)) for _ in trials]
+    days, yard = objective.days, objective.yard
+    sums = [defaultdict[_Source, Floats](lambda: np.zeros(2)) for _ in trials]
     savings: list[Floats | None] = [np.full(days.shape.groups, -trial.running_cost) for trial in trials]
     touched = [groups_touched(yard, [trial.difference.train]) for trial in trials]
     sorted_cars = cache(lambda shifts: days.sorted(np.array(shifts, dtype=float)))
@@ -62,7 +62,7 @@ def explain(days: Days, trials: Sequence[Trial], budget: Budget) -> list[Explana
             budget.report(f"explaining the changes: {done} of {len(yard.groups)} groups")
             plans = trial.undone, trial.plan
             savings[number] = None
-            if budget.spent or any(overload(yard, group, yard.trains_of(plan, group)) for plan in plans):
+            if budget.spent or not all(objective.has_room(group, yard.trains_of(plan, group)) for plan in plans):
                 continue
             known = {plan: known.get(plan) or Tally(cars_under(plan), group, plan) for plan in plans}
             before, after = known.values()

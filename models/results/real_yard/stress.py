@@ -41,10 +41,18 @@ def stress_test(
 
     If the budget ends before every case is priced, no change is said to hold.
     """
-    touched = [groups_touched(yard, [trial.difference.train]) for trial in trials]
+    # Among separate suggestions, one that loses is not worth the time.
+    touched = [
+        groups_touched(yard, [trial.difference.train]) if whole or (change.saving or 0) > 0 else []
+        for trial, change in zip(trials, changes, strict=True)
+    ]
     groups = [group for group in yard.groups if any(group in some for some in touched)]
-    plans = list(dict.fromkeys(plan for trial in trials for plan in (trial.undone, trial.plan)))
-    cases, found, fragile = list(_cases(yard)) if trials else [], [], [list[tuple[float, _Case]]() for _ in trials]
+    plans = list(
+        dict.fromkeys(
+            plan for trial, some in zip(trials, touched, strict=True) if some for plan in (trial.undone, trial.plan)
+        )
+    )
+    cases, found, fragile = list(_cases(yard)) if groups else [], [], [list[tuple[float, _Case]]() for _ in trials]
     for case in cases:
         if budget.spent:
             break
