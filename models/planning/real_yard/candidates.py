@@ -20,7 +20,6 @@ from solvers.arrays import Bools, Floats, Ints
 from solvers.lists.shifts import combine
 
 UNLIMITED = 10**6
-_MOST_RUNS = 3_000_000  # timetables times their runs, in one list
 
 
 class Quota(NamedTuple):
@@ -122,7 +121,6 @@ class Candidates:
     def listed(self, limit: int) -> tuple[Timetables, int | None]:
         """Every timetable, and None; or, past `limit`, all with up to some number of changes, and that number."""
         steps = [np.append(0, np.ones(others.size, dtype=np.intp)) for others in self.others]
-        limit = min(limit, _MOST_RUNS // max(self._runs, 1))
         deepest = min(self.quota.most_changes, int(self.is_counted.sum())) + int((~self.is_counted).sum())
         depth, picks = 0, np.zeros((1, len(steps)), dtype=np.intp)
         while depth < deepest and (more := combine(steps, depth + 1, limit if depth else np.inf)) is not None:
@@ -175,8 +173,10 @@ class Candidates:
         return Timetables(times[allowed], departures, counts[allowed], use, *costs).take(keeps_limits)
 
     @cached_property
-    def _runs(self) -> int:
-        return sum(len(train.days) for train in self.trains)
+    def width(self) -> int:
+        """About how many numbers a timetable takes to keep."""
+        held = sum(holds.instants.size * holds.seconds / holds.period for holds in self._shared.holds)
+        return int(sum(len(train.days) for train in self.trains) * (3 + 1.5 * held)) + len(self.trains) + 16
 
     def _retiming(self, train: Train) -> Retiming:
         return self._retimings[self.yard.numbers[train.destination]]

@@ -28,7 +28,7 @@ _SWEEP_SECONDS = 1.0  # nominal, for the sets that one step of the search prices
 _FEWEST_TRIED, _MOST_TRIED = 3, 30
 _PROMISING = 24  # moves that are also tried in place of each one that is made
 _MOST_SETS = 50_000
-_KEPT_BYTES = 300_000_000
+_KEPT_BYTES = 200_000_000
 
 
 class InboundSearch:
@@ -38,7 +38,7 @@ class InboundSearch:
         self._setting, self._objective, self._allowed = setting, objective, setting.inbound_shifts
         changes = setting.yard.spec.changes
         self._move_cost = changes.cost_per_move if changes else 0.0
-        self._outbound = lru_cache(maxsize=max(_KEPT_BYTES // (40 * objective.cuts + 50 * self._timetables), 2))(
+        self._outbound = lru_cache(maxsize=max(_KEPT_BYTES // (60 * objective.cuts + 400 * self._timetables), 2))(
             self._planner
         )
         self._found: dict[tuple[Shifts, Quota, bool, bool], Found] = {}

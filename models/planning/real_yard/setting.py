@@ -30,7 +30,10 @@ class RealTuning:
 
     group_timetables: int = 120_000
     """The most that one group lists."""
-    yard_timetables: int = 600_000
+    yard_numbers: int = 20_000_000
+    """That all the lists may hold."""
+    inbound_share: float = 0.15
+    """Of those, where the lists are priced again for each set of inbound moves."""
     enumeration_seconds: float = 25
     """Nominal. Every set of inbound moves is tried if that takes no longer."""
     screening_days: int = 96
@@ -112,15 +115,13 @@ class Setting:
     def listed(self) -> list[tuple[Timetables, int | None]]:
         """By group, with the depth to which each is complete."""
         listed: dict[Candidates, tuple[Timetables, int | None]] = {}
+        moves_inbound = any(shifts.size > 1 for shifts in self.inbound_shifts)
+        left = self.tuning.yard_numbers * (self.tuning.inbound_share if moves_inbound else 1)
         for candidates in sorted(self.candidates, key=lambda group: len(group.trains)):
             self.budget.report(f"listing timetables: {len(listed)} of {len(self.candidates)} groups")
-            left = self.tuning.yard_timetables - sum(len(timetables) for timetables, _ in listed.values())
-            limit = (
-                0
-                if self.budget.spent
-                else min(left // (len(self.candidates) - len(listed)), self.tuning.group_timetables)
-            )
-            listed[candidates] = candidates.listed(limit)
+            share = int(left / (len(self.candidates) - len(listed)) / candidates.width)
+            listed[candidates] = candidates.listed(0 if self.budget.spent else min(share, self.tuning.group_timetables))
+            left -= len(listed[candidates][0]) * candidates.width
         return [listed[candidates] for candidates in self.candidates]
 
     @property
