@@ -1,8 +1,8 @@
 """What a search minimises in a real yard: the loss on some days, group by group, under any inbound times."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -77,18 +77,13 @@ class GroupLoss:
 class YardLoss:
     """Under one set of inbound times."""
 
-    def __init__(self, objective: "RealObjective", shifts: Floats) -> None:
-        self._objective, self.sorted_cars = objective, objective.days.sorted(shifts)
-        self._groups: dict[Group, GroupLoss] = {}
+    def __init__(self, sorted_cars: SortedCars, cars_of: Callable[[Group], GroupCars]) -> None:
+        self.sorted_cars = sorted_cars
+        self.of = cache(lambda group: GroupLoss(cars_of(group), sorted_cars))
 
     @property
     def hump(self) -> float:
-        return float(self.sorted_cars.hump_hours.mean() / self._objective.days.days)
-
-    def of(self, group: Group) -> GroupLoss:
-        if group not in self._groups:
-            self._groups[group] = GroupLoss(self._objective.cars_of(group), self.sorted_cars)
-        return self._groups[group]
+        return float(self.sorted_cars.hump_hours.mean() / self.sorted_cars.days.days)
 
 
 class RealObjective:
@@ -96,7 +91,7 @@ class RealObjective:
 
     def __init__(self, days: Days) -> None:
         self.days, self.yard = days, days.yard
-        self._cars: dict[Group, GroupCars] = {}
+        self.cars_of = cache(lambda group: GroupCars.of(days, LoadingRules.of(days.yard, group)))
         self._has_room: dict[tuple[Group, frozenset[Train]], bool] = {}
         self._losses: dict[bytes, YardLoss] = {}
         self._replicates: dict[tuple[bytes, Group, Plan], Floats] = {}
@@ -141,14 +136,9 @@ class RealObjective:
     def on_first(self, days: int) -> "RealObjective":
         return RealObjective(self.days.first(days))
 
-    def cars_of(self, group: Group) -> GroupCars:
-        if group not in self._cars:
-            self._cars[group] = GroupCars.of(self.days, LoadingRules.of(self.yard, group))
-        return self._cars[group]
-
     def under(self, shifts: Floats) -> YardLoss:
         """The last two are kept: a plan's, and that of the plan with one change undone."""
-        loss = self._losses.pop(key := shifts.tobytes(), None) or YardLoss(self, shifts)
+        loss = self._losses.pop(key := shifts.tobytes(), None) or YardLoss(self.days.sorted(shifts), self.cars_of)
         self._losses = dict([*list(self._losses.items())[-1:], (key, loss)])
         return loss
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property, partial
 from itertools import product
+from weakref import proxy
 
 import numpy as np
 from scipy import sparse
@@ -92,7 +93,8 @@ class GroupList:
                     np.pad(1.0 * self._stand_ins, ((0, 0), (0, use.shape[1] - len(Quota._fields))))
                 )
                 use = sparse.vstack([use, counts], format="csr")
-            self._options[key] = Options(floors, use, partial(self._price, listed, fees))
+            # A weak reference, so that a list is freed as soon as a search drops it.
+            self._options[key] = Options(floors, use, partial(GroupList._price, proxy(self), listed, fees))
         return self._options[key]
 
     def cheapest(self, among: Bools, budget: Budget) -> int | None:

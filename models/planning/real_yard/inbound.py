@@ -123,13 +123,10 @@ class InboundSearch:
         here, count = self._solve(quota, charges_moves, budget, shifts), _count(shifts)
         if here.plan is None:
             return
-        fee = self._move_cost * charges_moves
-        taking = self._solve(quota.less_moves(1), charges_moves, budget, shifts).objective - here.objective + fee
-        freeing = (
-            self._solve(quota.less_moves(-1), charges_moves, budget, shifts).objective - here.objective - fee
-            if count
-            else 0
-        )
+        # Another inbound move costs the least useful outbound one, and one fewer gains about as much.
+        taking = self._solve(quota.less_moves(1), charges_moves, budget, shifts).objective - here.objective
+        taking += self._move_cost * charges_moves
+        extra = {count + 1: taking, count: 0.0, count - 1: -taking if taking < inf else 0.0}
         near = [
             _with(shifts, train, shift) for train, allowed in enumerate(self._allowed) for shift in allowed.tolist()
         ]
@@ -139,7 +136,6 @@ class InboundSearch:
         rough |= self._screen(
             here.plan, [_with(other, train, 0) for other in additions[:_PROMISING] for train in moved], budget
         )
-        extra = {count + 1: taking, count: 0.0, count - 1: freeing}
         hopes = {other: loss + extra[_count(other)] for other, loss in rough.items() if other != shifts}
         # A train's neighbouring shifts look alike, so the best of each set of trains goes first.
         ranked, seen = [], dict[tuple[bool, ...], int]()
@@ -147,7 +143,14 @@ class InboundSearch:
             trains = tuple(shift != 0 for shift in other)
             seen[trains] = seen.get(trains, 0) + 1
             ranked += [other] if seen[trains] <= max(self._tried // 8, 1) else []
-        yield from ranked[: self._tried]
+        if self._tried > 2 * _FEWEST_TRIED:
+            yield from ranked[: self._tried]
+            return
+        # Where planning the outbound trains is slow, a set must first do better on all the days with them as they are.
+        shortlist = ranked[: 2 * _FEWEST_TRIED]
+        now, *losses = self._objective.trials(here.plan, np.array([shifts, *shortlist]), budget).tolist()
+        hopes = {other: loss + extra[_count(other)] for other, loss in zip(shortlist, losses, strict=True)}
+        yield from sorted((other for other in shortlist if hopes[other] < now), key=hopes.__getitem__)[: self._tried]
 
     def _screen(self, plan: Plan, sets: list[Shifts], budget: Budget) -> dict[Shifts, float]:
         outbound = Plan(item for item in plan.items() if item[0].destination)
