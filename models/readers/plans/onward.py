@@ -157,11 +157,20 @@ def _amount(roles: PlanRoles, row: int) -> float | None:
     if not column or is_blank(cell := column.cells[row]):
         return None
     number = roles.sheet.number(row, column) if roles["cars"] else parse_number(cell.rstrip(" %"))
-    if roles["share"] and (cell.endswith("%") or any(count > 1 for count in column.counts)):
+    if roles["share"] and (cell.endswith("%") or _in_percent(roles, column)):
         number /= 100
     if not number >= 0:
         raise roles.sheet.fault(row, column, "write a number, such as 0.4 or 40% for a share")
     return number
+
+
+def _in_percent(roles: PlanRoles, column: Column) -> bool:
+    """Whether plain shares are out of 100. A total is none of them."""
+    shares = {row: share for row, share in enumerate(column.counts) if not is_total(roles["train"][0].cells[row])}
+    large = [row for row, share in shares.items() if share > 1]
+    if large and "%" not in column.heading and any(0 < share < 1 for share in shares.values()):
+        raise roles.sheet.fault(large[0], column, "other shares are fractions. Write them all alike, or with %")
+    return bool(large)
 
 
 def _links(roles: PlanRoles, train: Train, connections: list[_Connection], load: float) -> list[Link]:

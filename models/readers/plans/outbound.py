@@ -120,7 +120,11 @@ def _limit_rank(column: Column, figure: str) -> float:
 def _lists_fill(column: Column, known: Collection[str]) -> bool:
     """A column of numbers or of yes and no under "Fill" does not."""
     has_blocks = any(key(block) in known for cell in column.filled for block in listed_blocks(cell, known))
-    return "fill" in meanings(column.heading, LOADING) and (has_blocks or "block" in column.words)
+    has_names = any(
+        len(cell) > 3 and cell[0].isalpha() and is_mark(cell) and key(cell) != "true" for cell in column.filled
+    )
+    words = meanings(column.heading, LOADING)
+    return "fill" in words and (has_blocks or "block" in column.words or (words == {"fill"} and has_names))
 
 
 def _add_details(train: Train, roles: PlanRoles, row: int) -> None:

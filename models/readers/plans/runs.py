@@ -25,6 +25,7 @@ from models.yard.errors import InputError
 from solvers.arrays import Floats
 
 _NEXT_DAY = re.compile(r"(?<![djDJ ]) ?\+ ?([1-6])$")  # elsewhere it would be an offset from UTC
+_WHOLE_NUMBER = re.compile(r"(?<=\d{3})\.0$")  # a train's number that has been through a column of floats
 _WEEK = 7 * DAY
 _LABEL_COLUMNS = 4  # further right, the word may be in a remark
 
@@ -55,7 +56,7 @@ def read_runs(roles: PlanRoles, time_unit: str | None) -> list[Run]:
     runs: list[Run] = []
     last, last_row = Run(0, ""), 0
     for row, second in enumerate(seconds):
-        name = named.cells[row] if named else ""
+        name = _WHOLE_NUMBER.sub("", named.cells[row]) if named else ""
         if totals[row]:
             runs.append(Run(row, name, is_total=True))
             continue

@@ -193,6 +193,7 @@ def test_a_later_day_in_a_column_of_its_own(convert):
     ("header", "row"),
     [
         ("Train", '="710{}"'),
+        ("Train", "710{}.0"),
         ("n°TRAIN", "710{}"),
         ("Nº de tren", "710{}"),
         ("Train path", "710{}"),

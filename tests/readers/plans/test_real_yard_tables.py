@@ -103,7 +103,7 @@ HUB = {"name": "Hub", "share": 0.6, "minutes": 270, "departures": ["11:00", "23:
 SEA = {"name": "Sea", "share": 0.25, "minutes": 1260, "departures": ["04:00"]}
 ONWARD = {
     "minutes": "Train,Next yard,Minutes,Onward departures,Share\n"
-    'D1,Hub,270,"11:00, 23:00",0.6\nD1,Sea,1260,04:00,0.25\n',
+    'D1,Hub,270,"11:00, 23:00",0.6\nD1,Sea,1260,04:00,0.25\nTotal,,1530,,1.85\n',
     "arrivals": "Train;Departure;Yard;Arrival;Connections;%\nD1;06:00;Hub;10:30;11:00 23:00;60\n"
     "d1;06:00;Sea;03:00 (+1d);04:00;25\n",
     "a row for each departure": "Outbound,To,Transit time,Departs,Share\nD1,Hub,4:30,11:00,60%\n,,,23:00,\n"
@@ -141,6 +141,7 @@ def test_onward_days_make_a_week(convert):
         ("D1,Hub,90,11:00,\nD1,Sea,90,12:00,\n", r"several links \(Hub, Sea\)"),
         ("D1,Hub,90,11:00,1\nD2,Sea,,12:00,1\n", "say when the train's cars reach"),
         ("D1,Hub,90,11:00,1\nD2,Sea,9,noon,1\nD3,Sea,9,12:00,1\n", 'has "noon"'),
+        ("D1,Hub,90,11:00,0.5\nD2,Sea,90,12:00,5\n", "other shares are fractions"),
         ("X1,Hub,90,11:00,1\n", "--onward-column train=COLUMN"),
     ],
 )

@@ -70,7 +70,7 @@ class Panel:
 
 def find_panels(lines: list[tuple[int, list[str]]]) -> list[Panel]:
     """None, unless every part of the sheet reads as one train."""
-    rows = {number: {place: cell for place, cell in enumerate(row) if cell} for number, row in lines}
+    rows = {number: {place: cell for place, cell in enumerate(row) if cell.strip("`=_*")} for number, row in lines}
     for marks in _possible_marks(rows):
         panels = []
         for corner, cells in _regions(rows, marks):
