@@ -42,6 +42,9 @@ DRAWINGS = {
     "long labels": lambda n, t, cuts, total: [
         *[["Inbound Train", n], ["Scheduled Arrival Time", t], ["Outbound Block", "# Cars"], *cuts, ["", total]]
     ],
+    "remarks": lambda n, t, cuts, total: [
+        *[["Train", n, "Remarks"], ["Arrival", t, "new"], [*HEADER, "Note"], *([*cut, "ok"] for cut in cuts)]
+    ],
     "German": lambda n, t, cuts, total: [["Zug", n], ["Ankunft", t], ["Richtung", "Wagen"], *cuts, ["Summe", total]],
     "Japanese": lambda n, t, cuts, total: [["列車番号", n], ["着時刻", t], ["行先", "両数"], *cuts, ["合計", total]],
 }
@@ -102,6 +105,13 @@ def test_panels_are_held_to_the_sheet_of_times_and_to_their_totals(convert):
 def test_panels_that_do_not_line_up(convert):
     first, second, third = drawn(DRAWINGS["total first"])
     assert convert(as_csv(laid_out([first, [[], *second], third], 3)), None).document["inbound"] == INBOUND
+
+
+def test_panels_that_cannot_be_read_are_not_taken_for_a_table(convert):
+    panels = drawn(DRAWINGS["total first"])
+    panels[1].insert(2, ["Arrival", "12:00"])
+    with pytest.raises(InputError, match="seems to have a panel for each train"):
+        convert(as_csv(laid_out(panels, 3)), None)
 
 
 def test_a_fault_in_a_panel_is_given_its_place(convert):

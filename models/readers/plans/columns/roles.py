@@ -12,6 +12,7 @@ from models.readers.tables.column import Column
 from models.readers.tables.headings import is_total
 from models.readers.tables.roles import Roles
 from models.readers.tables.times.numeric_times import holds_dates
+from models.yard.errors import InputError
 
 DAYS_LATER = re.compile(r"\(?[DJ]?\+ ?([0-6]) ?d?\)?")
 _OTHER = {"inbound": "outbound", "outbound": "inbound"}
@@ -22,6 +23,11 @@ class PlanRoles(Roles):
     """`side` is the table, as its flags name it, and `given` holds the columns that the flags name for each role."""
 
     def __init__(self, sheet: Sheet, side: str, given: Mapping[str, Sequence[str]]) -> None:
+        if sheet.has_unread_panels:
+            raise InputError(
+                f"{sheet.title} seems to have a panel for each train, but they cannot be told apart. Draw them alike, "
+                "each with one train, its time and its list of blocks, or give each train a row."
+            )
         super().__init__(sheet.table, sheet.columns, sheet.title)
         self.sheet, self.side = sheet, side
         self.notes = list(sheet.notes)

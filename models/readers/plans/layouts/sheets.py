@@ -9,7 +9,8 @@ from math import isnan
 from pathlib import Path
 
 from models.readers.plans.layouts.by_day import row_for_each_day, with_subheadings
-from models.readers.plans.layouts.panels import Panel, find_panels
+from models.readers.plans.layouts.panel import Panel
+from models.readers.plans.layouts.panels import find_panels, has_panels
 from models.readers.plans.layouts.separators import EITHER_WAY, without_separators
 from models.readers.plans.options import MAX_BYTES, MAX_COLUMNS, MAX_ROWS, PlanOptions
 from models.readers.tables.cells import cell_text, is_blank, is_clock, is_value, key, parse_count
@@ -38,6 +39,7 @@ class Sheet:
     notices: list[Notice] = field(default_factory=list)
     has_unclear_numbers: bool = False
     """Whether nothing shows what 1,250 is."""
+    has_unread_panels: bool = False
     lists_runs: bool = False
     """Whether it was given a row for each day of each train."""
 
@@ -68,7 +70,7 @@ def open_sheets(path: Path, options: PlanOptions, expected: Sequence[str], of_tr
             sheets += [_of_panels(table, panels) for panels in ways if panels]
         else:
             sheet = _sheet(table, [(number, _title_once(row)) for number, row in lines], of_trains)
-            sheets.append(_by_day(sheet) if of_trains else sheet)
+            sheets.append(replace(_by_day(sheet), has_unread_panels=has_panels(lines)) if of_trains else sheet)
     return [_with_plain_numbers(sheet, options.decimal_mark) for sheet in sheets]
 
 
