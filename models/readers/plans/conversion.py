@@ -14,7 +14,7 @@ from models.readers.plans.grid import fitting_grid
 from models.readers.plans.keys import with_known_blocks
 from models.readers.plans.limits import settle_limits
 from models.readers.plans.onward import OnwardSheet, OnwardTable, read_onward
-from models.readers.plans.room import mean_loads, overloads
+from models.readers.plans.room import hump_overload, mean_loads, overloads
 from models.readers.plans.train_plan import LeftOut, TrainPlan, TrainTable, tidy
 from models.results.display import brief
 from models.results.whole_yard.description import naming
@@ -89,6 +89,7 @@ def convert_plan(
     destinations, untaken, notices = find_destinations(plan, keys.get("capacity"))
     keys = with_known_blocks(keys, [block for train in plan.inbound.trains for block in train.blocks if block])
     notices += [*settle_limits(destinations, keys), *overloads(plan.inbound.trains, destinations)]
+    notices += hump_overload(plan.inbound.trains, keys.get("hump"))
     table = None
     if onward:
         ready_after = MINUTE * float(np.mean(keys.get("processing_minutes", 0)))

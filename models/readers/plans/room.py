@@ -1,12 +1,12 @@
 """What today's outbound trains would carry, roughly, and whether they have room for it."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from math import floor
 
 from models.readers.plans.destinations import Destination
 from models.readers.plans.train_plan import Train, some
-from models.yard.clock import DAY
+from models.yard.clock import DAY, MINUTE
 from models.yard.errors import Notice
 
 _WEEK = 7 * DAY
@@ -51,6 +51,19 @@ def overloads(inbound: Sequence[Train], destinations: Sequence[Destination]) -> 
         message = (
             f"Today's trains cannot keep up with the cars for {some(needs)}, and solve will refuse the yard. Add a "
             "train to the table, or raise that destination's capacity there or in the yard file."
+        )
+        yield Notice("overloaded", message)
+
+
+def hump_overload(inbound: Sequence[Train], hump: Mapping[str, float] | None) -> Iterator[Notice]:
+    if not hump:
+        return
+    runs = [train for train in inbound if train.cars for _ in train.days]
+    minutes = sum(train.cars / hump["cars_per_minute"] + hump.get("gap_minutes", 0) for train in runs)
+    if (share := minutes * MINUTE / _WEEK) >= 1:
+        message = (
+            f"The inbound trains need {share:.0%} of the hump's time, and solve will refuse the yard. --hump takes "
+            "cars a minute, and then the minutes between two trains."
         )
         yield Notice("overloaded", message)
 

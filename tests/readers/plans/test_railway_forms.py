@@ -184,6 +184,10 @@ def test_a_time_on_a_later_day(convert, written, day):
     assert {(train["time"], train["days"]) for train in trains(conversion)} == {("05:15", day)}
 
 
+def test_half_minutes(convert):
+    assert convert("Train,Arr,Cars\n6X11,04:15½,9\n", None).plan.inbound.trains[0].time == 4 * 3600 + 930
+
+
 def test_a_later_day_in_a_column_of_its_own(convert):
     conversion = convert("Train,Arrival,,Days,Cars\nA,03:15,+1,Mon-Fri,19\nB,04:15,,Sat,9\n", None)
     assert ([train["days"] for train in trains(conversion)], codes(conversion)) == (["tue-sat", "sat"], [])

@@ -60,6 +60,11 @@ def test_a_block_with_too_little_room_is_named(convert):
     assert "the block East (105% full)" in notice.message
 
 
+def test_a_hump_that_cannot_keep_up_is_named(convert):
+    # 107 cars at one in ten minutes, and three gaps.
+    assert [codes(convert(hump=(0.1, gap))) for gap in (123, 124)] == [[], ["overloaded"]]
+
+
 LIMITED = (
     'train,time,blocks,Max length (m),Tonnage limit\nD1,06:00,North/East,750,"2,200 t"\nD2,13:15,Port,600,\n'
     'D3,18:30,North/East,750,"1,800 t"\n'

@@ -154,6 +154,7 @@ def _lines(table: Table) -> Lines:
 
 def _text(cell: object, parting: str) -> str:
     if isinstance(cell, str):
+        cell = re.sub(r"(?<=\d:\d\d)½", ":30", cell)  # as a working timetable has it
         return cell_text(re.sub(r"\s*\n\s*", parting, cell.strip()))
     text = cell_text(cell)
     return text + "0" if EITHER_WAY.fullmatch(text) else text  # a workbook's own 1.125 is not in doubt
