@@ -117,10 +117,9 @@ class YardLists:
         free = [number for number, listed in enumerate(self._lists) if not listed.retiming.is_limited]
         can_extend = any(listed.can_extend for listed in self._lists)
         self._solve_alone([(number, None) for number in free], budget.share(0.4 if can_extend else 0.8, "alone"))
-        prices = self._list_under_prices(room, fees, budget.share(0.5)) if can_extend else None
+        unlisted = self._list_under_prices(room, fees, budget.share(0.7)) if can_extend else -inf
         most_columns, share = self._tuning.most_columns, 1 if len(free) == len(self._lists) else 0.6
         choice = choose(self._options(fees), room, budget.share(share), start, most_columns)
-        unlisted = -inf if prices is None else self._bound_unlisted(prices, room, fees)
         choice = replace(choice, bound=min(-inf if choice.bound is None else choice.bound, unlisted))
         if choice.is_closed:
             return choice
@@ -137,9 +136,9 @@ class YardLists:
             share.report("bounding")
             self._unlisted[number].best_alone(limit, share)
 
-    def _list_under_prices(self, room: Floats, fees: Sequence[float], budget: Budget) -> Floats | None:
-        """List afresh until the shadow prices favour nothing new. Return them, unless the budget ends mid-round."""
-        prices = None
+    def _list_under_prices(self, room: Floats, fees: Sequence[float], budget: Budget) -> float:
+        """List afresh until the shadow prices favour nothing new. Return the best round's bound on what is left out."""
+        bound = -inf
         for _ in range(self._tuning.rounds):
             if budget.spent or not all(len(listed.ends) for listed in self._lists):
                 break
@@ -152,11 +151,12 @@ class YardLists:
                 try:
                     listed.extend(prices[:-1], budget)
                 except OutOfBudget:
-                    return None
+                    return bound
                 is_settled &= len(listed.ends) == known or listed.cheapest(prices[:-1], budget) < known
+            bound = max(bound, self._bound_unlisted(prices, room, fees))
             if is_settled:
                 break
-        return prices
+        return bound
 
     def _bound_unlisted(self, prices: Floats, room: Floats, fees: Sequence[float]) -> float:
         """The Lagrangian bound on the plans that have at least one timetable from outside the lists."""
