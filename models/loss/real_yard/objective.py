@@ -1,12 +1,13 @@
 """What a search minimises in a real yard: the loss on some days, group by group, under any inbound times."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 
 import numpy as np
 
 from models.loss.objectives import Structure
+from models.loss.real_yard.chain import Effort, GroupChain, has_chain
 from models.loss.real_yard.days import Days, Size, SortedCars, shape_for
 from models.loss.real_yard.departures import Departures
 from models.loss.real_yard.floors import ReadyPattern
@@ -74,12 +75,45 @@ class GroupLoss:
         )
 
 
+@dataclass(frozen=True, eq=False)
+class ExactLoss(GroupLoss):
+    """From the group's Markov chain, in place of the days."""
+
+    chain: GroupChain
+
+    @cached_property
+    def pattern(self) -> ReadyPattern:
+        return self.chain.pattern
+
+    def costs(self, departures: Departures) -> Floats:
+        by_row = (self.chain.parts(departures, row).values() for row in range(len(departures.time)))
+        return np.array([sum(part[0] for terms in parts for part in terms.values()) for parts in by_row])
+
+    def replicates(self, plan: Plan) -> Floats:
+        return self.costs(Departures.planned(self.cars.rules.yard, self.cars.rules.group, plan))
+
+
+Chains = Mapping[Group, GroupChain]
+
+
+def chains_of(yard: RealYard) -> Chains:
+    """Empty where the yard has none. Using them may raise `TooManyStates`."""
+    effort = Effort()
+    return {group: GroupChain(LoadingRules.of(yard, group), effort) for group in yard.groups} if has_chain(yard) else {}
+
+
 class YardLoss:
     """Under one set of inbound times."""
 
-    def __init__(self, sorted_cars: SortedCars, cars_of: Callable[[Group], GroupCars]) -> None:
+    def __init__(self, sorted_cars: SortedCars, cars_of: Callable[[Group], GroupCars], chains: Chains) -> None:
         self.sorted_cars = sorted_cars
-        self.of = cache(lambda group: GroupLoss(cars_of(group), sorted_cars))
+        self.of = cache(
+            lambda group: (
+                ExactLoss(cars_of(group), sorted_cars, chains[group])
+                if chains
+                else GroupLoss(cars_of(group), sorted_cars)
+            )
+        )
 
     @property
     def hump(self) -> float:
@@ -87,10 +121,10 @@ class YardLoss:
 
 
 class RealObjective:
-    """Every plan is priced on the same days."""
+    """Every plan is priced on the same days or, where there are `chains`, by those."""
 
-    def __init__(self, days: Days) -> None:
-        self.days, self.yard = days, days.yard
+    def __init__(self, days: Days, chains: Chains | None = None) -> None:
+        self.days, self.yard, self.chains = days, days.yard, chains or {}
         self.cars_of = cache(lambda group: GroupCars.of(days, LoadingRules.of(days.yard, group)))
         self._has_room: dict[tuple[Group, frozenset[Train]], bool] = {}
         self._losses: dict[bytes, YardLoss] = {}
@@ -105,6 +139,7 @@ class RealObjective:
         seed: int,
         groups: Sequence[Group] | None = None,
         sized_for: Sequence[Plan] = (),
+        chains: Chains | None = None,
     ) -> "RealObjective":
         """On rings that are long enough for these plans' backlogs to settle, as far as the size allows."""
         shapes = (
@@ -115,7 +150,7 @@ class RealObjective:
         for shape in shapes:
             if objective and shape == objective.days.shape:
                 break
-            objective = cls(Days.of(yard, shape, seed, groups))
+            objective = cls(Days.of(yard, shape, seed, groups), chains)
             parts = {
                 (yard.inbound_shifts(plan).tobytes(), group, yard.trains_of(plan, group)): plan
                 for plan in plans
@@ -130,6 +165,10 @@ class RealObjective:
         return objective
 
     @property
+    def is_exact(self) -> bool:
+        return bool(self.chains) or self.days.is_exact
+
+    @property
     def cuts(self) -> int:
         return max(self.days.cars.count.size, 1)
 
@@ -138,7 +177,9 @@ class RealObjective:
 
     def under(self, shifts: Floats) -> YardLoss:
         """The last two are kept: a plan's, and that of the plan with one change undone."""
-        loss = self._losses.pop(key := shifts.tobytes(), None) or YardLoss(self.days.sorted(shifts), self.cars_of)
+        loss = self._losses.pop(key := shifts.tobytes(), None) or YardLoss(
+            self.days.sorted(shifts), self.cars_of, self.chains
+        )
         self._losses = dict([*list(self._losses.items())[-1:], (key, loss)])
         return loss
 
@@ -150,7 +191,7 @@ class RealObjective:
         part = self.yard.trains_of(plan, group)
         if (key := (self.yard.inbound_shifts(plan).tobytes(), group, part)) not in self._replicates:
             loss = self.at(plan)
-            at_hump = self.days.by_replicate(loss.sorted_cars.hump_hours_of(group))
+            at_hump = np.zeros(1) if self.chains else self.days.by_replicate(loss.sorted_cars.hump_hours_of(group))
             self._replicates[key] = at_hump + (
                 loss.of(group).replicates(part) if self.has_room(group, part) else np.inf
             )

@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from models.loss.real_yard.chain import TooManyStates
 from models.loss.real_yard.keeping_up import require_hump_keeps_up
+from models.loss.real_yard.objective import Chains, chains_of
 from models.planning.methods import time_limit_notices
 from models.results.changes import change_of, plan_of
 from models.results.real_yard.assembly import assemble_real
@@ -28,16 +30,24 @@ def solve_real(yard: RealYard, methods: Sequence[str], budget: Budget) -> YardSo
     if missing and "exact" not in methods:
         raise InputError(f'timetable is missing for {", ".join(missing)}: give every destination a "timetable".')
     require_hump_keeps_up(yard)
-    searched = None
-    if "exact" in methods:
-        from models.planning.real_yard.planner import find_plan  # it needs Pyomo
-
-        searched = find_plan(yard, budget.share(_SEARCHING_SHARE))
-    solution = assemble_real(yard, searched, "current" in methods and not missing, budget.at_least(_PRICING_GRACE))
+    with_today = "current" in methods and not missing
+    try:
+        solution = _solved(yard, "exact" in methods, with_today, chains_of(yard), budget)
+    except TooManyStates:
+        solution = _solved(yard, "exact" in methods, with_today, {}, budget)
     if "current" in methods and 0 < len(missing) < len(yard.problems):
         solution = replace(solution, omitted={"current": f"there is no timetable to price for {', '.join(missing)}"})
-    late = ["exact"] if searched and searched.status == Status.TIME_LIMIT else []
+    late = ["exact"] if solution.recommended.status == Status.TIME_LIMIT else []
     return replace(solution.warned_first(time_limit_notices(late)), interrupted=budget.interrupted)
+
+
+def _solved(yard: RealYard, searches: bool, with_today: bool, chains: Chains, budget: Budget) -> YardSolution:
+    searched = None
+    if searches:
+        from models.planning.real_yard.planner import find_plan  # it needs Pyomo
+
+        searched = find_plan(yard, budget.share(_SEARCHING_SHARE), chains=chains)
+    return assemble_real(yard, searched, with_today, budget.at_least(_PRICING_GRACE), chains)
 
 
 def with_service(solution: YardSolution, yard: RealYard, budget: Budget) -> YardSolution:

@@ -7,7 +7,7 @@ from math import inf
 from models.loss.intervals import margin
 from models.loss.real_yard.days import Size
 from models.loss.real_yard.keeping_up import overload, require_hump_keeps_up
-from models.loss.real_yard.objective import RealObjective
+from models.loss.real_yard.objective import Chains, RealObjective
 from models.planning.convex.proof import refusal
 from models.planning.real_yard.inbound import InboundSearch
 from models.planning.real_yard.outbound import Found
@@ -26,10 +26,12 @@ _STEP_SECONDS = 1.5  # nominal, for trying every set of inbound moves in one ste
 _TIE = 1e-9  # a change that gains less than this share of the loss is not made
 
 
-def find_plan(yard: RealYard, budget: Budget, tuning: RealTuning = DEFAULT_TUNING) -> Searched:
+def find_plan(
+    yard: RealYard, budget: Budget, tuning: RealTuning = DEFAULT_TUNING, chains: Chains | None = None
+) -> Searched:
     started, setting = time.perf_counter(), Setting.of(yard, budget, tuning)
     _refuse_hopeless(setting)
-    objective = search_objective(setting)
+    objective = search_objective(setting, chains)
     planner = _Planner(setting, InboundSearch(setting, objective))
     best, status = planner.solve(budget)
     if best.plan is None:
@@ -50,11 +52,16 @@ def find_plan(yard: RealYard, budget: Budget, tuning: RealTuning = DEFAULT_TUNIN
     )
 
 
-def search_objective(setting: Setting, size: Size = SEARCH_SIZE) -> RealObjective:
+def search_objective(setting: Setting, chains: Chains | None = None) -> RealObjective:
     """Its rings are long enough for today's backlogs, and for those that dropping a train would leave."""
     start, drops = setting.start, setting.quota.dropped
     return RealObjective.settled(
-        setting.yard, [start], size, _SEED, sized_for=[start.with_time(train, None) for train in start if drops]
+        setting.yard,
+        [start],
+        SEARCH_SIZE,
+        _SEED,
+        chains=chains,
+        sized_for=[start.with_time(train, None) for train in start if drops],
     )
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from models.loss.intervals import interval
+from models.loss.real_yard.objective import Chains
 from models.results import advice
 from models.results.changes import Change, change_of
 from models.results.description import with_regrets
@@ -40,9 +41,11 @@ class Searched:
     seconds: float
 
 
-def assemble_real(yard: RealYard, searched: Searched | None, with_today: bool, budget: Budget) -> YardSolution:
+def assemble_real(
+    yard: RealYard, searched: Searched | None, with_today: bool, budget: Budget, chains: Chains | None = None
+) -> YardSolution:
     plans = ({"exact": searched.plan} if searched else {}) | ({"current": yard.today} if with_today else {})
-    fresh, omitted, notices = FreshDays(yard, list(plans.values())), {}, []
+    fresh, omitted, notices = FreshDays(yard, list(plans.values()), chains=chains), {}, []
     for method, plan in list(plans.items()):
         if error := fresh.refusal(plan):
             if method == "exact" or not searched:

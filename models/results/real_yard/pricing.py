@@ -8,12 +8,12 @@ import numpy as np
 from models.loss.intervals import interval, margin
 from models.loss.real_yard.days import Size
 from models.loss.real_yard.keeping_up import overload, starvation
-from models.loss.real_yard.objective import RealObjective
+from models.loss.real_yard.objective import Chains, RealObjective, groups_touched
 from models.loss.real_yard.tally import Tally
 from models.loss.steady import OverloadError
 from models.results.changes import Change, change_of
 from models.results.real_yard.description import describe
-from models.results.real_yard.reasons import Trial, explain
+from models.results.real_yard.reasons import Explanation, Trial, explain, reconciled
 from models.results.real_yard.service import ServiceSums
 from models.results.real_yard.stress import stress_test
 from models.results.result import Result
@@ -33,13 +33,18 @@ class FreshDays:
     """The same days serve all these plans, so that their differences are sharp."""
 
     def __init__(
-        self, yard: RealYard, plans: Sequence[Plan], size: Size = FRESH_SIZE, groups: Sequence[Group] | None = None
+        self,
+        yard: RealYard,
+        plans: Sequence[Plan],
+        size: Size = FRESH_SIZE,
+        groups: Sequence[Group] | None = None,
+        chains: Chains | None = None,
     ) -> None:
-        self.yard, self.objective = yard, RealObjective.settled(yard, plans, size, _SEED, groups)
+        self.yard, self.objective = yard, RealObjective.settled(yard, plans, size, _SEED, groups, chains=chains)
 
     @property
     def is_exact(self) -> bool:
-        return self.objective.days.is_exact
+        return self.objective.is_exact
 
     def refusal(self, plan: Plan) -> OverloadError | None:
         """Why the plan has no steady state, if it has none."""
@@ -91,6 +96,8 @@ class FreshDays:
         priced = []
         for trial, found in zip(trials, explain(self.objective, trials, budget), strict=True):
             change = change_of(self.yard.problems[0], trial.difference)
+            if found and self.objective.chains:
+                found = self._exactly(trial, found)
             if found:
                 limits = interval(found.savings if found.savings.size > 1 else None)
                 change = replace(
@@ -100,11 +107,18 @@ class FreshDays:
         priced.sort(key=lambda pair: np.inf if pair[1].saving is None else -pair[1].saving)
         return stress_test(self.yard, [trial for trial, _ in priced], [change for _, change in priced], whole, budget)
 
+    def _exactly(self, trial: Trial, sampled: Explanation) -> Explanation:
+        loss, (group,) = self.objective.group_replicates, groups_touched(self.yard, [trial.difference.train])
+        saving = loss(trial.undone, group) - loss(trial.plan, group) - trial.running_cost
+        return Explanation(saving, reconciled(sampled.reasons, float(saving[0])))
+
     def _tally(self, plan: Plan, group: Group) -> Tally:
         return Tally(self.objective.at(plan).sorted_cars, group, plan)
 
     def _parts(self, tally: Tally) -> dict[int, dict[str, Floats]]:
         """Where the rings are too short for the backlog, the interval is widened by all that is left behind."""
+        if chain := self.objective.chains.get(tally.group):
+            return chain.parts(tally.departures, 0)
         parts = tally.parts
         if tally.is_too_short:
             for terms in parts.values():
