@@ -45,7 +45,7 @@ def read_runs(log: DelayLog, timetable: Timetable) -> Runs:
     due = found.due - pair.planned.after(match.planned)
     station = keep_the_yard(log, match, due)
     actual = pair.actual.column if isinstance(pair.actual, Timing) else pair.actual
-    cancelled, notices = cancelled_runs([*log.labels, actual], found.seconds, match.train, sieve.kept)
+    cancelled, notices = cancelled_runs([*log.labels, actual], found.seconds, due, match.train, sieve.kept)
     sieve.drop("cancelled", cancelled)
     log.notices += [*pair.notices, *found.notices, *notices]
     _drop_timeless(log, pair, actual, found.seconds)

@@ -50,7 +50,7 @@ def drop_other_runs(
 ) -> None:
     """A cancelled run brought no cars, and a row at another station would count them twice."""
     train = _trains(columns)
-    cancelled, notices = cancelled_runs([*labels, columns["time"]], instants - planned, train, sieve.kept)
+    cancelled, notices = cancelled_runs([*labels, columns["time"]], instants - planned, planned, train, sieve.kept)
     sieve.drop("cancelled", cancelled)
     sieve.notices += notices
     if column := station_column(labels, train, planned, sieve.kept):

@@ -13,7 +13,7 @@ from models.yard.errors import InputError, Notice
 from solvers.arrays import Bools, Floats, Ints
 
 _CANCELLED = re.compile(
-    r"(?<![a-z])(cance?l|canx|cxl|ann?ul|suppri|soppr|inst[aä]ll|innstil|aflys|odwo[lł])|ausf[aä]ll|ausgefallen|"
+    r"(?<![a-z])(cance?l|canx|cxl|ann?ul|suppri|soppr|inst[aä]ll[dt]|innstil|aflys|odwo[lł])|ausf[aä]ll|ausgefallen|"
     r"f(ä|ae|a)llt.?aus|geannul|uitgeval|отмен|運休|取消|停运"
 )
 _PUNCTUAL = re.compile(r"on.?time|right.?time|punctual|p(ü|ue|u)nktlich|^(rt|ot|ok)$|定刻|定時|正点")
@@ -29,18 +29,23 @@ def may_mark_cancelled(column: Column) -> bool:
     return is_label or _names_cancellation(column) or any(map(_says_cancelled, sample.texts))
 
 
-def cancelled_runs(columns: Iterable[Column], late: Floats, train: Ints, rows: Bools) -> tuple[Bools, list[Notice]]:
+def cancelled_runs(
+    columns: Iterable[Column], late: Floats, due: Floats, train: Ints, rows: Bools
+) -> tuple[Bools, list[Notice]]:
     """Which of the `rows` are marked so, in words or by a label whose runs are never a second off."""
     found, notices = np.zeros_like(rows), []
-    columns = list(columns)
+    columns = [column for column in columns if "place" not in column.words or _names_cancellation(column)]
+    # A run that is logged car by car is one piece of evidence. With no date, each row is a run.
+    moment = np.where(np.isnan(due), -np.arange(due.size), due)
+    run = np.unique(train + 1j * moment, return_inverse=True)[1]
     for column in columns:
         found |= rows & _in_words(column, late, rows)
     for column in filter(may_mark_cancelled, columns):
-        for label in _never_off(column, late, train, rows & ~found & ~np.isnan(late)):
+        for label in _never_off(column, late, train, run, rows & ~found & ~np.isnan(late)):
             marked = rows & ~found & column.where(label.__eq__)
             found |= marked
             message = (
-                f'The {marked.sum():,} runs with "{label}" under "{column.name}" are all exactly on time, so they are '
+                f'The {marked.sum():,} rows with "{label}" under "{column.name}" are all exactly on time, so they are '
                 f"taken as cancelled or not measured. To keep them, pass {_keeping(column, None)}."
             )
             notices.append(Notice("cancelled_runs", message))
@@ -62,12 +67,13 @@ def _in_words(column: Column, late: Floats, rows: Bools) -> Bools:
     ran = column.texts[int(np.argmax(moved))] if moved.any() else ""
     if not _names_cancellation(column):
         return column.where(lambda text: text != ran and _says_cancelled(text))
-    if is_mark(ran) and len(column.texts) <= _MOST_LABELS:
-        return column.where(lambda text: key(text) != key(ran) and not is_blank(text))
+    if is_mark(ran):  # with many labels it is a figure, such as a risk, and marks nothing
+        is_flag = len(column.texts) <= _MOST_LABELS
+        return column.where(lambda text: is_flag and key(text) != key(ran) and not is_blank(text))
     return column.where(lambda text: is_mark(text) and key(text) not in ("f", "0.0"))
 
 
-def _never_off(column: Column, late: Floats, train: Ints, rows: Bools) -> list[str]:
+def _never_off(column: Column, late: Floats, train: Ints, run: Ints, rows: Bools) -> list[str]:
     """The labels whose runs are all exactly on time, beyond chance, and that do not merely say so."""
     if len(column.texts) > _MOST_LABELS or names_delay(column) or _PUNCTUAL.search(key(column.heading)):
         return []
@@ -77,15 +83,15 @@ def _never_off(column: Column, late: Floats, train: Ints, rows: Bools) -> list[s
         if not marked.any() or late[marked].any() or is_blank(text) or _PUNCTUAL.search(key(text)):
             continue
         others = rows & ~marked & np.isin(train, train[marked])  # the same trains on other days
-        punctual = np.sum(late[others] == 0)
-        if ((punctual + 1) / (others.sum() + 2)) ** marked.sum() > _BY_CHANCE or marked.sum() < 2 or others.sum() < 5:
+        size, ran, punctual = (np.unique(run[some]).size for some in (marked, others, others & (late == 0)))
+        if ((punctual + 1) / (ran + 2)) ** size > _BY_CHANCE or size < 2 or np.isin(run[marked], run[others]).any():
             continue
         early, behind = (set(column.codes[others & side].tolist()) for side in (late < 0, late > 0))
         if punctual or early & behind:  # so the column does not sort runs by their delay
             labels.append(text)
-        elif not (early and behind) and marked.sum() < _MOST_CANCELLED * others.sum():
+        elif not (early and behind) and size < _MOST_CANCELLED * ran:
             raise InputError(
-                f'The {marked.sum():,} runs with "{text}" under "{column.name}" are all exactly on time. If they were '
+                f'The {marked.sum():,} rows with "{text}" under "{column.name}" are all exactly on time. If they were '
                 f"cancelled, pass {_keeping(column, text)}; if they ran, {_keeping(column, None)}."
             )
     return labels

@@ -18,6 +18,7 @@ DELAY_WORD = re.compile(
 _SECONDS = {"seconds": 1, "minutes": MINUTE, "hours": HOUR}
 _DURATION = re.compile(r"([+-]?) ?(\d+):([0-5]\d)(?::([0-5]\d))?")
 _WITH_UNIT = re.compile(r"([+-]?) ?([\d.,]+) ?(m|min[a-z]*\.?|'|分|s|sec[a-z]*|h|hrs?|hours?)? ?(l|late|e|early)?")
+_NEGATIVE = re.compile(r"\((\d.*)\)|(\d.*)-")  # as accountants and SAP write it
 _PUNCTUAL = ("on time", "ontime", "rt", "ot")
 _LONGEST_USUAL = 180  # minutes; above this, the usual delay may well be in seconds
 
@@ -57,6 +58,8 @@ def _parse(text: str, per_unit: int) -> float:
     """
     if text in _PUNCTUAL:
         return 0
+    if negative := _NEGATIVE.fullmatch(text):
+        return -_parse(negative[1] or negative[2], per_unit)
     if found := _DURATION.fullmatch(text):
         seconds = int(found[2]) * HOUR + int(found[3]) * MINUTE + int(found[4] or 0)
         return -seconds if found[1] == "-" else seconds

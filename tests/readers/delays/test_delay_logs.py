@@ -144,6 +144,10 @@ FORMS = FOR_BOTH | {
         "train,ptd,pta,actual td,actual ta",
         rows(lambda r: [r.name, r.at(2)[0], r.due, r.at(3, r.late)[1], r.came]),
     ),
+    "negatives in brackets": (
+        "train,planned,delay",
+        rows(lambda r: [r.name, r.due, f"({-r.late})" if r.late < 0 else r.late]),
+    ),
     "each run twice": (PLAIN, PLAIN_ROWS * 2),
     "car by car": (
         PLAIN + ",cars",

@@ -6,7 +6,7 @@ import pytest
 
 from models.readers.logs import LogOptions, read_log
 from models.yard.errors import InputError
-from tests.readers.delays.made_up import FOR_BOTH, RUNS, rows, save, stops
+from tests.readers.delays.made_up import EXTRA, FOR_BOTH, RUNS, rows, save, stops
 
 EXPECTED = sorted((run.name, run.came, run.late) for run in RUNS)
 
@@ -39,3 +39,9 @@ def test_several_stations_need_where(tmp_path, heading):
     with pytest.raises(InputError, match=f'--where "{heading}=VALUE"'):
         runs_in(path)
     assert runs_in(path, where={heading: ["Yard"]}) == EXPECTED
+
+
+def test_one_punctual_run_of_many_cars_is_not_taken_as_cancelled(tmp_path):
+    cars = rows(lambda r: [[r.name, r.due, r.came, "grain"]] * 8)
+    cars += rows(lambda r: [[r.name, r.due, r.due, "salt"]] * 8, EXTRA[:1])
+    assert len(runs_in(save(tmp_path / "log.csv", "train,planned,actual,goods", cars))) == len(cars)

@@ -80,7 +80,7 @@ def find_unit(name: str, numbers: Floats, beside_day: bool) -> str:
     if dated and not (named and dated == "excel") and not (beside_day and dated != "excel"):
         return dated
     top = float(np.quantile(numbers, 0.9, method="lower"))  # a totals row or a slip must not decide
-    usual = numbers[numbers <= 2 * top]
+    usual = numbers[numbers <= 2 * abs(top)]
     whole = bool((usual % 1 == 0).all())
     if named and not (named == "hours" and beside_day and top > LATEST_HOUR):
         return named
