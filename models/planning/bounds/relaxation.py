@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 
 from models.planning.bounds import linear
 from models.planning.bounds.cycle import cycle_bound
-from models.planning.bounds.dispatch import dispatch_bound
 from models.planning.search.tuning import DEFAULT_TUNING, SearchTuning
 from models.results.status import PROVEN_GAP
 from models.yard.grid import Grid
@@ -43,9 +42,8 @@ def relax(
         bound, plans = cycle_bound(problem, grid, cutoff, budget, tuning.few_timetables)
         return Relaxation(max(waits.bound, bound), plans=plans)
     if problem.yard.dispatch:
-        bound, suggestions = dispatch_bound(problem, grid, cutoff, budget)
         waits = Relaxation(0) if grid.horizon.repeats else _wait_for_next_slot(problem, grid)
-        return Relaxation(max(bound, waits.bound + problem.unavoidable_loss), suggestions + waits.suggestions)
+        return Relaxation(waits.bound + problem.unavoidable_loss, waits.suggestions)
     clear_of_cutoff = cutoff + 2 * PROVEN_GAP * (1 + cutoff)  # so that cutting off every timetable proves nothing
     laps = bound_laps(linear.queue_floor(problem, grid, method), problem.trains, clear_of_cutoff, budget)
     at_once = problem.unavoidable_loss + (backlog_floor(problem) if method == "exact" else 0)

@@ -15,11 +15,12 @@ from models.loss.rules import trains_when_very_full
 from models.loss.size import seconds_per_evaluation
 from models.loss.steady import keeps_up
 from models.planning import rules_of_thumb
+from models.planning.bounds.prefixes import prefix_bound
 from models.planning.bounds.relaxation import relax
 from models.planning.search.calendars import better_calendar
 from models.planning.search.neighbourhood import Neighbourhood
 from models.planning.search.tuning import DEFAULT_TUNING, SearchTuning
-from models.results.status import PROVEN_GAP, Proposal
+from models.results.status import PROVEN_GAP, Proposal, relative_gap
 from models.yard.errors import InputError
 from models.yard.grid import Grid
 from models.yard.problem import Problem
@@ -28,6 +29,9 @@ from models.yard.today.retiming import Retiming
 from solvers.budget import Budget, OutOfBudget
 from solvers.dp.solver import NoPath
 from solvers.local_search import LocalSearch
+
+_WIDE_GAP = 0.05  # from the search over prefixes; the simpler bounds may then do better
+_LIMITED_SHARE = 0.05  # of that search's effort, under limits on change: its bounds ignore them
 
 
 def search_widely(
@@ -60,17 +64,18 @@ def search_widely(
         search.run(starts, neighbourhoods, descents=1)
     if search.best is None:
         if cost.refusals:
-            raise cost.refusals[0]
+            raise next(iter(cost.refusals.values()))
         evaluate(problem, starts[0])  # raises the error that names the trains needed
     assert search.best is not None
 
     if bound is None and moves.retiming.is_limited and method != "exact":  # a relaxation would ignore the limits
         search.run(starts, neighbourhoods)
     elif bound is None or cost.refusals:  # an enumeration that skipped a timetable proves nothing
-        relaxation = relax(problem, grid, method, search.value, budget.share(0.5, "bounding"), tuning)
-        bound = relaxation.bound
-        suggested = [replace(search.best, times=moves.nearest(times).times) for times in relaxation.suggestions[:3]]
-        suggested += relaxation.plans
+        bound, suggested = _by_prefixes(problem, grid, search, cost, budget.share(0.9, "bounding"), tuning), []
+        if (relative_gap(search.value, bound) or 0) > _WIDE_GAP:
+            relaxation = relax(problem, grid, method, search.value, budget.share(0.5, "bounding"), tuning)
+            bound, nearest = max(bound, relaxation.bound), map(moves.nearest, relaxation.suggestions[:3])
+            suggested = [*(replace(search.best, times=daily.times) for daily in nearest), *relaxation.plans]
         search.most_evaluations += len(suggested)
         search.run([*suggested, *starts], neighbourhoods, kick=moves.kick, good_enough=bound * (1 + PROVEN_GAP))
     return Proposal.judged(search.best, search.value, bound, budget)
@@ -83,7 +88,7 @@ class _Objective:
     problem: Problem
     method: str
     most_refusals: float
-    refusals: list[InputError] = field(default_factory=list)
+    refusals: dict[Timetable, InputError] = field(default_factory=dict)
 
     def __call__(self, timetable: Timetable) -> float:
         if (value := Retiming.of(self.problem).price(timetable.times)) == np.inf:
@@ -91,13 +96,33 @@ class _Objective:
         try:
             value += objective(self.problem, self.method, timetable)
         except InputError as refusal:
-            self.refusals.append(refusal)
+            self.refusals[timetable] = refusal
             if len(self.refusals) > self.most_refusals:
                 raise
             return np.inf
         if value < np.inf:
             self.most_refusals = np.inf
         return value
+
+
+def _by_prefixes(
+    problem: Problem, grid: Grid, search: LocalSearch[Timetable], cost: _Objective, budget: Budget, tuning: SearchTuning
+) -> float:
+    """Its bound, where it applies. The timetables that it prices join the local search's, at no cost to its effort."""
+    assert search.best is not None
+    if cost.method != "exact" or problem.horizon.has_calendar or problem.yard.waiting == "quadratic":
+        return 0.0
+    if not (problem.yard.dispatch or problem.horizon.repeats):
+        return 0.0
+
+    def price(timetable: Timetable) -> float | None:
+        search.most_evaluations += timetable not in search.known
+        value = search.evaluate(timetable)
+        return None if timetable in cost.refusals else value
+
+    share = _LIMITED_SHARE if Retiming.of(problem).is_limited else 1
+    effort = replace(tuning.prefixes, effort=share * tuning.prefixes.effort)
+    return max(prefix_bound(problem, grid, search.best, search.value, price, budget, effort), 0.0)
 
 
 def _starts(

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from solvers.prefixes import search
+
 
 @dataclass(frozen=True)
 class SearchTuning:
@@ -20,6 +22,7 @@ class SearchTuning:
     """Nominal seconds, for the search behind the warning that the closing train is held at a poor time."""
     descends_counts: bool = True
     """Whether a local search over a week's train counts comes before their proof."""
+    prefixes: search.Tuning = search.DEFAULT_TUNING
 
     def evaluations(self, method: str, seconds_each: float, starts: int = 0) -> int:
         """How many the effort pays for."""

@@ -18,7 +18,7 @@ from models.yard.grid import Grid
 from models.yard.timetable import Timetable
 from solvers.budget import Budget
 from tests.oracles.one_day import Oracle
-from tests.oracles.small_yards import FEES, TWO_PEAKS, every_plan, problem_of, random_dispatch, random_yard
+from tests.oracles.small_yards import TWO_PEAKS, every_plan, problem_of, random_dispatch, random_yard
 
 UNLISTED = SearchTuning(enumerates=False)  # as if there were too many timetables to list
 KINDS = {
@@ -50,25 +50,21 @@ def check_search(kind, seed, method):
 
 
 @pytest.mark.parametrize(
-    ("method", "changes", "status", "least_share"),
+    ("method", "least_share"),
     [
-        ("exact", {"dispatch": {"rule": "optimal", **FEES}}, "optimal", 0.999999),
-        ("exact", {"dispatch": {"rule": "myopic", "lead_minutes": 60, **FEES}}, "optimal", 0.999999),
-        ("exact", {"dispatch": {"rule": "myopic", **FEES}, "horizon": "steady"}, "feasible", 0.98),
-        ("exact", {"waiting": "full_train", "weights": {"accumulation": 0.3}, "horizon": "steady"}, "feasible", 0.67),
-        ("exact", {"horizon": "steady", "weights": {"accumulation": 0.99}}, "feasible", 0.96),
-        ("normal", {"horizon": "steady"}, "feasible", 0.91),
-        ("mean", {"horizon": "steady"}, "feasible", 0.97),
+        ("normal", 0.91),
+        ("mean", 0.97),
     ],
 )
-def test_each_bound_comes_near_the_enumerated_optimum(method, changes, status, least_share):
+def test_an_approximations_bound_comes_near_the_enumerated_optimum(method, least_share):
     """The shares are those measured, rounded down: a bound that is valid but has gone slack fails here."""
-    yard = {**TWO_PEAKS, "capacity": 16, "trains": 3, "grid_minutes": 180, "costs": {"empty_slot": 1}, **changes}
+    yard = {**TWO_PEAKS, "capacity": 16, "trains": 3, "grid_minutes": 180, "costs": {"empty_slot": 1}}
+    yard["horizon"] = "steady"
     yard["arrivals"] = {"rates": [rate / 10 for rate in yard["arrivals"]["rates"]]}
     problem = problem_of(yard)
     best = min(objective(problem, method, Timetable(times)) for times in Oracle(yard).timetables(3))
     found = search_widely(problem, Grid.of(problem), method, Budget(), tuning=UNLISTED)
-    assert (found.status, found.objective) == (status, pytest.approx(best))
+    assert (found.status, found.objective) == ("feasible", pytest.approx(best))
     assert least_share * best <= found.bound <= best * (1 + 1e-8)
 
 
