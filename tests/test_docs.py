@@ -70,7 +70,7 @@ def test_the_readme_shows_the_yard_that_init_writes():
     assert results[0].loss == results[1].loss
 
 
-@pytest.mark.parametrize("page", ["docs/yard-file.md", "docs/horizons.md", "docs/whole-yard.md"])
+@pytest.mark.parametrize("page", ["docs/yard-file.md", "docs/horizons.md", "docs/whole-yard.md", "docs/real-yard.md"])
 def test_a_pages_yard_file_loads(page):
     (shown,) = (json.loads(code) for kind, code in blocks(page) if kind == "json")
     assert load_yard(shown).to_dict()["capacity"] == shown["capacity"]
