@@ -10,6 +10,7 @@ from models.version import __version__
 
 COMMANDS = {
     "init": "write a first yard file, or an example",
+    "suggest": "the best single change to each train",
     "solve": "find and compare timetables",
     "evaluate": "the expected loss of a given timetable",
     "compare": "two results or yard files, side by side",

@@ -1,4 +1,4 @@
-"""`--out DIR`, as `solve` and `evaluate` share it. Imports stay light so that --help is instant."""
+"""`--out DIR`, as the commands share it. Imports stay light so that --help is instant."""
 
 import argparse
 from collections.abc import Mapping, Sequence
@@ -12,15 +12,12 @@ from models.yard.errors import Notice
 if TYPE_CHECKING:
     from models.api.solutions import AnySolution
 
+_FILES = "report.html, result.json, timetables.csv and timetables.xlsx"
 
-def add_out(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--out",
-        type=_folder,
-        metavar="DIR",
-        help="write report.html, result.json, timetables.csv and timetables.xlsx into this folder",
-    )
-    parser.add_argument("--full", action="store_true", help="print a whole yard's detail too, after its briefing")
+
+def add_out(parser: argparse.ArgumentParser, files: str = _FILES) -> None:
+    parser.add_argument("--out", type=_folder, metavar="DIR", help=f"write {files} into this folder")
+    parser.add_argument("--full", action="store_true", help="print the detail too, after the briefing")
 
 
 def _folder(text: str) -> Path:

@@ -1,10 +1,10 @@
 """The workbook's sheets for people: the report's own tables, under plain headings with units."""
 
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
-from models.report.blocks import TextTable
+from models.report.blocks import Block, TextTable
 from models.report.export.csv_file import Cell
 from models.report.export.workbook import Sheet
 from models.report.outline import outline
@@ -30,11 +30,17 @@ def plain_sheets(solution: YardSolution) -> Iterator[Sheet]:
     lines = [line for text in paragraphs for line in ("", *textwrap.wrap(text, _LINE))]
     headers = ["Figure", *(["Today"] if solution.today else []), "As given" if solution.is_given else "Recommended"]
     yield Sheet("Summary", headers, _figures(solution), is_plain=True, lines=lines)
-    for table in tables:
-        headers = [f"{name} ({table.units[name]})" if name in table.units else name for name in table.headers]
-        yield Sheet(table.sheet, headers, table.rows, is_plain=True)
+    yield from table_sheets(tables)
     yield _inputs_sheet(solution)
     yield Sheet("Yard file", ["Key", "Value"], list(_keys(solution.yard.to_dict())), is_plain=True)
+
+
+def table_sheets(blocks: Iterable[Block]) -> Iterator[Sheet]:
+    """Each table that names a sheet."""
+    for table in blocks:
+        if isinstance(table, TextTable) and table.sheet:
+            headers = [f"{name} ({table.units[name]})" if name in table.units else name for name in table.headers]
+            yield Sheet(table.sheet, headers, table.rows, is_plain=True)
 
 
 def _figures(solution: YardSolution) -> list[list[Cell]]:
