@@ -17,6 +17,7 @@ from models.results.what_if.side_by_side import Comparison, compare
 from models.yard.editing.values import plain_overrides
 from models.yard.errors import DaiyaError, InputError, Notice, about
 from models.yard.parsing import parse_yard
+from models.yard.spec import WholeYard
 from solvers.arrays import Floats
 from solvers.budget import GRACE_SECONDS, Budget
 
@@ -48,7 +49,17 @@ def compare_yards(
             before = _worked_out(a, budget.share(0.5 if isinstance(b, _Pending) and b.is_solved else 1, "A"))
         with about("B"):
             after = _worked_out(b, budget.share(1, "B"))
-        return compare(before, after, budget.at_least(GRACE_SECONDS))
+        comparison = compare(before, after, pricing := budget.at_least(GRACE_SECONDS))
+        if (
+            comparison.changes
+            and isinstance(after.yard, WholeYard)
+            and after.yard.is_real
+            and not after.saved.is_replay
+        ):
+            from models.api.real_savings import with_savings  # it loads Numba
+
+            return replace(comparison, changes=with_savings(comparison.changes, after.yard, pricing))
+        return comparison
 
 
 def beside_today(proposed: AnySolution, yard: Mapping[str, Any]) -> AnySolution:

@@ -10,6 +10,15 @@ from models.yard.errors import InputError
 from models.yard.spec import destinations_in
 
 
+class ShownSuggestions(Suggestions):
+    """A notebook asks the object itself for its view, which only this layer can give."""
+
+    def _repr_html_(self) -> str:
+        from models.report import notebook  # the report takes a while to import
+
+        return notebook.suggestions_view(self)
+
+
 def suggest_yard(
     yard: YardSource,
     *,
@@ -29,4 +38,4 @@ def suggest_yard(
                 f'suggest changes today\'s trains, and {", ".join(missing)} has no "timetable". Add one, or find a '
                 "timetable from nothing with solve."
             )
-        return suggest(yard, budget)
+        return ShownSuggestions(**vars(suggest(yard, budget)))

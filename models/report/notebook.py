@@ -7,8 +7,10 @@ from models.report.figures.backend import load_matplotlib
 from models.report.html.templates import template
 from models.report.outline import outline
 from models.report.topics.decision import lead
+from models.report.topics.suggestions import chapters, opening
 from models.report.topics.verdict import setting
 from models.results.solution import YardSolution
+from models.results.suggestions import Suggestions
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -18,6 +20,12 @@ def view(solution: YardSolution) -> str:
     """What the terminal prints, with the detail folded away. It takes the notebook's own colours."""
     return template("notebook.html.j2").render(
         title=solution.yard.name, setting=setting(solution), lead=lead(solution), chapters=outline(solution)
+    )
+
+
+def suggestions_view(found: Suggestions) -> str:
+    return template("notebook.html.j2").render(
+        title=found.name, setting=setting(found.today), lead=opening(found), chapters=chapters(found)
     )
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from models.report.blocks import Block, Chapter, paragraph
 from models.report.topics import commentary, late_trains, risks, tables, verdict, week, whole_yard
 from models.report.topics.change_list import change_list, frontier_table
-from models.report.topics.measures import hump_table, measures_table
+from models.report.topics.measures import hump_table, measures_table, risks_table
 from models.report.topics.reasons import reasons_table, why_table
 from models.report.topics.side_by_side import beside_today
 from models.report.topics.stress import assumptions, stress_table
@@ -17,8 +17,6 @@ from models.results.solution import YardSolution
 
 if TYPE_CHECKING:
     from models.report.html.pictures import Pictures
-
-_MOST_EXPLAINED = 8  # changes, in the briefing
 
 
 def outline(solution: YardSolution, pictures: "Pictures | None" = None) -> list[Chapter]:
@@ -28,12 +26,14 @@ def outline(solution: YardSolution, pictures: "Pictures | None" = None) -> list[
     # A whole yard's board is long. Where there is a list of changes, that is the answer, and the board is detail.
     timetable = [*filter(None, _timetable(solution, pictures))]
     briefed, detailed = ([], timetable) if solution.changes and not solution.sole else (timetable, [])
+    frontier = [frontier_table(solution), *pictures.frontier()] if pictures and solution.frontier else []
     chapters = [
         Chapter(
             "The timetable" if solution.is_given else "The decision",
             [*filter(None, _decision(solution, pictures)), *briefed],
         ),
         Chapter("How sure this is", [*filter(None, _certainty(solution, pictures))], warnings=warnings),
+        Chapter("How many changes", frontier, is_detail=True),
         Chapter("Reasons", [*reasons_table(solution.changes)], is_detail=True),
         Chapter("The new plan in full", detailed, is_detail=True),
         Chapter("Risks", [*filter(None, _risks(solution, pictures))], is_detail=True),
@@ -50,14 +50,14 @@ def outline(solution: YardSolution, pictures: "Pictures | None" = None) -> list[
 def _decision(solution: YardSolution, pictures: "Pictures | None") -> Iterator[Block]:
     yield from beside_today(solution)
     yield from change_list(solution)
-    yield from why_table(solution.changes[:_MOST_EXPLAINED])
+    yield from why_table(solution.changes)
     yield from measures_table(solution)
     if pictures:
         yield from pictures.service()
     if conflicts := solution.recommended.conflicts:
         yield paragraph(risks.conflicts(solution))
         yield whole_yard.conflicts_table(conflicts)
-    if solution.frontier:
+    if solution.frontier and not pictures:  # on paper the briefing has no room for it
         yield frontier_table(solution)
 
 
@@ -80,8 +80,6 @@ def _timetable(solution: YardSolution, pictures: "Pictures | None") -> Iterator[
             yield tables.counts_table(sole)
     else:
         yield whole_yard.destinations_table(solution)
-    if pictures:
-        yield from pictures.frontier()
 
 
 def _certainty(solution: YardSolution, pictures: "Pictures | None") -> Iterator[Block]:
@@ -93,6 +91,7 @@ def _certainty(solution: YardSolution, pictures: "Pictures | None") -> Iterator[
 
 
 def _risks(solution: YardSolution, pictures: "Pictures | None") -> Iterator[Block]:
+    yield from risks_table(solution)
     yield from late_trains.connections_table(solution)
     yield from hump_table(solution)
     yield late_trains.punctual_plan(solution, verdict.noun(solution))

@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from models.results.changes import Change
-from models.results.display import brief
 from models.results.result import plain
 from models.results.service import StressCase
 from models.results.solution import YardSolution
@@ -33,7 +32,7 @@ class Suggestions:
     interrupted: bool = False
 
     def __repr__(self) -> str:
-        return brief(self, repr(self.name), f"{len(self.suggestions)} suggestions")
+        return f"<Suggestions: {self.name!r}, {len(self.suggestions)} suggestions>"
 
     @property
     def name(self) -> str:

@@ -47,7 +47,7 @@ def test_the_briefing_has_the_assumptions_and_todays_risks_and_the_detail_waits(
     brief, full = (run(WHOLE, "solve", "--moves", "1", "--max-shift", "60", *more).out for more in ([], ["--full"]))
     words = " ".join(brief.split())
     assert "Every train takes the same delays." in words
-    assert "Connections missed 1 day in 10 or more 1 0" in words
+    assert "Connections missed 1 day in 10 or more 1 0" in " ".join(full.split())
     assert words.count("this yard's alone") == 1
     assert ("Departure board" in brief, "Departure board" in full) == (False, True)
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 from models.loss.intervals import half_width
 from models.report.blocks import TextTable, paragraph
 from models.report.text import Clock, count, figure, listing, loss_unit, percent, signed
-from models.report.topics.naming import in_words, train_of
+from models.report.topics.naming import in_words, place_of, train_of
 from models.results.changes import Change
 from models.results.solution import YardSolution
 from models.results.status import Status
@@ -32,6 +32,8 @@ def changes_table(solution: YardSolution) -> TextTable:
     note = "A saving is how much more the plan would lose if that train alone stayed as it is today."
     if solution.may_add_or_drop and solution.extra_running_cost:
         note += " It counts the cost of running the train."
+    if solution.is_cut_short and any(change.saving is None for change in changes):
+        note += " There was no time to price some."
     if len(changes) > 1:
         note += " Moves help or hinder each other, so the savings need not add up to the total."
     if len(changes) >= _LONG_LIST and not limits_on_change(solution):
@@ -62,17 +64,17 @@ def change_columns(
     return {header: cells for header, cells in words.items() if any(cells)}, numbers
 
 
-def place_of(change: Change) -> str:
-    return change.destination or "inbound"
-
-
 def stress_column(changes: Sequence[Change]) -> dict[str, Sequence[str]]:
     marks = [{True: "holds", False: "fragile", None: "-"}[change.holds] for change in changes]
     return {"Under stress": marks} if any(change.holds is not None for change in changes) else {}
 
 
 def _train_cell(change: Change) -> str:
-    return f"like {change.train}" if change.train and change.kind == "add" else change.train or ""
+    return (
+        f"like {change.train}"
+        if change.train and change.kind == "add" and change.number is not None
+        else change.train or ""
+    )
 
 
 def frontier_unit(solution: YardSolution) -> str:
@@ -132,7 +134,8 @@ def limits_on_change(solution: YardSolution) -> str:
     if any(train.earliest is not None or train.latest is not None for own in retimings for train in own.trains):
         limits.append("each train within its window")
     if (changes := solution.yard.changes) and solution.may_add_or_drop:
-        limits.append(f"at most {changes.max_added:,} added and {changes.max_dropped:,} dropped")
+        most_each = {"added": changes.max_added, "dropped": changes.max_dropped}
+        limits += [f"at most {count(number, 'train')} {verb}" for verb, number in most_each.items() if number]
     alike = "alike trains" if solution.is_real else "trains"
     limits.append("no change in the order of " + ("the trains" if solution.sole else f"a destination's {alike}"))
     return f"Limits on change: {listing(limits)}."

@@ -7,7 +7,9 @@ from typing import Any
 from models.loss.intervals import half_width
 from models.report.blocks import TextTable, paragraph
 from models.report.text import count, figure, loss_unit
-from models.report.topics.change_list import change_columns, place_of
+from models.report.topics.change_list import change_columns
+from models.report.topics.naming import place_of
+from models.report.topics.reasons import why_table
 from models.report.topics.side_by_side import Figures, common_days, difference, figures_table, outcome, time_in_yard
 from models.results.solution import NOTICEABLE
 from models.results.what_if.likeness import SAME_CARS
@@ -58,6 +60,7 @@ def comparison_blocks(comparison: Comparison) -> Iterator[TextTable | str]:
         yield table
     if comparison.changes:
         yield _changes_table(comparison)
+        yield from why_table(comparison.changes)
     if rows := list(_plan_rows(comparison)):
         yield TextTable("Plans", ["", "A", "B"], rows, (0, 1, 2))
 

@@ -86,8 +86,11 @@ def _steps(kinds: Counter[ChangeKind]) -> list[str]:
         return [
             f"{verb} {f'{number:,}' if index else count(number, 'train')}" for index, (verb, number) in enumerate(made)
         ]
-    steps = [f"{verb} {count(number, 'outbound train')}" for verb, number in made]
-    return [f"move {count(inbound, 'inbound train')}", *steps]
+    outbound = kinds["move"]
+    moves = (
+        f"{inbound:,} inbound and {count(outbound, 'outbound train')}" if outbound else count(inbound, "inbound train")
+    )
+    return [f"move {moves}", *(f"{verb} {count(number, 'train')}" for verb, number in made if verb != "move")]
 
 
 def _unproven(solution: YardSolution) -> str:
@@ -223,8 +226,8 @@ def _connection(solution: YardSolution) -> str:
     inbound += f" ({DayGroup.of(days).title})" if 0 < len(days) < 7 else ""
     departure = f"{worst.departure} departure" + ("" if solution.sole else f" for {worst.destination}")
     pairs, more = often_missed(solution.recommended), ""
-    if pairs > 1:
-        more = f"; in all, {pairs:,} connections are missed on 1 day in 10 or more"
+    if pairs > 1 or (solution.today and often_missed(solution.today) != pairs):
+        more = f"; in all, {count(pairs, 'connection')} {'is' if pairs == 1 else 'are'} missed on 1 day in 10 or more"
         more += f", against {often_missed(solution.today):,} today" if solution.today else ""
     is_old = solution.changes and solution.today and _is_among(worst, by_clock(solution.today.connections))
     often = f"{percent(worst.miss_chance, 0)} of days{', as it does today' if is_old else ''}"

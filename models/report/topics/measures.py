@@ -18,22 +18,29 @@ _Measure = tuple[str, Callable[[YardPlan], float | None], Callable[[float | None
 
 
 def measures_table(solution: YardSolution) -> Iterator[TextTable]:
+    title = "Today and the new plan" if solution.today else "The plan's measures"
+    yield from _side_by_side(solution, title, _measures(solution), "Measures")
+
+
+def risks_table(solution: YardSolution) -> Iterator[TextTable]:
+    yield from _side_by_side(solution, "Cars that do not get away", _risks(solution), "Risks")
+
+
+def _side_by_side(solution: YardSolution, title: str, measures: Iterable[_Measure], sheet: str) -> Iterator[TextTable]:
     """One destination's few measures are in its first lines and its timetable."""
     if solution.sole:
         return
     plans, rows = solution.compared[::-1], []
-    for label, value_of, written in _measures(solution):
+    for label, value_of, written in measures:
         values = [value_of(plan) for plan in plans]
         if any(value is not None for value in values):
             rows.append([label, *map(written, values)])
     headers = ["Today", "New plan"] if solution.today else ["As given" if solution.is_given else "New plan"]
-    title = "Today and the new plan" if solution.today else "The plan's measures"
-    yield TextTable(title, ["Measure", *headers], rows, sheet="Measures")
+    yield TextTable(title, ["Measure", *headers], rows, sheet=sheet)
 
 
 def _measures(solution: YardSolution) -> Iterator[_Measure]:
     horizon = solution.horizon
-    days = horizon.period / DAY
     yield f"Loss, {loss_unit(horizon.loss_days)}", lambda plan: plan.loss, figure
     if len({plan.trains for plan in solution.compared}) > 1:
         yield f"Trains a {horizon.period_name}", lambda plan: plan.trains, _whole
@@ -51,6 +58,12 @@ def _measures(solution: YardSolution) -> Iterator[_Measure]:
         yield "Mean queue for the hump, minutes", _of_service("hump.mean_queue_minutes"), figure
     if any(plan.parts.get("onward") for plan in solution.compared):
         yield "Waiting at the next yard, car-hours a day", lambda plan: plan.parts.get("onward"), figure
+    if any(plan.conflicts for plan in solution.compared):
+        yield "Conflicts over shared resources", lambda plan: len(plan.conflicts), _whole
+
+
+def _risks(solution: YardSolution) -> Iterator[_Measure]:
+    days = solution.horizon.period / DAY
     yield (
         "Cars a day that a full train leaves",
         lambda plan: sum(train.left_behind for train in plan.board) / days,
@@ -63,8 +76,6 @@ def _measures(solution: YardSolution) -> Iterator[_Measure]:
             figure,
         )
         yield "Connections missed 1 day in 10 or more", often_missed, _whole
-    if any(plan.conflicts for plan in solution.compared):
-        yield "Conflicts over shared resources", lambda plan: len(plan.conflicts), _whole
 
 
 def _of_service(name: str) -> Callable[[YardPlan], float | None]:

@@ -4,9 +4,13 @@ from models.report.blocks import paragraph
 from models.results.changes import Change
 
 
+def place_of(change: Change) -> str:
+    return "inbound" if change.destination is None else change.destination
+
+
 def train_of(change: Change, is_lone: bool = False) -> str:
     """Its name, or else what tells it from the other trains. A lone destination goes without saying."""
-    place = "" if is_lone else change.destination or "inbound"
+    place = "" if is_lone else place_of(change)
     return paragraph(change.train or place, (change.days or "").title(), "" if change.train else change.before or "")
 
 
@@ -19,7 +23,7 @@ def in_words(change: Change, is_lone: bool = False) -> str:
     if change.kind == "add":
         return (
             f"a copy of {train} at {change.after}"
-            if change.train
+            if change.train and change.number is not None
             else paragraph("a new", train, f"train at {change.after}")
         )
     return f"drop {train}" if change.kind == "drop" else f"{train} to {change.after}"

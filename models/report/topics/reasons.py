@@ -11,14 +11,15 @@ from models.results.solution import NOTICEABLE
 
 _MOST_ROWS = 6  # for one change; the rest are summed in one more
 _MOST_NAMES = 2
-_MOST_CLAUSES = 2  # of gains in a sentence, and as many of losses
+_MOST_CLAUSES = 3
+_MOST_EXPLAINED = 8  # changes, each in a sentence
 _WORTH_SAYING = 0.1  # of the largest effect
 _CLAUSES = {  # for a gain, and for a loss
     "catches": ("{cars} cars{of} catch an earlier train",) * 2,
     "misses": ("{cars} cars{of} miss their train",) * 2,
     "waits_less": ("{cars} cars{of} wait less",) * 2,
     "waits_longer": ("{cars} cars{of} wait longer",) * 2,
-    "left_behind": ("full trains hold up cars{of} less", "full trains hold up cars{of} more"),
+    "left_behind": ("cars{of} lose less time to full trains", "cars{of} lose more time to full trains"),
     "hump": ("cars{of} queue less for the hump", "cars{of} queue longer for the hump"),
     "onward": ("cars wait less at {place}", "cars wait longer at {place}"),
     "empty_slots": ("fewer slots go empty", "more slots go empty"),
@@ -29,7 +30,7 @@ _EFFECTS = {
     "misses": ("Miss their train",) * 2,
     "waits_less": ("Wait less for the same train",) * 2,
     "waits_longer": ("Wait longer for the same train",) * 2,
-    "left_behind": ("Held up less by full trains", "Held up more by full trains"),
+    "left_behind": ("Lose less time to full trains", "Lose more time to full trains"),
     "hump": ("Queue less for the hump", "Queue longer for the hump"),
     "onward": ("Wait less at the next yard", "Wait longer at the next yard"),
     "empty_slots": ("Fewer empty slots", "More empty slots"),
@@ -38,7 +39,7 @@ _EFFECTS = {
 
 
 def why_table(changes: Sequence[Change]) -> Iterator[TextTable]:
-    if rows := [[in_words(change), sentence(change)] for change in changes if change.reasons]:
+    if rows := [[in_words(change), sentence(change)] for change in changes[:_MOST_EXPLAINED] if change.reasons]:
         title = f"Why (cars a day; in brackets, {loss_unit(1)} saved)"
         yield TextTable(title, ["Change", "What it does"], rows, (0, 1), sheet="Why")
 
@@ -51,9 +52,12 @@ def sentence(change: Change) -> str:
             alike[reason.kind, reason.car_hours < 0].append(reason)
     groups = sorted(alike.values(), key=lambda reasons: -abs(_hours(reasons)))
     least = max(_WORTH_SAYING * abs(_hours(groups[0])), NOTICEABLE) if groups else 0
-    gains = [_clause(reasons) for reasons in groups if _hours(reasons) >= least][:_MOST_CLAUSES]
-    losses = [_clause(reasons) for reasons in groups if _hours(reasons) <= -least][:_MOST_CLAUSES]
-    text = "; but ".join(listing(clauses) for clauses in (gains, losses) if clauses) or "it changes next to nothing"
+    gains = [reasons for reasons in groups if _hours(reasons) >= least]
+    losses = [reasons for reasons in groups if _hours(reasons) <= -least]
+    # The largest of each always has its say.
+    said = [*gains[:1], *losses[:1], *sorted([*gains[1:], *losses[1:]], key=groups.index)][:_MOST_CLAUSES]
+    halves = (", and ".join(_clause(reasons) for reasons in half if reasons in said) for half in (gains, losses))
+    text = "; but ".join(filter(None, halves)) or "it changes next to nothing"
     return f"{text[0].upper()}{text[1:]}."
 
 

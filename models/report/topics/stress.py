@@ -1,5 +1,6 @@
 """What the advice is worth if its assumptions are off, and what it leaves out."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from models.report.blocks import TextTable, paragraph
@@ -19,16 +20,17 @@ def how_it_holds(solution: YardSolution) -> str:
     """For the first lines."""
     cases, changes = solution.recommended.stress, solution.changes
     if not cases:
-        return ""
+        is_due = solution.recommended.service and changes and (solution.is_cut_short or solution.interrupted)
+        return "There was no time to try other assumptions." if is_due else ""
     priced = sorted((case.saving, case.description) for case in cases if case.saving is not None)
-    failing = [case.description for case in cases if case.saving is None]
+    failing = [case.description for case in cases if case.saving is None and case.overloaded]
     spread = ""
     if priced:
         (least, worst), (most, _) = priced[0], priced[-1]
         low = f"saves {figure(least, 0)}" if least >= 0 else f"loses {figure(-least, 0)}"
         high = f"saves {figure(most, 0)}" if most >= 0 else f"loses {figure(-most, 0)}"
         spread = f"Under other assumptions it {low} at worst, with {worst}, and {high} at best."
-    fails = f"With {listing(failing, 'or')}, its trains cannot keep up, though today's can." if failing else ""
+    fails = f"With {listing(failing, 'or')}, the yard is overloaded and the saving has no figure." if failing else ""
     return paragraph(spread, fails, _verdicts(changes))
 
 
@@ -58,22 +60,27 @@ def stress_table(
     for case in cases:
         cells = [_cell(case, changes[index], case.changes[index]) for index in shown]
         rows.append([case.description, *(figure(case.saving) for _ in whole), *cells])
-    overloaded = [
-        f"With {case.description}, overloaded and left out: {first_few(list(case.overloaded), _MOST_NAMED)}."
-        for case in cases
-        if case.overloaded
-    ]
     note = paragraph(
-        "A change holds if it keeps a quarter of its saving in every row.",
+        "A change holds if it keeps a quarter of its saving in every row that has a figure.",
         "* It does not." if any(changes[index].fragile_under for index in shown) else "",
         f"The JSON also has {count(len(changes) - len(shown), 'other change')}." if len(changes) > len(shown) else "",
-        *overloaded,
+        *(_overloaded(case) for case in cases if case.overloaded),
     )
     headers = ["With", *whole, *(_heading(changes[index]) for index in shown)]
     yield TextTable(f"If the assumptions are off ({loss_unit(1)} saved)", headers, rows, note=note, sheet="Stress")
-    for index in shown:
-        if cure := changes[index].cure:
-            yield f"{_heading(changes[index])} is fragile. {cure}"
+    cures = defaultdict(list)
+    for change in (changes[index] for index in shown):
+        if change.cure:
+            cures[change.cure].append(_heading(change))
+    for cure, trains in cures.items():
+        yield f"{listing(trains)} {'are' if trains[1:] else 'is'} fragile. {cure}"
+
+
+def _overloaded(case: StressCase) -> str:
+    if case.overloaded == ("the hump",):
+        return f"With {case.description}, the hump cannot keep up, so there are no figures."
+    blocks = first_few(list(case.overloaded), _MOST_NAMED)
+    return f"With {case.description}, trains barely keep up with {blocks}, or not at all, so those cars are not priced."
 
 
 def _heading(change: Change) -> str:
@@ -97,7 +104,7 @@ def this_yard_alone(solution: YardSolution, changes: Sequence[Change]) -> str:
     unlinked = [
         train_of(change)
         for change in changes
-        if change.destination
+        if change.destination is not None
         and (change.destination, change.number, change.days) not in linked
         and not (change.number is None and solution.destinations[change.destination].problem.yard.onward)
     ]
@@ -110,4 +117,4 @@ def this_yard_alone(solution: YardSolution, changes: Sequence[Change]) -> str:
 def assumptions(solution: YardSolution) -> str:
     """What the yard file says that it rests on, such as what `convert` had to assume."""
     given = solution.yard.assumptions if isinstance(solution.yard, WholeYard) else ()
-    return paragraph("The yard file assumes this.", *given) if given else ""
+    return paragraph("Assumed in the yard file:", *given) if given else ""

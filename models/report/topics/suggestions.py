@@ -6,10 +6,10 @@ from dataclasses import replace
 from models.loss.intervals import half_width
 from models.report.blocks import Block, Chapter, TextTable, paragraph
 from models.report.text import count, figure, listing, loss_unit, percent, plus_minus
-from models.report.topics.change_list import change_columns, place_of, stress_column
+from models.report.topics.change_list import change_columns, stress_column
 from models.report.topics.late_trains import meaning_of_margin
 from models.report.topics.measures import measures_table
-from models.report.topics.naming import in_words
+from models.report.topics.naming import in_words, place_of
 from models.report.topics.reasons import reasons_table, why_table
 from models.report.topics.stress import assumptions, stress_table, this_yard_alone
 from models.report.topics.verdict import meaning_of_loss
@@ -21,12 +21,20 @@ _MOST_LISTED, _MOST_EXPLAINED = 10, 5
 
 
 def gainful(found: Suggestions) -> list[Change]:
-    """Those that save more than chance could explain, the best first."""
-    return [
-        change
-        for change in found.suggestions
-        if (change.saving or 0) >= max(NOTICEABLE, half_width(change.saving_interval) or 0)
-    ]
+    """Those that save more than chance could explain, the best first. Copies of alike trains are one suggestion."""
+    distinct: dict[object, Change] = {}
+    for change in _listed(found):
+        if (change.saving or 0) >= max(NOTICEABLE, half_width(change.saving_interval) or 0):
+            alike = change.destination, change.days, change.after, round(change.saving or 0, 6)
+            distinct.setdefault(alike if change.kind == "add" else change, change)
+    return list(distinct.values())
+
+
+def _listed(found: Suggestions) -> list[Change]:
+    """A lone destination's name goes without saying."""
+    if not found.today.sole:
+        return list(found.suggestions)
+    return [replace(change, destination=change.destination and "") for change in found.suggestions]
 
 
 def opening(found: Suggestions) -> list[str]:
@@ -38,13 +46,11 @@ def opening(found: Suggestions) -> list[str]:
             return ["No advice yet: the search was cut short before it found a saving.", cut_short]
         return [f"No single change saves anything, with shifts of up to {found.max_shift_minutes:,g} minutes."]
     best, loss = gains[0], found.today.recommended.loss
-    saved = plus_minus(best.saving or 0, half_width(best.saving_interval))
+    saved, share = plus_minus(best.saving or 0, half_width(best.saving_interval)), (best.saving or 0) / (loss or 1)
     gain = paragraph(
-        f"It saves {saved} ({percent((best.saving or 0) / loss if loss else None)}) of today's {figure(loss)} {loss_unit(1)}.",
-        {True: "It holds under every other assumption tried.", False: "It is fragile: see below.", None: ""}[
-            best.holds
-        ],
-        f"In all, {len(gains):,} of the {count(len(found.suggestions), 'suggestion')} would save something.",
+        f"It saves {saved} ({percent(share)}) of today's {figure(loss)} {loss_unit(found.today.horizon.loss_days)}.",
+        {True: "It holds under other assumptions.", False: "It is fragile: see below.", None: ""}[best.holds],
+        f"In all, {count(len(gains), 'single change')} would save something.",
     )
     return [f"The best single change: {_instruction(best)}.", *filter(None, [cut_short, gain, cautions(found)])]
 
@@ -63,7 +69,7 @@ def _instruction(change: Change) -> str:
 def chapters(found: Suggestions) -> list[Chapter]:
     gains, today = gainful(found), found.today
     explained = gains[:_MOST_EXPLAINED]
-    places = [found.suggestions.index(change) for change in explained]
+    places = [_listed(found).index(change) for change in explained]
     cases = [replace(case, changes=tuple(case.changes[place] for place in places)) for case in found.stress]
     best: list[Block] = []
     if gains:
@@ -73,8 +79,9 @@ def chapters(found: Suggestions) -> list[Chapter]:
             _next(found, gains),
         ]
     tried = (
-        f"Each train was tried alone against today's plan, at the times of the {today.yard.grid_minutes:g}-minute grid "
-        f"up to {found.max_shift_minutes:,g} minutes away. Held fixed: every other train, and each train's blocks."
+        f"Each train was tried alone against today's plan, on the {today.yard.grid_minutes:g}-minute grid: a move "
+        f"of up to {found.max_shift_minutes:,g} minutes, and a copy at any time. Held fixed: every other train, what "
+        "each train carries, and the yard's limits."
     )
     certainty: list[Block] = [
         *stress_table(cases, explained),
@@ -83,9 +90,7 @@ def chapters(found: Suggestions) -> list[Chapter]:
         paragraph(meaning_of_loss(today), meaning_of_margin(today)),
     ]
     every = (
-        [replace(_table(found, found.suggestions, "Every suggestion"), sheet="Suggestions")]
-        if found.suggestions
-        else []
+        [replace(_table(found, _listed(found), "Every suggestion"), sheet="Suggestions")] if found.suggestions else []
     )
     listed = [
         Chapter("Where to start", best),
@@ -98,9 +103,9 @@ def chapters(found: Suggestions) -> list[Chapter]:
 
 
 def _table(found: Suggestions, changes: Sequence[Change], title: str) -> TextTable:
-    places = ["" if found.today.sole else place_of(change) for change in changes]
+    places = list(map(place_of, changes))
     words, numbers = change_columns(changes, places, ("Today", "New time"))
-    columns, unit = words | numbers | stress_column(changes), loss_unit(1)
+    columns, unit = words | numbers | stress_column(changes), loss_unit(found.today.horizon.loss_days)
     note = "Each is priced alone, so the savings do not add up."
     if any(change.kind in ("add", "drop") for change in changes):
         is_priced = any(part.problem.yard.costs.train_run for part in found.today.destinations.values())
@@ -114,7 +119,7 @@ def _table(found: Suggestions, changes: Sequence[Change], title: str) -> TextTab
 
 
 def _next(found: Suggestions, gains: Sequence[Change]) -> str:
-    kinds = {change.kind for change in gains[:_MOST_LISTED]}
+    kinds = set() if found.today.sole else {change.kind for change in gains[:_MOST_LISTED]}  # they need a whole yard
     keys = {"move_inbound": "changes.inbound=true", "add": "changes.max_added=1", "drop": "changes.max_dropped=1"}
     flags = [f"--set {key}" for kind, key in keys.items() if kind in kinds]
     also = f" To allow more kinds of change, add {listing(flags, 'or')}." if flags else ""

@@ -71,7 +71,15 @@ def _clock(train: Departure) -> int:
 def _change(name: str, group: DayGroup, number: int | None, old: Departure | None, new: Departure | None) -> Change:
     before, after = (None if train is None else format_clock(_clock(train)) for train in (old, new))
     shift = STEADY.apart(float(_clock(new)), _clock(old)) / MINUTE if old and new else None
-    return Change(name, old.name if old else None, group.name or None, before, after, shift, number=number)
+    return Change(
+        name,
+        next((train.name for train in (old, new) if train), None),
+        group.name or None,
+        before,
+        after,
+        shift,
+        number=number,
+    )
 
 
 def _can_mix(before: SavedDestination, after: SavedDestination) -> bool:
