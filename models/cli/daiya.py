@@ -23,6 +23,7 @@ _FIRST_STEPS = """
 
 to begin:
   daiya init                          write yard.json, a small yard with notes
+  daiya suggest yard.json             rank the best single changes to it
   daiya solve yard.json --out report  find its best timetable; then open report/report.html"""
 
 
