@@ -87,7 +87,9 @@ def _certainty(solution: YardSolution, pictures: "Pictures | None") -> Iterator[
     yield verdict.proof(solution)
     yield assumptions(solution)
     meaning = "" if pictures else verdict.meaning_of_loss(solution)  # the page has it at its head
-    yield paragraph(meaning, verdict.unavoidable(solution), late_trains.meaning_of_margin(solution))
+    yield paragraph(
+        meaning, verdict.unavoidable(solution) if solution.sole else "", late_trains.meaning_of_margin(solution)
+    )
 
 
 def _risks(solution: YardSolution, pictures: "Pictures | None") -> Iterator[Block]:
@@ -111,6 +113,6 @@ def _methods(solution: YardSolution, pictures: "Pictures | None") -> Iterator[Bl
     if not solution.is_given:
         yield tables.comparison_table(solution)
     yield paragraph(*commentary.approximations(solution), *commentary.omissions(solution), commentary.grid(solution))
-    yield paragraph(*commentary.dispatch(solution))
+    yield paragraph(*commentary.dispatch(solution), "" if solution.sole else verdict.unavoidable(solution))
     if pictures:
         yield from pictures.methods()

@@ -49,6 +49,18 @@ NAMED = WHOLE | {
         {"name": NAMES[2], "timetable": [{"time": "01:00", "name": NAMES[1]}, "16:00"]},
     ],
 }
+HUMP = {
+    "capacity": 60,
+    "costs": {"empty_slot": 1},
+    "grid_minutes": 120,
+    "hump": {"cars_per_minute": 1},
+    "changes": {"max_moved": 2, "max_shift_minutes": 120, "inbound": [NAMES[0]]},
+    "inbound": [{"name": NAMES[0], "time": "05:00", "blocks": {NAMES[1]: 20, NAMES[4]: 15}, "delay_minutes": [0, 90]}],
+    "destinations": [
+        {"name": NAMES[1], "timetable": [{"time": "18:00", "name": NAMES[2], "fill": [NAMES[4]]}]},
+        {"name": NAMES[4], "timetable": []},
+    ],
+}
 THIRTEEN = [{"name": name} for name in [*NAMES, *(f"A destination with a long name {n}" for n in range(7))]]
 
 # For each kind: how to get its solution, and some words that only its page has.
@@ -82,6 +94,14 @@ KINDS = {
     "a few named moves": (
         lambda: solve_yard(NAMED, methods=["exact", "current"]),
         ["Move 2 of today's 3 trains.", "What each further move saves", "Unchanged"],
+    ),
+    "a hump, and a destination with no train": (
+        lambda: solve_yard(HUMP, methods=["exact", "current"]),
+        ["The hump's day", "If the assumptions are off", "Out within 24 h", "inbound"],
+    ),
+    "a week with a hump": (
+        lambda: solve_yard(HUMP | {"horizon": {"week": ["mon-fri", "sat-sun"]}}, methods=["exact", "current"]),
+        ["The hump's week", "Cars in the yard", "Mon-Fri"],
     ),
     "large whole yard": (lambda: evaluate_yard({**WHOLE, "destinations": THIRTEEN}), ["13 destinations", *NAMES]),
 }

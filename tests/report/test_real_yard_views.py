@@ -54,11 +54,11 @@ def tables_of(solution):
 
 
 def test_the_first_lines_say_that_a_tight_move_is_fragile(solution):
-    """I1 leaves the hump at 06:00 and is ready at 07:00. So F1 at 07:00 saves 40 cars 23 hours, with no slack at all."""
+    """I1 leaves the hump at 06:00 and is ready at 07:00. F1 at 07:00 saves 40 cars 23 hours, with no slack."""
     action, gain, stress, *rest = lead(solution.core)
     assert action == "Move 1 of today's 2 trains."
     assert gain.startswith("It saves 920.0 ")
-    assert "loses 40 at worst" in stress
+    assert "loses 46 at worst, with 15% more cars" in stress  # they miss it, and wait an hour more than today
     assert stress.endswith("Fragile: F1.")
     assert 'no "onward" link for F1' in rest[-1]
 

@@ -141,7 +141,8 @@ def _label(panel: Axes, change: Change, lane: float, *, in_full: bool) -> None:
         text = f"{name} {change.before} → {change.after}".strip() if in_full else name
         side = -1 if start > 17 or (start > 8 and change.shift_minutes > 0) else 1
         place: dict[str, Any] = {"textcoords": "offset points", "va": "center", "ha": "left" if side > 0 else "right"}
-        panel.annotate(text, (start, lane), (9 * side, 0), **place)
+        start += change.shift_minutes / 120 if side * change.shift_minutes > 0 else 0  # clear of its arrow
+        panel.annotate(text, (min(max(start, 0), 24), lane), (9 * side, 0), **place)
 
 
 def methods_figure(destination: DestinationResults, width: float) -> Figure:

@@ -100,6 +100,8 @@ def frontier_table(solution: YardSolution) -> TextTable:
             for last, now in zip(earlier, savings, strict=False)
         ],
     }
+    if not solution.sole:  # a whole yard's rows need the room for their trains
+        columns = {header: cells for header, cells in columns.items() if header not in ("Loss", "±")}
     numbers = len(columns)
     if any(step.status not in (Status.OPTIMAL, Status.SAMPLED) for step in steps):
         columns["Status"] = [step.status for step in steps]
@@ -107,11 +109,9 @@ def frontier_table(solution: YardSolution) -> TextTable:
     columns["New in this row"] = [_difference(solution, *pair) for pair in pairwise(lists)]
     unit = loss_unit(solution.horizon.loss_days)
     title, units = f"Where to stop ({unit})", dict.fromkeys(["Loss", "Saving", "Gain from one more"], unit)
-    note = "Each row is the best plan with so many moves. To list its changes, solve with that --moves."
+    note = "Each row is the best plan found with so many moves. --moves N lists its changes."
     if solution.may_add_or_drop:
-        note = (
-            "Each row is the best plan with so many changes of any kind. Its saving counts the cost of running trains."
-        )
+        note = "Each row is the best plan found with so many changes of any kind. Its saving counts the cost of running trains."
     rows = [*zip(*columns.values(), strict=True)]
     return TextTable(title, [*columns], rows, range(numbers, len(columns)), note, "Where to stop", units)
 
@@ -161,7 +161,7 @@ def _identity(change: Change) -> tuple[object, ...]:
 
 
 def _worse(solution: YardSolution) -> str:
-    if solution.sole or not solution.worse:
+    if solution.sole or not any(change.destination in solution.worse for change in solution.changes):
         return ""
     each = [f"{name} by {figure(more)}" for name, more in sorted(solution.worse.items(), key=lambda own: -own[1])]
     return f"* Worse than today, in {loss_unit(solution.horizon.loss_days)}: {listing(each)}."

@@ -98,9 +98,9 @@ def _chance(share: float) -> str:
 
 def _chance_today(risk: Connection, today: Iterable[Connection]) -> str:
     """That the same cars miss the train that they are meant for today."""
-    cars = risk.destination, risk.inbound, risk.due
+    cars = risk.destination, risk.inbound or risk.due  # a train that has a name may have been moved
     return _chance(
-        max((old.miss_chance for old in today if (old.destination, old.inbound, old.due) == cars), default=0)
+        max((old.miss_chance for old in today if (old.destination, old.inbound or old.due) == cars), default=0)
     )
 
 

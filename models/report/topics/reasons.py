@@ -8,9 +8,9 @@ from models.report.text import figure, listing, loss_unit
 from models.report.topics.naming import in_words
 from models.results.changes import Change, Reason
 from models.results.solution import NOTICEABLE
+from models.yard.errors import first_few
 
-_MOST_ROWS = 6  # for one change; the rest are summed in one more
-_MOST_NAMES = 2
+_MOST_NAMES, _MOST_LISTED = 2, 3  # inbound trains or next yards: in a sentence, and in a row
 _MOST_CLAUSES = 3
 _MOST_EXPLAINED = 8  # changes, each in a sentence
 _WORTH_SAYING = 0.1  # of the largest effect
@@ -46,11 +46,7 @@ def why_table(changes: Sequence[Change]) -> Iterator[TextTable]:
 
 def sentence(change: Change) -> str:
     """The main gains, then the main losses."""
-    alike: dict[tuple[str, bool], list[Reason]] = defaultdict(list)
-    for reason in change.reasons:
-        if reason.kind in _CLAUSES:
-            alike[reason.kind, reason.car_hours < 0].append(reason)
-    groups = sorted(alike.values(), key=lambda reasons: -abs(_hours(reasons)))
+    groups = _by_effect(change)
     least = max(_WORTH_SAYING * abs(_hours(groups[0])), NOTICEABLE) if groups else 0
     gains = [reasons for reasons in groups if _hours(reasons) >= least]
     losses = [reasons for reasons in groups if _hours(reasons) <= -least]
@@ -61,12 +57,21 @@ def sentence(change: Change) -> str:
     return f"{text[0].upper()}{text[1:]}."
 
 
+def _by_effect(change: Change) -> list[list[Reason]]:
+    """The largest effect first, and within it the largest source."""
+    alike: dict[tuple[str, bool], list[Reason]] = defaultdict(list)
+    for reason in sorted(change.reasons, key=lambda reason: -abs(reason.car_hours)):
+        if reason.kind in _EFFECTS:
+            alike[reason.kind, reason.car_hours < 0].append(reason)
+    return sorted(alike.values(), key=lambda reasons: -abs(_hours(reasons)))
+
+
 def _hours(reasons: Sequence[Reason]) -> float:
     return sum(reason.car_hours for reason in reasons)
 
 
 def _clause(reasons: Sequence[Reason]) -> str:
-    names = [reason.name for reason in sorted(reasons, key=lambda reason: -abs(reason.car_hours)) if reason.name]
+    names = [reason.name for reason in reasons if reason.name]
     has_others = len(names) > _MOST_NAMES or len(names) < len(reasons)
     whose = listing([*names[:_MOST_NAMES], *(["others"] if has_others else [])]) if names else ""
     cars, hours = abs(sum(reason.cars for reason in reasons)), _hours(reasons)
@@ -79,20 +84,20 @@ def _clause(reasons: Sequence[Reason]) -> str:
 def reasons_table(changes: Sequence[Change]) -> Iterator[TextTable]:
     rows = [row for change in changes if change.reasons for row in _rows(change)]
     if rows:
-        headers, unit = ["Change", "Effect", "Inbound train or next yard", "Cars a day", "Saving"], loss_unit(1)
-        note = "A change's rows add up to its saving. The JSON has every effect."
+        headers, unit = ["Change", "Effect", "Whose, and how much", "Cars a day", "Saving"], loss_unit(1)
+        note = "A change's rows add up to its saving. The JSON has every train."
         yield TextTable(
             f"Where each saving comes from ({unit})", headers, rows, (0, 1, 2), note, "Reasons", {"Saving": unit}
         )
 
 
 def _rows(change: Change) -> Iterator[list[str]]:
-    named = [reason for reason in change.reasons if reason.kind in _EFFECTS and abs(reason.car_hours) >= NOTICEABLE]
-    largest = sorted(named, key=lambda reason: -abs(reason.car_hours))[:_MOST_ROWS]
+    groups = [reasons for reasons in _by_effect(change) if abs(_hours(reasons)) >= NOTICEABLE]
     yield [in_words(change), "In all", "", "", figure(change.saving)]
-    for reason in sorted(largest, key=lambda reason: -reason.car_hours):
-        effect = _EFFECTS[reason.kind][reason.car_hours < 0]
-        cars = "" if reason.kind == "train_run" else figure(abs(reason.cars))
-        yield ["", effect, reason.name or "", cars, figure(reason.car_hours)]
-    if abs(rest := _hours(change.reasons) - _hours(largest)) >= NOTICEABLE:
-        yield ["", "Smaller effects", "", "", figure(rest)]
+    for reasons in sorted(groups, key=_hours, reverse=True):
+        kind, hours = reasons[0].kind, _hours(reasons)
+        named = [f"{reason.name} {figure(reason.car_hours, 0)}" for reason in reasons if reason.name]
+        cars = "" if kind == "train_run" else figure(abs(sum(reason.cars for reason in reasons)))
+        yield ["", _EFFECTS[kind][hours < 0], first_few(named, _MOST_LISTED) if named else "", cars, figure(hours)]
+    if abs(rest := _hours(change.reasons) - sum(map(_hours, groups))) >= NOTICEABLE:
+        yield ["", "Sampling error", "", "", figure(rest)]

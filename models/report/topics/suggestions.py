@@ -78,10 +78,11 @@ def chapters(found: Suggestions) -> list[Chapter]:
             *why_table(explained),
             _next(found, gains),
         ]
+    copies = " and a copy at any time" if any(change.kind == "add" for change in found.suggestions) else ""
     tried = (
-        f"Each train was tried alone against today's plan, on the {today.yard.grid_minutes:g}-minute grid: a move "
-        f"of up to {found.max_shift_minutes:,g} minutes, and a copy at any time. Held fixed: every other train, what "
-        "each train carries, and the yard's limits."
+        f"Each train was tried alone against today's plan, on the {today.yard.grid_minutes:g}-minute grid, with moves "
+        f"of up to {found.max_shift_minutes:,g} minutes{copies}. Held fixed: every other train, what each train "
+        "carries, and the yard's limits."
     )
     certainty: list[Block] = [
         *stress_table(cases, explained),
