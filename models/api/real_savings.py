@@ -21,7 +21,7 @@ def with_savings(changes: Sequence[Change], spec: WholeYard, budget: Budget) -> 
     trials = {change: Trial(yard.today, made, 0.0) for change in changes if (made := _difference(yard, change))}
     if not trials:
         return tuple(changes)
-    days = FreshDays(yard, [yard.today], SMALL_SIZE).objective.days
+    objective = FreshDays(yard, [yard.today], SMALL_SIZE).objective
     priced = {
         change: replace(
             change,
@@ -29,7 +29,7 @@ def with_savings(changes: Sequence[Change], spec: WholeYard, budget: Budget) -> 
             saving_interval=interval(found.savings if found.savings.size > 1 else None),
             reasons=found.reasons,
         )
-        for change, found in zip(trials, explain(days, list(trials.values()), budget), strict=True)
+        for change, found in zip(trials, explain(objective, list(trials.values()), budget), strict=True)
         if found
     }
     return largest_first(priced.get(change, change) for change in changes)

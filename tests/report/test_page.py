@@ -209,4 +209,4 @@ def test_the_page_works_offline_on_a_desk_a_phone_and_paper(report, browser):
         assert page.locator(".tiles div").first.bounding_box()["y"] < 800
         if names := getattr(solution, "destinations", None):
             drawn = page.locator("figure:has-text('When trains leave') .for-desk text").all_text_contents()
-            assert {name for name in names if name in NAMES} <= set(drawn)
+            assert {name for name in names if name in NAMES} <= {text.removesuffix(" Mon-Fri") for text in drawn}

@@ -29,7 +29,8 @@ def test_one_destination_reads_as_a_yard_of_one():
     alone, whole = (solved(yard | {"horizon": "steady"}).core for yard in (EAST, {"destinations": [EAST]}))
     assert alone.saving > 1
     ours, theirs = ([text.partition("Held fixed")[0] for text in verdict(own)] for own in (alone, whole))
-    assert {text.replace("timetable", "plan") for text in ours} >= {text for text in theirs if '"onward"' not in text}
+    words, of_a_whole_yard = " ".join(ours).replace("timetable", "plan"), ("Under other assumptions", '"onward"')
+    assert [text for text in theirs if text not in words and not any(mark in text for mark in of_a_whole_yard)] == []
     assert list(tiles(alone)) == list(tiles(whole))
     assert [row[:-1] for row in comparison_table(alone).rows] == [row[:-1] for row in comparison_table(whole).rows]
 

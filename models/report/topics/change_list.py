@@ -111,7 +111,7 @@ def frontier_table(solution: YardSolution) -> TextTable:
     title, units = f"Where to stop ({unit})", dict.fromkeys(["Loss", "Saving", "Gain from one more"], unit)
     note = "Each row is the best plan found with so many moves. --moves N lists its changes."
     if solution.may_add_or_drop:
-        note = "Each row is the best plan found with so many changes of any kind. Its saving counts the cost of running trains."
+        note = "Each row is the best plan found with so many changes of any kind, net of running costs."
     rows = [*zip(*columns.values(), strict=True)]
     return TextTable(title, [*columns], rows, range(numbers, len(columns)), note, "Where to stop", units)
 

@@ -16,7 +16,7 @@ def train_of(change: Change, is_lone: bool = False) -> str:
 
 def in_words(change: Change, is_lone: bool = False) -> str:
     """
-    >>> [in_words(Change("East", "F1", None, *times, None)) for times in (("06:00", "07:00"), (None, "07:00"))]
+    >>> [in_words(Change("East", "F1", None, before, "07:00", None, number=0)) for before in ("06:00", None)]
     ['F1 to 07:00', 'a copy of F1 at 07:00']
     """
     train = train_of(change, is_lone)
@@ -24,6 +24,6 @@ def in_words(change: Change, is_lone: bool = False) -> str:
         return (
             f"a copy of {train} at {change.after}"
             if change.train and change.number is not None
-            else paragraph("a new", train, f"train at {change.after}")
+            else paragraph("a new train", train and f"({train})", f"at {change.after}")
         )
     return f"drop {train}" if change.kind == "drop" else f"{train} to {change.after}"
