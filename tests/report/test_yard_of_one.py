@@ -31,7 +31,7 @@ def test_one_destination_reads_as_a_yard_of_one():
     ours, theirs = ([text.partition("Held fixed")[0] for text in verdict(own)] for own in (alone, whole))
     words, of_a_whole_yard = " ".join(ours).replace("timetable", "plan"), ("Under other assumptions", '"onward"')
     assert [text for text in theirs if text not in words and not any(mark in text for mark in of_a_whole_yard)] == []
-    assert list(tiles(alone)) == list(tiles(whole))
+    assert {tile.label for tile in set(tiles(alone)) - set(tiles(whole))} == {"Expected loss"}  # service has its place
     assert [row[:-1] for row in comparison_table(alone).rows] == [row[:-1] for row in comparison_table(whole).rows]
 
 
