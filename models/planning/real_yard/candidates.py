@@ -66,6 +66,12 @@ class Timetables:
         return Timetables(self.times[rows], self.departures.take(rows), *by_row)
 
 
+class Listing(NamedTuple):
+    timetables: Timetables
+    depth: int | None
+    """They are all those with up to so many changes. None if they are all that there are."""
+
+
 class Candidates:
     """The columns are the group's trains, and then the copies that may be added. `start` is the row with no change.
 
@@ -118,17 +124,23 @@ class Candidates:
     def row(self, plan: Plan) -> Floats:
         return np.array([plan.get(train, np.nan) for train in self.trains], dtype=float)
 
-    def listed(self, limit: int) -> tuple[Timetables, int | None]:
-        """Every timetable, and None; or, past `limit`, all with up to some number of changes, and that number."""
+    def listed(self, limit: int) -> Listing:
+        """As deep as `limit` timetables allow, and at least every single change."""
         steps = [np.append(0, np.ones(others.size, dtype=np.intp)) for others in self.others]
-        deepest = min(self.quota.most_changes, int(self.is_counted.sum())) + int((~self.is_counted).sum())
+        deepest = self._deepest(self.quota)
         depth, picks = 0, np.zeros((1, len(steps)), dtype=np.intp)
         while depth < deepest and (more := combine(steps, depth + 1, limit if depth else np.inf)) is not None:
             depth, picks = depth + 1, more
         times = np.empty(picks.shape)
         for column, others in enumerate(self.others):
             times[:, column] = np.append(self.start[column], others)[picks[:, column]]
-        return self.timetables(times), None if depth == deepest else depth
+        return Listing(self.timetables(times), None if depth == deepest else depth)
+
+    def narrowed(self, listing: Listing, quota: Quota) -> Listing:
+        """To what a smaller quota allows, for which it may be complete."""
+        timetables, depth = listing
+        is_complete = depth is None or depth >= self._deepest(quota)
+        return Listing(timetables.take((timetables.counts <= quota).all(axis=1)), None if is_complete else depth)
 
     def neighbours(self, times: Floats) -> Floats:
         """Each row that differs in one train."""
@@ -177,6 +189,9 @@ class Candidates:
         """About how many numbers a timetable takes to keep."""
         held = sum(holds.instants.size * holds.seconds / holds.period for holds in self._shared.holds)
         return int(sum(len(train.days) for train in self.trains) * (3 + 1.5 * held)) + len(self.trains) + 16
+
+    def _deepest(self, quota: Quota) -> int:
+        return min(quota.most_changes, int(self.is_counted.sum())) + int((~self.is_counted).sum())
 
     def _retiming(self, train: Train) -> Retiming:
         return self._retimings[self.yard.numbers[train.destination]]

@@ -13,7 +13,7 @@ import numpy as np
 from models.loss.real_yard.objective import RealObjective
 from models.planning.real_yard.candidates import Quota
 from models.planning.real_yard.outbound import Found, Outbound
-from models.planning.real_yard.setting import Setting
+from models.planning.real_yard.setting import Setting, are_complete
 from models.yard.trains import Plan
 from solvers.arrays import Floats
 from solvers.budget import Budget, OutOfBudget
@@ -38,9 +38,8 @@ class InboundSearch:
         self._setting, self._objective, self._allowed = setting, objective, setting.inbound_shifts
         changes = setting.yard.spec.changes
         self._move_cost = changes.cost_per_move if changes else 0.0
-        self._outbound = lru_cache(maxsize=max(_KEPT_BYTES // (60 * objective.cuts + 400 * self._timetables), 2))(
-            self._planner
-        )
+        size = 60 * objective.cuts + 400 * self._timetables(0)  # about the bytes of one planner
+        self._outbound = lru_cache(maxsize=max(_KEPT_BYTES // size, 2))(self._planner)
         self._found: dict[tuple[Shifts, Quota, bool, bool], Found] = {}
         self._screened: dict[Plan, dict[Shifts, float]] = {}
         self._starts: list[Shifts] = [tuple(float(min(shifts, key=abs)) for shifts in self._allowed)]
@@ -52,15 +51,18 @@ class InboundSearch:
         steps = [(shifts != 0).astype(np.intp) for shifts in self._allowed]
         if (picks := combine(steps, min(quota.moves, quota.changes), most)) is None:
             return None
-        sets = np.array([shifts[column] for shifts, column in zip(self._allowed, picks.T, strict=True)]).T.reshape(
-            picks.shape
-        )
-        sets = sets[np.argsort((sets != 0).sum(axis=1), kind="stable")]
-        planned = sum(
-            not self._leaves_outbound_alone(quota.less_moves(moves)) for moves in (sets != 0).sum(axis=1).tolist()
-        )
-        work = len(sets) * self._objective.cuts * _SECONDS_A_CUT + planned * self._seconds_a_plan
-        return sets if len(sets) <= 1 or (work <= seconds and self._setting.is_complete) else None
+        sets = np.zeros(picks.shape)
+        for train, shifts in enumerate(self._allowed):
+            sets[:, train] = shifts[picks[:, train]]
+        moves, work = (sets != 0).sum(axis=1), len(sets) * self._objective.cuts * _SECONDS_A_CUT
+        for count, so_many in zip(
+            *(part.tolist() for part in np.unique(moves[moves > 0], return_counts=True)), strict=True
+        ):
+            if not self._leaves_outbound_alone(quota.less_moves(count)):
+                work += (
+                    so_many * self._seconds_a_plan(count) if are_complete(self._setting.listed_after(count)) else inf
+                )
+        return sets[np.argsort(moves, kind="stable")] if len(sets) <= 1 or work <= seconds else None
 
     def enumerate(self, sets: Floats, quota: Quota, charges_moves: bool, budget: Budget) -> Found:
         best, bounds, moves = Found(None), list[float | None]([inf]), (sets != 0).sum(axis=1)
@@ -100,14 +102,12 @@ class InboundSearch:
     def _solve(
         self, quota: Quota, charges_moves: bool, budget: Budget, shifts: Shifts, is_thorough: bool = False
     ) -> Found:
-        moves, is_thorough = _count(shifts), is_thorough and not self._setting.is_complete
-        if min(left := quota.less_moves(moves)) < 0:
+        if min(left := quota.less_moves(moves := _count(shifts))) < 0:
             return Found(None, bound=inf)
+        is_thorough &= not are_complete(self._setting.listed_after(moves))
         if (key := (shifts, left, charges_moves, is_thorough)) not in self._found:
-            found, fees = (
-                self._outbound(shifts).solve(left, charges_moves, budget, is_thorough),
-                moves * self._move_cost * charges_moves,
-            )
+            found = self._outbound(shifts).solve(left, charges_moves, budget, is_thorough)
+            fees = moves * self._move_cost * charges_moves
             inbound = {
                 train: train.time + shift for train, shift in zip(self._setting.yard.inbound, shifts, strict=True)
             }
@@ -170,7 +170,7 @@ class InboundSearch:
         return shifts
 
     def _planner(self, shifts: Shifts) -> Outbound:
-        return Outbound(self._setting, self._objective.under(np.array(shifts, dtype=float)))
+        return Outbound(self._setting, self._objective.under(np.array(shifts, dtype=float)), _count(shifts))
 
     def _remember(self, found: Found) -> None:
         if found.plan is not None:
@@ -187,18 +187,16 @@ class InboundSearch:
     def _rough(self) -> RealObjective:
         return self._objective.on_first(self._setting.tuning.screening_days)
 
-    @property
-    def _timetables(self) -> int:
-        return sum(len(timetables) for timetables, _ in self._setting.listed)
+    def _timetables(self, moves: int) -> int:
+        return sum(len(listing.timetables) for listing in self._setting.listed_after(moves))
 
-    @property
-    def _seconds_a_plan(self) -> float:
-        lists = len(self._setting.listed) * _SECONDS_A_LIST + self._timetables * _SECONDS_A_TIMETABLE
+    def _seconds_a_plan(self, moves: int) -> float:
+        lists = len(self._setting.listed) * _SECONDS_A_LIST + self._timetables(moves) * _SECONDS_A_TIMETABLE
         return lists + 12 * self._objective.cuts * _SECONDS_A_CUT
 
     @cached_property
     def _tried(self) -> int:
-        return int(np.clip(_SWEEP_SECONDS / self._seconds_a_plan, _FEWEST_TRIED, _MOST_TRIED))
+        return int(np.clip(_SWEEP_SECONDS / self._seconds_a_plan(1), _FEWEST_TRIED, _MOST_TRIED))
 
 
 def _count(shifts: Shifts) -> int:

@@ -37,11 +37,11 @@ class Found:
 class Outbound:
     """What is priced for one quota serves the others. Its plans have no inbound trains."""
 
-    def __init__(self, setting: Setting, loss: YardLoss) -> None:
+    def __init__(self, setting: Setting, loss: YardLoss, inbound_moves: int) -> None:
         self._setting, self._loss = setting, loss
         self.lists = [
             GroupList(candidates, *listed, loss.of(candidates.group))
-            for candidates, listed in zip(setting.candidates, setting.listed, strict=True)
+            for candidates, listed in zip(setting.candidates, setting.listed_after(inbound_moves), strict=True)
         ]
         self._explored: set[int] = set()
         self._picks = [self._indices(plan) for plan in setting.first_plans]
@@ -50,7 +50,7 @@ class Outbound:
         """Unless `is_thorough`, it looks no further than the lists, and has a bound only if they are complete."""
         room = np.append(quota, self._setting.shared.room)
         best = self._choose(room, charges_moves, budget)
-        if not self._setting.is_complete:
+        if any(group.depth is not None for group in self.lists):
             if is_thorough and self._is_convex and not budget.spent:
                 return self._by_cuts(quota, charges_moves, budget, best)
             bound = self._look_further(room, charges_moves, budget, best) if is_thorough else None

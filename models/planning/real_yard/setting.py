@@ -1,11 +1,11 @@
 """What a real yard's searches share: the grid, the resources' rows, each group's list, and plans to start from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from models.planning.real_yard.candidates import UNLIMITED, Candidates, Quota, Timetables
+from models.planning.real_yard.candidates import UNLIMITED, Candidates, Listing, Quota
 from models.planning.whole_yard.feasibility import any_plan, no_plan
 from models.planning.whole_yard.layout import Layout
 from models.results.changes import plan_of
@@ -42,12 +42,17 @@ class RealTuning:
 DEFAULT_TUNING = RealTuning()
 
 
+def are_complete(lists: list[Listing]) -> bool:
+    return all(listing.depth is None for listing in lists)
+
+
 @dataclass(frozen=True, eq=False)
 class Setting:
     yard: RealYard
     quota: Quota
     budget: Budget
     tuning: RealTuning = DEFAULT_TUNING
+    _narrowed: dict[int, list[Listing]] = field(default_factory=dict, init=False)
 
     @classmethod
     def of(cls, yard: RealYard, budget: Budget, tuning: RealTuning = DEFAULT_TUNING) -> "Setting":
@@ -101,7 +106,7 @@ class Setting:
     @cached_property
     def first_plans(self) -> list[Plan]:
         """Where today's breaks a limit, the lists may be too short to hold a plan that does not."""
-        if self.is_complete or (self.fits(self.start) and not self.free) or not self._any_plan:
+        if are_complete(self.listed) or (self.fits(self.start) and not self.free) or not self._any_plan:
             return [self.start]
         return [self.start, Plan(item for part in self._any_plan.items() for item in self.plan_with(*part).items())]
 
@@ -112,21 +117,26 @@ class Setting:
         ]
 
     @cached_property
-    def listed(self) -> list[tuple[Timetables, int | None]]:
-        """By group, with the depth to which each is complete."""
-        listed: dict[Candidates, tuple[Timetables, int | None]] = {}
+    def listed(self) -> list[Listing]:
+        """By group."""
+        listed: dict[Candidates, Listing] = {}
         moves_inbound = any(shifts.size > 1 for shifts in self.inbound_shifts)
         left = self.tuning.yard_numbers * (self.tuning.inbound_share if moves_inbound else 1)
         for candidates in sorted(self.candidates, key=lambda group: len(group.trains)):
             self.budget.report(f"listing timetables: {len(listed)} of {len(self.candidates)} groups")
             share = int(left / (len(self.candidates) - len(listed)) / candidates.width)
             listed[candidates] = candidates.listed(0 if self.budget.spent else min(share, self.tuning.group_timetables))
-            left -= len(listed[candidates][0]) * candidates.width
+            left -= len(listed[candidates].timetables) * candidates.width
         return [listed[candidates] for candidates in self.candidates]
 
-    @property
-    def is_complete(self) -> bool:
-        return all(depth is None for _, depth in self.listed)
+    def listed_after(self, inbound_moves: int) -> list[Listing]:
+        """What is left to the outbound trains."""
+        if not inbound_moves or self.quota.moves == UNLIMITED:
+            return self.listed
+        if inbound_moves not in self._narrowed:
+            left, lists = self.quota.less_moves(inbound_moves), zip(self.candidates, self.listed, strict=True)
+            self._narrowed[inbound_moves] = [candidates.narrowed(listing, left) for candidates, listing in lists]
+        return self._narrowed[inbound_moves]
 
     @cached_property
     def inbound_shifts(self) -> list[Floats]:
