@@ -13,7 +13,7 @@ def fitted(tmp_path, header, line, **keywords):
     for run in range(30):
         time = f"2025-05-{1 + run // 3:02} {3 + 8 * (run % 3):02}:{chance.randrange(60):02}"
         counts = [chance.randint(10, 60) for _ in range(line.count("\n") + 1)]
-        lines += [line.format(*counts, run=run, time=time, unit=unit) for unit in range(chance.randint(1, 3))]
+        lines += [line.format(*counts, run=run, time=time, unit=run % 5 + unit) for unit in range(chance.randint(1, 3))]
         cars += sum(counts)
     (path := tmp_path / "log.csv").write_text("\n".join(lines))
     fit = fit_yard(path, capacity=120, empty_slot=4, **keywords)
