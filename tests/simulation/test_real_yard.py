@@ -211,3 +211,8 @@ def test_a_destinations_delays_reach_its_cars_on_the_yards_trains(hump):
         ("03:00", {"Spare": 20, "East": 10}), destinations=[EAST | {"arrivals": {"delay_minutes": [60]}}], hump=hump
     )
     assert run(yard).observations["it"].mean_wait.value == pytest.approx(1.5 if hump else 2)
+
+
+def test_a_train_that_never_brings_a_car_takes_no_turn_at_the_hump():
+    yard = yard_of(("01:00", {"East": 0}), ("01:20", {"East": 6}), hump={"cars_per_minute": 1, "gap_minutes": 300})
+    assert parts(yard)["hump"] == pytest.approx(6 * 0.1)

@@ -72,7 +72,7 @@ class Reception:
             (lap * self._period + time + self._shifts[source], source, lap * self._period + time, lap)
             for lap in range(-3, 3)
             for source, train in enumerate(self._trains)
-            for time in train.times
+            for time in (train.times if train.consignments else ())
         )
         ends = np.array([arrives for arrives, *_ in runs])
         if self._yard.hump:

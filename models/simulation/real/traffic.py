@@ -68,7 +68,7 @@ def inbound_trains(yard: WholeYard, blocks: Blocks) -> list[InboundTrain]:
     for destination in yard.destinations:
         block, arrivals = blocks.number(own_cars_block(destination)), destination.arrivals
         for local in arrivals.inbound:
-            if not isinstance(local, Portion):
+            if local.cars and not isinstance(local, Portion):
                 variance = local.cars if local.variance is None else local.variance
                 cars = Consignment(block, local.cars, variance, arrivals.delays(local))
                 trains.append(InboundTrain(_due(yard, local), [cars]))
@@ -83,7 +83,9 @@ def _consignments(yard: WholeYard, blocks: Blocks, train: BlockTrain) -> list[Co
     """A block has its destination's dispersion and delays, or else the top level's, unless the train gives them."""
     top = ArrivalsSection.model_construct(dispersion=yard.dispersion, delay_minutes=yard.delay_minutes)
     parts = []
-    for name, mean in (train.blocks or {"": 0}).items():  # an empty train still takes its turn at the hump
+    for name, mean in train.blocks.items():
+        if not mean:  # so a train that never brings a car takes no turn at the hump
+            continue
         block = blocks.number(name)
         arrivals = top if block == UNPLANNED else yard.destinations[blocks.destination[block]].arrivals
         dispersion = arrivals.dispersion if train.dispersion is None else train.dispersion
@@ -91,7 +93,7 @@ def _consignments(yard: WholeYard, blocks: Blocks, train: BlockTrain) -> list[Co
     if not yard.hump:
         return parts
     # A train is humped whole, and it is refused beforehand if its destinations give it different delays.
-    delays = next((part.delays for part in parts if part.block != UNPLANNED and part.mean), top.delays(train))
+    delays = next((part.delays for part in parts if part.block != UNPLANNED), top.delays(train))
     return [part._replace(delays=delays) for part in parts]
 
 
