@@ -48,8 +48,9 @@ def find_copies(roles: LogRoles, choice: str | None) -> Copies | None:
             return None
     reason = f'Rows with one time repeat the same count of cars, once for each "{repeats.column.name}"'
     if not trains and not repeats.names_locomotives:
-        # The same few labels at every time are tracks or blocks. A fleet has more locomotives than one train does.
-        if len(set(repeats.column.filled)) <= max(map(len, repeats.groups)):
+        # A fleet has more locomotives than one train does, and each comes back. Else these are tracks or row numbers.
+        labels = repeats.column.filled
+        if not max(map(len, repeats.groups)) < len(set(labels)) < len(labels):
             return None
         raise InputError(
             f"{reason}. Pass --repeated-rows once if they are the same train's, or --repeated-rows add if they are "
