@@ -70,6 +70,11 @@ def signed(value: float | None) -> str:
     return _number("-" if value is None else f"{value:+,.{digits}f}", value, digits)
 
 
+def starred(value: float | None) -> str:
+    """A figure that a note speaks of."""
+    return _number(f"* {figure(value)}", value, 1)
+
+
 def _number(text: str, value: float | None, digits: int) -> Number:
     number = Number(text)
     number.value, number.digits = value, digits

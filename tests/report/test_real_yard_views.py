@@ -72,7 +72,7 @@ def test_the_tables_have_the_reasons_the_measures_and_the_hump(solution):
     assert measures["Cars out within 24 hours"] == ["55.6%", "100.0%"]  # today East's 40 of the 90 take 25 hours
     assert measures["Time for which the hump is busy"] == ["6.2%", "6.2%"]  # 90 minutes a day
     assert [row[-1] for row in tables["Hump"].rows] == ["0.0", "30.0"]
-    assert ["processing an hour longer", "-40.0", "*-40.0"] in tables["Stress"].rows
+    assert ["processing an hour longer", "-40.0", "* -40.0"] in tables["Stress"].rows
 
 
 def test_the_page_the_workbook_and_the_notebook_show_them(solution, tmp_path):

@@ -14,7 +14,7 @@ from models.loss.objectives import claims
 from models.report.figures import canvas
 from models.report.figures.style import INK, SAND, label_ticks
 from models.report.text import figure as number
-from models.report.topics.verdict import TERMS
+from models.report.topics.verdict import OPTIONAL_TERMS, TERMS
 from models.results.solution import YardSolution
 from models.results.yard_plan import total
 
@@ -62,6 +62,7 @@ def method_bars(solution: YardSolution) -> list[LossBar]:
 
 def loss_figure(bars: Sequence[LossBar], period: str, unavoidable: float, width: float) -> Figure:
     terms = [term for term in _TERM_COLOURS if any(term in bar.parts for bar in bars)]
+    terms = [term for term in terms if term not in OPTIONAL_TERMS or any(bar.parts.get(term) for bar in bars)]
     legend: list[Artist] = [Patch(facecolor=_TERM_COLOURS[term], label=TERMS[term].capitalize()) for term in terms]
     if unavoidable > 0:
         legend.append(Line2D([], [], color=INK, lw=1, ls="--", label="Unavoidable"))

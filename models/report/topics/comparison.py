@@ -26,6 +26,7 @@ _BASES = {
     "given": "its timetable as given",
     "optimal": "its best timetable, proven",
     "sampled": "its best timetable for the sampled days",
+    "feasible": "the best timetable that a search found, not proven",
     "time_limit": "the best timetable found before the time limit cut the search short",
     "interrupted": "the best timetable found before Ctrl-C cut the search short",
 }
@@ -107,10 +108,14 @@ def _running(comparison: Comparison) -> str:
     """The loss leaves out what trains cost to run, so fewer or more of them are never compared by it alone."""
     first, second = comparison.sides
     more = sum(second.runs_per_day.values()) - sum(first.runs_per_day.values())
-    if abs(more) < 1e-9:
+    is_as_many = abs(more) < 1e-9
+    if is_as_many and (
+        comparison.net_saving is None or abs(comparison.net_saving - (comparison.saving or 0)) < NOTICEABLE
+    ):
         return ""
     number = f"{round(abs(more), 2):g}"
     trains = f"B runs {number} {'more' if more > 0 else 'fewer'} train{'' if number == '1' else 's'} a day"
+    trains = "B runs as many trains, at another cost" if is_as_many else trains
     if not (first.running_cost or second.running_cost):
         return f"{trains}, and running a train is not priced: set costs.train_run to weigh that."
     if comparison.unlike or (net := comparison.net_saving) is None:

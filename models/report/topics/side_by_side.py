@@ -6,7 +6,7 @@ from typing import Any
 from models.loss.intervals import half_width
 from models.report.blocks import TextTable, paragraph
 from models.report.text import figure, loss_unit, percent, plus_minus
-from models.report.topics.verdict import TERMS
+from models.report.topics.verdict import OPTIONAL_TERMS, TERMS
 from models.results.sampled import difference_margin
 from models.results.solution import NOTICEABLE, YardSolution
 
@@ -92,9 +92,15 @@ def figures_table(a: Figures, b: Figures, headers: Sequence[str], sheet: str = "
         a.get(name) or b.get(name) for name in ("running_cost", "mean_dwell_hours", "cars_left_out")
     )
 
+    terms = [
+        term
+        for term in {**a["parts"], **b["parts"]}
+        if term not in OPTIONAL_TERMS or a["parts"].get(term) or b["parts"].get(term)
+    ]
+
     def column(own: Figures) -> dict[str, tuple[float | None, int]]:
         scale, stock, hump = days / own["loss_days"], own.get("cars_in_yard") or {}, own.get("hump") or {}
-        parts = {term: own["parts"].get(term, 0.0) for term in {**a["parts"], **b["parts"]}}
+        parts = {term: own["parts"].get(term, 0.0) for term in terms}
         low, high = _interval(own, days) or (None, None)
         laps = 7 if is_weekly and own["horizon"] != "week" else 1
         return {

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from models.report.blocks import TextTable, paragraph
-from models.report.text import count, figure, listing, loss_unit
+from models.report.text import count, figure, listing, loss_unit, starred
 from models.report.topics.naming import train_of
 from models.results.changes import Change
 from models.results.service import StressCase
@@ -35,7 +35,7 @@ def how_it_holds(solution: YardSolution) -> str:
 
 
 def _verdicts(changes: Sequence[Change]) -> str:
-    fragile = [train_of(change) for change in changes if change.holds is False]
+    fragile = [_heading(change) for change in changes if change.holds is False]
     if fragile:
         return f"Fragile: {first_few(fragile, _MOST_NAMED)}."
     if all(change.holds for change in changes):
@@ -73,7 +73,7 @@ def stress_table(
         if change.cure:
             cures[change.cure].append(_heading(change))
     for cure, trains in cures.items():
-        yield f"{listing(trains)} {'are' if trains[1:] else 'is'} fragile. {cure}"
+        yield f"Fragile: {listing(trains)}. {cure}"
 
 
 def _overloaded(case: StressCase) -> str:
@@ -84,11 +84,11 @@ def _overloaded(case: StressCase) -> str:
 
 
 def _heading(change: Change) -> str:
-    return paragraph({"add": "Adding", "drop": "Dropping"}.get(change.kind, ""), train_of(change))
+    return paragraph({"add": "adding", "drop": "dropping"}.get(change.kind, ""), train_of(change))
 
 
 def _cell(case: StressCase, change: Change, saving: float | None) -> str:
-    return f"*{figure(saving)}" if case.assumption in change.fragile_under else figure(saving)
+    return starred(saving) if case.assumption in change.fragile_under else figure(saving)
 
 
 def this_yard_alone(solution: YardSolution, changes: Sequence[Change]) -> str:

@@ -23,6 +23,8 @@ TERMS = {
     "moves": "the cost of moves",
     "train_runs": "running costs",
 }
+OPTIONAL_TERMS = ("hump", "onward")
+"""A yard that lacks these is not shown their zeros."""
 _WIDE_GAP = 0.1
 
 
@@ -61,7 +63,11 @@ def proof(solution: YardSolution) -> str:
     loss = f"{plus_minus(best.loss, best.margin)} {loss_unit(solution.horizon.loss_days)}"
     held = paragraph(f"Held fixed: {listing(list(_held_fixed(solution)))}.", limits_on_change(solution))
     if best.method != "exact":
-        terms = ", ".join(f"{TERMS[name]} {figure(value)}" for name, value in best.parts.items())
+        terms = ", ".join(
+            f"{TERMS[name]} {figure(value)}"
+            for name, value in best.parts.items()
+            if value or name not in OPTIONAL_TERMS
+        )
         if best.method == "current":
             return f"This {noun(solution)} loses {loss}: {terms}."
         return f"The {best.method} {noun(solution)} loses {loss}: {terms}. {held}"
@@ -124,7 +130,7 @@ def _held_in_whole_yard(yard: WholeYard) -> Iterator[str]:
     if yard.inbound and may_move is not True:
         yield "the other inbound trains' times" if may_move else "the inbound trains' times"
     if yard.inbound:
-        yield "each train's blocks" + (" and limits" if yard.is_real else "")
+        yield "what each train carries"
     if yard.hump:
         yield "humping in order of arrival"
     if any(
