@@ -70,7 +70,7 @@ def test_the_hosts_settings_neither_apply_nor_change_even_for_a_moment(whole, mo
         raise AssertionError("a process-wide setting was touched")
 
     usual = drawn()
-    assert ">吹田 $\\frac$</text>" in usual[0]
+    assert ">吹田 $\\frac$</text>" in usual[list(whole.figures()).index("Departures")]
     with matplotlib.style.context(["dark_background", HOSTILE]), monkeypatch.context() as patch:
         for name in ("__setitem__", "_set", "_update_raw"):
             patch.setattr(matplotlib.RcParams, name, refuse, raising=False)

@@ -30,8 +30,8 @@ def changes_table(solution: YardSolution) -> TextTable:
     words, numbers = change_columns(changes, places, ("Today", "New time"))
     columns = words | numbers | stress_column(changes)
     note = "A saving is how much more the plan would lose if that train alone stayed as it is today."
-    if solution.may_add_or_drop and solution.extra_running_cost:
-        note += " It counts the cost of running the train."
+    if solution.may_add_or_drop and any(change.kind in ("add", "drop") for change in changes):
+        note += " It counts costs.train_run."
     if solution.is_cut_short and any(change.saving is None for change in changes):
         note += " There was no time to price some."
     if len(changes) > 1:

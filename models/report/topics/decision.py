@@ -228,7 +228,8 @@ def _connection(solution: YardSolution) -> str:
     pairs, more = often_missed(solution.recommended), ""
     if pairs > 1 or (solution.today and often_missed(solution.today) != pairs):
         more = f"; in all, {count(pairs, 'connection')} {'is' if pairs == 1 else 'are'} missed on 1 day in 10 or more"
-        more += f", against {often_missed(solution.today):,} today" if solution.today else ""
+        if solution.today:
+            more += ", as today" if (old := often_missed(solution.today)) == pairs else f", against {old:,} today"
     is_old = solution.changes and solution.today and _is_among(worst, by_clock(solution.today.connections))
     often = f"{percent(worst.miss_chance, 0)} of days{', as it does today' if is_old else ''}"
     return f"{inbound} misses the {departure} on {often}{more}."
