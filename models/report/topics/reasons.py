@@ -96,7 +96,8 @@ def _rows(change: Change) -> Iterator[list[str]]:
     yield [in_words(change), "In all", "", "", figure(change.saving)]
     for reasons in sorted(groups, key=_hours, reverse=True):
         kind, hours = reasons[0].kind, _hours(reasons)
-        named = [f"{reason.name} ({reason.car_hours:+,.0f})" for reason in reasons if reason.name]
+        sources = [reason for reason in reasons if reason.name and round(reason.car_hours)]
+        named = [f"{reason.name} ({reason.car_hours:+,.0f})" for reason in sources]
         cars = "" if kind == "train_run" else figure(abs(sum(reason.cars for reason in reasons)))
         yield ["", _EFFECTS[kind][hours < 0], first_few(named, _MOST_LISTED) if named else "", cars, figure(hours)]
     if abs(rest := _hours(change.reasons) - sum(map(_hours, groups))) >= NOTICEABLE:
