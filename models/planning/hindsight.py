@@ -40,9 +40,11 @@ def on_record(problem: Problem, record: Record) -> Problem:
         {"rates": _mean_rates(record, period // DAY), "processing_minutes": processing}
     )
     arrivals = Arrivals(section, problem.origin, 2, period)
-    times, cars = np.asarray(record.times, dtype=np.intp) + start, np.asarray(record.cars, dtype=np.intp)
+    times = np.asarray(record.times, dtype=np.intp) + start
+    cars = np.asarray(record.cars, dtype=np.intp)
     arrivals.recorded = RecordedCars(times, cars, start, start + record.days * DAY)
-    arrivals.cars_per_day, arrivals.grid_times = float(cars.sum()) / record.days, problem.arrivals.grid_times
+    arrivals.cars_per_day = float(cars.sum()) / record.days
+    arrivals.grid_times = problem.arrivals.grid_times
     notices = [notice for notice in problem.notices if notice.code not in ("no_cars", "variance_raised")]
     if not cars.any():
         notices.append(Notice("no_cars", "The replayed days hold no cars, so any timetable will do. Check --where."))
@@ -104,10 +106,8 @@ def by_block(yard: WholeYard, records: Mapping[str, Record]) -> tuple[dict[str, 
 def _together(records: Mapping[str, Record], names: Sequence[str]) -> Record:
     chosen = [records[name] for name in names if name in records]
     times = np.concatenate([np.empty(0, dtype=np.intp), *(record.times for record in chosen)])
-    cars, order = (
-        np.concatenate([np.empty(0, dtype=np.intp), *(record.cars for record in chosen)]),
-        np.argsort(times, kind="stable"),
-    )
+    cars = np.concatenate([np.empty(0, dtype=np.intp), *(record.cars for record in chosen)])
+    order = np.argsort(times, kind="stable")
     return replace(next(iter(records.values())), times=times[order].astype(np.intp), cars=cars[order])
 
 

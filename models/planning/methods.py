@@ -37,10 +37,8 @@ def choose(
         asked = check_methods(methods or usual_methods(problems[0]))
         reasons = {method: why_not(problems[0], method) for method in asked}
     elif yard.is_real:
-        asked, why = (
-            _check_yard_methods(methods or ["exact", "current"]),
-            "it takes each destination as a plain queue of cars, and a real yard's is not",
-        )
+        asked = _check_yard_methods(methods or ["exact", "current"])
+        why = "it takes each destination as a plain queue of cars, and a real yard's is not"
         reasons = {method: None if method == "exact" else why for method in asked if method != "current"}
     else:
         asked = _check_yard_methods(methods or _usual_yard_methods(problems))

@@ -38,7 +38,9 @@ def suggest(yard: Yard | WholeYard, budget: Budget) -> Suggestions:
     """Of the file's `changes`, only the limit on shifts and the list of inbound trains apply."""
     today, whole = evaluate(yard, budget), _as_whole_yard(yard)
     problems = [_free_to_change(problem) for problem in own_problems(whole or yard)]
-    searching, stress, notices = budget.share(_SEARCHING_SHARE), tuple[StressCase, ...](), list(today.warnings)
+    searching = budget.share(_SEARCHING_SHARE)
+    stress = tuple[StressCase, ...]()
+    notices = list(today.warnings)
     if whole:
         changes, stress, is_cut_short = _following_cars(whole, problems, searching, budget)
     else:

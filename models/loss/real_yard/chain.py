@@ -68,7 +68,8 @@ class GroupChain:
                     cut = yard.horizon.wrap(float(run.ready + run.delays[0] + block.processing[0])), kind
                     laws[cut] = trim(convolve(laws.get(cut, np.ones(1)), run.law))
         cuts = sorted(laws)
-        self._phases, self._kinds = np.array([phase for phase, _ in cuts]), [kind for _, kind in cuts]
+        self._phases = np.array([phase for phase, _ in cuts])
+        self._kinds = [kind for _, kind in cuts]
         self._laws = [laws[cut] for cut in cuts]
         means = np.eye(len(rules.classes))[self._kinds] * np.array(list(map(mean_of, self._laws)))[:, None]
         self._before = np.cumsum(np.vstack([np.zeros(len(rules.classes)), means]), axis=0)
@@ -77,7 +78,9 @@ class GroupChain:
 
     def parts(self, departures: Departures, row: int) -> dict[int, dict[str, Floats]]:
         """By destination and term, each as one replicate. The trains must keep up."""
-        rules, period, is_run = self._rules, self._rules.yard.horizon.period, departures.consist[row] >= 0
+        rules = self._rules
+        period = self._rules.yard.horizon.period
+        is_run = departures.consist[row] >= 0
         times, consists, onward = (
             array[row, is_run] for array in (departures.time, departures.consist, departures.onward)
         )
@@ -138,11 +141,14 @@ class GroupChain:
 
     def _depart(self, states: dict[_State, float], seen: int, consist: int) -> dict[_State, float]:
         """While the train loads, each state has the law of the room that is left on it."""
-        ranks, empty = self._rules.ranks[consist].tolist(), certain(int(self._rules.limits[consist, 0]))
+        ranks = self._rules.ranks[consist].tolist()
+        empty = certain(int(self._rules.limits[consist, 0]))
         self._effort.spend(len(states))
-        loading, full = {state: chance * empty for state, chance in states.items()}, defaultdict[_State, float](float)
+        loading = {state: chance * empty for state, chance in states.items()}
+        full = defaultdict[_State, float](float)
         for cut, kind in self._loading_order(states, ranks, seen):
-            reached, following = [state for state in loading if state[kind][0] == cut], self._next_cut(kind, cut)
+            reached = [state for state in loading if state[kind][0] == cut]
+            following = self._next_cut(kind, cut)
             self._effort.spend(len(reached))
             for state in reached:
                 law = certain(state[kind][1]) if state[kind][1] else self._laws[cut % len(self._laws)]

@@ -52,7 +52,8 @@ class Days:
         """With no hump, `groups` may say whose cars are wanted. They are the same as in a draw of them all."""
         streams = yard.problems[0].sampling.seed, seed
         if yard.record:
-            once, paths = recorded_cars([block.arrivals for block in yard.blocks], shape.periods), shape.groups
+            once = recorded_cars([block.arrivals for block in yard.blocks], shape.periods)
+            paths = shape.groups
             arrived = np.repeat(once.arrived, paths, axis=0)
             cars = as_due = replace(once, arrived=arrived, time=arrived, count=np.repeat(once.count, paths, axis=0))
         else:
@@ -117,7 +118,8 @@ class Days:
 
         These are each cut's lot, each lot's delivery, and its processing time by path.
         """
-        cars, lists = self.cars, list(dict.fromkeys(block.processing for block in self.yard.blocks))
+        cars = self.cars
+        lists = list(dict.fromkeys(block.processing for block in self.yard.blocks))
         list_of = np.array([lists.index(block.processing) for block in self.yard.blocks])
         codes, lot_of_cut = np.unique(list_of[cars.block] * cars.run.size + cars.delivery, return_inverse=True)
         which, delivery = np.divmod(codes, max(cars.run.size, 1))
@@ -144,7 +146,8 @@ class Days:
 
     def sorted(self, shifts: Floats) -> "SortedCars":
         """For one row of inbound shifts, or for several. Each trial's paths then follow the last one's."""
-        cars, (_, delivery, processing) = self.humped(self.shifted(self.cars, shifts), self.sizes), self.lots
+        cars = self.humped(self.shifted(self.cars, shifts), self.sizes)
+        _, delivery, processing = self.lots
         hump_hours = ((cars.time - cars.arrived) * self.worth).sum(axis=-1).ravel() / HOUR
         # Rounding lets cars that are ready on the second make their train, whatever the hump's rate.
         ready = (cars.time[..., delivery] + processing).round(3).reshape(hump_hours.size, delivery.size)

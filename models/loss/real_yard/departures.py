@@ -44,10 +44,8 @@ class Departures:
     @classmethod
     def alike(cls, yard: RealYard, group: Group, ends: Floats) -> "Departures":
         """For a group with one consist, from the time of every run. They then need no identity."""
-        clocks, zeros = (
-            np.ascontiguousarray(np.sort(yard.horizon.wrap(ends), axis=1)),
-            np.zeros(ends.shape, dtype=np.intp),
-        )
+        clocks = np.ascontiguousarray(np.sort(yard.horizon.wrap(ends), axis=1))
+        zeros = np.zeros(ends.shape, dtype=np.intp)
         return cls((), clocks, zeros, zeros, _onward(group, clocks, zeros, yard.horizon.period))
 
     @classmethod

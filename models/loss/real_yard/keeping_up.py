@@ -54,10 +54,8 @@ def overload(yard: RealYard, group: Group, trains: Iterable[Train]) -> OverloadE
         loads = np.where(loads > 0, 1e-9, 0)
     for limit, (unit, key) in enumerate(_LIMITS):
         if (short := _short_of_room(loads[:, limit], rooms[:, limit], carries)).any():
-            names, room = (
-                block_names(yard, np.array(group.blocks)[short]),
-                rooms[carries[:, short].any(axis=1), limit].sum(),
-            )
+            names = block_names(yard, np.array(group.blocks)[short])
+            room = rooms[carries[:, short].any(axis=1), limit].sum()
             if not room:
                 return OverloadError(
                     f'No train can take a car of {names}, so they would never leave. Put each block in the "blocks" or '
@@ -99,11 +97,13 @@ def memory(yard: RealYard, group: Group, trains: Iterable[Train]) -> float:
 
 def _loads_and_rooms(yard: RealYard, group: Group, trains: Iterable[Train]) -> tuple[Floats, Floats, Bools]:
     """In a period: by block and limit; by consist and limit; and which consist can take a car of which block."""
-    blocks, runs = [yard.blocks[number] for number in group.blocks], np.zeros(len(group.consists))
+    blocks = [yard.blocks[number] for number in group.blocks]
+    runs = np.zeros(len(group.consists))
     for train in trains:
         runs[group.consists.index(yard.consist(train))] += len(train.days)
     cars = [block.recorded.cars.sum() if block.recorded else block.arrivals.period_mean for block in blocks]
-    sizes, limits = np.array([block.size for block in blocks]), np.array([kind.limits for _, kind in group.consists])
+    sizes = np.array([block.size for block in blocks])
+    limits = np.array([kind.limits for _, kind in group.consists])
     carries = np.array([[block.name in (*kind.blocks, *kind.fill) for block in blocks] for _, kind in group.consists])
     carries &= (sizes <= limits[:, None] * (1 + 1e-9)).all(axis=2) & (runs > 0)[:, None]
     return np.array(cars)[:, None] * sizes, np.where(runs[:, None] > 0, limits, 0) * runs[:, None], carries

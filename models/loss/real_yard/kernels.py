@@ -2,6 +2,7 @@
 
 A path is a ring of `periods` periods. Its cars are numbered by block in the order in which they become ready, from 1;
 `gone[b]` is the number of the last one that has left. It is negative while cars of the lap before are still waiting.
+`seen[b]` is that of the last one that was ready for a train that carries the block.
 """
 
 from collections.abc import Callable
@@ -84,11 +85,9 @@ def _fill_up(
         for block in range(len(gone)):
             if ranks[block] == rank:
                 waiting = max(_ready_by(totals, path, events, event, block) - gone[block], 0)
-                cars, length, weight = (
-                    cars + waiting,
-                    length + waiting * sizes[block, 1],
-                    weight + waiting * sizes[block, 2],
-                )
+                cars += waiting
+                length += waiting * sizes[block, 1]
+                weight += waiting * sizes[block, 2]
         if cars <= room[0] and length <= room[1] and weight <= room[2]:
             fits = event
         elif fits == too_many:
@@ -107,6 +106,45 @@ def _fill_up(
                 taken[block] += more
                 if more < waiting:
                     return
+
+
+@_inlined
+def _load(
+    totals: Ints,
+    path: int,
+    events: int,
+    now: int,
+    gone: Ints,
+    ranks: Ints,
+    limits: Floats,
+    consist: int,
+    sizes: Floats,
+    room: Floats,
+    taken: Ints,
+) -> Any:
+    """Fill `taken` with the cars of each block that one train takes, rank by rank. It returns the empty slots."""
+    cars = limits[consist, 0]
+    length = limits[consist, 1] * (1 + _ROUNDING)
+    weight = limits[consist, 2] * (1 + _ROUNDING)
+    for block in range(len(gone)):
+        taken[block] = 0
+    rank, has_more = 0, True
+    while has_more:
+        room[0], room[1], room[2], has_more = cars, length, weight, False
+        for block in range(len(gone)):
+            has_more |= ranks[consist, block] > rank
+            if ranks[consist, block] == rank:
+                taken[block] = waiting = totals[path, now, block] - gone[block]
+                cars -= waiting
+                length -= waiting * sizes[block, 1]
+                weight -= waiting * sizes[block, 2]
+        if min(cars, length, weight) < 0:
+            for block in range(len(gone)):
+                taken[block] *= ranks[consist, block] != rank
+            _fill_up(totals, path, events, now, gone, ranks[consist], rank, sizes, room, taken)
+            cars, has_more = room[0], False
+        rank += 1
+    return cars
 
 
 @_compiled
@@ -135,8 +173,11 @@ def run_trains(
     block with the cars taken and those left; and `opening` with `gone` as the lap begins.
     """
     paths, blocks, runs, span = len(times), len(sizes), departures.shape[1], period * periods
-    costs, is_settled = np.zeros((len(departures), paths)), np.zeros((len(departures), paths), dtype=np.bool_)
-    gone, seen, began = np.zeros(blocks, np.intp), np.zeros(blocks, np.intp), np.zeros(blocks, np.intp)
+    costs = np.zeros((len(departures), paths))
+    is_settled = np.zeros((len(departures), paths), dtype=np.bool_)
+    gone = np.zeros(blocks, np.intp)
+    seen = np.zeros(blocks, np.intp)
+    began = np.zeros(blocks, np.intp)
     taken, room = np.zeros(blocks, np.intp), np.zeros(3)
     for path in range(paths):
         last = events[path]
@@ -155,49 +196,29 @@ def run_trains(
                     cost += hour_prices[block, 1] * (seen[block] - gone[block]) * span / 3600
                 for number in range(first_period, periods):
                     for run in range(runs):
-                        consist, time = consists[row, run], number * period + departures[row, run]
+                        consist = consists[row, run]
+                        time = number * period + departures[row, run]
                         if consist < 0:
                             break
                         while now < last and times[path, now] <= time:
                             now += 1
-                        cars, length, weight = limits[consist, 0], limits[consist, 1], limits[consist, 2]
-                        length, weight = length * (1 + _ROUNDING), weight * (1 + _ROUNDING)
-                        rank, has_more = 0, True
+                        empty = _load(totals, path, last, now, gone, ranks, limits, consist, sizes, room, taken)
+                        hours_left = (span - time) / 3600
                         for block in range(blocks):
-                            taken[block] = 0
-                        while has_more:
-                            room[0], room[1], room[2], has_more = cars, length, weight, False
-                            for block in range(blocks):
-                                has_more |= ranks[consist, block] > rank
-                                if ranks[consist, block] == rank:
-                                    taken[block] = waiting = totals[path, now, block] - gone[block]
-                                    cars -= waiting
-                                    length -= waiting * sizes[block, 1]
-                                    weight -= waiting * sizes[block, 2]
-                            if min(cars, length, weight) < 0:
-                                for block in range(blocks):
-                                    taken[block] *= ranks[consist, block] != rank
-                                _fill_up(totals, path, last, now, gone, ranks[consist], rank, sizes, room, taken)
-                                cars = room[0]
-                                break
-                            rank += 1
-                        hours = (span - time) / 3600
-                        for block in range(blocks):
+                            ready = totals[path, now, block]
                             if ranks[consist, block] >= 0:
-                                newly_seen, seen[block] = (
-                                    totals[path, now, block] - seen[block],
-                                    totals[path, now, block],
-                                )
+                                first = hour_prices[block, 0]
+                                behind = hour_prices[block, 1]
+                                away = hour_prices[block, 2]
+                                cost += (ready - seen[block]) * (behind - first) * hours_left
+                                cost += taken[block] * (away * onward[row, run] - behind * hours_left)
+                                seen[block] = ready
                                 gone[block] += taken[block]
-                                cost += (hour_prices[block, 1] - hour_prices[block, 0]) * newly_seen * hours
-                                cost += (
-                                    hour_prices[block, 2] * onward[row, run] - hour_prices[block, 1] * hours
-                                ) * taken[block]
                             if len(record):
                                 record[path, number * runs + run, block, 0] = taken[block]
-                                record[path, number * runs + run, block, 1] = totals[path, now, block] - gone[block]
+                                record[path, number * runs + run, block, 1] = ready - gone[block]
                         if slot_prices[consist, 1] <= time < slot_prices[consist, 2]:
-                            cost += slot_prices[consist, 0] * cars
+                            cost += slot_prices[consist, 0] * empty
                 first_period, now, is_same = 0, 0, lap > 0
                 for block in range(blocks):
                     gone[block] -= totals[path, last, block]
@@ -242,7 +263,8 @@ def follow_cuts(
                     if run == len(departures):
                         run, lap = 0, lap + 1
                     free += loads[path, run]
-                leaving, wait = min(cars, free), max(departures[run] + lap * span - ready[path, cut], 0.0)
+                leaving = min(cars, free)
+                wait = max(departures[run] + lap * span - ready[path, cut], 0.0)
                 cars, free = cars - leaving, free - leaving
                 waited[path, cut] += leaving * wait
                 by_minute[min(int(wait / 60 + 0.5), len(by_minute) - 1)] += leaving

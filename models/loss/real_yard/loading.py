@@ -47,7 +47,8 @@ class Sidings:
     def __init__(self, cars: GroupCars, sorted_cars: SortedCars) -> None:
         self.rules, self.days = cars.rules, sorted_cars.days
         (ready, order), (_, lots, classes) = sorted_cars.in_order, cars.counts.shape
-        self._times, self._to_end = np.zeros((len(ready), lots)), np.zeros((len(ready), classes))
+        self._times = np.zeros((len(ready), lots))
+        self._to_end = np.zeros((len(ready), classes))
         self._totals = np.zeros((len(ready), lots + 1, classes), dtype=_COUNT)
         span = float(self.days.cars.span)
         self._events = kernels.line_up(

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
+from itertools import product
 
 import numpy as np
 
@@ -48,7 +49,8 @@ class GroupLoss:
 
     def costs(self, departures: Departures) -> Floats:
         by_path, is_settled = self.sidings.by_path(departures)
-        costs, unsettled = by_path.mean(axis=1) / self.sorted_cars.days.days, 1 - is_settled.mean(axis=1)
+        costs = by_path.mean(axis=1) / self.sorted_cars.days.days
+        unsettled = 1 - is_settled.mean(axis=1)
         if unsettled.any():  # the cars that such a ring never loads are missing from its onward waits
             costs = np.maximum(costs, self.floors(departures))
         return np.where(unsettled > STARVED, np.inf, costs)
@@ -142,27 +144,27 @@ class RealObjective:
         chains: Chains | None = None,
     ) -> "RealObjective":
         """On rings that are long enough for these plans' backlogs to settle, as far as the size allows."""
-        shapes = (
-            shape_for(yard, [*plans, *sized_for], size, stretch, groups)
-            for stretch in (_CERTAIN_STRETCHES if yard.is_certain else _STRETCHES)
-        )
         objective = None
-        for shape in shapes:
+        for stretch in _CERTAIN_STRETCHES if yard.is_certain else _STRETCHES:
+            shape = shape_for(yard, [*plans, *sized_for], size, stretch, groups)
             if objective and shape == objective.days.shape:
                 break
             objective = cls(Days.of(yard, shape, seed, groups), chains)
-            parts = {
-                (yard.inbound_shifts(plan).tobytes(), group, yard.trains_of(plan, group)): plan
-                for plan in plans
-                for group in groups or yard.groups
-            }
-            if all(
-                objective.at(plan).of(group).settles(part) or not objective.has_room(group, part)
-                for (_, group, part), plan in parts.items()
-            ):
+            if objective._settles(plans, groups or yard.groups):
                 break
         assert objective
         return objective
+
+    def _settles(self, plans: Sequence[Plan], groups: Sequence[Group]) -> bool:
+        """Leaving aside the groups whose trains have no room."""
+        seen = set()
+        for plan, group in product(plans, groups):
+            part = self.yard.trains_of(plan, group)
+            if (key := (self.yard.inbound_shifts(plan).tobytes(), group, part)) not in seen:
+                seen.add(key)
+                if self.has_room(group, part) and not self.at(plan).of(group).settles(part):
+                    return False
+        return True
 
     @property
     def is_exact(self) -> bool:
@@ -209,6 +211,8 @@ class RealObjective:
     def trials(self, outbound: Plan, shifts: Floats, budget: Budget) -> Floats:
         """The loss of these outbound trains under each row of inbound shifts."""
         days, losses = self.days, []
+        # A few random days cannot tell a starved block from an unlucky one, so there only its cost counts against it.
+        can_tell = days.shape.groups > 1 or self.yard.is_certain
         departures = {group: Departures.planned(self.yard, group, outbound) for group in self.yard.groups}
         step = max(_TRIAL_ENTRIES // max(days.cars.arrived.size, 1), 1)
         for first in range(0, len(shifts), step):
@@ -217,14 +221,9 @@ class RealObjective:
             cars = days.sorted(shifts[first : first + step])
             total = cars.hump_hours.reshape(-1, days.cars.paths).mean(axis=1)
             for group, runs in departures.items():
-                by_path, is_settled = (
-                    part.reshape(total.size, -1) for part in Sidings(self.cars_of(group), cars).by_path(runs)
-                )
-                # A few days tell a starved block from an unlucky one no better than its cost does.
-                is_starved = (1 - is_settled.mean(axis=1) > STARVED) & (
-                    days.cars.paths >= days.shape.groups > 1 or self.yard.is_certain
-                )
-                total += np.where(is_starved, np.inf, by_path.mean(axis=1))
+                by_path, is_settled = Sidings(self.cars_of(group), cars).by_path(runs)
+                is_starved = 1 - is_settled.reshape(total.size, -1).mean(axis=1) > STARVED
+                total += np.where(is_starved & can_tell, np.inf, by_path.reshape(total.size, -1).mean(axis=1))
             losses.append(total / days.days)
         return np.concatenate(losses)
 

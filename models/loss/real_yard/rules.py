@@ -62,7 +62,8 @@ class LoadingRules:
         """Whether the loss is convex in the count of trains gone. docs/method.md has the proof."""
         if len(self.group.destinations) > 1 or len(self.group.consists) > 1:
             return False
-        consist, problem = self.group.consists[0][1], self.yard.problems[self.group.destinations[0]]
+        consist = self.group.consists[0][1]
+        problem = self.yard.problems[self.group.destinations[0]]
         weights, is_limited = problem.yard.weights, np.isfinite(self.limits[0])
         are_alike = (self.sizes[:, is_limited] == self.sizes[0, is_limited]).all() and not consist.fill
         # A replay does not count the empty slots of trains before it opens, which only drawn processing could load.

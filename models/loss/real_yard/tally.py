@@ -126,7 +126,8 @@ class Tally:
         for number, sums in parts.items():
             sums["shortfall"] += yard.problems[number].slot_cost * self.empty_slots @ np.tile(owners == number, periods)
         for tally, (first_price, left_price, worth) in zip(self.blocks, self.rules.hour_prices, strict=True):
-            sums, first = parts[tally.block.destination or 0], (tally.count * tally.first_wait).sum(axis=1)
+            sums = parts[tally.block.destination or 0]
+            first = (tally.count * tally.first_wait).sum(axis=1)
             sums["accumulation"] += first_price * first / HOUR
             sums["left_behind"] += left_price * np.maximum(tally.waited.sum(axis=1) - first, 0).round(3) / HOUR
             sums["hump"] += worth * (tally.count * tally.at_hump).sum(axis=1) / HOUR
@@ -151,7 +152,8 @@ class Tally:
         deadlines = np.array([first_wait, arrived + days.yard.spec.dwell_target_hours * HOUR - ready, planned - ready])
         within, by_minute = in_ring(ready, cars.span), np.zeros(_LONGEST_WAIT, dtype=np.intp)
         order = np.argsort(within - _TIE * (ready - arrived), axis=1)
-        taken, opening = np.ascontiguousarray(self._taken[..., place]), np.ascontiguousarray(self._opening[:, place])
+        taken = np.ascontiguousarray(self._taken[..., place])
+        opening = np.ascontiguousarray(self._opening[:, place])
         waited, in_time = kernels.follow_cuts(
             order,
             np.ascontiguousarray(within),
@@ -186,11 +188,9 @@ class Tally:
         """The wait for the first of these runs at or after each time, and its train."""
         if not among.any():  # then the block has no cars
             return np.zeros(ready.shape), np.zeros(ready.shape, dtype=np.intp)
-        period, times, trains = (
-            self.days.yard.horizon.period,
-            self.departures.time[0, among],
-            self.departures.train[0, among],
-        )
+        period = self.days.yard.horizon.period
+        times = self.departures.time[0, among]
+        trains = self.departures.train[0, among]
         phases = in_ring(ready, period)
         following = np.searchsorted(times, phases)
         return np.append(times, times[0] + period)[following] - phases, trains[following % trains.size]

@@ -81,7 +81,11 @@ class Candidates:
     def __init__(
         self, yard: RealYard, group: Group, start: Plan, grids: Mapping[int, Grid], shared: SharedRows, quota: Quota
     ) -> None:
-        self.yard, self.group, self.quota, self._grids, self._shared = yard, group, quota, grids, shared
+        self.yard = yard
+        self.group = group
+        self.quota = quota
+        self._grids = grids
+        self._shared = shared
         self._retimings = {number: Retiming.of(yard.problems[number]) for number in group.destinations}
         running = sorted(
             yard.trains_of(start, group), key=lambda train: (yard.numbers[train.destination], train.group, train.time)
@@ -126,10 +130,9 @@ class Candidates:
 
     def listed(self, limit: int) -> Listing:
         """As deep as `limit` timetables allow, and at least every single change."""
-        steps = [np.append(0, np.ones(others.size, dtype=np.intp)) for others in self.others]
         deepest = self._deepest(self.quota)
-        depth, picks = 0, np.zeros((1, len(steps)), dtype=np.intp)
-        while depth < deepest and (more := combine(steps, depth + 1, limit if depth else np.inf)) is not None:
+        depth, picks = 0, np.zeros((1, len(self.trains)), dtype=np.intp)
+        while depth < deepest and (more := self._picks(depth + 1, limit if depth else np.inf)) is not None:
             depth, picks = depth + 1, more
         times = np.empty(picks.shape)
         for column, others in enumerate(self.others):
@@ -140,7 +143,9 @@ class Candidates:
         """To what a smaller quota allows, for which it may be complete."""
         timetables, depth = listing
         is_complete = depth is None or depth >= self._deepest(quota)
-        return Listing(timetables.take((timetables.counts <= quota).all(axis=1)), None if is_complete else depth)
+        return Listing(
+            timetables.take(np.flatnonzero((timetables.counts <= quota).all(axis=1))), None if is_complete else depth
+        )
 
     def neighbours(self, times: Floats) -> Floats:
         """Each row that differs in one train."""
@@ -153,11 +158,9 @@ class Candidates:
     def timetables(self, times: Floats) -> Timetables:
         """Those of the rows that keep the group's own limits and the yard's quota, and have room for the cars."""
         runs = ~np.isnan(times)
-        moved, added, dropped = (
-            (runs & (times != self.start) & ~self.is_copy),
-            runs & self.is_copy,
-            ~runs & ~self.is_copy,
-        )
+        moved = runs & (times != self.start) & ~self.is_copy
+        added = runs & self.is_copy
+        dropped = ~runs & ~self.is_copy
         counts = np.column_stack([(moved & self.is_counted).sum(axis=1), added.sum(axis=1), dropped.sum(axis=1)])
         counts = np.column_stack([counts, counts.sum(axis=1)])
         allowed = (counts <= self.quota).all(axis=1) & (self._may_stay | (times != self.start)).all(axis=1)
@@ -169,10 +172,8 @@ class Candidates:
             allowed &= self._keep_their_order(times[:, columns], columns)
         allowed[allowed] = self._have_room(runs[allowed])
         departures = Departures.of(self.yard, self.group, self.trains, times[allowed])
-        holds, keeps_limits = (
-            sparse.csr_array((len(departures.time), self._shared.room.size)),
-            np.ones(len(departures.time), dtype=bool),
-        )
+        holds = sparse.csr_array((len(departures.time), self._shared.room.size))
+        keeps_limits = np.ones(len(departures.time), dtype=bool)
         for number in self.group.destinations:
             clocks = np.where(
                 (departures.consist >= 0) & (self._owners[departures.train] == number), departures.time, np.nan
@@ -190,6 +191,19 @@ class Candidates:
         held = sum(holds.instants.size * holds.seconds / holds.period for holds in self._shared.holds)
         return int(sum(len(train.days) for train in self.trains) * (3 + 1.5 * held)) + len(self.trains) + 16
 
+    def _picks(self, depth: int, limit: float) -> Ints | None:
+        """Each way to make up to so many changes: by column, 0 for its start, or a place in `others` from 1."""
+        steps = [np.append(0, np.ones(others.size, dtype=np.intp)) for others in self.others]
+        first_copy, quota = int((~self.is_copy).sum()), self.quota
+        trains = combine(
+            steps[:first_copy], min(depth, quota.moves + quota.dropped + int((~self.is_counted).sum())), limit
+        )
+        copies = combine(steps[first_copy:], min(depth, quota.added), limit)
+        if trains is None or copies is None:
+            return None
+        pairs = combine([(picks != 0).sum(axis=1) for picks in (trains, copies)], depth, limit)
+        return None if pairs is None else np.hstack([trains[pairs[:, 0]], copies[pairs[:, 1]]])
+
     def _deepest(self, quota: Quota) -> int:
         return min(quota.most_changes, int(self.is_counted.sum())) + int((~self.is_counted).sum())
 
@@ -201,19 +215,19 @@ class Candidates:
         clocks = self._grids[self._owners[column]].by_group()[train.group]
         if self.is_copy[column]:
             return np.asarray(clocks)
-        times = np.add.outer([-DAY, 0, DAY], clocks).ravel()
+        times: Floats = np.add.outer([-DAY, 0, DAY], clocks).ravel()
         earliest, latest = windows[train] if self.is_counted[column] else (start - DAY, start + DAY)
         times = times[(times >= earliest) & (times <= latest)]
         if self.is_counted[column] and any(
             column in columns and (~self.is_copy[columns]).sum() > 1 for columns in self._alike
         ):
-            return np.asarray(times)  # which way round it goes decides which trains it passes
+            return times  # which way round it goes decides which trains it passes
         nearest_first = times[np.argsort(np.abs(times - start), kind="stable")]
         return np.asarray(np.sort(nearest_first[np.unique(nearest_first % DAY, return_index=True)[1]]))
 
     def _others(self, column: int, reachable: Floats) -> Floats:
         if self.is_copy[column] or not self.is_counted[column]:
-            return reachable[reachable != self.start[column]]
+            return np.asarray(reachable[reachable != self.start[column]])
         may_move = self.quota.moves > 0 and self._retiming(self.trains[column]).max_moved != 0
         return np.append(reachable[(reachable != self.start[column]) & may_move], [np.nan] * (self.quota.dropped > 0))
 
@@ -223,11 +237,9 @@ class Candidates:
         def ties(rows: Floats) -> Ints:
             return np.asarray((np.diff(np.sort(rows % DAY, axis=1), axis=1) == 0).sum(axis=1))
 
-        keeps, copies, trains = (
-            ties(times) <= ties(self.start[None, columns]),
-            times[:, self.is_copy[columns]],
-            times[:, ~self.is_copy[columns]],
-        )
+        keeps = ties(times) <= ties(self.start[None, columns])
+        copies = times[:, self.is_copy[columns]]
+        trains = times[:, ~self.is_copy[columns]]
         if self.is_counted[columns[0]]:
             keeps &= ~(trains < np.fmax.accumulate(trains, axis=1)).any(axis=1)
             keeps &= ~(np.fmax.reduce(trains, axis=1) - np.fmin.reduce(trains, axis=1) >= DAY)

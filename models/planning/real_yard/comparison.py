@@ -14,6 +14,7 @@ from models.results.real_yard.reasons import Trial, explain, reconciled
 from models.results.real_yard.stress import stress_test
 from models.results.solution import YardSolution
 from models.results.status import Status
+from models.results.yard_plan import YardPlan
 from models.yard.errors import InputError
 from models.yard.real_yard import RealYard
 from models.yard.trains import Plan
@@ -52,50 +53,46 @@ def _solved(yard: RealYard, searches: bool, with_today: bool, chains: Chains, bu
 
 def with_service(solution: YardSolution, yard: RealYard, budget: Budget) -> YardSolution:
     """For plain queues, whose losses and savings stay as their own evaluator gave them."""
-    budget, best = budget.at_least(_PRICING_GRACE), solution.recommended
-    plans = {
-        method: Plan(
-            item
-            for name, result in plan.results.items()
-            for item in plan_of(plan.problems[name], result.timetable).items()
-        )
-        for method, plan in solution.plans.items()
-        if any(plan is shown for shown in solution.compared)
-    }
-    marked = {method: solution.plans[method] for method in plans}
+    shown = {found.method: found for found in solution.compared}
+    plans = {method: _plan(found) for method, found in shown.items()}
+    best = solution.recommended.method
     if sum(len(block.arrivals.inbound) for block in yard.blocks) <= _MOST_PLAIN_LOTS:
         fresh = FreshDays(yard, list(plans.values()), SMALL_SIZE)
-        marked = {method: replace(marked[method], service=fresh.service(plan)) for method, plan in plans.items()}
-    today = Plan(item for item in yard.today.items() if item[0].destination)
-    differences = {
-        change_of(
-            yard.problems[yard.numbers[difference.train.destination]].keeping_todays_groups(), difference
-        ): difference
-        for difference in plans[best.method].changes_from(today)
-    }
-    listed = [change for change in best.changes if change.saving is not None]
-    trials = [
-        Trial(plans[best.method], differences[replace(change, saving=None, saving_interval=None)]) for change in listed
-    ]
-    if trials:
-        days = FreshDays(
-            yard, [plans[best.method]], SMALL_SIZE, [yard.group_of(trial.difference.train) for trial in trials]
-        ).objective
-        explained = [
-            replace(change, reasons=reconciled(found.reasons, change.saving or 0) if found else ())
-            for change, found in zip(listed, explain(days, trials, budget), strict=True)
-        ]
-        whole = (today, plans[best.method]) if len(listed) == len(best.changes) else None
-        changes, cases = stress_test(yard, trials, explained, whole, budget)
-        known, unpriced = dict(zip(listed, changes, strict=True)), (None,) * (len(best.changes) - len(listed))
-        results = {
-            name: replace(result, changes=tuple(known.get(change, change) for change in result.changes))
-            for name, result in best.results.items()
-        }
-        cases = tuple(replace(case, changes=case.changes + unpriced) for case in cases)
-        marked[best.method] = replace(marked[best.method], results=results, stress=cases)
+        shown = {method: replace(found, service=fresh.service(plans[method])) for method, found in shown.items()}
+    shown[best] = _explained(yard, shown[best], plans[best], budget.at_least(_PRICING_GRACE))
     destinations = {
-        name: replace(part, results=part.results | {best.method: marked[best.method].results[name]})
+        name: replace(part, results=part.results | {best: shown[best].results[name]})
         for name, part in solution.destinations.items()
     }
-    return replace(solution, plans=solution.plans | marked, destinations=destinations)
+    return replace(solution, plans=solution.plans | shown, destinations=destinations)
+
+
+def _plan(found: YardPlan) -> Plan:
+    parts = (plan_of(found.problems[name], result.timetable) for name, result in found.results.items())
+    return Plan(item for part in parts for item in part.items())
+
+
+def _explained(yard: RealYard, found: YardPlan, plan: Plan, budget: Budget) -> YardPlan:
+    """With the reasons and the stress test of each change that has a saving."""
+    if not (priced := [change for change in found.changes if change.saving is not None]):
+        return found
+    today = Plan(item for item in yard.today.items() if item[0].destination)
+    differences = {
+        change_of(found.problems[difference.train.destination or ""].keeping_todays_groups(), difference): difference
+        for difference in plan.changes_from(today)
+    }
+    trials = [Trial(plan, differences[replace(change, saving=None, saving_interval=None)]) for change in priced]
+    fresh = FreshDays(yard, [plan], SMALL_SIZE, [yard.group_of(trial.difference.train) for trial in trials])
+    explained = [
+        replace(change, reasons=reconciled(reasons.reasons, change.saving or 0) if reasons else ())
+        for change, reasons in zip(priced, explain(fresh.objective, trials, budget), strict=True)
+    ]
+    unpriced = (None,) * (len(found.changes) - len(priced))
+    marked, cases = stress_test(yard, trials, explained, None if unpriced else (today, plan), budget)
+    known = dict(zip(priced, marked, strict=True))
+    results = {
+        name: replace(result, changes=tuple(known.get(change, change) for change in result.changes))
+        for name, result in found.results.items()
+    }
+    stress = tuple(replace(case, changes=case.changes + unpriced) for case in cases)
+    return replace(found, results=results, stress=stress)

@@ -34,8 +34,7 @@ class GroupList:
     def __init__(self, candidates: Candidates, listed: Timetables, depth: int | None, loss: GroupLoss) -> None:
         self.candidates, self.depth, self.loss = candidates, depth, loss
         self.prover: Prover | None = None
-        self.proven_rows: list[Floats] = []
-        """What the prover found. They join the list between two calls of the master."""
+        self._proven: list[Floats] = []
         self._parts, self._options = list[Timetables](), dict[tuple[bool, bool], Options]()
         self._losses, self._is_priced = np.empty(0), np.empty(0, dtype=bool)
         self._bounds: dict[int, float] = {}
@@ -68,15 +67,19 @@ class GroupList:
             return int(found[0])
         return next(iter(self.add(self.candidates.timetables(times[None])).tolist()), None)
 
+    def admit_proven(self) -> None:
+        """Add and price what the prover has found. The list cannot grow while the master holds its options."""
+        while self._proven:
+            if (index := self.index_of(self._proven.pop())) is not None:
+                self.losses(np.array([index]))
+
     def losses(self, indices: Ints) -> Floats:
         first = 0
         for part in self._parts:
             wanted = indices[(indices >= first) & (indices < first + len(part)) & ~self._is_priced[indices]]
             if wanted.size:
-                self._losses[wanted], self._is_priced[wanted] = (
-                    self.loss.costs(part.departures.take(wanted - first)),
-                    True,
-                )
+                self._losses[wanted] = self.loss.costs(part.departures.take(wanted - first))
+                self._is_priced[wanted] = True
             first += len(part)
         return self._losses[indices]
 
@@ -85,7 +88,8 @@ class GroupList:
         with_stand_ins &= self.depth is not None
         if (key := (charges_moves, with_stand_ins)) not in self._options:
             fees, listed = self._fees(charges_moves), len(self)
-            floors, use = self._losses + fees, sparse.vstack([part.use for part in self._parts], format="csr")
+            floors = self._losses + fees
+            use = sparse.vstack([part.use for part in self._parts], format="csr")
             if with_stand_ins:
                 fees = np.append(fees, self._stand_ins[:, 0] * self._least_move_cost * charges_moves)
                 floors = np.append(floors, self._stand_in_floors + fees[listed:])
@@ -131,7 +135,9 @@ class GroupList:
             bases += list(np.where(np.eye(times.size, dtype=bool)[is_changed], candidates.start, times))
         near = candidates.timetables(np.vstack([candidates.neighbours(base) for base in bases]))
         near = near.take(near.fit(room))
-        floors, to_beat, best = self.loss.floors(near.departures) + near.running_costs, self._cost(index), None
+        floors = self.loss.floors(near.departures) + near.running_costs
+        to_beat = self._cost(index)
+        best = None
         order = np.argsort(floors)[:_MOST_PRICED]
         for batch in np.split(order, np.arange(_BATCH, order.size, _BATCH)):
             budget.check()
@@ -161,7 +167,8 @@ class GroupList:
     def _stand_ins(self) -> Ints:
         """By stand-in, what it takes of each part of the quota."""
         candidates, quota = self.candidates, self.candidates.quota
-        trains, copies = int((candidates.is_counted & ~candidates.is_copy).sum()), int(candidates.is_copy.sum())
+        trains = int((candidates.is_counted & ~candidates.is_copy).sum())
+        copies = int(candidates.is_copy.sum())
         ranges = (range(min(most, there) + 1) for most, there in zip(quota[:3], (trains, copies, trains), strict=True))
         fewest = (self.depth or 0) + 1 if candidates.is_counted.all() else 0
         counts = [
@@ -186,7 +193,7 @@ class GroupList:
             counts, budget, bound = self._stand_ins[number], self.budget.share(0.3), -np.inf
             if self.prover and counts[0] == counts[3] and not budget.spent:
                 times, bound = self.prover(int(counts[0]), budget)
-                self.proven_rows += [] if times is None else [times]
+                self._proven += [] if times is None else [times]
             if bound == -np.inf or budget.spent:
                 bound = max(bound, self._relaxation.bound(counts, budget))
             self._bounds[number] = max(bound, float(self._stand_in_floors[number]))

@@ -35,7 +35,9 @@ class InboundSearch:
     """With no inbound train to move, it is only the outbound planner."""
 
     def __init__(self, setting: Setting, objective: RealObjective) -> None:
-        self._setting, self._objective, self._allowed = setting, objective, setting.inbound_shifts
+        self._setting = setting
+        self._objective = objective
+        self._allowed = setting.inbound_shifts
         changes = setting.yard.spec.changes
         self._move_cost = changes.cost_per_move if changes else 0.0
         size = 60 * objective.cuts + 400 * self._timetables(0)  # about the bytes of one planner

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from math import inf
 
 import numpy as np
@@ -44,25 +44,28 @@ class Outbound:
             for candidates, listed in zip(setting.candidates, setting.listed_after(inbound_moves), strict=True)
         ]
         self._explored: set[int] = set()
+        self._lines: dict[int, Line] = {}  # by group; they keep their cuts from one solve to the next
         self._picks = [self._indices(plan) for plan in setting.first_plans]
 
     def solve(self, quota: Quota, charges_moves: bool, budget: Budget, is_thorough: bool = True) -> Found:
         """Unless `is_thorough`, it looks no further than the lists, and has a bound only if they are complete."""
         room = np.append(quota, self._setting.shared.room)
         best = self._choose(room, charges_moves, budget)
-        if any(group.depth is not None for group in self.lists):
-            if is_thorough and self._is_convex and not budget.spent:
-                return self._by_cuts(quota, charges_moves, budget, best)
-            bound = self._look_further(room, charges_moves, budget, best) if is_thorough else None
-            best = self._choose(room, charges_moves, budget) if is_thorough else best
-            best = Choice(best.picks, best.objective, bound)
-        return self._found(best)
+        if all(group.depth is None for group in self.lists):
+            return self._found(best)
+        if not is_thorough:
+            return self._found(Choice(best.picks, best.objective))
+        if self._is_convex and not budget.spent:
+            return self._by_cuts(quota, charges_moves, budget, best)
+        bound = self._look_further(room, charges_moves, budget)
+        best = self._choose(room, charges_moves, budget)
+        return self._found(Choice(best.picks, best.objective, bound))
 
     def _found(self, choice: Choice) -> Found:
-        hump = self._loss.hump
-        return Found(
-            self._plan(choice.picks), choice.objective + hump, None if choice.bound is None else choice.bound + hump
-        )
+        return self._with_hump(self._plan(choice.picks), choice.objective, choice.bound)
+
+    def _with_hump(self, plan: Plan | None, objective: float, bound: float | None) -> Found:
+        return Found(plan, objective + self._loss.hump, None if bound is None else bound + self._loss.hump)
 
     def _choose(self, room: Floats, charges_moves: bool, budget: Budget, standing_in: Sequence[int] = ()) -> Choice:
         options = [listed.options(charges_moves, number in standing_in) for number, listed in enumerate(self.lists)]
@@ -76,7 +79,7 @@ class Outbound:
             self._picks.append(choice.picks)
         return choice
 
-    def _look_further(self, room: Floats, charges_moves: bool, budget: Budget, listed: Choice) -> float | None:
+    def _look_further(self, room: Floats, charges_moves: bool, budget: Budget) -> float | None:
         """Search each large group that could improve on the lists. It returns a bound that holds for all timetables."""
         large = [number for number, group in enumerate(self.lists) if group.depth is not None]
         for number in large:
@@ -85,31 +88,30 @@ class Outbound:
                 self.lists[number].prover = partial(self._prove_alone, number)
         sizes = list(map(len, self.lists))
         relaxed = self._choose(room, charges_moves, budget.share(0.5, "bounding"), large)
-        bound, best = relaxed.bound, listed
+        bound = relaxed.bound
         while relaxed.picks and not budget.spent:
             wanted = [number for number in large if relaxed.picks[number] >= sizes[number]]
             for number in large:
-                group = self.lists[number]
-                while group.proven_rows:
-                    if (index := group.index_of(group.proven_rows.pop())) is not None:
-                        group.losses(np.array([index]))
+                self.lists[number].admit_proven()
             best = self._choose(room, charges_moves, budget)
             if not wanted or not best.picks or best.objective <= relaxed.objective * (1 + 1e-7):
                 break
             for done, number in enumerate(wanted):
                 if number not in self._explored and best.picks:
-                    others = sum(
-                        self.lists[n].timetable(index).use.toarray()[0]
-                        for n, index in enumerate(best.picks)
-                        if n != number
-                    )
-                    spare = np.append(self._setting.quota, (room - others)[len(Quota._fields) :])
+                    spare = self._spare_for(number, best.picks)
                     self.lists[number].explore(best.picks[number], spare, budget.share(0.8 / (len(wanted) - done)))
                     best = self._choose(room, charges_moves, budget)
             self._explored.update(wanted)
-            large, sizes = [number for number in large if number not in self._explored], list(map(len, self.lists))
+            large = [number for number in large if number not in self._explored]
+            sizes = list(map(len, self.lists))
             relaxed = self._choose(room, charges_moves, budget.share(0.5), large) if large else Choice(None)
         return bound
+
+    def _spare_for(self, number: int, picks: Sequence[int]) -> Floats:
+        """The whole quota, and what the other groups' picks leave of the resources."""
+        held = [group.timetable(index).use.toarray()[0] for group, index in zip(self.lists, picks, strict=True)]
+        others = (np.sum(held, axis=0) - held[number])[len(Quota._fields) :]
+        return np.append(self._setting.quota, self._setting.shared.room - others)
 
     @property
     def _is_convex(self) -> bool:
@@ -117,11 +119,6 @@ class Outbound:
         quota, yard = self._setting.quota, self._setting.yard
         is_retiming = not (quota.added or quota.dropped or (yard.spec.changes and yard.spec.changes.inbound))
         return is_retiming and all(Structure.MULTIMODULAR in group.loss.structure for group in self.lists)
-
-    @cached_property
-    def _lines(self) -> dict[int, Line]:
-        """By group. They keep their cuts from one solve to the next."""
-        return {}
 
     def _line(self, number: int, budget: Budget) -> Line:
         if number not in self._lines:
@@ -156,8 +153,7 @@ class Outbound:
             group.candidates.plan(self._row(number, found.timetables[number]))
             for number, group in enumerate(self.lists)
         )
-        plan, hump = Plan(item for part in times for item in part.items()), self._loss.hump
-        return Found(plan, found.objective + hump, None if found.bound is None else found.bound + hump)
+        return self._with_hump(Plan(item for part in times for item in part.items()), found.objective, found.bound)
 
     def _row(self, number: int, timetable: Timetable) -> Floats:
         """For a group of one destination with alike trains."""

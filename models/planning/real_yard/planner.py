@@ -98,18 +98,15 @@ class _Planner:
         assert best.plan is not None
         if not any(problem.yard.changes for problem in self.setting.yard.problems):
             return {}
-        count, costs = (
-            self.count(best.plan),
-            {cost for group in self.setting.candidates for cost in group.move_costs[group.is_counted]},
-        )
-        top, steps = min(count + any(costs), self.setting.quota.most_changes), dict[int, tuple[Plan, Status]]()
+        count = self.count(best.plan)
+        costs = {cost for group in self.setting.candidates for cost in group.move_costs[group.is_counted]}
+        top = min(count + any(costs), self.setting.quota.most_changes)
+        steps = dict[int, tuple[Plan, Status]]()
         last = Found(None)
         for most in range(1, top + 1):
-            found, state = (
-                (best, status)
-                if most == count and not any(costs)
-                else self._step(most, budget.share(min(2 / (top + 1 - most), 1)))
-            )
+            found, state = best, status
+            if most != count or any(costs):
+                found, state = self._step(most, budget.share(min(2 / (top + 1 - most), 1)))
             last = found if found.objective < last.objective - _TIE * abs(found.objective) else last
             if last.plan is not None:
                 steps[most] = last.plan, state

@@ -23,7 +23,9 @@ class FacilityBound:
     """On the group's loss plus its running costs, among the timetables with exactly so many changes of each kind."""
 
     def __init__(self, candidates: Candidates, pattern: ReadyPattern) -> None:
-        self._candidates, rules, period = candidates, pattern.rules, candidates.yard.horizon.period
+        self._candidates = candidates
+        rules = pattern.rules
+        period = candidates.yard.horizon.period
         # Each train's facilities are consecutive, and the first is its start.
         sites = [
             np.append(start, others[~np.isnan(others)])
@@ -46,7 +48,8 @@ class FacilityBound:
             cell, kind, self._cars = cell[:0], kind[:0], self._cars[:0]
         self._costs = np.full((self._fixed.size, self._cars.size), np.inf)
         for first, runs in zip(self._firsts, each, strict=False):
-            costs, riding = self._costs[first : first + len(runs.time)], pattern.riding_costs(runs)
+            costs = self._costs[first : first + len(runs.time)]
+            riding = pattern.riding_costs(runs)
             for run in range(runs.time.shape[1]):
                 waits = (runs.time[:, run, None] - cells[cell]) % period / HOUR
                 np.minimum(costs, prices[kind] * waits + riding[:, run, kind], out=costs)

@@ -134,7 +134,8 @@ class Setting:
         if not inbound_moves or self.quota.moves == UNLIMITED:
             return self.listed
         if inbound_moves not in self._narrowed:
-            left, lists = self.quota.less_moves(inbound_moves), zip(self.candidates, self.listed, strict=True)
+            left = self.quota.less_moves(inbound_moves)
+            lists = zip(self.candidates, self.listed, strict=True)
             self._narrowed[inbound_moves] = [candidates.narrowed(listing, left) for candidates, listing in lists]
         return self._narrowed[inbound_moves]
 
@@ -149,10 +150,8 @@ class Setting:
         steps = step * np.arange(-(most // step), most // step + 1, dtype=np.float64)
         for train in self.yard.inbound:
             if named is True or (named and train.name in named):
-                earliest, latest = (
-                    train.time + way * most if end is None else end
-                    for way, end in ((-1, train.earliest), (1, train.latest))
-                )
+                earliest = train.time - most if train.earliest is None else train.earliest
+                latest = train.time + most if train.latest is None else train.latest
                 shifts.append(steps[(train.time + steps >= earliest) & (train.time + steps <= latest)])
             else:
                 shifts.append(np.zeros(1))
@@ -199,7 +198,8 @@ class Setting:
     def _fitting(self, number: int) -> Timetable:
         if number in self._any_plan:
             return self._any_plan[number]
-        budget, place = self.budget.at_least(GRACE_SECONDS), self.layout.destinations[list(self.grids).index(number)]
+        budget = self.budget.at_least(GRACE_SECONDS)
+        place = self.layout.destinations[list(self.grids).index(number)]
         found = any_plan(self.yard.spec.model_copy(update={"shared": ()}), [place], budget)
         if not found.timetables:
             raise no_plan(self.layout, found.is_impossible, budget)

@@ -18,7 +18,8 @@ _SHORTLISTED = 3  # of an inbound train's shifts, from a few days, to be priced 
 
 def outbound_changes(setting: Setting, objective: RealObjective, budget: Budget) -> Iterator[Difference]:
     """`setting` allows one change of any kind."""
-    loss, held = objective.at(setting.yard.today), [_held_today(setting, group) for group in setting.candidates]
+    loss = objective.at(setting.yard.today)
+    held = [_held_today(setting, group) for group in setting.candidates]
     for number, (candidates, (listed, depth)) in enumerate(zip(setting.candidates, setting.listed, strict=True)):
         budget.report(f"outbound trains: {number} of {len(held)} groups")
         group = GroupList(candidates, listed, depth, loss.of(candidates.group))

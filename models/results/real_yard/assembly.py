@@ -45,92 +45,117 @@ def assemble_real(
     yard: RealYard, searched: Searched | None, with_today: bool, budget: Budget, chains: Chains | None = None
 ) -> YardSolution:
     plans = ({"exact": searched.plan} if searched else {}) | ({"current": yard.today} if with_today else {})
-    fresh, omitted, notices = FreshDays(yard, list(plans.values()), chains=chains), {}, []
-    for method, plan in list(plans.items()):
-        if error := fresh.refusal(plan):
-            if method == "exact" or not searched:
-                raise error
-            omitted[method] = str(error).rstrip(".")
-            notices.append(Notice("current_not_evaluated", f"The current plan cannot be priced. {error}"))
-            del plans[method]
+    fresh = FreshDays(yard, list(plans.values()), chains=chains)
+    refusals = {method: error for method, plan in plans.items() if (error := fresh.refusal(plan))}
+    if error := refusals.get(next(iter(plans))):
+        raise error
+    plans = {method: plan for method, plan in plans.items() if method not in refusals}
     described = fresh.described(plans, budget)
     results = {method: by_destination for method, (by_destination, _) in described.items()}
     verdicts: dict[str, Verdict] = dict.fromkeys(plans, (Status.GIVEN, None))
-    changes, stress, inbound_cost = list[Change](), tuple[StressCase, ...](), 0.0
-    if searched:
-        differences = _changes(yard, searched.plan)
-        trials = [Trial(searched.plan, difference, running_cost(yard, difference)) for difference in differences]
-        changes, stress = fresh.changes(trials, (yard.today, searched.plan), budget)
-        results["exact"] = {
-            number: _as_searched(
-                yard, number, result, differences, changes, _reported(searched.status, fresh), searched.seconds
-            )
-            for number, result in results["exact"].items()
-        }
-        if yard.spec.changes:
-            inbound_cost = yard.spec.changes.cost_per_move * sum(change.destination is None for change in changes)
-        verdicts["exact"] = _verdict(searched, fresh, list(results["exact"].values()), inbound_cost)
-        notices += [*_search_notices(searched), *advice.free_trains(yard.problems, changes)]
+    advised = _Advice.of(searched, fresh, budget) if searched else None
+    if advised:
+        results["exact"] = {number: advised.result(number, given) for number, given in results["exact"].items()}
+        verdicts["exact"] = advised.verdict(list(results["exact"].values()))
     destinations = {
         problem.yard.name: _destination(problem, {method: found[number] for method, found in results.items()})
         for number, problem in enumerate(yard.problems)
     }
     solution = assemble(yard.spec, destinations, verdicts)
-    yard_plans = {
+    served = {
         method: replace(found, plan=plans[method], service=described[method][1])
         for method, found in solution.plans.items()
     }
-    frontier: tuple[Step, ...] = ()
-    if searched:
-        inbound = tuple(change for change in changes if change.destination is None)
-        best = replace(yard_plans["exact"], inbound_changes=inbound, inbound_move_cost=inbound_cost)
-        places = [changes.index(change) for change in best.changes]
-        yard_plans["exact"] = replace(
-            best, stress=tuple(replace(case, changes=tuple(case.changes[place] for place in places)) for case in stress)
+    omitted = {method: str(error).rstrip(".") for method, error in refusals.items()}
+    solution = replace(solution, plans=served, omitted=omitted).warned_first(
+        Notice("current_not_evaluated", f"The current plan cannot be priced. {error}") for error in refusals.values()
+    )
+    return advised.added_to(solution) if advised else solution
+
+
+@dataclass(frozen=True)
+class _Advice:
+    """What the recommended plan has that a given one does not."""
+
+    searched: Searched
+    fresh: FreshDays
+    differences: Sequence[Difference]
+    changes: Sequence[Change]
+    stress: Sequence[StressCase]
+
+    @classmethod
+    def of(cls, searched: Searched, fresh: FreshDays, budget: Budget) -> "_Advice":
+        yard, differences = fresh.yard, _changes(fresh.yard, searched.plan)
+        trials = [Trial(searched.plan, difference, running_cost(yard, difference)) for difference in differences]
+        return cls(searched, fresh, differences, *fresh.changes(trials, (yard.today, searched.plan), budget))
+
+    def result(self, number: int, given: Result) -> Result:
+        """One destination's, with its changes and what they cost."""
+        yard = self.fresh.yard
+        name = yard.problems[number].yard.name
+        move_cost = Retiming.of(yard.problems[number]).cost_per_move
+        its = [difference for difference in self.differences if difference.train.destination == name]
+        fees = {"moves": move_cost * sum(difference.shift is not None for difference in its)} if move_cost else {}
+        if runs := sum(running_cost(yard, difference) for difference in its):
+            fees["train_runs"] = runs
+        return replace(
+            given,
+            status=self._reported(self.searched.status),
+            objective=given.loss + sum(fees.values()),
+            objective_parts=given.parts | fees,
+            changes=tuple(change for change in self.changes if change.destination == name),
+            seconds=self.searched.seconds,
         )
-        frontier = tuple(_frontier(yard, searched, fresh, budget))
-    return replace(solution.warned_first(notices), plans=yard_plans, omitted=omitted, frontier=frontier)
+
+    def verdict(self, results: Sequence[Result]) -> Verdict:
+        """A sampled bound is kept under the objective's own interval, so that the gap covers what is unknown."""
+        objective = sum(result.objective for result in results) + self._inbound_cost
+        bound = self.searched.bound
+        if bound is not None and (doubt := difference_margin(results)) is not None:
+            bound = min(bound, objective - doubt)
+        return self._reported(self.searched.status), checked_bound(objective, bound) if objective >= 0 else None
+
+    def added_to(self, solution: YardSolution) -> YardSolution:
+        best = replace(solution.plans["exact"], inbound_changes=self._inbound, inbound_move_cost=self._inbound_cost)
+        places = [self.changes.index(change) for change in best.changes]
+        stress = tuple(replace(case, changes=tuple(case.changes[place] for place in places)) for case in self.stress)
+        plans = solution.plans | {"exact": replace(best, stress=stress)}
+        notices = [*_search_notices(self.searched), *advice.free_trains(self.fresh.yard.problems, self.changes)]
+        return replace(solution, plans=plans, frontier=tuple(self._frontier())).warned_first(notices)
+
+    @property
+    def _inbound(self) -> tuple[Change, ...]:
+        return tuple(change for change in self.changes if change.destination is None)
+
+    @property
+    def _inbound_cost(self) -> float:
+        limits = self.fresh.yard.spec.changes
+        return limits.cost_per_move * len(self._inbound) if limits else 0.0
+
+    def _reported(self, status: Status) -> Status:
+        return Status.SAMPLED if status == Status.OPTIMAL and not self.fresh.is_exact else status
+
+    def _frontier(self) -> Iterator[Step]:
+        yard = self.fresh.yard
+        today = self.fresh.losses(yard.today).mean() if all(problem.current for problem in yard.problems) else np.inf
+        for count, (plan, status) in self.searched.steps.items():
+            if np.isfinite(losses := self.fresh.losses(plan)).all():
+                loss, differences = float(losses.mean()), _changes(yard, plan)
+                yield Step(
+                    count,
+                    loss,
+                    float(today - loss) if np.isfinite(today) else None,
+                    self._reported(status),
+                    tuple(change_of(yard.problems[0], difference) for difference in differences),
+                    interval(losses if losses.size > 1 else None),
+                    sum(running_cost(yard, difference) for difference in differences),
+                )
 
 
 def _changes(yard: RealYard, plan: Plan) -> list[Difference]:
     """A destination with no timetable today has none."""
     unknown = {problem.yard.name for problem in yard.problems if problem.current is None}
     return [difference for difference in plan.changes_from(yard.today) if difference.train.destination not in unknown]
-
-
-def _reported(status: Status, fresh: FreshDays) -> Status:
-    return Status.SAMPLED if status == Status.OPTIMAL and not fresh.is_exact else status
-
-
-def _as_searched(
-    yard: RealYard,
-    number: int,
-    result: Result,
-    differences: Sequence[Difference],
-    changes: Sequence[Change],
-    status: Status,
-    seconds: float,
-) -> Result:
-    name, move_cost = yard.problems[number].yard.name, Retiming.of(yard.problems[number]).cost_per_move
-    its = [difference for difference in differences if difference.train.destination == name]
-    fees = {"moves": move_cost * sum(difference.shift is not None for difference in its)} if move_cost else {}
-    if runs := sum(running_cost(yard, difference) for difference in its):
-        fees["train_runs"] = runs
-    return replace(
-        result,
-        status=status,
-        objective=result.loss + sum(fees.values()),
-        objective_parts=result.parts | fees,
-        changes=tuple(change for change in changes if change.destination == name),
-        seconds=seconds,
-    )
-
-
-def _verdict(searched: Searched, fresh: FreshDays, results: Sequence[Result], inbound_cost: float) -> Verdict:
-    """A sampled bound is kept under the objective's own interval, so that the gap covers what is unknown."""
-    objective = sum(result.objective for result in results) + inbound_cost
-    bound = None if searched.bound is None else min(searched.bound, objective - (difference_margin(results) or 0))
-    return _reported(searched.status, fresh), checked_bound(objective, bound) if objective >= 0 else bound
 
 
 def _destination(problem: Problem, results: dict[str, Result]) -> DestinationResults:
@@ -144,22 +169,6 @@ def _destination(problem: Problem, results: dict[str, Result]) -> DestinationRes
     return DestinationResults(
         planned, with_regrets(results), warnings=(*notices, *advice.real_yard_warnings(planned, best))
     )
-
-
-def _frontier(yard: RealYard, searched: Searched, fresh: FreshDays, budget: Budget) -> Iterator[Step]:
-    today = fresh.losses(yard.today).mean() if all(problem.current for problem in yard.problems) else np.inf
-    for count, (plan, status) in searched.steps.items():
-        if np.isfinite(losses := fresh.losses(plan)).all():
-            loss, differences = float(losses.mean()), _changes(yard, plan)
-            yield Step(
-                count,
-                loss,
-                float(today - loss) if np.isfinite(today) else None,
-                _reported(status, fresh),
-                tuple(change_of(yard.problems[0], difference) for difference in differences),
-                interval(losses if losses.size > 1 else None),
-                sum(running_cost(yard, difference) for difference in differences),
-            )
 
 
 def _search_notices(searched: Searched) -> Iterator[Notice]:

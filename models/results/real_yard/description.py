@@ -29,7 +29,8 @@ _LEAST_RISK = 0.002  # a connection that is missed less often is not listed
 def describe(tally: Tally, number: int, parts: Mapping[str, Floats]) -> Result:
     """One destination's trains and its blocks' cars, as a given plan with no changes. `parts` are by replicate."""
     yard, runs = tally.days.yard, tally.departures
-    problem, blocks = yard.problems[number], [block for block in tally.blocks if block.block.destination == number]
+    problem = yard.problems[number]
+    blocks = [block for block in tally.blocks if block.block.destination == number]
     is_its = np.array([tally.group.consists[consist][0] == number for consist in runs.consist[0]], dtype=bool)
     timetable = Timetable(tuple(runs.time[0, is_its].tolist()))
     per_train = [_train_run(tally, problem, run) for run in np.flatnonzero(is_its).tolist()]
@@ -37,7 +38,8 @@ def describe(tally: Tally, number: int, parts: Mapping[str, Floats]) -> Result:
     losses = np.sum(list(parts.values()), axis=0)
     replicates, loss = losses if losses.size > 1 else None, float(losses.mean())
     terms = {term: float(part.mean()) for term, part in parts.items()}
-    cars, waited = sum(int(block.count.sum()) for block in blocks), sum(float(block.waited.sum()) for block in blocks)
+    cars = sum(int(block.count.sum()) for block in blocks)
+    waited = sum(float(block.waited.sum()) for block in blocks)
     before_ready = sum(float((block.count * (block.ready - block.arrived)).sum()) for block in blocks)
     waits = _wait_law(blocks, cars)
     return Result(
@@ -92,7 +94,8 @@ def _wait_law(blocks: Sequence[BlockTally], cars: int) -> WaitLaw | None:
         return None
     longest = max(block.by_minute.size for block in blocks)
     by_minute = np.sum([resize(block.by_minute.astype(float), longest) for block in blocks], axis=0)
-    minutes, shares = np.flatnonzero(by_minute), np.cumsum(by_minute[by_minute > 0]) / by_minute.sum()
+    minutes = np.flatnonzero(by_minute)
+    shares = np.cumsum(by_minute[by_minute > 0]) / by_minute.sum()
     steps = np.column_stack([np.append(0, shares[:-1]), shares]).ravel()
     return WaitLaw(
         np.repeat(minutes / 60, 2), steps, 1 - sum(int(block.on_first_train.sum()) for block in blocks) / cars
@@ -110,7 +113,9 @@ def _on_hand(tally: Tally, blocks: Sequence[BlockTally]) -> Stock:
 
 def _connections(tally: Tally, problem: Problem, blocks: Sequence[BlockTally]) -> tuple[Connection, ...]:
     """Each inbound train with its planned train, where its cars are sometimes not ready in time."""
-    cars, period, periods = tally.sorted.humped, problem.horizon.period, tally.days.shape.periods
+    cars = tally.sorted.humped
+    period = problem.horizon.period
+    periods = tally.days.shape.periods
     at_stake: dict[tuple[int, float, float, float, float], float] = defaultdict(float)
     for block in blocks:
         on_trains: Bools = cars.run[block.delivery] >= 0
@@ -119,7 +124,8 @@ def _connections(tally: Tally, problem: Problem, blocks: Sequence[BlockTally]) -
         )
         for place, chance in zip(range(0, on_trains.sum(), periods), is_late.tolist(), strict=True):
             if _LEAST_RISK <= chance < 1:
-                planned, number = block.planned_departure[0, place], int(cars.run[block.delivery[place]])
+                planned = block.planned_departure[0, place]
+                number = int(cars.run[block.delivery[place]])
                 times = tally.departures.time[0, tally.carries(block.number)]
                 following = times[np.searchsorted(times, in_ring(planned, period), side="right") % times.size]
                 key = number, round(planned), round(planned - block.planned_ready[0, place]), float(following), chance

@@ -40,7 +40,8 @@ class FreshDays:
         groups: Sequence[Group] | None = None,
         chains: Chains | None = None,
     ) -> None:
-        self.yard, self.objective = yard, RealObjective.settled(yard, plans, size, _SEED, groups, chains=chains)
+        self.yard = yard
+        self.objective = RealObjective.settled(yard, plans, size, _SEED, groups, chains=chains)
 
     @property
     def is_exact(self) -> bool:
@@ -62,7 +63,8 @@ class FreshDays:
     def described(self, plans: Mapping[str, Plan], budget: Budget) -> dict[str, tuple[dict[int, Result], Service]]:
         """For each plan, its results by destination and its service."""
         yard, days = self.yard, self.objective.days
-        results, sums = {name: dict[int, Result]() for name in plans}, {name: ServiceSums(days) for name in plans}
+        results = {name: dict[int, Result]() for name in plans}
+        sums = {name: ServiceSums(days) for name in plans}
         for done, group in enumerate(yard.groups):
             budget.report(f"pricing: {done} of {len(yard.groups)} groups")
             known: dict[object, tuple[Tally, dict[int, Result]]] = {}
@@ -108,7 +110,8 @@ class FreshDays:
         return stress_test(self.yard, [trial for trial, _ in priced], [change for _, change in priced], whole, budget)
 
     def _exactly(self, trial: Trial, sampled: Explanation) -> Explanation:
-        loss, (group,) = self.objective.group_replicates, groups_touched(self.yard, [trial.difference.train])
+        loss = self.objective.group_replicates
+        (group,) = groups_touched(self.yard, [trial.difference.train])
         saving = loss(trial.undone, group) - loss(trial.plan, group) - trial.running_cost
         return Explanation(saving, reconciled(sampled.reasons, float(saving[0])))
 

@@ -130,7 +130,8 @@ def _by_cut(
     # A car keeps its train if its departure moves only as that train does.
     is_moved = np.array([train == difference.train for train in after.departures.trains] or [False])[new.first_train]
     later = new.ready + new.first_wait - old.ready - old.first_wait
-    keeps, gain = np.abs(later - is_moved * (difference.shift or 0)) < 0.01, count * (old.first_wait - new.first_wait)
+    keeps = np.abs(later - is_moved * (difference.shift or 0)) < 0.01
+    gain = count * (old.first_wait - new.first_wait)
     kinds: dict[ReasonKind, np.ndarray] = {
         "catches": ~keeps & (later < 0),
         "misses": ~keeps & (later >= 0),

@@ -30,7 +30,8 @@ class ServiceSums:
             self._present = self._present + cars_present(tally, block, block.arrived, self._instants)
 
     def service(self, sorted_cars: SortedCars) -> Service:
-        days, (cars, on_target, connected, dwell) = self._days, self._days.by_replicate(self._sums)
+        days = self._days
+        cars, on_target, connected, dwell = self._days.by_replicate(self._sums)
         present = within_record(days, np.asarray(self._present), self._instants)[:, self._in_clock_order]
         times = tuple(format_moment(clock, days.yard.horizon.period) for clock in self._clocks)
         in_yard = CarsInYard(
@@ -40,9 +41,8 @@ class ServiceSums:
             mean_by_time=tuple(np.nanmean(present, axis=0).tolist()),
             p95_by_time=tuple(percentile(present, 0.95).tolist()),
         )
-        (on_target_share, on_target_limits), (connection_share, connection_limits) = (
-            _share(part, cars) for part in (on_target, connected)
-        )
+        on_target_share, on_target_limits = _share(on_target, cars)
+        connection_share, connection_limits = _share(connected, cars)
         target, hump = days.yard.spec.dwell_target_hours, self._hump(sorted_cars, times)
         return Service(target, on_target_share, connection_share, in_yard, hump, on_target_limits, connection_limits)
 
@@ -50,9 +50,12 @@ class ServiceSums:
         days, cars, yard = self._days, sorted_cars.humped, self._days.yard
         if not (hump := yard.hump):
             return None
-        inspected, end = cars.arrived[:, days.is_train] + hump.inspection_minutes * MINUTE, cars.time[:, days.is_train]
+        inspected = cars.arrived[:, days.is_train] + hump.inspection_minutes * MINUTE
+        end = cars.time[:, days.is_train]
         start = end - humping_seconds(hump, days.sizes[:, days.is_train])
-        free, queue, trains = end + hump.gap_minutes * MINUTE, np.maximum(start - inspected, 0) / MINUTE, []
+        free = end + hump.gap_minutes * MINUTE
+        queue = np.maximum(start - inspected, 0) / MINUTE
+        trains = []
         for number, run in enumerate(cars.runs):
             its = cars.run[days.is_train] == number
             due = (run.arrives + (0 if run.train is None else sorted_cars.shifts[run.train])) % yard.horizon.period

@@ -16,7 +16,9 @@ def cars_present(tally: Tally, block: BlockTally, since: Floats, instants: Float
     days = tally.days
     paths, span = min(ceil(_DAYS / days.days), days.cars.paths), days.cars.span
     period, periods, count = days.yard.horizon.period, days.shape.periods, block.count[:paths]
-    since, ready, width = since[:paths].round(3), block.ready[:paths], periods * instants.size + 1
+    since = since[:paths].round(3)
+    ready = block.ready[:paths]
+    width = periods * instants.size + 1
 
     def by_instant(times: Floats, cars: Ints) -> Ints:
         phases = in_ring(times, period)

@@ -46,58 +46,52 @@ def stress_test(
         groups_touched(yard, [trial.difference.train]) if whole or (change.saving or 0) > 0 else []
         for trial, change in zip(trials, changes, strict=True)
     ]
-    groups = [group for group in yard.groups if any(group in some for some in touched)]
-    plans = list(
-        dict.fromkeys(
-            plan for trial, some in zip(trials, touched, strict=True) if some for plan in (trial.undone, trial.plan)
-        )
-    )
-    cases, found, fragile = list(_cases(yard)) if groups else [], [], [list[tuple[float, _Case]]() for _ in trials]
+    cases = list(_cases(yard)) if any(touched) else []
+    savings, found = dict[str, list[float]](), []
     for case in cases:
         if budget.spent:
             break
         budget.report(f"trying {case.description}")
-        if hump_load(case.yard)[0] >= yard.horizon.period:
-            found.append(
-                StressCase(case.assumption, case.description, None, None, (None,) * len(trials), ("the hump",))
-            )
-            continue
-        pricing = _Pricing(case.yard, [*plans, *(whole or ())], groups)
-        savings = [
-            pricing.saving(trial.undone, trial.plan, some).mean() - trial.running_cost
-            for trial, some in zip(trials, touched, strict=True)
-        ]
-        total = (
-            pricing.saving(*whole, groups) - sum(trial.running_cost for trial in trials)
-            if whole
-            else np.array([np.nan])
-        )
-        for saving, change, under in zip(savings, changes, fragile, strict=True):
-            under += [(saving, case)] if change.saving and saving < KEPT_SHARE * change.saving else []
-        found.append(
-            StressCase(
-                case.assumption,
-                case.description,
-                _known(total.mean()),
-                interval(total) if total.size > 1 and np.isfinite(total).all() else None,
-                tuple(map(_known, savings)),
-                tuple(
-                    yard.blocks[number].name
-                    for group in groups
-                    if group in pricing.overloaded
-                    for number in group.blocks
-                ),
-            )
-        )
-    marked = []
-    for change, under in zip(changes, fragile, strict=True):
-        if (change.saving or 0) > 0 and (under or len(found) == len(cases) > 0):
-            cure = min(under, key=lambda failure: failure[0])[1].cure if under else None
-            change = replace(
-                change, holds=not under, fragile_under=tuple(case.assumption for _, case in under), cure=cure
-            )
-        marked.append(change)
+        savings[case.assumption], total, overloaded = _price(case.yard, trials, touched, whole)
+        limits = interval(total) if total.size > 1 and np.isfinite(total).all() else None
+        each = tuple(map(_known, savings[case.assumption]))
+        found.append(StressCase(case.assumption, case.description, _known(total.mean()), limits, each, overloaded))
+    marked = [
+        _marked(change, [(savings[case.assumption][number], case) for case in cases[: len(found)]], len(cases))
+        for number, change in enumerate(changes)
+    ]
     return marked, tuple(found)
+
+
+def _price(
+    yard: RealYard, trials: Sequence[Trial], touched: Sequence[Sequence[Group]], whole: tuple[Plan, Plan] | None
+) -> tuple[list[float], Floats, tuple[str, ...]]:
+    """Each change's saving, the whole plan's by replicate, and what is overloaded. NaN stands for unknown."""
+    total = np.array([np.nan])
+    if hump_load(yard)[0] >= yard.horizon.period:
+        return [np.nan] * len(trials), total, ("the hump",)
+    tried = list(zip(trials, touched, strict=True))
+    groups = [group for group in yard.groups if any(group in some for some in touched)]
+    plans = {plan for trial, some in tried if some for plan in (trial.undone, trial.plan)}
+    pricing = _Pricing(yard, [*plans, *(whole or ())], groups)
+    each = [pricing.saving(trial.undone, trial.plan, some).mean() - trial.running_cost for trial, some in tried]
+    if whole:
+        total = pricing.saving(*whole, groups) - sum(trial.running_cost for trial in trials)
+    blocks = (number for group in groups if group in pricing.overloaded for number in group.blocks)
+    return each, total, tuple(yard.blocks[number].name for number in blocks)
+
+
+def _marked(change: Change, savings: Sequence[tuple[float, _Case]], cases: int) -> Change:
+    """The cure is for the case that hurts it most."""
+    if not change.saving or change.saving < 0:
+        return change
+    if failures := [(saving, case) for saving, case in savings if saving < KEPT_SHARE * change.saving]:
+        worst = min(failures, key=lambda failure: failure[0])[1]
+        return replace(
+            change, holds=False, fragile_under=tuple(case.assumption for _, case in failures), cure=worst.cure
+        )
+    was_tried = len(savings) == cases and not all(np.isnan(saving) for saving, _ in savings)
+    return replace(change, holds=True) if was_tried else change
 
 
 class _Pricing:
@@ -109,9 +103,8 @@ class _Pricing:
     def saving(self, before: Plan, after: Plan, groups: Sequence[Group]) -> Floats:
         """By replicate. A group that keeps up under neither plan is left out; if all are, it is NaN."""
         differences = []
-        for old, new, group in zip(
-            *([self._loss(plan, group) for group in groups] for plan in (before, after)), groups, strict=True
-        ):
+        olds, news = ([self._loss(plan, group) for group in groups] for plan in (before, after))
+        for old, new, group in zip(olds, news, groups, strict=True):
             if np.isinf([old, new]).any():
                 self.overloaded.add(group)
             differences += [] if np.isinf([old, new]).all() else [old - new]
@@ -140,9 +133,8 @@ def _cases(yard: RealYard) -> Iterator[_Case]:
     listed = ",".join(map(str, dict.fromkeys([max(usual - 60, 0), usual, usual + 60])))
     cure = f"Time the processing first, or plan for its spread with --set processing_minutes={listed}."
     if usual:
-        shorter = (
-            "an hour shorter" if min(min(block.processing) for block in planned) >= HOUR else "up to an hour shorter"
-        )
+        is_long = min(min(block.processing) for block in planned) >= HOUR
+        shorter = "an hour shorter" if is_long else "up to an hour shorter"
         yield _Case("processing_shorter", f"processing {shorter}", yard.assuming(processing=-60), cure)
     yield _Case("processing_longer", "processing an hour longer", yard.assuming(processing=60), cure)
     for word, load in (("more", 1 + _LOAD), ("fewer", 1 - _LOAD)) if not yard.record else ():
