@@ -75,3 +75,9 @@ def test_a_name_cannot_start_a_line_or_turn_one_round(run):
         assert "East\\nProven:" in text
         assert "\u202e" not in text
     assert json.loads(run(yard, "evaluate", "--json").out)["name"] == name
+
+
+def test_the_first_lines_name_a_destination_that_is_outside_the_limits(run):
+    east, west = WHOLE["destinations"]
+    yard = WHOLE | {"changes": {"max_moved": 0}, "destinations": [east, west | {"changes": None}]}
+    assert "do not apply to West," in " ".join(run(yard, "solve").out.split("\n\n")[1].split())

@@ -176,6 +176,7 @@ def cautions(solution: YardSolution) -> str:
         _connection(solution),
         _longest_waits(solution),
         _losers(solution),
+        _planned_freely(solution),
         "" if is_kept(solution) else this_yard_alone(solution, solution.changes),
     )
 
@@ -262,6 +263,16 @@ def _losers(solution: YardSolution) -> str:
     if solution.sole or not solution.worse or is_kept(solution):
         return ""
     return f"The loss rises for {_some(list(solution.worse))}."
+
+
+def _planned_freely(solution: YardSolution) -> str:
+    """So that more moves than `max_moved` come as no surprise."""
+    free = [
+        name
+        for name, result in solution.recommended.results.items()
+        if solution.yard.changes and result.changes and not solution.destinations[name].problem.yard.changes
+    ]
+    return f"The limits on change do not apply to {_some(free)}, whose trains were planned freely." if free else ""
 
 
 def _some(names: Sequence[str]) -> str:

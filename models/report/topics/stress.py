@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from models.report.blocks import TextTable, paragraph
 from models.report.text import count, figure, listing, loss_unit, starred
-from models.report.topics.naming import train_of
+from models.report.topics.naming import in_words, train_of
 from models.results.changes import Change
 from models.results.service import StressCase
 from models.results.solution import YardSolution
@@ -30,6 +30,9 @@ def how_it_holds(solution: YardSolution) -> str:
         low = f"saves {figure(least, 0)}" if least >= 0 else f"loses {figure(-least, 0)}"
         high = f"saves {figure(most, 0)}" if most >= 0 else f"loses {figure(-most, 0)}"
         spread = f"Under other assumptions it {low} at worst, with {worst}, and {high} at best."
+        if low == high:
+            tried = f"With {worst}" if len(priced) == 1 else "Under each other assumption that has a figure"
+            spread = f"{tried}, it {low}."
     fails = f"With {listing(failing, 'or')}, the yard is overloaded and the saving has no figure." if failing else ""
     return paragraph(spread, fails, _verdicts(changes))
 
@@ -84,7 +87,8 @@ def _overloaded(case: StressCase) -> str:
 
 
 def _heading(change: Change) -> str:
-    return paragraph({"add": "adding", "drop": "dropping"}.get(change.kind, ""), train_of(change))
+    """A train may move and have several copies, so a copy goes by its time."""
+    return in_words(change) if change.kind in ("add", "drop") else train_of(change)
 
 
 def _cell(case: StressCase, change: Change, saving: float | None) -> str:
