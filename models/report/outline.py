@@ -83,7 +83,8 @@ def _timetable(solution: YardSolution, pictures: "Pictures | None") -> Iterator[
 
 
 def _certainty(solution: YardSolution, pictures: "Pictures | None") -> Iterator[Block]:
-    yield from stress_table(solution.recommended.stress, solution.changes, solution.net_saving)
+    saving = solution.net_saving if solution.today else None  # an overloaded plan has no loss to save on
+    yield from stress_table(solution.recommended.stress, solution.changes, saving)
     yield verdict.proof(solution)
     yield assumptions(solution)
     meaning = "" if pictures else verdict.meaning_of_loss(solution)  # the page has it at its head
