@@ -125,7 +125,8 @@ TEN_DAYS = two_peaks(0.45, horizon={"days": 10}, grid_minutes=30)
 # The walk of docs/from-plan-to-changes.md.
 PLAN = (
     *("data/plan-inbound.csv", "data/plan-outbound.csv", "--delays", "data/plan-delays.csv"),
-    *("--empty-slot", "4", "--processing", "120", "--grid", "15", "--shared", "departure line=1,15"),
+    *("--onward", "data/plan-onward.csv", "--hump", "2,10,30", "--processing", "60,90,120"),
+    *("--empty-slot", "4", "--grid", "15", "--shared", "departure line=1,15"),
 )
 FIVE_MOVES = ("--set", "changes.max_moved=5", "--set", "changes.max_shift_minutes=120")
 
