@@ -16,6 +16,7 @@ from solvers.arrays import Bools, Floats
 _UNITS = 2**30  # that a group's load is divided into, as the flow must be in whole numbers
 _LIMITS = (("cars", "capacity"), ("in length", "max_length"), ("in weight", "max_weight"))
 _NAMED = 6
+_LEAST_USABLE = 0.1  # of the spare room, where the most that can be wasted would leave none
 
 
 def hump_load(yard: RealYard, with_gaps: bool = True) -> tuple[float, float]:
@@ -49,7 +50,7 @@ def require_hump_keeps_up(yard: RealYard) -> None:
 
 def overload(yard: RealYard, group: Group, trains: Iterable[Train]) -> OverloadError | None:
     """Hall's condition: every set of blocks needs spare room on the trains that carry any of them."""
-    loads, rooms, carries = _loads_and_rooms(yard, group, trains)
+    loads, rooms, _, carries = _loads_and_rooms(yard, group, trains)
     if yard.record:  # its cars run out, so any train that can take one clears them in the end
         loads = np.where(loads > 0, 1e-9, 0)
     for limit, (unit, key) in enumerate(_LIMITS):
@@ -85,28 +86,38 @@ def block_names(yard: RealYard, blocks: Iterable[int]) -> str:
 
 def memory(yard: RealYard, group: Group, trains: Iterable[Train]) -> float:
     """In periods: variance / (spare room)², for the worst of the single blocks and the whole group."""
-    loads, rooms, carries = _loads_and_rooms(yard, group, trains)
+    loads, rooms, waste, carries = _loads_and_rooms(yard, group, trains)
     sizes = np.array([yard.blocks[number].size for number in group.blocks])
     variances = np.array([yard.blocks[number].arrivals.period_variance for number in group.blocks])[:, None] * sizes**2
     longest = 0.0
     for chosen in (*np.eye(len(sizes), dtype=bool), np.ones(len(sizes), dtype=bool)):
-        spare = rooms[carries[:, chosen].any(axis=1)].sum(axis=0) - loads[chosen].sum(axis=0)
+        carriers = carries[:, chosen].any(axis=1)
+        spare = rooms[carriers].sum(axis=0) - loads[chosen].sum(axis=0)
+        spare = np.maximum(spare - waste[carriers].sum(axis=0), _LEAST_USABLE * spare)
         longest = max([longest, *(variances[chosen].sum(axis=0)[spare > 0] / spare[spare > 0] ** 2)])
     return longest
 
 
-def _loads_and_rooms(yard: RealYard, group: Group, trains: Iterable[Train]) -> tuple[Floats, Floats, Bools]:
-    """In a period: by block and limit; by consist and limit; and which consist can take a car of which block."""
+def _loads_and_rooms(yard: RealYard, group: Group, trains: Iterable[Train]) -> tuple[Floats, Floats, Floats, Bools]:
+    """In a period: the load by block and limit, the room and its waste by consist and limit, and who carries what.
+
+    Cars of one size fill a known part of a limit. With mixed sizes, a full train wastes up to one large car.
+    """
     blocks = [yard.blocks[number] for number in group.blocks]
     runs = np.zeros(len(group.consists))
     for train in trains:
         runs[group.consists.index(yard.consist(train))] += len(train.days)
     cars = [block.recorded.cars.sum() if block.recorded else block.arrivals.period_mean for block in blocks]
     sizes = np.array([block.size for block in blocks])
-    limits = np.array([kind.limits for _, kind in group.consists])
+    limits = np.array([kind.limits for _, kind in group.consists], dtype=float)
     carries = np.array([[block.name in (*kind.blocks, *kind.fill) for block in blocks] for _, kind in group.consists])
     carries &= (sizes <= limits[:, None] * (1 + 1e-9)).all(axis=2) & (runs > 0)[:, None]
-    return np.array(cars)[:, None] * sizes, np.where(runs[:, None] > 0, limits, 0) * runs[:, None], carries
+    largest = np.where(carries[..., None], sizes, 0).max(axis=1)
+    is_mixed = (carries[..., None] & (sizes < largest[:, None])).any(axis=1)
+    is_whole = ~is_mixed & (largest > 0)
+    limits[is_whole] = np.floor(limits[is_whole] / largest[is_whole] * (1 + 1e-9)) * largest[is_whole]
+    rooms = np.where(runs[:, None] > 0, limits, 0) * runs[:, None]
+    return np.array(cars)[:, None] * sizes, rooms, is_mixed * largest * runs[:, None], carries
 
 
 def _short_of_room(loads: Floats, rooms: Floats, carries: Bools) -> Bools:
