@@ -197,11 +197,16 @@ REAL_YARDS = [
 EXAMPLES = [
     Job("`data/yard.json`", example("yard"), 3, megabytes=500),
     Job("`data/paper.json`", example("paper"), 3),
-    *(Job(f"`data/{name}.json`", example(name), 15, gap=0.05) for name in ("dispatch", "cycle", "steady")),
+    *(
+        Job(f"`data/{name}.json`", example(name), 3)
+        for name in ("dispatch", "cycle", "steady", "week", "late", "starter")
+    ),
     Job("`data/whole-yard.json`", example("whole-yard"), 15),
-    Job("`data/week.json`", example("week"), 15),
-    Job("`data/late.json`", example("late"), 15),
-    Job("Dispatch, `optimal`", example("dispatch", dispatch=OPTIMAL), 15, gap=0.05),
-    Job("Dispatch, 30-minute lead", example("dispatch", dispatch={**MYOPIC, "lead_minutes": 30}), 15, gap=0.05),
-    Job("Dispatch, steady state", example("dispatch", horizon="steady"), 15, gap=0.05),
+    Job("Dispatch, `optimal`", example("dispatch", dispatch=OPTIMAL), 5, EXACT),
+    Job("Dispatch, 30-minute lead", example("dispatch", dispatch={**MYOPIC, "lead_minutes": 30}), 10, EXACT),
+    Job("Dispatch, `optimal`, 5-minute grid", example("dispatch", dispatch=OPTIMAL, grid_minutes=5), 60, EXACT, 1000),
+    Job("Dispatch, steady state", example("dispatch", horizon="steady"), 60, EXACT, 1000, gap=0.02),
+    Job("The same, `optimal`", example("dispatch", horizon="steady", dispatch=OPTIMAL), 60, EXACT, 1000, gap=0.02),
+    Job("The paper's weights, steady state", example("paper", horizon="steady"), 60, EXACT, 1000, gap=0.02),
+    Job("The paper's weights, ten days", example("paper", horizon={"days": 10}, trains="auto"), 60, EXACT, gap=0.35),
 ]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import lru_cache
 
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, minimize
@@ -22,7 +23,7 @@ def minimise_spaced(
     most_steps: int,
     budget: Budget,
 ) -> tuple[Floats, int]:
-    """The best feasible point seen, and how many gradients that took.
+    """The best feasible point seen, and how many points were tried.
 
     Point k stays `gaps[k]` after point k − 1, and the first after the last less `period`.
     `function` gives a value and its gradient, or None to have that found by differences.
@@ -32,7 +33,8 @@ def minimise_spaced(
     least = gaps - period * (np.arange(start.size) == 0)
     best, best_value, steps = start, np.inf, 0
 
-    def with_gradient(moving: Floats) -> tuple[float, Floats]:
+    @lru_cache(maxsize=1)
+    def visit(moving: tuple[float, ...]) -> tuple[Floats, float, Floats | None]:
         nonlocal best, best_value, steps
         if (steps := steps + 1) > most_steps:
             raise OutOfBudget
@@ -46,13 +48,18 @@ def minimise_spaced(
             raise OutOfBudget
         if value < best_value and (spacing @ point >= least - 1e-9).all():
             best, best_value = point, value
+        return point, value, gradient
+
+    def slopes(moving: Floats) -> Floats:
+        """Apart from the value, so that a line search's trials pay for no differences."""
+        point, value, gradient = visit(tuple(moving))
         if gradient is None:
             gradient = np.zeros(start.size)
             for index in np.flatnonzero(free):
                 budget.check()
                 step = _DIFFERENCE if point[index] + _DIFFERENCE <= upper[index] else -_DIFFERENCE
                 gradient[index] = (function(point + step * (np.arange(start.size) == index))[0] - value) / step
-        return value / scale, np.nan_to_num(gradient[free], posinf=0, neginf=0) / scale
+        return np.nan_to_num(gradient[free], posinf=0, neginf=0) / scale
 
     if not free.any():
         return start, 0
@@ -63,9 +70,9 @@ def minimise_spaced(
     limits = [LinearConstraint(spacing[binding][:, free], (least - fixed_part)[binding])] if binding.any() else []
     with suppress(OutOfBudget):
         minimize(
-            with_gradient,
+            lambda moving: visit(tuple(moving))[1] / scale,
             start[free],
-            jac=True,
+            jac=slopes,
             method="SLSQP",
             bounds=Bounds(lower[free], upper[free]),
             constraints=limits,

@@ -82,6 +82,8 @@ def optimise(
     """The best timetable under `exact`, `normal` or `mean`. A proof may stop as soon as its bound passes `cutoff`."""
     route = route_of([problem], method)
     try:
+        if route is Route.DP and problem.yard.dispatch:
+            return _prove_myopic(problem, grid, budget, hints)
         if route is Route.DP:
             return prove(problem, grid, method, budget, hints)
         if route is Route.CUTS and problem.horizon.has_calendar:
@@ -106,6 +108,16 @@ def optimise(
     except NoSolution as failure:
         raise _no_timetable(problem, grid, failure.is_impossible, budget) from None
     return Proposal.judged(found.timetables[0], found.objective, found.bound, budget)
+
+
+def _prove_myopic(problem: Problem, grid: Grid, budget: Budget, hints: Sequence[Timetable]) -> Proposal:
+    """The DP is the quicker proof. Where it runs out of time or memory, the search over prefixes goes on."""
+    first = prove(problem, grid, "exact", budget.share(0.5), hints)
+    if first.status == Status.OPTIMAL or budget.spent:
+        return first
+    second = search_widely(problem, grid, "exact", budget, [first.timetable])
+    assert second.objective is not None
+    return Proposal.judged(second.timetable, second.objective, max(first.bound or 0, second.bound or 0), budget)
 
 
 def _prove_cycle(problem: Problem, grid: Grid, budget: Budget, hints: Sequence[Timetable]) -> Proposal:

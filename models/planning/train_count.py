@@ -7,8 +7,7 @@ import numpy as np
 from models.loss.evaluator import evaluate
 from models.loss.intervals import interval
 from models.loss.size import require_manageable
-from models.planning.bounds.linear import interval_prices
-from models.planning.bounds.relaxation import backlog_floor
+from models.planning.bounds.relaxation import backlog_floor, least_first_waits
 from models.planning.route import checked_grid, optimise
 from models.results.solution import CountCost
 from models.results.status import Proposal, Status, cut_short
@@ -17,7 +16,6 @@ from models.yard.grid import Grid
 from models.yard.problem import Problem
 from models.yard.spec import MAX_TRAINS
 from solvers.budget import Budget
-from solvers.paths.layers import distances_to_end
 
 
 @dataclass(frozen=True)
@@ -84,17 +82,12 @@ def _least_totals(problem: Problem) -> dict[int, float]:
     """Running cost, spare slots, the least backlog, and the wait for the next train with no limits at all."""
     grid = Grid.of(problem)
     most = max(min(MAX_TRAINS, grid.times.size, grid.horizon.period // max(problem.limits.headway, 1)), problem.trains)
-    nodes = np.unique([0, *grid.times, grid.horizon.period])
-    starts, ends = nodes[:, None], nodes[None, :]
-    waits = interval_prices(problem, starts, ends)[0]
-    if problem.arrivals.recorded:  # particular cars may wait less than their mean pattern does
-        waits = np.zeros_like(waits)
-    # Cutting a repeating day at the origin is like adding a train there.
-    distances = distances_to_end(np.where(ends >= starts, waits, np.inf), most + 1)[::-1]
+    # Particular cars may wait less than their mean pattern does.
+    waits = [0.0] * (most + 1) if problem.arrivals.recorded else least_first_waits(problem, grid, most)
     return {
         trains: trains * problem.yard.costs.train_run
         + replace(problem, trains=trains).unavoidable_loss
         + (backlog_floor(replace(problem, trains=trains)) if problem.arrivals.is_independent else 0)
-        + float(distances[trains + grid.horizon.repeats][0])
+        + waits[trains]
         for trains in range(problem.trains, most + 1)
     }

@@ -47,6 +47,8 @@ class DayStep:
         for layer in layers:
             self._is_arc[layer.tails, layer.heads] = True
         self._is_arc[-1, -1] = cut is None  # the closing train has a gap of 0
+        self.entries = sum(map(len, layers)) * width + self.size * (2 * int(self._is_arc.sum()) + 8 * self.size)
+        """About how many numbers an induction over these layers holds."""
         self._left = np.clip(np.arange(-self._room, self.size), 0, width - 1)
         self._slot, self._laws = cache(self._build_slot), cache(self._build_laws)
         self._loading = lru_cache(int(_CACHED_ENTRIES / (self.size * width)))(self._build_loading)

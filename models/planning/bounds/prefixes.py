@@ -54,7 +54,7 @@ def prefix_bound(
             cut, floor = None, linear.accumulation_floor(problem, grid)
             layers = screen(floor, distances_to_end(floor, problem.trains), screening - problem.unavoidable_loss)
         step = DayStep(problem, grid.nodes, layers, _width(problem, incumbent), cut)
-        if not len(layers[0]) or sum(map(len, layers)) * (step.width + step.size) + 8 * step.size**2 > _MOST_ENTRIES:
+        if not len(layers[0]) or step.entries > _MOST_ENTRIES:
             return -np.inf
 
         def price_of(path: Path) -> float | None:

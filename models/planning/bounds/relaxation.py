@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from models.planning.bounds import linear
 from models.planning.bounds.cycle import cycle_bound
 from models.planning.search.tuning import DEFAULT_TUNING, SearchTuning
@@ -41,13 +43,30 @@ def relax(
             return waits
         bound, plans = cycle_bound(problem, grid, cutoff, budget, tuning.few_timetables)
         return Relaxation(max(waits.bound, bound), plans=plans)
+    if problem.yard.dispatch and grid.horizon.repeats:
+        return Relaxation(quick_steady_bound(problem, grid))
     if problem.yard.dispatch:
-        waits = Relaxation(0) if grid.horizon.repeats else _wait_for_next_slot(problem, grid)
+        waits = _wait_for_next_slot(problem, grid)
         return Relaxation(waits.bound + problem.unavoidable_loss, waits.suggestions)
     clear_of_cutoff = cutoff + 2 * PROVEN_GAP * (1 + cutoff)  # so that cutting off every timetable proves nothing
     laps = bound_laps(linear.queue_floor(problem, grid, method), problem.trains, clear_of_cutoff, budget)
     at_once = problem.unavoidable_loss + (backlog_floor(problem) if method == "exact" else 0)
     return Relaxation(max(laps.bound, at_once), [grid.times[path] for path in laps.paths])
+
+
+def quick_steady_bound(problem: Problem, grid: Grid) -> float:
+    """The spare slots, and each car's wait for the next train."""
+    return problem.unavoidable_loss + least_first_waits(problem, grid, problem.trains)[-1]
+
+
+def least_first_waits(problem: Problem, grid: Grid, most: int) -> list[float]:
+    """With each number of trains up to `most`, and no limits at all, the least that waiting for the next one costs."""
+    nodes = np.unique([0, *grid.times, grid.horizon.period])
+    starts, ends = nodes[:, None], nodes[None, :]
+    waits = np.where(ends >= starts, linear.interval_prices(problem, starts, ends)[0], np.inf)
+    # Cutting a repeating day at the origin is like adding a train there.
+    distances = distances_to_end(waits, most + grid.horizon.repeats)[::-1]
+    return [float(by_node[0]) for by_node in distances[grid.horizon.repeats :]]
 
 
 def backlog_floor(problem: Problem) -> float:

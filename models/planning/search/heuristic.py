@@ -9,6 +9,7 @@ from math import comb
 
 import numpy as np
 
+from models.loss.batch.convexity import is_convex
 from models.loss.evaluator import evaluate
 from models.loss.objectives import objective
 from models.loss.rules import trains_when_very_full
@@ -16,7 +17,7 @@ from models.loss.size import seconds_per_evaluation
 from models.loss.steady import keeps_up
 from models.planning import rules_of_thumb
 from models.planning.bounds.prefixes import prefix_bound
-from models.planning.bounds.relaxation import relax
+from models.planning.bounds.relaxation import quick_steady_bound, relax
 from models.planning.search.calendars import better_calendar
 from models.planning.search.neighbourhood import Neighbourhood
 from models.planning.search.tuning import DEFAULT_TUNING, SearchTuning
@@ -70,6 +71,8 @@ def search_widely(
 
     if bound is None and moves.retiming.is_limited and method != "exact":  # a relaxation would ignore the limits
         search.run(starts, neighbourhoods)
+    elif bound is None and hints and method != "exact" and problem.horizon.repeats and is_convex(problem):
+        bound = quick_steady_bound(problem, grid)  # it is only a rival to a proven optimum, and has descended from that
     elif bound is None or cost.refusals:  # an enumeration that skipped a timetable proves nothing
         bound, suggested = _by_prefixes(problem, grid, search, cost, budget.share(0.9, "bounding"), tuning), []
         if (relative_gap(search.value, bound) or 0) > _WIDE_GAP:

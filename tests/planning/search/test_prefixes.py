@@ -1,18 +1,22 @@
 """The search over prefixes against every timetable of small yards. Nothing here takes the shortcut of listing them."""
 
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 import pytest
 
+from models import solve_yard
 from models.loss.objectives import objective
+from models.planning import one_day
 from models.planning.bounds.prefixes import prefix_bound
 from models.planning.search.heuristic import search_widely
 from models.planning.search.tuning import SearchTuning
 from models.yard.grid import Grid
 from models.yard.timetable import Timetable
 from solvers.budget import Budget
+from solvers.dp import solver
+from solvers.dp import tuning as dp
 from solvers.prefixes.search import Tuning
 from solvers.refutation import InvalidBoundWarning
 from tests.oracles.one_day import Oracle
@@ -130,3 +134,12 @@ def test_the_search_reports_the_proof(case):
     problem, losses = small(case)
     found = search_widely(problem, Grid.of(problem), "exact", Budget(), tuning=SearchTuning(enumerates=False))
     assert (found.status, found.objective) == ("optimal", pytest.approx(min(losses.values())))
+
+
+def test_it_finishes_a_proof_that_outgrows_the_dp(monkeypatch):
+    yard = SMALL | {"trains": 4, "grid_minutes": 30, "capacity": 12, "dispatch": {"rule": "myopic", **FEES}}
+    by_dp, problem = solve_yard(yard, methods=["exact"]).results["exact"], problem_of(yard)
+    monkeypatch.setattr(one_day, "search", partial(solver.search, tuning=dp.Tuning(most_table_entries=1)))
+    assert one_day.prove(problem, Grid.of(problem), "exact", Budget()).status == "feasible"
+    result = solve_yard(yard, methods=["exact"]).results["exact"]
+    assert (result.status, result.loss) == ("optimal", pytest.approx(by_dp.loss, rel=2e-7))

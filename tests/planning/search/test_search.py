@@ -80,6 +80,15 @@ def test_approximations_in_the_steady_state(method, seed):
     check_search("steady", seed, method)
 
 
+@pytest.mark.parametrize("method", ["normal", "mean"])
+def test_a_rival_to_a_proven_optimum_finds_what_its_full_search_does(method):
+    yard = {**TWO_PEAKS, "horizon": "steady", "capacity": 16, "trains": 3, "grid_minutes": 30}
+    yard["arrivals"] = {"rates": [rate / 10 for rate in yard["arrivals"]["rates"]]}
+    alone, rival = (solve_yard(yard, methods=chosen).results[method] for chosen in ([method], ["exact", method]))
+    assert rival.objective == pytest.approx(alone.objective)
+    assert 0.8 * rival.objective < rival.bound < alone.bound <= alone.objective
+
+
 def test_extra_trains_before_long_gaps_can_keep_up():
     rule = {"rule": "myopic", "cancel_cost": 100, "extra_costs": [400, 400]}
     yard = {"capacity": 50, "arrivals": {"rates": [10]}, "costs": {"empty_slot": 1}, "origin": "00:00", "trains": 4}
