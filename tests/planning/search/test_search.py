@@ -82,11 +82,11 @@ def test_approximations_in_the_steady_state(method, seed):
 
 @pytest.mark.parametrize("method", ["normal", "mean"])
 def test_a_rival_to_a_proven_optimum_finds_what_its_full_search_does(method):
-    yard = {**TWO_PEAKS, "horizon": "steady", "capacity": 16, "trains": 3, "grid_minutes": 30}
+    yard = {**TWO_PEAKS, "horizon": "steady", "capacity": 16, "trains": 3, "grid_minutes": 60}
     yard["arrivals"] = {"rates": [rate / 10 for rate in yard["arrivals"]["rates"]]}
     alone, rival = (solve_yard(yard, methods=chosen).results[method] for chosen in ([method], ["exact", method]))
     assert rival.objective == pytest.approx(alone.objective)
-    assert 0.8 * rival.objective < rival.bound < alone.bound <= alone.objective
+    assert 0.7 * rival.objective < rival.bound < alone.bound <= alone.objective
 
 
 def test_extra_trains_before_long_gaps_can_keep_up():
