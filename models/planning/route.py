@@ -11,6 +11,7 @@ from models.loss.objectives import Objective, Structure
 from models.loss.steady import require_keeping_up
 from models.planning.one_day import prove
 from models.planning.search.heuristic import search_widely
+from models.planning.search.tuning import DEFAULT_TUNING, SearchTuning
 from models.planning.yard_size import FEW_DESTINATIONS, fits_one_model
 from models.results.status import Proposal, Status, cut_short
 from models.yard.grid import Grid, require_fit
@@ -77,19 +78,25 @@ def checked_grid(problem: Problem, grid: Grid | None = None) -> Grid:
 
 
 def optimise(
-    problem: Problem, grid: Grid, method: str, budget: Budget, hints: Sequence[Timetable] = (), cutoff: float = inf
+    problem: Problem,
+    grid: Grid,
+    method: str,
+    budget: Budget,
+    hints: Sequence[Timetable] = (),
+    cutoff: float = inf,
+    tuning: SearchTuning = DEFAULT_TUNING,
 ) -> Proposal:
     """The best timetable under `exact`, `normal` or `mean`. A proof may stop as soon as its bound passes `cutoff`."""
     route = route_of([problem], method)
     try:
         if route is Route.DP and problem.yard.dispatch:
-            return _prove_myopic(problem, grid, budget, hints)
+            return _prove_myopic(problem, grid, budget, hints, tuning)
         if route is Route.DP:
             return prove(problem, grid, method, budget, hints)
         if route is Route.CUTS and problem.horizon.has_calendar:
             return _prove_cycle(problem, grid, budget, hints)
         if route is Route.SEARCH and (problem.horizon.has_calendar or Objective(problem).has_interval_floor):
-            return search_widely(problem, grid, method, budget, hints)
+            return search_widely(problem, grid, method, budget, hints, tuning)
     except NoPath:  # the other limits were checked with the grid
         raise _no_timetable(problem, grid, True, budget) from None
 
@@ -110,14 +117,18 @@ def optimise(
     return Proposal.judged(found.timetables[0], found.objective, found.bound, budget)
 
 
-def _prove_myopic(problem: Problem, grid: Grid, budget: Budget, hints: Sequence[Timetable]) -> Proposal:
+def _prove_myopic(
+    problem: Problem, grid: Grid, budget: Budget, hints: Sequence[Timetable], tuning: SearchTuning
+) -> Proposal:
     """The DP is the quicker proof. Where it runs out of time or memory, the search over prefixes goes on."""
     first = prove(problem, grid, "exact", budget.share(0.5), hints)
     if first.status == Status.OPTIMAL or budget.spent:
         return first
-    second = search_widely(problem, grid, "exact", budget, [first.timetable])
+    second = search_widely(problem, grid, "exact", budget, [first.timetable], tuning)
     assert second.objective is not None
-    return Proposal.judged(second.timetable, second.objective, max(first.bound or 0, second.bound or 0), budget)
+    best = Proposal.judged(second.timetable, second.objective, max(first.bound or 0, second.bound or 0), budget)
+    was_short = best.status == Status.FEASIBLE and Status.TIME_LIMIT in (first.status, second.status)
+    return replace(best, status=Status.TIME_LIMIT) if was_short else best
 
 
 def _prove_cycle(problem: Problem, grid: Grid, budget: Budget, hints: Sequence[Timetable]) -> Proposal:

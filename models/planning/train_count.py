@@ -9,6 +9,7 @@ from models.loss.intervals import interval
 from models.loss.size import require_manageable
 from models.planning.bounds.relaxation import backlog_floor, least_first_waits
 from models.planning.route import checked_grid, optimise
+from models.planning.search.tuning import ONE_OF_MANY
 from models.results.solution import CountCost
 from models.results.status import Proposal, Status, cut_short
 from models.yard.errors import DaiyaError, InputError
@@ -36,7 +37,8 @@ def cheapest_count(problem: Problem, budget: Budget) -> Choice:
         counted = replace(problem, trains=trains)
         try:
             require_manageable(counted)
-            plans[trains] = optimise(counted, checked_grid(counted), "exact", budget.share(0.4, f"{trains} trains"))
+            share = budget.share(0.4, f"{trains} trains")
+            plans[trains] = optimise(counted, checked_grid(counted), "exact", share, tuning=ONE_OF_MANY)
         except DaiyaError as refusal:
             refusals[trains] = refusal
         else:

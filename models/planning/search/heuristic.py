@@ -56,6 +56,7 @@ def search_widely(
         # It only proposes, so it may take late trains at their median delays.
         neighbourhoods.insert(0, [cache(partial(better_calendar, problem.at_median_delays(), budget))])
 
+    judging = budget
     bound, can_list = None, tuning.enumerates and not problem.horizon.has_calendar
     every = list(islice(moves.every_timetable(), search.most_evaluations + 1)) if can_list else []
     if 0 < len(every) <= search.most_evaluations:
@@ -74,14 +75,16 @@ def search_widely(
     elif bound is None and hints and method != "exact" and problem.horizon.repeats and is_convex(problem):
         bound = quick_steady_bound(problem, grid)  # it is only a rival to a proven optimum, and has descended from that
     elif bound is None or cost.refusals:  # an enumeration that skipped a timetable proves nothing
-        bound, suggested = _by_prefixes(problem, grid, search, cost, budget.share(0.9, "bounding"), tuning), []
+        share = budget.share(0.9, "bounding")
+        bound, suggested = _by_prefixes(problem, grid, search, cost, share, tuning), []
+        judging = share if share.spent else budget  # more time would have raised the bound
         if (relative_gap(search.value, bound) or 0) > _WIDE_GAP:
             relaxation = relax(problem, grid, method, search.value, budget.share(0.5, "bounding"), tuning)
             bound, nearest = max(bound, relaxation.bound), map(moves.nearest, relaxation.suggestions[:3])
             suggested = [*(replace(search.best, times=daily.times) for daily in nearest), *relaxation.plans]
         search.most_evaluations += len(suggested)
         search.run([*suggested, *starts], neighbourhoods, kick=moves.kick, good_enough=bound * (1 + PROVEN_GAP))
-    return Proposal.judged(search.best, search.value, bound, budget)
+    return Proposal.judged(search.best, search.value, bound, judging)
 
 
 @dataclass

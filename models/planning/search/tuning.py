@@ -31,3 +31,5 @@ class SearchTuning:
 
 
 DEFAULT_TUNING = SearchTuning()
+ONE_OF_MANY = SearchTuning(prefixes=search.Tuning(effort=5))
+"""For one count of trains among several, or one destination of a yard, so that the others have their turn."""

@@ -12,6 +12,7 @@ from scipy import sparse
 
 from models.planning.convex.proof import Found
 from models.planning.route import optimise
+from models.planning.search.tuning import ONE_OF_MANY
 from models.planning.whole_yard.timetable_list import TimetableList, reachable_times
 from models.results.status import PROVEN_GAP
 from models.results.whole_yard.description import naming
@@ -96,7 +97,7 @@ def _solve_alone(listed: TimetableList, most_moved: int | None, budget: Budget) 
     hints = [listed.timetable(int(row)) for row in known[np.argsort(listed.losses[known])[:1]]]
     problem = listed.problem if most_moved is None else allowing(listed.problem, most_moved)
     with naming(problem.yard.name), suppress(InfeasibleError):
-        best = optimise(problem, listed.grid, listed.objective.method, budget, hints)
+        best = optimise(problem, listed.grid, listed.objective.method, budget, hints, tuning=ONE_OF_MANY)
         if (row := listed.include(best.timetable)) is not None:
             listed.price(np.array([row]))
         assert best.objective is not None
