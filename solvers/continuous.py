@@ -50,6 +50,9 @@ def minimise_spaced(
             best, best_value = point, value
         return point, value, gradient
 
+    def height(moving: Floats) -> float:
+        return visit(tuple(moving))[1] / scale
+
     def slopes(moving: Floats) -> Floats:
         """Apart from the value, so that a line search's trials pay for no differences."""
         point, value, gradient = visit(tuple(moving))
@@ -70,7 +73,7 @@ def minimise_spaced(
     limits = [LinearConstraint(spacing[binding][:, free], (least - fixed_part)[binding])] if binding.any() else []
     with suppress(OutOfBudget):
         minimize(
-            lambda moving: visit(tuple(moving))[1] / scale,
+            height,
             start[free],
             jac=slopes,
             method="SLSQP",

@@ -83,7 +83,8 @@ def search_widely(
             bound, nearest = max(bound, relaxation.bound), map(moves.nearest, relaxation.suggestions[:3])
             suggested = [*(replace(search.best, times=daily.times) for daily in nearest), *relaxation.plans]
         search.most_evaluations += len(suggested)
-        search.run([*suggested, *starts], neighbourhoods, kick=moves.kick, good_enough=bound * (1 + PROVEN_GAP))
+        starts = [*suggested, *starts, search.best]
+        search.run(starts, neighbourhoods, kick=moves.kick, good_enough=bound * (1 + PROVEN_GAP))
     return Proposal.judged(search.best, search.value, bound, judging)
 
 
