@@ -48,8 +48,7 @@ def assert_refuted(yard):
 
 
 def test_the_user_hears_of_a_relaxation_that_is_too_high(monkeypatch):
-    relax = heuristic.relax
-    monkeypatch.setattr(heuristic, "relax", lambda *args: replace(relax(*args), bound=1e4))
+    monkeypatch.setattr(heuristic, "prefix_bound", lambda *_: 1e4)
     assert_refuted({**YARD, "dispatch": {"rule": "optimal", **FEES}})
 
 
