@@ -9,6 +9,7 @@ import pytest
 from models import solve_yard
 from models.loss.objectives import objective
 from models.planning import one_day
+from models.planning.bounds.day_step import DayStep
 from models.planning.bounds.prefixes import prefix_bound
 from models.planning.search.heuristic import search_widely
 from models.planning.search.tuning import SearchTuning
@@ -17,6 +18,8 @@ from models.yard.timetable import Timetable
 from solvers.budget import Budget
 from solvers.dp import solver
 from solvers.dp import tuning as dp
+from solvers.paths.layers import distances_to_end, screen
+from solvers.prefixes.induction import Induction, expectation, transition
 from solvers.prefixes.search import Tuning
 from solvers.refutation import InvalidBoundWarning
 from tests.oracles.one_day import Oracle
@@ -116,6 +119,29 @@ def test_a_bound_that_passes_a_price_is_dropped_and_reported(case):
     with pytest.warns(InvalidBoundWarning, match="passes a path"):
         bound, _ = bound_from(max(losses, key=losses.get), problem, losses, EXTENDING, lambda plan: losses[plan] * 0.9)
     assert bound == -np.inf
+
+
+@pytest.mark.parametrize("waiting", ["left_behind", "full_train"])
+@pytest.mark.parametrize(("rule", "lead"), [("optimal", 0), ("myopic", 60)])
+def test_the_last_column_lies_under_every_larger_carry_over(rule, lead, waiting):
+    """Empty slots are dear here, so more cars often cost less, and holding a value level past the end would err."""
+    dispatch = {"rule": rule, "lead_minutes": lead, "cancel_cost": 900, "extra_costs": [1, 1]}
+    problem = problem_of(SMALL, costs={"empty_slot": 60}, dispatch=dispatch, waiting=waiting)
+    grid, narrow = Grid.of(problem), 3
+    barred, last = np.where(grid.follows(), 0, np.inf), grid.times.size
+    layers = screen(barred, distances_to_end(barred, problem.trains), 1)
+
+    def values(width):
+        """Each layer's table, then the closing slot's value taken back over one interval, and by the cars seen."""
+        step = DayStep(problem, grid.nodes, layers, width, None)
+        closing = step.decide(last, np.array([last]), np.zeros((1, width)))
+        arriving = transition(step.increments(np.array([last - 1]), last)[0], width, step.size)
+        tables = Induction(step, layers, {last: closing[0]}, True, Budget()).tables
+        return [*tables.values, expectation(closing, arriving), closing]
+
+    for few, many in zip(values(narrow), values(200), strict=True):
+        columns = np.minimum(np.arange(120), few.shape[1] - 1)
+        assert (few[:, columns] <= many[:, :120] * (1 + 1e-4) + 1e-9).all()
 
 
 def test_a_backlog_far_beyond_the_columns_is_not_lost():
