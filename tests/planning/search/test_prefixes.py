@@ -126,18 +126,20 @@ def test_a_bound_that_passes_a_price_is_dropped_and_reported(case):
 def test_the_last_column_lies_under_every_larger_carry_over(rule, lead, waiting):
     """Empty slots are dear here, so more cars often cost less, and holding a value level past the end would err."""
     dispatch = {"rule": rule, "lead_minutes": lead, "cancel_cost": 900, "extra_costs": [1, 1]}
-    problem = problem_of(SMALL, costs={"empty_slot": 60}, dispatch=dispatch, waiting=waiting)
+    problem = problem_of(
+        SMALL, costs={"empty_slot": 60}, dispatch=dispatch, waiting=waiting, weights={"left_behind": 0.01}
+    )
     grid, narrow = Grid.of(problem), 3
     barred, last = np.where(grid.follows(), 0, np.inf), grid.times.size
     layers = screen(barred, distances_to_end(barred, problem.trains), 1)
 
     def values(width):
-        """Each layer's table, then the closing slot's value taken back over one interval, and by the cars seen."""
+        """Each layer's table, then the closing slot's value taken back over one interval, and one slot's own cost."""
         step = DayStep(problem, grid.nodes, layers, width, None)
         closing = step.decide(last, np.array([last]), np.zeros((1, width)))
         arriving = transition(step.increments(np.array([last - 1]), last)[0], width, step.size)
         tables = Induction(step, layers, {last: closing[0]}, True, Budget()).tables
-        return [*tables.values, expectation(closing, arriving), closing]
+        return [*tables.values, expectation(closing, arriving), step.decide(1, np.array([6]), np.zeros((1, width)))]
 
     for few, many in zip(values(narrow), values(200), strict=True):
         columns = np.minimum(np.arange(120), few.shape[1] - 1)
