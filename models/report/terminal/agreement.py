@@ -90,7 +90,8 @@ def differences(evidence: Evidence, per: str) -> Iterator[str]:
 
 
 def sampled_predictions(evidence: Evidence) -> Iterator[str]:
-    results = (result for part in destinations_of(evidence).values() for result in part.results.values())
+    parts = [*destinations_of(evidence).values(), *([evidence] if is_real(evidence) else [])]
+    results = (result for part in parts for result in part.results.values())
     if margins := [result.predicted_margin for result in results if result.predicted_margin is not None]:
         cause = "In a real yard" if is_real(evidence) else "With late trains"
         yield f"{cause} the model's losses are sampled too, each to within {figure(max(margins))}."
