@@ -8,7 +8,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from models import fit_yard
 from models.fit import main
 from models.fitting.fit import FitOptions, fit_log
 from models.fitting.holdout.trial import hold_out
@@ -146,9 +145,3 @@ def test_the_command_prints_the_test_within_80_columns(capsys, monkeypatch):
     lines = capsys.readouterr().out.splitlines()
     assert "Held out: 7 days, 2025-03-24 to 2025-03-30" in lines
     assert max(map(len, lines)) <= 80
-
-
-def test_a_real_yard_is_refused_by_name():
-    onward = [{"minutes": 60, "departures": ["06:00"]}]
-    with pytest.raises(InputError, match="onward with --holdout is not built"):
-        fit_yard(EXAMPLE[0], capacity=60, empty_slot=5, by="block", onward=onward, holdout=7)

@@ -21,7 +21,7 @@ from models.yard.editing.edits import Edits
 from models.yard.errors import DaiyaError, InputError, Notice
 from models.yard.parsing import parse_yard
 from models.yard.problem import resolve
-from models.yard.spec import WholeYard, Yard
+from models.yard.spec import Yard
 from models.yard.timetable import Timetable
 from models.yard.traffic.log import ArrivalLog
 from solvers.arrays import Ints
@@ -35,11 +35,6 @@ def hold_out(log: ArrivalLog, options: FitOptions, days: int, budget: Budget | N
     budget, coverage = budget or Budget(), chosen_days(log, options)
     earlier, later, split_notices = _split(log, coverage.days, days, bool(check_options(options).week))
     fit = fit_log(log, replace(options, days=earlier))
-    if isinstance(fit.yard, WholeYard) and fit.yard.is_real:
-        raise InputError(
-            f"{fit.yard.real_keys[0]} with --holdout is not built: fit without it, add it to the yard file, and "
-            "replay the later days with daiya simulate --replay."
-        )
     poisson = fit_log(log, replace(options, days=earlier, poisson=True, delays=False)).yard
     names = [estimate.name for estimate in fit.estimates]
     records = [Record.of(log.of_group(name) if log.group_names else log, later) for name in names]

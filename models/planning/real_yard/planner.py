@@ -16,7 +16,7 @@ from models.planning.whole_yard.feasibility import any_plan, no_plan
 from models.results.real_yard.assembly import Searched
 from models.results.real_yard.pricing import FreshDays
 from models.results.status import Status, judge
-from models.yard.errors import InfeasibleError
+from models.yard.errors import InfeasibleError, InputError
 from models.yard.real_yard import RealYard
 from models.yard.trains import Plan
 from solvers.budget import GRACE_SECONDS, Budget
@@ -169,7 +169,13 @@ def _refuse_hopeless(setting: Setting) -> None:
 def _no_plan(setting: Setting, is_impossible: bool, budget: Budget) -> BaseException:
     yard, layout = setting.yard, setting.layout
     if any_plan(yard.spec, layout.destinations, budget).is_impossible:
-        return no_plan(layout, True, budget)
+        error = no_plan(layout, True, budget)
+        if is_impossible or not (setting.quota.added or setting.quota.dropped):
+            return error
+        # That proof is for today's number of trains alone.
+        return InputError(
+            f"No plan was found, though one with a train added or dropped may exist. With today's trains: {error}"
+        )
     if error := FreshDays(yard, [setting.start], SEARCH_SIZE).refusal(setting.start):
         return InfeasibleError(f"No plan within the limits on change keeps up. {error}")
     if is_impossible:

@@ -5,7 +5,7 @@ from math import inf
 
 import pytest
 
-from models import InfeasibleError, solve_yard, suggest_yard
+from models import InfeasibleError, InputError, solve_yard, suggest_yard
 from models.planning.real_yard.planner import find_plan
 from models.planning.real_yard.setting import RealTuning
 from models.planning.whole_yard.destinations import own_problems
@@ -89,3 +89,13 @@ def test_suggest_has_the_best_change_of_each_kind_to_each_train(seed):
         for change in suggest_yard(every.document).suggestions
     }
     assert suggested == pytest.approx({key: saving for key, saving in savings.items() if saving > -inf}, abs=1e-4)
+
+
+def test_a_search_that_finds_no_plan_does_not_claim_that_there_is_none():
+    """Today's plan breaks the headway, and only a move with a drop mends it."""
+    every = Enumeration(
+        small_real_yard(179, alike=True, max_moved=1, max_added=1, max_dropped=1, max_shift_minutes=240)
+    )
+    assert least(every) < inf
+    with pytest.raises(InputError, match="may exist"):
+        planned(every, group_timetables=1)
