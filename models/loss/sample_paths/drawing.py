@@ -34,6 +34,7 @@ _CARS_AN_ENTRY = 4  # where a search looks at single cars, so many take as much 
 _GRID_ENTRIES = 2_400_000  # the search's days times a day's grid times
 _FEWEST_DAYS = 4096  # however fine the grid
 _DELAY, _COUNT = 1, 2  # which of a run's streams
+_KEPT_BLOCKS = 48  # whose small batches stay in memory, so that a new plan is soon priced after Ctrl-C
 _MOST_ENTRIES = 12_000_000  # where even the smallest sample is that large
 
 
@@ -207,7 +208,8 @@ def fresh_sample(problem: Problem, runs: int, batch: int) -> Sample:
     """Days that no search sees. They too are the same for every timetable."""
     sampling = problem.sampling
     shape = shape_of(problem, runs, sampling.batch_days, sampling.batch_entries)
-    recent = _recent_sample if sampling.batch_entries > SMALL_BATCH_ENTRIES else _recent_small_sample
+    is_kept = sampling.batch_entries <= SMALL_BATCH_ENTRIES and sampling.block < _KEPT_BLOCKS
+    recent = _recent_small_sample if is_kept else _recent_sample
     return recent(problem.arrivals, shape, (sampling.seed, 1 + batch), sampling.block)
 
 
@@ -220,7 +222,7 @@ def forget_samples(*problems: Problem) -> None:
 
 
 _recent_sample = lru_cache(maxsize=4)(Sample)
-_recent_small_sample = lru_cache(maxsize=64)(Sample)
+_recent_small_sample = lru_cache(maxsize=3 * _KEPT_BLOCKS)(Sample)
 
 
 def cuts_by_piece(arrivals: Arrivals) -> Floats:

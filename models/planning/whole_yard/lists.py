@@ -85,7 +85,8 @@ class YardLists:
         chosen = list(zip(self._lists, choice.picks, strict=True))
         timetables = [listed.timetable(row) for listed, row in chosen]
         losses = [float(listed.losses[row]) for listed, row in chosen]
-        return Found(timetables, losses, choice.objective, choice.bound, budget.spent)
+        was_cut_short = budget.spent or any(unlisted.was_cut_short for unlisted in self._unlisted)
+        return Found(timetables, losses, choice.objective, choice.bound, was_cut_short)
 
     def alone(self, budget: Budget) -> list[Found]:
         """Each destination's best with nothing shared. It is empty if the time ends first."""

@@ -37,6 +37,10 @@ class Unlisted:
                 self.limits = list(range(listed.complete_to_moves + 1, listed.most_moves + 1))
             self._floors = floors[[listed.most_moves if limit is None else limit for limit in self.limits]]
 
+    @property
+    def was_cut_short(self) -> bool:
+        return not all(map(self.is_solved, self._alone))
+
     def is_solved(self, limit: int | None) -> bool:
         return limit in self._alone and not ((known := self._alone[limit]) and known.was_cut_short)
 
