@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from models.loss.objectives import objective
+from models.loss.steady import OverloadError
 from models.planning.comparison import evaluate, follows_cars
 from models.planning.real_yard.candidates import Quota
 from models.planning.real_yard.setting import USUAL_SHIFT, Setting
@@ -16,6 +17,7 @@ from models.planning.whole_yard.destinations import own_problems
 from models.results import advice
 from models.results.changes import Change, largest_first, priced_changes
 from models.results.service import StressCase
+from models.results.solution import YardSolution
 from models.results.suggestions import Suggestions
 from models.yard.clock import MINUTE
 from models.yard.errors import DaiyaError, Notice
@@ -36,7 +38,7 @@ _PRICING_GRACE = 3 * GRACE_SECONDS
 
 def suggest(yard: Yard | WholeYard, budget: Budget) -> Suggestions:
     """Of the file's `changes`, only the limit on shifts and the list of inbound trains apply."""
-    today, whole = evaluate(yard, budget), _as_whole_yard(yard)
+    today, whole = _priced_today(yard, budget), _as_whole_yard(yard)
     problems = [_free_to_change(problem) for problem in own_problems(whole or yard)]
     searching = budget.share(_SEARCHING_SHARE)
     stress = tuple[StressCase, ...]()
@@ -63,6 +65,14 @@ def suggest(yard: Yard | WholeYard, budget: Budget) -> Suggestions:
     return Suggestions(
         largest_first(changes), today, furthest, stress, tuple(notices), is_cut_short, budget.interrupted
     )
+
+
+def _priced_today(yard: Yard | WholeYard, budget: Budget) -> YardSolution:
+    try:
+        return evaluate(yard, budget)
+    except OverloadError as error:
+        cure = " To find a train to add, use solve with --set changes.max_added=1." * isinstance(yard, WholeYard)
+        raise OverloadError(f"Today's plan has no loss to save on. {error}{cure}") from error
 
 
 def _as_whole_yard(yard: Yard | WholeYard) -> WholeYard | None:

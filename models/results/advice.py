@@ -22,14 +22,17 @@ _SECOND_MISS_RISK = 0.01
 
 
 def warnings_for(problem: Problem, result: Result) -> list[Notice]:
-    checks = (_bunching, _second_miss, _left_at_close, _missing_figures, _tight_connection, wide_interval)
+    checks = (_bunching, _second_miss, _left_at_close, _missing_figures, _tight_connection, _wide_interval)
     return [notice for check in checks if (notice := check(problem, result))]
 
 
 def real_yard_warnings(problem: Problem, result: Result) -> list[Notice]:
     """Those that need nothing but the result: in a real yard no destination can be priced on its own."""
-    checks = (_second_miss, wide_interval) if result.per_train else ()
-    return [notice for check in checks if (notice := check(problem, result))]
+    return [notice] if result.per_train and (notice := _second_miss(problem, result)) else []
+
+
+def _wide_interval(problem: Problem, result: Result) -> Notice | None:
+    return wide_interval([result], 2 * problem.sampling.precision)
 
 
 def free_trains(problems: Sequence[Problem], changes: Iterable[Change]) -> list[Notice]:

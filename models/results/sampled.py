@@ -52,8 +52,9 @@ def difference_margin(results: Iterable[Result], less: Iterable[Result] = ()) ->
     return margin_of_sum([*(own.replicates for own in results), *subtracted])
 
 
-def wide_interval(problem: Problem, result: Result) -> Notice | None:
-    if result.replicates is None or (half := margin(result.replicates)) <= 2 * problem.sampling.precision * result.loss:
+def wide_interval(results: Sequence[Result], most_share: float) -> Notice | None:
+    """For the sum of these losses."""
+    if (half := difference_margin(results)) is None or half <= most_share * sum(result.loss for result in results):
         return None
     return Notice(
         "wide_interval",

@@ -70,9 +70,11 @@ class StressCase:
     description: str
     """For people, to follow "with": "15% more cars"."""
     saving: float | None
-    """On today's plan. None where the plan could not clear its blocks, and today's could."""
+    """On today's plan. None where only one of the two could clear some block, or neither could clear any."""
     saving_interval: tuple[float, float] | None
     changes: tuple[float | None, ...]
     """Each change's own saving, in the order of the plan's `changes`. None where it cannot be priced."""
     overloaded: tuple[str, ...] = ()
     """Blocks whose trains could then barely keep up or not at all, and the hump if it could not. They are left out."""
+    plan_fails: bool = False
+    """Whether the plan could not clear a block that today's could."""

@@ -243,6 +243,11 @@ class YardSolution:
         return self.saving - self.extra_running_cost if self.may_add_or_drop else self.saving
 
     @property
+    def todays_running_cost(self) -> float:
+        """Where savings count running costs, so does the whole that they are a share of."""
+        return self.today.running_cost if self.today and self.may_add_or_drop else 0.0
+
+    @property
     def saving_margin(self) -> float | None:
         return self.today.margin_against(self.recommended) if self.today else None
 

@@ -73,6 +73,8 @@ def _whole_yard(data: dict[str, Any], faults: Faults) -> WholeYard | None:
     listed = data["destinations"]
     if not isinstance(listed, list | tuple) or not all(isinstance(entry, Mapping) for entry in listed):
         raise InputError(f'destinations is {show(listed)}: write a list of objects, each with a "name".')
+    if data.get("inbound") == [] and not any("arrivals" in entry for entry in (data, *listed)):
+        raise InputError('inbound is []: list the trains that bring the cars, or give each destination "arrivals".')
     if "blocks" in data:
         faults.add("blocks is set at the top level: list each destination's own blocks inside it.")
     # The top level is checked first, around a stand-in, because its trains feed the destinations.

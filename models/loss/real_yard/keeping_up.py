@@ -1,6 +1,7 @@
 """Whether the hump and the trains have room for the cars, and how long a backlog takes to forget its past."""
 
 from collections.abc import Iterable, Sequence
+from itertools import product
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -59,16 +60,24 @@ def overload(yard: RealYard, group: Group, trains: Iterable[Train]) -> OverloadE
             room = rooms[carries[:, short].any(axis=1), limit].sum()
             if not room:
                 return OverloadError(
-                    f'No train can take a car of {names}, so they would never leave. Put each block in the "blocks" or '
-                    'the "fill" of a train whose limits allow one car.'
+                    f"No train can take a car of {names}, so they would never leave. "
+                    + _why_none_fits(yard, group, np.array(group.blocks)[short])
                 )
             return OverloadError(
-                f"The trains cannot clear {names}: {loads[short, limit].sum():,.1f} {unit} arrive "
+                f"The trains cannot clear {names}: {round(loads[short, limit].sum(), 3):,.10g} {unit} arrive "
                 f"{'a week' if yard.horizon.has_weekdays else 'a day'}, and the trains that carry them take at most "
-                f"{room:,.0f}, so the backlog would grow without end. "
+                f"{round(room, 3):,.10g}, so the backlog would grow without end. "
                 f'Raise their {key}, add a train, or let another carry them as "fill".'
             )
     return None
+
+
+def _why_none_fits(yard: RealYard, group: Group, blocks: Iterable[int]) -> str:
+    for block, (_, kind) in product((yard.blocks[number] for number in blocks), group.consists):
+        for size, most, (_, key) in zip(block.size, kind.limits, _LIMITS, strict=True):
+            if block.name in (*kind.blocks, *kind.fill) and size > most:
+                return f'One car of "{block.name}" counts {size:g} against a {key} of {most:g}: check their units.'
+    return 'Put each block in the "blocks" or the "fill" of a train.'
 
 
 def starvation(yard: RealYard, blocks: Iterable[int]) -> OverloadError:

@@ -201,6 +201,10 @@ class Candidates:
         copies = combine(steps[first_copy:], min(depth, quota.added), limit)
         if trains is None or copies is None:
             return None
+        for columns in self._alike:  # interchangeable copies are taken in one order only
+            chosen = copies[:, columns[columns >= first_copy] - first_copy]
+            before, after = chosen[:, :-1], chosen[:, 1:]
+            copies = copies[((after == 0) | ((before > 0) & (after > before))).all(axis=1)]
         pairs = combine([(picks != 0).sum(axis=1) for picks in (trains, copies)], depth, limit)
         return None if pairs is None else np.hstack([trains[pairs[:, 0]], copies[pairs[:, 1]]])
 

@@ -45,6 +45,10 @@ class GroupList:
     def __len__(self) -> int:
         return self._losses.size
 
+    @property
+    def priced(self) -> int:
+        return int(self._is_priced.sum())
+
     def add(self, timetables: Timetables, losses: Floats | None = None) -> Ints:
         """It returns their indices."""
         self._parts.append(timetables)

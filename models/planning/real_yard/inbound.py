@@ -4,7 +4,7 @@ Each set of moves is worth what the best outbound trains then lose. Where the se
 proof. Otherwise a local search tries those that look best on a few days with the outbound trains as they stand.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property, lru_cache, partial
 from math import inf
 
@@ -24,6 +24,7 @@ Shifts = tuple[float, ...]
 """Of each inbound train, in seconds."""
 
 _SECONDS_A_CUT, _SECONDS_A_LIST, _SECONDS_A_TIMETABLE = 1.5e-8, 4e-3, 1e-5  # nominal
+_SECONDS_A_PRICED_CUT = 2.5e-8
 _SWEEP_SECONDS = 1.0  # nominal, for the sets that one step of the search prices in full
 _FEWEST_TRIED, _MOST_TRIED = 3, 30
 _PROMISING = 24  # moves that are also tried in place of each one that is made
@@ -41,13 +42,14 @@ class InboundSearch:
         changes = setting.yard.spec.changes
         self._move_cost = changes.cost_per_move if changes else 0.0
         size = 60 * objective.cuts + 400 * self._timetables(0)  # about the bytes of one planner
-        self._outbound = lru_cache(maxsize=max(_KEPT_BYTES // size, 2))(self._planner)
+        self._kept = max(_KEPT_BYTES // size, 2)
+        self._outbound = lru_cache(maxsize=self._kept)(self._planner)
         self._found: dict[tuple[Shifts, Quota, bool, bool], Found] = {}
         self._screened: dict[Plan, dict[Shifts, float]] = {}
         self._starts: list[Shifts] = [tuple(float(min(shifts, key=abs)) for shifts in self._allowed)]
         self._random = np.random.default_rng(0)
 
-    def sets_to_enumerate(self, quota: Quota, seconds: float) -> Floats | None:
+    def sets_to_enumerate(self, quota: Quota, seconds: float, budget: Budget) -> Floats | None:
         """Every set of moves, fewest first; or None if trying them would take longer than this."""
         most = min(seconds / (self._objective.cuts * _SECONDS_A_CUT) + 1, _MOST_SETS)
         steps = [(shifts != 0).astype(np.intp) for shifts in self._allowed]
@@ -57,16 +59,19 @@ class InboundSearch:
         for train, shifts in enumerate(self._allowed):
             sets[:, train] = shifts[picks[:, train]]
         moves, work = (sets != 0).sum(axis=1), len(sets) * self._objective.cuts * _SECONDS_A_CUT
-        for count, so_many in zip(
-            *(part.tolist() for part in np.unique(moves[moves > 0], return_counts=True)), strict=True
-        ):
-            if not self._leaves_outbound_alone(quota.less_moves(count)):
-                work += (
-                    so_many * self._seconds_a_plan(count) if are_complete(self._setting.listed_after(count)) else inf
-                )
+        for count in np.unique(moves[moves > 0]).tolist() if len(sets) > 1 else ():
+            if self._leaves_outbound_alone(left := quota.less_moves(count)):
+                continue
+            so_many = int((moves == count).sum())
+            work += so_many * self._seconds_a_plan(count) if are_complete(self._setting.listed_after(count)) else inf
+            if work <= seconds < inf:
+                work += so_many * self._seconds_pricing(left, tuple(sets[moves == count][0].tolist()), budget)
         return sets[np.argsort(moves, kind="stable")] if len(sets) <= 1 or work <= seconds else None
 
-    def enumerate(self, sets: Floats, quota: Quota, charges_moves: bool, budget: Budget) -> Found:
+    def enumerate(
+        self, sets: Floats, quota: Quota, charges_moves: bool, budget: Budget, steps: Sequence[Quota] = ()
+    ) -> Found:
+        """`steps` will be asked for later. They are solved while a set's prices are at hand, if not all can be kept."""
         best, bounds, moves = Found(None), list[float | None]([inf]), (sets != 0).sum(axis=1)
         for count in np.unique(moves).tolist():
             chosen = sets[moves == count]
@@ -81,6 +86,8 @@ class InboundSearch:
                     found = self._solve(quota, charges_moves, budget, tuple(shifts), is_thorough=True)
                     best = found if found.objective < best.objective - 1e-9 * abs(found.objective) else best
                     bounds.append(found.bound)
+                    for step in steps if len(sets) > self._kept and not budget.spent else ():
+                        self._solve(step, False, budget, tuple(shifts), is_thorough=True)
             except OutOfBudget:
                 bounds.append(None)
                 break
@@ -108,7 +115,8 @@ class InboundSearch:
             return Found(None, bound=inf)
         is_thorough &= not are_complete(self._setting.listed_after(moves))
         if (key := (shifts, left, charges_moves, is_thorough)) not in self._found:
-            found = self._outbound(shifts).solve(left, charges_moves, budget, is_thorough)
+            label = "for one set of inbound times" if any(allowed.size > 1 for allowed in self._allowed) else ""
+            found = self._outbound(shifts).solve(left, charges_moves, budget.share(1, label), is_thorough)
             fees = moves * self._move_cost * charges_moves
             inbound = {
                 train: train.time + shift for train, shift in zip(self._setting.yard.inbound, shifts, strict=True)
@@ -195,6 +203,13 @@ class InboundSearch:
     def _seconds_a_plan(self, moves: int) -> float:
         lists = len(self._setting.listed) * _SECONDS_A_LIST + self._timetables(moves) * _SECONDS_A_TIMETABLE
         return lists + 12 * self._objective.cuts * _SECONDS_A_CUT
+
+    def _seconds_pricing(self, left: Quota, shifts: Shifts, budget: Budget) -> float:
+        """How many timetables the floors leave to be priced shows only by planning for one set."""
+        planner = self._outbound(shifts)
+        planner.solve(left, True, budget.share(1, "for one set of inbound times"), is_thorough=False)
+        priced = sum(group.priced for group in planner.lists) / len(planner.lists)
+        return priced * self._objective.cuts * _SECONDS_A_PRICED_CUT
 
     @cached_property
     def _tried(self) -> int:

@@ -23,6 +23,7 @@ from solvers.budget import GRACE_SECONDS, Budget
 
 SEARCH_SIZE, _SEED = Size(days=4096, cuts=700_000), 0
 _STEP_SECONDS = 1.5  # nominal, for trying every set of inbound moves in one step of the frontier
+_USUAL_STEPS = 6
 _TIE = 1e-9  # a change that gains less than this share of the loss is not made
 
 
@@ -75,9 +76,10 @@ class _Planner:
 
     def solve(self, budget: Budget) -> tuple[Found, Status]:
         quota, seconds = self.setting.quota, self.setting.tuning.enumeration_seconds
-        if (sets := self.inbound.sets_to_enumerate(quota, min(seconds, budget.remaining / 2))) is not None:
-            share = budget.share(0.75 if self.setting.yard.spec.changes else 1)
-            found = self.inbound.enumerate(sets, quota, True, share)
+        share = budget.share(0.75 if self.setting.yard.spec.changes else 1)
+        if (sets := self.inbound.sets_to_enumerate(quota, min(seconds, budget.remaining / 2), share)) is not None:
+            steps = [quota._replace(changes=most) for most in range(1, min(quota.most_changes, _USUAL_STEPS) + 1)]
+            found = self.inbound.enumerate(sets, quota, True, share, steps)
             return found, self.verdict(found, share)[0]
         # A search grows the plan one change at a time, so that any time limit gives advice.
         self.is_search, growing = True, budget.share(0.7)
@@ -140,10 +142,11 @@ class _Planner:
 
     def _step(self, most: int, budget: Budget) -> tuple[Found, Status]:
         if most not in self._steps:
-            quota = self.setting.quota._replace(changes=most)
+            quota, seconds = self.setting.quota._replace(changes=most), _STEP_SECONDS if self.is_search else inf
+            budget = budget.share(1, f"changes limited to {most}")
             if budget.spent and self._steps:
                 found = Found(None)
-            elif (sets := self.inbound.sets_to_enumerate(quota, _STEP_SECONDS if self.is_search else inf)) is not None:
+            elif (sets := self.inbound.sets_to_enumerate(quota, seconds, budget)) is not None:
                 found = self.inbound.enumerate(sets, quota, False, budget)
             else:
                 found = self.inbound.search(quota, False, budget, is_last=False)

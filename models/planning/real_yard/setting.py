@@ -22,6 +22,7 @@ from solvers.budget import GRACE_SECONDS, Budget
 
 USUAL_SHIFT = 3 * HOUR
 """How far an inbound train may move, and a train that `suggest` tries, where no limit is given."""
+_AMPLE_SECONDS = 20
 
 
 @dataclass(frozen=True)
@@ -122,10 +123,12 @@ class Setting:
         listed: dict[Candidates, Listing] = {}
         moves_inbound = any(shifts.size > 1 for shifts in self.inbound_shifts)
         left = self.tuning.yard_numbers * (self.tuning.inbound_share if moves_inbound else 1)
+        # Under a short time limit, long lists would leave no time to search.
+        most = int(self.tuning.group_timetables * min(self.budget.remaining / _AMPLE_SECONDS, 1) ** 2)
         for candidates in sorted(self.candidates, key=lambda group: len(group.trains)):
             self.budget.report(f"listing timetables: {len(listed)} of {len(self.candidates)} groups")
             share = int(left / (len(self.candidates) - len(listed)) / candidates.width)
-            listed[candidates] = candidates.listed(0 if self.budget.spent else min(share, self.tuning.group_timetables))
+            listed[candidates] = candidates.listed(0 if self.budget.spent else min(share, most))
             left -= len(listed[candidates].timetables) * candidates.width
         return [listed[candidates] for candidates in self.candidates]
 

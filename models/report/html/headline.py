@@ -9,6 +9,7 @@ from models.report.text import figure, gap_size, loss_unit, percent, period, plu
 from models.report.topics.change_list import limits_on_change
 from models.report.topics.decision import is_kept, is_pinned, share_saved
 from models.report.topics.late_trains import OFTEN
+from models.report.topics.naming import new_time
 from models.report.topics.verdict import noun
 from models.report.topics.week import slots, times_by_days
 from models.results.changes import Change
@@ -50,7 +51,7 @@ def departures(solution: YardSolution) -> dict[str, list[tuple[str, str]]]:
 
 
 def _move(solution: YardSolution, change: Change) -> tuple[str, str]:
-    times = f"{change.before} → {change.after}"
+    times = f"{change.before} → {new_time(change)}"
     if not (change.before and change.after):
         times = f"add {change.after}" if change.after else f"drop {change.before}"
     train = paragraph(

@@ -6,7 +6,7 @@ from itertools import pairwise
 from models.loss.intervals import half_width
 from models.report.blocks import TextTable, paragraph
 from models.report.text import Clock, count, figure, listing, loss_unit, percent, signed
-from models.report.topics.naming import in_words, place_of, train_of
+from models.report.topics.naming import in_words, new_time, place_of, train_of
 from models.results.changes import Change
 from models.results.solution import YardSolution
 from models.results.status import Status
@@ -53,7 +53,7 @@ def change_columns(
         "Destination": places,
         "Days": [(change.days or "").title() for change in changes],
         times[0]: [Clock(change.before) if change.before else "added" for change in changes],
-        times[1]: [Clock(change.after) if change.after else "dropped" for change in changes],
+        times[1]: [_new_time_cell(change) for change in changes],
     }
     numbers: dict[str, Sequence[str]] = {
         "Shift in minutes": [signed(change.shift_minutes) for change in changes],
@@ -69,6 +69,12 @@ def stress_column(changes: Sequence[Change]) -> dict[str, Sequence[str]]:
     return {"Under stress": marks} if any(change.holds is not None for change in changes) else {}
 
 
+def _new_time_cell(change: Change) -> str:
+    if change.after is None:
+        return "dropped"
+    return Clock(change.after) if new_time(change) == change.after else new_time(change)
+
+
 def _train_cell(change: Change) -> str:
     return (
         f"like {change.train}"
@@ -82,7 +88,7 @@ def frontier_unit(solution: YardSolution) -> str:
 
 
 def frontier_table(solution: YardSolution) -> TextTable:
-    steps = solution.frontier
+    steps, running = solution.frontier, solution.todays_running_cost
     savings = [None if step.saving is None else step.saving - step.running_cost for step in steps]
     # A cycle's first step also chooses its calendar afresh.
     earlier = [0.0 if steps[0].max_moved == 1 and not solution.horizon.has_calendar else None, *savings]
@@ -91,8 +97,10 @@ def frontier_table(solution: YardSolution) -> TextTable:
         "Loss": [figure(step.loss) for step in steps],
         **({"±": [figure(half_width(step.loss_interval)) for step in steps]} if solution.is_sampled else {}),
         "Saving": [figure(saving) for saving in savings],
-        "Share of today's loss": [
-            percent(None if step.saving is None or not step.loss else (saving or 0) / (step.loss + step.saving))
+        f"Share of today's {'loss and running costs' if running else 'loss'}": [
+            percent(
+                None if step.saving is None or not step.loss else (saving or 0) / (step.loss + step.saving + running)
+            )
             for step, saving in zip(steps, savings, strict=True)
         ],
         "Gain from one more": [

@@ -42,7 +42,10 @@ def is_kept(solution: YardSolution) -> bool:
 
 
 def share_saved(solution: YardSolution) -> str:
-    share = solution.net_saving / solution.today.loss if solution.today else 0.0
+    return _share(solution.net_saving / (solution.today.loss + solution.todays_running_cost) if solution.today else 0)
+
+
+def _share(share: float) -> str:
     return percent(share, 0 if share > 0.1 else 1)
 
 
@@ -111,7 +114,7 @@ def _gain(solution: YardSolution) -> str:
 def _against_today(solution: YardSolution) -> str:
     best, today, saving = solution.recommended, solution.today, solution.saving
     if today is None:
-        return ""
+        return _without_today(solution)
     if solution.may_add_or_drop and solution.extra_running_cost and solution.net_saving > 0:
         return _with_running_cost(solution)
     counts, broken = "", (", but it breaks the limits" if today.breaches else "")
@@ -136,9 +139,18 @@ def _against_today(solution: YardSolution) -> str:
     days = period(solution.horizon.loss_days)
     cleared = f", and clears {count(len(today.conflicts), 'conflict')}" if today.conflicts else ""
     saved = plus_minus(saving, solution.saving_margin)
-    return (
-        f"It saves {saved} ({share_saved(solution)}) of today's {figure(today.loss)} car-hours {days}{cleared}.{counts}"
-    )
+    share = _share(saving / today.loss)
+    return f"It saves {saved} ({share}) of today's {figure(today.loss)} car-hours {days}{cleared}.{counts}"
+
+
+def _without_today(solution: YardSolution) -> str:
+    """Why a list of changes comes with no saving."""
+    if not solution.changes:
+        return ""
+    if new := [name for name, own in solution.destinations.items() if own.problem.current is None]:
+        return f"It also gives times for {_some(new)}, with no timetable today, so no saving can be given."
+    cause = solution.omitted.get("current")
+    return f"No saving can be given, as today's {noun(solution)} has no loss to compare with. {cause}." if cause else ""
 
 
 def _with_running_cost(solution: YardSolution) -> str:

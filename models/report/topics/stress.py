@@ -22,19 +22,26 @@ def how_it_holds(solution: YardSolution) -> str:
     if not cases:
         is_due = solution.recommended.service and changes and (solution.is_cut_short or solution.interrupted)
         return "There was no time to try other assumptions." if is_due else ""
+    if solution.today is None:
+        return _verdicts(changes)
     priced = sorted((case.saving, case.description) for case in cases if case.saving is not None)
-    failing = [case.description for case in cases if case.saving is None and case.overloaded]
+    failing = [case.description for case in cases if case.plan_fails]
+    unpriced = [case.description for case in cases if case.saving is None and case.overloaded and not case.plan_fails]
     spread = ""
     if priced:
         (least, worst), (most, _) = priced[0], priced[-1]
         low = f"saves {figure(least, 0)}" if least >= 0 else f"loses {figure(-least, 0)}"
         high = f"saves {figure(most, 0)}" if most >= 0 else f"loses {figure(-most, 0)}"
-        spread = f"Under other assumptions it {low} at worst, with {worst}, and {high} at best."
+        spread = f"Under {'the ' * bool(failing)}other assumptions it {low} at worst, with {worst}, and {high} at best."
         if low == high:
             tried = f"With {worst}" if len(priced) == 1 else "Under each other assumption that has a figure"
             spread = f"{tried}, it {low}."
-    fails = f"With {listing(failing, 'or')}, the yard is overloaded and the saving has no figure." if failing else ""
-    return paragraph(spread, fails, _verdicts(changes))
+    return paragraph(
+        f"With {listing(failing, 'or')}, the new plan cannot keep up where today's can." if failing else "",
+        spread,
+        f"With {listing(unpriced, 'or')}, today's plan is overloaded, so the saving has no figure." if unpriced else "",
+        _verdicts(changes),
+    )
 
 
 def _verdicts(changes: Sequence[Change]) -> str:

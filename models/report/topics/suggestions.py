@@ -45,10 +45,13 @@ def opening(found: Suggestions) -> list[str]:
         if found.is_cut_short:
             return ["No advice yet: the search was cut short before it found a saving.", cut_short]
         return [f"No single change saves anything, with shifts of up to {found.max_shift_minutes:,g} minutes."]
-    best, loss = gains[0], found.today.recommended.loss
+    best, loss, unit = gains[0], found.today.recommended.loss, loss_unit(found.today.horizon.loss_days)
     saved, share = plus_minus(best.saving or 0, half_width(best.saving_interval)), (best.saving or 0) / (loss or 1)
+    counts_running = any(reason.kind == "train_run" for reason in best.reasons)
     gain = paragraph(
-        f"It saves {saved} ({percent(share)}) of today's {figure(loss)} {loss_unit(found.today.horizon.loss_days)}.",
+        f"It saves {saved} {unit}, net of running costs. Today's loss is {figure(loss)}."
+        if counts_running
+        else f"It saves {saved} ({percent(share)}) of today's {figure(loss)} {unit}.",
         {True: "It holds under other assumptions.", False: "It is fragile: see below.", None: ""}[best.holds],
         f"In all, {count(len(gains), 'single change')} would save something.",
     )

@@ -13,7 +13,7 @@ from models.results.description import with_regrets
 from models.results.real_yard.pricing import FreshDays, running_cost
 from models.results.real_yard.reasons import Trial
 from models.results.result import Result
-from models.results.sampled import difference_margin
+from models.results.sampled import difference_margin, wide_interval
 from models.results.service import StressCase
 from models.results.solution import DestinationResults, Step, YardSolution
 from models.results.status import Status, checked_bound
@@ -24,6 +24,8 @@ from models.yard.real_yard import RealYard
 from models.yard.today.retiming import Retiming
 from models.yard.trains import Difference, Plan
 from solvers.budget import Budget
+
+_WIDE = 0.01  # of the whole yard's loss
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,8 @@ def assemble_real(
         for number, problem in enumerate(yard.problems)
     }
     solution = assemble(yard.spec, destinations, verdicts)
+    if doubt := wide_interval(list(solution.recommended.results.values()), _WIDE):
+        solution = solution.warned_first([doubt])
     served = {
         method: replace(found, plan=plans[method], service=described[method][1])
         for method, found in solution.plans.items()
@@ -87,7 +91,8 @@ class _Advice:
     def of(cls, searched: Searched, fresh: FreshDays, budget: Budget) -> "_Advice":
         yard, differences = fresh.yard, _changes(fresh.yard, searched.plan)
         trials = [Trial(searched.plan, difference, running_cost(yard, difference)) for difference in differences]
-        return cls(searched, fresh, differences, *fresh.changes(trials, (yard.today, searched.plan), budget))
+        whole = (yard.today, searched.plan) if fresh.is_today_priced else None
+        return cls(searched, fresh, differences, *fresh.changes(trials, whole, budget))
 
     def result(self, number: int, given: Result) -> Result:
         """One destination's, with its changes and what they cost."""
@@ -137,7 +142,7 @@ class _Advice:
 
     def _frontier(self) -> Iterator[Step]:
         yard = self.fresh.yard
-        today = self.fresh.losses(yard.today).mean() if all(problem.current for problem in yard.problems) else np.inf
+        today = self.fresh.losses(yard.today).mean() if self.fresh.is_today_priced else np.inf
         for count, (plan, status) in self.searched.steps.items():
             if np.isfinite(losses := self.fresh.losses(plan)).all():
                 loss, differences = float(losses.mean()), _changes(yard, plan)
@@ -175,6 +180,6 @@ def _search_notices(searched: Searched) -> Iterator[Notice]:
     if searched.is_search:
         yield Notice(
             "inbound_searched",
-            "The inbound moves rest on a search: there are too many sets of them to try, so a better plan may exist. "
-            "Naming fewer trains in changes.inbound, or allowing fewer or shorter moves, lets every set be tried.",
+            "The inbound moves rest on a search, as trying every set of them would take too long: a better plan may "
+            "exist. With fewer or shorter moves, fewer trains in changes.inbound and enough time, every set is tried.",
         )

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -81,6 +82,11 @@ class FreshDays:
             name: (results[name], sums[name].service(self.objective.at(plan).sorted_cars))
             for name, plan in plans.items()
         }
+
+    @cached_property
+    def is_today_priced(self) -> bool:
+        """Whether every destination has a timetable, and today's trains keep up."""
+        return all(problem.current for problem in self.yard.problems) and not self.refusal(self.yard.today)
 
     def service(self, plan: Plan) -> Service | None:
         """None where a backlog is too long for these days."""

@@ -41,7 +41,7 @@ def stress_test(
 
     If the budget ends before every case is priced, no change is said to hold.
     """
-    # Among separate suggestions, one that loses is not worth the time.
+    # With no whole plan to price, a change that loses is not worth the time.
     touched = [
         groups_touched(yard, [trial.difference.train]) if whole or (change.saving or 0) > 0 else []
         for trial, change in zip(trials, changes, strict=True)
@@ -55,7 +55,8 @@ def stress_test(
         savings[case.assumption], total, overloaded = _price(case.yard, trials, touched, whole)
         limits = interval(total) if total.size > 1 and np.isfinite(total).all() else None
         each = tuple(map(_known, savings[case.assumption]))
-        found.append(StressCase(case.assumption, case.description, _known(total.mean()), limits, each, overloaded))
+        saving, fails = _known(total.mean()), bool(total[0] == -np.inf)
+        found.append(StressCase(case.assumption, case.description, saving, limits, each, overloaded, fails))
     marked = [
         _marked(change, [(savings[case.assumption][number], case) for case in cases[: len(found)]], len(cases))
         for number, change in enumerate(changes)
@@ -108,8 +109,10 @@ class _Pricing:
             if np.isinf([old, new]).any():
                 self.overloaded.add(group)
             differences += [] if np.isinf([old, new]).all() else [old - new]
-        if not differences or {np.inf, -np.inf} <= {difference[0] for difference in differences}:
+        if not differences:
             return np.array([np.nan])
+        if any(difference[0] == -np.inf for difference in differences):  # no other block makes up for that
+            return np.array([-np.inf])
         return np.asarray(np.sum(differences, axis=0))
 
     def _loss(self, plan: Plan, group: Group) -> Floats:
