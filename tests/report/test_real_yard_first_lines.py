@@ -23,7 +23,7 @@ TOO_SMALL = YARD | {"destinations": [NORTH, SOUTH | {"capacity": 30}]}
 
 
 def solved(yard, **keys):
-    return solve_yard(yard | keys, methods=["exact", "current"])
+    return solve_yard(yard | keys, methods=["exact", "current"]).core
 
 
 def test_a_drop_that_leaves_too_little_room_for_more_cars_says_whose_plan_fails():

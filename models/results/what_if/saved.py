@@ -8,7 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from models.version import RESULT_FORMAT
 from models.yard.errors import InputError
-from models.yard.spec.documents import CancelledRun
+from models.yard.spec.sections import CancelledRun
 from models.yard.spec.values import Clock, Days
 
 

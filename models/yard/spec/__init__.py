@@ -6,18 +6,14 @@ from models.yard.spec.documents import (
     TOP_ONLY,
     YARD_CHANGES,
     YARD_WIDE,
-    Changes,
-    Cycle,
-    Departure,
     Document,
-    Resource,
-    Week,
     WholeYard,
     Yard,
     destinations_in,
     week_groups,
 )
 from models.yard.spec.real_yard import EVERY_BLOCK, Hump, Onward
+from models.yard.spec.sections import Changes, Cycle, Departure, Resource, Week
 from models.yard.spec.values import (
     FORMAT,
     MAX_CARS_PER_DAY,

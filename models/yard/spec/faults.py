@@ -9,7 +9,8 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from models.yard.errors import InputError
-from models.yard.spec.documents import TOP_ONLY, Document, Week, Yard
+from models.yard.spec.documents import TOP_ONLY, Document, Yard
+from models.yard.spec.sections import Week
 
 _Parsed = TypeVar("_Parsed", bound=Document)
 _Path = tuple[str | int, ...]
