@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from models.report.blocks import TextTable
+from models.report.blocks import TextTable, paragraph
 from models.report.text import Clock, count, figure, gap_size, percent, plus_minus
 from models.results.connections import Connection
 from models.results.solution import NOTICEABLE, YardSolution
@@ -27,7 +27,10 @@ def meaning_of_margin(solution: YardSolution) -> str:
     if not solution.is_sampled:
         return ""
     cause = "Losses" if solution.is_real else "Inbound trains run late, so losses"
-    return f"{cause} come from sampled days: ± gives a 95% interval for that alone, and takes the inputs to be right."
+    return paragraph(
+        f"{cause} come from sampled days: ± gives a 95% interval for that alone, and takes the inputs to be right.",
+        "daiya suggest prices single changes under other assumptions." if solution.sole and solution.changes else "",
+    )
 
 
 def punctual_plan(solution: YardSolution, noun: str) -> str:
