@@ -172,12 +172,12 @@ def _refuse_hopeless(setting: Setting) -> None:
 def _no_plan(setting: Setting, is_impossible: bool, budget: Budget) -> BaseException:
     yard, layout = setting.yard, setting.layout
     if any_plan(yard.spec, layout.destinations, budget).is_impossible:
-        error = no_plan(layout, True, budget)
+        proof = no_plan(layout, True, budget)
         if is_impossible or not (setting.quota.added or setting.quota.dropped):
-            return error
+            return proof
         # That proof is for today's number of trains alone.
         return InputError(
-            f"No plan was found, though one with a train added or dropped may exist. With today's trains: {error}"
+            f"No plan was found, though one with a train added or dropped may exist. With today's trains: {proof}"
         )
     if error := FreshDays(yard, [setting.start], SEARCH_SIZE).refusal(setting.start):
         return InfeasibleError(f"No plan within the limits on change keeps up. {error}")
