@@ -164,14 +164,14 @@ STARVED = [{"time": "06:00", "blocks": ["A"], "capacity": 90}, {"time": "19:00",
         (
             {"destinations.East.timetable": [STARVED[0], STARVED[1] | {"capacity": 25}]},
             InfeasibleError,
-            'block "B": 25.0 cars',
+            'block "B": 25 cars',
         ),
         (
             {"destinations.East.timetable": STARVED, "delay_minutes": [0, 9]},
             InfeasibleError,
             '"B": they have room in all',
         ),
-        ({"max_weight": 1200, "block_types": {"*": {"weight": 50}}}, InfeasibleError, "2,500.0 in weight.*max_weight"),
+        ({"max_weight": 1200, "block_types": {"*": {"weight": 50}}}, InfeasibleError, "2,500 in weight.*max_weight"),
         (
             {"max_length": 900, "block_types": {"A": {"length": 1000}, "B": {"length": 9}}},
             InfeasibleError,
