@@ -101,12 +101,12 @@ def optimise(
         raise _no_timetable(problem, grid, True, budget) from None
 
     # Pyomo takes a while to import, and a search needs none of it.
-    from models.planning.convex.formulation import Formulation, Line
+    from models.planning.convex.formulation import Formulation, Subproblem
     from models.planning.convex.proof import minimise
     from models.planning.search.constrained import search_within
     from solvers.convex.cutting_planes import NoSolution
 
-    formulation, plans = Formulation([Line.of(problem, grid, budget)]), [[hint] for hint in hints]
+    formulation, plans = Formulation([Subproblem.of(problem, grid, budget)]), [[hint] for hint in hints]
     try:
         if route is Route.CUTS:
             found = minimise(formulation, budget, plans, cutoff)

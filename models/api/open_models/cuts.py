@@ -10,8 +10,8 @@ from typing import Any
 from models.api.open_models.additions import Additions
 from models.api.open_models.base import TimetableModel
 from models.api.solutions import AnySolution, released
-from models.planning.convex.cycle import CYCLE_TUNING, cycle_line, minimise_cycle
-from models.planning.convex.formulation import Formulation, Line
+from models.planning.convex.cycle import CYCLE_TUNING, cycle_subproblem, minimise_cycle
+from models.planning.convex.formulation import Formulation, Subproblem
 from models.planning.convex.proof import Found, minimise, placements_of, refusal
 from models.planning.route import checked_grid
 from models.planning.search.heuristic import search_widely
@@ -51,21 +51,23 @@ class CutModel(TimetableModel):
     def of_destination(cls, problem: Problem, budget: Budget) -> "CutModel":
         grid = checked_grid(problem)
         if not problem.horizon.has_calendar:
-            return cls(Formulation([Line.of(problem, grid, budget)]), [[problem.current]], budget)
+            return cls(Formulation([Subproblem.of(problem, grid, budget)]), [[problem.current]], budget)
         start = search_widely(problem, grid, "exact", budget.share(0.3)).timetable
-        return cls(Formulation([cycle_line(problem, grid, budget)]), [[start]], budget)
+        return cls(Formulation([cycle_subproblem(problem, grid, budget)]), [[start]], budget)
 
     @classmethod
     def of_yard(cls, layout: Layout, budget: Budget) -> "CutModel":
-        lines = [Line.of(own.problem, own.grid, budget) for own in layout.destinations]
-        return cls(Formulation(lines, layout.yard), [[line.problem.current for line in lines]], budget)
+        subproblems = [Subproblem.of(own.problem, own.grid, budget) for own in layout.destinations]
+        return cls(
+            Formulation(subproblems, layout.yard), [[subproblem.problem.current for subproblem in subproblems]], budget
+        )
 
     def solve(self, time_limit: float = 60) -> Result | AnySolution:
         started, budget = perf_counter(), Budget.of(time_limit)
         with budget.catching_interrupts(), self._restated() as additions:
             found = self._constrained(additions, budget)
         (status, bound), seconds = judge(found.objective, found.bound, budget), perf_counter() - started
-        problems, yard = [line.problem for line in self._formulation.lines], self._formulation.yard
+        problems, yard = [subproblem.problem for subproblem in self._formulation.subproblems], self._formulation.yard
         if yard is None:
             result = describe(
                 problems[0], "exact", Proposal(found.timetables[0], status, found.objective, bound), seconds
@@ -91,15 +93,15 @@ class CutModel(TimetableModel):
 
     def _minimise(self, budget: Budget, additions: Additions | None = None) -> Found:
         """Leave the answer in the model's variables, and the cuts found so far in `model.cut`."""
-        self._formulation = self._formulation.with_lines(
-            [replace(own, budget=budget) for own in self._formulation.lines]
+        self._formulation = self._formulation.with_subproblems(
+            [replace(own, budget=budget) for own in self._formulation.subproblems]
         )
         self.model.del_component("cut")
         try:
             if self._is_cycle:
                 starts = [own for (own,) in self._hints if own]
-                found, line = minimise_cycle(self._formulation, budget, starts)
-                self._formulation = self._formulation.with_lines([line])
+                found, subproblem = minimise_cycle(self._formulation, budget, starts)
+                self._formulation = self._formulation.with_subproblems([subproblem])
             else:
                 found = minimise(self._formulation, budget, self._hints)
             self._hints.append(found.timetables)
@@ -149,12 +151,13 @@ class CutModel(TimetableModel):
 
     @property
     def _is_cycle(self) -> bool:
-        return self._formulation.lines[0].problem.horizon.has_calendar
+        return self._formulation.subproblems[0].problem.horizon.has_calendar
 
     def _state_cuts(self) -> None:
-        each = zip(self._formulation.lines, self._formulation.terms, strict=True)
+        each = zip(self._formulation.subproblems, self._formulation.terms, strict=True)
         cuts = {
-            line.name: [(cut.constant, term.counts, cut.slopes.tolist()) for cut in term.cuts] for line, term in each
+            subproblem.name: [(cut.constant, term.counts, cut.slopes.tolist()) for cut in term.cuts]
+            for subproblem, term in each
         }
         state_cuts(self.model, cuts)
 

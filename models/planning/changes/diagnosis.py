@@ -5,7 +5,7 @@ from math import ceil, inf
 
 import numpy as np
 
-from models.planning.convex.formulation import Formulation, Line
+from models.planning.convex.formulation import Formulation, Subproblem
 from models.planning.whole_yard.timetable_list import reachable_times, shared_rows
 from models.planning.yard_size import fits_one_model
 from models.yard.clock import DAY, format_moment
@@ -99,8 +99,8 @@ def _fewest_moves(places: Places, yard: WholeYard | None, budget: Budget) -> tup
     if yard and not fits_one_model([problem for problem, _ in places]):
         with budget.with_nothing_to_keep():
             return least, _enough_one_by_one(places, yard, budget)
-    lines = [Line.of(problem, grid, budget) for problem, grid in places]
-    model = Formulation(lines, yard, most_moved=sum(len(problem.today) for problem, _ in places)).model
+    subproblems = [Subproblem.of(problem, grid, budget) for problem, grid in places]
+    model = Formulation(subproblems, yard, most_moved=sum(len(problem.today) for problem, _ in places)).model
     model.total.expr = quicksum(model.moved.values())
     answer = run_highs(model, budget)
     least = max(least, inf if answer.infeasible else _whole(answer.bound))

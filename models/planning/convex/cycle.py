@@ -12,7 +12,7 @@ from models.loss.batch.convexity import BatchLoss, batch_loss, is_swept
 from models.loss.objectives import objective
 from models.planning.coarse_grid import coarse_times
 from models.planning.convex.choices import Choices
-from models.planning.convex.formulation import Formulation, Line
+from models.planning.convex.formulation import Formulation, Subproblem
 from models.planning.convex.proof import Found, minimise
 from models.planning.search.neighbourhood import restocks
 from models.planning.search.tuning import DEFAULT_TUNING, SearchTuning
@@ -80,7 +80,7 @@ class _Calendar(Choices):
 
 
 @dataclass(frozen=True, eq=False)
-class _CycleLine(Line):
+class _CycleLine(Subproblem):
     choices: _Calendar
 
     @cached_property
@@ -95,7 +95,7 @@ class _CycleLine(Line):
         return batch_loss(self.problem, self.budget, self.choices.opening_stock, self.choices.any_more_stock)
 
 
-def cycle_line(problem: Problem, grid: Grid, budget: Budget) -> Line:
+def cycle_subproblem(problem: Problem, grid: Grid, budget: Budget) -> Subproblem:
     daily = Choices.of(problem, grid)
     return _CycleLine(_Calendar(problem, daily.times, daily.groups), budget)
 
@@ -111,7 +111,7 @@ def improve_cycle(
     )
     stride = ceil(min(grid.times.size, DAY / grid.step) * problem.days / most_cells)
     if grid.times.size * problem.days <= most_cells:
-        found = minimise_cycle(Formulation([cycle_line(problem, grid, budget)]), budget, [timetable])[0]
+        found = minimise_cycle(Formulation([cycle_subproblem(problem, grid, budget)]), budget, [timetable])[0]
         timetable, value = (found.timetables[0], found.objective) if found.objective < value else (timetable, value)
         bound = found.bound
     elif problem.yard.waiting == "left_behind" and stride < grid.times.size / problem.trains:
@@ -119,35 +119,37 @@ def improve_cycle(
     return Proposal.judged(timetable, value, max(filter(None, (bound, plan.bound)), default=plan.bound), budget)
 
 
-def minimise_cycle(formulation: Formulation, budget: Budget, hints: Sequence[Timetable] = ()) -> tuple[Found, Line]:
+def minimise_cycle(
+    formulation: Formulation, budget: Budget, hints: Sequence[Timetable] = ()
+) -> tuple[Found, Subproblem]:
     """Take the opening stocks in turn from 0, until one bound rules out all that are left.
 
-    The line that is returned has the best plan's stock, and the cuts that hold for it.
+    The subproblem that is returned has the best plan's stock, and the cuts that hold for it.
     """
-    (line,), best, lines = formulation.lines, list[Found](), dict[int, Line]()
-    calendar = line.choices
+    (subproblem,), best, subproblems = formulation.subproblems, list[Found](), dict[int, Subproblem]()
+    calendar = subproblem.choices
     assert isinstance(calendar, _Calendar)
 
-    def line_for(stock: int, any_more: bool, cuts: Cuts) -> Line:
-        return _CycleLine(replace(calendar, opening_stock=stock, any_more_stock=any_more), line.budget, cuts)
+    def subproblem_for(stock: int, any_more: bool, cuts: Cuts) -> Subproblem:
+        return _CycleLine(replace(calendar, opening_stock=stock, any_more_stock=any_more), subproblem.budget, cuts)
 
-    def bound(stocked: Line) -> float:
+    def bound(stocked: Subproblem) -> float:
         plans = [*([hint] for hint in hints), *(found.timetables for found in best)]
         cutoff = best[0].objective if best else inf
-        found = minimise(formulation.with_lines([stocked]), budget, plans, cutoff, CYCLE_TUNING)
-        best[:] = [min([*best, _with_best_stock(line.problem, found, budget)], key=lambda plan: plan.objective)]
+        found = minimise(formulation.with_subproblems([stocked]), budget, plans, cutoff, CYCLE_TUNING)
+        best[:] = [min([*best, _with_best_stock(subproblem.problem, found, budget)], key=lambda plan: plan.objective)]
         return -inf if found.bound is None else found.bound
 
     least_tried, rest, shared = inf, -inf, Cuts()  # these cuts lie under the loss of every stock still to come
     for stock in count():
-        rest = max(rest, bound(line_for(stock, True, shared)))
-        lines[stock] = line_for(stock, False, Cuts(shared))
+        rest = max(rest, bound(subproblem_for(stock, True, shared)))
+        subproblems[stock] = subproblem_for(stock, False, Cuts(shared))
         if budget.spent or rest >= best[0].objective * (1 - PROVEN_GAP / 2):
             break
-        least_tried = min(least_tried, max(rest, bound(lines[stock])))
+        least_tried = min(least_tried, max(rest, bound(subproblems[stock])))
     least, chosen = min(least_tried, rest), best[0].timetables[0].opening_stock
     found = replace(best[0], bound=least if least > -inf else None, was_cut_short=budget.spent)
-    return found, lines.get(chosen) or line_for(chosen, False, shared)
+    return found, subproblems.get(chosen) or subproblem_for(chosen, False, shared)
 
 
 def _coarse_bound(problem: Problem, grid: Grid, stride: int, plan: Proposal, budget: Budget) -> float | None:

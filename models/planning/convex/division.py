@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from models.planning.convex.choices import Choices
-from models.planning.convex.formulation import Formulation, Line
+from models.planning.convex.formulation import Formulation, Subproblem
 from models.yard.clock import DAY, format_moment
 from models.yard.days import DayGroup
 from models.yard.grid import Grid
@@ -36,20 +36,20 @@ class _EveryRun(Choices):
         return [tuple(format_moment(time, self.problem.horizon.period).split()) for time in self.times.tolist()]
 
 
-def open_line(problem: Problem, grid: Grid, budget: Budget) -> Line:
+def open_subproblem(problem: Problem, grid: Grid, budget: Budget) -> Subproblem:
     """The loss of the problem's number of runs, anywhere in the week."""
     limits = replace(problem.limits, fixed=tuple(grid.fixed.astype(int).tolist()))
     loose = replace(problem, horizon=_ONE_LONG_DAY, limits=limits, today=()).with_trains([problem.trains])
     times = np.sort(grid.horizon.shown(grid.times))
-    return Line(_EveryRun(loose, times, np.zeros(times.size, dtype=np.intp), problem.horizon.groups), budget)
+    return Subproblem(_EveryRun(loose, times, np.zeros(times.size, dtype=np.intp), problem.horizon.groups), budget)
 
 
-def divided(lines: Sequence[Line], yard: WholeYard | None = None) -> Formulation:
-    formulation = Formulation(lines, yard)
+def divided(subproblems: Sequence[Subproblem], yard: WholeYard | None = None) -> Formulation:
+    formulation = Formulation(subproblems, yard)
     pairs: list[tuple[Key, Key]] = []
-    for line, keys in zip(lines, formulation.keys, strict=True):
-        days = line.choices.times // DAY
-        for group in line.choices.tied if isinstance(line.choices, _EveryRun) else ():
+    for subproblem, keys in zip(subproblems, formulation.keys, strict=True):
+        days = subproblem.choices.times // DAY
+        for group in subproblem.choices.tied if isinstance(subproblem.choices, _EveryRun) else ():
             first, *later = ([keys[cell] for cell in np.flatnonzero(days == day)] for day in group.days)
             pairs += [pair for own in later for pair in zip(own, first, strict=True)]
     state_ties(formulation.model, pairs)

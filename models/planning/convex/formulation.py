@@ -26,8 +26,8 @@ from solvers.milp.departures import HeldUnits, Key, Service, state_departures
 
 
 @dataclass(frozen=True, eq=False)
-class Line:
-    """One destination, with the cuts found on its loss so far. Every model that holds the line shares them."""
+class Subproblem:
+    """One destination, with the cuts found on its loss so far. Every model that holds the subproblem shares them."""
 
     choices: Choices
     budget: Budget
@@ -37,7 +37,7 @@ class Line:
     """In place of the problem's own, as in a real yard."""
 
     @classmethod
-    def of(cls, problem: Problem, grid: Grid, budget: Budget) -> "Line":
+    def of(cls, problem: Problem, grid: Grid, budget: Budget) -> "Subproblem":
         return cls(Choices.of(problem, grid), budget)
 
     @property
@@ -61,32 +61,34 @@ class Line:
 
 
 class Formulation:
-    """`yard` brings the shared resources. Without it there is one line, and its times' keys leave out its name.
+    """`yard` brings the shared resources. Without it there is one subproblem, and its times' keys leave out its name.
 
     `most_moved` takes the place of the yard's limit on the trains moved, and of their cost.
     """
 
     def __init__(
         self,
-        lines: Sequence[Line],
+        subproblems: Sequence[Subproblem],
         yard: WholeYard | None = None,
         growing: Collection[str] = (),
         most_moved: int | None = None,
     ) -> None:
-        self.lines, self.yard = lines, yard
-        self.keys = [[self._key(line, *label) for label in line.choices.labels()] for line in lines]
-        """Of `model.departs`, by line and cell."""
-        everyone = range(len(lines))
+        self.subproblems, self.yard = subproblems, yard
+        self.keys = [
+            [self._key(subproblem, *label) for label in subproblem.choices.labels()] for subproblem in subproblems
+        ]
+        """Of `model.departs`, by subproblem and cell."""
+        everyone = range(len(subproblems))
         self.instants: dict[str, tuple[Floats, list[str]]] = {}
         """By resource, when its use is watched: as seconds into the period, and as the model's keys."""
         headways = [
-            self._holds(line.name, 1, line.problem.limits.headway, [number])
-            for number, line in enumerate(lines)
-            if line.problem.limits.headway and line.problem.trains > 1
+            self._holds(subproblem.name, 1, subproblem.problem.limits.headway, [number])
+            for number, subproblem in enumerate(subproblems)
+            if subproblem.problem.limits.headway and subproblem.problem.trains > 1
         ]
         shared = [
             self._holds(
-                own.name, own.count, to_seconds(own.minutes), [n for n in everyone if is_user(own, lines[n].name)]
+                own.name, own.count, to_seconds(own.minutes), [n for n in everyone if is_user(own, subproblems[n].name)]
             )
             for own in (yard.shared if yard else ())
         ]
@@ -95,56 +97,67 @@ class Formulation:
         if most_moved is None and yard and yard.changes:
             most_moved = yard.changes.max_moved
         self.most_moved = most_moved
-        limit_moves(self.model, [line.choices for line in lines], self.keys, most_moved, is_priced)
+        limit_moves(self.model, [subproblem.choices for subproblem in subproblems], self.keys, most_moved, is_priced)
         self.counts = [[self.model.departs[key] for key in keys] for keys in self.keys]
-        """By line, the variables of which its loss is a function."""
+        """By subproblem, the variables of which its loss is a function."""
         self.leading: list[list[Any]] = []
         """What to branch on before those."""
-        if (problem := lines[0].problem).horizon.has_calendar:
+        if (problem := subproblems[0].problem).horizon.has_calendar:
             self.leading += self.counts
             self.counts = [state_runs(self.model, self.keys[0], problem.trains, problem.days, problem.runs)]
 
     def tolled(self, tolls: Sequence[Floats]) -> "Formulation":
-        """Add to the objective a price for leaving, by line and cell."""
+        """Add to the objective a price for leaving, by subproblem and cell."""
         for prices, departs in zip(tolls, self.counts, strict=True):
             self.model.total.expr += quicksum(
                 toll * leaves for toll, leaves in zip(prices.tolist(), departs, strict=True)
             )
         return self
 
-    def with_lines(self, lines: Sequence[Line]) -> "Formulation":
+    def with_subproblems(self, subproblems: Sequence[Subproblem]) -> "Formulation":
         """The same model, with other losses on the same choices."""
         twin = copy(self)
-        twin.lines = lines
+        twin.subproblems = subproblems
         vars(twin).pop("terms", None)
         return twin
 
     @cached_property
     def terms(self) -> list[Term]:
         return [
-            Term(line.function, counts, self.model.loss[line.name], line.choices.first_guess(), line.cuts)
-            for line, counts in zip(self.lines, self.counts, strict=True)
+            Term(
+                subproblem.function,
+                counts,
+                self.model.loss[subproblem.name],
+                subproblem.choices.first_guess(),
+                subproblem.cuts,
+            )
+            for subproblem, counts in zip(self.subproblems, self.counts, strict=True)
         ]
 
-    def _key(self, line: Line, *label: str) -> Key:
-        key = (line.name, *label) if self.yard else label
+    def _key(self, subproblem: Subproblem, *label: str) -> Key:
+        key = (subproblem.name, *label) if self.yard else label
         return key if len(key) > 1 else key[0] if key else "daily"
 
     def _service(self, number: int) -> Service:
-        line = self.lines[number]
-        choices, counts = line.choices, zip(line.problem.horizon.groups, line.problem.trains_by_group, strict=True)
+        subproblem = self.subproblems[number]
+        choices, counts = (
+            subproblem.choices,
+            zip(subproblem.problem.horizon.groups, subproblem.problem.trains_by_group, strict=True),
+        )
         groups = {
-            self._key(line, *filter(None, [group.name])): (np.flatnonzero(choices.groups == index), count)
+            self._key(subproblem, *filter(None, [group.name])): (np.flatnonzero(choices.groups == index), count)
             for index, (group, count) in enumerate(counts)
         }
-        return Service(line.name, self.keys[number], groups, np.flatnonzero(choices.is_fixed))
+        return Service(subproblem.name, self.keys[number], groups, np.flatnonzero(choices.is_fixed))
 
     def _holds(self, name: str, units: int, seconds: int, users: Sequence[int]) -> HeldUnits:
-        period = self.lines[0].problem.horizon.period
-        keys = [self.keys[user][cell] for user in users for cell in self.lines[user].choices.runs[0].tolist()]
-        clocks = np.concatenate([self.lines[n].choices.runs[1] + self.lines[n].problem.origin for n in users])
+        period = self.subproblems[0].problem.horizon.period
+        keys = [self.keys[user][cell] for user in users for cell in self.subproblems[user].choices.runs[0].tolist()]
+        clocks = np.concatenate(
+            [self.subproblems[n].choices.runs[1] + self.subproblems[n].problem.origin for n in users]
+        )
         holds = Holds.at(seconds, period, clocks)
         labels = [format_moment(time, period) for time in holds.instants.tolist()]
         self.instants[name] = holds.instants, labels  # the resources come after the headways, should names coincide
-        always_held = holds.laps * sum(self.lines[user].problem.trains for user in users)
+        always_held = holds.laps * sum(self.subproblems[user].problem.trains for user in users)
         return HeldUnits(name, units - always_held, labels, keys, *holds.spans(clocks))

@@ -8,7 +8,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from models.planning.convex.formulation import Line
+from models.planning.convex.formulation import Subproblem
 from models.yard.clock import DAY
 from models.yard.timetable import Timetable
 from models.yard.today.retiming import Retiming
@@ -19,26 +19,26 @@ _FIRST_TRIES = 8  # the times tried for each train, to see which to look at clos
 _ROUGH = 1e-5  # of the loss
 
 
-def greedy_plans(line: Line, most: int | None, budget: Budget) -> list[Timetable]:
+def greedy_plans(subproblem: Subproblem, most: int | None, budget: Budget) -> list[Timetable]:
     """They may break a limit that this does not know of, so they are only hints."""
-    retiming, plans = Retiming.of(line.problem).capped(most), []
-    if retiming.counts_moves and (today := line.choices.placement(line.problem.current)) is not None:
+    retiming, plans = Retiming.of(subproblem.problem).capped(most), []
+    if retiming.counts_moves and (today := subproblem.choices.placement(subproblem.problem.current)) is not None:
         with suppress(OutOfBudget):
-            for placement in _steps(line, retiming, today, budget):
-                plans.append(line.choices.timetable(placement))
+            for placement in _steps(subproblem, retiming, today, budget):
+                plans.append(subproblem.choices.timetable(placement))
     return plans
 
 
-def _steps(line: Line, retiming: Retiming, placement: Ints, budget: Budget) -> Iterator[Ints]:
+def _steps(subproblem: Subproblem, retiming: Retiming, placement: Ints, budget: Budget) -> Iterator[Ints]:
     """Lazy greedy: a train's gain is worked out afresh only when its last estimate is the largest."""
-    loss, reach = line.function.value(placement), _reach(line, retiming)
+    loss, reach = subproblem.function.value(placement), _reach(subproblem, retiming)
 
     def best_move(home: int, tries: int | None = None) -> tuple[float, Ints]:
         budget.check()
-        cells = _between_neighbours(line, placement, home, reach[home])
+        cells = _between_neighbours(subproblem, placement, home, reach[home])
         cells = cells[:: -(-cells.size // (tries or cells.size))]
         rows = np.sort(np.where(placement == home, cells[:, None], placement), axis=1)
-        losses = line.function.evaluate(rows, _ROUGH * loss)[0]
+        losses = subproblem.function.evaluate(rows, _ROUGH * loss)[0]
         return loss - float(losses.min()), rows[losses.argmin()]
 
     gains = {home: best_move(home, _FIRST_TRIES)[0] for home in reach}
@@ -52,9 +52,9 @@ def _steps(line: Line, retiming: Retiming, placement: Ints, budget: Budget) -> I
         yield placement
 
 
-def _reach(line: Line, retiming: Retiming) -> dict[int, Ints]:
+def _reach(subproblem: Subproblem, retiming: Retiming) -> dict[int, Ints]:
     """By the cell of each train that may move, the cells that its limits allow."""
-    choices, reach = line.choices, {}
+    choices, reach = subproblem.choices, {}
     for group in range(len(retiming.horizon.groups)):
         cells = np.flatnonzero(choices.groups == group)
         for first, last, home in retiming.places(group, choices.times[cells]):
@@ -63,9 +63,9 @@ def _reach(line: Line, retiming: Retiming) -> dict[int, Ints]:
     return reach
 
 
-def _between_neighbours(line: Line, placement: Ints, home: int, cells: Ints) -> Ints:
+def _between_neighbours(subproblem: Subproblem, placement: Ints, home: int, cells: Ints) -> Ints:
     """Those that keep the train's place in the order, and the headway. Its present cell comes first."""
-    choices, gap = line.choices, max(line.problem.limits.headway, 1)
+    choices, gap = subproblem.choices, max(subproblem.problem.limits.headway, 1)
     others = placement[(choices.groups[placement] == choices.groups[home]) & (placement != home)]
     ahead, shifts = ((choices.times[part] - choices.times[home]) % DAY for part in (others, cells))
     is_clear = (shifts <= ahead.min(initial=DAY) - gap) | (shifts >= ahead.max(initial=0) + gap)

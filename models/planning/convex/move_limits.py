@@ -12,11 +12,11 @@ from solvers.milp.move_limits import Movable, TrainGroup, state_moves
 
 
 def limit_moves(
-    model: Any, lines: Sequence[Choices], keys: Sequence[Sequence[Key]], most: int | None, is_priced: bool
+    model: Any, subproblems: Sequence[Choices], keys: Sequence[Sequence[Key]], most: int | None, is_priced: bool
 ) -> None:
     """`most` counts every destination's trains. Unless `is_priced`, a move costs nothing."""
     rings, limits, costs = [], {}, dict[str, float]()
-    for choices, times in zip(lines, keys, strict=True):
+    for choices, times in zip(subproblems, keys, strict=True):
         if not (retiming := Retiming.of(choices.problem)).is_limited:
             continue
         destination = choices.problem.yard.name

@@ -14,12 +14,12 @@ from solvers.convex.cutting_planes import DEFAULT_TUNING, CuttingPlanes, Tuning
 from solvers.milp.highs import Highs
 
 Hints = Iterable[Sequence[Timetable | None]]
-"""Plans to start from: a timetable for each line. Those that the model does not admit are passed over."""
+"""Plans to start from: a timetable for each subproblem. Those that the model does not admit are passed over."""
 
 
 @dataclass(frozen=True)
 class Found:
-    """By line."""
+    """By subproblem."""
 
     timetables: list[Timetable]
     losses: list[float]
@@ -38,19 +38,25 @@ def minimise(
 ) -> Found:
     """The search may stop as soon as its bound passes `cutoff`. With no plan to give, it raises `NoSolution`."""
     solver = CuttingPlanes(Highs(formulation.model), formulation.terms, tuning, formulation.leading)
-    if len(formulation.lines) == 1 and (line := formulation.lines[0]).problem.horizon.has_weekdays:
-        hints = [*hints, *([plan] for plan in greedy_plans(line, formulation.most_moved, budget.share(0.3)))]
+    if len(formulation.subproblems) == 1 and (subproblem := formulation.subproblems[0]).problem.horizon.has_weekdays:
+        hints = [*hints, *([plan] for plan in greedy_plans(subproblem, formulation.most_moved, budget.share(0.3)))]
     best = solver.solve(budget, placements_of(formulation, hints), cutoff)
-    timetables = [line.choices.timetable(own) for line, own in zip(formulation.lines, best.placements, strict=True)]
+    timetables = [
+        subproblem.choices.timetable(own)
+        for subproblem, own in zip(formulation.subproblems, best.placements, strict=True)
+    ]
     return Found(
         timetables, best.heights.tolist(), best.value, solver.bound if solver.bound > -inf else None, budget.spent
     )
 
 
 def placements_of(formulation: Formulation, hints: Hints) -> list[list[Ints]]:
-    each = ([line.choices.placement(own) for line, own in zip(formulation.lines, hint, strict=True)] for hint in hints)
+    each = (
+        [subproblem.choices.placement(own) for subproblem, own in zip(formulation.subproblems, hint, strict=True)]
+        for hint in hints
+    )
     known = ([own for own in placements if own is not None] for placements in each)
-    return [placements for placements in known if len(placements) == len(formulation.lines)]
+    return [placements for placements in known if len(placements) == len(formulation.subproblems)]
 
 
 def refusal(is_impossible: bool, budget: Budget) -> BaseException:

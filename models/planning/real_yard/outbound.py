@@ -9,7 +9,7 @@ import numpy as np
 
 from models.loss.objectives import Structure
 from models.loss.real_yard.objective import YardLoss
-from models.planning.convex.formulation import Formulation, Line
+from models.planning.convex.formulation import Formulation, Subproblem
 from models.planning.convex.proof import minimise
 from models.planning.real_yard.candidates import Quota
 from models.planning.real_yard.group_list import GroupList
@@ -44,7 +44,7 @@ class Outbound:
             for candidates, listed in zip(setting.candidates, setting.listed_after(inbound_moves), strict=True)
         ]
         self._explored: set[int] = set()
-        self._lines: dict[int, Line] = {}  # by group; they keep their cuts from one solve to the next
+        self._subproblems: dict[int, Subproblem] = {}  # by group; they keep their cuts from one solve to the next
         self._picks = [self._indices(plan) for plan in setting.first_plans]
 
     def solve(self, quota: Quota, charges_moves: bool, budget: Budget, is_thorough: bool = True) -> Found:
@@ -120,8 +120,8 @@ class Outbound:
         is_retiming = not (quota.added or quota.dropped or (yard.spec.changes and yard.spec.changes.inbound))
         return is_retiming and all(Structure.MULTIMODULAR in group.loss.structure for group in self.lists)
 
-    def _line(self, number: int, budget: Budget) -> Line:
-        if number not in self._lines:
+    def _subproblem(self, number: int, budget: Budget) -> Subproblem:
+        if number not in self._subproblems:
             group = self.lists[number]
             (destination,) = group.candidates.group.destinations
 
@@ -129,24 +129,26 @@ class Outbound:
                 costs = group.loss.queue_costs(ends, self._setting.budget)
                 return costs, _ROUNDING * (1 + costs)
 
-            line = Line.of(self._setting.yard.problems[destination], self._setting.grids[destination], budget)
-            self._lines[number] = Line(line.choices, self._setting.budget, losses=losses)
-        return self._lines[number]
+            subproblem = Subproblem.of(
+                self._setting.yard.problems[destination], self._setting.grids[destination], budget
+            )
+            self._subproblems[number] = Subproblem(subproblem.choices, self._setting.budget, losses=losses)
+        return self._subproblems[number]
 
     def _prove_alone(self, number: int, most_moved: int, budget: Budget) -> tuple[Floats | None, float]:
         try:
-            found = minimise(Formulation([self._line(number, budget)], most_moved=most_moved), budget)
+            found = minimise(Formulation([self._subproblem(number, budget)], most_moved=most_moved), budget)
         except NoSolution as failure:
             return None, inf if failure.is_impossible else -inf
         return self._row(number, found.timetables[0]), -inf if found.bound is None else found.bound
 
     def _by_cuts(self, quota: Quota, charges_moves: bool, budget: Budget, listed: Choice) -> Found:
-        lines = [self._line(number, budget) for number in range(len(self.lists))]
+        subproblems = [self._subproblem(number, budget) for number in range(len(self.lists))]
         most_moved = None if charges_moves else min(quota.moves, quota.changes)
         rows = [group.timetable(index) for group, index in zip(self.lists, listed.picks or (), strict=False)]
         hints = [[Timetable(tuple(row.departures.time[0].tolist())) for row in rows]] if rows else []
         try:
-            found = minimise(Formulation(lines, self._setting.yard.spec, most_moved=most_moved), budget, hints)
+            found = minimise(Formulation(subproblems, self._setting.yard.spec, most_moved=most_moved), budget, hints)
         except NoSolution as failure:
             return self._found(Choice(listed.picks, listed.objective, inf if failure.is_impossible else None))
         times = (

@@ -15,7 +15,7 @@ from models.loss.batch.convexity import is_convex
 from models.loss.objectives import objective
 from models.loss.size import seconds_per_evaluation
 from models.loss.steady import keeps_up, require_keeping_up
-from models.planning.convex.formulation import Formulation, Line
+from models.planning.convex.formulation import Formulation, Subproblem
 from models.planning.convex.proof import Found, Hints, minimise, placements_of
 from models.planning.search.tuning import DEFAULT_TUNING, SearchTuning
 from models.yard.problem import Problem
@@ -34,16 +34,18 @@ _CHECK_SECONDS = 1e-3  # nominal, to ask the model about one plan
 def search_within(
     formulation: Formulation, method: str, budget: Budget, hints: Hints = (), tuning: SearchTuning = DEFAULT_TUNING
 ) -> Found:
-    lines, hints, bound = formulation.lines, list(hints), None
-    nearest = [replace(line.choices, problem=convex_minorant(line.problem)) for line in lines]
+    subproblems, hints, bound = formulation.subproblems, list(hints), None
+    nearest = [replace(subproblem.choices, problem=convex_minorant(subproblem.problem)) for subproblem in subproblems]
     has_trains = all(
         keeps_up(choices.problem, choices.problem.trains) or not choices.problem.horizon.repeats for choices in nearest
     )
     if has_trains and (method == "exact" or not placements_of(formulation, hints)):
         share = budget.share(0.5)
-        convex = minimise(formulation.with_lines([Line(choices, share) for choices in nearest]), share, hints)
+        convex = minimise(
+            formulation.with_subproblems([Subproblem(choices, share) for choices in nearest]), share, hints
+        )
         hints.append(convex.timetables)
-        if method == "exact" and not any(line.problem.yard.dispatch for line in lines):
+        if method == "exact" and not any(subproblem.problem.yard.dispatch for subproblem in subproblems):
             bound = convex.bound
 
     constraints = SideConstraints(Highs(formulation.model), formulation.terms)
@@ -58,7 +60,7 @@ def search_within(
 
     @cache
     def loss(number: int, cells: tuple[int, ...]) -> float:
-        return objective(lines[number].problem, method, lines[number].choices.timetable(np.array(cells)))
+        return objective(subproblems[number].problem, method, subproblems[number].choices.timetable(np.array(cells)))
 
     def losses(plan: _Plan) -> list[float]:
         return [loss(number, cells) for number, cells in enumerate(plan)]
@@ -67,13 +69,18 @@ def search_within(
         admitted = constraints.admit(list(map(np.array, plan)))
         return admitted.cost + sum(losses(plan)) if admitted else inf
 
-    each = _CHECK_SECONDS + sum(seconds_per_evaluation(line.problem) for line in lines) / len(lines)
+    each = _CHECK_SECONDS + sum(seconds_per_evaluation(subproblem.problem) for subproblem in subproblems) / len(
+        subproblems
+    )
     search = LocalSearch(cost, budget, tuning.evaluations(method, each))
     search.run([tuple(tuple(cells.tolist()) for cells in start) for start in starts], _neighbourhoods(formulation))
     if search.best is None:  # under dispatch, even the extra trains do not keep up
-        require_keeping_up(lines[0].problem, lines[0].problem.trains)
+        require_keeping_up(subproblems[0].problem, subproblems[0].problem.trains)
     assert search.best is not None
-    timetables = [line.choices.timetable(np.array(cells)) for line, cells in zip(lines, search.best, strict=True)]
+    timetables = [
+        subproblem.choices.timetable(np.array(cells))
+        for subproblem, cells in zip(subproblems, search.best, strict=True)
+    ]
     return Found(timetables, losses(search.best), search.value, bound, budget.spent)
 
 
@@ -89,8 +96,8 @@ def convex_minorant(problem: Problem) -> Problem:
 def _neighbourhoods(formulation: Formulation) -> list[list[Move[_Plan]]]:
     """Long strides first."""
     by_stride: dict[int, list[Move[_Plan]]] = {}
-    for number, line in enumerate(formulation.lines):
-        cells, trains = line.choices.segments
+    for number, subproblem in enumerate(formulation.subproblems):
+        cells, trains = subproblem.choices.segments
         for segment, (width, count) in enumerate(zip(cells, trains, strict=True)):
             strides = strides_within(width / max(count, 1))
             blocks = {(first, min(first + size, count)) for first in range(count) for size in (*_BLOCKS, count)}

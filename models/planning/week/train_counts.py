@@ -15,7 +15,7 @@ from models.loss.batch.convexity import is_convex
 from models.loss.size import require_manageable
 from models.loss.steady import keeps_up
 from models.planning.coarse_grid import coarse_grid
-from models.planning.convex.division import FROM_A_GOOD_DIVISION, divided, open_line
+from models.planning.convex.division import FROM_A_GOOD_DIVISION, divided, open_subproblem
 from models.planning.convex.proof import minimise
 from models.planning.route import checked_grid, optimise
 from models.planning.search.tuning import DEFAULT_TUNING, SearchTuning
@@ -148,7 +148,10 @@ class _Search:
             share, hints = budget.share(1, "every division"), [[plan.timetable] for plan in self.plans.values()]
             with suppress(NoSolution):  # the descent has met the reason
                 found = minimise(
-                    divided([open_line(self.problem, self.grid, share)]), share, hints, tuning=FROM_A_GOOD_DIVISION
+                    divided([open_subproblem(self.problem, self.grid, share)]),
+                    share,
+                    hints,
+                    tuning=FROM_A_GOOD_DIVISION,
                 )
                 bound, timetable = found.bound, found.timetables[0]
                 if found.objective < self._cutoff(self.problem.trains) * (1 - PROVEN_GAP / 10):

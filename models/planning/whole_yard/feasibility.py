@@ -7,7 +7,7 @@ from math import ceil
 import numpy as np
 
 from models.planning.changes.diagnosis import moves_to_make_room, too_little_change
-from models.planning.convex.formulation import Formulation, Line
+from models.planning.convex.formulation import Formulation, Subproblem
 from models.planning.convex.proof import refusal
 from models.planning.whole_yard.layout import Destination, Layout
 from models.planning.yard_size import fits_one_model
@@ -37,13 +37,13 @@ def any_plan(
     if budget.spent:
         return Feasibility()
     with budget.with_nothing_to_keep(not fits_one_model([place.problem for place in places])):
-        formulation = Formulation([Line.of(place.problem, place.grid, budget) for place in places], yard, growing)
+        formulation = Formulation([Subproblem.of(place.problem, place.grid, budget) for place in places], yard, growing)
         answer = run_highs(model := formulation.model, budget)
     if not answer.solved:
         return Feasibility(is_impossible=answer.infeasible)
     timetables = [
-        line.choices.timetable(np.flatnonzero([model.departs[key].value > 0.5 for key in keys]))
-        for line, keys in zip(formulation.lines, formulation.keys, strict=True)
+        subproblem.choices.timetable(np.flatnonzero([model.departs[key].value > 0.5 for key in keys]))
+        for subproblem, keys in zip(formulation.subproblems, formulation.keys, strict=True)
     ]
     extra = {name: units for name in growing if (units := round(model.extra[name].value))}
     return Feasibility(timetables, False, extra, ceil(max(answer.bound or 0, 0) - 1e-6))

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from models.planning.coarse_grid import coarse_grid
-from models.planning.convex.formulation import Formulation, Line
+from models.planning.convex.formulation import Formulation, Subproblem
 from models.planning.convex.proof import Found, Hints, minimise, placements_of
 from models.yard.clock import MINUTE, to_seconds
 from models.yard.grid import Grid
@@ -42,37 +42,45 @@ class _Prices:
 
 
 def plan_finely(
-    lines: Sequence[Line], yard: WholeYard, budget: Budget, hints: Hints, step: int = _COARSE_STEP
+    subproblems: Sequence[Subproblem], yard: WholeYard, budget: Budget, hints: Hints, step: int = _COARSE_STEP
 ) -> Found:
     """The coarse times are at most `step` seconds apart. It raises `NoSolution` if they have no plan."""
-    stride, anchor = max(step // to_seconds(yard.grid_minutes), 1), lines[0].problem.origin
-    coarse = Formulation([_on(line, coarse_grid(line.problem, stride, anchor)) for line in lines], yard)
+    stride, anchor = max(step // to_seconds(yard.grid_minutes), 1), subproblems[0].problem.origin
+    coarse = Formulation(
+        [_on(subproblem, coarse_grid(subproblem.problem, stride, anchor)) for subproblem in subproblems], yard
+    )
     solver = CuttingPlanes(highs := Highs(coarse.model), coarse.terms, _ROUGH, coarse.leading)
     best = solver.solve(budget.share(0.3, "coarse grid"), placements_of(coarse, hints))
-    plan = [line.choices.timetable(cells) for line, cells in zip(coarse.lines, best.placements, strict=True)]
+    plan = [
+        subproblem.choices.timetable(cells)
+        for subproblem, cells in zip(coarse.subproblems, best.placements, strict=True)
+    ]
 
-    near = [_on(line, _near(line, timetable, step)) for line, timetable in zip(lines, plan, strict=True)]
+    near = [
+        _on(subproblem, _near(subproblem, timetable, step))
+        for subproblem, timetable in zip(subproblems, plan, strict=True)
+    ]
     found = minimise(Formulation(near, yard), budget.share(0.25, "near the plan"), [plan])
     bound = None
     if solver.duals.size:
         prices = {resource.name: _prices(coarse, resource.name, highs, solver.duals) for resource in yard.shared}
-        bound = _tolled_bound(lines, yard, prices, found.timetables, budget)
+        bound = _tolled_bound(subproblems, yard, prices, found.timetables, budget)
     return replace(found, bound=bound, was_cut_short=budget.spent or bound is None)
 
 
-def _on(line: Line, grid: Grid) -> Line:
-    return Line.of(line.problem, grid, line.budget)
+def _on(subproblem: Subproblem, grid: Grid) -> Subproblem:
+    return Subproblem.of(subproblem.problem, grid, subproblem.budget)
 
 
-def _near(line: Line, timetable: Timetable, reach: int) -> Grid:
-    grid, horizon = Grid.of(line.problem), line.problem.horizon
+def _near(subproblem: Subproblem, timetable: Timetable, reach: int) -> Grid:
+    grid, horizon = Grid.of(subproblem.problem), subproblem.problem.horizon
     is_near = np.any([np.abs(horizon.apart(grid.times, time)) <= reach for time in timetable.times], axis=0)
     return replace(grid, times=grid.times[is_near])
 
 
 def _prices(coarse: Formulation, resource: str, highs: Highs, duals: Floats) -> _Prices:
     """Each instant's dual is spread until the next, so that no train gains by leaving just after it."""
-    period, (clocks, labels) = coarse.lines[0].problem.horizon.period, coarse.instants[resource]
+    period, (clocks, labels) = coarse.subproblems[0].problem.horizon.period, coarse.instants[resource]
     rows = {label: row for (name, label), row in coarse.model.shared.items() if name == resource}
     by_label = dict(zip(rows, np.maximum(-duals[highs.rows(rows.values())], 0).tolist(), strict=True))
     so_far = np.cumsum([0.0, *(by_label.get(label, 0.0) for label in labels)])
@@ -80,17 +88,21 @@ def _prices(coarse: Formulation, resource: str, highs: Highs, duals: Floats) -> 
 
 
 def _tolled_bound(
-    lines: Sequence[Line], yard: WholeYard, prices: dict[str, _Prices], plan: Sequence[Timetable], budget: Budget
+    subproblems: Sequence[Subproblem],
+    yard: WholeYard,
+    prices: dict[str, _Prices],
+    plan: Sequence[Timetable],
+    budget: Budget,
 ) -> float | None:
     bound = -sum(resource.count * float(prices[resource.name].so_far[-1]) for resource in yard.shared)
-    for number, (line, timetable) in enumerate(zip(lines, plan, strict=True)):
-        (cells, times), tolls = line.choices.runs, np.zeros(line.choices.times.size)
+    for number, (subproblem, timetable) in enumerate(zip(subproblems, plan, strict=True)):
+        (cells, times), tolls = subproblem.choices.runs, np.zeros(subproblem.choices.times.size)
         for resource in yard.shared:
-            if is_user(resource, line.name):
-                price, leaves = prices[resource.name], times + line.problem.origin
+            if is_user(resource, subproblem.name):
+                price, leaves = prices[resource.name], times + subproblem.problem.origin
                 np.add.at(tolls, cells, price.until(leaves + to_seconds(resource.minutes)) - price.until(leaves))
-        alone = Formulation([line]).tolled([tolls])
-        share = budget.share(min(2.5 / (len(lines) - number), 1), line.name)
+        alone = Formulation([subproblem]).tolled([tolls])
+        share = budget.share(min(2.5 / (len(subproblems) - number), 1), subproblem.name)
         if (least := minimise(alone, share, [[timetable]], tuning=_TOLLED).bound) is None:
             return None
         bound += least

@@ -7,7 +7,7 @@ from functools import cached_property
 from math import inf
 
 from models.loss.objectives import Structure
-from models.planning.convex.formulation import Formulation, Line
+from models.planning.convex.formulation import Formulation, Subproblem
 from models.planning.convex.proof import Found, Hints, minimise
 from models.planning.route import FINE_MINUTES, Route, route_of, structure_of
 from models.planning.search.constrained import search_within
@@ -52,7 +52,7 @@ def plan_jointly(layout: Layout, method: str, budget: Budget, hints: Hints = ())
         return found, []
     if planner.route is Route.LISTS:
         return found, planner.lists.alone(budget)
-    return found, _plan_alone(planner.lines, found, budget)
+    return found, _plan_alone(planner.subproblems, found, budget)
 
 
 @dataclass(frozen=True)
@@ -73,8 +73,10 @@ class JointPlanner:
         return route_of(self.problems, self.method, self.yard)
 
     @cached_property
-    def lines(self) -> list[Line]:
-        return [Line.of(problem, grid, self.budget) for problem, grid in zip(self.problems, self.grids, strict=True)]
+    def subproblems(self) -> list[Subproblem]:
+        return [
+            Subproblem.of(problem, grid, self.budget) for problem, grid in zip(self.problems, self.grids, strict=True)
+        ]
 
     @cached_property
     def is_large(self) -> bool:
@@ -116,48 +118,51 @@ class JointPlanner:
         return replace(best, bound=bound or None, was_cut_short=was_cut_short)
 
     def _in_one_model(self, budget: Budget, hints: Hints, most_moved: int | None) -> Found:
-        lines, yard = self.lines, self.yard
+        subproblems, yard = self.subproblems, self.yard
         if Structure.MULTIMODULAR not in structure_of(self.problems, self.method):
-            return search_within(Formulation(lines, yard, most_moved=most_moved), self.method, budget, hints)
+            return search_within(Formulation(subproblems, yard, most_moved=most_moved), self.method, budget, hints)
         is_free = not any(Retiming.of(problem).is_limited for problem in self.problems)
-        is_large = sum(line.choices.times.size for line in lines) > _MOST_CELLS
+        is_large = sum(subproblem.choices.times.size for subproblem in subproblems) > _MOST_CELLS
         if yard and yard.grid_minutes < FINE_MINUTES and is_large and is_free:
             with suppress(NoSolution):
-                if found := _unless_they_clash(lines, yard, budget.share(_APART_SHARE, "alone")):
+                if found := _unless_they_clash(subproblems, yard, budget.share(_APART_SHARE, "alone")):
                     return found
             if budget.interrupted:  # there is no plan yet, so it gets the grace that a spent time limit would
                 budget = Budget(deadline=0)
-            if sum(line.choices.times.size * line.problem.trains for line in lines) > _MOST_PLACES:
+            if (
+                sum(subproblem.choices.times.size * subproblem.problem.trains for subproblem in subproblems)
+                > _MOST_PLACES
+            ):
                 with suppress(NoSolution):
-                    return plan_finely(lines, yard, budget, hints)
-        return minimise(Formulation(lines, yard, most_moved=most_moved), budget, hints)
+                    return plan_finely(subproblems, yard, budget, hints)
+        return minimise(Formulation(subproblems, yard, most_moved=most_moved), budget, hints)
 
 
-def _unless_they_clash(lines: Sequence[Line], yard: WholeYard, budget: Budget) -> Found | None:
+def _unless_they_clash(subproblems: Sequence[Subproblem], yard: WholeYard, budget: Budget) -> Found | None:
     """Each destination's best alone, if they fit together. It stops at the first clash, and the cuts are kept."""
-    found: dict[Line, Found] = {}
-    for line in sorted(lines, key=lambda line: line.problem.trains):
+    found: dict[Subproblem, Found] = {}
+    for subproblem in sorted(subproblems, key=lambda subproblem: subproblem.problem.trains):
         if budget.spent:
             return None
-        found[line] = minimise(Formulation([line]), budget)
+        found[subproblem] = minimise(Formulation([subproblem]), budget)
         so_far = [(done.problem, best.timetables[0]) for done, best in found.items()]
-        if found[line].was_cut_short or not fits(yard, so_far):
+        if found[subproblem].was_cut_short or not fits(yard, so_far):
             return None
-    each = [found[line] for line in lines]
+    each = [found[subproblem] for subproblem in subproblems]
     losses = [best.objective for best in each]
     return Found([best.timetables[0] for best in each], losses, sum(losses), sum(best.bound or 0 for best in each))
 
 
-def _plan_alone(lines: Sequence[Line], together: Found, budget: Budget) -> list[Found]:
+def _plan_alone(subproblems: Sequence[Subproblem], together: Found, budget: Budget) -> list[Found]:
     """The joint model's cuts serve here too. Those with the most trains go last, and have the time that is left."""
-    sizes = {number: line.problem.trains**2 for number, line in enumerate(lines)}
+    sizes = {number: subproblem.problem.trains**2 for number, subproblem in enumerate(subproblems)}
     found: dict[int, Found] = {}
     for number in sorted(sizes, key=sizes.__getitem__):
-        line, waiting = lines[number], sum(size for other, size in sizes.items() if other not in found)
+        subproblem, waiting = subproblems[number], sum(size for other, size in sizes.items() if other not in found)
         if budget.interrupted:
             return []
-        share = budget.share(min(2 * sizes[number] / waiting, 0.7) if waiting > sizes[number] else 1, line.name)
-        with naming(line.name), suppress(NoSolution):
-            found[number] = minimise(Formulation([line]), share, [[together.timetables[number]]])
+        share = budget.share(min(2 * sizes[number] / waiting, 0.7) if waiting > sizes[number] else 1, subproblem.name)
+        with naming(subproblem.name), suppress(NoSolution):
+            found[number] = minimise(Formulation([subproblem]), share, [[together.timetables[number]]])
     is_near = all((own.bound or 0) >= own.objective * (1 - _NEAR_ENOUGH) - 1e-6 for own in found.values())
-    return [found[number] for number in sizes] if is_near and len(found) == len(lines) else []
+    return [found[number] for number in sizes] if is_near and len(found) == len(subproblems) else []

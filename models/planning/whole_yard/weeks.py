@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from models.loss.objectives import Structure
-from models.planning.convex.division import FROM_A_GOOD_DIVISION, divided, open_line
-from models.planning.convex.formulation import Line
+from models.planning.convex.division import FROM_A_GOOD_DIVISION, divided, open_subproblem
+from models.planning.convex.formulation import Subproblem
 from models.planning.convex.proof import Found, Hints, minimise
 from models.planning.route import structure_of
 from models.planning.search.constrained import convex_minorant
@@ -44,14 +44,19 @@ def plan_divided(layout: Layout, budget: Budget, hints: Hints) -> tuple[Layout, 
         refusal = error
     if first and not is_provable:
         return layout, replace(first, bound=None)
-    lines = [
-        (open_line if own.problem.yard.trains_per_week else Line.of)(convex_minorant(own.problem), own.grid, budget)
+    subproblems = [
+        (open_subproblem if own.problem.yard.trains_per_week else Subproblem.of)(
+            convex_minorant(own.problem), own.grid, budget
+        )
         for own in layout.destinations
     ]
     try:
         share = budget.share(1 if is_provable else 0.3)
         found = minimise(
-            divided(lines, layout.yard), share, [first.timetables] if first else hints, tuning=FROM_A_GOOD_DIVISION
+            divided(subproblems, layout.yard),
+            share,
+            [first.timetables] if first else hints,
+            tuning=FROM_A_GOOD_DIVISION,
         )
     except NoSolution:
         assert refusal

@@ -7,8 +7,8 @@ import pytest
 
 from models.loss.batch.convexity import batch_loss, is_convex
 from models.loss.evaluator import evaluate
-from models.planning.convex.cycle import cycle_line
-from models.planning.convex.formulation import Line
+from models.planning.convex.cycle import cycle_subproblem
+from models.planning.convex.formulation import Subproblem
 from models.planning.rules_of_thumb import equal_interval
 from models.yard.grid import Grid
 from models.yard.timetable import Timetable
@@ -19,13 +19,13 @@ HORIZONS = ["day", "steady", {"days": 3}, {"week": ["mon-fri", "sat-sun"]}]
 MEASURES = ["left_behind", "full_train", "quadratic"]
 
 
-def line_of(problem):
-    return (cycle_line if problem.horizon.has_calendar else Line.of)(problem, Grid.of(problem), Budget())
+def subproblem_of(problem):
+    return (cycle_subproblem if problem.horizon.has_calendar else Subproblem.of)(problem, Grid.of(problem), Budget())
 
 
-def midpoint_excess(line, random, pairs=150):
+def midpoint_excess(subproblem, random, pairs=150):
     """The most by which F(⌊(N + N′)/2⌋) + F(⌈(N + N′)/2⌉) passes F(N) + F(N′), as a share. Trains may share a time."""
-    function = line.function
+    function = subproblem.function
     lowest = np.repeat(np.cumsum(function.cells) - function.cells, function.units)
     ends = np.sort(lowest + random.integers(np.repeat(function.cells, function.units), size=(2, pairs, lowest.size)))
     totals = (ends[..., None] <= np.arange(sum(function.cells))).sum(axis=2).sum(axis=0)
@@ -42,7 +42,7 @@ def midpoint_excess(line, random, pairs=150):
 def test_the_midpoint_inequality_holds_for_all_that_the_solver_accepts(horizon, measure, seed):
     problem = problem_of(convex_yard(seed + 3 * len(measure), measure, horizon))
     assert is_convex(problem)
-    assert midpoint_excess(line_of(problem), np.random.default_rng(seed)) < 1e-9
+    assert midpoint_excess(subproblem_of(problem), np.random.default_rng(seed)) < 1e-9
 
 
 @pytest.mark.parametrize(
@@ -51,7 +51,7 @@ def test_the_midpoint_inequality_holds_for_all_that_the_solver_accepts(horizon, 
 def test_it_fails_for_the_weights_that_are_refused(changes):
     problem = problem_of(TWO_PEAKS, grid_minutes=60, horizon="steady", **changes)
     assert not is_convex(problem)
-    assert midpoint_excess(line_of(problem), np.random.default_rng(0)) > 1e-3
+    assert midpoint_excess(subproblem_of(problem), np.random.default_rng(0)) > 1e-3
     assert not is_convex(problem_of(TWO_PEAKS, dispatch={"rule": "myopic", **FEES}))
 
 
@@ -59,9 +59,9 @@ def test_it_fails_for_the_weights_that_are_refused(changes):
 @pytest.mark.parametrize("measure", MEASURES)
 @pytest.mark.parametrize("horizon", HORIZONS, ids=str)
 def test_a_batch_agrees_with_the_plain_evaluator(horizon, measure, seed):
-    line = line_of(problem := problem_of(convex_yard(seed + 20, measure, horizon)))
-    choices, stock = line.choices, 4 * problem.horizon.has_calendar
-    corners = line.function.simplex(choices.first_guess(), 0.0).placements
+    subproblem = subproblem_of(problem := problem_of(convex_yard(seed + 20, measure, horizon)))
+    choices, stock = subproblem.choices, 4 * problem.horizon.has_calendar
+    corners = subproblem.function.simplex(choices.first_guess(), 0.0).placements
     losses, errors = batch_loss(problem, Budget(), stock)(choices.ends(corners), 0.0)
     assert errors.max() < 1e-7 * (1 + losses.max())
     rows = [row for row, cells in enumerate(corners) if np.diff(cells, prepend=-1).all()]
@@ -85,8 +85,8 @@ def test_near_full_load_nothing_is_capped():
 @pytest.mark.parametrize("measure", MEASURES)
 def test_one_bound_holds_for_every_larger_opening_stock(measure):
     yard = convex_yard(1, measure, {"days": 3}) | {"costs": {"empty_slot": 30}}
-    line = line_of(problem := problem_of(yard))
-    ends = line.choices.ends(line.function.simplex(line.choices.first_guess(), 0.0).placements)
+    subproblem = subproblem_of(problem := problem_of(yard))
+    ends = subproblem.choices.ends(subproblem.function.simplex(subproblem.choices.first_guess(), 0.0).placements)
     bounds = batch_loss(problem, Budget(), 2, any_more_stock=True)(ends, 0.0)[0]
     least = np.min([batch_loss(problem, Budget(), stock)(ends, 0.0)[0] for stock in range(2, 25)], axis=0)
     assert (bounds <= least + 1e-9).all()

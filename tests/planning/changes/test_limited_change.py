@@ -9,7 +9,7 @@ import pytest
 
 from models import InfeasibleError, InputError, build_model, evaluate_yard, solve_yard
 from models.loss.objectives import objective
-from models.planning.convex.formulation import Formulation, Line
+from models.planning.convex.formulation import Formulation, Subproblem
 from models.planning.convex.proof import minimise
 from models.planning.one_day import prove
 from models.planning.route import checked_grid
@@ -82,7 +82,7 @@ def test_the_steady_state(seed):
 def test_the_two_proofs_of_one_day_agree_where_enumeration_cannot_go(changes):
     problem = problem_of(GIVEN, grid_minutes=15, min_headway_minutes=45, changes=changes)
     grid = checked_grid(problem)
-    by_cuts = minimise(Formulation([Line.of(problem, grid, Budget())]), Budget())
+    by_cuts = minimise(Formulation([Subproblem.of(problem, grid, Budget())]), Budget())
     by_dp = prove(problem, grid, "exact", Budget())
     assert (by_dp.status, by_dp.timetable) == ("optimal", by_cuts.timetables[0])
     assert by_cuts.bound == pytest.approx(by_dp.objective)

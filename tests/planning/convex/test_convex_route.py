@@ -5,7 +5,7 @@ import pytest
 from models import InfeasibleError, solve_yard
 from models.loss.objectives import objective
 from models.planning.convex import cycle
-from models.planning.convex.formulation import Formulation, Line
+from models.planning.convex.formulation import Formulation, Subproblem
 from models.planning.convex.proof import minimise
 from models.planning.one_day import prove
 from models.planning.search.tuning import SearchTuning
@@ -43,7 +43,7 @@ def test_the_two_proofs_agree(seed):
     grid = Grid.of(problem := problem_of(yard, closed=[] if seed < 4 else yard.get("closed", [])))
     by_dp, by_cuts = (
         prove(problem, grid, "exact", Budget()),
-        minimise(Formulation([Line.of(problem, grid, Budget())]), Budget()),
+        minimise(Formulation([Subproblem.of(problem, grid, Budget())]), Budget()),
     )
     assert by_dp.status == "optimal"
     assert (by_cuts.objective, by_cuts.bound) == pytest.approx((by_dp.objective, by_dp.objective), rel=1e-6)
@@ -83,7 +83,7 @@ def test_branching_alone_proves_a_cycle(changes, has_stock):
     grid = Grid.of(problem := problem_of(yard := CYCLE | changes))
     plans = list(every_plan(problem, Oracle(yard).timetables(problem.trains)))
     least = min(objective(problem, "exact", plan) for plan in plans)
-    found, _ = cycle.minimise_cycle(Formulation([cycle.cycle_line(problem, grid, Budget())]), Budget())
+    found, _ = cycle.minimise_cycle(Formulation([cycle.cycle_subproblem(problem, grid, Budget())]), Budget())
     assert (found.objective, found.bound) == pytest.approx((least, least), rel=1e-6)
     assert found.timetables[0] in plans
     assert (problem.cancellations > 0, found.timetables[0].opening_stock > 0) == (True, has_stock)

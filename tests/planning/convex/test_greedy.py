@@ -4,7 +4,7 @@ import pytest
 
 from models import evaluate_yard
 from models.loss.evaluator import evaluate
-from models.planning.convex.formulation import Line
+from models.planning.convex.formulation import Subproblem
 from models.planning.convex.greedy import greedy_plans
 from models.planning.route import checked_grid
 from models.yard.today.retiming import Retiming
@@ -24,7 +24,7 @@ YARD = {
 
 def plans_for(**keys):
     problem, budget = problem_of(YARD, **keys), Budget()
-    return problem, greedy_plans(Line.of(problem, checked_grid(problem), budget), None, budget)
+    return problem, greedy_plans(Subproblem.of(problem, checked_grid(problem), budget), None, budget)
 
 
 def test_the_first_plan_is_the_best_single_move_and_each_gains_on_the_last():

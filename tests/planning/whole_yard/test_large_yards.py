@@ -9,7 +9,7 @@ import pytest
 from benchmarks.cases import large_week
 from models import InfeasibleError, solve_yard
 from models.loss.objectives import Objective
-from models.planning.convex.formulation import Formulation, Line
+from models.planning.convex.formulation import Formulation, Subproblem
 from models.planning.convex.proof import minimise
 from models.planning.route import Route, route_of
 from models.planning.whole_yard.destinations import own_problems
@@ -73,10 +73,10 @@ def test_no_floor_passes_the_loss_of_a_timetable_with_so_many_moves(is_late, key
 @pytest.mark.parametrize("is_late", [True, False])
 def test_lists_of_single_moves_reach_and_prove_the_optimum_of_one_model(is_late):
     layout = layout_of(small_week(is_late))
-    lines = [Line.of(place.problem, place.grid, Budget()) for place in layout.destinations]
+    subproblems = [Subproblem.of(place.problem, place.grid, Budget()) for place in layout.destinations]
     lists = YardLists(layout.problems, layout.grids, layout.yard, "exact", ListTuning(size=30))
     found = lists.solve(Budget(), [[problem.current for problem in layout.problems]])
-    expected = minimise(Formulation(lines, layout.yard), Budget()).objective
+    expected = minimise(Formulation(subproblems, layout.yard), Budget()).objective
     assert (found.objective, found.bound) == pytest.approx((expected, expected), rel=2e-6)
 
 

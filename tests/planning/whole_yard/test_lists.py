@@ -8,7 +8,7 @@ import pytest
 
 from models import solve_yard
 from models.loss.objectives import Objective, objective
-from models.planning.convex.formulation import Formulation, Line
+from models.planning.convex.formulation import Formulation, Subproblem
 from models.planning.convex.proof import minimise
 from models.planning.route import Route, route_of
 from models.planning.whole_yard.destinations import own_problems
@@ -75,7 +75,9 @@ def test_many_small_destinations_go_by_lists_and_reach_the_optimum_of_cuts():
     yard = {"capacity": 8, "costs": {"empty_slot": 1}, "grid_minutes": 60, "destinations": destinations}
     yard["shared"] = [{"name": "line", "count": 1, "minutes": 60}]
     layout = layout_of(yard)
-    by_cuts = Formulation([Line.of(place.problem, place.grid, Budget()) for place in layout.destinations], layout.yard)
+    by_cuts = Formulation(
+        [Subproblem.of(place.problem, place.grid, Budget()) for place in layout.destinations], layout.yard
+    )
     solution = solve_yard(yard, methods=["exact"])
     assert route_of(layout.problems, "exact", layout.yard) is Route.LISTS
     assert (solution.status, solution.loss) == ("optimal", pytest.approx(minimise(by_cuts, Budget()).objective))
