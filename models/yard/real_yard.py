@@ -164,6 +164,10 @@ class RealYard:
     def inbound_shifts(self, plan: Plan) -> Floats:
         return np.array([plan.get(train, train.time) - train.time for train in self.inbound], dtype=float)
 
+    @property
+    def inbound_move_cost(self) -> float:
+        return self.spec.changes.cost_per_move if self.spec.changes else 0.0
+
     def running_cost(self, train: Train) -> float:
         """`costs.train_run` for its runs, a day."""
         return self.problems[self.numbers[train.destination]].running_cost(len(train.days))

@@ -84,6 +84,10 @@ class Plan(Mapping[Train, float]):
     def as_today(cls, trains: Iterable[Train]) -> "Plan":
         return cls((train, train.time) for train in trains)
 
+    @classmethod
+    def joined(cls, parts: Iterable["Plan"]) -> "Plan":
+        return cls(item for part in parts for item in part.items())
+
     def __getitem__(self, train: Train) -> float:
         return self._times[train]
 
@@ -108,6 +112,9 @@ class Plan(Mapping[Train, float]):
 
     def __repr__(self) -> str:
         return f"Plan({self._times})"
+
+    def outbound(self) -> "Plan":
+        return Plan((train, time) for train, time in self.items() if train.destination)
 
     def with_time(self, train: Train, time: float | None) -> "Plan":
         """None takes the train out."""

@@ -68,15 +68,14 @@ def with_service(solution: YardSolution, yard: RealYard, budget: Budget) -> Yard
 
 
 def _plan(found: YardPlan) -> Plan:
-    parts = (plan_of(found.problems[name], result.timetable) for name, result in found.results.items())
-    return Plan(item for part in parts for item in part.items())
+    return Plan.joined(plan_of(found.problems[name], result.timetable) for name, result in found.results.items())
 
 
 def _explained(yard: RealYard, found: YardPlan, plan: Plan, budget: Budget) -> YardPlan:
     """With the reasons and the stress test of each change that has a saving."""
     if not (priced := [change for change in found.changes if change.saving is not None]):
         return found
-    today = Plan(item for item in yard.today.items() if item[0].destination)
+    today = yard.today.outbound()
     differences = {
         change_of(found.problems[difference.train.destination or ""].keeping_todays_groups(), difference): difference
         for difference in plan.changes_from(today)

@@ -39,8 +39,9 @@ class InboundSearch:
         self._setting = setting
         self._objective = objective
         self._allowed = setting.inbound_shifts
-        changes = setting.yard.spec.changes
-        self._move_cost = changes.cost_per_move if changes else 0.0
+        self._move_cost = setting.yard.inbound_move_cost
+        # A bound that is shown while one set is planned for says nothing of the other sets.
+        self._label = "for one set of inbound times" if any(shifts.size > 1 for shifts in self._allowed) else ""
         size = 60 * objective.cuts + 400 * self._timetables(0)  # about the bytes of one planner
         self._kept = max(_KEPT_BYTES // size, 2)
         self._outbound = lru_cache(maxsize=self._kept)(self._planner)
@@ -115,8 +116,7 @@ class InboundSearch:
             return Found(None, bound=inf)
         is_thorough &= not are_complete(self._setting.listed_after(moves))
         if (key := (shifts, left, charges_moves, is_thorough)) not in self._found:
-            label = "for one set of inbound times" if any(allowed.size > 1 for allowed in self._allowed) else ""
-            found = self._outbound(shifts).solve(left, charges_moves, budget.share(1, label), is_thorough)
+            found = self._outbound(shifts).solve(left, charges_moves, budget.share(1, self._label), is_thorough)
             fees = moves * self._move_cost * charges_moves
             inbound = {
                 train: train.time + shift for train, shift in zip(self._setting.yard.inbound, shifts, strict=True)
@@ -163,7 +163,7 @@ class InboundSearch:
         yield from sorted((other for other in shortlist if hopes[other] < now), key=hopes.__getitem__)[: self._tried]
 
     def _screen(self, plan: Plan, sets: list[Shifts], budget: Budget) -> dict[Shifts, float]:
-        outbound = Plan(item for item in plan.items() if item[0].destination)
+        outbound = plan.outbound()
         known = self._screened.setdefault(outbound, {})
         if new := [shifts for shifts in dict.fromkeys(sets) if shifts not in known]:
             known.update(zip(new, self._rough.trials(outbound, np.array(new), budget).tolist(), strict=True))
@@ -207,7 +207,7 @@ class InboundSearch:
     def _seconds_pricing(self, left: Quota, shifts: Shifts, budget: Budget) -> float:
         """How many timetables the floors leave to be priced shows only by planning for one set."""
         planner = self._outbound(shifts)
-        planner.solve(left, True, budget.share(1, "for one set of inbound times"), is_thorough=False)
+        planner.solve(left, True, budget.share(1, self._label), is_thorough=False)
         priced = sum(group.priced for group in planner.lists) / len(planner.lists)
         return priced * self._objective.cuts * _SECONDS_A_PRICED_CUT
 

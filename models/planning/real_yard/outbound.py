@@ -155,7 +155,7 @@ class Outbound:
             group.candidates.plan(self._row(number, found.timetables[number]))
             for number, group in enumerate(self.lists)
         )
-        return self._with_hump(Plan(item for part in times for item in part.items()), found.objective, found.bound)
+        return self._with_hump(Plan.joined(times), found.objective, found.bound)
 
     def _row(self, number: int, timetable: Timetable) -> Floats:
         """For a group of one destination with alike trains."""
@@ -173,4 +173,4 @@ class Outbound:
             group.candidates.plan(group.timetable(index).times[0])
             for group, index in zip(self.lists, picks, strict=True)
         )
-        return Plan(item for part in parts for item in part.items())
+        return Plan.joined(parts)

@@ -82,15 +82,13 @@ class _Planner:
             found = self.inbound.enumerate(sets, quota, True, share, steps)
             return found, self.verdict(found, share)[0]
         # A search grows the plan one change at a time, so that any time limit gives advice.
-        self.is_search, growing = True, budget.share(0.7)
-        for count in range(1, min(quota.most_changes, len(self.setting.yard.today) + quota.added) + 1):
-            gained = (
-                self._step(count - 1, growing)[0].objective - self._step(count, growing)[0].objective
-                if count > 1
-                else inf
-            )
-            if self._step(count, growing)[0].plan and (growing.spent or gained <= self._least_move_cost):
+        self.is_search, growing, yard = True, budget.share(0.7), self.setting.yard
+        last = Found(None)
+        for count in range(1, min(quota.most_changes, len(yard.today) + quota.added) + 1):
+            found, _ = self._step(count, growing)
+            if found.plan and (growing.spent or last.objective - found.objective <= yard.inbound_move_cost):
                 break
+            last = found
         share = budget.share(0.9)
         found = self.inbound.search(quota, True, share, is_last=True)
         return found, self.verdict(found, growing if growing.spent and not share.interrupted else share)[0]
@@ -132,13 +130,8 @@ class _Planner:
     def objective_of(self, plan: Plan, objective: RealObjective) -> float:
         rows = [group.timetables(group.row(plan)[None]) for group in self.setting.candidates]
         fees = sum(float((row.running_costs + row.move_costs).sum()) for row in rows)
-        inbound = (self.setting.yard.inbound_shifts(plan) != 0).sum() * self._least_move_cost
+        inbound = (self.setting.yard.inbound_shifts(plan) != 0).sum() * self.setting.yard.inbound_move_cost
         return float(objective.replicates(plan).mean() + fees + inbound)
-
-    @property
-    def _least_move_cost(self) -> float:
-        changes = self.setting.yard.spec.changes
-        return changes.cost_per_move if changes else 0.0
 
     def _step(self, most: int, budget: Budget) -> tuple[Found, Status]:
         if most not in self._steps:

@@ -109,7 +109,7 @@ class Setting:
         """Where today's breaks a limit, the lists may be too short to hold a plan that does not."""
         if are_complete(self.listed) or (self.fits(self.start) and not self.free) or not self._any_plan:
             return [self.start]
-        return [self.start, Plan(item for part in self._any_plan.items() for item in self.plan_with(*part).items())]
+        return [self.start, Plan.joined(self.plan_with(*part) for part in self._any_plan.items())]
 
     @cached_property
     def candidates(self) -> list[Candidates]:

@@ -20,13 +20,12 @@ def outbound_changes(setting: Setting, objective: RealObjective, budget: Budget)
     """`setting` allows one change of any kind."""
     loss = objective.at(setting.yard.today)
     held = [_held_today(setting, group) for group in setting.candidates]
+    spare = setting.shared.room - sum(held)
     for number, (candidates, (listed, depth)) in enumerate(zip(setting.candidates, setting.listed, strict=True)):
         budget.report(f"outbound trains: {number} of {len(held)} groups")
         group = GroupList(candidates, listed, depth, loss.of(candidates.group))
         # Where today's plan needs more than the yard has, a change need only make that no worse.
-        fits = listed.fit(
-            np.append(setting.quota, np.maximum(setting.shared.room - sum(held) + held[number], held[number]))
-        )
+        fits = listed.fit(np.append(setting.quota, held[number] + np.maximum(spare, 0)))
         for column, train in enumerate(candidates.trains):
             for rows in _kinds_of_change(candidates, listed, column):
                 if (best := group.cheapest(rows & fits, budget)) is None:
@@ -43,19 +42,15 @@ def outbound_changes(setting: Setting, objective: RealObjective, budget: Budget)
 
 def inbound_changes(setting: Setting, objective: RealObjective, budget: Budget) -> Iterator[Difference]:
     yard, rough = setting.yard, objective.on_first(setting.tuning.screening_days)
+    quiet = replace(budget, listener=None)
     for number, (train, allowed) in enumerate(zip(yard.inbound, setting.inbound_shifts, strict=True)):
         budget.report(f"inbound trains: {number} of {len(yard.inbound)}")
         if (shifts := allowed[allowed != 0]).size:
             shifts = shifts[np.argsort(np.abs(shifts), kind="stable")]  # on a tie, the least shift
             rows = np.outer(shifts, np.arange(len(yard.inbound)) == number)
-            rows = rows[
-                np.sort(
-                    np.argsort(rough.trials(yard.today, rows, replace(budget, listener=None)), kind="stable")[
-                        :_SHORTLISTED
-                    ]
-                )
-            ]
-            if (losses := objective.trials(yard.today, rows, replace(budget, listener=None))).min() < np.inf:
+            by_promise = np.argsort(rough.trials(yard.today, rows, quiet), kind="stable")
+            rows = rows[np.sort(by_promise[:_SHORTLISTED])]
+            if (losses := objective.trials(yard.today, rows, quiet)).min() < np.inf:
                 yield Difference(train, train.time, train.time + float(rows[losses.argmin(), number]))
 
 

@@ -134,8 +134,7 @@ class _Advice:
 
     @property
     def _inbound_cost(self) -> float:
-        limits = self.fresh.yard.spec.changes
-        return limits.cost_per_move * len(self._inbound) if limits else 0.0
+        return self.fresh.yard.inbound_move_cost * len(self._inbound)
 
     def _reported(self, status: Status) -> Status:
         return Status.SAMPLED if status == Status.OPTIMAL and not self.fresh.is_exact else status
